@@ -1,0 +1,16 @@
+"""Plan relief deliveries as a Pareto front over time, cost and fairness."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .api import Front, InputError, Instance, Plan, compare, evaluate, read, read_front, solve
+
+__all__ = ["Front", "InputError", "Instance", "Plan", "compare", "evaluate", "read", "read_front", "solve"]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that the command's --help does not wait for pydantic.
+    if name in __all__:
+        return getattr(import_module(".api", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

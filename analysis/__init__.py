@@ -1,0 +1,1 @@
+"""Indicators, comparison, simulation, figures and the report."""

@@ -1,0 +1,1 @@
+"""PICEA-g-td and its baselines."""

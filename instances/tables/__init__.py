@@ -1,0 +1,1 @@
+"""Instances as workbooks, CSV folders and DataFrames."""

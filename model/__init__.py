@@ -1,0 +1,1 @@
+"""The problem: instance, robust demand, plan, evaluator and front."""

@@ -1,0 +1,1 @@
+"""Lower bounds for instances too large to solve exactly."""

@@ -1,0 +1,46 @@
+"""Robust demand (42) and disutility (4) in plain Python, for the evaluator and the analyses.
+
+The solvers take their own versions from `arrays`. Periods count from 0.
+"""
+
+from collections.abc import Sequence
+
+from .instance import Instance, Point
+
+
+def active_periods(point: Point) -> range:
+    """From the first to the last period with demand; a backlog counts as demand in the first period."""
+    wanting = [t for t, demand in enumerate(point.demand) if demand > 0 or (t == 0 and point.backlog > 0)]
+    return range(wanting[0], wanting[-1] + 1) if wanting else range(0)
+
+
+def deviations(instance: Instance, point: Point) -> Sequence[float]:
+    if point.deviation is not None:
+        return point.deviation
+    return [instance.uncertainty.alpha * demand for demand in point.demand]
+
+
+def protection(deviations_so_far: Sequence[float], gamma: float) -> float:
+    """(42) The most that demand can exceed its forecast within the budget of uncertainty."""
+    uncertain = sorted((deviation for deviation in deviations_so_far if deviation > 0), reverse=True)
+    budget = gamma * len(uncertain)
+    return sum(deviation * min(1.0, max(0.0, budget - rank)) for rank, deviation in enumerate(uncertain))
+
+
+def cumulative_need(instance: Instance, point: Point) -> list[float]:
+    spread, gamma = deviations(instance, point), instance.uncertainty.gamma
+    return [
+        point.backlog + sum(point.demand[: t + 1]) + protection(spread[: t + 1], gamma)
+        for t in range(instance.periods)
+    ]
+
+
+def reference_demand(point: Point, period: int) -> float:
+    """What a shortage is divided by in (3): the latest positive demand, else the next, else the backlog."""
+    candidates = (*point.demand[period::-1], *point.demand[period:])
+    return next((demand for demand in candidates if demand > 0), point.backlog)
+
+
+def disutility(share_short: float) -> float:
+    """(4) Convex, so that two hospitals half short are better than one with nothing."""
+    return max(4 * share_short, 8 * share_short - 1, 16 * share_short - 5, 24 * share_short - 11) / 13

@@ -1,0 +1,1 @@
+"""Pyomo formulations and the epsilon-constraint sweep."""

@@ -1,0 +1,87 @@
+"""A Pareto front: plans, the instance that they solve, and what is proven about them."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from .errors import InputError
+from .instance import Instance
+from .plan import OBJECTIVES, SUPERLATIVES, Plan, Values
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+COLUMNS = ("plan", *OBJECTIVES, "demand_met", "proven")
+
+
+class Bound(NamedTuple):
+    """No feasible plan has a weighted sum of (time, cost, disutility) below `value`."""
+
+    weights: Values
+    value: float
+    method: str
+
+
+@dataclass(repr=False)
+class Front:
+    """Non-dominated plans, numbered from 1 in files and commands.
+
+    `complete`: a sweep proved that they cover the whole front at its resolution. `details` records the run.
+    """
+
+    instance: Instance
+    method: str
+    plans: list[Plan]
+    complete: bool = False
+    details: dict[str, Any] = field(default_factory=dict)
+    bounds: list[Bound] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return (
+            f"Front({self.instance.name!r}, {self.method}, {len(self.plans)} plans, complete={self.complete})"
+        )
+
+    def rows(self) -> list[tuple[Any, ...]]:
+        return [(n, *plan.values, plan.demand_met, plan.proven) for n, plan in enumerate(self.plans, 1)]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each plan, as in front.csv."""
+        import pandas as pd
+
+        return pd.DataFrame(self.rows(), columns=pd.Index(COLUMNS))
+
+    def pick(self, choice: str | int) -> Plan:
+        """The plan with this number, or the fastest, cheapest, fairest or balanced one."""
+        return self.plans[self.number(choice) - 1]
+
+    def number(self, choice: str | int) -> int:
+        if not self.plans:
+            raise InputError("the front holds no plan")
+        words = list(SUPERLATIVES.values())
+        if choice in words:
+            scores = [(plan.values[words.index(str(choice))], *plan.values) for plan in self.plans]
+        elif choice == "balanced":
+            scores = self._regrets()
+        elif str(choice).isdecimal() and 1 <= int(choice) <= len(self.plans):
+            return int(choice)
+        else:
+            options = f"{', '.join(words)}, balanced or a number from 1 to {len(self.plans)}"
+            raise InputError(f"there is no plan '{choice}'; choose {options}")
+        return scores.index(min(scores)) + 1
+
+    def gap(self, objective: str) -> float | None:
+        """The most by which the best plan can exceed the optimum, as a share of that plan's value."""
+        alone = tuple(float(name == objective) for name in OBJECTIVES)
+        floors = [bound.value for bound in self.bounds if bound.weights == alone]
+        if not floors or not self.plans:
+            return None
+        best = min(getattr(plan, objective) for plan in self.plans)
+        return max(0.0, best - max(floors)) / best if best > 1e-9 else 0.0
+
+    def _regrets(self) -> list[tuple[float, ...]]:
+        """Each plan's worst and total distance from the best values, on the front's own ranges."""
+        ranges = [(min(column), max(column)) for column in zip(*(plan.values for plan in self.plans))]
+        scaled = [
+            [(value - low) / (high - low or 1.0) for value, (low, high) in zip(plan.values, ranges)]
+            for plan in self.plans
+        ]
+        return [(max(row), sum(row)) for row in scaled]

@@ -1,0 +1,149 @@
+"""Checks on raw instance data. They tolerate any shape, so that all mistakes are reported together."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from .errors import InputError, Problem, suggestion
+
+MOST_POINTS = 5_000
+MOST_DEPOTS = 500
+MOST_PERIODS = 366
+MOST_VEHICLE_TYPES = 50
+MOST_POINT_PERIODS = 100_000
+
+
+def check_size(points: int, depots: int = 1, periods: int = 1, source: str = "") -> None:
+    """Refuse an oversized instance. Readers call this before they build any matrix."""
+    for count, limit, what in (
+        (points, MOST_POINTS, "points"),
+        (depots, MOST_DEPOTS, "depots"),
+        (periods, MOST_PERIODS, "periods"),
+        (points * periods, MOST_POINT_PERIODS, "points x periods"),
+    ):
+        if count > limit:
+            raise InputError(f"too large: {count:,} {what}, and the limit is {limit:,}", source)
+
+
+def refuse_oversized(data: dict[str, Any]) -> None:
+    check_size(len(_items(data.get("points"))), len(_items(data.get("depots"))), _periods(data) or 1)
+    if len(_items(data.get("vehicles"))) > MOST_VEHICLE_TYPES:
+        raise InputError(f"too large: the limit is {MOST_VEHICLE_TYPES} vehicle types; use `count`")
+
+
+def refuse_newer_format(data: dict[str, Any], newest: int) -> None:
+    version = data.get("format")
+    if isinstance(version, int | float) and version > newest:
+        cause = f"{version} is newer than this release reads ({newest}); upgrade mmrlrp"
+        raise InputError([Problem(("format",), cause)])
+
+
+def field_problems(
+    error: ValidationError, root: type[BaseModel], records: Mapping[str, type[BaseModel]]
+) -> Iterator[Problem]:
+    """Pydantic's findings in our words. `records` gives the record type under each top-level key."""
+    for finding in error.errors():
+        place, kind = finding["loc"], finding["type"]
+        if kind == "extra_forbidden":
+            owner = records.get(str(place[0]), root) if len(place) > 1 else root
+            yield Problem(place, "unknown key" + suggestion(str(place[-1]), owner.model_fields))
+        elif kind == "missing":
+            yield Problem(place, "is missing")
+        else:
+            wanted = {"tuple_type": "should be a list", "model_type": "should be an object"}.get(kind)
+            cause = wanted or finding["msg"].removeprefix("Input ")
+            yield Problem(place, f"{cause}, not {finding['input']!r:.60}")
+
+
+def consistency_problems(data: dict[str, Any]) -> Iterator[Problem]:
+    for group in ("vehicles", "depots", "points"):
+        if data.get(group) in ([], ()):
+            yield Problem((group,), "needs at least one entry")
+    if data.get("speed") is None and data.get("travel_times") is None:
+        yield Problem(("speed",), "is missing; give it, or give travel_times")
+    yield from _repeated_ids(data, "vehicles")
+    yield from _repeated_ids(data, "depots", "points")
+    yield from _wrong_lengths(data)
+    yield from _excessive_deviations(data)
+    yield from _position_problems(data)
+    yield from _matrix_problems(data)
+
+
+def _items(value: Any) -> list[Any] | tuple[Any, ...]:
+    return value if isinstance(value, list | tuple) else ()
+
+
+def _periods(data: dict[str, Any]) -> int | None:
+    try:
+        return max(int(data["periods"]), 0) or None
+    except (KeyError, TypeError, ValueError, OverflowError):
+        return None
+
+
+def _records(data: dict[str, Any], *groups: str) -> Iterator[tuple[tuple[str, int], dict[str, Any]]]:
+    for group in groups:
+        for index, record in enumerate(_items(data.get(group))):
+            if isinstance(record, dict | BaseModel):
+                yield (group, index), dict(record)
+
+
+def _repeated_ids(data: dict[str, Any], *groups: str) -> Iterator[Problem]:
+    seen: set[str] = set()
+    for place, record in _records(data, *groups):
+        if record.get("id") is not None:
+            identifier = str(record["id"])
+            if identifier in seen:
+                yield Problem((*place, "id"), f"duplicate id '{identifier}' among the {' and '.join(groups)}")
+            seen.add(identifier)
+
+
+def _wrong_lengths(data: dict[str, Any]) -> Iterator[Problem]:
+    periods = _periods(data)
+    series: list[tuple[tuple[str | int, ...], Any]] = [(("period_labels",), data.get("period_labels"))]
+    for place, record in _records(data, "depots", "points"):
+        series += [((*place, key), record.get(key)) for key in ("supply", "demand", "deviation")]
+    for place, values in series:
+        if periods and isinstance(values, list | tuple) and len(values) != periods:
+            yield Problem(place, f"wrong length: {len(values)} values for {periods} periods")
+
+
+def _excessive_deviations(data: dict[str, Any]) -> Iterator[Problem]:
+    for place, record in _records(data, "points"):
+        pairs = zip(_items(record.get("deviation")), _items(record.get("demand")))
+        for period, (deviation, demand) in enumerate(pairs):
+            if (
+                isinstance(deviation, int | float)
+                and isinstance(demand, int | float)
+                and deviation > demand >= 0
+            ):
+                yield Problem((*place, "deviation", period), f"{deviation} is above the demand, {demand}")
+
+
+def _position_problems(data: dict[str, Any]) -> Iterator[Problem]:
+    first_system = None
+    for place, record in _records(data, "depots", "points"):
+        given = tuple(key for key in ("x", "y", "lat", "lon") if record.get(key) is not None)
+        if not given:
+            if data.get("distances") is None:
+                yield Problem(place, "has no position; give x and y, or lat and lon, or a distances matrix")
+        elif given not in (("x", "y"), ("lat", "lon")):
+            yield Problem(place, f"give either x and y, or lat and lon; found {', '.join(given)}")
+        elif given != (first_system := first_system or given):
+            yield Problem(
+                place, f"has {' and '.join(given)}, but earlier sites have {' and '.join(first_system)}"
+            )
+
+
+def _matrix_problems(data: dict[str, Any]) -> Iterator[Problem]:
+    size = len(_items(data.get("depots"))) + len(_items(data.get("points")))
+    for key in ("distances", "travel_times"):
+        rows = data.get(key)
+        if isinstance(rows, list | tuple):
+            if len(rows) != size:
+                yield Problem((key,), f"wrong length: {len(rows)} rows for {size} depots and points")
+            for index, row in enumerate(rows):
+                if isinstance(row, list | tuple) and len(row) != size:
+                    yield Problem(
+                        (key, index), f"wrong length: {len(row)} values for {size} depots and points"
+                    )

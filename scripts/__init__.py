@@ -1,0 +1,1 @@
+"""The `mmrlrp` command: one thin file for each subcommand."""

@@ -1,0 +1,1 @@
+"""The paper's experiments, and the runner they share with the benchmarks."""

@@ -1,0 +1,29 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def shared():
+    """The folder of public benchmark files, which the repository may not carry."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the public benchmark files are not in ../shared/data")
+    return folder
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Run the real command in an empty folder."""
+
+    def run(*arguments):
+        command = [sys.executable, "-m", "mmrlrp", *map(str, arguments)]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+
+    return run
