@@ -1,0 +1,80 @@
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..model.files import ensure_writable, write_atomically
+from .terminal import notice, say, show_table
+
+if TYPE_CHECKING:
+    from ..analysis.comparison import Comparison
+
+FIGURES, PICTURE = "comparison.json", "comparison.png"
+MOST_ERRORS_SHOWN = 10
+
+
+def compare(
+    fronts: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="FRONT FRONT...",
+            help="Each a front.json or its folder, a CSV file with the columns time, cost and disutility, "
+            "or the name of a library instance, for its exact front.",
+        ),
+    ],
+    out: Annotated[Path | None, typer.Option(help=f"A folder for {FIGURES} and {PICTURE}.")] = None,
+) -> None:
+    """Score fronts of one instance against each other; exit 1 if one disproves another's claim."""
+    from ..analysis.comparison import compare_fronts
+    from ..model.front_file import read_front
+
+    comparison = compare_fronts([read_front(source) for source in fronts], fronts)
+    show_comparison(comparison, out)
+    if comparison.errors:
+        raise typer.Exit(1)
+
+
+def show_comparison(comparison: "Comparison", out: Path | None) -> None:
+    if out is not None:
+        ensure_writable(out, FIGURES, PICTURE)
+    _show_scores(comparison)
+    _show_dominance(comparison)
+    for error in comparison.errors[:MOST_ERRORS_SHOWN]:
+        say(f"error: {error}")
+    if len(comparison.errors) > MOST_ERRORS_SHOWN:
+        say(f"and {len(comparison.errors) - MOST_ERRORS_SHOWN} more errors")
+    if out is not None:
+        _write(comparison, out)
+
+
+def _show_scores(comparison: "Comparison") -> None:
+    from ..model.plan import OBJECTIVES
+
+    header = ("front", "plans", "hypervolume", "IGD+", "epsilon", "resolution")
+    rows = [
+        (*score[:2], *(f"{value:.4f}" for value in score[2:6]), *(f"{gap:.2%}" for gap in score[6:]))
+        for score in comparison.scores
+    ]
+    show_table((*header, *(f"{name} gap" for name in OBJECTIVES)), rows)
+    spans = (f"{name} {low:,.6g} to {high:,.6g}" for name, low, high in zip(OBJECTIVES, *comparison.scale))
+    say("More hypervolume is better; the rest are 0 for a front that nothing here improves on.")
+    say(f"Scale: {', '.join(spans)}.\n")
+
+
+def _show_dominance(comparison: "Comparison") -> None:
+    rows = [
+        (label, *("-" if a == b else f"{share:.1%}" for b, share in enumerate(shares)))
+        for a, (label, shares) in enumerate(zip(comparison.labels, comparison.c_metric))
+    ]
+    show_table(("C-metric", *comparison.labels), rows)
+    say("The share of the column's plans that the row's front dominates.")
+
+
+def _write(comparison: "Comparison", out: Path) -> None:
+    from ..analysis.front_figure import as_png, front_figure
+
+    write_atomically(out / FIGURES, json.dumps(comparison.to_dict(), indent=2) + "\n")
+    figure = front_figure(comparison.values, comparison.labels, comparison.instance or "")
+    write_atomically(out / PICTURE, as_png(figure))
+    notice(f"wrote {out / FIGURES} and {out / PICTURE}")
