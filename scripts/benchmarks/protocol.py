@@ -1,0 +1,49 @@
+"""What a benchmark is given and what it returns.
+
+A module in this folder offers benchmarks as `BENCHMARKS: dict[str, Callable[[Context], Table]]`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from ...model.errors import InputError
+from ..studies.runner import Runner
+from ..studies.runs import Run
+from ..studies.table import Table
+
+__all__ = ["Context", "Run", "Table"]
+
+
+@dataclass(frozen=True)
+class Context:
+    """The flags of `mmrlrp bench`. `data` is the user's folder with solomon/, prodhon/ and cvrp/ in it."""
+
+    out: Path
+    runner: Runner
+    data: Path | None = None
+    quick: bool = False
+    only: tuple[str, ...] = ()
+    time_limit: float | None = None
+    seed: int = 0
+
+    def file(self, name: str) -> Path:
+        """A file or folder of the public benchmark data, such as solomon/C101.txt."""
+        if self.data is None:
+            raise InputError(f"this benchmark reads {name}; name the folder that holds it with --data")
+        if not (self.data / name).exists():
+            raise InputError("there is no such file or folder; check --data", str(self.data / name))
+        return self.data / name
+
+    def instances(self, names: Sequence[str], quick: int = 2) -> list[str]:
+        """Those that --only matches; otherwise all, or with --quick the first few."""
+        if not self.only:
+            return list(names[:quick] if self.quick else names)
+        if chosen := [name for name in names if any(fnmatchcase(name, pattern) for pattern in self.only)]:
+            return chosen
+        raise InputError(f"--only matches none of {', '.join(names)}")
+
+    def seconds(self, full: float, quick: float = 2.0) -> float:
+        """The time for one run."""
+        return self.time_limit or (quick if self.quick else full)

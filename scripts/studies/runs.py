@@ -1,0 +1,85 @@
+"""One run of a study or benchmark, and what makes two runs the same."""
+
+import hashlib
+import inspect
+import json
+import sys
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+from ...model.instance import Instance
+
+PACKAGE = Path(__file__).resolve().parents[2]
+SOLVER_SOURCES = ("api.py", "dispatch.py", "model/**/*.py", "heuristics/**/*.py")
+LIBRARIES = ("mmrlrp", "numpy", "numba", "scipy", "moocore", "highspy")
+
+Result = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Run:
+    """A call of `task`, a module-level function, with instances and JSON values. It returns a JSON object.
+
+    A task reads no file, so its worker needs no shared disk. `extras` names the optional libraries it uses.
+    """
+
+    label: str
+    task: Callable[..., Result]
+    parameters: Mapping[str, Any]
+    extras: tuple[str, ...] = ()
+
+    def versions(self) -> dict[str, str | None]:
+        """The version number stays the same while the code is edited, so the code has a digest too."""
+        return {
+            "python": f"{sys.version_info.major}.{sys.version_info.minor}",
+            **{library: _installed(library) for library in (*LIBRARIES, *self.extras)},
+            "code": _code_digest(inspect.getfile(self.task)),
+        }
+
+    def identity(self) -> dict[str, Any]:
+        """All that the result depends on. It is stored with the result, under a digest of itself."""
+        parameters = {
+            name: {"name": value.name, "fingerprint": value.fingerprint()}
+            if isinstance(value, Instance)
+            else value
+            for name, value in self.parameters.items()
+        }
+        task = f"{self.task.__module__}.{self.task.__qualname__}"
+        return {"task": task, "parameters": parameters, "versions": self.versions()}
+
+
+def execute(run: Run, expected: Mapping[str, str | None]) -> dict[str, Any]:
+    """What a worker does with a run. `expected` holds the versions on the machine that sent it."""
+    if differing := [
+        f"{name} {found}, not {expected[name]}"
+        for name, found in run.versions().items()
+        if found != expected[name]
+    ]:
+        raise RuntimeError(f"the worker has {'; '.join(differing)}")
+    started = time.perf_counter()
+    result = run.task(**run.parameters)
+    # Through JSON, so that a fresh result is the same as one that is read back.
+    return {"seconds": time.perf_counter() - started, "result": json.loads(json.dumps(result))}
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:20]
+
+
+@cache
+def _installed(library: str) -> str | None:
+    try:
+        return version(library)
+    except PackageNotFoundError:
+        return None
+
+
+@cache
+def _code_digest(task_file: str) -> str:
+    files = [file for pattern in SOLVER_SOURCES for file in sorted(PACKAGE.glob(pattern))]
+    return digest("".join(file.read_text("utf-8") for file in (*files, Path(task_file))).encode())
