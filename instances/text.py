@@ -1,0 +1,70 @@
+"""Text files in the encodings that editors and spreadsheets save."""
+
+import codecs
+import re
+import warnings
+from pathlib import Path
+
+from ..model.errors import InputError, InputWarning
+from ..model.files import LARGEST_FILE, read_bytes
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+END_OF_FILE_MARK = "\x1a"
+FOREIGN_WORD = re.compile(r"\w*[^\x00-\x7f]+\w*")
+# Western words have few accented letters in a row; other scripts read as Windows-1252 have many.
+NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}")
+LONE_CHARACTER_IN_A_WORD = re.compile(r"[A-Za-z][^\x00-\x7f][a-z]")
+
+
+def read_text(path: Path, limit: int = LARGEST_FILE) -> str:
+    """The file's text without a byte-order mark. A guess at a legacy encoding comes with a warning."""
+    raw = read_bytes(path, limit)
+    marked = next((encoding for mark, encoding in MARKS if raw.startswith(mark)), None) or _bare_utf16(raw)
+    text = _decoded(raw, marked or "utf-8")
+    if text is None and marked is None:
+        text = _legacy_text(raw, path)
+    if text is None or "\x00" in text:
+        raise InputError("not text in UTF-8, UTF-16, Windows-1252 or GBK; save the file as UTF-8", str(path))
+    return text.lstrip("\ufeff").removesuffix(END_OF_FILE_MARK)
+
+
+def _decoded(raw: bytes, encoding: str) -> str | None:
+    try:
+        return raw.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+
+
+def _bare_utf16(raw: bytes) -> str | None:
+    even, odd = raw[:2000:2].count(0), raw[1:2000:2].count(0)
+    if not even and not odd:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _legacy_text(raw: bytes, path: Path) -> str | None:
+    western, chinese = _decoded(raw, "cp1252"), _decoded(raw, "gb18030")
+    if chinese is not None and _looks_chinese(chinese):
+        text, encoding = chinese, "GBK"
+    elif western is not None and not NOT_WESTERN.search(western):
+        text, encoding = western, "Windows-1252"
+    else:
+        return None
+    sample = next(FOREIGN_WORD.finditer(text)).group()
+    advice = f"if {sample!r:.40} is wrong, save the file as UTF-8"
+    warnings.warn(f"{path}: not UTF-8, so read as {encoding}; {advice}", InputWarning, stacklevel=3)
+    return text
+
+
+def _looks_chinese(text: str) -> bool:
+    """Western accents can form valid GBK, but as rare characters or as lone ones inside Latin words."""
+    foreign = len(text) - len(text.encode("ascii", "ignore"))
+    rare = len(text) - len(text.encode("gb2312", "ignore").decode("gb2312"))
+    return rare + len(LONE_CHARACTER_IN_A_WORD.findall(text)) <= foreign / 3

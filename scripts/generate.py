@@ -1,0 +1,24 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .terminal import notice
+
+
+def generate(
+    name: Annotated[
+        str, typer.Argument(help="FAMILY-PERIODS-DEPOTS-POINTS, such as C1-3-5-50. Families: C1, C2, R, RC.")
+    ],
+    out: Annotated[Path, typer.Option(help="A .json file, an .xlsx workbook, or a folder for CSV files.")],
+    solomon: Annotated[
+        Path | None, typer.Option(help="A Solomon file to draw sites and demands from; else they are random.")
+    ] = None,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same instance.")] = 0,
+) -> None:
+    """Make a test instance by the paper's recipe."""
+    from ..instances.generator import generate_instance
+    from ..instances.writing import write_instance
+
+    write_instance(generate_instance(name, solomon, seed), out)
+    notice(f"wrote {out}")
