@@ -1,0 +1,68 @@
+"""The non-dominated plans found so far."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from .candidate import Candidate
+
+NOISE = 1e-9
+
+
+class Archive:
+    def __init__(self, capacity: int) -> None:
+        self.capacity = capacity
+        self.members: list[Candidate] = []
+        self.values = np.empty((0, 3))
+
+    def add(self, candidates: Iterable[Candidate]) -> None:
+        fresh = list(candidates)
+        if not fresh:
+            return
+        values = np.array([candidate.values for candidate in fresh])
+        kept = np.flatnonzero(~covers(self.values, values).any(0))
+        kept = kept[non_dominated(values[kept])]
+        if len(kept):
+            surviving = np.flatnonzero(~covers(values[kept], self.values).any(0))
+            self.members = [self.members[i] for i in surviving] + [fresh[i] for i in kept]
+            self.values = np.vstack([self.values[surviving], values[kept]])
+        if len(self.members) > 1.5 * self.capacity:
+            self.shrink(self.capacity)
+
+    def shrink(self, size: int) -> None:
+        kept = spread(self.values, size)
+        self.members, self.values = [self.members[i] for i in kept], self.values[kept]
+
+
+def covers(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """[row, column]: whether the row is at least as good in every objective, rounding noise aside."""
+    limits = columns + NOISE * np.maximum(1.0, np.abs(columns))
+    result = np.ones((len(rows), len(columns)), bool)
+    for objective in range(rows.shape[1]):
+        result &= rows[:, objective, None] <= limits[:, objective]
+    return result
+
+
+def non_dominated(values: np.ndarray) -> np.ndarray:
+    """Which rows no other row beats. Of equal rows, the first stays."""
+    covering = covers(values, values)
+    return ~(covering & (~covering.T | ~np.tri(len(values), dtype=bool))).any(0)
+
+
+def spread(values: np.ndarray, size: int) -> list[int]:
+    """Choose rows that stand in well for all: each objective's best, then always the worst-matched row.
+
+    A mismatch counts against the front's range or against the row's own value, whichever is smaller.
+    """
+    if len(values) <= size:
+        return list(range(len(values)))
+    units = np.minimum(np.maximum(np.ptp(values, axis=0), 1e-12), np.maximum(1.0, values))
+    best = list(dict.fromkeys(values.argmin(0).tolist()))
+    chosen: list[int] = []
+    mismatch = np.full(len(values), np.inf)
+    while len(chosen) < size:
+        row = best[len(chosen)] if len(chosen) < len(best) else int(mismatch.argmax())
+        chosen.append(row)
+        mismatch = np.minimum(mismatch, ((values[row] - values) / units).max(1))
+        mismatch[row] = -np.inf
+    return sorted(chosen)

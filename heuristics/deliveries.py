@@ -1,0 +1,91 @@
+"""Optimal deliveries for fixed routes."""
+
+import math
+
+import numpy as np
+
+from ..model.arrays import DISUTILITY_SLOPES, Arrays
+from .candidate import Candidate, scored
+from .kernels.flow import MOST_ARCS_PER_VISIT, PROMISE_WORTH, TOP_WORTH, Deliveries, Scale, Worth, solve_flow
+from .kernels.simplex import ARC, NODE, Graph
+
+COST, DISUTILITY = 1, 2
+TIE_BREAK = 1e-6
+MOST_CHORDS = 12
+
+
+class Dispatcher:
+    """Decides how much each stop gets. Weights are on (time, cost, disutility), in their own units."""
+
+    def __init__(self, data: Arrays) -> None:
+        self.data = data
+        self._no_promises = np.zeros_like(data.need)
+        references = data.reference[data.active] if data.active.any() else np.ones(1)
+        self._steepest = float(DISUTILITY_SLOPES[-1] / references.min())
+        largest = max(1.0, np.maximum(data.need[-1], 0).sum(), data.capacity.max())
+        self._ticks = 1.0 if data.whole_units else 10.0 ** min(9, math.floor(18 - math.log10(largest)))
+        # Weights under which a unit of shortage counts about the same in cost and in disutility.
+        self._even = np.array([0.0, 1 / (data.shortage_penalty or 1.0), float(np.median(references))])
+
+    def worth(self, weights: np.ndarray) -> Worth:
+        return Worth(float(weights[COST] * self.data.shortage_penalty), float(weights[DISUTILITY]))
+
+    def solve(self, tours: np.ndarray, weights: np.ndarray, promised: np.ndarray | None = None) -> Deliveries:
+        data, worth = self.data, self.worth(weights)
+        top = worth.unit + worth.fairness * self._steepest
+        scale = Scale(self._ticks, TOP_WORTH / (top or 1.0), PROMISE_WORTH)
+        graph = Graph(
+            np.empty(MOST_ARCS_PER_VISIT * tours.size + data.supply.size, ARC),
+            np.empty(1 + 2 * tours.size + data.supply.size, NODE),
+        )
+        out = Deliveries(np.zeros(tours.shape), np.zeros(tours.shape), np.zeros(tours.shape))
+        solve_flow(data, tours, worth, self._no_promises if promised is None else promised, scale, graph, out)
+        return out
+
+    def best(self, tours: np.ndarray, weights: np.ndarray) -> Candidate:
+        return scored(self.data, tours, self.solve(tours, weights).quantity)
+
+    def tidied(self, candidate: Candidate) -> Candidate:
+        """The same shortages, with nothing shipped in vain or earlier than it must be."""
+        promised = self._useful(candidate.quantity)
+        return scored(self.data, candidate.tours, self.solve(candidate.tours, np.zeros(3), promised).quantity)
+
+    def extremes(self, tours: np.ndarray) -> tuple[Candidate, Candidate]:
+        """The cheapest and the fairest deliveries, each as good as it can be in the other objective."""
+        cheapest = self.best(tours, self._even * (0, 1, TIE_BREAK))
+        return cheapest, self.best(tours, self._even * (0, TIE_BREAK, 1))
+
+    def between(self, cheap: Candidate, fair: Candidate, objective: int, target: float) -> Candidate:
+        """The optimal deliveries at which `objective`, cost or disutility, meets `target`, or the nearest end.
+
+        Chords narrow the trade-off curve down to one straight piece, on which any blend is optimal.
+        """
+        inside, outside = (cheap, fair) if objective == COST else (fair, cheap)
+        if outside.values[objective] <= target:
+            return outside
+        if inside.values[objective] >= target:
+            return inside
+        for _ in range(MOST_CHORDS):
+            _, cost_gap, disutility_gap = np.abs(inside.values - outside.values)
+            weights = np.array([0.0, disutility_gap, cost_gap])
+            if min(cost_gap, disutility_gap) < 1e-9:
+                break
+            middle = self.best(cheap.tours, weights)
+            if weights @ (inside.values - middle.values) <= 1e-6 * cost_gap * disutility_gap:
+                return self._blend(inside, outside, weights, objective, target)
+            inside, outside = (middle, outside) if middle.values[objective] <= target else (inside, middle)
+        return inside
+
+    def _blend(
+        self, inside: Candidate, outside: Candidate, weights: np.ndarray, objective: int, target: float
+    ) -> Candidate:
+        share = (target - inside.values[objective]) / (outside.values[objective] - inside.values[objective])
+        share *= 1 - 1e-6
+        promised = self._useful(inside.quantity + share * (outside.quantity - inside.quantity))
+        blend = scored(self.data, inside.tours, self.solve(inside.tours, weights, promised).quantity)
+        return blend if blend.values[objective] <= target else inside
+
+    def _useful(self, quantity: np.ndarray) -> np.ndarray:
+        """Cumulative deliveries, as far as they lower a shortage."""
+        need = np.ceil(self.data.need - 1e-9) if self.data.whole_units else self.data.need
+        return np.clip(np.minimum(quantity.cumsum(0), need), 0, None)

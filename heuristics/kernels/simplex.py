@@ -1,0 +1,157 @@
+"""Minimum-cost circulation by the primal network simplex method, in integers so that it is exact.
+
+Node 0 is the root. The caller supplies zero flows and a spanning tree whose arcs all point to the root and
+have room; such a tree is strongly feasible, and the leaving-arc rule keeps it so, which rules out cycling.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .compiled import helper, hot
+
+ARC = np.dtype([("tail", "i4"), ("head", "i4"), ("cost", "i8"), ("room", "i8"), ("flow", "i8")], align=True)
+NODE = np.dtype(
+    [("potential", "i8")] + [(name, "i4") for name in ("parent", "arc", "depth", "child", "left", "right")],
+    align=True,
+)
+UNLIMITED = 2**62
+NONE = -1
+
+
+class Graph(NamedTuple):
+    arcs: np.ndarray  # `room` is the capacity not yet used
+    nodes: np.ndarray  # `arc` joins a node to its parent; `left` and `right` are its siblings
+
+
+@helper
+def plant_root(graph: Graph) -> None:
+    root = graph.nodes[0]
+    root.potential, root.parent, root.depth, root.child = 0, NONE, 0, NONE
+
+
+@helper
+def grow_leaf(graph: Graph, arc: int) -> None:
+    """Add the arc's tail to the starting tree, below its head."""
+    node, parent = graph.arcs[arc].tail, graph.arcs[arc].head
+    leaf = graph.nodes[node]
+    leaf.child, leaf.depth = NONE, graph.nodes[parent].depth + 1
+    leaf.potential = graph.nodes[parent].potential - graph.arcs[arc].cost
+    _link(graph.nodes, node, parent, arc)
+
+
+@helper
+def optimise(graph: Graph, arc_count: int) -> None:
+    """Pivot on the best arc of each block of arcs, until a whole round finds none."""
+    block = max(8, int(0.25 * arc_count**0.5))
+    arc = unimproved = 0
+    while unimproved < arc_count:
+        entering, best_saving = NONE, 0
+        for _ in range(block):
+            arc = arc + 1 if arc + 1 < arc_count else 0
+            reduced = _reduced_cost(graph, arc)
+            saving = max(-reduced * (graph.arcs[arc].room > 0), reduced * (graph.arcs[arc].flow > 0))
+            if saving > best_saving:
+                entering, best_saving = arc, saving
+        unimproved += block
+        if entering != NONE:
+            _pivot(graph, entering)
+            unimproved = 0
+
+
+@hot
+def _reduced_cost(graph: Graph, index: int) -> int:
+    arc = graph.arcs[index]
+    return arc.cost + graph.nodes[arc.tail].potential - graph.nodes[arc.head].potential
+
+
+@hot
+def _pivot(graph: Graph, entering: int) -> None:
+    """Push flow over the entering arc from `source` to `target`, and back through the tree."""
+    nodes, arc = graph.nodes, graph.arcs[entering]
+    reduced = _reduced_cost(graph, entering)
+    source, target = (arc.tail, arc.head) if reduced < 0 else (arc.head, arc.tail)
+    down, up = source, target
+    down_room = up_room = UNLIMITED + 1
+    down_block = up_block = NONE
+    while down != up:
+        # Of equally tight arcs, the last one met on the way round from the apex must leave.
+        if nodes[down].depth >= nodes[up].depth:
+            room = _room(graph, nodes[down].arc, nodes[down].parent)
+            if room < down_room:
+                down_room, down_block = room, down
+            down = nodes[down].parent
+        else:
+            room = _room(graph, nodes[up].arc, up)
+            if room <= up_room:
+                up_room, up_block = room, up
+            up = nodes[up].parent
+    own_room = _room(graph, entering, source)
+    amount = min(own_room, down_room, up_room)
+    if amount > 0:
+        _push(graph, entering, source, amount)
+        for node, sign in ((source, -1), (target, 1)):
+            while node != up:
+                _push(graph, nodes[node].arc, node, sign * amount)
+                node = nodes[node].parent
+    if up_room == amount:
+        _rehang(nodes, up_block, target, source, entering, -abs(reduced))
+    elif own_room > amount:
+        _rehang(nodes, down_block, source, target, entering, abs(reduced))
+
+
+@hot
+def _room(graph: Graph, index: int, origin: int) -> int:
+    arc = graph.arcs[index]
+    return arc.room if arc.tail == origin else arc.flow
+
+
+@hot
+def _push(graph: Graph, index: int, origin: int, amount: int) -> None:
+    arc = graph.arcs[index]
+    forward = amount if arc.tail == origin else -amount
+    arc.flow += forward
+    arc.room -= forward
+
+
+@helper
+def _rehang(nodes: np.ndarray, cut: int, top: int, parent: int, arc: int, shift: int) -> None:
+    """Cut off the subtree of `cut`, hang it by its node `top` below `parent`, and shift its potentials."""
+    node = top
+    while parent != cut:
+        old_parent, old_arc = nodes[node].parent, nodes[node].arc
+        _unlink(nodes, node)
+        _link(nodes, node, parent, arc)
+        node, parent, arc = old_parent, node, old_arc
+    node = top
+    while True:
+        nodes[node].potential += shift
+        nodes[node].depth = nodes[nodes[node].parent].depth + 1
+        if nodes[node].child != NONE:
+            node = nodes[node].child
+            continue
+        while node != top and nodes[node].right == NONE:
+            node = nodes[node].parent
+        if node == top:
+            return
+        node = nodes[node].right
+
+
+@hot
+def _link(nodes: np.ndarray, index: int, parent: int, arc: int) -> None:
+    node = nodes[index]
+    node.parent, node.arc, node.left, node.right = parent, arc, NONE, nodes[parent].child
+    if node.right != NONE:
+        nodes[node.right].left = index
+    nodes[parent].child = index
+
+
+@hot
+def _unlink(nodes: np.ndarray, index: int) -> None:
+    node = nodes[index]
+    if node.left == NONE:
+        nodes[node.parent].child = node.right
+    else:
+        nodes[node.left].right = node.right
+    if node.right != NONE:
+        nodes[node.right].left = node.left

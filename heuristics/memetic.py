@@ -1,0 +1,148 @@
+"""Children by recombination and local search, each steered by its own weights."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.arrays import Arrays
+from ..model.plan import Values
+from .candidate import Candidate, open_depots, scored
+from .deliveries import COST, DISUTILITY, Dispatcher
+from .depot_choice import DepotChoice
+from .kernels.anneal import Schedule
+from .kernels.flow import Deliveries
+from .kernels.market import Outlook
+from .kernels.tours import empty_tours
+from .router import NEIGHBOURS, Brief, Router
+
+FLEXIBILITIES = (0.0, 0.25, 0.5, 1.0, 3.0)
+
+
+class Task(NamedTuple):
+    """One child's work. Weights are on (time, cost, disutility) in their own units."""
+
+    weights: np.ndarray
+    seed: int
+    effort: float  # annealing iterations for each stop of a period
+    first: np.ndarray | None = None  # the parents' tours; with none, the child is built from nothing
+    second: np.ndarray | None = None
+    every_period: bool = False
+    depot_change: float = 0.0  # the chance of one, in each period worked on
+    kicks: int = 0
+    explore: bool = False  # keep the first change even if it is for the worse
+
+
+class MemeticBreeder:
+    """Its methods return every plan that they met on the way, the child itself last."""
+
+    def __init__(self, data: Arrays, caps: Values, halt: np.ndarray) -> None:
+        self.data, self.caps = data, caps
+        self.dispatcher, self.router = Dispatcher(data), Router(data, halt)
+        self._stops = data.active.sum(1)
+
+    def work(self, task: Task) -> list[Candidate]:
+        rng = np.random.default_rng(task.seed)
+        if task.first is None:
+            found = [self.completed(empty_tours(*self.data.need.shape), task, rng)]
+        elif task.effort == 0 and not task.kicks:
+            found = self._redelivered(task.first, rng)
+        else:
+            found = self._improved(self._crossed(task.first, task.second, rng), task, rng)
+        return found + self._within_caps(found[-1])
+
+    def completed(self, tours: np.ndarray, task: Task, rng: np.random.Generator) -> Candidate:
+        """Make empty or outdated tours whole, expecting that every period meets its share of the need."""
+        data = self.data
+        growth = np.diff(np.maximum(data.need, 0), axis=0, prepend=0) * data.active
+        growth *= np.minimum(1, data.supply.sum(1) / np.maximum(growth.sum(1), 1e-12))[:, None]
+        expected = Deliveries(growth, np.zeros_like(growth), np.zeros_like(growth))
+        outlook = Outlook(expected, self.dispatcher.worth(task.weights), 0.0)
+        for period, tour in enumerate(tours):
+            brief = self._brief(period, task, outlook)
+            if tour["point"][0] < 0:
+                brief = brief._replace(paid=self._depot_choice(brief, rng).first())
+            self.router.improve(
+                tour, brief, _schedule(task.effort * self._stops[period], task.effort, 0, rng)
+            )
+        return self.dispatcher.best(tours, task.weights)
+
+    def _crossed(self, first: np.ndarray, second: np.ndarray | None, rng: np.random.Generator) -> np.ndarray:
+        """Periods meet only through backlog, so whole periods recombine well."""
+        if second is None or len(first) == 1:
+            return first
+        tours = first.copy()
+        donated = rng.permutation(len(tours))[: rng.integers(1, len(tours) // 2 + 1)]
+        tours[donated] = second[donated]
+        return tours
+
+    def _improved(self, tours: np.ndarray, task: Task, rng: np.random.Generator) -> list[Candidate]:
+        """Rework a period at a time, keeping each change that the exact deliveries confirm."""
+        deliveries = self.dispatcher.solve(tours, task.weights)
+        current = scored(self.data, tours, deliveries.quantity)
+        found = [current]
+        periods = rng.permutation(len(tours))[: None if task.every_period else rng.geometric(0.6)]
+        for step, period in enumerate(periods.tolist()):
+            if self.router.halt[0]:
+                break
+            tours = current.tours.copy()
+            self._rework(tours, period, deliveries, task, rng)
+            if tours[period].tobytes() == current.tours[period].tobytes():
+                continue
+            new_deliveries = self.dispatcher.solve(tours, task.weights)
+            found.append(scored(self.data, tours, new_deliveries.quantity))
+            if (task.explore and step == 0) or task.weights @ (found[-1].values - current.values) <= 0:
+                current, deliveries = found[-1], new_deliveries
+        return [*(candidate for candidate in found if candidate is not current), current]
+
+    def _rework(
+        self, tours: np.ndarray, period: int, deliveries: Deliveries, task: Task, rng: np.random.Generator
+    ) -> None:
+        flexibility = FLEXIBILITIES[rng.integers(len(FLEXIBILITIES))]
+        brief = self._brief(
+            period, task, Outlook(deliveries, self.dispatcher.worth(task.weights), flexibility)
+        )
+        stops, effort = self._stops[period], task.effort
+        if rng.random() < task.depot_change:
+            opened = open_depots(tours[period], len(self.data.rent))
+            allowed = self._depot_choice(brief, rng).changed(opened)
+            brief = brief._replace(allowed=allowed | ~allowed.any(), paid=allowed & ~opened)
+        elif len(tours) > 1 and rng.random() < 0.1:
+            tours[period] = tours[rng.integers(len(tours))]
+        elif stops > 2 * NEIGHBOURS and effort < 100 and rng.random() < 0.5:
+            # Too few iterations to anneal it all are enough to anneal one district.
+            brief, effort = (
+                brief._replace(centre=int(rng.integers(tours.shape[1]))),
+                effort * stops / NEIGHBOURS,
+            )
+        self.router.improve(tours[period], brief, _schedule(task.effort * stops, effort, task.kicks, rng))
+
+    def _brief(self, period: int, task: Task, outlook: Outlook) -> Brief:
+        everywhere = np.ones(len(self.data.rent), bool)
+        return Brief(period, task.weights, self.router.survey(period, outlook), everywhere, ~everywhere)
+
+    def _depot_choice(self, brief: Brief, rng: np.random.Generator) -> DepotChoice:
+        return DepotChoice(
+            brief.weights[COST] * self.data.rent, self.data.supply[brief.period], brief.market, rng
+        )
+
+    def _redelivered(self, tours: np.ndarray, rng: np.random.Generator) -> list[Candidate]:
+        """The same routes at both ends of their trade-off between cost and fairness, and somewhere between."""
+        cheap, fair = self.dispatcher.extremes(tours)
+        target = fair.values[DISUTILITY] + rng.random() * (cheap.values - fair.values)[DISUTILITY]
+        return [cheap, fair, self.dispatcher.between(cheap, fair, DISUTILITY, target)]
+
+    def _within_caps(self, child: Candidate) -> list[Candidate]:
+        """Other deliveries for a child that breaks just one cap, on cost or on disutility."""
+        broken = np.flatnonzero(child.values > self.caps).tolist()
+        if broken not in ([COST], [DISUTILITY]) or not child.feasible:
+            return []
+        return [
+            self.dispatcher.between(*self.dispatcher.extremes(child.tours), broken[0], self.caps[broken[0]])
+        ]
+
+
+def _schedule(iterations: float, effort: float, kicks: int, rng: np.random.Generator) -> Schedule:
+    """The longer the run for each stop, the hotter it can start and still settle."""
+    heat = min(0.6, 0.03 * math.sqrt(effort + 1)) * rng.lognormal(0, 0.5)
+    return Schedule(int(rng.integers(2**31)), kicks, int(iterations), heat, min(heat, 0.02))

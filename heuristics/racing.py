@@ -1,0 +1,90 @@
+"""The search for one objective's best plan: sets of depots race for ever longer annealing runs.
+
+A short run tells a hopeless set from a promising one, and only a long run tells the best from the rest. So
+each rung of effort gets a share of the work, and only the leaders of one rung are run on the next.
+"""
+
+import numpy as np
+
+from .candidate import Candidate, open_depots
+from .memetic import Task
+from .search import Search
+
+EFFORTS = (15, 80, 400, 2000)
+BATCHES = (16, 8, 4, 2)
+WORK_SHARES = np.array([1.0, 1.0, 1.5, 2.5])
+PROMOTED = (12, 5, 3)
+MOST_SETS = 200
+
+
+class Race:
+    def __init__(self, search: Search, objective: int) -> None:
+        self.search, self.weights = search, np.eye(3)[objective]
+        self.best: dict[bytes, Candidate] = {}
+        self.rung: dict[bytes, int] = {}
+        self.spent = np.zeros(len(EFFORTS))
+
+    def run(self) -> None:
+        search = self.search
+        search.scale.guess(search.data)
+        search.scale.fixed = True
+        self._enter(search.adopted, 0)
+        self._play([self._task(1.0, None) for _ in range(BATCHES[0])], 0)
+        while True:
+            rung = int(((self.spent + np.multiply(EFFORTS, BATCHES)) / WORK_SHARES).argmin())
+            self.spent[rung] += EFFORTS[rung] * BATCHES[rung]
+            ranking = self._ranking()
+            self._play(self._promotions(ranking, rung) if rung else self._challengers(ranking), rung)
+
+    def _challengers(self, ranking: list[bytes]) -> list[Task]:
+        """Changes to the leading plans: other depots, or a blind kick, or another leader's periods."""
+        rng, tasks = self.search.rng, []
+        for draw in rng.random(BATCHES[0]):
+            first, second = (self.best[ranking[(rank - 1) % len(ranking)]] for rank in rng.geometric(0.3, 2))
+            task = self._task(EFFORTS[0], first)
+            if draw < 0.7:
+                tasks.append(task._replace(depot_change=1.0, explore=True))
+            elif draw < 0.85:
+                tasks.append(task._replace(kicks=2, explore=True))
+            else:
+                tasks.append(task._replace(second=second.tours))
+        return tasks
+
+    def _promotions(self, ranking: list[bytes], rung: int) -> list[Task]:
+        """The leaders that have not yet run on this rung, and then the best plans again."""
+        leaders = ranking[: PROMOTED[rung - 1]]
+        rising = [key for key in ranking if self.rung[key] == rung - 1][: BATCHES[rung] // 2]
+        runners = list(
+            dict.fromkeys([key for key in leaders if self.rung[key] < rung] + leaders[:1] + rising)
+        )
+        runners = (runners * BATCHES[rung])[: BATCHES[rung]]
+        for key in runners:
+            self.rung[key] = max(self.rung[key], rung)
+        return [self._task(EFFORTS[rung], self.best[key]) for key in runners]
+
+    def _task(self, effort: float, parent: Candidate | None) -> Task:
+        rng = self.search.rng
+        weights = self.search.scale.steered(self.weights, rng)
+        tours = None if parent is None else parent.tours
+        return Task(weights, int(rng.integers(2**63)), effort, tours, every_period=True)
+
+    def _play(self, tasks: list[Task], rung: int) -> None:
+        self._enter(self.search.work(tasks), rung)
+        self.search.evaluations += len(tasks)
+        self.search.end_generation()
+
+    def _enter(self, candidates: list[Candidate], rung: int) -> None:
+        depots = len(self.search.data.rent)
+        for candidate in candidates:
+            key = b"".join(open_depots(tour, depots).tobytes() for tour in candidate.tours)
+            self.best[key] = min(candidate, self.best.get(key, candidate), key=self._standing)
+            self.rung[key] = max(self.rung.get(key, 0), rung)
+        for key in self._ranking()[MOST_SETS:]:
+            del self.best[key], self.rung[key]
+
+    def _ranking(self) -> list[bytes]:
+        return sorted(self.best, key=lambda key: self._standing(self.best[key]))
+
+    def _standing(self, candidate: Candidate) -> tuple[float, float]:
+        scale = self.search.scale
+        return float(scale.excess(candidate.values)), float(scale.raw(self.weights) @ candidate.values)

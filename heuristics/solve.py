@@ -1,0 +1,143 @@
+"""A heuristic run from instance to front: limits, seeds, and the evaluator's last word."""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ..model.arrays import Arrays, to_arrays
+from ..model.errors import require_extra
+from ..model.evaluator import Evaluator
+from ..model.feasibility import refuse_infeasible
+from ..model.front import Front
+from ..model.instance import Instance
+from ..model.plan import OBJECTIVES, Plan
+from ..model.settings import Settings
+from .archive import non_dominated, spread
+from .candidate import Candidate, from_periods, scored, to_periods
+from .picea import run_picea
+from .racing import Race
+from .search import BudgetSpent, GenerationHook, Search
+from .warm_up import warm_up
+
+FEWEST_PLANS, MOST_PLANS, MOST_STOPS = 30, 300, 250_000
+SECONDS_TO_DELIVER_A_STOP = 5e-6  # to evaluate it and to write it out
+DEFAULT_TIME_LIMIT = 600.0
+
+
+def solve_heuristic(
+    instance: Instance,
+    settings: Settings,
+    seeds: Sequence[Plan] = (),
+    on_generation: GenerationHook | None = None,
+) -> Front:
+    started = time.monotonic()
+    data = to_arrays(instance)
+    refuse_infeasible(instance, data)
+    algorithm = _algorithm(settings)
+    before_loading = time.monotonic()
+    if warm_up(settings.local_search or bool(seeds), settings.notice) | warm_up(
+        settings.local_search, settings.notice
+    ):
+        started += time.monotonic() - before_loading
+    settings = _with_default_budget(settings, data)
+    evaluator = Evaluator(instance)
+    size = int(np.clip(MOST_STOPS // data.need.size, FEWEST_PLANS, MOST_PLANS))
+    search = Search(data, settings, 3 * size, on_generation)
+    alarm = _alarm(search, started, (1 if settings.minimize else size) * data.need.size)
+    stopped = None
+    try:
+        _adopt(search, evaluator, seeds)
+        algorithm(search)
+    except BudgetSpent:
+        stopped = "time limit" if search.halt[0] else None
+    except KeyboardInterrupt:
+        stopped = "Ctrl-C"
+    finally:
+        alarm.cancel()
+        search.close()
+    plans = _judged(search, evaluator, size)
+    details = {
+        "seed": settings.seed,
+        "local_search": settings.local_search,
+        "generations": max(0, search.generation),
+        "evaluations": search.evaluations,
+        "seconds": round(time.monotonic() - started, 3),
+        "minimize": settings.minimize,
+        "stopped": stopped,
+        "least_seen": [champion.values[k] for k, champion in enumerate(search.scale.champions)]
+        if not plans
+        else None,
+    }
+    method = "picea-g-td" if settings.method in ("auto", "exact") else settings.method
+    return Front(
+        instance, method, plans, details={key: value for key, value in details.items() if value is not None}
+    )
+
+
+def _algorithm(settings: Settings) -> Callable[[Search], None]:
+    if settings.method in ("moead", "nsga2"):
+        require_extra("pymoo", "baselines", f"--method {settings.method}")
+        from .pymoo_baselines import run_moead, run_nsga2
+
+        return run_moead if settings.method == "moead" else run_nsga2
+    if settings.minimize and settings.local_search:
+        objective = OBJECTIVES.index(settings.minimize)
+        return lambda search: Race(search, objective).run()
+    return partial(run_picea, tchebycheff=settings.method != "picea-g")
+
+
+def _with_default_budget(settings: Settings, data: Arrays) -> Settings:
+    """A count of generations, so that a run with no limits is repeatable too."""
+    if settings.time_limit is not None or settings.generations is not None:
+        return settings
+    generations = 2000 / np.sqrt(100 + data.need.size)
+    if not settings.local_search:
+        generations *= 10
+    elif settings.minimize:
+        generations /= 6
+    return replace(settings, generations=int(generations), time_limit=DEFAULT_TIME_LIMIT)
+
+
+def _alarm(search: Search, started: float, stops_to_deliver: int) -> threading.Timer:
+    """Halts the search early enough for the plans to be handed over within the time limit."""
+    limit = search.settings.time_limit or 0.0
+    reserve = min(0.3 * limit, stops_to_deliver * SECONDS_TO_DELIVER_A_STOP)
+    alarm = threading.Timer(started + limit - reserve - time.monotonic(), search.halt.fill, [1])
+    if limit:
+        alarm.start()
+    return alarm
+
+
+def _adopt(search: Search, evaluator: Evaluator, seeds: Sequence[Plan]) -> None:
+    search.scale.guess(search.data)
+    for plan in seeds:
+        tours, quantity = from_periods(evaluator.instance, plan.periods)
+        fits = evaluator.evaluate(plan.periods).feasible
+        search.adopt(tours, scored(search.data, tours, quantity) if fits else None)
+        if search.halt[0]:
+            return
+
+
+def _judged(search: Search, evaluator: Evaluator, size: int) -> list[Plan]:
+    settings, members = search.settings, search.archive.members
+    if not members:
+        return []
+    if settings.minimize:
+        chosen = [_best(members, OBJECTIVES.index(settings.minimize))]
+    else:
+        chosen = [members[index] for index in spread(search.archive.values, size)]
+    if not settings.local_search:
+        chosen = [search.memetic.dispatcher.tidied(candidate) for candidate in chosen]
+    plans = [evaluator.plan(to_periods(evaluator.instance, candidate)) for candidate in chosen]
+    kept = non_dominated(np.array([plan.values for plan in plans]))
+    return sorted((plan for plan, keep in zip(plans, kept) if keep), key=lambda plan: plan.values)
+
+
+def _best(members: Sequence[Candidate], objective: int) -> Candidate:
+    least = min(member.values[objective] for member in members)
+    tied = [member for member in members if member.values[objective] <= least + 1e-9 * max(1.0, least)]
+    return min(tied, key=lambda member: tuple(np.delete(member.values, objective)))

@@ -1,0 +1,53 @@
+"""Compile or load the kernels before the clock starts."""
+
+from typing import Any
+
+import numpy as np
+from numba.core import event
+
+from ..model.arrays import to_arrays
+from ..model.instance import parse_instance
+from ..model.settings import NO_CAPS, Progress
+from .candidate import Mating
+from .memetic import MemeticBreeder, Task
+from .paper_form import PaperBreeder
+
+SMALLEST_INSTANCE = {
+    "periods": 1,
+    "speed": 1,
+    "cost_per_distance": 1,
+    "shortage_penalty": 1,
+    "vehicles": [{"id": "v", "capacity": 1}],
+    "depots": [{"id": "d", "x": 0, "y": 0, "rent": 1, "supply": [1]}],
+    "points": [{"id": "p", "x": 1, "y": 1, "demand": [1]}],
+}
+ANNOUNCEMENT = (
+    "Compiling the heuristic. This takes up to a minute, once, and is not counted against the time limit."
+)
+
+
+class _Announcer(event.Listener):
+    def __init__(self, notice: Progress) -> None:
+        self.notice, self.announced = notice, False
+
+    def on_start(self, event: Any) -> None:
+        if not self.announced:
+            self.notice(ANNOUNCEMENT)
+        self.announced = True
+
+    def on_end(self, event: Any) -> None:
+        """Only the start of compilation is news."""
+
+
+def warm_up(local_search: bool, notice: Progress) -> bool:
+    """Returns whether anything had to be compiled."""
+    data, rng = to_arrays(parse_instance(SMALLEST_INSTANCE)), np.random.default_rng(0)
+    announcer = _Announcer(notice)
+    with event.install_listener("numba:compile", announcer):
+        memetic = MemeticBreeder(data, NO_CAPS, np.zeros(1, np.int64))
+        if local_search:
+            memetic.work(Task(np.ones(3), seed=0, effort=1))
+        else:
+            paper = PaperBreeder(data)
+            memetic.dispatcher.tidied(paper.children([Mating(*paper.founders(2, rng))], rng)[0])
+    return announcer.announced
