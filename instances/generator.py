@@ -33,7 +33,7 @@ def generate_instance(name: str, solomon: Path | None = None, seed: int = 0) -> 
     return parse_instance(
         {
             "name": name,
-            "description": f"Generated from {origin} with seed {seed}, after Long et al. (2021), section V-A.",
+            "description": f"Generated from {origin} with seed {seed}, after Long et al. (2021).",
             "periods": periods,
             "speed": 40,
             "cost_per_distance": 1.7,

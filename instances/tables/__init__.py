@@ -1,1 +1,1 @@
-"""Instances as workbooks, CSV folders and DataFrames."""
+"""Instances as a planner's tables: a workbook, a folder of CSV files, or DataFrames."""
