@@ -1,0 +1,42 @@
+"""report.html: one file that needs no network."""
+
+import warnings
+from os import PathLike
+from pathlib import Path
+
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from ...model.errors import InputWarning
+from ...model.files import write_atomically
+from ...model.front import Front
+from .content import front_content, standing
+from .rendering import render
+
+
+def write_report(front: Front, path: str | PathLike[str], overlay: Front | None = None) -> None:
+    """Write the page for `front`. The plans of `overlay` are drawn beside its own, and can be picked too."""
+    caveat = _difference(front, overlay) if overlay else None
+    if caveat:
+        warnings.warn(caveat, InputWarning, stacklevel=2)
+    fronts = [front, overlay] if overlay else [front]
+    page = render(
+        "report.html",
+        front=front,
+        overlay=overlay,
+        caveat=caveat,
+        standing=standing(front),
+        content=[front_content(each) for each in fronts],
+        plotly=Markup(get_plotlyjs() if front.plans else ""),
+    )
+    write_atomically(Path(path), page)
+
+
+def _difference(front: Front, overlay: Front) -> str | None:
+    ours, theirs = front.instance, overlay.instance
+    if ours.fingerprint() == theirs.fingerprint():
+        return None
+    alpha, gamma = theirs.uncertainty.alpha, theirs.uncertainty.gamma
+    if ours.with_uncertainty(alpha, gamma).fingerprint() == theirs.fingerprint():
+        return f"the overlay counts its shortages at alpha {alpha:g} and gamma {gamma:g}, unlike the front"
+    return f"the overlay solves other data ({theirs.name}), so its values are not directly comparable"

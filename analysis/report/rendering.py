@@ -1,0 +1,24 @@
+"""The templates beside this file, with users' text escaped."""
+
+from importlib.resources import files
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+
+def render(template: str, **values: Any) -> str:
+    environment = Environment(
+        loader=PackageLoader(str(__package__)),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment.get_template(template).render(asset=_asset, **values)
+
+
+def _asset(name: str) -> Markup:
+    """A style sheet or script of ours, word for word."""
+    return Markup((files(str(__package__)) / "templates" / name).read_text(encoding="utf-8"))

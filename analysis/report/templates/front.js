@@ -1,0 +1,53 @@
+// The chart of the front: two measures on the axes and a third as colour.
+
+function drawFront({ plans, allowed, plan, axes }) {
+  const [across, up, shade] = axes;
+  const dots = (shown, marker) => ({
+    mode: "markers",
+    x: shown.map((each) => each[across]),
+    y: shown.map((each) => each[up]),
+    customdata: shown.map((each) => plans.indexOf(each)),
+    hovertext: shown.map(planHover),
+    hoverinfo: "text",
+    marker: { symbol: shown.map((each) => (each.front.isOverlay ? "diamond" : "circle")), ...marker },
+  });
+  const size = plans.length > 100 ? 8 : 12;
+  const excluded = plans.filter((each) => !allowed.includes(each));
+  const [cmin, cmax] = valueRange(plans, shade);
+  const traces = [
+    { ...dots(excluded, { size: 7, color: "#dde2e8" }), hoverinfo: "skip" },
+    dots(allowed, {
+      size,
+      color: allowed.map((each) => each[shade]),
+      colorscale: "Cividis",
+      cmin,
+      cmax,
+      line: { width: 0.7, color: INK },
+      colorbar: { title: { text: MEASURES[shade].title, side: "right" }, thickness: 10, outlinewidth: 0, len: 0.9 },
+    }),
+    { ...dots([plan], { symbol: "circle-open", size: size + 11, color: "#d55e00", line: { width: 3 } }), hoverinfo: "skip" },
+  ];
+  const layout = {
+    ...CHART_LAYOUT,
+    margin: { l: 56, r: 0, t: 14, b: 44 },
+    xaxis: measureAxis(across),
+    yaxis: measureAxis(up),
+    uirevision: axes.join(),
+  };
+  return Plotly.react("front", traces, layout, CHART_CONFIG);
+}
+
+function measureAxis(name) {
+  return {
+    title: { text: MEASURES[name].title, standoff: 8 },
+    tickformat: name === "met" ? ".1~%" : ",~f",
+    gridcolor: "#edf0f3",
+    zeroline: false,
+    automargin: true,
+  };
+}
+
+function planHover(plan) {
+  const figures = Object.entries(MEASURES).map(([name, { title, format }]) => `${title}: ${format(plan[name])}`);
+  return [`<b>${planName(plan)}</b>`, ...figures].join("<br>");
+}

@@ -1,0 +1,57 @@
+// Choosing among plans, and what follows from a plan's quantities.
+
+const OBJECTIVES = ["time", "cost", "disutility"];
+const PICKS = { cheapest: "cost", fastest: "time", fairest: "disutility", balanced: null };
+const NEGLIGIBLE = 2e-3;
+
+const planName = (plan) => `${plan.front.isOverlay ? "Overlay plan" : "Plan"} ${plan.number}`;
+
+/** A limit typed as the page shows a value admits that value. */
+function withinLimits(plan, limits) {
+  const rounding = { time: 0.005, cost: 0.005, disutility: 0.0005 };
+  const capped = OBJECTIVES.every((name) => plan[name] <= (limits[name] ?? Infinity) + rounding[name]);
+  return capped && parseFloat(MEASURES.met.format(plan.met)) >= (limits.met ?? 0);
+}
+
+/** The same choice as Front.pick, among the given plans. */
+function namedPlan(plans, word) {
+  const objective = PICKS[word];
+  const scores = objective
+    ? plans.map((plan) => [objective, ...OBJECTIVES].map((name) => plan[name]))
+    : regrets(plans);
+  const precedes = (a, b) => a.map((value, k) => value - b[k]).find((difference) => difference !== 0) < 0;
+  return plans[scores.reduce((best, score, index) => (precedes(score, scores[best]) ? index : best), 0)];
+}
+
+function regrets(plans) {
+  const ranges = OBJECTIVES.map((name) => valueRange(plans, name));
+  return plans.map((plan) => {
+    const scaled = ranges.map(([low, high], k) => (plan[OBJECTIVES[k]] - low) / (high - low || 1));
+    return [Math.max(...scaled), sum(scaled)];
+  });
+}
+
+function valueRange(plans, name) {
+  const values = plans.map((plan) => plan[name]);
+  return [Math.min(...values), Math.max(...values)];
+}
+
+/** [point][period]: what it gets, what it still lacks and its share of need met; null while it is inactive. */
+function service(plan) {
+  const { need, depotCount } = plan.front;
+  const drops = need.map((row) => row.map(() => 0));
+  plan.periods.forEach((period, t) => {
+    for (const route of period.routes) {
+      route.stops.forEach((site, stop) => (drops[site - depotCount][t] = route.drops[stop]));
+    }
+  });
+  return need.map((row, point) => {
+    let received = 0;
+    return row.map((needed, t) => {
+      if (needed === null) return null;
+      received += drops[point][t];
+      const short = needed - received > NEGLIGIBLE ? needed - received : 0;
+      return { drop: drops[point][t], short, share: short ? received / needed : 1 };
+    });
+  });
+}
