@@ -1,20 +1,93 @@
-"""From whatever names an instance to the instance."""
+"""From whatever names an instance to the instance. Each reader is imported only when it is needed."""
 
+import os
+import sys
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ..model.errors import InputError, suggestion
 from ..model.files import read_json
 from ..model.instance import Instance, parse_instance
+from .generator import NAME as GENERATED_NAME
 
 DATA = Path(__file__).parent / "data"
+KINDS = "a .json, .xlsx, .dat (Prodhon) or .vrp (CVRPLIB) file, or a folder of CSV files"
+ADVICE = {
+    ".csv": "one CSV file is not a whole instance; give the folder that holds all its tables",
+    ".txt": "a Solomon file is not an instance; draw one from it with `mmrlrp generate NAME --solomon FILE`",
+    **dict.fromkeys((".xls", ".xlsb", ".ods", ".numbers"), "save the workbook as .xlsx"),
+}
 
 
 def read_instance(source: str | PathLike[str] | Mapping[str, Any]) -> Instance:
     if isinstance(source, Mapping):
-        return parse_instance(dict(source))
-    path = Path(source)
-    if not path.exists() and (DATA / f"{source}.json").exists():
-        path = DATA / f"{source}.json"
-    return parse_instance(read_json(path), str(path))
+        return _from_mapping(source)
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"expected a path, a bundled name or a dict, not a {type(source).__name__}")
+    name, bundled = os.fspath(source), _bundled_files()
+    path = Path(os.path.expanduser(name))
+    if name in bundled and not _holds_an_instance(path):
+        return _from_json(bundled[name])
+    if not name or not os.path.exists(path):
+        raise InputError(_not_found(name), name)
+    return _from_path(path)
+
+
+def bundled_names() -> list[str]:
+    return list(_bundled_files())
+
+
+def _bundled_files() -> dict[str, Path]:
+    files = (file for folder in (DATA, DATA / "library") for file in sorted(folder.glob("*.json")))
+    return {file.stem: file for file in files if not file.name.endswith(".front.json")}
+
+
+def _holds_an_instance(path: Path) -> bool:
+    """`solve wuhan --out wuhan` makes a folder, which must not hide the bundled instance next time."""
+    return path.is_dir() and any(file.stem.lower() == "points" for file in path.iterdir())
+
+
+def _not_found(name: str) -> str:
+    if GENERATED_NAME.fullmatch(name.upper()):
+        return f"no such file; make it with `mmrlrp generate {name} --out {name}.json`"
+    if Path(name).suffix or len(Path(name).parts) > 1:
+        return "no such file or folder"
+    hint = suggestion(name, bundled_names()) or f"; the bundled ones are {', '.join(bundled_names())}"
+    return f"no such file, folder or bundled instance{hint}"
+
+
+def _from_path(path: Path) -> Instance:
+    suffix = path.suffix.lower()
+    if path.is_dir() or suffix in (".xlsx", ".xlsm"):
+        from .tables.sources import read_folder, read_workbook
+
+        return read_folder(path) if path.is_dir() else read_workbook(path)
+    if suffix == ".dat":
+        from .prodhon import read_prodhon
+
+        return read_prodhon(path)
+    if suffix == ".vrp":
+        from .cvrplib import read_cvrplib
+
+        return read_cvrplib(path)
+    if suffix in (".json", ""):
+        return _from_json(path)
+    raise InputError(ADVICE.get(suffix, f"'{suffix}' files are not read; an instance is {KINDS}"), str(path))
+
+
+def _from_json(path: Path) -> Instance:
+    data = read_json(path)
+    if isinstance(data, dict) and "plans" in data:
+        raise InputError("this is a front, not an instance; give the file that it was solved from", str(path))
+    return parse_instance(data, str(path))
+
+
+def _from_mapping(source: Mapping[str, Any]) -> Instance:
+    pandas = sys.modules.get("pandas")  # without it, there can be no DataFrame
+    if pandas and any(isinstance(value, pandas.DataFrame) for value in source.values()):
+        from .tables.frames import read_frames
+
+        return read_frames(source)
+    return parse_instance(dict(source))

@@ -4,14 +4,25 @@ import json
 from pathlib import Path
 from typing import Any
 
+from ..model.errors import InputError
 from ..model.files import write_atomically
 from ..model.instance import Instance
+from .tables.export import export_folder, export_workbook
 
 ONE_ENTRY_A_LINE = ("vehicles", "depots", "points", "distances", "travel_times")
 
 
 def write_instance(instance: Instance, path: Path) -> None:
-    write_atomically(path, instance_json(instance))
+    suffix = path.suffix.lower()
+    if suffix == ".json":
+        write_atomically(path, instance_json(instance))
+    elif suffix == ".xlsx":
+        export_workbook(instance, path)
+    elif not suffix or path.is_dir():
+        export_folder(instance, path)
+    else:
+        kinds = "name a .json file, an .xlsx workbook, or a folder (with no suffix) for CSV files"
+        raise InputError(f"'{suffix}' files are not written; {kinds}", str(path))
 
 
 def instance_json(instance: Instance) -> str:

@@ -47,7 +47,7 @@ class Table(Cells):
         super().__init__(
             grid, problems, [self.columns[name] for name in TEXT_COLUMNS if name in self.columns]
         )
-        self.body = [row for row in filled if row > self.header and not _is_comment(grid, row)]
+        self.body = [row for row in filled if row > self.header and not is_comment(grid, row)]
         self._check_headings()
         self._check_widths()
         self._check_outer_rows([row for row in filled if row < self.header])
@@ -146,5 +146,5 @@ def _match_columns(titles: Sequence[str], headings: Headings) -> dict[str, int]:
     return columns
 
 
-def _is_comment(grid: Grid, row: int) -> bool:
+def is_comment(grid: Grid, row: int) -> bool:
     return as_text(grid.cell(row, 0)).startswith("# ") and len(grid.filled(row)) == 1

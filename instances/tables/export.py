@@ -1,0 +1,104 @@
+"""An instance as tables that read back the same, with a guide that makes them a template."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ...model.errors import InputError, InputWarning
+from ...model.files import ensure_writable
+from ...model.instance import Instance
+from .assembly import assemble
+from .csv_file import write_csv
+from .grid import Cell, Grid, Rows, trimmed
+from .matrices import NO_ROAD
+from .periods import dates_in
+from .schema import MATRICES, RECORDS, SERIES, SETTINGS, TABLES
+from .sources import GUIDE, csv_files, table_name
+
+UNITS = (
+    "Any units will do if they are the same everywhere. With lat and lon, distances are km. "
+    "An empty cell is never read as 0."
+)
+
+
+def export_workbook(instance: Instance, path: Path) -> None:
+    from .xlsx_writer import write_workbook
+
+    write_workbook(path, {GUIDE: _guide(), **_checked_tables(instance, path)})
+
+
+def export_folder(instance: Instance, folder: Path) -> None:
+    tables = {
+        f"{name}.csv": rows for name, rows in {GUIDE: _guide(), **_checked_tables(instance, folder)}.items()
+    }
+    ensure_writable(folder, *tables)
+    if stale := [
+        file.name for file in csv_files(folder) if table_name(file.stem) and file.name not in tables
+    ]:
+        cause = (
+            f"{', '.join(stale)} would be read as part of this instance; move it, or choose another folder"
+        )
+        raise InputError(cause, str(folder))
+    for name, rows in tables.items():
+        write_csv(folder / name, rows)
+
+
+def instance_tables(instance: Instance) -> dict[str, Rows]:
+    data = instance.to_dict()
+    dates = dates_in(instance.period_labels) if instance.period_labels else None
+    numbers = range(1, instance.periods + 1)
+    tables: dict[str, Rows] = {"settings": _settings(data | data["uncertainty"])}
+    tables |= {group: _records(group, data[group]) for group in RECORDS}
+    for kind, group in SERIES.items():
+        if rows := [[record["id"], *record[kind]] for record in data[group] if kind in record]:
+            tables[kind] = [["id", *map(str, dates or numbers)], *rows]
+    if instance.period_labels and not dates:
+        tables["periods"] = [["period", "label"], *zip(numbers, instance.period_labels)]
+    ids = [site.id for site in instance.sites]
+    for kind in filter(data.__contains__, MATRICES):
+        rows = [
+            [site, *(NO_ROAD if cell is None else cell for cell in row)] for site, row in zip(ids, data[kind])
+        ]
+        tables[kind] = [["from", *ids], *rows]
+    return tables
+
+
+def _settings(values: Mapping[str, Any]) -> Rows:
+    # The tables' own columns give the number of periods, so that adding a period takes no other change.
+    shown = {**values, "whole_units": "yes" if values["whole_units"] else "no"}
+    rows = [[key, shown.get(key), field.meaning] for key, field in SETTINGS.items() if key != "periods"]
+    return [["setting", "value", "meaning"], *rows]
+
+
+def _records(group: str, records: Sequence[Mapping[str, Any]]) -> Rows:
+    used = {"name", "count"}.union(*records)
+    keys = [key for key in RECORDS[group] if key in used]
+    return [keys, *([record.get(key) for key in keys] for record in records)]
+
+
+def _guide() -> Rows:
+    rows: list[Sequence[Cell]] = [["table", "column", "meaning"], ["all", None, UNITS]]
+    for name, table in TABLES.items():
+        rows.append([name, None, table.meaning])
+        rows += [[None, key, field.meaning] for key, field in RECORDS.get(name, {}).items()]
+    return rows
+
+
+def _checked_tables(instance: Instance, path: Path) -> dict[str, Rows]:
+    """JSON allows text that a table would read otherwise, such as an id with a space at its end."""
+    tables = instance_tables(instance)
+    grids = {
+        name: Grid(name, [[trimmed(cell) if isinstance(cell, str) else cell for cell in row] for row in rows])
+        for name, rows in tables.items()
+    }
+    refusal = f"{path}: tables cannot hold this instance"
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        again = assemble(grids, instance.name, refusal)
+    if again != instance and again.fingerprint() != instance.fingerprint():
+        kept = {record.id for record in (*again.sites, *again.vehicles)}
+        lost = [repr(record.id) for record in (*instance.sites, *instance.vehicles) if record.id not in kept]
+        raise InputError(f"it would read back differently; change the ids {', '.join(lost):.100}", refusal)
+    if again != instance:
+        warnings.warn(f"{path}: tables drop the spaces around names and labels", InputWarning, stacklevel=2)
+    return tables
