@@ -1,4 +1,4 @@
-"""NSGA-II and MOEA/D from pymoo, which picks the parents and the survivors. Our search breeds the children."""
+"""NSGA-II and MOEA/D from pymoo, which picks the parents and the survivors. Our search does the breeding."""
 
 from collections.abc import Sequence
 from typing import Any

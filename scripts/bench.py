@@ -8,7 +8,7 @@ import typer
 
 from ..model.errors import InputError, suggestion
 from . import benchmarks
-from .studies.command import Data, Out, Quick, Scheduler, TimeLimit, running
+from .studies.command import Data, Only, Out, Quick, Scheduler, TimeLimit, running
 from .terminal import say
 
 if TYPE_CHECKING:
@@ -20,9 +20,7 @@ def bench(
     data: Data = None,
     out: Out = Path("bench-results"),
     quick: Quick = False,
-    only: Annotated[
-        list[str] | None, typer.Option(metavar="PATTERN", help="Only these instances, such as 'coord50-*'.")
-    ] = None,
+    only: Only = None,
     time_limit: TimeLimit = None,
     seed: Annotated[int, typer.Option(min=0, help="The seed of each run.")] = 0,
     workers: Annotated[int, typer.Option(min=1, help="Runs at a time on this machine.")] = 1,
@@ -42,9 +40,7 @@ def bench(
     with running(out, workers, scheduler) as runner:
         context = Context(out, runner, data, quick, tuple(only or ()), time_limit, seed)
         for name in names:
-            table = known[name](context)
-            table.save(out, name)
-            table.show()
+            known[name](context).publish(out, name)
 
 
 def _benchmarks() -> dict[str, Callable[["Context"], "Table"]]:

@@ -5,10 +5,11 @@ A module in this folder offers benchmarks as `BENCHMARKS: dict[str, Callable[[Co
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from pathlib import Path
 
 from ...model.errors import InputError
+from ...model.instance import Instance
+from ..studies.grid import matching, study_instance
 from ..studies.runner import Runner
 from ..studies.runs import Run
 from ..studies.table import Table
@@ -38,11 +39,13 @@ class Context:
 
     def instances(self, names: Sequence[str], quick: int = 2) -> list[str]:
         """Those that --only matches; otherwise all, or with --quick the first few."""
-        if not self.only:
-            return list(names[:quick] if self.quick else names)
-        if chosen := [name for name in names if any(fnmatchcase(name, pattern) for pattern in self.only)]:
-            return chosen
-        raise InputError(f"--only matches none of {', '.join(names)}")
+        if self.only:
+            return matching(names, self.only)
+        return list(names[:quick] if self.quick else names)
+
+    def solomon(self, name: str) -> Instance:
+        """An instance of the paper's study, such as C1-3-5-50, drawn from Solomon's file."""
+        return study_instance(name, self.file("solomon").parent)
 
     def seconds(self, full: float, quick: float = 2.0) -> float:
         """The time for one run."""

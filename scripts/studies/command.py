@@ -16,19 +16,23 @@ Out = Annotated[Path, typer.Option(help="The folder for results. A rerun skips t
 Data = Annotated[
     Path | None, typer.Option(help="Your folder of public benchmark files: solomon/, prodhon/, cvrp/.")
 ]
+Only = Annotated[
+    list[str] | None, typer.Option(metavar="PATTERN", help="Only these instances, such as 'C1-*'.")
+]
 Quick = Annotated[bool, typer.Option("--quick", help="A small version, to see that it works.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 TimeLimit = Annotated[float | None, typer.Option(min=0.01, max=1e8, help="Seconds for each run.")]
 
 
 @contextmanager
-def running(out: Path, workers: int, scheduler: str | None) -> Iterator["Runner"]:
+def running(out: Path, workers: int | None, scheduler: str | None) -> Iterator["Runner"]:
     """A runner that stores into `out`. The command exits 1 if a run failed, and 130 on Ctrl-C."""
+    from ...api import _available_cores
     from ...model.files import ensure_writable
     from .runner import Runner
 
     ensure_writable(out)
-    runner = Runner(out / "runs", workers, scheduler)
+    runner = Runner(out / "runs", workers or _available_cores(), scheduler)
     try:
         yield runner
     except KeyboardInterrupt:

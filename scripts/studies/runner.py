@@ -1,19 +1,19 @@
 """The one runner of studies and benchmarks: it stores each finished run and never repeats one."""
 
 import json
-import time
 from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
+from time import monotonic
 from typing import Any, TypeVar
 
-from ...model.errors import InputError
+from ...model.errors import InputError, require_extra
 from ...model.files import ensure_writable, read_json, write_atomically
 from ..terminal import notice, progress
 from .pools import run_locally, run_on_cluster
-from .runs import Result, Run, digest
+from .runs import EXTRAS, Result, Run, digest
 
 Key = TypeVar("Key")
 
@@ -30,6 +30,8 @@ class Runner:
     def results(self, runs: Mapping[Key, Run]) -> dict[Key, Result]:
         """The results of the runs that succeeded, now or earlier, in the order given."""
         ensure_writable(self.folder)
+        for library in {library for run in runs.values() for library in run.extras} & EXTRAS.keys():
+            require_extra(library, EXTRAS[library], "this command")
         identities = {key: run.identity() for key, run in runs.items()}
         names = {key: digest(json.dumps(identities[key], sort_keys=True).encode()) for key in runs}
         done = {name: result for name in names.values() if (result := self._stored(name)) is not None}
@@ -71,12 +73,12 @@ class Pace:
 
     def __init__(self, total: int) -> None:
         self.total, self.done = total, 0
-        self.started = self.expected_end = time.monotonic()
+        self.started = self.expected_end = monotonic()
 
     def count_one(self) -> None:
         self.done += 1
-        self.expected_end = self.started + (time.monotonic() - self.started) * self.total / self.done
+        self.expected_end = self.started + (monotonic() - self.started) * self.total / self.done
 
     def show(self) -> None:
-        left = timedelta(seconds=max(0, round(self.expected_end - time.monotonic())))
+        left = timedelta(seconds=max(0, round(self.expected_end - monotonic())))
         progress(f"{self.done} of {self.total} runs done" + (f", about {left} left" if self.done else ""))

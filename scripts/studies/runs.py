@@ -15,8 +15,16 @@ from typing import Any
 from ...model.instance import Instance
 
 PACKAGE = Path(__file__).resolve().parents[2]
-SOLVER_SOURCES = ("api.py", "dispatch.py", "model/**/*.py", "heuristics/**/*.py")
-LIBRARIES = ("mmrlrp", "numpy", "numba", "scipy", "moocore", "highspy")
+SOLVER_SOURCES = (
+    "api.py",
+    "dispatch.py",
+    "model/**/*.py",
+    "heuristics/**/*.py",
+    "scripts/*/tasks.py",
+    "scripts/*/peer.py",
+)
+LIBRARIES = ("mmrlrp", "numpy", "numba", "scipy", "moocore", "highspy", "pyomo")
+EXTRAS = {"pymoo": "baselines", "pyvrp": "bench"}
 
 Result = dict[str, Any]
 

@@ -35,6 +35,10 @@ class Table:
         for suffix, text in (("csv", self.csv()), ("md", self.markdown()), ("tex", self.latex())):
             write_atomically(folder / f"{name}.{suffix}", text)
 
+    def publish(self, folder: Path, name: str) -> None:
+        self.save(folder, name)
+        self.show()
+
     def csv(self) -> str:
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerows(
@@ -65,7 +69,13 @@ class Table:
         return [[_as_text(cell) for cell in row] for row in (self.header, *self.rows)]
 
 
+def percent(share: float, decimals: int = 2) -> str:
+    return f"{share:z.{decimals}%}"
+
+
 def _as_text(cell: object) -> str:
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
     if isinstance(cell, float):
         return f"{cell:,.0f}" if abs(cell) >= 1000 else f"{cell:.4g}"
     return "-" if cell is None else str(cell)

@@ -1,0 +1,101 @@
+"""How fast plans are made, and how that grows with the instance and with the cores."""
+
+import time
+import timeit
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from ...heuristics.candidate import to_periods
+from ...heuristics.paper_form import PaperBreeder
+from ...heuristics.solve import solve_heuristic
+from ...instances.generator import generate_instance
+from ...model.arrays import to_arrays
+from ...model.evaluator import Evaluator
+from ...model.instance import Instance
+from ...model.settings import Settings
+from ..studies.runner import Runner
+from ..studies.runs import Result
+from ..studies.tasks import solve_run, warm_up
+from .protocol import Context, Run, Table
+from .waiting import THOUSAND_CUSTOMERS
+
+BATCH = 100
+
+
+def decoding(context: Context) -> Table:
+    """The compiled decoding and evaluation against the plain evaluator."""
+    instance = context.solomon("C1-3-5-50")
+    run = Run("decoding", time_the_evaluations, {"instance": instance, "seed": context.seed})
+    rows = [
+        (instance.name, rates["compiled"], rates["plain"], rates["compiled"] / rates["plain"])
+        for rates in context.runner.results({0: run}).values()
+    ]
+    note = f"The same {BATCH} random chromosomes; the plain evaluator is given them already decoded."
+    return Table(
+        "Plans evaluated in a second of CPU time", ("instance", "compiled", "plain", "ratio"), rows, [note]
+    )
+
+
+def time_the_evaluations(instance: Instance, seed: int) -> Result:
+    breeder, evaluator = PaperBreeder(to_arrays(instance)), Evaluator(instance)
+    genes = breeder.random_genes(BATCH, np.random.default_rng(seed))
+    plans = [to_periods(instance, member) for member in breeder.founders(BATCH, np.random.default_rng(seed))]
+    compiled = timeit.repeat(lambda: breeder.decode(genes), timer=time.process_time, number=40)
+    plain = timeit.repeat(lambda: list(map(evaluator.evaluate, plans)), timer=time.process_time, number=1)
+    return {"compiled": 40 * BATCH / np.median(compiled), "plain": BATCH / np.median(plain)}
+
+
+def growth(context: Context) -> Table:
+    """The time of a generation at 100 and at 1,000 points, with one worker and with two."""
+    file, generations = context.file(THOUSAND_CUSTOMERS), 2 if context.quick else 10
+    instances = {points: generate_instance(f"R-7-20-{points}", file) for points in (100, 1000)}
+    common = {"generations": generations, "seed": context.seed}
+    runs = {
+        (points, workers): Run(
+            f"{instance.name}, {workers} workers",
+            time_a_generation,
+            {"instance": instance, "workers": workers, **common},
+        )
+        for points, instance in instances.items()
+        for workers in (1, 2)
+    }
+    seconds = {key: result["seconds"] for key, result in context.runner.results(runs).items()}
+    rows, notes = [], [f"The mean of the {generations} generations after the first plans."]
+    if len(seconds) == len(runs):
+        rows = [
+            (instance.name, seconds[points, 1], seconds[points, 2], seconds[points, 1] / seconds[points, 2])
+            for points, instance in instances.items()
+        ]
+        rows.append(("growth", *(seconds[1000, workers] / seconds[100, workers] for workers in (1, 2)), None))
+    return Table("Seconds for a generation", ("instance", "1 worker", "2 workers", "speed-up"), rows, notes)
+
+
+def time_a_generation(instance: Instance, workers: int, generations: int, seed: int) -> Result:
+    warm_up()
+    ends: list[float] = []
+    settings = Settings("picea-g-td", generations=generations, seed=seed, workers=workers)
+    solve_heuristic(instance, settings, on_generation=lambda _, seconds, __: ends.append(seconds))
+    return {"seconds": (ends[-1] - ends[0]) / generations}
+
+
+def local_workers(context: Context) -> Table:
+    """A study on two local workers against one."""
+    warm_up(local_search=False)
+    instance, count = generate_instance("C1-3-5-50"), 4 if context.quick else 24
+    runs = {
+        seed: solve_run(instance, local_search=False, generations=200, seed=seed) for seed in range(count)
+    }
+    seconds = {}
+    for workers in (1, 2):
+        with TemporaryDirectory() as folder:
+            started = time.perf_counter()
+            Runner(Path(folder), workers, failures=context.runner.failures).results(runs)
+            seconds[workers] = time.perf_counter() - started
+    rows = [(workers, taken, seconds[1] / taken) for workers, taken in seconds.items()]
+    note = f"{count} runs of 200 generations in the paper's form on {instance.name}, start-up included."
+    return Table("The runner's local workers", ("workers", "seconds", "speed-up"), rows, [note])
+
+
+BENCHMARKS = {"decoding": decoding, "growth": growth, "runner": local_workers}

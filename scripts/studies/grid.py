@@ -1,0 +1,35 @@
+"""The paper's test instances and algorithms."""
+
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from ...instances.generator import generate_instance
+from ...model.errors import InputError
+from ...model.instance import Instance
+
+SOLOMON_FILES = {"C1": "C101.txt", "C2": "C201.txt", "R": "R101.txt", "RC": "RC101.txt"}
+INSTANCES = [
+    f"{family}-{periods}-{size}"
+    for family in SOLOMON_FILES
+    for periods in (3, 5, 7)
+    for size in ("5-50", "10-90")
+]
+ONE_OF_EACH_FAMILY = ["C1-3-5-50", "C2-5-10-90", "R-5-5-50", "RC-7-10-90"]
+ALGORITHMS = {"picea-g-td": "PICEA-g-td", "picea-g": "PICEA-g", "moead": "MOEA/D", "nsga2": "NSGA-II"}
+
+
+def study_instance(name: str, data: Path | None) -> Instance:
+    """Drawn from the user's Solomon files, or without them from our own layout of the same family."""
+    file = SOLOMON_FILES[name.split("-")[0]]
+    return generate_instance(name, None if data is None else data / "solomon" / file)
+
+
+def origin(data: Path | None) -> str:
+    return "Sites and demands are " + ("drawn from Solomon's files." if data else "from our own layouts.")
+
+
+def matching(names: Sequence[str], patterns: Sequence[str]) -> list[str]:
+    if chosen := [name for name in names if any(fnmatchcase(name, pattern) for pattern in patterns)]:
+        return chosen
+    raise InputError(f"--only matches none of {', '.join(names)}")

@@ -1,0 +1,210 @@
+"""The paper's Figures 5-7: how alpha and gamma move the front, and what the protection buys."""
+
+import warnings
+from itertools import product
+from operator import attrgetter
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ...analysis.front_figure import COLOURS, MARKERS
+from ...analysis.indicators import non_dominated
+from ...analysis.simulation import Simulation, simulate_plan
+from ...model.errors import InputWarning
+from ...model.instance import Instance
+from ...model.plan import OBJECTIVES, Plan
+from .figures import save_figure
+from .runner import Runner
+from .runs import Result
+from .table import Table, percent
+from .tasks import best_plans_run, pooled_best_plans
+
+ALPHAS = (0.1, 0.2, 0.3)
+GAMMAS = (0.0, 0.1, 0.3, 0.5, 0.7, 0.9, 1.0)
+QUICK_GAMMAS = (0.0, 0.3, 1.0)
+DRAWS = 2000
+
+
+class Cell(NamedTuple):
+    """The pooled runs for one alpha and gamma. Every gamma meets the same drawn demands."""
+
+    values: np.ndarray
+    fastest: Plan
+    cheapest: Plan
+    fairest: Plan
+    cheapest_replayed: Simulation
+    fairest_replayed: Simulation
+
+    @property
+    def simulated_cost(self) -> float:
+        return float(self.cheapest_replayed.cost.mean())
+
+    @property
+    def simulated_disutility(self) -> float:
+        return float(self.fairest_replayed.disutility.mean())
+
+    @property
+    def trips(self) -> int:
+        return sum(len(period.routes) for period in self.cheapest.periods)
+
+
+Cells = dict[tuple[float, float], Cell]
+
+
+def study_sensitivity(
+    runner: Runner, out: Path, instance: Instance, gammas: tuple[float, ...], seeds: int, generations: int
+) -> dict[str, Table]:
+    if all(point.deviation is not None for point in instance.points):
+        warnings.warn(
+            "every point has its own deviation, so alpha changes nothing", InputWarning, stacklevel=2
+        )
+    grid = list(product(ALPHAS, gammas))
+    results = runner.results(
+        {
+            (key, seed): best_plans_run(instance.with_uncertainty(*key), seed, generations)
+            for key, seed in product(grid, range(seeds))
+        }
+    )
+    pools = {key: [result for (cell, _), result in results.items() if cell == key] for key in grid}
+    cells = {key: _cell(pool) for key, pool in pools.items() if pool}
+    if not cells:
+        return {}
+    save_figure(fronts_figure(cells), out, "sensitivity")
+    save_figure(price_figure(cells), out, "price-of-robustness")
+    budget = f"The best of {seeds} seeds, {generations} generations each; means over {DRAWS:,} drawn demands."
+    tables = {"sensitivity": sensitivity_table(cells, instance.name, budget)}
+    return tables | ({"conclusions": conclusions_table(cells)} if len(cells) == len(grid) else {})
+
+
+def _cell(results: list[Result]) -> Cell:
+    front = pooled_best_plans(results)
+    fastest, cheapest, fairest = map(front.pick, ("fastest", "cheapest", "fairest"))
+    replays = (simulate_plan(front.instance, plan, DRAWS) for plan in (cheapest, fairest))
+    return Cell(
+        non_dominated(*(result["values"] for result in results)), fastest, cheapest, fairest, *replays
+    )
+
+
+def sensitivity_table(cells: Cells, name: str, budget: str) -> Table:
+    header = (
+        "alpha",
+        "gamma",
+        "least time",
+        "planned cost",
+        "simulated cost",
+        "promise broken",
+        "time",
+        "trips",
+    )
+    rows = [
+        (*key, cell.fastest.time, cell.cheapest.cost, cell.simulated_cost)
+        + (percent(cell.cheapest_replayed.exceeded, 1), cell.cheapest.time, cell.trips)
+        + (cell.fairest.disutility, cell.simulated_disutility)
+        for key, cell in cells.items()
+    ]
+    note = (
+        "The columns from planned cost to trips are the cheapest plan's; the last two are the fairest's. "
+        "A promise is broken in a draw whose total shortage is above the planned one."
+    )
+    return Table(
+        f"Sensitivity of {name}",
+        (*header, "planned disutility", "simulated disutility"),
+        rows,
+        [note, budget],
+    )
+
+
+def conclusions_table(cells: Cells) -> Table:
+    """Each of the paper's statements as the change in one figure between two cells."""
+    low, middle, high = ALPHAS
+    gammas = [gamma for alpha, gamma in cells if alpha == high and gamma > 0]
+    thrifty = min(gammas, key=lambda gamma: cells[high, gamma].simulated_cost)
+    cost, simulated_cost = attrgetter("cheapest.cost"), attrgetter("simulated_cost")
+    time, trips, unfairness = map(attrgetter, ("cheapest.time", "trips", "simulated_disutility"))
+    statements = [
+        ("1: a larger alpha costs more", "planned cost", cost, (low, 0.3), (high, 0.3), +1),
+        ("1: at a large alpha, gamma lowers cost", "planned cost", cost, (high, 0), (high, thrifty), -1),
+        (
+            "1: at a large alpha, gamma lowers cost",
+            "simulated cost",
+            simulated_cost,
+            (high, 0),
+            (high, thrifty),
+            -1,
+        ),
+        ("2: gamma adds time", "cheapest plan's time", time, (middle, 0), (middle, 1), +1),
+        ("2: gamma adds vehicles", "cheapest plan's trips", trips, (middle, 0), (middle, 1), +1),
+        ("3: gamma makes plans fairer", "simulated disutility", unfairness, (middle, 0), (middle, 0.3), -1),
+    ]
+    rows = []
+    for statement, figure, measure, start, end, sign in statements:
+        before, after = measure(cells[start]), measure(cells[end])
+        rows.append((statement, figure, _move(start, end), before, after, bool(sign * (after - before) > 0)))
+    none, some, full = (unfairness(cells[middle, gamma]) for gamma in (0, 0.3, 1))
+    fading = bool(some - full < (none - some) / 2)
+    move = _move((middle, 0.3), (middle, 1))
+    rows.append(("3: little more is gained above 0.3", "simulated disutility", move, some, full, fading))
+    note = "The last statement holds if the gain above 0.3 is less than half of the gain up to 0.3."
+    return Table(
+        "The paper's conclusions",
+        ("statement", "figure", "(alpha, gamma)", "from", "to", "holds"),
+        rows,
+        [note],
+    )
+
+
+def _move(start: tuple[float, float], end: tuple[float, float]) -> str:
+    return "({:g}, {:g}) to ({:g}, {:g})".format(*start, *end)
+
+
+def fronts_figure(cells: Cells) -> Figure:
+    """As in the paper, each objective is divided by its largest value on any of the fronts."""
+    largest = np.max([cell.values.max(0) for cell in cells.values()], axis=0)
+    figure = Figure(figsize=(10, 3.4), layout="constrained")
+    for axes, alpha in zip(figure.subplots(1, len(ALPHAS), sharey=True), ALPHAS):
+        row = {
+            gamma: cell.values / np.maximum(largest, 1e-12)
+            for (a, gamma), cell in cells.items()
+            if a == alpha
+        }
+        for objective, (name, colour) in enumerate(zip(OBJECTIVES, COLOURS) if row else ()):
+            axes.boxplot(
+                [values[:, objective] for values in row.values()],
+                positions=np.arange(len(row)) + 0.27 * (objective - 1),
+                widths=0.22,
+                whis=(0, 100),
+                patch_artist=True,
+                boxprops={"facecolor": colour, "label": name},
+                medianprops={"color": "black"},
+            )
+        axes.set_xticks(range(len(row)), [f"{gamma:g}" for gamma in row])
+        axes.set(title=f"α = {alpha:g}", xlabel="γ")
+    figure.axes[0].set_ylabel("share of the largest value")
+    handles = {box.get_label(): box for axes in figure.axes for box in axes.patches}
+    figure.legend(handles.values(), handles, loc="outside upper center", ncols=3, frameon=False)
+    return figure
+
+
+def price_figure(cells: Cells) -> Figure:
+    figure = Figure(figsize=(9, 3.6), layout="constrained")
+    cost, disutility = figure.subplots(1, 2)
+    for alpha, colour, marker in zip(ALPHAS, COLOURS, MARKERS):
+        row = {gamma: cell for (a, gamma), cell in cells.items() if a == alpha}
+        for axes, planned, simulated in (
+            (cost, [c.cheapest.cost for c in row.values()], [c.simulated_cost for c in row.values()]),
+            (
+                disutility,
+                [c.fairest.disutility for c in row.values()],
+                [c.simulated_disutility for c in row.values()],
+            ),
+        ):
+            style = {"color": colour, "marker": marker, "markersize": 4}
+            axes.plot(list(row), planned, "--", fillstyle="none", label=f"α = {alpha:g}, planned", **style)
+            axes.plot(list(row), simulated, "-", label=f"α = {alpha:g}, simulated", **style)
+            axes.grid(alpha=0.25)
+    cost.set(xlabel="γ", ylabel="cost of the cheapest plan")
+    disutility.set(xlabel="γ", ylabel="disutility of the fairest plan")
+    figure.legend(handles=cost.lines, loc="outside upper center", ncols=3, frameon=False)
+    return figure

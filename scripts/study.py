@@ -1,0 +1,103 @@
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .studies.command import Data, Only, Out, Quick, Scheduler, TimeLimit, running
+
+if TYPE_CHECKING:
+    from .studies.table import Table
+
+study = typer.Typer(help="Rerun the paper's experiments.", no_args_is_help=True, rich_markup_mode=None)
+
+RESULTS = Path("study-results")
+Seeds = Annotated[int | None, typer.Option(min=1, max=1000, help="Runs of each kind, from seed 0.")]
+Generations = Annotated[int | None, typer.Option(min=1, help="Generations in each run.")]
+Workers = Annotated[int | None, typer.Option(min=1, help="Runs at a time; by default one for each core.")]
+
+
+@study.command()
+def compare(
+    data: Data = None,
+    out: Out = RESULTS,
+    only: Only = None,
+    seeds: Seeds = None,
+    generations: Generations = None,
+    quick: Quick = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Four algorithms in the paper's form on 24 instances: 10 seeds, 50 generations."""
+    from .studies.algorithms import compare_algorithms
+    from .studies.grid import INSTANCES, ONE_OF_EACH_FAMILY, matching
+
+    names = matching(INSTANCES, only) if only else ONE_OF_EACH_FAMILY if quick else INSTANCES
+    with running(out, workers, scheduler) as runner:
+        budget = seeds or (5 if quick else 10), generations or (30 if quick else 50)
+        _publish(compare_algorithms(runner, out, names, data, *budget), out)
+
+
+@study.command()
+def ablation(
+    data: Data = None,
+    out: Out = RESULTS,
+    only: Only = None,
+    seeds: Seeds = None,
+    time_limit: TimeLimit = None,
+    quick: Quick = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """What local search and the "-td" mating each add, on 4 instances: 3 seeds, 5 s a run."""
+    from .studies.ablation import ablate
+    from .studies.grid import INSTANCES, ONE_OF_EACH_FAMILY, matching
+
+    names = matching(INSTANCES, only) if only else ONE_OF_EACH_FAMILY
+    with running(out, workers, scheduler) as runner:
+        _publish(
+            ablate(runner, names, data, seeds or (1 if quick else 3), time_limit or (2 if quick else 5)), out
+        )
+
+
+@study.command()
+def sensitivity(
+    instance: Annotated[str, typer.Argument(help="An instance's file, or a bundled name such as wuhan.")],
+    out: Out = RESULTS,
+    seeds: Seeds = None,
+    generations: Generations = None,
+    quick: Quick = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Planned and simulated values for three alphas and seven gammas: 2 seeds, 60 generations."""
+    from ..api import read
+    from .studies.sensitivity import GAMMAS, QUICK_GAMMAS, study_sensitivity
+
+    problem = read(instance)
+    with running(out, workers, scheduler) as runner:
+        budget = seeds or (1 if quick else 2), generations or (20 if quick else 60)
+        _publish(study_sensitivity(runner, out, problem, QUICK_GAMMAS if quick else GAMMAS, *budget), out)
+
+
+@study.command()
+def case(
+    out: Out = RESULTS,
+    seeds: Seeds = None,
+    generations: Generations = None,
+    quick: Quick = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Maps of the fastest, cheapest and fairest Wuhan plans: 2 seeds, 200 generations."""
+    from .studies.case import study_case
+
+    with running(out, workers, scheduler) as runner:
+        _publish(
+            study_case(runner, out, seeds or (1 if quick else 2), generations or (20 if quick else 200)), out
+        )
+
+
+def _publish(tables: Mapping[str, "Table"], out: Path) -> None:
+    for name, table in tables.items():
+        table.publish(out, name)
