@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.arrays import DISUTILITY_SLOPES, Arrays
 from .candidate import Candidate, scored
-from .kernels.flow import MOST_ARCS_PER_VISIT, PROMISE_WORTH, TOP_WORTH, Deliveries, Scale, Worth, solve_flow
+from .kernels.flow import MOST_ARCS_PER_VISIT, TOP_WORTH, Deliveries, Ledger, Order, Worth, solve_flow
 from .kernels.simplex import ARC, NODE, Graph
 
 COST, DISUTILITY = 1, 2
@@ -30,33 +30,40 @@ class Dispatcher:
     def worth(self, weights: np.ndarray) -> Worth:
         return Worth(float(weights[COST] * self.data.shortage_penalty), float(weights[DISUTILITY]))
 
-    def solve(self, tours: np.ndarray, weights: np.ndarray, promised: np.ndarray | None = None) -> Deliveries:
+    def solve(
+        self, tours: np.ndarray, weights: np.ndarray, guess: np.ndarray, promised: np.ndarray | None = None
+    ) -> Deliveries:
+        """`guess` only speeds the solution up; see `kernels.flow.Order`."""
         data, worth = self.data, self.worth(weights)
-        top = worth.unit + worth.fairness * self._steepest
-        scale = Scale(self._ticks, TOP_WORTH / (top or 1.0), PROMISE_WORTH)
-        graph = Graph(
-            np.empty(MOST_ARCS_PER_VISIT * tours.size + data.supply.size, ARC),
-            np.empty(1 + 2 * tours.size + data.supply.size, NODE),
+        cents = TOP_WORTH / (worth.unit + worth.fairness * self._steepest or 1.0)
+        order = Order(worth, self._no_promises if promised is None else promised, guess, self._ticks, cents)
+        arcs, nodes = (
+            MOST_ARCS_PER_VISIT * tours.size + data.supply.size,
+            1 + 2 * tours.size + data.supply.size,
         )
+        graph = Graph(np.empty(arcs, ARC), np.empty(nodes, NODE), np.empty((arcs, 2), np.int32))
+        ledger = Ledger(np.zeros(tours.shape, np.int64), np.zeros(data.supply.shape, np.int64))
         out = Deliveries(np.zeros(tours.shape), np.zeros(tours.shape), np.zeros(tours.shape))
-        solve_flow(data, tours, worth, self._no_promises if promised is None else promised, scale, graph, out)
+        solve_flow(data, tours, order, graph, ledger, out)
         return out
 
-    def best(self, tours: np.ndarray, weights: np.ndarray) -> Candidate:
-        return scored(self.data, tours, self.solve(tours, weights).quantity)
+    def best(self, start: Candidate, weights: np.ndarray, promised: np.ndarray | None = None) -> Candidate:
+        """The same routes with their best deliveries."""
+        return scored(
+            self.data, start.tours, self.solve(start.tours, weights, start.quantity, promised).quantity
+        )
 
     def tidied(self, candidate: Candidate) -> Candidate:
         """The same shortages, with nothing shipped in vain or earlier than it must be."""
-        promised = self._useful(candidate.quantity)
-        return scored(self.data, candidate.tours, self.solve(candidate.tours, np.zeros(3), promised).quantity)
+        return self.best(candidate, np.zeros(3), self._useful(candidate.quantity))
 
-    def extremes(self, tours: np.ndarray) -> tuple[Candidate, Candidate]:
+    def extremes(self, start: Candidate) -> tuple[Candidate, Candidate]:
         """The cheapest and the fairest deliveries, each as good as it can be in the other objective."""
-        cheapest = self.best(tours, self._even * (0, 1, TIE_BREAK))
-        return cheapest, self.best(tours, self._even * (0, TIE_BREAK, 1))
+        cheapest = self.best(start, self._even * (0, 1, TIE_BREAK))
+        return cheapest, self.best(start, self._even * (0, TIE_BREAK, 1))
 
     def between(self, cheap: Candidate, fair: Candidate, objective: int, target: float) -> Candidate:
-        """The optimal deliveries at which `objective`, cost or disutility, meets `target`, or the nearest end.
+        """The optimal deliveries whose cost or disutility meets `target`, or else the nearest end.
 
         Chords narrow the trade-off curve down to one straight piece, on which any blend is optimal.
         """
@@ -70,7 +77,7 @@ class Dispatcher:
             weights = np.array([0.0, disutility_gap, cost_gap])
             if min(cost_gap, disutility_gap) < 1e-9:
                 break
-            middle = self.best(cheap.tours, weights)
+            middle = self.best(inside, weights)
             if weights @ (inside.values - middle.values) <= 1e-6 * cost_gap * disutility_gap:
                 return self._blend(inside, outside, weights, objective, target)
             inside, outside = (middle, outside) if middle.values[objective] <= target else (inside, middle)
@@ -82,7 +89,7 @@ class Dispatcher:
         share = (target - inside.values[objective]) / (outside.values[objective] - inside.values[objective])
         share *= 1 - 1e-6
         promised = self._useful(inside.quantity + share * (outside.quantity - inside.quantity))
-        blend = scored(self.data, inside.tours, self.solve(inside.tours, weights, promised).quantity)
+        blend = self.best(inside, weights, promised)
         return blend if blend.values[objective] <= target else inside
 
     def _useful(self, quantity: np.ndarray) -> np.ndarray:

@@ -25,8 +25,8 @@ class Task(NamedTuple):
     weights: np.ndarray
     seed: int
     effort: float  # annealing iterations for each stop of a period
-    first: np.ndarray | None = None  # the parents' tours; with none, the child is built from nothing
-    second: np.ndarray | None = None
+    first: Candidate | None = None  # with no parent, the child is built from nothing
+    second: Candidate | None = None
     every_period: bool = False
     depot_change: float = 0.0  # the chance of one, in each period worked on
     kicks: int = 0
@@ -48,7 +48,7 @@ class MemeticBreeder:
         elif task.effort == 0 and not task.kicks:
             found = self._redelivered(task.first, rng)
         else:
-            found = self._improved(self._crossed(task.first, task.second, rng), task, rng)
+            found = self._improved(*self._crossed(task.first, task.second, rng), task, rng)
         return found + self._within_caps(found[-1])
 
     def completed(self, tours: np.ndarray, task: Task, rng: np.random.Generator) -> Candidate:
@@ -65,20 +65,23 @@ class MemeticBreeder:
             self.router.improve(
                 tour, brief, _schedule(task.effort * self._stops[period], task.effort, 0, rng)
             )
-        return self.dispatcher.best(tours, task.weights)
+        return scored(data, tours, self.dispatcher.solve(tours, task.weights, growth).quantity)
 
-    def _crossed(self, first: np.ndarray, second: np.ndarray | None, rng: np.random.Generator) -> np.ndarray:
+    def _crossed(
+        self, first: Candidate, second: Candidate | None, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Periods meet only through backlog, so whole periods recombine well."""
-        if second is None or len(first) == 1:
-            return first
-        tours = first.copy()
-        donated = rng.permutation(len(tours))[: rng.integers(1, len(tours) // 2 + 1)]
-        tours[donated] = second[donated]
-        return tours
+        tours, quantity = first.tours.copy(), first.quantity.copy()
+        if second is not None and len(tours) > 1:
+            donated = rng.permutation(len(tours))[: rng.integers(1, len(tours) // 2 + 1)]
+            tours[donated], quantity[donated] = second.tours[donated], second.quantity[donated]
+        return tours, quantity
 
-    def _improved(self, tours: np.ndarray, task: Task, rng: np.random.Generator) -> list[Candidate]:
+    def _improved(
+        self, tours: np.ndarray, guess: np.ndarray, task: Task, rng: np.random.Generator
+    ) -> list[Candidate]:
         """Rework a period at a time, keeping each change that the exact deliveries confirm."""
-        deliveries = self.dispatcher.solve(tours, task.weights)
+        deliveries = self.dispatcher.solve(tours, task.weights, guess)
         current = scored(self.data, tours, deliveries.quantity)
         found = [current]
         periods = rng.permutation(len(tours))[: None if task.every_period else rng.geometric(0.6)]
@@ -89,7 +92,7 @@ class MemeticBreeder:
             self._rework(tours, period, deliveries, task, rng)
             if tours[period].tobytes() == current.tours[period].tobytes():
                 continue
-            new_deliveries = self.dispatcher.solve(tours, task.weights)
+            new_deliveries = self.dispatcher.solve(tours, task.weights, current.quantity)
             found.append(scored(self.data, tours, new_deliveries.quantity))
             if (task.explore and step == 0) or task.weights @ (found[-1].values - current.values) <= 0:
                 current, deliveries = found[-1], new_deliveries
@@ -126,9 +129,9 @@ class MemeticBreeder:
             brief.weights[COST] * self.data.rent, self.data.supply[brief.period], brief.market, rng
         )
 
-    def _redelivered(self, tours: np.ndarray, rng: np.random.Generator) -> list[Candidate]:
-        """The same routes at both ends of their trade-off between cost and fairness, and somewhere between."""
-        cheap, fair = self.dispatcher.extremes(tours)
+    def _redelivered(self, parent: Candidate, rng: np.random.Generator) -> list[Candidate]:
+        """The same routes with their cheapest deliveries, their fairest, and some in between."""
+        cheap, fair = self.dispatcher.extremes(parent)
         target = fair.values[DISUTILITY] + rng.random() * (cheap.values - fair.values)[DISUTILITY]
         return [cheap, fair, self.dispatcher.between(cheap, fair, DISUTILITY, target)]
 
@@ -137,9 +140,7 @@ class MemeticBreeder:
         broken = np.flatnonzero(child.values > self.caps).tolist()
         if broken not in ([COST], [DISUTILITY]) or not child.feasible:
             return []
-        return [
-            self.dispatcher.between(*self.dispatcher.extremes(child.tours), broken[0], self.caps[broken[0]])
-        ]
+        return [self.dispatcher.between(*self.dispatcher.extremes(child), broken[0], self.caps[broken[0]])]
 
 
 def _schedule(iterations: float, effort: float, kicks: int, rng: np.random.Generator) -> Schedule:

@@ -30,7 +30,7 @@ def run_picea(search: Search, tchebycheff: bool) -> None:
 
 
 def fitness(values: np.ndarray, goals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Plans share the credit for the goals that they meet; a goal is fit when few, but not no, plans meet it."""
+    """Plans share the credit for the goals that they meet; the fittest goal is met by just one plan."""
     meets = covers(values, goals)
     takers = meets.sum(0)
     crowding = np.where(takers == 0, 1.0, (takers - 1) / (len(values) - 1))
@@ -38,7 +38,7 @@ def fitness(values: np.ndarray, goals: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 
 def select(values: np.ndarray, goals: np.ndarray, excess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The better half of the plans (within the caps, then non-dominated, then the fittest) and of the goals."""
+    """The better half of the goals, and of the plans: within the caps, then non-dominated, then fittest."""
     plan_fitness, goal_fitness = fitness(values, goals)
     ranked = np.lexsort((values.sum(1), -plan_fitness, ~non_dominated(values), excess))
     return ranked[: len(values) // 2], np.argsort(-goal_fitness, kind="stable")[: len(goals) // 2]

@@ -47,7 +47,7 @@ class Race:
             elif draw < 0.85:
                 tasks.append(task._replace(kicks=2, explore=True))
             else:
-                tasks.append(task._replace(second=second.tours))
+                tasks.append(task._replace(second=second))
         return tasks
 
     def _promotions(self, ranking: list[bytes], rung: int) -> list[Task]:
@@ -65,8 +65,7 @@ class Race:
     def _task(self, effort: float, parent: Candidate | None) -> Task:
         rng = self.search.rng
         weights = self.search.scale.steered(self.weights, rng)
-        tours = None if parent is None else parent.tours
-        return Task(weights, int(rng.integers(2**63)), effort, tours, every_period=True)
+        return Task(weights, int(rng.integers(2**63)), effort, parent, every_period=True)
 
     def _play(self, tasks: list[Task], rung: int) -> None:
         self._enter(self.search.work(tasks), rung)

@@ -32,6 +32,8 @@ class Router:
         self._longest = float(data.distance.max(where=road, initial=0.0))
         self._slowest = float(data.travel_time.max(where=road, initial=0.0))
         self._pace = _common_pace(data, self._slowest / (self._longest or 1.0))
+        symmetric = np.array_equal(data.distance, data.distance.T)
+        self._distance_to = data.distance if symmetric else np.ascontiguousarray(data.distance.T)
         self.neighbours = self._nearest_points()
 
     def survey(self, period: int, outlook: Outlook) -> Market:
@@ -91,7 +93,13 @@ class Router:
         )
         no_road = len(self.neighbours) * dearest_route + (brief.market.wanted @ brief.market.width).sum()
         return routing.Roads(
-            data.distance, data.travel_time, self.neighbours, per_distance, per_time, float(no_road) + 1e-9
+            data.distance,
+            self._distance_to,
+            data.travel_time,
+            self.neighbours,
+            per_distance,
+            per_time,
+            float(no_road) + 1e-9,
         )
 
     def _nearest_points(self) -> np.ndarray:
@@ -99,7 +107,7 @@ class Router:
         points = data.need.shape[1]
         neighbours = np.empty((points, min(points, NEIGHBOURS)), np.int32)
         for point, site in enumerate(range(depots, depots + points)):
-            apart = np.minimum(data.distance[site, depots:], data.distance[depots:, site]) / (
+            apart = np.minimum(data.distance[site, depots:], self._distance_to[site, depots:]) / (
                 self._longest or 1
             )
             if self._pace is None:

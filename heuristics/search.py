@@ -58,7 +58,7 @@ class Search:
         weights = self.scale.raw(np.ones(3) / 3)
         candidate = own or self.memetic.completed(tours, Task(weights, 0, effort=0), self.rng)
         if self.settings.local_search:
-            cheap, fair = self.memetic.dispatcher.extremes(candidate.tours)
+            cheap, fair = self.memetic.dispatcher.extremes(candidate)
             candidate = self.memetic.dispatcher.between(cheap, fair, 2, candidate.values[2])
         else:
             candidate = self.paper.adopt(candidate, self.rng)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .archive import Archive
-from .candidate import Mating
+from .candidate import Candidate, Mating
 from .memetic import Task
 from .scale import Scale
 
@@ -25,17 +25,17 @@ def mating_task(mating: Mating, archive: Archive, scale: Scale, rng: np.random.G
         weights = (weights + 0.02 * rng.random(3) ** 4) * rng.lognormal(0, 0.6, 3)
     raw = scale.steered(weights, rng)
     effort = LEAST_EFFORT * (MOST_EFFORT / LEAST_EFFORT) ** rng.random()
-    first, second = mating.first.tours, mating.second.tours
+    first, second = mating.first, mating.second
     source, kind = rng.random(2)
     if archive.members and source < (0.8 if extreme else 0.35):
-        first = archive.members[int((archive.values @ raw).argmin())].tours
+        first = archive.members[int((archive.values @ raw).argmin())]
     elif archive.members and source < 0.7 and not extreme:
         first, raw = _any_member(archive, scale, rng)
     task = Task(raw, _seed(rng), effort, first, depot_change=0.2)
-    tiny = first.shape[1] <= KICKS_MATTER_UP_TO
+    tiny = first.tours.shape[1] <= KICKS_MATTER_UP_TO
     if extreme and not (tiny and kind < 0.5):
         return task._replace(effort=EXTREME_EFFORT_FACTOR * effort, every_period=True)
-    if kind < (0.1 if first.size <= 200 else 0.03):
+    if kind < (0.1 if first.tours.size <= 200 else 0.03):
         return task._replace(effort=0.0)
     if tiny and kind < 0.55:
         # Annealing a weighted sum cannot reach the plans in the front's hollows; blind changes can.
@@ -43,12 +43,12 @@ def mating_task(mating: Mating, archive: Archive, scale: Scale, rng: np.random.G
     return task._replace(second=second) if kind > 0.7 else task
 
 
-def _any_member(archive: Archive, scale: Scale, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-    """A random archived plan's tours, and weights under which it is nearly the best."""
+def _any_member(archive: Archive, scale: Scale, rng: np.random.Generator) -> tuple[Candidate, np.ndarray]:
+    """A random archived plan, and weights under which it is nearly the best."""
     member = archive.members[rng.integers(len(archive.members))]
     options = rng.dirichlet(np.full(3, 0.6), 12)
     regret = (scale.normalised(member.values) - scale.normalised(archive.values)) @ options.T
-    return member.tours, scale.steered(options[regret.max(0).argmin()], rng)
+    return member, scale.steered(options[regret.max(0).argmin()], rng)
 
 
 def _seed(rng: np.random.Generator) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...model.arrays import DISUTILITY_KNOTS, DISUTILITY_SLOPES, Arrays
 from .compiled import helper, hot, kernel
-from .simplex import NONE, UNLIMITED, Graph, grow_leaf, optimise, plant_root
+from .simplex import UNLIMITED, Graph, optimise, span
 from .tours import route_end
 
 KNOTS = len(DISUTILITY_KNOTS)
@@ -37,46 +37,48 @@ class Deliveries(NamedTuple):
     spare: np.ndarray  # the point's share of what its route could still deliver
 
 
-class Scale(NamedTuple):
+class Order(NamedTuple):
+    worth: Worth
+    promised: np.ndarray  # [period, point]: a cumulative amount that must arrive whatever it is worth
+    guess: np.ndarray  # [period, point]: quantities to start from, feasible or not
     ticks: float  # integer flow for each unit of goods
-    worth: float  # integer cost for each unit of worth
-    promise: int
+    cents: float  # integer cost for each unit of worth
+
+
+class Ledger(NamedTuple):
+    """Scratch, in ticks."""
+
+    received: np.ndarray  # [period, point], cumulative, zeroed
+    shipped: np.ndarray  # [period, depot], zeroed
 
 
 @kernel
 def solve_flow(
-    data: Arrays,
-    tours: np.ndarray,
-    worth: Worth,
-    promised: np.ndarray,
-    scale: Scale,
-    graph: Graph,
-    out: Deliveries,
+    data: Arrays, tours: np.ndarray, order: Order, graph: Graph, ledger: Ledger, out: Deliveries
 ) -> None:
-    """`promised[period, point]` is a cumulative amount that must arrive whatever it is worth."""
     periods, points = tours.shape
-    plant_root(graph)
-    # The first arcs feed the point nodes, one each, so that quantities are easy to read back.
-    arcs = periods * points
-    for visit in range(arcs):
-        _add_arc(graph, visit, 0, 0, 0, 0)
+    arcs = 0
+    for period in range(periods):
+        arcs = _add_routes(data, period, tours[period], order, graph, ledger, arcs)
+    first_stock_arc = arcs
     for period in range(periods - 1, -1, -1):
         for point in range(points):
             if data.active[period, point]:
                 arcs = _add_stock_arcs(
-                    data, period, point, worth, promised[period, point], scale, graph, arcs
+                    data, period, point, order, graph, ledger.received[period, point], arcs
                 )
-    for period in range(periods):
-        arcs = _add_routes(data, period, tours[period], scale, graph, arcs)
+    span(graph, arcs, first_stock_arc)
     optimise(graph, arcs)
+    arcs = 0
     for period in range(periods):
-        _read_period(data, period, tours[period], scale, graph, out)
+        arcs = _read_period(data, period, tours[period], order, graph, out, arcs)
 
 
 @hot
-def _add_arc(graph: Graph, index: int, tail: int, head: int, cost: int, room: int) -> int:
+def _add_arc(graph: Graph, index: int, tail: int, head: int, cost: int, capacity: int, flow: int) -> int:
     arc = graph.arcs[index]
-    arc.tail, arc.head, arc.cost, arc.room, arc.flow = tail, head, cost, room, 0
+    arc.tail, arc.head, arc.cost, arc.flow = tail, head, cost, max(0, min(flow, capacity))
+    arc.room = capacity - arc.flow
     return index + 1
 
 
@@ -96,92 +98,81 @@ def _depot_node(data: Arrays, period: int, depot: int) -> int:
 
 
 @hot
-def _whole_ticks(amount: float, scale: Scale) -> int:
-    return int(amount * scale.ticks + 1e-3)
+def _whole_ticks(amount: float, order: Order) -> int:
+    return int(min(amount * order.ticks + 1e-3, UNLIMITED / 2))
 
 
 @helper
+def _add_routes(
+    data: Arrays, period: int, tour: np.ndarray, order: Order, graph: Graph, ledger: Ledger, arcs: int
+) -> int:
+    """For each route an arc to each stop and one from its depot; then an arc to each depot."""
+    shipped, start = ledger.shipped[period], 0
+    while start < len(tour) and tour[start].point >= 0:
+        end, route, depot = route_end(tour, start), _route_node(data, period, start), tour[start].depot
+        capacity = _whole_ticks(data.capacity[tour[start].vehicle], order)
+        most, load = min(capacity, _whole_ticks(data.supply[period, depot], order) - shipped[depot]), 0
+        for stop in tour[start:end]:
+            amount = min(most - load, int(order.guess[period, stop.point] * order.ticks + 0.5))
+            arcs = _add_arc(graph, arcs, route, _point_node(data, period, stop.point), 0, UNLIMITED, amount)
+            ledger.received[period, stop.point] = amount + (
+                ledger.received[period - 1, stop.point] if period else 0
+            )
+            load += amount
+        arcs = _add_arc(graph, arcs, _depot_node(data, period, depot), route, 0, capacity, load)
+        shipped[depot] += load
+        start = end
+    for depot in range(len(shipped)):
+        supply = _whole_ticks(data.supply[period, depot], order)
+        arcs = _add_arc(graph, arcs, 0, _depot_node(data, period, depot), 0, supply, shipped[depot])
+    return arcs
+
+
+@hot
 def _add_stock_arcs(
-    data: Arrays,
-    period: int,
-    point: int,
-    worth: Worth,
-    promised: float,
-    scale: Scale,
-    graph: Graph,
-    arcs: int,
+    data: Arrays, period: int, point: int, order: Order, graph: Graph, received: int, arcs: int
 ) -> int:
     """One arc for each linear piece of the worth of cumulative deliveries."""
-    tail, first = _point_node(data, period, point), arcs
+    tail = _point_node(data, period, point)
     continues = period + 1 < len(data.need) and data.active[period + 1, point]
     head = _point_node(data, period + 1, point) if continues else 0
-    low = _whole_ticks(promised, scale)
+    low = _whole_ticks(order.promised[period, point], order)
     if low > 0:
-        arcs = _add_arc(graph, arcs, tail, head, -scale.promise, low)
+        arcs = _add_arc(graph, arcs, tail, head, -PROMISE_WORTH, low, received)
     for knot in range(KNOTS - 1, -1, -1):
-        bend = _bend(data, period, point, knot, scale)
+        bend = _bend(data, period, point, knot, order)
         # With whole units a bend between two integers makes the unit across it a piece of its own.
         for high in (int(np.floor(bend)), int(np.ceil(bend))):
             if high > low:
                 gain = 0.0
                 for other in range(KNOTS):
-                    covered = (_bend(data, period, point, other, scale) - low) / (high - low)
-                    step = worth.fairness * SLOPE_STEPS[other] / data.reference[period, point]
-                    gain += (step + (worth.unit if other == 0 else 0.0)) * min(1.0, max(0.0, covered))
-                arcs = _add_arc(graph, arcs, tail, head, -int(np.ceil(gain * scale.worth)), high - low)
+                    covered = (_bend(data, period, point, other, order) - low) / (high - low)
+                    step = order.worth.fairness * SLOPE_STEPS[other] / data.reference[period, point]
+                    gain += (step + (order.worth.unit if other == 0 else 0.0)) * min(1.0, max(0.0, covered))
+                cost = -int(np.ceil(gain * order.cents))
+                arcs = _add_arc(graph, arcs, tail, head, cost, high - low, received - low)
                 low = high
-    arcs = _add_arc(graph, arcs, tail, head, HOLDING_COST, UNLIMITED)
-    grow_leaf(graph, first)
-    return arcs
+    return _add_arc(graph, arcs, tail, head, HOLDING_COST, UNLIMITED, received - low)
 
 
 @hot
-def _bend(data: Arrays, period: int, point: int, knot: int, scale: Scale) -> float:
+def _bend(data: Arrays, period: int, point: int, knot: int, order: Order) -> float:
     amount = data.need[period, point] - DISUTILITY_KNOTS[knot] * data.reference[period, point]
-    return np.rint(amount * 1e9) / 1e9 if data.whole_units else np.rint(amount * scale.ticks)
-
-
-@helper
-def _add_routes(data: Arrays, period: int, tour: np.ndarray, scale: Scale, graph: Graph, arcs: int) -> int:
-    for depot in range(len(data.rent)):
-        graph.nodes[_depot_node(data, period, depot)].parent = NONE
-    start = 0
-    while start < len(tour) and tour[start].point >= 0:
-        end, route = route_end(tour, start), _route_node(data, period, start)
-        keenest = _point_node(data, period, tour[start].point)
-        for position in range(start, end):
-            node = _point_node(data, period, tour[position].point)
-            _add_arc(graph, node - 1, route, node, 0, UNLIMITED)
-            if graph.nodes[node].potential > graph.nodes[keenest].potential:
-                keenest = node
-        grow_leaf(graph, keenest - 1)
-        depot = _depot_node(data, period, tour[start].depot)
-        capacity = _whole_ticks(data.capacity[tour[start].vehicle], scale)
-        if capacity > 0:
-            arcs = _add_arc(graph, arcs, depot, route, 0, capacity)
-            if graph.nodes[depot].parent == NONE:
-                grow_leaf(graph, arcs - 1)
-                supply = min(data.supply[period, tour[start].depot], UNLIMITED / 2 / scale.ticks)
-                arcs = _add_arc(graph, arcs, 0, depot, 0, _whole_ticks(supply, scale))
-        start = end
-    return arcs
+    return np.rint(amount * 1e9) / 1e9 if data.whole_units else np.rint(amount * order.ticks)
 
 
 @helper
 def _read_period(
-    data: Arrays, period: int, tour: np.ndarray, scale: Scale, graph: Graph, out: Deliveries
-) -> None:
+    data: Arrays, period: int, tour: np.ndarray, order: Order, graph: Graph, out: Deliveries, arcs: int
+) -> int:
     start = 0
     while start < len(tour) and tour[start].point >= 0:
-        end, load = route_end(tour, start), 0.0
-        price = graph.nodes[_route_node(data, period, start)].potential / scale.worth
-        for position in range(start, end):
-            point = tour[position].point
-            out.quantity[period, point] = graph.arcs[_point_node(data, period, point) - 1].flow / scale.ticks
-            out.price[period, point] = max(0.0, price)
-            load += out.quantity[period, point]
-        for position in range(start, end):
-            out.spare[period, tour[position].point] = (data.capacity[tour[start].vehicle] - load) / (
-                end - start
-            )
-        start = end
+        end = route_end(tour, start)
+        price = graph.nodes[_route_node(data, period, start)].potential / order.cents
+        spare = graph.arcs[arcs + end - start].room / order.ticks / (end - start)
+        for stop in tour[start:end]:
+            out.quantity[period, stop.point] = graph.arcs[arcs].flow / order.ticks
+            out.price[period, stop.point], out.spare[period, stop.point] = max(0.0, price), spare
+            arcs += 1
+        start, arcs = end, arcs + 1
+    return arcs + len(data.rent)

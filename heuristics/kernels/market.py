@@ -108,7 +108,7 @@ def _trace(
 def _best_trade(
     data: Arrays, period: int, point: int, direction: int, outlook: Outlook, scratch: Scratch
 ) -> tuple[int, float, float]:
-    """The period that best offsets the next unit (one past the last: none), its worth, and for how many units."""
+    """The period that best offsets the next unit (past the last: none), its worth, and for how long."""
     periods = len(data.need)
     best, best_price, best_amount = periods, -direction * np.inf, 0.0
     for way in (1, -1):
@@ -131,7 +131,7 @@ def _best_trade(
 
 @hot
 def _margin(short: float, reference: float, direction: int, worth: Worth) -> tuple[float, float]:
-    """The worth of one unit more (direction 1) or less (-1) in one period, and for how many units it holds."""
+    """The worth of one unit more (direction 1) or less (-1) in one period, and how far it holds."""
     share = short / reference - direction * 1e-9
     piece = -1
     while piece + 1 < KNOTS and DISUTILITY_KNOTS[piece + 1] < share:

@@ -30,6 +30,7 @@ ABSENT = -1
 
 class Roads(NamedTuple):
     distance: np.ndarray
+    distance_to: np.ndarray  # the transpose: the arcs into a site are read from one row, which stays in cache
     travel_time: np.ndarray
     neighbours: np.ndarray  # [point, rank], the point itself first
     per_distance: float  # above 0, so that a missing road stays infinite
@@ -63,6 +64,15 @@ def arc(state: Routing, origin: int, destination: int) -> float:
 
 
 @hot
+def arc_into(state: Routing, destination: int, origin: int) -> float:
+    roads = state.roads
+    cost = roads.per_distance * roads.distance_to[np.uint64(destination), np.uint64(origin)]
+    if roads.per_time > 0:
+        cost += roads.per_time * roads.travel_time[np.uint64(origin), np.uint64(destination)]
+    return min(cost, roads.no_road)
+
+
+@hot
 def ring(state: Routing, route: int) -> int:
     return len(state.roads.neighbours) + route
 
@@ -76,7 +86,9 @@ def is_point(state: Routing, node: int) -> bool:
 def detour(state: Routing, site: int, after: int) -> float:
     node = state.nodes[np.uint64(after)]
     return (
-        arc(state, node.site, site) + arc(state, site, state.nodes[np.uint64(node.next)].site) - node.onward
+        arc_into(state, site, node.site)
+        + arc(state, site, state.nodes[np.uint64(node.next)].site)
+        - node.onward
     )
 
 
@@ -130,7 +142,7 @@ def attach(state: Routing, point: int, after: int) -> None:
     nodes[node.next].previous = before.next = point
     tally.cost -= before.onward
     before.onward, node.onward = (
-        arc(state, before.site, node.site),
+        arc_into(state, node.site, before.site),
         arc(state, node.site, nodes[node.next].site),
     )
     tally.cost += before.onward + node.onward

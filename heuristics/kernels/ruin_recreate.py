@@ -8,6 +8,7 @@ from .routing import (
     Routing,
     added_loss,
     arc,
+    arc_into,
     assign,
     attach,
     detour,
@@ -134,7 +135,7 @@ def _new_route_if_cheaper(state: Routing, point: int, best: int, best_cost: floa
         for depot in range(len(state.depots)):
             cost = opening_cost(state, depot, vehicle)
             if state.depots[depot].allowed and cost < best_cost:
-                cost += arc(state, depot, site) + arc(state, site, depot)
+                cost += arc_into(state, site, depot) + arc(state, site, depot)
                 if cost < best_cost:
                     cost += softness * added_loss(
                         state, point, route, depot, state.vehicles[vehicle].capacity

@@ -1,7 +1,8 @@
 """Minimum-cost circulation by the primal network simplex method, in integers so that it is exact.
 
-Node 0 is the root. The caller supplies zero flows and a spanning tree whose arcs all point to the root and
-have room; such a tree is strongly feasible, and the leaving-arc rule keeps it so, which rules out cycling.
+Node 0 is the root. The caller supplies any feasible flow, and the nearer that is to the optimum, the fewer
+pivots it takes. Every node can always send flow to the root along the tree ("strong feasibility"), which
+rules out cycling.
 """
 
 from typing import NamedTuple
@@ -11,10 +12,8 @@ import numpy as np
 from .compiled import helper, hot
 
 ARC = np.dtype([("tail", "i4"), ("head", "i4"), ("cost", "i8"), ("room", "i8"), ("flow", "i8")], align=True)
-NODE = np.dtype(
-    [("potential", "i8")] + [(name, "i4") for name in ("parent", "arc", "depth", "child", "left", "right")],
-    align=True,
-)
+TREE_FIELDS = ("parent", "arc", "depth", "child", "left", "right", "free_arcs", "pending")
+NODE = np.dtype([("potential", "i8")] + [(name, "i4") for name in TREE_FIELDS], align=True)
 UNLIMITED = 2**62
 NONE = -1
 
@@ -22,22 +21,59 @@ NONE = -1
 class Graph(NamedTuple):
     arcs: np.ndarray  # `room` is the capacity not yet used
     nodes: np.ndarray  # `arc` joins a node to its parent; `left` and `right` are its siblings
+    next_free: np.ndarray  # [arc, end]: chains the arcs at a node that are neither empty nor full
 
 
 @helper
-def plant_root(graph: Graph) -> None:
-    root = graph.nodes[0]
-    root.potential, root.parent, root.depth, root.child = 0, NONE, 0, NONE
+def span(graph: Graph, arc_count: int, first_arc: int) -> None:
+    """Build the starting tree from the arcs that are neither empty nor full, and from others where needed.
+
+    Taken in a circle from `first_arc`, the arcs must lead to the root from nodes ever farther from it.
+    """
+    for node in graph.nodes:
+        node.potential, node.depth, node.child, node.free_arcs = 0, NONE, NONE, NONE
+    for index in range(arc_count):
+        arc = graph.arcs[index]
+        if arc.flow > 0 and arc.room > 0:
+            for end, node in enumerate((arc.tail, arc.head)):
+                graph.next_free[index, end] = graph.nodes[node].free_arcs
+                graph.nodes[node].free_arcs = index
+    graph.nodes[0].depth = 0
+    _spread(graph, 0)
+    for offset in range(arc_count):
+        index = (first_arc + offset) % arc_count
+        arc = graph.arcs[index]
+        for node, parent in ((arc.tail, arc.head), (arc.head, arc.tail)):
+            if graph.nodes[node].depth == NONE != graph.nodes[parent].depth and _room(graph, index, node) > 0:
+                _grow_leaf(graph, node, parent, index)
+                _spread(graph, node)
+    for arc in graph.arcs[:arc_count]:
+        if min(graph.nodes[arc.tail].depth, graph.nodes[arc.head].depth) == NONE:
+            arc.room = 0  # a dead end, such as an unused depot
 
 
 @helper
-def grow_leaf(graph: Graph, arc: int) -> None:
-    """Add the arc's tail to the starting tree, below its head."""
-    node, parent = graph.arcs[arc].tail, graph.arcs[arc].head
-    leaf = graph.nodes[node]
-    leaf.child, leaf.depth = NONE, graph.nodes[parent].depth + 1
-    leaf.potential = graph.nodes[parent].potential - graph.arcs[arc].cost
-    _link(graph.nodes, node, parent, arc)
+def _spread(graph: Graph, start: int) -> None:
+    nodes, stack = graph.nodes, start
+    nodes[start].pending = NONE
+    while stack != NONE:
+        node, stack = stack, nodes[stack].pending
+        index = nodes[node].free_arcs
+        while index != NONE:
+            arc = graph.arcs[index]
+            other, end = (arc.head, 0) if arc.tail == node else (arc.tail, 1)
+            if nodes[other].depth == NONE:
+                _grow_leaf(graph, other, node, index)
+                nodes[other].pending, stack = stack, other
+            index = graph.next_free[index, end]
+
+
+@hot
+def _grow_leaf(graph: Graph, node: int, parent: int, index: int) -> None:
+    arc, leaf = graph.arcs[index], graph.nodes[node]
+    leaf.depth = graph.nodes[parent].depth + 1
+    leaf.potential = graph.nodes[parent].potential + (-arc.cost if arc.tail == node else arc.cost)
+    _link(graph.nodes, node, parent, index)
 
 
 @helper
