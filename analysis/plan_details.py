@@ -1,6 +1,5 @@
 """What the report, the route sheets and replanning all say about a plan."""
 
-from collections import Counter
 from typing import NamedTuple
 
 from ..model.errors import InputError, Problem
@@ -8,6 +7,8 @@ from ..model.evaluator import Evaluator
 from ..model.front import Front
 from ..model.instance import Depot, Instance, Point, Vehicle
 from ..model.plan import Period, Plan
+
+DECIMALS = 4
 
 
 class Visit(NamedTuple):
@@ -17,11 +18,10 @@ class Visit(NamedTuple):
 
 
 class Trip(NamedTuple):
-    """A route with its timetable. `vehicle_number` tells vehicles of one type apart within a period."""
+    """A route with its timetable."""
 
     depot: Depot
     vehicle: Vehicle
-    vehicle_number: int
     visits: list[Visit]
     load: float
     distance: float
@@ -30,7 +30,7 @@ class Trip(NamedTuple):
 
 def trips(evaluator: Evaluator, period: Period) -> list[Trip]:
     """The routes of a feasible period, timed on the evaluator's own legs."""
-    timed, used = [], Counter[str]()
+    timed = []
     for route in period.routes:
         depot, vehicle = evaluator.depots[route.depot], evaluator.vehicles[route.vehicle]
         points = [evaluator.points[stop.point] for stop in route.stops]
@@ -39,9 +39,8 @@ def trips(evaluator: Evaluator, period: Period) -> list[Trip]:
         for point, stop, (_, travel_time) in zip(points, route.stops, legs):
             visits.append(Visit(point, clock + travel_time, stop.quantity))
             clock += travel_time + point.service_time
-        used[vehicle.id] += 1
         load, distance = sum(stop.quantity for stop in route.stops), sum(length for length, _ in legs)
-        timed.append(Trip(depot, vehicle, used[vehicle.id], visits, load, distance, clock + legs[-1][1]))
+        timed.append(Trip(depot, vehicle, visits, load, distance, clock + legs[-1][1]))
     return timed
 
 
@@ -59,11 +58,20 @@ def refuse_broken(number: int, faults: list[str]) -> None:
 
 
 def headline(front: Front, number: int) -> str:
-    plan = front.plans[number - 1]
+    return f"{front.instance.name}, plan {number}: {figures(front.pick(number))}"
+
+
+def figures(plan: Plan) -> str:
     return (
-        f"{front.instance.name}, plan {number}: time {plan.time:,.2f}, cost {plan.cost:,.2f}, "
+        f"time {plan.time:,.2f}, cost {plan.cost:,.2f}, "
         f"disutility {plan.disutility:,.3f}, demand met {plan.demand_met:.1%}"
     )
+
+
+def tidy(figure: float) -> float:
+    """Without a solver's noise in the last digits, and a whole number without its point."""
+    whole = int(figure)
+    return whole if whole == figure else round(figure, DECIMALS)
 
 
 def period_names(instance: Instance) -> tuple[str, ...]:

@@ -8,10 +8,8 @@ from ...model.front import Front
 from ...model.instance import Instance
 from ...model.plan import OBJECTIVES, SUPERLATIVES, Plan
 from ..bottlenecks import find_bottleneck
-from ..plan_details import Trip, period_names, refuse_broken, trips
+from ..plan_details import Trip, period_names, refuse_broken, tidy, trips
 from .positions import site_positions
-
-DECIMALS = 4
 
 
 def front_content(front: Front) -> dict[str, Any]:
@@ -39,6 +37,10 @@ def standing(front: Front) -> list[str]:
     else:
         resolution = f" at resolution {details['resolution']}" if details.get("resolution") else ""
         sentences = [f"The front is proven complete{resolution}."]
+    if isinstance(caps := details.get("caps"), dict):
+        sentences.append(
+            f"Only plans with {' and '.join(f'{name} ≤ {cap}' for name, cap in caps.items())} count."
+        )
     if details.get("stopped"):
         sentences.append(f"The search was stopped by {details['stopped']}.")
     for objective, word in SUPERLATIVES.items():
@@ -52,7 +54,7 @@ def _need(instance: Instance) -> list[list[float | None]]:
     table = []
     for point in instance.points:
         active, need = active_periods(point), cumulative_need(instance, point)
-        table.append([_rounded(need[t]) if t in active else None for t in range(instance.periods)])
+        table.append([tidy(need[t]) if t in active else None for t in range(instance.periods)])
     return table
 
 
@@ -85,15 +87,8 @@ def _route(trip: Trip, rows: dict[str, int], vehicles: list[str]) -> dict[str, A
     return {
         "depot": rows[trip.depot.id],
         "vehicle": vehicles.index(trip.vehicle.id),
-        "number": trip.vehicle_number,
         "stops": [rows[visit.point.id] for visit in trip.visits],
-        "drops": [_rounded(visit.quantity) for visit in trip.visits],
+        "drops": [tidy(visit.quantity) for visit in trip.visits],
         "distance": round(trip.distance, 2),
         "back": round(trip.return_time, 2),
     }
-
-
-def _rounded(amount: float) -> float:
-    """Short in JSON: a large page is mostly these numbers."""
-    whole = int(amount)
-    return whole if whole == amount else round(amount, DECIMALS)

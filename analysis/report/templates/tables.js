@@ -77,12 +77,13 @@ function drawRoutes({ plan, period }) {
   const { front } = plan;
   const { routes } = plan.periods[period];
   byId("routes-title").textContent = `${counted(routes.length, "route")} in period ${front.periods[period]}`;
-  fillTable("routes", ["Depot", "Vehicle", "Load", "Distance", "Back at", "Stops"], routes, (route) => {
+  fillTable("routes", ["#", "Depot", "Vehicle", "Load", "Distance", "Back at", "Stops"], routes, (route, index) => {
     const vehicle = front.vehicles[route.vehicle];
     const stops = route.stops.map((site, stop) => `${front.sites[site].id}\u00a0(${amount(route.drops[stop])})`);
     const cells = [
+      cell(index + 1),
       textCell(element("span", { style: `color: ${depotColour(route.depot)}` }, "■ "), front.sites[route.depot].id),
-      textCell(`${vehicle.id} #${route.number}`),
+      textCell(vehicle.id),
       cell(`${amount(sum(route.drops))} of ${amount(vehicle.capacity)}`),
       cell(fixed(route.distance, 1)),
       cell(fixed(route.back, 2)),

@@ -1,0 +1,63 @@
+"""How large the report is, and how long it takes to write, to open and to show another plan."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+from typing import TYPE_CHECKING
+
+from ... import api
+from ...analysis.report.page import write_report
+from ...instances.generator import generate_instance
+from ...model.errors import InputError, require_extra
+from ..terminal import progress
+from .browser import LAPTOP, chromium_path, headless_chromium, open_report
+from .protocol import Context, Table
+
+if TYPE_CHECKING:
+    from playwright.sync_api import Browser
+
+INSTANCES = ("wuhan", "R-7-20-1000")
+REPEATS = 3
+PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
+
+
+def report_speed(context: Context) -> Table:
+    require_extra("playwright", "dev", "the report benchmark")
+    if chromium_path() is None:
+        raise InputError("the report benchmark needs Chromium on the PATH")
+    rows = []
+    for name in context.instances(INSTANCES, quick=1):
+        instance = api.read(name) if name == "wuhan" else generate_instance(name, seed=context.seed)
+        front = api.solve(
+            instance, "picea-g-td", time_limit=context.seconds(60), seed=context.seed, progress=progress
+        )
+        path = context.out / f"report-{name}.html"
+        writing = _seconds(write_report, front, path)
+        with headless_chromium() as browser:
+            opening, picking = map(median, zip(*(_browse(browser, path) for _ in range(REPEATS))))
+        size = path.stat().st_size / 1e6
+        figures = [round(figure, 1) for figure in (size, writing, opening, picking)]
+        rows.append((name, len(instance.points), instance.periods, len(front.plans), *figures))
+    return Table(
+        "The report in headless Chromium",
+        ("instance", "points", "periods", "plans", "MB", "write (s)", "open (s)", "pick a plan (s)"),
+        rows,
+        [f"Browser times are medians of {REPEATS} fresh pages, until the charts and tables are painted."],
+    )
+
+
+def _browse(browser: "Browser", path: Path) -> tuple[float, float]:
+    with browser.new_page(viewport=LAPTOP) as page:
+        opening = _seconds(open_report, page, path) + _seconds(page.evaluate, PAINTED)
+        picking = _seconds(page.click, "#picks [value=balanced]") + _seconds(page.evaluate, PAINTED)
+    return opening, picking
+
+
+def _seconds(action: Callable[..., object], *arguments: object) -> float:
+    started = time.perf_counter()
+    action(*arguments)
+    return time.perf_counter() - started
+
+
+BENCHMARKS = {"report": report_speed}

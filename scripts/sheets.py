@@ -1,0 +1,23 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .plan_options import FrontArgument, PlanOption
+from .terminal import say
+
+
+def sheets(
+    front: FrontArgument,
+    out: Annotated[Path, typer.Option(help="The folder for the sheets.")],
+    plan: PlanOption = "cheapest",
+) -> None:
+    """Write one plan's route sheets: a workbook, CSV files, a page to print, and GeoJSON."""
+    from ..analysis.plan_details import headline
+    from ..analysis.route_sheets import write_route_sheets
+    from ..model.front_file import read_front
+
+    stored = read_front(front)
+    written = write_route_sheets(stored, plan, out)
+    say(headline(stored, stored.number(plan)))
+    say(f"Wrote {', '.join(written)} to {out}")
