@@ -18,8 +18,9 @@ MARKS = (
 )
 END_OF_FILE_MARK = "\x1a"
 FOREIGN_WORD = re.compile(r"\w*[^\x00-\x7f]+\w*")
-# Western words have few accented letters in a row; other scripts read as Windows-1252 have many.
-NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}")
+# Other scripts read as Windows-1252 give long runs of accents, and UTF-8 gives pairs such as Ã©.
+NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[ÂÃ][\xa0-\xbf]")
+COMMON_CHINESE = re.compile(rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]")  # GB 2312's punctuation and first level
 LONE_CHARACTER_IN_A_WORD = re.compile(r"[A-Za-z][^\x00-\x7f][a-z]")
 
 
@@ -31,7 +32,8 @@ def read_text(path: Path, limit: int = LARGEST_FILE) -> str:
     if text is None and marked is None:
         text = _legacy_text(raw, path)
     if text is None or "\x00" in text:
-        raise InputError("not text in UTF-8, UTF-16, Windows-1252 or GBK; save the file as UTF-8", str(path))
+        cause = "not text in UTF-8, UTF-16, Windows-1252 or GBK, or a mix of them"
+        raise InputError(f"{cause}; save the file as UTF-8", str(path))
     return text.lstrip("\ufeff").removesuffix(END_OF_FILE_MARK)
 
 
@@ -64,7 +66,7 @@ def _legacy_text(raw: bytes, path: Path) -> str | None:
 
 
 def _looks_chinese(text: str) -> bool:
-    """Western accents can form valid GBK, but as rare characters or as lone ones inside Latin words."""
-    foreign = len(text) - len(text.encode("ascii", "ignore"))
-    rare = len(text) - len(text.encode("gb2312", "ignore").decode("gb2312"))
-    return rare + len(LONE_CHARACTER_IN_A_WORD.findall(text)) <= foreign / 3
+    """Other alphabets can form valid GBK, but as rare characters or as lone ones inside Latin words."""
+    foreign = [character.encode("gb18030") for character in text if not character.isascii()]
+    common = sum(bool(COMMON_CHINESE.fullmatch(code)) for code in foreign)
+    return common - len(LONE_CHARACTER_IN_A_WORD.findall(text)) >= len(foreign) / 2

@@ -10,7 +10,7 @@ from .cells import Cells, share_decimal_marks
 from .grid import Grid, as_text
 from .matrices import matrix_headings, read_matrix
 from .periods import PeriodKey, labels
-from .schema import MATRICES, RECORDS, SERIES, TABLES, headings
+from .schema import MATRICES, RECORDS, SERIES, TABLES, TEXT_KEYS, headings
 from .series import Series, series_beside_sites, series_headings, series_in_own_table
 from .settings import locate_settings
 from .table import Headings, Table
@@ -41,7 +41,7 @@ class _Assembly:
         self.tables = {
             name: Table(grid, _headings(name), self.problems)
             for name, grid in grids.items()
-            if name != "settings" and (name in RECORDS or any(map(grid.filled, range(len(grid.rows)))))
+            if name != "settings"
         }
         check_size(len(self.tables["points"].body), len(self.tables["depots"].body))
         share_decimal_marks([self.settings, *self.tables.values()])
@@ -66,7 +66,7 @@ class _Assembly:
         self.places[path] = cells, row, column
         if key in MAY_BE_EMPTY and cells.is_empty(row, column):
             return None
-        if key in ("id", "name", "description"):
+        if key in TEXT_KEYS:
             return cells.text(row, column)
         if key == "whole_units":
             return cells.flag(row, column)
@@ -118,6 +118,8 @@ class _Assembly:
             sites.report(
                 None, None, f"no {kind} is given; add a '{kind}' column, or a '{kind}' table by period"
             )
+        if own is not None and not own.body and kind != "deviation":
+            own.report(None, None, "has no rows below its headings")
         return beside if own is None else series_in_own_table(own, kind, dict.fromkeys(ids.values()))
 
     def _periods(self, data: dict[str, Any], found: list[Series]) -> list[PeriodKey]:

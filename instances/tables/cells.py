@@ -3,17 +3,15 @@
 import math
 import re
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from datetime import date, time, timedelta
 
 from ...model.errors import InputError, InputWarning, Problem
-from .grid import Grid, Unreadable, as_text
+from .grid import Cell, Grid, Unreadable, as_text
 from .numbers import percentage, readings
 
-YES, NO = (
-    ("yes", "y", "true", "1", "on", "是", "wahr", "vrai"),
-    ("no", "n", "false", "0", "off", "否", "falsch", "faux"),
-)
+YES = ("yes", "y", "true", "1", "on", "是", "wahr", "vrai")
+NO = ("no", "n", "false", "0", "off", "否", "falsch", "faux")
 HAS_A_MARK = re.compile(r"\d[.,]\d")
 UNCONVERTED_UNIT = re.compile(
     r"[(\[（]\s*(min(ute)?s?|s|sec(ond)?s?|m|met(er|re)s|mi|miles|mph|%|'?000s?|thousands?|分钟|万元)\.?\s*[)\]）]",
@@ -22,19 +20,26 @@ UNCONVERTED_UNIT = re.compile(
 
 
 class Cells:
-    """`problems` may be shared between sheets. `text_columns` say nothing about how numbers are written."""
+    """Several sheets may share one list of `problems`."""
 
-    def __init__(
-        self, grid: Grid, problems: list[Problem] | None = None, text_columns: Collection[int] = ()
-    ) -> None:
+    def __init__(self, grid: Grid, problems: list[Problem] | None = None) -> None:
         self.grid = grid
         self.problems = [] if problems is None else problems
-        self.decimal_marks = _marks_in_use(grid, text_columns)
+        self.has_problems = False
+        self.decimal_marks: set[str] = set()
+
+    def learn_decimal_marks(self, cells: Iterable[Cell]) -> None:
+        """Numbers that can be read in only one way, such as 12,5, settle those like 1,500."""
+        texts = {cell for cell in cells if isinstance(cell, str) and HAS_A_MARK.search(cell)}
+        self.decimal_marks = {
+            mark for options in map(readings, texts) if len(options) == 1 for mark in options
+        }
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         return self.grid.place(row, column)
 
     def report(self, row: int | None, column: int | None, cause: str) -> None:
+        self.has_problems = True
         self.problems.append(Problem((self.place(row, column),), cause))
 
     def warn(self, row: int | None, column: int | None, message: str) -> None:
@@ -117,14 +122,3 @@ def share_decimal_marks(sheets: Collection[Cells]) -> None:
     for sheet in [sheet for sheet in sheets if not sheet.decimal_marks]:
         alike = (other for other in sheets if other.grid.delimiter == sheet.grid.delimiter)
         sheet.decimal_marks = {mark for other in alike for mark in other.decimal_marks}
-
-
-def _marks_in_use(grid: Grid, text_columns: Collection[int]) -> set[str]:
-    """The decimal marks of the numbers that can be read in only one way."""
-    texts = {
-        cell
-        for row in grid.rows
-        for column, cell in enumerate(row)
-        if isinstance(cell, str) and column not in text_columns and HAS_A_MARK.search(cell)
-    }
-    return {mark for options in map(readings, texts) if len(options) == 1 for mark in options}

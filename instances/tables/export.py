@@ -100,5 +100,5 @@ def _checked_tables(instance: Instance, path: Path) -> dict[str, Rows]:
         lost = [repr(record.id) for record in (*instance.sites, *instance.vehicles) if record.id not in kept]
         raise InputError(f"it would read back differently; change the ids {', '.join(lost):.100}", refusal)
     if again != instance:
-        warnings.warn(f"{path}: tables drop the spaces around names and labels", InputWarning, stacklevel=2)
+        warnings.warn(f"{path}: tables tidy the spaces and accents in names", InputWarning, stacklevel=2)
     return tables

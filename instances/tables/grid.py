@@ -1,5 +1,6 @@
 """A sheet's cells as they were saved, whether in a CSV file, a workbook or a DataFrame."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -14,6 +15,7 @@ class Unreadable:
 
 Cell = str | float | bool | date | time | timedelta | Unreadable | None
 Rows = Sequence[Sequence[Cell]]
+Position = tuple[int, int]  # row, column
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,9 @@ class Grid:
 
 
 def trimmed(text: str) -> str | None:
+    """Also evens out what looks the same but would not match: no-break spaces, and accents stored apart."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
     return text.strip().strip("\u200b\ufeff").strip() or None
 
 

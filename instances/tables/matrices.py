@@ -1,12 +1,13 @@
 """Distances or travel times, as a square or as from/to rows, matched by id and never by position."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ...model.instance import LARGEST_NUMBER
-from .grid import as_text
+from .grid import Position, as_text
 from .series import id_hint
 from .table import Headings, Table
 
@@ -28,11 +29,10 @@ def matrix_headings(kind: str) -> Headings:
 
 
 def read_matrix(table: Table, ids: Sequence[str], depots: int) -> list[list[float | None]]:
-    index = {site: number for number, site in enumerate(ids)}
+    index = _index(ids)
     values = np.full((len(ids), len(ids)), np.nan)
     seen = np.zeros(values.shape, dtype=bool)
-    empty: dict[tuple[int, int], tuple[int, int]] = {}
-    reported = len(table.problems)
+    empty: dict[tuple[int, int], Position] = {}
     for origin, destination, row, column in (_pairs if "to" in table.columns else _square)(table, index):
         if seen[origin, destination]:
             table.report(row, column, f"a second value from '{ids[origin]}' to '{ids[destination]}'")
@@ -43,10 +43,20 @@ def read_matrix(table: Table, ids: Sequence[str], depots: int) -> list[list[floa
             empty[origin, destination] = row, column
         else:
             values[origin, destination] = _length(table, row, column)
-    if seen.any() or len(table.problems) == reported:
+    if seen.any() or not table.has_problems:
         _fill_unstated(table, values, depots)
         _report_gaps(table, np.isnan(values), empty, ids)
     return [[length if length < math.inf else None for length in row] for row in values.tolist()]
+
+
+def _index(ids: Sequence[str]) -> dict[str, int]:
+    """Each id's position. Headings get restyled, so another case will do wherever it is not ambiguous."""
+    uses = Counter(site.casefold() for site in ids)
+    styles = (str.lower, str.upper, str.title)
+    restyled = {
+        style(site): n for n, site in enumerate(ids) if uses[site.casefold()] == 1 for style in styles
+    }
+    return restyled | {site: n for n, site in enumerate(ids)}
 
 
 def _square(table: Table, index: dict[str, int]) -> Iterator[tuple[int, int, int, int]]:
@@ -64,7 +74,7 @@ def _pairs(table: Table, index: dict[str, int]) -> Iterator[tuple[int, int, int,
     if not table.require("from", "value"):
         return
     table.warn_of_unused()
-    unknown: dict[str, tuple[int, int]] = {}
+    unknown: dict[str, Position] = {}
     for row in table.body:
         ends = [(table.text(row, table.columns[end]), table.columns[end]) for end in ("from", "to")]
         unknown.update((site, (row, column)) for site, column in ends if site not in index)
@@ -106,7 +116,7 @@ def _fill_unstated(table: Table, values: np.ndarray, depots: int) -> None:
 
 
 def _report_gaps(
-    table: Table, gaps: np.ndarray, empty: dict[tuple[int, int], tuple[int, int]], ids: Sequence[str]
+    table: Table, gaps: np.ndarray, empty: dict[tuple[int, int], Position], ids: Sequence[str]
 ) -> None:
     for pair, position in empty.items():
         if gaps[pair]:

@@ -53,6 +53,7 @@ RECORDS = {
         "count": Field("How many there are. Empty means as many as needed."),
     },
 }
+TEXT_KEYS = ("id", "name", "description")
 # Each value that changes by period, and the table of the sites that it belongs to.
 SERIES = {"supply": "depots", "demand": "points", "deviation": "points"}
 MATRICES = ("distances", "travel_times")

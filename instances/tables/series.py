@@ -5,12 +5,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from ...model.errors import suggestion
-from .grid import Cell, as_text
+from .grid import Cell, Position, as_text
 from .periods import PeriodKey, is_period, read_periods
 from .schema import RECORDS, SERIES
 from .table import Headings, Table
 
-Position = tuple[int, int]
 # A site's id, a period's name, and the cell that holds their value.
 Entry = tuple[str, Cell, Position]
 
@@ -53,29 +52,21 @@ def series_beside_sites(table: Table, kind: str, ids: dict[int, str], bare: bool
 
 
 def series_in_own_table(table: Table, kind: str, ids: Collection[str]) -> Series:
-    columns, corner = table.columns, table.unheaded_first_column()
-    if "id" in columns and "period" in columns:
+    corner = table.unheaded_first_column()
+    sites = table.columns.get("id", _column_of_ids(table, ids))
+    if "period" in table.columns and "id" in table.columns:
         entries = _long_entries(table, kind, ids)
-    elif "period" in columns or ("id" not in columns and _sites_run_across(table, ids)):
-        entries = _entries_with_periods_down(table, columns.get("period", corner or 0), ids)
+    elif "period" in table.columns:
+        entries = _entries_with_periods_down(table, table.columns["period"], ids)
+    elif sites is None and corner is not None and _ids_across(table, ids):
+        entries = _entries_with_periods_down(table, corner, ids)
     else:
-        sites = columns.get("id", corner)
-        if sites is None:
-            table.require("id")
-            return Series(table)
-        rows = {row: site for row in table.body if (site := known_id(table, row, sites, ids))}
-        series = series_beside_sites(table, kind, rows, bare=True)
-        if series is None:
-            table.report(table.header, None, "no column is a period; head them 1, 2, 3 or as 2020-02-05")
-            return Series(table)
-        _report_repeated_sites(table, sites, rows)
-        table.warn_of_unused(series.columns)
-        return series
+        return _series_with_periods_across(table, kind, corner if sites is None else sites, ids)
     table.warn_of_unused(column for _, _, (_, column) in entries)
     return _collect(table, entries)
 
 
-def known_id(table: Table, row: int, column: int, ids: Collection[str]) -> str | None:
+def _known_id(table: Table, row: int, column: int, ids: Collection[str]) -> str | None:
     """The id in a cell, or None after reporting that no site has it."""
     site = table.text(row, column)
     if site in ids:
@@ -94,29 +85,46 @@ def id_hint(site: str, ids: Collection[str]) -> str:
     return suggestion(site, ids) if len(ids) <= 100 else ""
 
 
-def _sites_run_across(table: Table, ids: Collection[str]) -> bool:
-    corner = table.unheaded_first_column()
-    if corner is None or all(as_text(table.grid.cell(row, corner)) in ids for row in table.body):
-        return False
-    return any(as_text(table.heading(column)) in ids for column in table.other_columns())
+def _column_of_ids(table: Table, ids: Collection[str]) -> int | None:
+    """The first column, whatever its heading, if it holds nothing but ids."""
+    column = min((table.grid.filled(row)[0] for row in table.body), default=None)
+    if column is None or is_period(table.heading(column)):
+        return None
+    return column if all(as_text(table.grid.cell(row, column)) in ids for row in table.body) else None
+
+
+def _ids_across(table: Table, ids: Collection[str]) -> dict[int, str]:
+    titles = {column: as_text(table.heading(column)) for column in table.other_columns()}
+    return {column: title for column, title in titles.items() if title in ids}
+
+
+def _series_with_periods_across(table: Table, kind: str, sites: int | None, ids: Collection[str]) -> Series:
+    if sites is None:
+        table.require("id")
+        return Series(table)
+    rows = {row: site for row in table.body if (site := _known_id(table, row, sites, ids))}
+    series = series_beside_sites(table, kind, rows, bare=True)
+    if series is None:
+        table.report(table.header, None, "no column is a period; head them 1, 2, 3 or as 2020-02-05")
+        return Series(table)
+    _report_repeated_sites(table, sites, rows)
+    table.warn_of_unused({sites, *series.columns})
+    return series
 
 
 def _long_entries(table: Table, kind: str, ids: Collection[str]) -> list[Entry]:
     if not table.require(kind):
         return []
     sites, periods, values = (table.columns[name] for name in ("id", "period", kind))
-    rows = [(row, known_id(table, row, sites, ids), _period_in(table, row, periods)) for row in table.body]
+    rows = [(row, _known_id(table, row, sites, ids), _period_in(table, row, periods)) for row in table.body]
     return [(site, period, (row, values)) for row, site, period in rows if site and period]
 
 
 def _entries_with_periods_down(table: Table, periods: int, ids: Collection[str]) -> list[Entry]:
-    titles = {column: as_text(table.heading(column)) for column in table.other_columns()}
-    if not any(title in ids for title in titles.values()):
+    if not (sites := _ids_across(table, ids)):
         table.require("id")
     rows = {row: period for row in table.body if (period := _period_in(table, row, periods))}
-    return [
-        (site, rows[row], (row, column)) for row in rows for column, site in titles.items() if site in ids
-    ]
+    return [(site, rows[row], (row, column)) for row in rows for column, site in sites.items()]
 
 
 def _period_in(table: Table, row: int, column: int) -> str | None:

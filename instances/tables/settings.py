@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from ...model.errors import Problem, suggestion
 from .cells import Cells
-from .grid import Grid, as_text
-from .schema import SETTINGS, headings
+from .grid import Grid, Position, as_text
+from .numbers import readings
+from .schema import SETTINGS, TEXT_KEYS, headings
 from .table import REMARKS, is_comment, plain, spellings
 
 NAMES = spellings(headings(SETTINGS))
-Position = tuple[int, int]
 
 
 def locate_settings(grid: Grid, problems: list[Problem]) -> tuple[Cells, dict[str, Position]]:
@@ -31,6 +31,7 @@ def locate_settings(grid: Grid, problems: list[Problem]) -> tuple[Cells, dict[st
     for name, field in SETTINGS.items():
         if field.required and name not in found:
             cells.report(None, None, f"the setting '{name}' is missing")
+    cells.learn_decimal_marks(grid.cell(*found[name]) for name in found if name not in TEXT_KEYS)
     return cells, found
 
 
@@ -61,17 +62,18 @@ def _pairs_down(cells: Cells, rows: list[int], names: int) -> Iterator[tuple[Pos
             values, start = titles.index("value"), row + 1
     for row in rows:
         if row >= start and not cells.is_empty(row, names) and (row or grid.index is None):
-            if grid.delimiter == "," and all(
-                as_text(grid.cell(row, values + n))[-1:].isdigit() for n in (0, 1)
-            ):
-                _report_split_number(cells, row, values)
+            _check_neighbour(cells, row, values)
             yield (row, names), (row, values)
 
 
-def _report_split_number(cells: Cells, row: int, column: int) -> None:
-    first, second = (as_text(cells.grid.cell(row, column + n)) for n in (0, 1))
-    if second.replace(".", "").isdigit():
-        cells.report(row, column, f"'{first},{second}' is split over two cells; put it in double quotes")
+def _check_neighbour(cells: Cells, row: int, column: int) -> None:
+    """A number beside a value is a second scenario, or the rest of a value with an unquoted comma."""
+    value, beside = (as_text(cells.grid.cell(row, column + n)) for n in (0, 1))
+    if readings(value) and readings(beside):
+        advice = (
+            f'keep one, or write "{value},{beside}" in quotes' if cells.grid.delimiter == "," else "keep one"
+        )
+        cells.report(row, column, f"has two values, {value} and {beside}; {advice}")
 
 
 def _is_setting(grid: Grid, row: int, column: int) -> bool:

@@ -37,6 +37,7 @@ class Table(Cells):
     """`columns` says where each heading that was found lies, and `body` lists the rows that hold data."""
 
     def __init__(self, grid: Grid, headings: Headings, problems: list[Problem] | None = None) -> None:
+        super().__init__(grid, problems)
         self.headings = headings
         filled = [row for row, cells in enumerate(grid.rows) if any(cell is not None for cell in cells)]
         if not filled:
@@ -44,13 +45,14 @@ class Table(Cells):
         self.header = 0 if grid.index is not None else _header_row(grid, filled[:ROWS_SEARCHED], headings)
         self._titles = [plain(cell) for cell in grid.rows[self.header]]
         self.columns = _match_columns(self._titles, headings)
-        super().__init__(
-            grid, problems, [self.columns[name] for name in TEXT_COLUMNS if name in self.columns]
-        )
         self.body = [row for row in filled if row > self.header and not is_comment(grid, row)]
         self._check_headings()
         self._check_widths()
         self._check_outer_rows([row for row in filled if row < self.header])
+        texts = {self.unheaded_first_column(), *map(self.columns.get, TEXT_COLUMNS)}
+        self.learn_decimal_marks(
+            cell for row in self.body for column, cell in enumerate(grid.rows[row]) if column not in texts
+        )
 
     def heading(self, column: int) -> Cell:
         return self.grid.cell(self.header, column)
@@ -77,6 +79,8 @@ class Table(Cells):
         return column if column >= 0 and not all(self.is_empty(row, column) for row in self.body) else None
 
     def warn_of_unused(self, also_used: Iterable[int] = ()) -> None:
+        if self.has_problems:  # then it is not known which columns would be used
+            return
         used = {*self.columns.values(), *also_used, self.unheaded_first_column()}
         absent = [name for name in self.headings if name not in self.columns]
         for column in sorted({column for row in self.body for column in self.grid.filled(row)} - used):
@@ -96,7 +100,7 @@ class Table(Cells):
             return
         rows, width = self.grid.rows, len(self._titles)
         narrowest = min((len(rows[row]) for row in self.body), default=width)
-        for row in list(self.body):
+        for row in self.body:
             if len(rows[row]) > max(width, narrowest) or self.grid.filled(row)[-1] >= width:
                 advice = f"put a value that holds {self.grid.delimiter!r} in double quotes"
                 self.report(row, None, f"has {len(rows[row])} cells under {width} headings; {advice}")

@@ -1,0 +1,186 @@
+"""Conversion loses nothing, and workbooks are read as a spreadsheet shows them."""
+
+import csv
+import zipfile
+from datetime import date, time
+
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from mmrlrp import InputError, read
+from mmrlrp.instances.random_toy import FEATURES, random_toy
+from mmrlrp.instances.tables import xlsx_file
+from mmrlrp.instances.writing import write_instance
+from mmrlrp.model.instance import parse_instance
+
+pytestmark = pytest.mark.filterwarnings("ignore::mmrlrp.model.errors.InputWarning")
+
+FORMS = ["copy.json", "copy.xlsx", "copy"]
+AWKWARD_TEXT = [
+    "=1+1",
+    "007",
+    "</script><b>x",
+    "'=a",
+    "#N/A",
+    "-5",
+    "1,5",
+    'a;"b"\nc',
+    "武汉",
+    "id",
+    "_x0041_",
+]
+
+
+def through(instance, path):
+    write_instance(instance, path)
+    return read(path)
+
+
+def test_wuhan_comes_back_the_same_through_the_command(cli, tmp_path):
+    for step in [("wuhan", "my.xlsx"), ("my.xlsx", "tables"), ("tables", "back.json")]:
+        result = cli("convert", *step)
+        assert (result.returncode, result.stderr) == (0, f"wrote {step[1]}\n")
+    assert read(tmp_path / "back.json") == read("wuhan")
+    assert "also the input" in cli("convert", "my.xlsx", "my.xlsx").stderr
+
+
+@pytest.mark.parametrize("form", FORMS)
+@settings(max_examples=15)
+@given(
+    seed=st.integers(0, 999),
+    features=st.sets(st.sampled_from(FEATURES)),
+    ids=st.permutations(AWKWARD_TEXT),
+    number=st.sampled_from([0.1 + 0.2, 1.234, 1e-9, 123456789012.125]),
+    labels=st.sampled_from(
+        [None, ["Mon", "Mon"], ["2020-02-05", "2020-02-06"], ["2020-02-06", "1"], ["1", "2"]]
+    ),
+)
+def test_any_instance_comes_back_the_same(tmp_path_factory, form, seed, features, ids, number, labels):
+    data = random_toy(seed, features=features).to_dict() | {"period_labels": labels, "name": ids[-1]}
+    for record, text in zip(data["depots"] + data["points"] + data["vehicles"], ids):
+        record["id"] = text
+    data["points"][1].update(name=ids[-2], service_time=number, deviation=[0, 0])
+    instance = parse_instance(data)
+    assert through(instance, tmp_path_factory.mktemp("trip") / form) == instance
+
+
+def renamed(**changes):
+    data = read("plain").to_dict()
+    data["points"][0].update(changes)
+    return data
+
+
+def test_a_formula_as_a_name_is_stored_as_text(tmp_path):
+    for form in FORMS:
+        write_instance(parse_instance(renamed(name="=1+1")), tmp_path / form)
+    cell = openpyxl.load_workbook(tmp_path / "copy.xlsx")["points"]["B2"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")
+    assert (
+        list(csv.reader((tmp_path / "copy" / "points.csv").read_text("utf-8").splitlines()))[1][1] == "'=1+1"
+    )
+
+
+def test_an_id_that_tables_cannot_hold_is_refused(tmp_path):
+    with pytest.raises(InputError, match="change the ids 'P1 '"):
+        write_instance(parse_instance(renamed(id="P1 ")), tmp_path / "copy.xlsx")
+
+
+def test_an_earlier_instances_tables_are_neither_mixed_in_nor_deleted(tmp_path):
+    before = through(read("awkward"), tmp_path)
+    with pytest.raises(InputError, match="distances.csv would be read as part"):
+        write_instance(read("plain"), tmp_path)
+    assert read(tmp_path) == before
+
+
+def test_an_unknown_suffix_is_not_written(tmp_path):
+    with pytest.raises(InputError, match="'.csv' files are not written"):
+        write_instance(read("plain"), tmp_path / "one.csv")
+
+
+@pytest.fixture
+def template(tmp_path):
+    write_instance(read("wuhan"), tmp_path / "my.xlsx")
+    return tmp_path / "my.xlsx"
+
+
+def edit(path, sheet, address, value, number_format="General"):
+    workbook = openpyxl.load_workbook(path)
+    workbook[sheet][address] = value
+    workbook[sheet][address].number_format = number_format
+    workbook.save(path)
+    return path
+
+
+def edit_xml(path, old, new):
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    assert any(old in content for content in members.values())
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content.replace(old, new))
+    return path
+
+
+def test_the_template_explains_every_column_and_reads_through_pandas(template):
+    sheets = pd.read_excel(template, sheet_name=None)
+    assert {*sheets["depots"], *sheets["points"], *sheets["vehicles"]} <= set(sheets["guide"]["column"])
+    assert read(sheets) == read("wuhan")
+
+
+def test_a_formula_gives_its_saved_result(template):
+    edit_xml(edit(template, "depots", "E2", "=2*3"), b"<f>2*3</f><v />", b"<f>2*3</f><v>6</v>")
+    assert read(template).depots[0].rent == 6
+
+
+def test_a_formula_with_no_result_is_not_read_as_empty(template):
+    with pytest.raises(InputError, match=r"vehicles, row 2, column D \(count\): a formula with no saved"):
+        read(edit(template, "vehicles", "D2", "=2*3"))
+
+
+def test_a_formula_with_a_placeholder_result_is_not_read_as_zero(template):
+    edit_xml(edit(template, "depots", "E2", "=2*3"), b"<f>2*3</f><v />", b"<f>2*3</f><v>0</v>")
+    with pytest.raises(InputError, match="a formula with no saved result"):
+        read(edit_xml(template, b'fullCalcOnLoad="0"', b'fullCalcOnLoad="1"'))
+
+
+@pytest.mark.parametrize(
+    ("value", "number_format", "message"),
+    [
+        ("#REF!", "General", "the spreadsheet error #REF!"),
+        (date(2020, 5, 1), "d-mmm", "made it the date"),
+        (time(0, 30), "h:mm", "write 0.5 for half an hour"),
+        (0.1, "0%", "not the percentage 10%"),
+        (True, "General", "should be a number, not 'True'"),
+    ],
+)
+def test_cells_that_only_look_like_numbers_are_refused(template, value, number_format, message):
+    with pytest.raises(InputError, match=f"points, row 2, column E .*{message}"):
+        read(edit(template, "points", "E2", value, number_format))
+
+
+def test_an_id_is_read_as_it_is_shown(template):
+    assert read(edit(template, "vehicles", "A2", 7, "000")).vehicles[0].id == "007"
+
+
+def test_a_workbook_that_unpacks_too_far_is_refused(template):
+    with zipfile.ZipFile(template, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("xl/media/padding", bytes(xlsx_file.LARGEST_WORKBOOK))
+    with pytest.raises(InputError, match="too large: the workbook unpacks to 200 MB"):
+        read(template)
+
+
+def test_a_sheet_that_spans_too_many_cells_is_refused(template, monkeypatch):
+    monkeypatch.setattr(xlsx_file, "MOST_CELLS", 10_000)
+    with pytest.raises(InputError, match="sheet points spans over 10,000 cells"):
+        read(edit(template, "points", "XFD1", "stray"))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"), [(b"id,x", "not an .xlsx workbook"), (b"\xd0\xcf\x11\xe0", "with a password")]
+)
+def test_what_is_no_workbook_says_so(template, content, message):
+    template.write_bytes(content)
+    with pytest.raises(InputError, match=message):
+        read(template)
