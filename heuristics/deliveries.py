@@ -24,28 +24,34 @@ class Dispatcher:
         self._steepest = float(DISUTILITY_SLOPES[-1] / references.min())
         largest = max(1.0, np.maximum(data.need[-1], 0).sum(), data.capacity.max())
         self._ticks = 1.0 if data.whole_units else 10.0 ** min(9, math.floor(18 - math.log10(largest)))
-        # Weights under which a unit of shortage counts about the same in cost and in disutility.
-        self._even = np.array([0.0, 1 / (data.shortage_penalty or 1.0), float(np.median(references))])
+        # Under these weights a unit of shortage counts about the same in cost and in disutility.
+        even = np.array([0.0, 1 / (data.shortage_penalty or 1.0), float(np.median(references))])
+        self.extreme_weights = even * (0, 1, TIE_BREAK), even * (0, TIE_BREAK, 1)
 
     def worth(self, weights: np.ndarray) -> Worth:
         return Worth(float(weights[COST] * self.data.shortage_penalty), float(weights[DISUTILITY]))
+
+    def order(self, weights: np.ndarray, guess: np.ndarray, promised: np.ndarray | None = None) -> Order:
+        worth = self.worth(weights)
+        cents = TOP_WORTH / (worth.unit + worth.fairness * self._steepest or 1.0)
+        return Order(worth, self._no_promises if promised is None else promised, guess, self._ticks, cents)
+
+    def workspace(self) -> tuple[Graph, Ledger, Deliveries]:
+        visits, depots = self.data.need, self.data.supply
+        arcs, nodes = MOST_ARCS_PER_VISIT * visits.size + depots.size, 1 + 2 * visits.size + depots.size
+        return (
+            Graph(np.empty(arcs, ARC), np.empty(nodes, NODE), np.empty((arcs, 2), np.int32)),
+            Ledger(np.zeros(visits.shape, np.int64), np.empty(depots.shape[1], np.int64)),
+            Deliveries(np.zeros(visits.shape), np.zeros(visits.shape), np.zeros(visits.shape)),
+        )
 
     def solve(
         self, tours: np.ndarray, weights: np.ndarray, guess: np.ndarray, promised: np.ndarray | None = None
     ) -> Deliveries:
         """`guess` only speeds the solution up; see `kernels.flow.Order`."""
-        data, worth = self.data, self.worth(weights)
-        cents = TOP_WORTH / (worth.unit + worth.fairness * self._steepest or 1.0)
-        order = Order(worth, self._no_promises if promised is None else promised, guess, self._ticks, cents)
-        arcs, nodes = (
-            MOST_ARCS_PER_VISIT * tours.size + data.supply.size,
-            1 + 2 * tours.size + data.supply.size,
-        )
-        graph = Graph(np.empty(arcs, ARC), np.empty(nodes, NODE), np.empty((arcs, 2), np.int32))
-        ledger = Ledger(np.zeros(tours.shape, np.int64), np.zeros(data.supply.shape, np.int64))
-        out = Deliveries(np.zeros(tours.shape), np.zeros(tours.shape), np.zeros(tours.shape))
-        solve_flow(data, tours, order, graph, ledger, out)
-        return out
+        graph, ledger, deliveries = self.workspace()
+        solve_flow(self.data, tours, self.order(weights, guess, promised), graph, ledger, deliveries)
+        return deliveries
 
     def best(self, start: Candidate, weights: np.ndarray, promised: np.ndarray | None = None) -> Candidate:
         """The same routes with their best deliveries."""
@@ -59,8 +65,7 @@ class Dispatcher:
 
     def extremes(self, start: Candidate) -> tuple[Candidate, Candidate]:
         """The cheapest and the fairest deliveries, each as good as it can be in the other objective."""
-        cheapest = self.best(start, self._even * (0, 1, TIE_BREAK))
-        return cheapest, self.best(start, self._even * (0, TIE_BREAK, 1))
+        return self.best(start, self.extreme_weights[0]), self.best(start, self.extreme_weights[1])
 
     def between(self, cheap: Candidate, fair: Candidate, objective: int, target: float) -> Candidate:
         """The optimal deliveries whose cost or disutility meets `target`, or else the nearest end.

@@ -16,6 +16,7 @@ from .memetic import MemeticBreeder, Task
 from .paper_form import PaperBreeder
 from .scale import Scale
 from .tactics import founding_task, mating_task
+from .wanderer import MOST_POINTS, Wanderer
 
 DIVISIONS, PAPER_DIVISIONS = 7, 13  # of the weight lattice: populations of 36 and 105
 FEWEST_VISITS_FOR_THREADS = 30
@@ -42,7 +43,10 @@ class Search:
         self.archive = Archive(archive_size)
         self.scale = Scale(settings.caps)
         self.normalised, self.excess = self.scale.normalised, self.scale.excess
+        tiny = settings.local_search and data.need.shape[1] <= MOST_POINTS
+        self._wanderer = Wanderer(self.memetic.dispatcher, self.scale.caps) if tiny else None
         self.adopted: list[Candidate] = []
+        self._latest: list[Candidate] = []
         self.evaluations, self.generation = 0, -1
         self._hook, self._started = hook, time.monotonic()
         # On tiny instances the kernels are too short to be worth handing the GIL over.
@@ -112,6 +116,7 @@ class Search:
         if len(results) < len(tasks):
             raise BudgetSpent
         children = [results[index][-1] for index in range(len(tasks))]
+        self._latest = children
         self.scale.press(np.array([child.values for child in children]))
         return children
 
@@ -124,6 +129,9 @@ class Search:
         self.scale.update(feasible, self.archive.values)
 
     def end_generation(self) -> None:
+        if self._wanderer and not self.halt[0]:
+            starts = [*self._latest, *self.scale.champions]
+            self.record(self._wanderer.round(self.archive, starts, self.rng))
         self.generation += 1
         seconds = time.monotonic() - self._started
         if self._hook:

@@ -10,7 +10,6 @@ from .scale import Scale
 FOUNDING_EFFORT = 1.0
 LEAST_EFFORT, MOST_EFFORT = 1.0, 30.0
 EXTREME_EFFORT_FACTOR = 3.0
-KICKS_MATTER_UP_TO = 12  # points; above that a random change is nearly always for the worse
 
 
 def founding_task(scale: Scale, weights: np.ndarray, rng: np.random.Generator) -> Task:
@@ -32,14 +31,10 @@ def mating_task(mating: Mating, archive: Archive, scale: Scale, rng: np.random.G
     elif archive.members and source < 0.7 and not extreme:
         first, raw = _any_member(archive, scale, rng)
     task = Task(raw, _seed(rng), effort, first, depot_change=0.2)
-    tiny = first.tours.shape[1] <= KICKS_MATTER_UP_TO
-    if extreme and not (tiny and kind < 0.5):
+    if extreme:
         return task._replace(effort=EXTREME_EFFORT_FACTOR * effort, every_period=True)
     if kind < (0.1 if first.tours.size <= 200 else 0.03):
         return task._replace(effort=0.0)
-    if tiny and kind < 0.55:
-        # Annealing a weighted sum cannot reach the plans in the front's hollows; blind changes can.
-        return task._replace(effort=0.0, kicks=int(rng.integers(1, 3)), every_period=True, explore=kind < 0.3)
     return task._replace(second=second) if kind > 0.7 else task
 
 

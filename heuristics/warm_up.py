@@ -8,9 +8,11 @@ from numba.core import event
 from ..model.arrays import to_arrays
 from ..model.instance import parse_instance
 from ..model.settings import NO_CAPS, Progress
+from .archive import Archive
 from .candidate import Mating
 from .memetic import MemeticBreeder, Task
 from .paper_form import PaperBreeder
+from .wanderer import Wanderer
 
 SMALLEST_INSTANCE = {
     "periods": 1,
@@ -46,7 +48,8 @@ def warm_up(local_search: bool, notice: Progress) -> bool:
     with event.install_listener("numba:compile", announcer):
         memetic = MemeticBreeder(data, NO_CAPS, np.zeros(1, np.int64))
         if local_search:
-            memetic.work(Task(np.ones(3), seed=0, effort=1))
+            founders = memetic.work(Task(np.ones(3), seed=0, effort=1))
+            Wanderer(memetic.dispatcher, np.zeros(3)).round(Archive(1), founders, rng)
         else:
             paper = PaperBreeder(data)
             memetic.dispatcher.tidied(paper.children([Mating(*paper.founders(2, rng))], rng)[0])

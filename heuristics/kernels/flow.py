@@ -49,7 +49,7 @@ class Ledger(NamedTuple):
     """Scratch, in ticks."""
 
     received: np.ndarray  # [period, point], cumulative, zeroed
-    shipped: np.ndarray  # [period, depot], zeroed
+    shipped: np.ndarray  # [depot]
 
 
 @kernel
@@ -107,7 +107,9 @@ def _add_routes(
     data: Arrays, period: int, tour: np.ndarray, order: Order, graph: Graph, ledger: Ledger, arcs: int
 ) -> int:
     """For each route an arc to each stop and one from its depot; then an arc to each depot."""
-    shipped, start = ledger.shipped[period], 0
+    shipped, start = ledger.shipped, 0
+    for depot in range(len(shipped)):
+        shipped[depot] = 0
     while start < len(tour) and tour[start].point >= 0:
         end, route, depot = route_end(tour, start), _route_node(data, period, start), tour[start].depot
         capacity = _whole_ticks(data.capacity[tour[start].vehicle], order)

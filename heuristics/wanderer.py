@@ -1,0 +1,70 @@
+"""Pareto local search for tiny instances.
+
+Annealing a weighted sum cannot reach the plans in a front's hollows. Where exact deliveries take microseconds,
+thousands of blind changes can.
+"""
+
+import math
+
+import numpy as np
+
+from .archive import Archive, covers
+from .candidate import Candidate, scored
+from .deliveries import DISUTILITY, Dispatcher
+from .kernels.tours import MISSING_ROADS
+from .kernels.wander import Bench, wander
+
+MOST_POINTS = 12
+VISITS_PER_ROUND = 15_000
+MOST_TRACED_PER_ROUND = 40
+STEP, MOST_STEPS = 0.005, 12  # along the trade-off that one set of routes offers
+
+
+class Wanderer:
+    def __init__(self, dispatcher: Dispatcher, caps: np.ndarray) -> None:
+        self.dispatcher, self.data, self.caps = dispatcher, dispatcher.data, caps
+        # Tours by their ideal values, for as long as no archived plan matches those.
+        self._promising: dict[tuple[float, ...], np.ndarray] = {}
+
+    def round(self, archive: Archive, starts: list[Candidate], rng: np.random.Generator) -> list[Candidate]:
+        """New plans near the archived ones and the `starts`."""
+        pool = np.array(
+            [*self._promising.values(), *(start.tours for start in starts)], starts[0].tours.dtype
+        )
+        trials = pool[rng.integers(len(pool), size=1 + VISITS_PER_ROUND // pool[0].size)]
+        ideals = self._wander(pool, trials, int(rng.integers(2**31)))
+        hopeful = (
+            (ideals < np.inf).all(1) & (ideals <= self.caps).all(1) & ~covers(archive.values, ideals).any(0)
+        )
+        fresh = dict(zip(map(tuple, ideals[hopeful].round(6).tolist()), trials[hopeful]))
+        found = []
+        for ideal in [ideal for ideal in fresh if ideal not in self._promising][:MOST_TRACED_PER_ROUND]:
+            self._promising[ideal] = fresh[ideal]
+            found += self._trade_off(fresh[ideal], archive)
+        known = np.array(list(self._promising)).reshape(-1, 3)
+        beaten = covers(archive.values, known - 1e-5).any(0)
+        self._promising = {
+            key: tours for (key, tours), out in zip(self._promising.items(), beaten) if not out
+        }
+        return found
+
+    def _wander(self, pool: np.ndarray, trials: np.ndarray, seed: int) -> np.ndarray:
+        data, dispatcher = self.data, self.dispatcher
+        scratch = np.empty(len(data.rent), bool), np.empty(len(data.fleet), int), np.empty(MISSING_ROADS + 1)
+        bench = Bench(*dispatcher.workspace(), *scratch)
+        # Each flow starts from the one before, which is usually close.
+        cheap, fair = (
+            dispatcher.order(weights, bench.deliveries.quantity) for weights in dispatcher.extreme_weights
+        )
+        ideals = np.full((len(trials), 3), np.inf)
+        wander(data, pool, (cheap, fair), bench, trials, ideals, seed)
+        return ideals
+
+    def _trade_off(self, tours: np.ndarray, archive: Archive) -> list[Candidate]:
+        cheap, fair = self.dispatcher.extremes(scored(self.data, tours, np.zeros(tours.shape)))
+        gaps = np.abs(cheap.values - fair.values)[1:] / np.maximum(1.0, fair.values[1:])
+        steps = min(MOST_STEPS, math.ceil(gaps.min() / STEP))
+        targets = np.linspace(fair.values, cheap.values, steps + 1)[1:-1]
+        targets[:, 1] = cheap.values[1]
+        open_targets = targets[~covers(archive.values, targets).any(0), DISUTILITY]
+        return [cheap, fair, *(self.dispatcher.between(cheap, fair, DISUTILITY, at) for at in open_targets)]
