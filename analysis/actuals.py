@@ -1,11 +1,12 @@
 """The planner's record of what each point really needed and received."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from ..instances.tables.csv_file import write_csv
-from ..instances.tables.grid import Cell
+from ..instances.tables.grid import Cell, as_text
+from ..instances.tables.periods import is_period, read_periods
 from ..instances.tables.table import WORKBOOK_SUFFIXES, Table, read_table
 from ..instances.tables.xlsx_writer import write_workbook
 from ..model.demand import active_periods
@@ -96,7 +97,7 @@ def _locate_rows(table: Table, instance: Instance) -> dict[tuple[int, str], int]
     period_column, point_column = table.columns["period"], table.columns["point"]
     rows: dict[tuple[int, str], int] = {}
     for row in table.body:
-        period, point = table.text(row, period_column), table.text(row, point_column)
+        period, point = _period_name(table, row, periods), table.text(row, point_column)
         if not period or not point:
             continue
         if period not in periods:
@@ -108,6 +109,18 @@ def _locate_rows(table: Table, instance: Instance) -> dict[tuple[int, str], int]
         elif (first := rows.setdefault((periods[period], point), row)) != row:
             table.report(row, None, f"repeats {point} in period {period}, from row {first + 1}")
     return rows
+
+
+def _period_name(table: Table, row: int, names: Collection[str]) -> str:
+    """'Day 3' names period 3, and a date may be in any unambiguous form. Empty after a reported problem."""
+    text = table.text(row, table.columns["period"])
+    if text in names or not is_period(text):
+        return text
+    try:
+        return as_text(read_periods([text])[0])
+    except ValueError as error:
+        table.report(row, table.columns["period"], str(error))
+        return ""
 
 
 def _read_period(

@@ -1,60 +1,28 @@
 """What the report, the route sheets and replanning all say about a plan."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
 
 from ..model.errors import InputError, Problem
 from ..model.evaluator import Evaluator
 from ..model.front import Front
-from ..model.instance import Depot, Instance, Point, Vehicle
-from ..model.plan import Period, Plan
+from ..model.instance import Instance
+from ..model.plan import Plan
 
 DECIMALS = 4
-
-
-class Visit(NamedTuple):
-    point: Point
-    arrival: float
-    quantity: float
-
-
-class Trip(NamedTuple):
-    """A route with its timetable."""
-
-    depot: Depot
-    vehicle: Vehicle
-    visits: list[Visit]
-    load: float
-    distance: float
-    return_time: float
-
-
-def trips(evaluator: Evaluator, period: Period) -> list[Trip]:
-    """The routes of a feasible period, timed on the evaluator's own legs."""
-    timed = []
-    for route in period.routes:
-        depot, vehicle = evaluator.depots[route.depot], evaluator.vehicles[route.vehicle]
-        points = [evaluator.points[stop.point] for stop in route.stops]
-        legs = [leg for leg in map(evaluator.leg, [depot, *points], [*points, depot]) if leg]
-        clock, visits = depot.start_time, []
-        for point, stop, (_, travel_time) in zip(points, route.stops, legs):
-            visits.append(Visit(point, clock + travel_time, stop.quantity))
-            clock += travel_time + point.service_time
-        load, distance = sum(stop.quantity for stop in route.stops), sum(length for length, _ in legs)
-        timed.append(Trip(depot, vehicle, visits, load, distance, clock + legs[-1][1]))
-    return timed
 
 
 def pick_checked(front: Front, choice: str | int) -> tuple[int, Plan]:
     """A plan and its number. One that was edited into breaking a rule never reaches a driver."""
     number = front.number(choice)
-    plan = front.plans[number - 1]
-    refuse_broken(number, Evaluator(front.instance).faults(plan))
-    return number, plan
+    refuse_faulty(front, [number])
+    return number, front.pick(number)
 
 
-def refuse_broken(number: int, faults: list[str]) -> None:
-    if faults:
-        raise InputError([Problem((f"plan {number}",), fault) for fault in faults])
+def refuse_faulty(front: Front, numbers: Iterable[int], source: str = "") -> None:
+    evaluator = Evaluator(front.instance)
+    problems = [Problem((f"plan {n}",), fault) for n in numbers for fault in evaluator.faults(front.pick(n))]
+    if problems:
+        raise InputError(problems, source)
 
 
 def headline(front: Front, number: int) -> str:

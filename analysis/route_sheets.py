@@ -13,8 +13,9 @@ from ..model.files import ensure_writable, write_atomically
 from ..model.front import Front
 from ..model.instance import Site
 from ..model.plan import OBJECTIVES, Plan
-from .plan_details import Trip, headline, period_names, pick_checked, tidy, trips
+from .plan_details import headline, period_names, pick_checked, tidy
 from .report.rendering import render
+from .timetable import Trip, trips
 
 WORKBOOK, PAGE, MAP = "sheets.xlsx", "sheets.html", "routes.geojson"
 STOPS, ROUTES = "stops.csv", "routes.csv"

@@ -1,11 +1,14 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..model.errors import InputError
 from .plan_options import FrontArgument
 from .terminal import notice
+
+if TYPE_CHECKING:
+    from ..model.front import Front
 
 PAGE = "report.html"
 
@@ -19,12 +22,21 @@ def report(
 ) -> None:
     """Write one offline HTML page on which to explore a front and pick a plan."""
     from ..analysis.report.page import write_report
-    from ..model.front_file import front_path, read_front
+    from ..model.front_file import front_path
 
     target = out or front_path(front).parent
     if target.is_dir() or not target.suffix:
         target /= PAGE
     elif target.suffix.lower() not in (".html", ".htm"):
         raise InputError("--out must be an .html file or a folder", str(target))
-    write_report(read_front(front), target, read_front(overlay) if overlay else None)
+    write_report(_read_checked(front), target, _read_checked(overlay) if overlay else None)
     notice(f"wrote {target}")
+
+
+def _read_checked(path: Path) -> "Front":
+    from ..analysis.plan_details import refuse_faulty
+    from ..model.front_file import read_front
+
+    front = read_front(path)
+    refuse_faulty(front, range(1, len(front.plans) + 1), str(path))
+    return front

@@ -152,6 +152,14 @@ def test_mistakes_in_the_actuals_are_named(tmp_path, rows, cause):
         read_text(tmp_path, HEADER + rows)
 
 
+def test_periods_may_be_written_in_any_unambiguous_form(tmp_path):
+    assert read_text(tmp_path, HEADER + "Day 1,A,12,5\n1.0,B,4,9") == DAY_ONE
+    dated = two_points(period_labels=["2020-02-05", "2020-02-06", "2020-02-07"])
+    assert read_text(tmp_path, HEADER + "5 Feb 2020,A,12,5\n05.02.2020,B,4,9", dated) == DAY_ONE
+    with pytest.raises(mmrlrp.InputError, match="day or the month first"):
+        read_text(tmp_path, HEADER + "05/02/2020,A,12,5", dated)
+
+
 def test_yesterdays_actuals_are_not_counted_twice(tmp_path):
     with pytest.raises(mmrlrp.InputError, match="'1' is none of this front's periods"):
         read_text(tmp_path, HEADER + "1,A,12,5\n1,B,4,9", remaining_instance(two_points(), DAY_ONE))

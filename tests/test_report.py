@@ -5,18 +5,22 @@ from dataclasses import replace
 import mmrlrp
 import numpy as np
 import pytest
-from mmrlrp.analysis.bottlenecks import find_bottleneck
-from mmrlrp.analysis.plan_details import trips
-from mmrlrp.analysis.report.content import standing
+from hypothesis import given
+from hypothesis import strategies as st
+from mmrlrp.analysis.report.bottlenecks import shortage_by_cause
+from mmrlrp.analysis.report.content import front_content, standing
 from mmrlrp.analysis.report.page import write_report
 from mmrlrp.analysis.report.positions import site_positions
+from mmrlrp.analysis.report.route_columns import RouteIndexer
+from mmrlrp.analysis.timetable import trips
 from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.front import Bound
 from mmrlrp.model.front_file import write_front
 from mmrlrp.model.plan import Period, Route, Stop
-from sample_fronts import edited, simple_front
+from sample_fronts import ROUTABLE_FEATURES, edited, simple_front
 from scipy.spatial.distance import pdist, squareform
 
 
@@ -28,23 +32,50 @@ def without_coordinates(instance, distances):
 
 
 @pytest.mark.parametrize(
-    ("supply", "capacity", "whole_units", "cause"),
+    ("supply", "capacity", "whole_units", "causes"),
     [
-        (10, 99, False, "supply"),
-        (99, 10, False, "vehicles"),
-        (10, 10, False, "both"),
-        (10.5, 99, False, "neither"),
-        (10.5, 99, True, "supply"),
+        ((10, 0), 99, False, {"supply": 4}),
+        ((10, 0), 10, False, {"supply": 4}),
+        ((99, 7), 10, False, {"vehicles": 4}),
+        ((11, 0), 10, False, {"vehicles": 1, "supply": 3}),
+        ((10, 3), 99, False, {"depots": 3, "supply": 1}),
+        ((99, 0), 11, False, {"unsent": 1, "vehicles": 3}),
+        ((10.5, 0), 99, False, {"unsent": 0.5, "supply": 3.5}),
+        ((10.5, 0), 99, True, {"supply": 4}),
     ],
 )
-def test_a_shortage_is_put_down_to_what_has_run_out(supply, capacity, whole_units, cause):
+def test_a_shortage_is_put_down_to_what_has_run_out(supply, capacity, whole_units, causes):
     toy = random_toy(0, points=1, periods=1)
-    depots = [depot | {"supply": [amount]} for depot, amount in zip(toy.to_dict()["depots"], (supply, 7))]
+    depots = [depot | {"supply": [amount]} for depot, amount in zip(toy.to_dict()["depots"], supply)]
     vehicles = [{"id": "van", "capacity": capacity, "count": 3}]
     instance = edited(toy, depots=depots, vehicles=vehicles, whole_units=whole_units)
-    timed = trips(Evaluator(instance), Period((Route("D1", "van", (Stop("P1", 10),)),)))
-    assert find_bottleneck(instance, 0, timed, {"P1": 4}) == ({cause: 4}, 10, supply, 7, capacity, 2)
-    assert find_bottleneck(instance, 0, timed, {"P1": 0}).short == {}
+    routes = RouteIndexer(instance).columns(Period((Route("D1", "van", (Stop("P1", 10),)),)))
+    assert list(shortage_by_cause(to_arrays(instance), [routes], np.array([[4.0]]))) == [causes]
+    assert list(shortage_by_cause(to_arrays(instance), [routes], np.array([[0.0]]))) == [{}]
+
+
+def test_supply_is_not_blamed_for_what_an_earlier_period_left_in_the_depot():
+    toy = random_toy(0, points=1, depots=1)
+    depots = [toy.to_dict()["depots"][0] | {"supply": [13, 10]}]
+    instance = edited(toy, depots=depots, vehicles=[{"id": "van", "capacity": 10}])
+    routes = RouteIndexer(instance).columns(Period((Route("D1", "van", (Stop("P1", 10),)),)))
+    causes = shortage_by_cause(to_arrays(instance), [routes, routes], np.array([[3.0], [5.0]]))
+    assert list(causes) == [{"vehicles": 3}, {"earlier": 3, "supply": 2}]
+
+
+@given(st.integers(0, 999), st.sets(st.sampled_from(ROUTABLE_FEATURES)))
+def test_the_reports_figures_are_the_evaluators(seed, features):
+    front = simple_front(random_toy(seed, points=6, periods=3, features=features), plans=3)
+    evaluator = Evaluator(front.instance)
+    for plan, shown in zip(front.plans, front_content(front)["plans"], strict=True):
+        judged = evaluator.evaluate(plan.periods)
+        parts = [judged.rent, judged.vehicle_cost, judged.travel_cost, judged.shortage_cost]
+        assert list(shown["costs"].values()) == pytest.approx(parts)
+        for period, shortage, figures in zip(plan.periods, judged.shortage, shown["periods"], strict=True):
+            timed, columns = trips(evaluator, period), figures["columns"]
+            assert columns["back"] == pytest.approx([trip.return_time for trip in timed], abs=0.0051)
+            assert columns["distance"] == pytest.approx([trip.distance for trip in timed], abs=0.051)
+            assert sum(figures["short"].values()) == pytest.approx(sum(shortage), abs=1e-3)
 
 
 @pytest.mark.parametrize("points", [1, 10, 80])
@@ -91,13 +122,17 @@ def test_an_overlay_of_another_instance_is_flagged(tmp_path, other, caveat):
     assert caveat in (tmp_path / "page.html").read_text("utf-8").partition("</header>")[0]
 
 
-def test_an_empty_front_says_so_and_a_broken_plan_is_refused(tmp_path):
-    front = simple_front(random_toy(1))
-    write_report(replace(front, plans=[]), tmp_path / "page.html")
-    front.plans[1] = replace(front.plans[1], periods=())
-    with pytest.raises(mmrlrp.InputError, match="plan 2: the plan has 0 periods"):
-        write_report(front, tmp_path / "page.html")
+def test_an_empty_front_says_so(tmp_path):
+    write_report(simple_front(random_toy(1), plans=0), tmp_path / "page.html")
     assert "No plan was found" in (tmp_path / "page.html").read_text("utf-8")
+
+
+def test_the_command_refuses_a_plan_that_misstates_its_cost(cli, tmp_path):
+    front = simple_front(random_toy(1))
+    front.plans[1] = replace(front.plans[1], cost=1)
+    write_front(front, tmp_path / "run")
+    run = cli("report", "run")
+    assert (run.returncode, "run: plan 2: cost is stated as 1 " in run.stderr) == (2, True)
 
 
 def test_the_command_writes_beside_the_front_and_never_over_it(cli, tmp_path):

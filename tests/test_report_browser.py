@@ -80,6 +80,10 @@ def assert_shows(page, front, number, period=0, kind="Plan"):
     assert [row[-1].split()[::3] for row in table(page, "routes")] == [
         [stop.point for stop in route.stops] for route in routes
     ]
+    open_supply = sum(
+        depot.supply[period] for depot in instance.depots if depot.id in {r.depot for r in routes}
+    )
+    assert figure(table(page, "bottlenecks")[period][3]) == open_supply
     at = {site.id: [site.x, site.y] for site in instance.sites}
     tours = [[route.depot, *(stop.point for stop in route.stops), route.depot] for route in routes]
     legs = [at[a] + at[b] for tour in tours for a, b in zip(tour, tour[1:])]

@@ -6,8 +6,8 @@ import mmrlrp
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from mmrlrp.analysis.plan_details import trips
 from mmrlrp.analysis.route_sheets import write_route_sheets
+from mmrlrp.analysis.timetable import trips
 from mmrlrp.instances.random_toy import random_toy
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.files import unguard_csv_text

@@ -2,28 +2,32 @@
 
 from typing import Any
 
-from ...model.demand import active_periods, cumulative_need
-from ...model.evaluator import Evaluator
+import numpy as np
+
+from ...model.arrays import Arrays, to_arrays
 from ...model.front import Front
-from ...model.instance import Instance
 from ...model.plan import OBJECTIVES, SUPERLATIVES, Plan
-from ..bottlenecks import find_bottleneck
-from ..plan_details import Trip, period_names, refuse_broken, tidy, trips
+from ..plan_details import DECIMALS, period_names
+from .bottlenecks import shortage_by_cause
 from .positions import site_positions
+from .route_columns import RouteColumns, RouteIndexer, shortages
 
 
 def front_content(front: Front) -> dict[str, Any]:
     instance = front.instance
-    evaluator = Evaluator(instance)
-    rows = {site.id: row for row, site in enumerate(instance.sites)}
+    arrays, indexer = to_arrays(instance), RouteIndexer(instance)
+    counts = [vehicle.count for vehicle in instance.vehicles if vehicle.count is not None]
     return {
         "periods": period_names(instance),
-        "depotCount": len(instance.depots),
         "sites": [{"id": site.id, "name": site.name} for site in instance.sites],
         "positions": site_positions(instance)._asdict(),
+        "depotCount": len(instance.depots),
+        "supply": [depot.supply for depot in instance.depots],
         "vehicles": [{"id": vehicle.id, "capacity": vehicle.capacity} for vehicle in instance.vehicles],
-        "need": _need(instance),
-        "plans": [_plan(evaluator, rows, number, plan) for number, plan in enumerate(front.plans, 1)],
+        "fleet": sum(counts) if len(counts) == len(instance.vehicles) else None,
+        # [point][period]: the robust need so far, or None while the point is inactive.
+        "need": np.where(arrays.active, arrays.need.round(DECIMALS), np.array(None)).T.tolist(),
+        "plans": [_plan(arrays, indexer, number, plan) for number, plan in enumerate(front.plans, 1)],
     }
 
 
@@ -49,46 +53,39 @@ def standing(front: Front) -> list[str]:
     return sentences
 
 
-def _need(instance: Instance) -> list[list[float | None]]:
-    """[point][period]: the robust need so far, or None while the point is inactive."""
-    table = []
-    for point in instance.points:
-        active, need = active_periods(point), cumulative_need(instance, point)
-        table.append([tidy(need[t]) if t in active else None for t in range(instance.periods)])
-    return table
-
-
-def _plan(evaluator: Evaluator, rows: dict[str, int], number: int, plan: Plan) -> dict[str, Any]:
-    instance = evaluator.instance
-    evaluation = evaluator.evaluate(plan.periods)
-    refuse_broken(number, evaluation.violations)
-    vehicles = list(evaluator.vehicles)
-    periods = []
-    for t, period in enumerate(plan.periods):
-        timed = trips(evaluator, period)
-        bottleneck = find_bottleneck(instance, t, timed, dict(zip(evaluator.points, evaluation.shortage[t])))
-        periods.append({"routes": [_route(trip, rows, vehicles) for trip in timed], **bottleneck._asdict()})
+def _plan(arrays: Arrays, indexer: RouteIndexer, number: int, plan: Plan) -> dict[str, Any]:
+    periods = [indexer.columns(period) for period in plan.periods]
+    shortage = shortages(arrays, periods)
+    distance = sum(routes.along_tours(arrays.distance, len(arrays.rent)).sum() for routes in periods)
     return {
         "number": number,
-        **dict(zip(OBJECTIVES, evaluation.values)),
-        "met": evaluation.demand_met,
+        **dict(zip(OBJECTIVES, plan.values)),
+        "met": plan.demand_met,
         "proven": plan.proven,
         "costs": {
-            "Depot rent": evaluation.rent,
-            "Vehicles": evaluation.vehicle_cost,
-            "Travel": evaluation.travel_cost,
-            "Shortage penalty": evaluation.shortage_cost,
+            "Depot rent": sum(arrays.rent[np.unique(routes.depot)].sum() for routes in periods),
+            "Vehicles": sum(arrays.fixed_cost[routes.vehicle].sum() for routes in periods),
+            "Travel": arrays.cost_per_distance * distance,
+            "Shortage penalty": arrays.shortage_penalty * shortage.sum(),
         },
-        "periods": periods,
+        "periods": [
+            {"columns": _columns(arrays, routes), "short": short}
+            for routes, short in zip(periods, shortage_by_cause(arrays, periods, shortage))
+        ],
     }
 
 
-def _route(trip: Trip, rows: dict[str, int], vehicles: list[str]) -> dict[str, Any]:
+def _columns(arrays: Arrays, routes: RouteColumns) -> dict[str, list[float]]:
+    """Lists rather than an object for each route: a large page is mostly these numbers."""
+    depots = len(arrays.rent)
+    service = routes.by_route(arrays.service_time[routes.point])
+    back = arrays.start_time[routes.depot] + routes.along_tours(arrays.travel_time, depots) + service
     return {
-        "depot": rows[trip.depot.id],
-        "vehicle": vehicles.index(trip.vehicle.id),
-        "stops": [rows[visit.point.id] for visit in trip.visits],
-        "drops": [tidy(visit.quantity) for visit in trip.visits],
-        "distance": round(trip.distance, 2),
-        "back": round(trip.return_time, 2),
+        "depot": routes.depot.tolist(),
+        "vehicle": routes.vehicle.tolist(),
+        "distance": routes.along_tours(arrays.distance, depots).round(1).tolist(),
+        "back": back.round(2).tolist(),
+        "stopCount": np.bincount(routes.route).tolist(),
+        "stops": (depots + routes.point).tolist(),
+        "drops": routes.quantity.round(DECIMALS).tolist(),
     }

@@ -23,6 +23,7 @@ PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
 
 
 def report_speed(context: Context) -> Table:
+    """The size of the report, and its speed in a browser."""
     require_extra("playwright", "dev", "the report benchmark")
     if chromium_path() is None:
         raise InputError("the report benchmark needs Chromium on the PATH")
@@ -30,7 +31,7 @@ def report_speed(context: Context) -> Table:
     for name in context.instances(INSTANCES, quick=1):
         instance = api.read(name) if name == "wuhan" else generate_instance(name, seed=context.seed)
         front = api.solve(
-            instance, "picea-g-td", time_limit=context.seconds(60), seed=context.seed, progress=progress
+            instance, "picea-g-td", time_limit=context.seconds(30), seed=context.seed, progress=progress
         )
         path = context.out / f"report-{name}.html"
         writing = _seconds(write_report, front, path)

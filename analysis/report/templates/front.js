@@ -17,15 +17,19 @@ function drawFront({ plans, allowed, plan, axes }) {
   const traces = [
     { ...dots(excluded, { size: 7, color: "#dde2e8" }), hoverinfo: "skip" },
     dots(allowed, {
-      size,
+      size: allowed.map((each) => (each.front.isOverlay ? size + 1 : size)),
+      opacity: 1,
       color: allowed.map((each) => each[shade]),
       colorscale: "Cividis",
       cmin,
       cmax,
-      line: { width: 0.7, color: INK },
+      line: {
+        width: allowed.map((each) => (each.front.isOverlay ? 1.5 : 0.6)),
+        color: allowed.map((each) => (each.front.isOverlay ? "#cc79a7" : FAINT)),
+      },
       colorbar: { title: { text: MEASURES[shade].title, side: "right" }, thickness: 10, outlinewidth: 0, len: 0.9 },
     }),
-    { ...dots([plan], { symbol: "circle-open", size: size + 11, color: "#d55e00", line: { width: 3 } }), hoverinfo: "skip" },
+    { ...dots([plan], { size: size + 8, color: "#d55e00", line: { width: 2, color: INK } }), hoverinfo: "skip" },
   ];
   const layout = {
     ...CHART_LAYOUT,

@@ -7,7 +7,7 @@ fronts.forEach((front, index) => {
 });
 const plans = fronts.flatMap((front) => front.plans);
 // `word` is the named plan that was last asked for; it is picked afresh when the limits change.
-const state = { plans, allowed: plans, plan: null, word: null, period: 0, axes: null, served: null };
+const state = { plans, allowed: plans, plan: null, word: null, period: 0, axes: null };
 
 /** Named plans come from the overlay only when the limits leave nothing else. */
 function candidates() {
@@ -17,10 +17,11 @@ function candidates() {
 
 function choose(plan, word = null) {
   if (plan.front !== state.plan?.front) offerPeriods(plan.front);
-  Object.assign(state, { plan, word, served: service(plan) });
+  Object.assign(state, { plan, word, served: service(plan), schedule: routesOf(plan) });
   showChoice();
   drawCosts(state);
   drawNeed(state);
+  markPlan(plan);
   return Promise.all([drawFront(state), showPeriod(Math.min(state.period, plan.periods.length - 1))]);
 }
 
@@ -39,7 +40,6 @@ function showChoice() {
     button.ariaPressed = words.includes(button.value);
     button.disabled = !state.allowed.length;
   }
-  for (const line of byId("plans").tBodies[0].rows) line.classList.toggle("current", line.plan === plan);
 }
 
 function offerPeriods(front) {

@@ -7,9 +7,9 @@ const MOST_LABELLED_POINTS = 40;
 const depotColour = (depot) => DEPOT_COLOURS[depot % DEPOT_COLOURS.length];
 const tour = (route) => [route.depot, ...route.stops, route.depot];
 
-function drawMap({ plan, period, served }) {
+function drawMap({ plan, period, served, schedule }) {
   const { front } = plan;
-  const { routes } = plan.periods[period];
+  const routes = schedule[period];
   const sparse = front.need.length <= MOST_LABELLED_POINTS;
   const traces = [
     ...routeLines(front, routes, sparse),

@@ -36,14 +36,31 @@ function valueRange(plans, name) {
   return [Math.min(...values), Math.max(...values)];
 }
 
+/** [period][route], from the columns in which the page stores them. */
+function routesOf(plan) {
+  return plan.periods.map(({ columns }) => {
+    let end = 0;
+    return columns.stopCount.map((count, route) => {
+      const start = end;
+      end += count;
+      return {
+        depot: columns.depot[route],
+        vehicle: plan.front.vehicles[columns.vehicle[route]],
+        distance: columns.distance[route],
+        back: columns.back[route],
+        stops: columns.stops.slice(start, end),
+        drops: columns.drops.slice(start, end),
+      };
+    });
+  });
+}
+
 /** [point][period]: what it gets, what it still lacks and its share of need met; null while it is inactive. */
 function service(plan) {
   const { need, depotCount } = plan.front;
   const drops = need.map((row) => row.map(() => 0));
-  plan.periods.forEach((period, t) => {
-    for (const route of period.routes) {
-      route.stops.forEach((site, stop) => (drops[site - depotCount][t] = route.drops[stop]));
-    }
+  plan.periods.forEach(({ columns }, t) => {
+    columns.stops.forEach((site, stop) => (drops[site - depotCount][t] = columns.drops[stop]));
   });
   return need.map((row, point) => {
     let received = 0;

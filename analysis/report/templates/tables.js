@@ -1,7 +1,13 @@
 // The tables on the chosen plan, and the list of plans.
 
 const FIRST_ROWS = 100;
-const CAUSES = { supply: "supply", vehicles: "vehicle capacity", both: "both", neither: "neither" };
+const CAUSES = {
+  supply: "supply",
+  vehicles: "vehicle capacity",
+  depots: "choice of depots",
+  earlier: "earlier periods",
+  unsent: "left unsent",
+};
 
 const cell = (...content) => element("td", {}, ...content);
 const textCell = (...content) => element("td", { className: "text" }, ...content);
@@ -30,15 +36,21 @@ function drawCosts({ plan }) {
   });
 }
 
-function drawBottlenecks({ plan, period }) {
-  const titles = ["Period", "Delivered", "Still short", "Supply in open depots", "Supply in closed depots"];
-  fillTable("bottlenecks", [...titles, "Room in vehicles used", "Idle vehicles", "Held back by"], plan.periods, (each, t) => {
-    const figures = [each.delivered, sum(Object.values(each.short)), each.open_supply, each.closed_supply, each.capacity];
+function drawBottlenecks({ plan, period, schedule }) {
+  const { periods, supply, fleet } = plan.front;
+  const titles = ["Period", "Delivered", "Still short", "Supply, open depots", "Supply, closed depots"];
+  titles.push("Capacity on the road", "Idle vehicles", "Held back by");
+  fillTable("bottlenecks", titles, schedule, (routes, t) => {
+    const { columns, short } = plan.periods[t];
+    const supplyWhere = (open) =>
+      sum(supply.filter((_, depot) => columns.depot.includes(depot) === open).map((amounts) => amounts[t]));
+    const capacity = sum(routes.map((route) => route.vehicle.capacity));
+    const figures = [sum(columns.drops), sum(Object.values(short)), supplyWhere(true), supplyWhere(false), capacity];
     const cells = [
-      textCell(plan.front.periods[t]),
+      textCell(periods[t]),
       ...figures.map((figure) => cell(amount(figure))),
-      cell(each.idle_vehicles ?? "no limit"),
-      proseCell(verdict(each.short)),
+      cell(fleet === null ? "no limit" : fleet - routes.length),
+      proseCell(verdict(short)),
     ];
     return row(cells, { className: t === period ? "current" : "" });
   });
@@ -49,8 +61,7 @@ function verdict(short) {
   const shares = Object.entries(short).map(([cause, lack]) => [CAUSES[cause], lack / total]);
   const causes = shares.filter(([, share]) => share >= 0.005).sort((a, b) => b[1] - a[1]);
   if (causes.length > 1) return causes.map(([cause, share]) => `${cause}\u00a0${percent(share)}`).join(", ");
-  if (causes.length === 0) return "nothing: all need is met";
-  return causes[0][0] === CAUSES.both ? "supply and vehicle capacity" : causes[0][0];
+  return causes.length ? causes[0][0] : "nothing: all need is met";
 }
 
 function drawNeed({ plan, served }) {
@@ -73,12 +84,12 @@ function shareCell(state) {
   return element("td", { style, title }, percent(state.share));
 }
 
-function drawRoutes({ plan, period }) {
+function drawRoutes({ plan, period, schedule }) {
   const { front } = plan;
-  const { routes } = plan.periods[period];
+  const routes = schedule[period];
   byId("routes-title").textContent = `${counted(routes.length, "route")} in period ${front.periods[period]}`;
   fillTable("routes", ["#", "Depot", "Vehicle", "Load", "Distance", "Back at", "Stops"], routes, (route, index) => {
-    const vehicle = front.vehicles[route.vehicle];
+    const { vehicle } = route;
     const stops = route.stops.map((site, stop) => `${front.sites[site].id}\u00a0(${amount(route.drops[stop])})`);
     const cells = [
       cell(index + 1),
@@ -94,6 +105,16 @@ function drawRoutes({ plan, period }) {
       onmouseleave: () => highlightRoute(front, null),
     });
   });
+}
+
+/** Scrolls the list alone, and only when the plan's row is out of sight. */
+function markPlan(plan) {
+  const list = byId("plans").parentElement;
+  for (const line of byId("plans").tBodies[0].rows) {
+    if (!line.classList.toggle("current", line.plan === plan)) continue;
+    const top = line.offsetTop - list.scrollTop;
+    if (top < line.offsetHeight || top > list.clientHeight) list.scrollTop = line.offsetTop - list.clientHeight / 2;
+  }
 }
 
 function drawPlans({ allowed }, choose) {
