@@ -1,7 +1,7 @@
 """Pareto local search for tiny instances.
 
-Annealing a weighted sum cannot reach the plans in a front's hollows. Where exact deliveries take microseconds,
-thousands of blind changes can.
+Annealing a weighted sum cannot reach the plans in a front's hollows. Where exact deliveries take only
+microseconds, thousands of blind changes can.
 """
 
 import math
@@ -32,7 +32,7 @@ class Wanderer:
             [*self._promising.values(), *(start.tours for start in starts)], starts[0].tours.dtype
         )
         trials = pool[rng.integers(len(pool), size=1 + VISITS_PER_ROUND // pool[0].size)]
-        ideals = self._wander(pool, trials, int(rng.integers(2**31)))
+        ideals = self.vary(pool, trials, int(rng.integers(2**31)))
         hopeful = (
             (ideals < np.inf).all(1) & (ideals <= self.caps).all(1) & ~covers(archive.values, ideals).any(0)
         )
@@ -48,7 +48,8 @@ class Wanderer:
         }
         return found
 
-    def _wander(self, pool: np.ndarray, trials: np.ndarray, seed: int) -> np.ndarray:
+    def vary(self, pool: np.ndarray, trials: np.ndarray, seed: int) -> np.ndarray:
+        """Change the trials in place, and return the best that each allows in every objective."""
         data, dispatcher = self.data, self.dispatcher
         scratch = np.empty(len(data.rent), bool), np.empty(len(data.fleet), int), np.empty(MISSING_ROADS + 1)
         bench = Bench(*dispatcher.workspace(), *scratch)
