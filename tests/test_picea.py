@@ -1,0 +1,74 @@
+import moocore
+import numpy as np
+import pytest
+from hypothesis import given
+from mmrlrp.heuristics.archive import Archive, non_dominated, spread
+from mmrlrp.heuristics.candidate import Candidate
+from mmrlrp.heuristics.picea import draw_goals, fitness, nearest_weights, pair_by_weights, select
+from mmrlrp.heuristics.search import weight_lattice
+from reference import seeds
+
+
+@given(seeds)
+def test_fitness_follows_its_definition(seed):
+    plans, goals = np.random.default_rng(seed).integers(0, 5, (2, 8, 3)).astype(float)
+    takers = [sum((plan <= goal).all() for plan in plans) for goal in goals]
+    of_plans = [sum(1 / n for goal, n in zip(goals, takers) if (plan <= goal).all()) for plan in plans]
+    of_goals = [1 / (1 + (1 if n == 0 else (n - 1) / (len(plans) - 1))) for n in takers]
+    assert np.array(fitness(plans, goals)) == pytest.approx(np.array([of_plans, of_goals]))
+
+
+def dtlz2(x):
+    a, b = x[:, :2].T * np.pi / 2
+    radius = 1 + ((x[:, 2:] - 0.5) ** 2).sum(1)
+    return radius[:, None] * np.column_stack([np.cos(a) * np.cos(b), np.cos(a) * np.sin(b), np.sin(a)])
+
+
+def test_selection_converges_to_the_whole_front_of_dtlz2():
+    rng, size = np.random.default_rng(0), 100
+    population = rng.random((size, 12))
+    goals = draw_goals(np.zeros(3), dtlz2(population).max(0), 3 * size, rng)
+    for _ in range(250):
+        children = np.where(rng.random(population.shape) < 0.3, rng.permutation(population), population)
+        children += rng.normal(0, 0.08, children.shape) * (rng.random(children.shape) < 1 / 12)
+        pool = np.vstack([population, children.clip(0, 1)])
+        values = dtlz2(pool)
+        goals = np.vstack([goals, draw_goals(values.min(0), values.max(0), 3 * size, rng)])
+        plans_kept, goals_kept = select(values, goals, np.zeros(2 * size))
+        population, goals = pool[plans_kept], goals[goals_kept]
+    sphere = weight_lattice(20) / np.linalg.norm(weight_lattice(20), axis=1, keepdims=True)
+    assert np.linalg.norm(dtlz2(population), axis=1).mean() < 1.01
+    assert moocore.igd_plus(dtlz2(population), sphere) < 0.035
+
+
+def test_plans_within_the_caps_survive_before_better_ones_beyond_them():
+    values = np.array([[1.0, 1, 9], [5, 5, 1], [2, 0, 9], [6, 6, 1]])
+    assert sorted(select(values, values + 1, np.array([1.0, 0, 1, 0]))[0]) == [1, 3]
+
+
+def test_each_weight_holds_the_plan_that_suits_it_and_mates_with_a_neighbour():
+    rng, weights = np.random.default_rng(0), weight_lattice(6) + 0.05
+    order = rng.permutation(len(weights))
+    suited = (1 / weights) / (1 / weights).sum(1, keepdims=True)
+    neighbours = nearest_weights(weights, 4)
+    holders, mates = pair_by_weights(suited[order], weights, neighbours, rng)
+    assert order[holders].tolist() == list(range(len(weights)))
+    assert all(order[mate] in near[1:] for mate, near in zip(mates, neighbours))
+
+
+@given(seeds)
+def test_the_archive_holds_exactly_the_non_dominated_values(seed):
+    values = np.random.default_rng(seed).integers(0, 6, (60, 3)).astype(float)
+    archive = Archive(100)
+    for batch in np.split(values, 6):
+        archive.add(Candidate(None, None, row, True) for row in batch)
+    expected = sorted(moocore.filter_dominated(values).tolist())
+    assert sorted(archive.values.tolist()) == sorted(values[non_dominated(values)].tolist()) == expected
+    assert [member.values.tolist() for member in archive.members] == archive.values.tolist()
+
+
+def test_thinning_keeps_the_extremes_and_does_not_follow_the_crowd():
+    along = np.concatenate([np.linspace(0, 0.01, 500), np.linspace(0, 1, 101)])
+    kept = np.sort(along[spread(np.column_stack([along, 1 - along, 0 * along]), 20)])
+    assert (len(kept), kept[0], kept[-1]) == (20, 0, 1)
+    assert np.diff(kept).max() < 0.1
