@@ -16,9 +16,8 @@ from .indicators import Scale
 if TYPE_CHECKING:
     import pandas as pd
 
-# The least that a claim is forgiven: the evaluator's own tolerance, and the gap of a front that states none.
-TOLERANCE = 1e-6
-USUAL_GAP = 1e-4
+# A claim is forgiven this share, ten times the solvers' tolerances, unless its front states a wider gap.
+TOLERANCE = 1e-5
 
 
 class Score(NamedTuple):
@@ -151,7 +150,7 @@ class _Witness(NamedTuple):
 
 
 def _false_claims(front: Front, name: str, witness: _Witness) -> Iterator[str]:
-    gap = max(TOLERANCE, front.details.get("gap", USUAL_GAP))
+    gap = max(TOLERANCE, _stated(front.details, "gap", 0.0))
     rounding = witness.rounding()
     for number, plan in enumerate(front.plans, 1):
         margin = gap + rounding / indicators.magnitude(plan.values)
@@ -162,3 +161,17 @@ def _false_claims(front: Front, name: str, witness: _Witness) -> Iterator[str]:
         if sums.min() < bound.value - TOLERANCE * max(1.0, bound.value):
             claim = f"the bound {bound.value:.8g} of {name} for the weights {bound.weights}"
             yield f"{witness.plan(int(sums.argmin()))} lies below {claim}"
+    if front.complete and not front.details.get("minimize"):
+        resolution = _stated(front.details, "resolution", np.inf)
+        caps = [_stated(front.details.get("caps"), objective, np.inf) for objective in OBJECTIVES]
+        rows = witness.rows + rounding
+        needed = indicators.matching_resolutions(_values(front, name), rows) * (rows <= caps).all(1)
+        if needed.max() > resolution + gap:
+            claim = f"{name}, which is complete at resolution {resolution:g}"
+            yield f"{witness.plan(int(needed.argmax()))} has no match in {claim}"
+
+
+def _stated(details: Any, key: str, otherwise: float) -> float:
+    """A front's details are free-form, and other tools may write fronts too."""
+    value = details.get(key) if isinstance(details, dict) else None
+    return value if isinstance(value, int | float) else otherwise

@@ -65,7 +65,7 @@ def c_metric(front: ArrayLike, other: ArrayLike) -> float:
 def dominating(front: ArrayLike, row: ArrayLike, margin: ArrayLike = ROUNDING) -> np.ndarray:
     """Which rows are nowhere worse than `row`, and somewhere better by more than the share `margin`."""
     excess = (as_rows(front) - np.asarray(row)) / magnitude(row)
-    return (excess <= ROUNDING).all(1) & (excess < -np.asarray(margin)).any(1)
+    return np.asarray((excess <= ROUNDING).all(1) & (excess < -np.asarray(margin)).any(1))
 
 
 def best_gaps(front: ArrayLike, reference: ArrayLike) -> np.ndarray:

@@ -62,6 +62,16 @@ def test_a_plan_below_a_bound_is_an_error():
     assert "below the bound 10.5" in error
 
 
+@pytest.mark.parametrize(
+    ("details", "errors"),
+    [({"resolution": 0.01}, 1), ({"resolution": 0.2}, 0), ({"resolution": 0.01, "caps": {"cost": 150}}, 0)],
+)
+def test_a_complete_front_must_match_every_plan_within_its_caps(details, errors):
+    assert (
+        len(mmrlrp.compare(front_of(WORSE, complete=True, details=details), front_of(BEST)).errors) == errors
+    )
+
+
 def test_the_command_records_the_scale_draws_the_fronts_and_fails_on_a_false_proof(cli, tmp_path):
     write_front(front_of(WORSE, proven=True), tmp_path / "$a^$")
     write_front(front_of(BEST), tmp_path / "b")

@@ -1,0 +1,46 @@
+"""The quickest relaxation: each unit pays its share of a full vehicle's round trip to its point."""
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from .program import IMPROVING, Offer
+from .relaxation import FlowRelaxation
+from .weighted import Weighted
+
+NEAREST_DEPOTS = 3
+
+
+class Shipments(FlowRelaxation):
+    """A route is no shorter than the round trip to any of its stops, and so than their mean by load."""
+
+    method = "shipments"
+
+    def __init__(self, problem: Weighted) -> None:
+        super().__init__(problem)
+        largest = problem.capacity.max(2)[:, :, None]
+        usable = (largest > 0) & (self.largest_delivery[:, None, :] > 0)
+        self._cost = np.full(usable.shape, np.inf)  # [period, depot, point]
+        if usable.any():
+            np.divide(_round_trips(problem), largest, out=self._cost, where=usable)
+        # Where driving is free all depots tie, and the first few would be offered to every point.
+        self._tie_break = 1e-9 * np.random.default_rng(0).random(usable.shape)
+        near = (self._cost + self._tie_break).argsort(1).argsort(1) < NEAREST_DEPOTS
+        self.program.accept(self._offer(near & np.isfinite(self._cost)))
+
+    def price(self, duals: np.ndarray) -> tuple[float, list[Offer]]:
+        reduced = self._cost - duals[self.loading][:, :, None] - duals[self.arrival][:, None, :]
+        saving = float((reduced.min(1).clip(max=0) * self.largest_delivery).sum())
+        best = (reduced + self._tie_break).argmin(1, keepdims=True) == np.arange(self.problem.depots)[:, None]
+        return saving, [self._offer(best & (reduced < IMPROVING))]
+
+    def _offer(self, chosen: np.ndarray) -> Offer:
+        period, depot, point = np.nonzero(chosen)
+        rows = np.column_stack([self.loading[period, depot], self.arrival[period, point]])
+        return Offer(self._cost[chosen], rows, np.ones(rows.shape))
+
+
+def _round_trips(problem: Weighted) -> np.ndarray:
+    """[depot, point], by shortest paths, since a detour may beat the direct road."""
+    roads = csgraph.csgraph_from_dense(problem.leg_cost, null_value=np.inf)
+    out, back = (csgraph.dijkstra(way, indices=np.arange(problem.depots)) for way in (roads, roads.T))
+    return (out + back)[:, problem.depots :]

@@ -1,0 +1,57 @@
+"""Which weighted sums to bound for a front, and what the bounds then say about it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..errors import InputError
+from ..evaluator import Evaluator
+from ..front import Bound, Front
+from ..plan import Values
+
+ALONE: tuple[Values, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+MIXES = ((1, 1, 1), (1, 1, 0), (1, 0, 1), (0, 1, 1))
+
+
+def usual_targets(front: Front) -> dict[Values, float]:
+    """The best known value of each objective, and of sums in which each objective's range counts alike."""
+    values = _values(front)
+    size, spans = values.min(0).clip(1), np.ptp(values, axis=0)
+    on_time, on_cost, on_disutility = (
+        float(f"{1 / span:.2g}") for span in np.where(spans > 1e-6 * size, spans, size)
+    )
+    sums = [(a * on_time, b * on_cost, c * on_disutility) for a, b, c in MIXES]
+    return {weights: best_known(front, weights) for weights in (*ALONE, *sums)}
+
+
+def best_known(front: Front, weights: Values) -> float:
+    return float((_values(front) @ weights).min())
+
+
+def relative_gap(best: float, bound: float) -> float:
+    return (best - bound) / best if best > 1e-9 else 0.0
+
+
+def strongest(bounds: Iterable[Bound]) -> list[Bound]:
+    """The highest bound for each weight vector, and no less than the single objectives' bounds add up to."""
+    best: dict[Values, Bound] = {}
+    for bound in bounds:
+        if bound.weights not in best or bound.value > best[bound.weights].value:
+            best[bound.weights] = bound
+    floors = [best[alone].value if alone in best else 0.0 for alone in ALONE]
+    summed = [Bound(weights, float(np.dot(weights, floors)), "single objectives") for weights in best]
+    return [max(pair, key=lambda bound: bound.value) for pair in zip(best.values(), summed)]
+
+
+def refuse_false_values(front: Front, targets: Iterable[Values]) -> None:
+    """A gap is only as true as the plan that it is measured from."""
+    evaluator, values = Evaluator(front.instance), _values(front)
+    for index in sorted({int((values @ weights).argmin()) for weights in targets}):
+        if faults := evaluator.faults(front.plans[index]):
+            raise InputError(f"plan {index + 1} does not pass `mmrlrp check`: {faults[0]}")
+
+
+def _values(front: Front) -> np.ndarray:
+    if not front.plans:
+        raise InputError("the front holds no plan")
+    return np.array([plan.values for plan in front.plans])
