@@ -1,0 +1,93 @@
+"""Runs searches on threads, and enters what they find in the ledger and the checkpoint."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from typing import NamedTuple
+
+import numpy as np
+
+from ..plan import Plan
+from ..settings import Settings
+from .checkpoint import Checkpoint
+from .clock import Clock
+from .highs import SolverError
+from .ledger import Ledger
+
+SECONDS_BETWEEN_REPORTS = 0.5
+GRACE_SECONDS = 1.0  # for a stopped search to hand in what it has
+
+
+class Finding(NamedTuple):
+    plan: Plan | None
+    empty: np.ndarray
+
+
+class Task(NamedTuple):
+    """`run` is to find a new plan in the box, or prove the box empty."""
+
+    box: np.ndarray
+    run: Callable[[], Finding]
+
+
+class Crew:
+    def __init__(
+        self, ledger: Ledger, settings: Settings, clock: Clock, checkpoint: Checkpoint | None
+    ) -> None:
+        self.ledger, self.settings, self.clock, self.checkpoint = ledger, settings, clock, checkpoint
+        self.searches = 0
+        self.failed: list[np.ndarray] = []
+        self._running: dict[Future[Finding], Task] = {}
+        self._reported_at, self._saved_searches = -math.inf, -1
+        self._pool = ThreadPoolExecutor(settings.workers)
+
+    def is_busy(self) -> bool:
+        return bool(self._running)
+
+    def taken(self) -> np.ndarray:
+        """The boxes that need no search: empty, being searched, or given up."""
+        return np.vstack([self.ledger.empty, *self.failed, *(task.box for task in self._running.values())])
+
+    def work(self, propose: Callable[[], Task | None], status: Callable[[], str]) -> None:
+        """Run the tasks proposed until there are none or the clock stops. Ctrl-C stops the clock."""
+        while True:
+            try:
+                self._start(propose)
+                if not self._running or self.clock.remaining() < -GRACE_SECONDS:
+                    return
+                for future in wait(self._running, SECONDS_BETWEEN_REPORTS, FIRST_COMPLETED).done:
+                    self._record(self._running.pop(future), future)
+                self._report(status)
+            except KeyboardInterrupt:
+                self.clock.interrupt()
+
+    def close(self) -> None:
+        self.clock.stop_within(0.0)
+        self._pool.shutdown(wait=False)
+
+    def _start(self, propose: Callable[[], Task | None]) -> None:
+        while len(self._running) < self.settings.workers and not self.clock.stopped() and (task := propose()):
+            self._running[self._pool.submit(task.run)] = task
+
+    def _record(self, task: Task, future: Future[Finding]) -> None:
+        self.searches += 1
+        try:
+            plan, empty = future.result()
+        except (SolverError, MemoryError) as error:
+            self.settings.notice(f"A region stays open: {error or 'out of memory'}.")
+            self.failed.append(task.box)
+            return
+        self.ledger.add_empty([empty])
+        if plan:
+            self.ledger.add_plan(plan)
+        if not self.ledger.has_answered(task.box) and not self.clock.stopped():
+            self.failed.append(task.box)
+
+    def _report(self, status: Callable[[], str]) -> None:
+        if self.clock.elapsed() - self._reported_at < SECONDS_BETWEEN_REPORTS:
+            return
+        self._reported_at = self.clock.elapsed()
+        if self.checkpoint and self._saved_searches != self.searches:
+            self.checkpoint.save(self.ledger, finished=False)
+            self._saved_searches = self.searches
+        self.settings.progress(f"{self.clock.elapsed():.0f} s: {status()}")

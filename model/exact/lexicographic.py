@@ -1,0 +1,57 @@
+"""The one best plan in an objective, with ties broken by the other two in their usual order."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from ..plan import OBJECTIVES, Plan
+from .crew import Crew, Task
+from .ledger import SAME, improvements, magnitude
+from .milp import Milp
+from .searches import search_best
+
+
+class Lexicographic:
+    def __init__(self, crew: Crew, objective: str) -> None:
+        first = OBJECTIVES.index(objective)
+        self.crew, self.ledger = crew, crew.ledger
+        self.order = [first, *(other for other in range(3) if other != first)]
+
+    def solve(self, milp: Milp) -> None:
+        self.crew.work(partial(self._next_stage, milp), self._status)
+
+    def best(self) -> Plan | None:
+        plans = self.ledger.allowed_plans()
+        for objective in self.order if plans else ():
+            least = min(plan.values[objective] for plan in plans)
+            plans = [plan for plan in plans if plan.values[objective] <= least + SAME * max(1.0, least)]
+        return plans[0] if plans else None
+
+    def is_proven(self) -> bool:
+        return self.best() is not None and self._open_stage() is None
+
+    def _open_stage(self) -> tuple[int, np.ndarray] | None:
+        """The first objective in which the best plan might yet be beaten, and the box where that would be."""
+        best, box = self.best(), self.ledger.caps.copy()
+        if best is None:
+            return None if self.ledger.is_infeasible() else (self.order[0], box)
+        for objective in self.order:
+            box[objective] = improvements(best)[objective, objective]
+            if not self.ledger.rules_out(box):
+                return objective, box
+            box[objective] = best.values[objective] + SAME / 10 * magnitude(best.values)[objective]
+        return None
+
+    def _next_stage(self, milp: Milp) -> Task | None:
+        if self.crew.is_busy() or self.crew.failed or (stage := self._open_stage()) is None:
+            return None
+        objective, box = stage
+        return Task(box, partial(search_best, milp, self.crew.clock, box, objective, self.best()))
+
+    def _status(self) -> str:
+        best, stage = self.best(), self._open_stage()
+        objective = stage[0] if stage else self.order[0]
+        return (
+            f"minimising {OBJECTIVES[objective]}, at most {best.values[objective] if best else math.inf:,.6g}"
+        )

@@ -1,0 +1,63 @@
+"""The exact method's entry points. Pyomo and HiGHS load only when there is something to solve."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ..errors import InputError
+from ..front import Front
+from ..instance import Instance
+from ..plan import Plan
+from ..settings import Settings
+from .checkpoint import read_checkpoint
+from .size import choose_formulation, points_by_period, route_count
+
+if TYPE_CHECKING:
+    from .clock import Clock
+    from .formulation import Formulation
+
+FINEST_RESOLUTION = 1e-4
+# The routings that a sweep at resolution 0.01 gets through in about a minute; see docs/exact.md.
+QUICK_VISITS, QUICK_ROUTES = 12, 300
+QUICK_VISITS_FOR_ONE_PLAN, QUICK_ROUTES_FOR_ONE_PLAN = 16, 5_000
+
+
+def solve_exact(
+    instance: Instance, settings: Settings, seeds: Sequence[Plan] = (), prove_all: bool = False
+) -> Front:
+    """`prove_all` lifts the limit on the time spent proving single plans after the front is covered."""
+    from .run import LEAST_PROOF_SECONDS, ExactRun
+
+    refuse_oversized_exact(instance, settings)
+    name = choose_formulation(instance, settings.formulation)
+
+    def build(clock: "Clock") -> "Formulation":
+        from .arcs import build_arcs
+        from .routes import build_routes
+
+        return build_arcs(instance) if name == "arcs" else build_routes(instance, clock.check)
+
+    return ExactRun(instance, settings, name, seeds).front(
+        build, math.inf if prove_all else LEAST_PROOF_SECONDS
+    )
+
+
+def refuse_oversized_exact(instance: Instance, settings: Settings) -> None:
+    """Refuse, before any work, what cannot be done: the size, the resolution, or another instance's sweep."""
+    choose_formulation(instance, settings.formulation)
+    refuse_too_fine(settings)
+    if settings.checkpoint:
+        read_checkpoint(settings.checkpoint, instance)
+
+
+def refuse_too_fine(settings: Settings) -> None:
+    if settings.resolution < FINEST_RESOLUTION and not settings.minimize:
+        cause = "a front has continuous pieces, and a finer one would take endless plans"
+        raise InputError(f"resolution: must be at least {FINEST_RESOLUTION:g}, since {cause}")
+
+
+def finishes_soon(instance: Instance, settings: Settings) -> bool:
+    visits, routes = sum(points_by_period(instance)), route_count(instance)
+    if settings.minimize in ("time", "cost"):
+        return visits <= QUICK_VISITS_FOR_ONE_PLAN and routes <= QUICK_ROUTES_FOR_ONE_PLAN
+    return visits <= QUICK_VISITS and routes <= QUICK_ROUTES and settings.resolution >= 1e-3

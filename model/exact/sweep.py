@@ -1,0 +1,80 @@
+"""The adaptive epsilon-constraint sweep: cover the front at the resolution, then prove its plans."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from .crew import Crew, Task
+from .ledger import improvements
+from .milp import Milp
+from .regions import gaps, merged, shrink
+from .searches import search_tree
+from .tree import Tree
+
+SAFETY = 0.999  # of the resolution is swept, which leaves the rest for the solver's tolerances
+COARSEST = 0.5
+LADDER = 2
+MERGE = 1
+
+# Proofs go in rounds, each allowed this many LPs, so that a hard one does not keep the easy ones waiting.
+PROOF_ROUNDS = (100, 1_000, 10_000, math.inf)
+
+
+class Sweep:
+    def __init__(self, crew: Crew, milp: Milp) -> None:
+        self.crew, self.milp, self.ledger = crew, milp, crew.ledger
+        self.tree = Tree(milp.program, milp.branching, crew.clock)
+        self.resolution = crew.settings.resolution
+
+    def cover(self) -> None:
+        self.crew.work(self._largest_region, self._coverage)
+
+    def prove(self) -> None:
+        for most_solves in PROOF_ROUNDS:
+            self.crew.failed.clear()
+            self.crew.work(partial(self._next_proof, most_solves), self._proofs)
+
+    def _largest_region(self) -> Task | None:
+        corners, caps = self.ledger.corners, self.ledger.caps
+        open_by = gaps(corners, self.crew.taken(), caps)
+        if open_by.max() <= self.resolution:
+            return None
+        resolution = self.resolution
+        while resolution * LADDER < min(COARSEST, open_by.max()):
+            resolution *= LADDER
+        boxes = np.minimum(shrink(corners, SAFETY * resolution), caps)
+        room = np.minimum(shrink(corners, MERGE * SAFETY * resolution), caps)
+        return self._task(merged(boxes[open_by.argmax()], boxes[open_by > resolution], room))
+
+    def _next_proof(self, most_solves: float) -> Task | None:
+        taken = self.crew.taken()
+        for box, objective in self._doubts():
+            if not (box <= taken).all(1).any():
+                return self._task(box, objective, most_solves)
+        return None
+
+    def _doubts(self) -> Iterator[tuple[np.ndarray, int]]:
+        """Where a better plan might still lie: beyond each objective's best, then below each plan."""
+        plans = self.ledger.allowed_plans()
+        for objective in range(3 if plans else 0):
+            best = min(plans, key=lambda plan: plan.values[objective])
+            yield (
+                np.where(np.arange(3) == objective, improvements(best)[objective], self.ledger.caps),
+                objective,
+            )
+        for plan in plans:
+            yield from zip(np.minimum(improvements(plan), self.ledger.caps), range(3))
+
+    def _task(self, box: np.ndarray, objective: int | None = None, most_solves: float = math.inf) -> Task:
+        return Task(box, partial(search_tree, self.milp, self.tree, box, objective, most_solves))
+
+    def _coverage(self) -> str:
+        proven = self.ledger.resolution()
+        reach = f"proven to resolution {proven:.3g}" if math.isfinite(proven) else "nothing proven yet"
+        return f"{len(self.ledger.allowed_plans())} plans, {self.crew.searches} regions searched, {reach}"
+
+    def _proofs(self) -> str:
+        plans = self.ledger.allowed_plans()
+        return f"{sum(map(self.ledger.is_proven, plans))} of {len(plans)} plans proven Pareto-optimal"

@@ -1,0 +1,194 @@
+"""One branch-and-bound tree for all the regions of a sweep.
+
+Each LP that HiGHS solves leaves at its node a plane in objective space, below which that node has no plan.
+A plane holds whichever region it was found for, so later regions pass over most of the tree without an LP.
+"""
+
+import math
+import threading
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .clock import Clock, Stopped
+from .highs import Relaxation, Relaxed
+from .ledger import magnitude
+from .program import Program
+
+STEP = 1e-3  # An LP measures its excess over a box in this share of each side.
+FAR = 1e30  # Stands in for an open side, since 0 * inf is no number.
+WHOLE = 1e-6
+MOST_PLANES = 12
+MOST_NODES = 1_000_000
+
+Plane = tuple[float, float, float, float]  # weights, and the least weighted sum
+Bounds = dict[int, tuple[float, float]]
+
+
+class Probe(NamedTuple):
+    """A solution in the box, if one was found, and a box that is proven empty."""
+
+    x: np.ndarray | None
+    empty: np.ndarray
+
+
+class Node:
+    """The solutions of `parent` with `column` between `lower` and `upper`."""
+
+    __slots__ = ("children", "column", "lower", "parent", "planes", "reached", "upper")
+
+    def __init__(
+        self, parent: "Node | None" = None, column: int = 0, lower: float = 0, upper: float = 0
+    ) -> None:
+        self.parent, self.column, self.lower, self.upper = parent, column, lower, upper
+        self.planes: tuple[Plane, ...] = ()
+        self.reached: Sequence[float] = (math.inf,) * 3  # the values of the last LP solution
+        self.children: tuple[Node, ...] = ()
+
+    def bounds(self) -> Bounds:
+        bounds, node = {}, self
+        while node.parent:
+            bounds.setdefault(node.column, (node.lower, node.upper))
+            node = node.parent
+        return bounds
+
+
+class Visit(NamedTuple):
+    """A node to be searched, its parent's excess, and how far it moves the parent's solution."""
+
+    node: Node
+    excess: float
+    shift: float = 0.0
+
+
+class Tree:
+    """Threads may search it at once: each has its own LP, and all that they write to a node is true."""
+
+    def __init__(self, program: Program, branching: Sequence[np.ndarray], clock: Clock) -> None:
+        self.program, self.clock = program, clock
+        self.root, self.size = Node(), 1
+        self.families = [*branching, np.flatnonzero(program.integer)]
+        self.gains, self.trials = np.zeros((2, 2, len(program.lower)))
+        self._local = threading.local()
+
+    def probe(self, box: np.ndarray, most_solves: float = math.inf) -> Probe:
+        """A search that is cut short loses nothing: the next one finds its planes."""
+        if not hasattr(self._local, "diver"):
+            self._local.diver = Diver(self)
+        return self._local.diver.search(box, most_solves)
+
+    def learn(self, visit: Visit, excess: float) -> None:
+        """Pseudocosts: what a branch added to the excess, for each unit that it moved its variable."""
+        if 0.01 < abs(visit.shift) < 0.99:
+            place = int(visit.shift > 0), visit.node.column
+            self.gains[place] += min(excess - visit.excess, 0.1 / STEP) / abs(visit.shift)
+            self.trials[place] += 1
+
+    def branching_column(self, x: np.ndarray) -> int | None:
+        for family in self.families:
+            fraction = x[family] % 1
+            if (split := (fraction > WHOLE) & (fraction < 1 - WHOLE)).any():
+                columns, fraction = family[split], fraction[split]
+                gains, trials = self.gains[:, columns], self.trials[:, columns]
+                down, up = (gains + (gains.sum() + 1) / (trials.sum() + 1)) / (trials + 1)
+                return int(columns[(down * fraction * up * (1 - fraction)).argmax()])
+        return None
+
+
+class Diver:
+    """One thread's depth-first search of the tree."""
+
+    def __init__(self, tree: Tree) -> None:
+        self.tree, self.program = tree, tree.program
+        self.relaxation = Relaxation(tree.program, tree.clock)
+        self.bounds: Bounds = {}
+        self.lower, self.upper = self.program.lower.copy(), self.program.upper.copy()
+        self.solves = 0
+
+    def search(self, box: np.ndarray, most_solves: float) -> Probe:
+        steps = np.where(np.isfinite(box), STEP * magnitude(box), 0.0)
+        self.relaxation.aim(box, steps)
+        self.sides, self.steps = np.minimum(box, FAR).tolist(), steps.tolist()
+        stack, least, found = [Visit(self.tree.root, -math.inf)], FAR, None
+        last_solve = self.solves + most_solves
+        while stack and found is None and self.solves < last_solve:
+            visit = stack.pop()
+            try:
+                excess, children, found = self._visit(visit)
+            except Stopped:
+                stack.append(visit)
+                break
+            stack += children
+            least = least if children else min(least, excess)
+        least = min([least, *(visit.excess for visit in stack)])
+        if least <= 0 and not steps.any():
+            return Probe(found, np.zeros(3))
+        return Probe(found, box + max(least, -FAR) * steps)
+
+    def _visit(self, visit: Visit) -> tuple[float, list[Visit], np.ndarray | None]:
+        """A floor under the node's excess, the children to search next, and the solution if it is whole."""
+        node = visit.node
+        if (known := self._known_excess(node)) > 0:
+            return known, [], None
+        if node.children and all(value <= side for value, side in zip(node.reached, self.sides)):
+            return known, [Visit(child, max(known, visit.excess)) for child in node.children], None
+        if (relaxed := self._solve(node)) is None:
+            return FAR, [], None
+        self.tree.learn(visit, relaxed.excess)
+        if relaxed.excess > 0:
+            return relaxed.excess, [], None
+        if (column := self.tree.branching_column(relaxed.x)) is None:
+            return relaxed.excess, [], relaxed.x
+        return relaxed.excess, self._branch(node, relaxed, column), None
+
+    def _known_excess(self, node: Node) -> float:
+        (time, cost, disutility), (time_step, cost_step, disutility_step) = self.sides, self.steps
+        return max(
+            (
+                (floor - a * time - b * cost - c * disutility)
+                / (a * time_step + b * cost_step + c * disutility_step + 1 / FAR)
+                for a, b, c, floor in node.planes
+            ),
+            default=-math.inf,
+        )
+
+    def _move_to(self, node: Node) -> None:
+        bounds = node.bounds()
+        lifted = [
+            (column, (self.program.lower[column], self.program.upper[column]))
+            for column in self.bounds.keys() - bounds
+        ]
+        for column, (lower, upper) in [*lifted, *(bounds.items() - self.bounds.items())]:
+            self.relaxation.set_bounds(column, lower, upper)
+            self.lower[column], self.upper[column] = lower, upper
+        self.bounds = bounds
+
+    def _solve(self, node: Node) -> Relaxed | None:
+        self._move_to(node)
+        self.solves += 1
+        if (relaxed := self.relaxation.solve()) is None:
+            node.planes = ((0.0, 0.0, 0.0, 1.0),)
+            return None
+        a, b, c = weights = np.where(self.steps, relaxed.weights, 0.0).tolist()
+        node.planes = ((a, b, c, float(np.dot(weights, self.sides)) + relaxed.excess), *node.planes)[
+            :MOST_PLANES
+        ]
+        node.reached = self.program.values(relaxed.x).tolist()
+        return relaxed._replace(x=relaxed.x.clip(self.lower, self.upper))
+
+    def _branch(self, node: Node, relaxed: Relaxed, column: int) -> list[Visit]:
+        """A node keeps its first branching, so that its children's planes stay of use."""
+        if not (children := node.children):
+            lower, upper = self.lower[column], self.upper[column]
+            below = math.floor(relaxed.x[column])
+            children = (Node(node, column, lower, below), Node(node, column, below + 1, upper))
+            if self.tree.size < MOST_NODES:
+                node.children = children
+                self.tree.size += 2
+        value = relaxed.x[children[0].column]
+        visits = [
+            Visit(child, relaxed.excess, min(max(value, child.lower), child.upper) - value)
+            for child in children
+        ]
+        return sorted(visits, key=lambda visit: -abs(visit.shift))
