@@ -20,7 +20,7 @@ from mmrlrp.scripts.studies.table import Table
 from mmrlrp.scripts.studies.tasks import solve_run
 from runner_tasks import draw, fail, stall_once
 
-WITH_TASKS = os.environ | {"PYTHONPATH": str(Path(__file__).parent)}
+WITH_TASKS = os.environ | {"PYTHONPATH": os.pathsep.join([str(Path(__file__).parent), *sys.path])}
 
 
 def draws(seeds, **parameters):
@@ -91,7 +91,7 @@ def test_other_settings_data_or_code_make_another_run(monkeypatch):
     ]
     identities = [json.dumps(run.identity()) for run in variants]
     assert json.dumps(solve_run(mmrlrp.read("plain"), seed=0).identity()) == identities[0]
-    monkeypatch.setattr(runs, "_code_digest", lambda _: "edited")
+    monkeypatch.setattr(runs, "_code_digest", lambda *_: "edited")
     assert len({*identities, json.dumps(variants[0].identity())}) == len(variants) + 1
 
 

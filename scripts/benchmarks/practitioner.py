@@ -10,12 +10,13 @@ It is for instances with one unlimited vehicle type and no missing road.
 import time
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
 
 from ...analysis.indicators import common_scale, non_dominated
-from ...heuristics.candidate import Candidate, to_periods
+from ...heuristics.candidate import Candidate, scored, to_periods
 from ...heuristics.deliveries import Dispatcher
 from ...heuristics.kernels.tours import empty_tours
 from ...model.arrays import to_arrays
@@ -26,8 +27,8 @@ from ..studies.runs import Result
 from ..studies.tasks import summary, warm_up
 from .peer import Job, Trip, Trucks, route
 
-FILL_LEVELS = (0.0, 0.3, 0.55, 0.7, 0.85, 0.96)  # as shares of the depots' supply
-SETS_OF_EACH_SIZE = 2
+FILL_LEVELS = (0.3, 0.55, 0.7, 0.85, 0.96)  # as shares of the depots' supply
+FEW_DEPOTS = 3  # up to here, every set of them is tried
 TRUCKLOAD = 1000  # PyVRP counts in whole numbers
 COST_SCALE = 100.0
 WEIGHT_STEPS = 5
@@ -63,12 +64,14 @@ class Script:
         self.best: list[Candidate] = []  # for each row of weights
 
     def route_grid(self, deadline: float) -> None:
-        policies = list(product(self._depot_sets(), FILL_LEVELS))
+        policies = self._policies()
         slices = _time_slices(len(policies) * len(self.periods), deadline)
         for depots, fill in policies:
             jobs = [self._job(period, depots, fill) for period in self.periods]
             tours = [self._routed(period, job, next(slices)) for period, job in enumerate(jobs)]
-            self.tried += self.dispatcher.extremes(np.array(tours))
+            self.tried += self.dispatcher.extremes(
+                scored(self.data, np.array(tours), np.zeros_like(self.data.need))
+            )
         values = np.array([candidate.values for candidate in self.tried])
         scale, steps = common_scale(values), range(WEIGHT_STEPS + 1)
         lattice = np.array([row for row in product(steps, repeat=3) if sum(row) == WEIGHT_STEPS])
@@ -100,23 +103,24 @@ class Script:
     def _try(self, aim: int, period: int, tour: np.ndarray) -> None:
         tours = self.best[aim].tours.copy()
         tours[period] = tour
-        self.tried.append(candidate := self.dispatcher.best(tours, self.weights[aim]))
+        candidate = self.dispatcher.best(replace(self.best[aim], tours=tours), self.weights[aim])
+        self.tried.append(candidate)
         excess = (self.weights * (candidate.values - [best.values for best in self.best])).sum(1)
         for improved in np.flatnonzero(excess < 0):
             self.best[improved] = candidate
 
-    def _depot_sets(self) -> list[tuple[int, ...]]:
-        """Each depot alone and, of each larger size, the cheapest to serve from and the best supplied."""
+    def _policies(self) -> list[tuple[tuple[int, ...], float]]:
+        """One tour from each depot, and every fill level for the sensible depot sets of each size."""
         data, depots = self.data, len(self.data.rent)
         truckloads = data.demand.mean(0) / data.capacity[0]
         haul = 2 * data.cost_per_distance * data.distance[:depots, depots:] * truckloads
-        chosen = {(depot,) for depot in range(depots)}
-        for size in range(2, depots + 1):
+        sensible = set()
+        for size in range(1, depots + 1):
             sets = [list(group) for group in combinations(range(depots), size)]
-            sets.sort(key=lambda group: data.rent[group].sum() + haul[group].min(0).sum())
+            cheapest = min(sets, key=lambda group: data.rent[group].sum() + haul[group].min(0).sum())
             best_supplied = max(sets, key=lambda group: data.supply[:, group].sum())
-            chosen |= set(map(tuple, [*sets[:SETS_OF_EACH_SIZE], best_supplied]))
-        return sorted(chosen)
+            sensible |= set(map(tuple, sets if depots <= FEW_DEPOTS else [cheapest, best_supplied]))
+        return [*(((depot,), 0.0) for depot in range(depots)), *product(sorted(sensible), FILL_LEVELS)]
 
     def _job(self, period: int, depots: tuple[int, ...], fill: float) -> Job:
         """PyVRP knows no depot capacity, so each depot gets trucks that add up to its supply."""

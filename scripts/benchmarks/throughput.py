@@ -2,6 +2,7 @@
 
 import time
 import timeit
+from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -42,9 +43,15 @@ def time_the_evaluations(instance: Instance, seed: int) -> Result:
     breeder, evaluator = PaperBreeder(to_arrays(instance)), Evaluator(instance)
     genes = breeder.random_genes(BATCH, np.random.default_rng(seed))
     plans = [to_periods(instance, member) for member in breeder.founders(BATCH, np.random.default_rng(seed))]
-    compiled = timeit.repeat(lambda: breeder.decode(genes), timer=time.process_time, number=40)
-    plain = timeit.repeat(lambda: list(map(evaluator.evaluate, plans)), timer=time.process_time, number=1)
-    return {"compiled": 40 * BATCH / np.median(compiled), "plain": BATCH / np.median(plain)}
+    return {
+        "compiled": _plans_a_second(lambda: breeder.decode(genes)),
+        "plain": _plans_a_second(lambda: list(map(evaluator.evaluate, plans))),
+    }
+
+
+def _plans_a_second(evaluate_a_batch: Callable[[], object]) -> float:
+    batches, seconds = timeit.Timer(evaluate_a_batch, timer=time.process_time).autorange()
+    return BATCH * batches / seconds
 
 
 def growth(context: Context) -> Table:

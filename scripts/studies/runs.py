@@ -15,14 +15,8 @@ from typing import Any
 from ...model.instance import Instance
 
 PACKAGE = Path(__file__).resolve().parents[2]
-SOLVER_SOURCES = (
-    "api.py",
-    "dispatch.py",
-    "model/**/*.py",
-    "heuristics/**/*.py",
-    "scripts/*/tasks.py",
-    "scripts/*/peer.py",
-)
+MODEL_SOURCES = ("api.py", "dispatch.py", "model/**/*.py", "scripts/studies/tasks.py")
+SOLVER_SOURCES = (*MODEL_SOURCES, "heuristics/**/*.py", "scripts/benchmarks/peer.py")
 LIBRARIES = ("mmrlrp", "numpy", "numba", "scipy", "moocore", "highspy", "pyomo")
 EXTRAS = {"pymoo": "baselines", "pyvrp": "bench"}
 
@@ -33,20 +27,21 @@ Result = dict[str, Any]
 class Run:
     """A call of `task`, a module-level function, with instances and JSON values. It returns a JSON object.
 
-    A task reads no file, so its worker needs no shared disk. `extras` names the optional libraries it uses.
+    A task reads no file, so its worker needs no shared disk.
     """
 
     label: str
     task: Callable[..., Result]
     parameters: Mapping[str, Any]
-    extras: tuple[str, ...] = ()
+    extras: tuple[str, ...] = ()  # the optional libraries that it uses
+    sources: tuple[str, ...] = SOLVER_SOURCES  # the files, besides the task's own, that decide its result
 
     def versions(self) -> dict[str, str | None]:
         """The version number stays the same while the code is edited, so the code has a digest too."""
         return {
             "python": f"{sys.version_info.major}.{sys.version_info.minor}",
             **{library: _installed(library) for library in (*LIBRARIES, *self.extras)},
-            "code": _code_digest(inspect.getfile(self.task)),
+            "code": _code_digest(inspect.getfile(self.task), self.sources),
         }
 
     def identity(self) -> dict[str, Any]:
@@ -88,6 +83,6 @@ def _installed(library: str) -> str | None:
 
 
 @cache
-def _code_digest(task_file: str) -> str:
-    files = [file for pattern in SOLVER_SOURCES for file in sorted(PACKAGE.glob(pattern))]
+def _code_digest(task_file: str, sources: tuple[str, ...]) -> str:
+    files = [file for pattern in sources for file in sorted(PACKAGE.glob(pattern))]
     return digest("".join(file.read_text("utf-8") for file in (*files, Path(task_file))).encode())

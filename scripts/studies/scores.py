@@ -50,7 +50,10 @@ def scores_by_instance(
 def signed_rank_p(differences: np.ndarray) -> float:
     """Wilcoxon's two-sided test that paired differences centre on 0."""
     unequal = differences[differences != 0]
-    return float(np.asarray(wilcoxon(unequal))[1]) if len(unequal) else 1.0
+    if not len(unequal):
+        return 1.0
+    # Left to choose, SciPy meets tied differences with a permutation test that is a thousand times slower.
+    return float(np.asarray(wilcoxon(unequal, method="exact" if len(unequal) <= 50 else "auto"))[1])
 
 
 def holm(p_values: Sequence[float]) -> np.ndarray:

@@ -1,0 +1,73 @@
+import mmrlrp
+import numpy as np
+import pytest
+from mmrlrp.analysis.indicators import common_scale, hypervolume
+from mmrlrp.heuristics.search import Search
+from mmrlrp.instances.generator import generate_instance
+from mmrlrp.model.evaluator import Evaluator
+
+INSTANCE = generate_instance("R-2-3-12")
+pytestmark = pytest.mark.parametrize("method", ["nsga2", "moead"])
+
+
+def values(front):
+    return [plan.values for plan in front.plans]
+
+
+def paper_form(method, instance=INSTANCE, **options):
+    return mmrlrp.solve(instance, method, local_search=False, workers=1, **options)
+
+
+@pytest.fixture
+def matings(monkeypatch):
+    seen, breed = [], Search.breed
+
+    def spy(search, batch):
+        seen.extend(batch)
+        return breed(search, batch)
+
+    monkeypatch.setattr(Search, "breed", spy)
+    return seen
+
+
+@pytest.mark.parametrize("local_search", [False, True])
+def test_a_baseline_starts_where_picea_does_and_spends_the_same_budget(method, local_search):
+    def run(name, generations):
+        return mmrlrp.solve(INSTANCE, name, generations=generations, local_search=local_search, workers=1)
+
+    assert values(run(method, 0)) == values(run("picea-g-td", 0))
+    front = run(method, 2)
+    assert front.method == method
+    assert front.details["evaluations"] == run("picea-g-td", 2).details["evaluations"]
+    assert not any(Evaluator(INSTANCE).faults(plan) for plan in front.plans)
+    assert values(run(method, 2)) == values(front)
+
+
+def test_selection_makes_the_parents_better(method, matings):
+    paper_form(method, generations=15)
+    parents = np.array([mating.first.values for mating in matings])
+    early, late = parents[:100], parents[-100:]
+    scale = common_scale(early, late)
+    assert hypervolume(late, scale) > 1.1 * hypervolume(early, scale)
+
+
+def test_selection_draws_the_parents_within_a_cap(method, matings):
+    cap = float(np.quantile([plan.time for plan in paper_form(method, generations=0).plans], 0.2))
+    paper_form(method, generations=8, max_time=cap)
+    assert all(mating.first.values[0] <= cap * (1 + 1e-9) for mating in matings[-100:])
+
+
+def test_only_moead_steers_each_child_by_a_subproblem_of_its_own(method, matings):
+    paper_form(method, generations=1)
+    weights = {None if mating.weights is None else tuple(mating.weights) for mating in matings}
+    assert len(weights) == (len(matings) if method == "moead" else 1)
+
+
+def test_the_unit_of_cost_does_not_change_the_search(method):
+    data = INSTANCE.to_dict()
+    for record, key in [(data, "cost_per_distance"), (data, "shortage_penalty")]:
+        record[key] *= 1024
+    for record, key in [*((depot, "rent") for depot in data["depots"]), (data["vehicles"][0], "fixed_cost")]:
+        record[key] *= 1024
+    dearer = np.array(values(paper_form(method, mmrlrp.read(data), generations=4)))
+    assert dearer / (1, 1024, 1) == pytest.approx(np.array(values(paper_form(method, generations=4))))

@@ -1,0 +1,154 @@
+import csv
+import json
+import subprocess
+import sys
+import time
+
+import mmrlrp
+import numpy as np
+import pytest
+from mmrlrp.scripts.studies import algorithms, case, sensitivity
+from mmrlrp.scripts.studies.ablation import ablate
+from mmrlrp.scripts.studies.grid import ALGORITHMS, INSTANCES, study_instance
+from mmrlrp.scripts.studies.scores import holm, scores_by_instance, signed_rank_p
+
+LINE = np.array([[10.0, 30, 20], [20, 20, 20], [30, 10, 20]])
+
+
+class InProcess:
+    """A runner that spares these tests the start of a worker."""
+
+    def results(self, runs):
+        return {key: json.loads(json.dumps(run.task(**run.parameters))) for key, run in runs.items()}
+
+
+def column(table, title):
+    return [row[list(table.header).index(title)] for row in table.rows]
+
+
+def made_up_results(shifts):
+    """Each algorithm's front is one line of plans, shifted by its own amount and a little noise."""
+    rng = np.random.default_rng(0)
+    return {
+        (name, method, seed): {"values": LINE + shift + 0.1 * rng.random()}
+        for name in INSTANCES
+        for method, shift in zip(ALGORITHMS, shifts)
+        for seed in range(10)
+    }
+
+
+def test_the_grid_is_the_papers_24_instances(shared):
+    instances = [study_instance(name, shared) for name in INSTANCES]
+    sizes = {(one.periods, len(one.depots), len(one.points)) for one in instances}
+    assert sizes == {(periods, *size) for periods in (3, 5, 7) for size in ((5, 50), (10, 90))}
+    assert len({one.fingerprint() for one in instances}) == 24
+    assert "RC101" in instances[-1].description
+
+
+def test_holm_and_wilcoxon_give_the_textbook_values():
+    assert holm([0.01, 0.04, 0.03, 0.005, 0.6]) == pytest.approx([0.04, 0.09, 0.09, 0.025, 0.6])
+    assert signed_rank_p(np.arange(11.0)) == pytest.approx(2 / 2**10)
+    assert signed_rank_p(np.zeros(5)) == 1
+
+
+def test_the_tables_tell_a_win_from_a_loss_and_from_noise():
+    scores = scores_by_instance(made_up_results(shifts=(1, 2, 0, 1)), list(ALGORITHMS))
+    assert algorithms.c_metric_table(scores, "").rows[0][1:5] == ("100.00%", "0.00%", "0.00%", "100.00%")
+    table = algorithms.significance_table(scores)
+    for worse_rival, better_rival, equal_rival in zip(*[iter(table.rows)] * 3):
+        assert (worse_rival[3:], better_rival[3:]) == ((24, 0, 0), (0, 0, 24))
+        assert float(worse_rival[1]) > 0 > float(better_rival[1])
+        assert max(float(worse_rival[2]), float(better_rival[2])) < 0.001
+        assert float(equal_rival[2]) > 0.05 and equal_rival[4] >= 21
+
+
+def test_a_failed_run_drops_its_seed_for_every_algorithm():
+    results = made_up_results(shifts=(0, 0, 0, 0))
+    del results[INSTANCES[0], "moead", 3]
+    scores = scores_by_instance(results, list(ALGORITHMS))
+    assert [len(scores[name].hypervolume("nsga2")) for name in INSTANCES[:2]] == [9, 10]
+    assert (scores[INSTANCES[0]].fronts["nsga2"][3] == results[INSTANCES[0], "nsga2", 4]["values"]).all()
+
+
+def test_a_study_killed_and_restarted_gives_the_tables_of_an_unbroken_one(cli, tmp_path):
+    study = [
+        "study",
+        "compare",
+        "--only",
+        "C1-3-5-50",
+        "--seeds",
+        "2",
+        "--generations",
+        "2",
+        "--workers",
+        "1",
+    ]
+    killed = subprocess.Popen([sys.executable, "-m", "mmrlrp", *study, "--out", "broken"], cwd=tmp_path)
+    while killed.poll() is None and not list(tmp_path.glob("broken/runs/*.json")):
+        time.sleep(0.01)
+    killed.kill()
+    killed.wait()
+    kept = len(list(tmp_path.glob("broken/runs/*.json")))
+    assert 0 < kept < 8
+    assert f"{kept} of 8 runs are already in" in cli(*study, "--out", "broken").stderr
+    assert cli(*study, "--out", "whole").returncode == 0
+    tables = [file for file in (tmp_path / "whole").iterdir() if file.suffix in (".csv", ".md", ".tex")]
+    assert len(tables) == 12
+    assert all(file.read_text() == (tmp_path / "broken" / file.name).read_text() for file in tables)
+    assert [row[0] for row in csv.reader((tmp_path / "whole/c-metric.csv").read_text().splitlines())] == [
+        "instance",
+        "C1-3-5-50",
+        "mean",
+    ]
+    assert (tmp_path / "whole/convergence.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_ablation_credits_the_ingredient_that_helps():
+    class OnlyLocalSearchHelps:
+        def results(self, runs):
+            assert {run.parameters["time_limit"] for run in runs.values()} == {3}
+            return {key: {"values": LINE - run.parameters["local_search"]} for key, run in runs.items()}
+
+    table = ablate(OnlyLocalSearchHelps(), ["R-2-3-20"], None, seeds=2, seconds=3)["contributions"]
+    helping = [row[0] for row in table.rows if float(row[1]) > 0 and row[3:] == ("100.0%", "0.0%")]
+    assert helping == ["local search, without -td", "local search, with -td"]
+
+
+def test_protection_raises_the_planned_cost_and_keeps_more_promises(tmp_path):
+    tables = sensitivity.study_sensitivity(InProcess(), tmp_path, mmrlrp.read("plain"), (0.0, 0.3, 1.0), 1, 5)
+    planned, simulated = (
+        np.reshape(column(tables["sensitivity"], title), (3, 3))
+        for title in ("planned cost", "simulated cost")
+    )
+    assert (np.diff(planned, axis=1) > 0).all()
+    assert (simulated[:, -1] < planned[:, -1]).all()
+    broken = column(tables["sensitivity"], "promise broken")
+    assert broken[2::3] == ["0.0%"] * 3 and "0.0%" not in broken[::3]
+    assert column(tables["conclusions"], "holds")[:2] == [True, False]
+    assert {file.name for file in tmp_path.glob("*.svg")} == {"sensitivity.svg", "price-of-robustness.svg"}
+
+
+def test_the_case_draws_every_route_of_three_periods(tmp_path):
+    table = case.study_case(InProcess(), tmp_path, seeds=1, generations=1)["case"]
+    assert np.array([row[1:4] for row in table.rows]).argmin(0).tolist() == [0, 1, 2]
+    assert len(list(tmp_path.glob("case-*.png"))) == len(list(tmp_path.glob("case-*.svg"))) == 3
+    wuhan = mmrlrp.read("wuhan")
+    plan = mmrlrp.solve(wuhan, "picea-g-td", generations=0).pick("fairest")
+    for axes, period in zip(case.plan_figure(wuhan, plan, "fairest").axes, plan.periods[1::2], strict=True):
+        drawn = sorted(len(line.get_xdata()) - 2 for line in axes.lines if len(line.get_xdata()) > 1)
+        assert drawn == sorted(len(route.stops) for route in period.routes)
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        (["compare", "--only", "X*"], "--only matches none of"),
+        (["compare", "--data", "nowhere"], "C101.txt"),
+        (["case", "--out", "taken"], "it is a file"),
+    ],
+)
+def test_a_bad_study_is_refused_before_any_run(cli, tmp_path, arguments, cause):
+    (tmp_path / "taken").touch()
+    result = cli("study", *arguments)
+    assert (result.returncode, cause in result.stderr, "Traceback" in result.stderr) == (2, True, False)
+    assert not list(tmp_path.glob("**/*.json"))
