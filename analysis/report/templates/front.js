@@ -14,6 +14,7 @@ function drawFront({ plans, allowed, plan, axes }) {
   const size = plans.length > 100 ? 8 : 12;
   const excluded = plans.filter((each) => !allowed.includes(each));
   const [cmin, cmax] = valueRange(plans, shade);
+  const chosen = { size: size + 8, color: "#d55e00", line: { width: 2, color: INK } };
   const traces = [
     { ...dots(excluded, { size: 7, color: "#dde2e8" }), hoverinfo: "skip" },
     dots(allowed, {
@@ -29,7 +30,7 @@ function drawFront({ plans, allowed, plan, axes }) {
       },
       colorbar: { title: { text: MEASURES[shade].title, side: "right" }, thickness: 10, outlinewidth: 0, len: 0.9 },
     }),
-    { ...dots([plan], { size: size + 8, color: "#d55e00", line: { width: 2, color: INK } }), hoverinfo: "skip" },
+    { ...dots([plan], chosen), hoverinfo: "skip" },
   ];
   const layout = {
     ...CHART_LAYOUT,

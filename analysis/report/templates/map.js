@@ -3,6 +3,7 @@
 const DEPOT_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555"];
 const DASHES = ["solid", "dash", "dot", "dashdot"];
 const MOST_LABELLED_POINTS = 40;
+const DECORATION = { hoverinfo: "skip", showlegend: false };
 
 const depotColour = (depot) => DEPOT_COLOURS[depot % DEPOT_COLOURS.length];
 const tour = (route) => [route.depot, ...route.stops, route.depot];
@@ -14,7 +15,7 @@ function drawMap({ plan, period, served, schedule }) {
   const traces = [
     ...routeLines(front, routes, sparse),
     ...(sparse ? [routeArrows(front, routes)] : []),
-    { mode: "lines", meta: "highlight", x: [], y: [], line: { color: INK, width: 4 }, hoverinfo: "skip", showlegend: false },
+    { ...DECORATION, mode: "lines", meta: "highlight", x: [], y: [], line: { color: INK, width: 4 } },
     ...pointMarkers(front, served.map((row) => row[period]), sparse),
     ...depotMarkers(front, routes),
   ];
@@ -51,8 +52,7 @@ function routeLines(front, routes, sparse) {
     mode: "lines",
     meta: "routes",
     line: { color, dash, width: sparse ? 1.8 : 1 },
-    hoverinfo: "skip",
-    showlegend: false,
+    ...DECORATION,
   }));
 }
 
@@ -72,8 +72,7 @@ function routeArrows(front, routes) {
       opacity: 1,
       line: { width: 0 },
     },
-    hoverinfo: "skip",
-    showlegend: false,
+    ...DECORATION,
   };
 }
 
@@ -121,8 +120,9 @@ function depotMarkers(front, routes) {
   const closed = depots.filter((depot) => !from(depot).length);
   const filled = { symbol: "square", size: 15, color: open.map(depotColour), line: { color: INK, width: 1.5 } };
   const hollow = { symbol: "square-open", size: 11, color: "#7b8794", line: { width: 1.5 } };
+  const bold = { size: 13, weight: 700, shadow: "auto" };
   return [
-    { ...siteMarkers(front, "open depot", open, describe, filled, true), textfont: { size: 13, weight: 700, shadow: "auto" } },
+    { ...siteMarkers(front, "open depot", open, describe, filled, true), textfont: bold },
     siteMarkers(front, "closed depot", closed, () => "Closed", hollow, true),
   ];
 }
