@@ -59,7 +59,7 @@ def _show(front: "Front") -> None:
         ]
         best = best_known(front, weights)
         rows.append(
-            (" + ".join(terms), f"{best:,.7g}", f"{value:,.7g}", f"{relative_gap(best, value):.2%}", method)
+            (" + ".join(terms), f"{best:,.7g}", f"{value:,.7g}", f"{relative_gap(best, value):z.2%}", method)
         )
     show_table(("minimising", "best plan", "lower bound", "gap", "proven by"), rows)
     for objective, word in SUPERLATIVES.items():

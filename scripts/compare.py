@@ -27,9 +27,9 @@ def compare(
 ) -> None:
     """Score fronts of one instance against each other; exit 1 if one disproves another's claim."""
     from ..analysis.comparison import compare_fronts
-    from ..model.front_file import read_front
+    from ..analysis.front_sources import read_compared
 
-    comparison = compare_fronts([read_front(source) for source in fronts], fronts)
+    comparison = compare_fronts([read_compared(source) for source in fronts], fronts)
     show_comparison(comparison, out)
     if comparison.errors:
         raise typer.Exit(1)

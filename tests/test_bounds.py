@@ -1,11 +1,14 @@
 import json
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 
 import mmrlrp
 import numpy as np
 import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 from mmrlrp.instances.generator import generate_instance
+from mmrlrp.instances.random_toy import FEATURES, random_toy
 from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.bounds.legs import Legs
 from mmrlrp.model.bounds.program import Program
@@ -13,6 +16,7 @@ from mmrlrp.model.bounds.prove import RELAXATIONS, prove_bounds
 from mmrlrp.model.bounds.search import Search
 from mmrlrp.model.bounds.targets import ALONE, strongest, usual_targets
 from mmrlrp.model.bounds.weighted import BEST_KNOWN, weigh
+from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.front import Bound
 from mmrlrp.model.front_file import write_front
 from mmrlrp.scripts.bound import record_bounds
@@ -44,6 +48,22 @@ def test_bounds_on_the_toys_are_valid_and_the_best_is_close(name, weights):
     optimum = toy_optimum(name, weights)
     best = max(relaxed(relaxation, mmrlrp.read(name), weights, optimum) for relaxation in RELAXATIONS)
     assert 0.95 * optimum <= best <= optimum + 1e-5 * max(1, optimum)
+
+
+@settings(max_examples=25)
+@given(
+    seed=st.integers(0, 10_000),
+    size=st.sampled_from([(1, 1, 1), (2, 2, 3), (3, 1, 2), (3, 2, 2), (4, 2, 1)]),
+    gamma=st.sampled_from([0, 0.3, 1]),
+    features=st.sets(st.sampled_from(FEATURES)),
+)
+def test_no_relaxation_exceeds_what_brute_force_finds(seed, size, gamma, features):
+    instance = random_toy(seed, *size, gamma, features)
+    values = np.array([plan.values for plan in brute_force(instance)])
+    assume(len(values))
+    for relaxation, weights in product(RELAXATIONS, [*ALONE, MIX]):
+        optimum = (values @ weights).min()
+        assert relaxed(relaxation, instance, weights, optimum, steps=40) <= optimum + 1e-8 * max(1, optimum)
 
 
 def test_flows_bound_a_published_optimum_closely(shared):

@@ -4,6 +4,7 @@ import mmrlrp
 import numpy as np
 import pytest
 from mmrlrp.analysis.comparison import compare_fronts
+from mmrlrp.analysis.front_sources import read_compared
 from mmrlrp.model.front import Bound
 from mmrlrp.model.front_file import write_front
 
@@ -81,3 +82,36 @@ def test_the_command_records_the_scale_draws_the_fronts_and_fails_on_a_false_pro
     recorded = json.loads((tmp_path / "both" / "comparison.json").read_text())
     assert recorded["scale"]["nadir"] == {"time": 20, "cost": 200, "disutility": 2}
     assert (tmp_path / "both" / "comparison.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"time,cost,disutility\n10.5,1200,2\n",
+        b"\xef\xbb\xbfMy results\r\nRun;Disutility;Cost (yuan);Time\r\nfirst;2;1.200,00;10,5\r\n\r\n",
+        "f1\tf2\tf3\n1.05e1\t1200\t2\n".encode("utf-16"),
+    ],
+)
+def test_another_tools_values_are_read_as_they_were_saved(tmp_path, content):
+    (tmp_path / "theirs.csv").write_bytes(content)
+    assert read_compared(str(tmp_path / "theirs.csv")).tolist() == [[10.5, 1200, 2]]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("10,200,2\n11,190,2\n", "no column is headed 'time'"),
+        ("time,cost,disutility\n10,nan,2\n10,200,-2\n", r"(?s)row 2, column B.*row 3, column C.*negative"),
+    ],
+)
+def test_bad_values_are_refused_with_their_places(tmp_path, content, cause):
+    (tmp_path / "theirs.csv").write_text(content)
+    with pytest.raises(mmrlrp.InputError, match=cause):
+        read_compared(str(tmp_path / "theirs.csv"))
+
+
+def test_a_fronts_own_table_scores_as_the_front_does(cli, tmp_path):
+    write_front(front_of(BEST, proven=True), tmp_path / "run")
+    assert cli("compare", "run", "run/front.csv", "--out", "both").returncode == 0
+    ours, theirs = json.loads((tmp_path / "both" / "comparison.json").read_text())["fronts"]
+    assert theirs == ours | {"front": "run/front.csv"}

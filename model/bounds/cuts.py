@@ -41,13 +41,10 @@ Links = tuple[np.ndarray, np.ndarray, np.ndarray]
 def _grow_sets(
     links: Links, active: np.ndarray, demand: np.ndarray, excused: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """From each point that is in no cut yet, the most violated of the sets that grow around it."""
+    """From each point, the most violated of the sets that grow around it."""
     points = len(active)
     members, vehicles, weights = np.zeros((points, points), np.bool_), np.zeros(points), np.zeros(points)
-    covered = ~active
-    for seed in range(points):
-        if covered[seed]:
-            continue
+    for seed in np.flatnonzero(active):
         order, ties = _growth_order(links, seed)
         entering = wanted = unmet = 0.0
         worst, size = LEAST_VIOLATION, 0
@@ -65,7 +62,7 @@ def _grow_sets(
             if rest > SMALLEST_REST and violation > worst:
                 worst, size, vehicles[seed], weights[seed] = violation + 1e-6, step + 1, needed, 1 / rest
         for point in order[:size]:
-            members[seed, point] = covered[point] = True
+            members[seed, point] = True
     return members, vehicles, weights
 
 

@@ -17,9 +17,10 @@ WHOLE = 1e-4
 PRICING_PATIENCE = 0.01
 CUTTING_PATIENCE = 0.02
 BRANCHING_PATIENCE = 0.1
+ROUNDS_JUDGED = 2
 FIRST_REVIEW = 16
 # Pricing at a mix of the best duals so far and the newest damps their swings (Wentges 1997).
-SMOOTHING = 0.7
+SMOOTHING = 0.5
 
 
 class Branch(NamedTuple):
@@ -65,13 +66,13 @@ class Search:
             self.nodes += 1
             self._bound, self._others = node.bound, heap[0].bound if heap else np.inf
             self._program.restrict(self._whole, *node.limits)
-            values = yield from self._tighten()
+            values, exhausted = yield from self._tighten()
             self._learn(node)
             if self._bound < self._goal - CLOSED and self._fractional(values).any():
                 for limits, branch in self._children(node, values):
                     heapq.heappush(heap, Node(self._bound, -next(numbers), limits, branch))
             else:
-                heapq.heappush(heap, Node(self._bound, -next(numbers), node.limits, final=True))
+                heapq.heappush(heap, Node(self._bound, -next(numbers), node.limits, final=exhausted))
             if self.closed:
                 return
 
@@ -83,18 +84,17 @@ class Search:
         self._next_review, self._gap_at_review = 2 * self.nodes, gap
         return gap > (1 - BRANCHING_PATIENCE) * earlier
 
-    def _tighten(self) -> Generator[float, None, np.ndarray]:
-        """Price and cut at one node, and return its values."""
-        previous = -np.inf
+    def _tighten(self) -> Generator[float, None, tuple[np.ndarray, bool]]:
+        """Price and cut at one node while that pays. Returns its values, and whether no cut is left."""
+        objectives = [-np.inf] * (ROUNDS_JUDGED if self.nodes > 1 else 3 * ROUNDS_JUDGED)
         while True:
             solution = yield from self._price_out()
             gap = self._goal - self._bound
-            tailing_off = solution.objective - previous < CUTTING_PATIENCE * gap
-            if gap < CLOSED or (tailing_off and self._fractional(solution.values).any()):
-                return solution.values
+            if gap < CLOSED or solution.objective - objectives.pop(0) < CUTTING_PATIENCE * gap:
+                return solution.values, False
             if not self._relaxation.separate(solution.values):
-                return solution.values
-            previous = solution.objective
+                return solution.values, True
+            objectives.append(solution.objective)
 
     def _price_out(self) -> Generator[float, None, Solution]:
         centre, height = None, -np.inf
