@@ -1,7 +1,7 @@
 """PyVRP, the routing solver that ours is measured against."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,7 +33,7 @@ def route(data: Arrays, job: Job, seconds: float, seed: int, start: Sequence[Tri
     from pyvrp.stop import MaxRuntime
 
     depots, points = len(data.rent), list(job.loads)
-    arc_costs = np.rint(data.distance * (data.cost_per_distance * job.cost_scale)).astype(np.int64)
+    arc_costs: Any = np.rint(data.distance * (data.cost_per_distance * job.cost_scale)).astype(np.int64)
     fixed_cost = round(data.fixed_cost[0] * job.cost_scale)
     problem = pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _ in arc_costs],

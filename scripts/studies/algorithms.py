@@ -13,11 +13,12 @@ from ...analysis.indicators import hypervolume
 from ...model.instance import Instance
 from .figures import save_figure
 from .grid import ALGORITHMS, origin, study_instance
+from .history import search_with_history
 from .runner import Runner
 from .runs import Result, Run
 from .scores import Scores, holm, scores_by_instance, signed_rank_p
 from .table import Table, percent
-from .tasks import extras_of, solve_with_history
+from .tasks import extras_of
 
 PROPOSED, *RIVALS = ALGORITHMS
 SIGNIFICANCE = 0.05
@@ -57,7 +58,7 @@ def compare_algorithms(
 
 def _run(instance: Instance, method: str, seed: int, generations: int) -> Run:
     parameters = {"instance": instance, "method": method, "seed": seed, "generations": generations}
-    return Run(f"{instance.name}, {method}, seed {seed}", solve_with_history, parameters, extras_of(method))
+    return Run(f"{instance.name}, {method}, seed {seed}", search_with_history, parameters, extras_of(method))
 
 
 def c_metric_table(scores: dict[str, Scores], budget: str) -> Table:

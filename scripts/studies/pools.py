@@ -44,8 +44,10 @@ def run_locally(runs: Mapping[str, Run], workers: int, tick: Callable[[], None])
                 yield key, future.exception() or future.result()
             tick()
     finally:
+        for pool in idle:
+            pool.shutdown()
         held_end.close()
-        for pool in (*idle, *(pool for _, pool in running.values())):
+        for _, pool in running.values():
             pool.shutdown()
         lifeline.close()
 

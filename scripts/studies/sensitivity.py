@@ -182,7 +182,7 @@ def fronts_figure(cells: Cells) -> Figure:
         axes.set_xticks(range(len(row)), [f"{gamma:g}" for gamma in row])
         axes.set(title=f"α = {alpha:g}", xlabel="γ")
     figure.axes[0].set_ylabel("share of the largest value")
-    handles = {box.get_label(): box for axes in figure.axes for box in axes.patches}
+    handles = {str(box.get_label()): box for axes in figure.axes for box in axes.patches}
     figure.legend(handles.values(), handles, loc="outside upper center", ncols=3, frameon=False)
     return figure
 

@@ -5,17 +5,12 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-import numpy as np
-
 from ...api import read, solve
 from ...model.front import Front
 from ...model.front_file import front_to_dict, parse_front
 from ...model.instance import Instance
 from ...model.plan import SUPERLATIVES
-from ...model.settings import Settings
 from .runs import Result, Run
-
-SNAPSHOTS = 10
 
 
 def solve_run(instance: Instance, method: str = "picea-g-td", **options: Any) -> Run:
@@ -33,21 +28,6 @@ def solve_for_values(instance: Instance, method: str, **options: Any) -> Result:
     if method != "exact":
         warm_up(method, options.get("local_search", True))
     return summary(solve(instance, method, **options))
-
-
-def solve_with_history(instance: Instance, method: str, seed: int, generations: int) -> Result:
-    """A run in the paper's form, with its archive's values at evenly spaced generations."""
-    from ...heuristics.solve import solve_heuristic
-
-    history = []
-    moments = {round(step * generations / SNAPSHOTS) for step in range(SNAPSHOTS + 1)}
-
-    def remember(generation: int, seconds: float, values: np.ndarray) -> None:
-        if generation in moments:
-            history.append((generation, values.round(3).tolist()))
-
-    settings = Settings(method, generations=generations, seed=seed, local_search=False)
-    return summary(solve_heuristic(instance, settings, on_generation=remember)) | {"history": history}
 
 
 def best_plans_run(instance: Instance, seed: int, generations: int) -> Run:
