@@ -3,9 +3,7 @@
 import math
 import time
 
-
-class Stopped(Exception):
-    """The time limit passed while a model was being built."""
+from .errors import Stopped
 
 
 class Clock:

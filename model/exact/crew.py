@@ -11,7 +11,7 @@ from ..plan import Plan
 from ..settings import Settings
 from .checkpoint import Checkpoint
 from .clock import Clock
-from .highs import SolverError
+from .errors import SolverError
 from .ledger import Ledger
 
 SECONDS_BETWEEN_REPORTS = 0.5
@@ -74,7 +74,7 @@ class Crew:
         try:
             plan, empty = future.result()
         except (SolverError, MemoryError) as error:
-            self.settings.notice(f"A region stays open: {error or 'out of memory'}.")
+            self.settings.notice(f"A region stays open: {str(error) or 'out of memory'}.")
             self.failed.append(task.box)
             return
         self.ledger.add_empty([empty])

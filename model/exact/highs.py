@@ -9,6 +9,7 @@ import numpy as np
 from highspy import HighsModelStatus as Status
 
 from .clock import Clock
+from .errors import SolverError
 from .program import Program
 
 OPTIONS = {
@@ -30,10 +31,6 @@ CAREFUL_OPTIONS = {"presolve": "off", "mip_feasibility_tolerance": 1e-9, "primal
 LEAST_EXCESS = 1e4  # keeps the LP bounded when every side of its box is open
 NOTHING_BELOW_CUTOFF = (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound)
 ANSWERED = (Status.kOptimal, Status.kInterrupt, Status.kTimeLimit)
-
-
-class SolverError(Exception):
-    """HiGHS gave no usable answer."""
 
 
 class Effort(NamedTuple):

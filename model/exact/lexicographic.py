@@ -1,15 +1,17 @@
 """The one best plan in an objective, with ties broken by the other two in their usual order."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from ..plan import OBJECTIVES, Plan
-from .crew import Crew, Task
+from .crew import Crew, Finding, Task
 from .ledger import SAME, improvements, magnitude
-from .milp import Milp
-from .searches import search_best
+
+# From a box, the objective to minimise in it, and a plan to start from
+Search = Callable[[np.ndarray, int, Plan | None], Finding]
 
 
 class Lexicographic:
@@ -18,8 +20,8 @@ class Lexicographic:
         self.crew, self.ledger = crew, crew.ledger
         self.order = [first, *(other for other in range(3) if other != first)]
 
-    def solve(self, milp: Milp) -> None:
-        self.crew.work(partial(self._next_stage, milp), self._status)
+    def solve(self, search: Search) -> None:
+        self.crew.work(partial(self._next_stage, search), self._status)
 
     def best(self) -> Plan | None:
         plans = self.ledger.allowed_plans()
@@ -43,11 +45,11 @@ class Lexicographic:
             box[objective] = best.values[objective] + SAME / 10 * magnitude(best.values)[objective]
         return None
 
-    def _next_stage(self, milp: Milp) -> Task | None:
+    def _next_stage(self, search: Search) -> Task | None:
         if self.crew.is_busy() or self.crew.failed or (stage := self._open_stage()) is None:
             return None
         objective, box = stage
-        return Task(box, partial(search_best, milp, self.crew.clock, box, objective, self.best()))
+        return Task(box, partial(search, box, objective, self.best()))
 
     def _status(self) -> str:
         best, stage = self.best(), self._open_stage()

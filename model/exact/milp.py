@@ -18,7 +18,7 @@ OBJECTIVE_SIZE = 1000.0
 
 
 class Milp:
-    def __init__(self, formulation: Formulation, check_clock: Callable[[], None]) -> None:
+    def __init__(self, formulation: Formulation, check_clock: Callable[[], None] = lambda: None) -> None:
         model, self.instance = formulation.model, formulation.instance
         self.program, column_of = compile_model(model, check_clock)
 
@@ -37,19 +37,25 @@ class Milp:
 
     def solution(self, plan: Plan, limits: np.ndarray, weights: np.ndarray) -> np.ndarray | None:
         """A MIP start: the plan's routes, with their best deliveries within the limits."""
-        trips = [
-            Trip(t, route.depot, route.vehicle, tuple(stop.point for stop in route.stops))
+        return _least(self._on_routes_of(plan), limits, weights)
+
+    def score(self, plan: Plan) -> np.ndarray | None:
+        """The model's own values for the plan's routes and quantities, or None if it forbids them."""
+        quantity = {
+            (stop.point, t): stop.quantity
             for t, period in enumerate(plan.periods, 1)
             for route in period.routes
-        ]
-        chosen = set(self._encode(trips))
-        on = np.array([key in chosen for key in self._switch_keys], dtype=float)
-        return _least(self.program.bounded(self._switches, on, on), limits, weights)
+            for stop in route.stops
+        }
+        amounts = np.minimum([quantity[visit] for visit in self._visits], self.program.upper[self._delivered])
+        fixed = self._on_routes_of(plan).bounded(self._delivered, amounts, amounts)
+        x = _least(fixed, np.full(3, np.inf), np.ones(3))
+        return None if x is None else fixed.values(x)
 
     def plan(self, x: np.ndarray, limits: np.ndarray, objective: int | None) -> Plan | None:
         """The routes of x with deliveries solved anew, free of the MIP's tolerances; None if these mattered.
 
-        They are the best in the objective, then Pareto-optimal for the routes, then as few and as late as can be.
+        They are best in the objective, then Pareto-optimal for the routes, then as few and late as can be.
         """
         routing = x[self._routing].round()
         fixed = self.program.bounded(self._routing, routing, routing)
@@ -62,6 +68,16 @@ class Milp:
         no_shorter = fixed.bounded(self._shortage, 0.0, best[self._shortage].clip(min=0.0))
         latest = minimize(no_shorter, self._earliness, Effort()).x
         return self._evaluator.plan(self._periods(best if latest is None else latest))
+
+    def _on_routes_of(self, plan: Plan) -> Program:
+        trips = [
+            Trip(t, route.depot, route.vehicle, tuple(stop.point for stop in route.stops))
+            for t, period in enumerate(plan.periods, 1)
+            for route in period.routes
+        ]
+        chosen = set(self._encode(trips))
+        on = np.array([key in chosen for key in self._switch_keys], dtype=float)
+        return self.program.bounded(self._switches, on, on)
 
     def _periods(self, x: np.ndarray) -> list[Period]:
         amounts = x[self._delivered].round() if self.instance.whole_units else x[self._delivered]

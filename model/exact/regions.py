@@ -25,15 +25,3 @@ def gaps(corners: np.ndarray, empty: np.ndarray, caps: np.ndarray) -> np.ndarray
         excess = (corners[:, None] - empty) / np.maximum(1.0, empty)
     excess[:, empty >= caps] = 0.0
     return excess.max(2).min(1).clip(min=0.0)
-
-
-def merged(box: np.ndarray, others: np.ndarray, room: np.ndarray) -> np.ndarray:
-    """Grow `box` over its nearest neighbours for as long as it stays within one of the boxes of `room`."""
-    while len(others):
-        unions = np.maximum(box, others)
-        others = others[(unions > box).any(1) & (unions[:, None] <= room).all(2).any(1)]
-        if len(others):
-            finite = np.isfinite(box)
-            growth = (others[:, finite] - box[finite]).clip(min=0) / np.maximum(1.0, box[finite])
-            box = np.maximum(box, others[growth.sum(1).argmin()])
-    return box

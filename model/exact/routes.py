@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
-from ..errors import InputError
 from ..instance import Instance
 from .formulation import Formulation, Model, Tables, Trip, add_objectives, index_set, new_model
 from .size import refuse_too_many_routes
@@ -47,7 +46,7 @@ def build_routes(instance: Instance, check_clock: Callable[[], None] = lambda: N
         instance,
         model,
         model.uses,
-        (model.open, model.trips, model.serves, model.uses),
+        (model.open, model.trips, model.allocated, model.serves, model.uses),
         lambda used: [routes[n].trip for n in used],
         _encoder(data, routes),
     )
@@ -87,33 +86,28 @@ def _add_visits(model: Model, data: Tables, routes: list[Candidate]) -> None:
             calling[trip.depot, lead, point, trip.period].append(model.uses[n])
     model.calls = index_set(calling, 4)
     model.serves = pyo.Var(model.calls, domain=pyo.Binary)
-
-    def served_from(m: Model, depot: str, point: str, period: int) -> list[Any]:
-        calls = ((depot, lead, point, period) for lead in data.active[period])
-        return [m.serves[call] for call in calls if call in calling]
+    model.allocated = pyo.Var(data.depots, model.point_periods, domain=pyo.Binary)
 
     @model.Constraint(model.calls)
     def call_is_on_route(m: Model, *call: Any) -> Any:
         """(8) A point is served by the route in use that holds it."""
         return m.serves[call] == sum(calling[call])
 
+    @model.Constraint(data.depots, model.point_periods)
+    def allocation(m: Model, depot: str, point: str, period: int) -> Any:
+        """(8) A point is allocated to the depot of its route."""
+        calls = ((depot, lead, point, period) for lead in data.active[period])
+        return m.allocated[depot, point, period] == sum(m.serves[call] for call in calls if call in calling)
+
     @model.Constraint(model.point_periods)
     def visited_once(m: Model, point: str, period: int) -> Any:
         """(11) Exactly one route visits each active point."""
-        calls = [call for depot in data.depots for call in served_from(m, depot, point, period)]
-        if not calls:
-            cause = (
-                f"'{point}' must be visited in period {period}, but no round trip from a depot can reach it"
-            )
-            raise InputError(
-                f"{cause} without calling twice at a point", f"{data.instance.name} has no feasible plan"
-            )
-        return sum(calls) == 1
+        return sum(m.allocated[depot, point, period] for depot in data.depots) == 1
 
     @model.Constraint(data.depots, model.point_periods)
     def visit_needs_open_depot(m: Model, depot: str, point: str, period: int) -> Any:
         """(5) Only a depot in use serves a point."""
-        return sum(served_from(m, depot, point, period)) <= m.open[depot, period]
+        return m.allocated[depot, point, period] <= m.open[depot, period]
 
 
 def _add_fleet(model: Model, data: Tables, routes: list[Candidate]) -> None:

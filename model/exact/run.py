@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,13 +14,14 @@ from ..instance import Instance
 from ..plan import OBJECTIVES, Plan
 from ..settings import Settings
 from .checkpoint import Checkpoint
-from .clock import Clock, Stopped
+from .clock import Clock
 from .crew import Crew
-from .formulation import Formulation
+from .errors import Stopped
 from .ledger import GAP, Ledger
 from .lexicographic import Lexicographic
-from .milp import Milp
-from .sweep import Sweep
+
+if TYPE_CHECKING:
+    from .formulation import Formulation
 
 # Once the front is covered, proofs of single plans get this share of the time so far, or else these seconds.
 PROOF_SHARE, LEAST_PROOF_SECONDS = 0.5, 30.0
@@ -39,15 +41,15 @@ class ExactRun:
         self.seeded = self.checkpoint.seeded if self.checkpoint else bool(seeds)
         for plan in seeds:
             self.ledger.add_plan(replace(plan, proven=False))
+        self.proof_seconds = 0.0
         self.crew = Crew(self.ledger, settings, self.clock, self.checkpoint)
         self.single = Lexicographic(self.crew, settings.minimize) if settings.minimize else None
 
-    def front(
-        self, build: Callable[[Clock], Formulation], least_proof_seconds: float = LEAST_PROOF_SECONDS
-    ) -> Front:
+    def front(self, build: Callable[[Clock], "Formulation"], prove_all: bool = False) -> Front:
+        """`prove_all` lifts the limit on the time spent proving single plans once the front is covered."""
         try:
             self.settings.progress(f"building the {self.formulation} model")
-            self._search(Milp(build(self.clock), self.clock.check), least_proof_seconds)
+            self._search(build(self.clock), prove_all)
         except KeyboardInterrupt:
             self.clock.interrupt()
         except Stopped:
@@ -61,14 +63,23 @@ class ExactRun:
             raise InputError(self._why_infeasible(), f"{self.instance.name} has no feasible plan")
         return front
 
-    def _search(self, milp: Milp, least_proof_seconds: float) -> None:
+    def _search(self, formulation: "Formulation", prove_all: bool) -> None:
+        # Imported here, so that Ctrl-C during the slow import of Pyomo still returns the seeds.
+        from .milp import Milp
+        from .searches import search_best
+        from .sweep import Sweep
+
+        milp = Milp(formulation, self.clock.check)
         if self.single:
-            self.single.solve(milp)
+            self.single.solve(partial(search_best, milp, self.clock))
             return
         sweep = Sweep(self.crew, milp)
         sweep.cover()
-        self.clock.stop_within(max(least_proof_seconds, PROOF_SHARE * self.clock.elapsed()))
+        if not prove_all:
+            self.clock.stop_within(max(LEAST_PROOF_SECONDS, PROOF_SHARE * self.clock.elapsed()))
+        covered_at = self.clock.elapsed()
         sweep.prove()
+        self.proof_seconds = self.clock.elapsed() - covered_at
 
     def _result(self) -> Front:
         ledger, details = self.ledger, self._details()
@@ -79,6 +90,7 @@ class ExactRun:
             plans, proven = ledger.allowed_plans(), ledger.resolution()
             complete = bool(plans) and proven <= self.settings.resolution
             details["resolution"] = self.settings.resolution
+            details["proof_seconds"] = round(self.proof_seconds, 3)
             details["proven_resolution"] = proven if math.isfinite(proven) else None
         plans = [replace(plan, proven=ledger.is_proven(plan)) for plan in plans]
         floors = ((tuple(weights), ledger.floor(k)) for k, weights in enumerate(np.eye(3).tolist()))

@@ -7,7 +7,8 @@ import numpy as np
 from ..plan import Plan
 from .clock import Clock
 from .crew import Finding
-from .highs import Effort, SolverError, minimize
+from .errors import SolverError
+from .highs import Effort, minimize
 from .ledger import GAP, magnitude
 from .milp import OBJECTIVE_SIZE, Milp
 from .tree import Tree

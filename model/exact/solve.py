@@ -1,6 +1,5 @@
 """The exact method's entry points. Pyomo and HiGHS load only when there is something to solve."""
 
-import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -10,6 +9,7 @@ from ..instance import Instance
 from ..plan import Plan
 from ..settings import Settings
 from .checkpoint import read_checkpoint
+from .run import ExactRun
 from .size import choose_formulation, points_by_period, route_count
 
 if TYPE_CHECKING:
@@ -25,9 +25,6 @@ QUICK_VISITS_FOR_ONE_PLAN, QUICK_ROUTES_FOR_ONE_PLAN = 16, 5_000
 def solve_exact(
     instance: Instance, settings: Settings, seeds: Sequence[Plan] = (), prove_all: bool = False
 ) -> Front:
-    """`prove_all` lifts the limit on the time spent proving single plans after the front is covered."""
-    from .run import LEAST_PROOF_SECONDS, ExactRun
-
     refuse_oversized_exact(instance, settings)
     name = choose_formulation(instance, settings.formulation)
 
@@ -37,9 +34,7 @@ def solve_exact(
 
         return build_arcs(instance) if name == "arcs" else build_routes(instance, clock.check)
 
-    return ExactRun(instance, settings, name, seeds).front(
-        build, math.inf if prove_all else LEAST_PROOF_SECONDS
-    )
+    return ExactRun(instance, settings, name, seeds).front(build, prove_all)
 
 
 def refuse_oversized_exact(instance: Instance, settings: Settings) -> None:

@@ -9,14 +9,12 @@ import numpy as np
 from .crew import Crew, Task
 from .ledger import improvements
 from .milp import Milp
-from .regions import gaps, merged, shrink
+from .regions import gaps, shrink
 from .searches import search_tree
 from .tree import Tree
 
 SAFETY = 0.999  # of the resolution is swept, which leaves the rest for the solver's tolerances
 COARSEST = 0.5
-LADDER = 2
-MERGE = 1
 
 # Proofs go in rounds, each allowed this many LPs, so that a hard one does not keep the easy ones waiting.
 PROOF_ROUNDS = (100, 1_000, 10_000, math.inf)
@@ -37,16 +35,15 @@ class Sweep:
             self.crew.work(partial(self._next_proof, most_solves), self._proofs)
 
     def _largest_region(self) -> Task | None:
+        """Searched so as to halve its gap: coarse proofs are cheap, and leave a stopped sweep a result."""
         corners, caps = self.ledger.corners, self.ledger.caps
         open_by = gaps(corners, self.crew.taken(), caps)
         if open_by.max() <= self.resolution:
             return None
         resolution = self.resolution
-        while resolution * LADDER < min(COARSEST, open_by.max()):
-            resolution *= LADDER
-        boxes = np.minimum(shrink(corners, SAFETY * resolution), caps)
-        room = np.minimum(shrink(corners, MERGE * SAFETY * resolution), caps)
-        return self._task(merged(boxes[open_by.argmax()], boxes[open_by > resolution], room))
+        while 2 * resolution < min(COARSEST, open_by.max()):
+            resolution *= 2
+        return self._task(np.minimum(shrink(corners[open_by.argmax()], SAFETY * resolution), caps))
 
     def _next_proof(self, most_solves: float) -> Task | None:
         taken = self.crew.taken()

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .clock import Clock, Stopped
+from .clock import Clock
+from .errors import Stopped
 from .highs import Relaxation, Relaxed
 from .ledger import magnitude
 from .program import Program

@@ -1,0 +1,137 @@
+"""Holds both formulations, brute force, the evaluator and the heuristic against each other."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..api import solve
+from ..model.errors import InputError
+from ..model.evaluator import TOLERANCE, Evaluator
+from ..model.exact.arcs import build_arcs
+from ..model.exact.brute_force import brute_force
+from ..model.exact.ledger import GAP
+from ..model.exact.milp import Milp
+from ..model.exact.size import choose_formulation
+from ..model.front import Front
+from ..model.instance import Instance
+from ..model.plan import OBJECTIVES
+from ..model.settings import FORMULATIONS, Progress, Settings, silent
+from .indicators import best_gaps, covering_resolution, dominating
+
+PASS, FAIL, UNDECIDED = "pass", "FAIL", "undecided"
+BRUTE_FORCE, EVALUATOR, HEURISTIC = "brute force", "evaluator", "heuristic"
+HEURISTIC_GENERATIONS = 100
+# The heuristic promises no optimum, but on an instance this small a wider miss means a fault.
+HEURISTIC_MISS = 0.05
+
+Fronts = Mapping[str, Front]
+
+
+class Verdict(NamedTuple):
+    subject: str
+    result: str
+    evidence: str
+
+
+def validate_instance(instance: Instance, time_limit: float, progress: Progress = silent) -> list[Verdict]:
+    """`time_limit` is for each solver. One that runs out of it, or refuses the size, is undecided."""
+    choose_formulation(instance, Settings(time_limit=time_limit).formulation)
+    fronts, refusals = {}, {}
+    for subject in (*FORMULATIONS, BRUTE_FORCE, HEURISTIC):
+        progress(f"{instance.name}: {subject}")
+        try:
+            fronts[subject] = _front(instance, subject, time_limit)
+        except InputError as error:
+            refusals[subject] = error
+    if not any(front.plans for front in fronts.values()) and (error := next(iter(refusals.values()), None)):
+        raise error
+    # Only a proof of infeasibility names a source; here another solver's plans disprove it.
+    unsolved = [Verdict(name, FAIL if e.source else UNDECIDED, str(e)) for name, e in refusals.items()]
+    return judge(fronts) + unsolved
+
+
+def judge(fronts: Fronts) -> list[Verdict]:
+    """A verdict on each front, from what the others hold, and one on the evaluator."""
+    rows = {
+        name: np.array([plan.values for plan in front.plans]) for name, front in fronts.items() if front.plans
+    }
+    verdicts = []
+    for name, front in fronts.items():
+        rivals = {rival: values for rival, values in rows.items() if rival != name}
+        if not front.plans or not rivals:
+            verdicts.append(Verdict(name, UNDECIDED, "no plans to compare within the time limit"))
+        elif name in FORMULATIONS:
+            verdicts.append(_on_exact(name, front, rows[name], rivals))
+        else:
+            verdicts.append((_on_brute_force if name == BRUTE_FORCE else _on_heuristic)(rows[name], rivals))
+    return [*verdicts, _on_evaluator(fronts)]
+
+
+def _front(instance: Instance, subject: str, time_limit: float) -> Front:
+    if subject == BRUTE_FORCE:
+        return Front(instance, subject, brute_force(instance))
+    if subject == HEURISTIC:
+        front = solve(instance, "picea-g-td", generations=HEURISTIC_GENERATIONS, time_limit=time_limit)
+    else:
+        front = solve(instance, "exact", formulation=subject, seeded=False, time_limit=time_limit)
+    if front.details.get("stopped") == "Ctrl-C":
+        raise KeyboardInterrupt
+    return front
+
+
+def _on_exact(name: str, front: Front, ours: np.ndarray, rivals: Mapping[str, np.ndarray]) -> Verdict:
+    if faults := [
+        f"{rival} {fault}" for rival, theirs in rivals.items() for fault in _false_claims(front, ours, theirs)
+    ]:
+        return Verdict(name, FAIL, "; ".join(faults))
+    plans = f"{len(ours)} plans, {sum(plan.proven for plan in front.plans)} proven"
+    if not front.complete:
+        return Verdict(name, UNDECIDED, f"{plans}; nothing contradicts them, but the sweep did not finish")
+    miss = covering_resolution(ours, np.vstack(list(rivals.values())))
+    return Verdict(name, PASS, f"complete: {plans}; matches every other plan within {miss:.2%}")
+
+
+def _false_claims(front: Front, ours: np.ndarray, theirs: np.ndarray) -> Iterator[str]:
+    proven = front.details.get("proven_resolution")
+    if proven is not None and (miss := covering_resolution(ours, theirs)) > proven + TOLERANCE:
+        yield f"has a plan that is matched only within {miss:.2%}, though {proven:.2%} is claimed"
+    for number, plan in enumerate(front.plans, 1):
+        if plan.proven and dominating(theirs, plan.values, 2 * GAP).any():
+            yield f"dominates plan {number}, which is called proven"
+    for bound in front.bounds:
+        if (theirs @ bound.weights).min() < bound.value - TOLERANCE * max(1.0, bound.value):
+            yield f"has a plan below the bound {bound.value:.8g}"
+
+
+def _on_brute_force(ours: np.ndarray, rivals: Mapping[str, np.ndarray]) -> Verdict:
+    excess = best_gaps(ours, np.vstack(list(rivals.values())))
+    if missed := [name for name, gap in zip(OBJECTIVES, excess) if gap > TOLERANCE]:
+        return Verdict(BRUTE_FORCE, FAIL, f"another solver has less {' and '.join(missed)}")
+    optima = ", ".join(f"{name} {least:,.6g}" for name, least in zip(OBJECTIVES, ours.min(0)))
+    return Verdict(BRUTE_FORCE, PASS, f"no solver beats its optima: {optima}")
+
+
+def _on_heuristic(ours: np.ndarray, rivals: Mapping[str, np.ndarray]) -> Verdict:
+    miss = covering_resolution(ours, np.vstack(list(rivals.values())))
+    evidence = (
+        f"{len(ours)} plans; matches every other plan within {miss:.2%}, where {HEURISTIC_MISS:.0%} passes"
+    )
+    return Verdict(HEURISTIC, PASS if miss <= HEURISTIC_MISS else FAIL, evidence)
+
+
+def _on_evaluator(fronts: Fronts) -> Verdict:
+    """The arcs model scores each plan by its own clock, duals and lines, none of which the evaluator uses."""
+    instance = next(iter(fronts.values())).instance
+    plans = [
+        (name, number, plan) for name, front in fronts.items() for number, plan in enumerate(front.plans, 1)
+    ]
+    if "arcs" not in fronts or not plans:
+        return Verdict(EVALUATOR, UNDECIDED, "it needs the arcs model, and plans, to be held against")
+    evaluator, milp = Evaluator(instance), Milp(build_arcs(instance, cuts=False))
+    for name, number, plan in plans:
+        faults, scored = evaluator.faults(plan), milp.score(plan)
+        if faults or scored is None or not np.allclose(scored, plan.values, rtol=TOLERANCE, atol=TOLERANCE):
+            cause = faults[0] if faults else f"the MILP gives {scored}, and the evaluator {plan.values}"
+            return Verdict(EVALUATOR, FAIL, f"plan {number} of {name}: {cause}")
+    return Verdict(EVALUATOR, PASS, f"gives the MILP's own values for all {len(plans)} plans")

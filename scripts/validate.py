@@ -1,0 +1,29 @@
+from typing import Annotated
+
+import typer
+
+from .terminal import progress, say
+
+TOYS = ("plain", "awkward", "gaps")
+
+
+def validate(
+    instances: Annotated[
+        list[str] | None, typer.Argument(help="Small instances, by path or name; by default three toys.")
+    ] = None,
+    time_limit: Annotated[float, typer.Option(help="Seconds for each solver on each instance.")] = 60.0,
+) -> None:
+    """Hold the MILPs, brute force, the evaluator and the heuristic against each other; exit 1 on a fault."""
+    from ..analysis.validation import FAIL, PASS, UNDECIDED, validate_instance
+    from ..api import read
+
+    results = []
+    for instance in [read(source) for source in instances or TOYS]:
+        verdicts = validate_instance(instance, time_limit, progress)
+        say(instance.name)
+        for subject, result, evidence in verdicts:
+            say(f"  {subject:<13}{result:<11}{evidence}")
+            results.append(result)
+    say(f"{results.count(PASS)} passed, {results.count(FAIL)} failed, {results.count(UNDECIDED)} undecided")
+    if FAIL in results:
+        raise typer.Exit(1)

@@ -1,0 +1,76 @@
+"""`mmrlrp validate` passes sound solvers, and names the one whose claim another disproves."""
+
+from dataclasses import replace
+
+import mmrlrp
+import pytest
+from mmrlrp.analysis import validation
+from mmrlrp.analysis.validation import BRUTE_FORCE, EVALUATOR, FAIL, HEURISTIC, PASS, UNDECIDED, judge
+from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.model.evaluator import Evaluator
+from mmrlrp.model.exact import brute_force
+from mmrlrp.scripts.cli import app
+from typer.testing import CliRunner
+
+TOY = random_toy(2, points=3, periods=1)
+SUBJECTS = ("arcs", "routes", BRUTE_FORCE, HEURISTIC)
+
+
+@pytest.fixture(scope="module")
+def fronts():
+    return {subject: validation._front(TOY, subject, 600) for subject in SUBJECTS}
+
+
+def failed(fronts, subject, **changes):
+    verdicts = judge(fronts | {subject: replace(fronts[subject], **changes)})
+    return [verdict.subject for verdict in verdicts if verdict.result == FAIL]
+
+
+def test_sound_solvers_all_pass(fronts):
+    assert [(name, result) for name, result, _ in judge(fronts)] == [
+        (name, PASS) for name in (*SUBJECTS, EVALUATOR)
+    ]
+
+
+@pytest.mark.parametrize("subject", SUBJECTS)
+def test_a_solver_that_misses_most_of_the_front_fails_alone(fronts, subject):
+    assert failed(fronts, subject, plans=[fronts[subject].pick("fastest")]) == [subject]
+
+
+def test_a_dominated_plan_called_proven_fails(fronts):
+    first = fronts["routes"].plans[0]
+    periods = [
+        period._replace(
+            routes=tuple(
+                r._replace(stops=tuple(s._replace(quantity=0) for s in r.stops)) for r in period.routes
+            )
+        )
+        for period in first.periods
+    ]
+    empty_handed = Evaluator(TOY).plan(periods, proven=True)
+    assert failed(fronts, "routes", plans=[*fronts["routes"].plans, empty_handed]) == ["routes"]
+
+
+def test_an_evaluator_that_differs_from_the_milp_fails(fronts, monkeypatch):
+    monkeypatch.setattr("mmrlrp.model.evaluator.disutility", lambda share: 2 * share)
+    rescored = [Evaluator(TOY).plan(plan.periods) for plan in fronts["arcs"].plans]
+    verdict = judge({"arcs": replace(fronts["arcs"], plans=rescored)})[-1]
+    assert verdict.result == FAIL and "the MILP gives" in verdict.evidence
+
+
+def test_an_instance_beyond_brute_force_leaves_it_undecided(monkeypatch):
+    monkeypatch.setattr(brute_force, "MOST_ROUTINGS", 3)
+    verdicts = {name: result for name, result, _ in validation.validate_instance(TOY, 600)}
+    assert verdicts.pop(BRUTE_FORCE) == UNDECIDED and set(verdicts.values()) == {PASS}
+
+
+def test_an_instance_beyond_the_milps_is_refused():
+    with pytest.raises(mmrlrp.InputError, match="too large"):
+        validation.validate_instance(random_toy(0, points=40), 600)
+
+
+@pytest.mark.parametrize(("result", "status"), [(PASS, 0), (UNDECIDED, 0), (FAIL, 1)])
+def test_the_command_exits_1_on_a_failure(result, status, monkeypatch):
+    monkeypatch.setattr(validation, "validate_instance", lambda *_: [("arcs", result, "the evidence")])
+    outcome = CliRunner().invoke(app, ["validate", "plain"])
+    assert outcome.exit_code == status and "the evidence" in outcome.output
