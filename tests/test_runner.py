@@ -166,6 +166,8 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed_midway(tmp_
     with ThreadPoolExecutor() as background:
         pending = background.submit(remote.results, study | {"fails": Run("fails", fail, {"how": "raise"})})
         wait_for(marker.exists)
+        sockets = [one for pid in nodes for one in psutil.Process(pid).net_connections()]
+        assert {one.laddr.ip for one in sockets} == {"127.0.0.1"}
         nodes[int(marker.read_text())].kill()
         results = pending.result(300)
     local = Runner(tmp_path / "local").results(study)
@@ -174,6 +176,18 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed_midway(tmp_
     assert results[0]["values"] != results[1]["values"]
     assert remote.failures == ["fails: ValueError: no such luck"]
     assert not list(tmp_path.glob("node-*/**/*.json"))
+
+
+def test_a_lost_scheduler_ends_the_study_with_a_message(tmp_path, cluster):
+    address, nodes = cluster
+    marker, scheduler = tmp_path / "busy", next(iter(nodes.values()))
+    study = {1: Run("stalls", stall_once, {"seed": 7, "marker": str(marker)})}
+    with ThreadPoolExecutor() as background:
+        pending = background.submit(Runner(tmp_path, scheduler=address).results, study)
+        wait_for(marker.exists)
+        scheduler.kill()
+        with pytest.raises(InputError, match="the scheduler was lost"):
+            pending.result(120)
 
 
 def test_an_unreachable_scheduler_fails_with_its_cause(tmp_path, monkeypatch):

@@ -1,12 +1,13 @@
 """Where runs are carried out: in processes on this machine, or on a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Mapping
-from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from typing import Any
@@ -67,29 +68,38 @@ def _follow_parent(lifeline: Any) -> None:
 def run_on_cluster(runs: Mapping[str, Run], address: str, tick: Callable[[], None]) -> Outcomes:
     """Dask gives the runs of a lost worker to the others."""
     with _connect(address) as client:
-        keys = {client.submit(execute, run, run.versions(), pure=False): key for key, run in runs.items()}
-        finished = threading.Event()
-        for future in keys:
-            future.add_done_callback(lambda _: finished.set())
-        while keys:
-            finished.wait(SECONDS_BETWEEN_TICKS)
-            finished.clear()
-            for future in [
-                future for future in keys if future.status == "finished" or future.status == "error"
-            ]:
-                yield keys.pop(future), future.exception() or future.result()
-            if client.status != "running" or any(future.cancelled() for future in keys):
-                raise InputError("the scheduler was lost. Finished runs are kept: run this again", address)
-            if client.nthreads():
-                tick()
-            else:
-                progress(f"waiting for a worker; start one with: dask worker {address} --nthreads 1")
+        try:
+            yield from _cluster_outcomes(client, runs, tick)
+        except (OSError, CancelledError):
+            raise InputError(
+                "the scheduler was lost. Finished runs are kept: run this again", address
+            ) from None
+
+
+def _cluster_outcomes(client: Any, runs: Mapping[str, Run], tick: Callable[[], None]) -> Outcomes:
+    keys = {client.submit(execute, run, run.versions(), pure=False): key for key, run in runs.items()}
+    changed = threading.Event()
+    for future in keys:
+        future.add_done_callback(lambda _: changed.set())
+    while keys:
+        changed.wait(SECONDS_BETWEEN_TICKS)
+        changed.clear()
+        for future in [future for future in keys if future.status in ("finished", "error")]:
+            yield keys.pop(future), future.exception() or future.result()
+        if client.status != "running" or any(future.cancelled() for future in keys):
+            raise CancelledError
+        if client.nthreads():
+            tick()
+        else:
+            progress("waiting for a worker to join the cluster")
 
 
 def _connect(address: str) -> Any:
     require_extra("distributed", "cluster", "--scheduler")
     from distributed import Client
 
+    # It logs tracebacks of the failures that we report in a line.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
