@@ -8,6 +8,7 @@ from ..model.arrays import DISUTILITY_SLOPES, Arrays
 from .candidate import Candidate, scored
 from .kernels.flow import MOST_ARCS_PER_VISIT, TOP_WORTH, Deliveries, Ledger, Order, Worth, solve_flow
 from .kernels.simplex import ARC, NODE, Graph
+from .kernels.tours import empty_tours
 
 COST, DISUTILITY = 1, 2
 TIE_BREAK = 1e-6
@@ -58,6 +59,19 @@ class Dispatcher:
         return scored(
             self.data, start.tours, self.solve(start.tours, weights, start.quantity, promised).quantity
         )
+
+    def pooled(self) -> np.ndarray:
+        """The fairest quantities if all supply lay in one depot and every point had the largest vehicle."""
+        data = self.data
+        supply = np.zeros_like(data.supply)
+        supply[:, 0] = data.supply.sum(1)
+        tours = empty_tours(*data.need.shape)
+        tours["vehicle"], tours["starts_route"] = (data.capacity * (data.fleet > 0)).argmax(), True
+        for tour, due in zip(tours, data.active):
+            tour["point"][: due.sum()] = np.flatnonzero(due)
+        guess = np.diff(np.maximum(data.need, 0), axis=0, prepend=0)
+        guess *= np.minimum(1, supply[:, :1] / np.maximum(guess.sum(1, keepdims=True), 1e-12))
+        return Dispatcher(data._replace(supply=supply)).solve(tours, self.extreme_weights[1], guess).quantity
 
     def tidied(self, candidate: Candidate) -> Candidate:
         """The same shortages, with nothing shipped in vain or earlier than it must be."""

@@ -16,7 +16,7 @@ from .kernels.market import Outlook
 from .kernels.tours import empty_tours
 from .router import NEIGHBOURS, Brief, Router
 
-FLEXIBILITIES = (0.0, 0.25, 0.5, 1.0, 3.0)
+FLEXIBILITIES = (0.0, 0.0, 0.25, 0.5, 1.0, 3.0)
 
 
 class Task(NamedTuple):
@@ -27,6 +27,7 @@ class Task(NamedTuple):
     effort: float  # annealing iterations for each stop of a period
     first: Candidate | None = None  # with no parent, the child is built from nothing
     second: Candidate | None = None
+    donors: tuple[Candidate, ...] = ()  # each offers one of its periods
     every_period: bool = False
     depot_change: float = 0.0  # the chance of one, in each period worked on
     kicks: int = 0
@@ -39,7 +40,7 @@ class MemeticBreeder:
     def __init__(self, data: Arrays, caps: Values, halt: np.ndarray) -> None:
         self.data, self.caps = data, caps
         self.dispatcher, self.router = Dispatcher(data), Router(data, halt)
-        self._stops = data.active.sum(1)
+        self._stops, self._fair_shares = data.active.sum(1), self.dispatcher.pooled()
 
     def work(self, task: Task) -> list[Candidate]:
         rng = np.random.default_rng(task.seed)
@@ -52,12 +53,11 @@ class MemeticBreeder:
         return found + self._within_caps(found[-1])
 
     def completed(self, tours: np.ndarray, task: Task, rng: np.random.Generator) -> Candidate:
-        """Make empty or outdated tours whole, expecting that every period meets its share of the need."""
-        data = self.data
-        growth = np.diff(np.maximum(data.need, 0), axis=0, prepend=0) * data.active
-        growth *= np.minimum(1, data.supply.sum(1) / np.maximum(growth.sum(1), 1e-12))[:, None]
-        expected = Deliveries(growth, np.zeros_like(growth), np.zeros_like(growth))
-        outlook = Outlook(expected, self.dispatcher.worth(task.weights), 0.0)
+        """Make empty or outdated tours whole, expecting the other periods to share their supply fairly."""
+        nothing = np.zeros(tours.shape)
+        outlook = Outlook(
+            Deliveries(self._fair_shares, nothing, nothing), self.dispatcher.worth(task.weights), 0.0
+        )
         for period, tour in enumerate(tours):
             brief = self._brief(period, task, outlook)
             if tour["point"][0] < 0:
@@ -65,7 +65,9 @@ class MemeticBreeder:
             self.router.improve(
                 tour, brief, _schedule(task.effort * self._stops[period], task.effort, 0, rng)
             )
-        return scored(data, tours, self.dispatcher.solve(tours, task.weights, growth).quantity)
+        return scored(
+            self.data, tours, self.dispatcher.solve(tours, task.weights, self._fair_shares).quantity
+        )
 
     def _crossed(
         self, first: Candidate, second: Candidate | None, rng: np.random.Generator
@@ -80,19 +82,23 @@ class MemeticBreeder:
     def _improved(
         self, tours: np.ndarray, guess: np.ndarray, task: Task, rng: np.random.Generator
     ) -> list[Candidate]:
-        """Rework a period at a time, keeping each change that the exact deliveries confirm."""
+        """Change a period at a time, keeping each change that the exact deliveries confirm."""
         deliveries = self.dispatcher.solve(tours, task.weights, guess)
         current = scored(self.data, tours, deliveries.quantity)
         found = [current]
-        periods = rng.permutation(len(tours))[: None if task.every_period else rng.geometric(0.6)]
-        for step, period in enumerate(periods.tolist()):
+        reworked = rng.permutation(len(tours))[: None if task.every_period else rng.geometric(0.6)]
+        steps = [(int(rng.integers(len(tours))), donor) for donor in task.donors]
+        for step, (period, donor) in enumerate([*steps, *((period, None) for period in reworked.tolist())]):
             if self.router.halt[0]:
                 break
-            tours = current.tours.copy()
-            self._rework(tours, period, deliveries, task, rng)
+            tours, guess = current.tours.copy(), current.quantity.copy()
+            if donor is None:
+                self._rework(tours, period, deliveries, task, rng)
+            else:
+                tours[period], guess[period] = donor.tours[period], donor.quantity[period]
             if tours[period].tobytes() == current.tours[period].tobytes():
                 continue
-            new_deliveries = self.dispatcher.solve(tours, task.weights, current.quantity)
+            new_deliveries = self.dispatcher.solve(tours, task.weights, guess)
             found.append(scored(self.data, tours, new_deliveries.quantity))
             if (task.explore and step == 0) or task.weights @ (found[-1].values - current.values) <= 0:
                 current, deliveries = found[-1], new_deliveries
@@ -145,5 +151,5 @@ class MemeticBreeder:
 
 def _schedule(iterations: float, effort: float, kicks: int, rng: np.random.Generator) -> Schedule:
     """The longer the run for each stop, the hotter it can start and still settle."""
-    heat = min(0.6, 0.03 * math.sqrt(effort + 1)) * rng.lognormal(0, 0.5)
+    heat = min(0.6, 0.04 * math.sqrt(effort + 1)) * rng.lognormal(0, 0.5)
     return Schedule(int(rng.integers(2**31)), kicks, int(iterations), heat, min(heat, 0.02))

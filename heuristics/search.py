@@ -83,7 +83,10 @@ class Search:
     def breed(self, matings: Sequence[Mating]) -> list[Candidate]:
         if self.settings.local_search:
             children = self.work(
-                [mating_task(mating, self.archive, self.scale, self.rng) for mating in matings]
+                [
+                    mating_task(mating, self.generation, self.archive, self.scale, self.rng)
+                    for mating in matings
+                ]
             )
         else:
             children = self.paper.children(matings, self.rng)

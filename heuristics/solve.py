@@ -24,7 +24,8 @@ from .search import BudgetSpent, GenerationHook, Search
 from .warm_up import warm_up
 
 FEWEST_PLANS, MOST_PLANS, MOST_STOPS = 30, 300, 250_000
-SECONDS_TO_DELIVER_A_STOP = 5e-6  # to evaluate it and to write it out
+SECONDS_TO_DELIVER_A_STOP = 16e-6  # to evaluate it and to write it out
+MOST_TIME_FOR_DELIVERY = 0.3  # of the limit
 DEFAULT_TIME_LIMIT = 600.0
 
 
@@ -47,7 +48,15 @@ def solve_heuristic(
     evaluator = Evaluator(instance)
     size = int(np.clip(MOST_STOPS // data.need.size, FEWEST_PLANS, MOST_PLANS))
     search = Search(data, settings, 3 * size, on_generation)
-    alarm = _alarm(search, started, (1 if settings.minimize else size) * data.need.size)
+    limit, seconds_a_plan = settings.time_limit or 0.0, data.need.size * SECONDS_TO_DELIVER_A_STOP
+    affordable = (
+        1 if settings.minimize else int(np.clip(MOST_TIME_FOR_DELIVERY * limit / seconds_a_plan, 3, size))
+    )
+    alarm = threading.Timer(
+        started + limit - affordable * seconds_a_plan - time.monotonic(), search.halt.fill, [1]
+    )
+    if limit:
+        alarm.start()
     stopped = None
     try:
         _adopt(search, evaluator, seeds)
@@ -59,7 +68,7 @@ def solve_heuristic(
     finally:
         alarm.cancel()
         search.close()
-    plans = _judged(search, evaluator, size)
+    plans = _judged(search, evaluator, affordable if stopped == "time limit" else size)
     details = {
         "seed": settings.seed,
         "local_search": settings.local_search,
@@ -100,16 +109,6 @@ def _with_default_budget(settings: Settings, data: Arrays) -> Settings:
     elif settings.minimize:
         generations /= 6
     return replace(settings, generations=int(generations), time_limit=DEFAULT_TIME_LIMIT)
-
-
-def _alarm(search: Search, started: float, stops_to_deliver: int) -> threading.Timer:
-    """Halts the search early enough for the plans to be handed over within the time limit."""
-    limit = search.settings.time_limit or 0.0
-    reserve = min(0.3 * limit, stops_to_deliver * SECONDS_TO_DELIVER_A_STOP)
-    alarm = threading.Timer(started + limit - reserve - time.monotonic(), search.halt.fill, [1])
-    if limit:
-        alarm.start()
-    return alarm
 
 
 def _adopt(search: Search, evaluator: Evaluator, seeds: Sequence[Plan]) -> None:

@@ -79,7 +79,7 @@ def _grow_leaf(graph: Graph, node: int, parent: int, index: int) -> None:
 @helper
 def optimise(graph: Graph, arc_count: int) -> None:
     """Pivot on the best arc of each block of arcs, until a whole round finds none."""
-    block = max(8, int(0.25 * arc_count**0.5))
+    block = max(8, int(0.12 * arc_count**0.5))
     arc = unimproved = 0
     while unimproved < arc_count:
         entering, best_saving = NONE, 0
