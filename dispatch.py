@@ -22,9 +22,7 @@ def run(instance: Instance, settings: Settings, start: Sequence[Plan], seeded: b
     if settings.method == "exact":
         front = _solve_exactly(instance, settings, start, seeded)
     else:
-        from .heuristics.solve import solve_heuristic
-
-        front = solve_heuristic(instance, settings, start)
+        front = _solve_heuristically(instance, settings, start)
     caps = {name: cap for name, cap in zip(OBJECTIVES, settings.caps) if cap < float("inf")}
     if caps:
         front.details["caps"] = caps
@@ -49,6 +47,18 @@ def _chosen_method(instance: Instance, settings: Settings) -> Settings:
     return replace(settings, method=method)
 
 
+def _solve_heuristically(instance: Instance, settings: Settings, start: Sequence[Plan]) -> Front:
+    started = time.monotonic()
+    from .heuristics.solve import solve_heuristic
+
+    return solve_heuristic(instance, _after(time.monotonic() - started, settings), start)
+
+
+def _after(seconds: float, settings: Settings) -> Settings:
+    """The settings with `seconds` of the time limit spent."""
+    return replace(settings, time_limit=settings.time_limit and max(1e-3, settings.time_limit - seconds))
+
+
 def _solve_exactly(instance: Instance, settings: Settings, start: Sequence[Plan], seeded: bool) -> Front:
     from .model.exact.solve import refuse_oversized_exact, solve_exact
 
@@ -56,8 +66,6 @@ def _solve_exactly(instance: Instance, settings: Settings, start: Sequence[Plan]
     refuse_infeasible(instance, to_arrays(instance))
     if not seeded:
         return solve_exact(instance, settings, start)
-    from .heuristics.solve import solve_heuristic
-
     limit = settings.time_limit
     generations = SEEDING_GENERATIONS_FOR_ONE_PLAN if settings.minimize else SEEDING_GENERATIONS
     brief = replace(
@@ -66,12 +74,11 @@ def _solve_exactly(instance: Instance, settings: Settings, start: Sequence[Plan]
         time_limit=limit and SEEDING_SHARE_OF_TIME * limit,
         local_search=True,
     )
-    seeds = solve_heuristic(instance, brief, start)
+    seeds = _solve_heuristically(instance, brief, start)
     if seeds.details.get("stopped") == "Ctrl-C":
         return seeds
     started = time.monotonic() - seeds.details["seconds"]
-    remaining = limit and max(1e-3, limit - seeds.details["seconds"])
-    front = solve_exact(instance, replace(settings, time_limit=remaining), seeds.plans)
+    front = solve_exact(instance, _after(seeds.details["seconds"], settings), seeds.plans)
     front.details["seconds"] = round(time.monotonic() - started, 3)
     return front
 
@@ -79,7 +86,7 @@ def _solve_exactly(instance: Instance, settings: Settings, start: Sequence[Plan]
 def _why_empty(front: Front) -> str:
     if least := front.details.get("least_seen"):
         seen = ", ".join(f"{name} {value:,.6g}" for name, value in zip(OBJECTIVES, least))
-        return f"no plan was found within the caps. The least values seen were {seen}; raise a cap or the time limit"
+        return f"no plan was found within the caps. The least seen were {seen}; raise a cap or the time limit"
     return (
         "no feasible plan was found: every plan tried needs a missing road. There may be too few vehicles or "
         "roads to visit every point once; on a small instance --method exact decides it"

@@ -1,9 +1,10 @@
+import time
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from .outputs import deliver, prepare
+from .outputs import deliver, prepare, time_left
 from .terminal import notice, progress
 
 
@@ -32,6 +33,7 @@ def solve(
     unseeded: Annotated[bool, Option("--unseeded", help="exact: take no plans from the heuristic.")] = False,
 ) -> None:
     """Find the Pareto front of an instance. Ctrl-C keeps the plans found so far."""
+    started = time.monotonic()
     from .. import api
 
     problem = api.read(instance)
@@ -40,7 +42,7 @@ def solve(
     front = api.solve(
         problem,
         method,
-        time_limit=time_limit,
+        time_limit=time_left(time_limit, started),
         generations=generations,
         seed=seed,
         workers=workers,

@@ -1,0 +1,39 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .compare import show_comparison
+from .outputs import deliver, prepare
+from .terminal import notice, progress, say
+
+TOY, TOY_GENERATIONS, WUHAN_GENERATIONS = "plain", 40, 100
+
+
+def demo(out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("out/demo")) -> None:
+    """Solve a toy exactly and by the heuristic, compare the fronts, and plan the Wuhan case."""
+    from .. import api
+
+    def solved(title: str, name: str, generations: int | None, overlay: api.Front | None = None) -> api.Front:
+        say(f"\n== {title}")
+        method = "picea-g-td" if generations else "exact"
+        folder = out / (name if name == "wuhan" else f"toy-{method}")
+        prepare(folder)
+        front = api.solve(
+            api.read(name), method, generations=generations, seeded=False, progress=progress, notice=notice
+        )
+        deliver(front, folder, overlay)
+        if front.details.get("stopped") == "Ctrl-C":
+            raise typer.Exit(130)
+        return front
+
+    exact = solved("A toy of 4 points and 2 periods, solved exactly", TOY, None)
+    heuristic = solved("The same toy, by PICEA-g-td", TOY, TOY_GENERATIONS, overlay=exact)
+    say("\n== The two fronts compared")
+    show_comparison(api.compare(exact, heuristic), out)
+    solved(
+        "Wuhan: 3 depots, 16 hospitals, 7 days (a reconstruction, not the paper's data)",
+        "wuhan",
+        WUHAN_GENERATIONS,
+    )
+    say(f"\nOpen {out / 'wuhan' / 'report.html'} in a browser to pick a plan.")
