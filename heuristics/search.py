@@ -39,6 +39,7 @@ class Search:
         self.weights = weight_lattice(DIVISIONS if settings.local_search else PAPER_DIVISIONS)
         self.size = len(self.weights)
         self.halt = np.zeros(1, np.int64)
+        self.stopped: str | None = None
         self.memetic, self.paper = MemeticBreeder(data, settings.caps, self.halt), PaperBreeder(data)
         self.archive = Archive(archive_size)
         self.scale = Scale(settings.caps)
@@ -52,6 +53,11 @@ class Search:
         # On tiny instances the kernels are too short to be worth handing the GIL over.
         self._threads = settings.workers if data.active.sum() >= FEWEST_VISITS_FOR_THREADS else 1
         self._pool = ThreadPoolExecutor(self._threads)
+
+    def stop(self, reason: str) -> None:
+        """Ask the running kernels and the algorithm to finish. Any thread may call this."""
+        self.stopped = self.stopped or reason
+        self.halt[0] = 1
 
     def close(self) -> None:
         self.halt[0] = 1
@@ -107,15 +113,9 @@ class Search:
                 if not self.halt[0] or not (results or self.evaluations):
                     results[index] = self.memetic.work(task)
 
-        workers = [self._pool.submit(drain) for _ in range(self._threads)]
-        try:
-            for worker in workers:
-                worker.result()
-        except KeyboardInterrupt:
-            self.close()
-            raise
-        finally:
-            self.record([found for index in sorted(results) for found in results[index]])
+        for worker in [self._pool.submit(drain) for _ in range(self._threads)]:
+            worker.result()
+        self.record([found for index in sorted(results) for found in results[index]])
         if len(results) < len(tasks):
             raise BudgetSpent
         children = [results[index][-1] for index in range(len(tasks))]

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..model.evaluator import Evaluator
 from ..model.feasibility import refuse_infeasible
 from ..model.front import Front
 from ..model.instance import Instance
+from ..model.interrupts import on_ctrl_c
 from ..model.plan import OBJECTIVES, Plan
 from ..model.settings import Settings
 from .archive import non_dominated, spread
@@ -39,52 +41,63 @@ def solve_heuristic(
     data = to_arrays(instance)
     refuse_infeasible(instance, data)
     algorithm = _algorithm(settings)
-    before_loading = time.monotonic()
-    if warm_up(settings.local_search or bool(seeds), settings.notice) | warm_up(
-        settings.local_search, settings.notice
-    ):
-        started += time.monotonic() - before_loading
+    started += _seconds_compiling(settings, bool(seeds))
     settings = _with_default_budget(settings, data)
     evaluator = Evaluator(instance)
     size = int(np.clip(MOST_STOPS // data.need.size, FEWEST_PLANS, MOST_PLANS))
     search = Search(data, settings, 3 * size, on_generation)
-    limit, seconds_a_plan = settings.time_limit or 0.0, data.need.size * SECONDS_TO_DELIVER_A_STOP
-    affordable = (
-        1 if settings.minimize else int(np.clip(MOST_TIME_FOR_DELIVERY * limit / seconds_a_plan, 3, size))
-    )
-    alarm = threading.Timer(
-        started + limit - affordable * seconds_a_plan - time.monotonic(), search.halt.fill, [1]
-    )
+    size_in_time, alarm = _set_alarm(search, size, started)
+    with on_ctrl_c(partial(search.stop, "Ctrl-C")):
+        try:
+            _adopt(search, evaluator, seeds)
+            algorithm(search)
+        except BudgetSpent:
+            pass
+        except KeyboardInterrupt:  # from a program's own handler or callback
+            search.stop("Ctrl-C")
+        finally:
+            alarm.cancel()
+            search.close()
+        plans = _judged(search, evaluator, size_in_time if search.stopped == "time limit" else size)
+        method = "picea-g-td" if settings.method in ("auto", "exact") else settings.method
+        return Front(instance, method, plans, details=_details(search, time.monotonic() - started))
+
+
+def _seconds_compiling(settings: Settings, repairs_seeds: bool) -> float:
+    """Loading cached kernels counts against the time limit; compiling them does not."""
+    started = time.monotonic()
+    compiled = warm_up(settings.local_search, settings.notice)
+    if repairs_seeds and not settings.local_search:
+        compiled |= warm_up(True, settings.notice)
+    return time.monotonic() - started if compiled else 0.0
+
+
+def _set_alarm(search: Search, size: int, started: float) -> tuple[int, threading.Timer]:
+    """Stop early enough to hand the plans over within the time limit, and say how many plans that allows."""
+    limit = search.settings.time_limit or 0.0
+    seconds_a_plan = search.data.need.size * SECONDS_TO_DELIVER_A_STOP
+    affordable = int(np.clip(MOST_TIME_FOR_DELIVERY * limit / seconds_a_plan, 3, size))
+    reserve = seconds_a_plan * (1 if search.settings.minimize else affordable)
+    alarm = threading.Timer(started + limit - reserve - time.monotonic(), search.stop, ["time limit"])
+    alarm.daemon = True
     if limit:
         alarm.start()
-    stopped = None
-    try:
-        _adopt(search, evaluator, seeds)
-        algorithm(search)
-    except BudgetSpent:
-        stopped = "time limit" if search.halt[0] else None
-    except KeyboardInterrupt:
-        stopped = "Ctrl-C"
-    finally:
-        alarm.cancel()
-        search.close()
-    plans = _judged(search, evaluator, affordable if stopped == "time limit" else size)
+    return affordable, alarm
+
+
+def _details(search: Search, seconds: float) -> dict[str, Any]:
+    least = [float(champion.values[k]) for k, champion in enumerate(search.scale.champions)]
     details = {
-        "seed": settings.seed,
-        "local_search": settings.local_search,
+        "seed": search.seed,
+        "local_search": search.settings.local_search,
         "generations": max(0, search.generation),
         "evaluations": search.evaluations,
-        "seconds": round(time.monotonic() - started, 3),
-        "minimize": settings.minimize,
-        "stopped": stopped,
-        "least_seen": [champion.values[k] for k, champion in enumerate(search.scale.champions)]
-        if not plans
-        else None,
+        "seconds": round(seconds, 3),
+        "minimize": search.settings.minimize,
+        "stopped": search.stopped,
+        "least_seen": None if search.archive.members else least,
     }
-    method = "picea-g-td" if settings.method in ("auto", "exact") else settings.method
-    return Front(
-        instance, method, plans, details={key: value for key, value in details.items() if value is not None}
-    )
+    return {key: value for key, value in details.items() if value is not None}
 
 
 def _algorithm(settings: Settings) -> Callable[[Search], None]:

@@ -52,5 +52,6 @@ def warm_up(local_search: bool, notice: Progress) -> bool:
             Wanderer(memetic.dispatcher, np.zeros(3)).round(Archive(1), founders, rng)
         else:
             paper = PaperBreeder(data)
-            memetic.dispatcher.tidied(paper.children([Mating(*paper.founders(2, rng))], rng)[0])
+            first, second = paper.founders(2, rng)
+            memetic.dispatcher.tidied(paper.children([Mating(first, second)], rng)[0])
     return announcer.announced

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiled import chance, helper, kernel, random_below
+from .compiled import Records, chance, helper, kernel, random_below
 from .moves import near_neighbour, reconnect, rehome, splice, swap_homes, take_out_route
 from .routing import ABSENT, Routing, assign, attach, export, free_route, ring, undo, wait
 from .ruin_recreate import LONGEST_STRING, recreate, remove_strings
@@ -24,7 +24,7 @@ class Schedule(NamedTuple):
 
 @kernel
 def anneal(
-    state: Routing, tour: np.ndarray, due: np.ndarray, focus: np.ndarray, schedule: Schedule, halt: np.ndarray
+    state: Routing, tour: Records, due: np.ndarray, focus: np.ndarray, schedule: Schedule, halt: np.ndarray
 ) -> None:
     """Make `tour` visit the `due` points from allowed depots, and improve it around the `focus` points."""
     np.random.seed(schedule.seed)
@@ -97,7 +97,7 @@ def _propose(state: Routing, point: int, stops: int, ceiling: float, wild: bool)
 
 
 @helper
-def _load(state: Routing, tour: np.ndarray, due: np.ndarray) -> None:
+def _load(state: Routing, tour: Records, due: np.ndarray) -> None:
     nodes, tally = state.nodes, state.tally[0]
     tally.softness = 1.0
     for point in range(len(due)):

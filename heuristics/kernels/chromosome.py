@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Arrays
-from .compiled import chance, helper, hot, kernel, random_below
+from .compiled import Records, chance, helper, hot, kernel, random_below
 from .operators import copy_range, exchange, order_crossover, reverse
 from .tours import put_stop, score
 
@@ -25,7 +25,7 @@ class Chromosomes(NamedTuple):
 
 
 class Decoded(NamedTuple):
-    tours: np.ndarray  # [member, period, position]
+    tours: Records  # [member, period, position]
     quantity: np.ndarray  # [member, period, point]
     scores: np.ndarray  # [member, 4], see tours.score
     shipped: np.ndarray  # scratch, [depot]
@@ -151,7 +151,7 @@ def _next_vehicle(depots: np.ndarray, slot: int, depot_count: int) -> int:
 
 
 @hot
-def _ration(data: Arrays, period: int, tour: np.ndarray, quantity: np.ndarray, shipped: np.ndarray) -> None:
+def _ration(data: Arrays, period: int, tour: Records, quantity: np.ndarray, shipped: np.ndarray) -> None:
     """A depot asked for more than its supply cuts all of its deliveries in proportion."""
     for depot in range(len(shipped)):
         shipped[depot] = 0.0

@@ -13,6 +13,7 @@ import numba
 import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Records = Any  # a NumPy record array, whose fields Numba reads as attributes
 
 _COMMON: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 # Sums may be reordered into vector instructions; infinities, which mark missing roads, keep their meaning.

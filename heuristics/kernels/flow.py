@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import DISUTILITY_KNOTS, DISUTILITY_SLOPES, Arrays
-from .compiled import helper, hot, kernel
+from .compiled import Records, helper, hot, kernel
 from .simplex import UNLIMITED, Graph, optimise, span
 from .tours import route_end
 
@@ -54,7 +54,7 @@ class Ledger(NamedTuple):
 
 @kernel
 def solve_flow(
-    data: Arrays, tours: np.ndarray, order: Order, graph: Graph, ledger: Ledger, out: Deliveries
+    data: Arrays, tours: Records, order: Order, graph: Graph, ledger: Ledger, out: Deliveries
 ) -> None:
     periods, points = tours.shape
     arcs = 0
@@ -104,7 +104,7 @@ def _whole_ticks(amount: float, order: Order) -> int:
 
 @helper
 def _add_routes(
-    data: Arrays, period: int, tour: np.ndarray, order: Order, graph: Graph, ledger: Ledger, arcs: int
+    data: Arrays, period: int, tour: Records, order: Order, graph: Graph, ledger: Ledger, arcs: int
 ) -> int:
     """For each route an arc to each stop and one from its depot; then an arc to each depot."""
     shipped, start = ledger.shipped, 0
@@ -165,7 +165,7 @@ def _bend(data: Arrays, period: int, point: int, knot: int, order: Order) -> flo
 
 @helper
 def _read_period(
-    data: Arrays, period: int, tour: np.ndarray, order: Order, graph: Graph, out: Deliveries, arcs: int
+    data: Arrays, period: int, tour: Records, order: Order, graph: Graph, out: Deliveries, arcs: int
 ) -> int:
     start = 0
     while start < len(tour) and tour[start].point >= 0:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import DISUTILITY_KNOTS, DISUTILITY_SLOPES, Arrays
-from .compiled import helper, hot, kernel
+from .compiled import Records, helper, hot, kernel
 from .flow import KNOTS, Deliveries, Worth
 
 MOST_STEPS = 32
@@ -28,8 +28,8 @@ class Outlook(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    steps: np.ndarray  # STEP, 2 * MOST_STEPS for each point
-    bins: np.ndarray  # BIN
+    steps: Records  # STEP, 2 * MOST_STEPS for each point
+    bins: Records  # BIN
     short: np.ndarray  # [period]
     movable: np.ndarray  # [period]
 
@@ -142,7 +142,7 @@ def _margin(short: float, reference: float, direction: int, worth: Worth) -> tup
 
 
 @helper
-def _choose_tops(steps: np.ndarray, bins: np.ndarray, tops: np.ndarray) -> int:
+def _choose_tops(steps: Records, bins: Records, tops: np.ndarray) -> int:
     """Each band's highest price, such that the bands hold about equal amounts."""
     dearest = amount_left = 0.0
     bins_left = 0

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiled import helper, hot
+from .compiled import Records, helper, hot
 from .tours import put_stop
 
 
@@ -40,18 +40,18 @@ class Roads(NamedTuple):
 
 class Routing(NamedTuple):
     roads: Roads
-    nodes: np.ndarray  # `onward` is the cost of the arc to `next`
-    routes: np.ndarray
+    nodes: Records  # `onward` is the cost of the arc to `next`
+    routes: Records
     ranking: np.ndarray  # routes in use first, then the free ones; `rank` points back
-    depots: np.ndarray
-    vehicles: np.ndarray
+    depots: Records
+    vehicles: Records
     wanted: np.ndarray  # [point, band], see market.py; one extra row is scratch
     width: np.ndarray  # [band]
     route_wants: np.ndarray  # [route, band]
     depot_wants: np.ndarray  # [depot, band], after the vehicles' capacities
-    journal: np.ndarray
-    waiting: np.ndarray  # the points taken out
-    tally: np.ndarray  # one record; `loss` is the worth of what is wanted but cannot be carried
+    journal: Records
+    waiting: Records  # the points taken out
+    tally: Records  # one record; `loss` is the worth of what is wanted but cannot be carried
 
 
 @hot
@@ -208,7 +208,7 @@ def undo(state: Routing) -> None:
 
 
 @helper
-def export(state: Routing, tour: np.ndarray) -> None:
+def export(state: Routing, tour: Records) -> None:
     position = 0
     for rank in range(state.tally[0].routes):
         route, node = state.routes[state.ranking[rank]], ring(state, state.ranking[rank])

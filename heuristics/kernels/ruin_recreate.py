@@ -119,7 +119,7 @@ def _cheapest_place(state: Routing, point: int) -> int:
             route.seen = tally.clock
             route.loss = tally.softness * added_loss(state, point, index, route.depot, route.capacity)
         if route.loss < best_cost:
-            for after in (np.int64(anchor), np.int64(nodes[np.uint64(anchor)].previous)):
+            for after in (anchor, nodes[np.uint64(anchor)].previous):
                 cost = route.loss + detour(state, site, after)
                 if cost < best_cost and (best == ABSENT or not chance(BLINK)):
                     best, best_cost = after, cost

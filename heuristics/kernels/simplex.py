@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiled import helper, hot
+from .compiled import Records, helper, hot
 
 ARC = np.dtype([("tail", "i4"), ("head", "i4"), ("cost", "i8"), ("room", "i8"), ("flow", "i8")], align=True)
 TREE_FIELDS = ("parent", "arc", "depth", "child", "left", "right", "free_arcs", "pending")
@@ -19,8 +19,8 @@ NONE = -1
 
 
 class Graph(NamedTuple):
-    arcs: np.ndarray  # `room` is the capacity not yet used
-    nodes: np.ndarray  # `arc` joins a node to its parent; `left` and `right` are its siblings
+    arcs: Records  # `room` is the capacity not yet used
+    nodes: Records  # `arc` joins a node to its parent; `left` and `right` are its siblings
     next_free: np.ndarray  # [arc, end]: chains the arcs at a node that are neither empty nor full
 
 
@@ -151,7 +151,7 @@ def _push(graph: Graph, index: int, origin: int, amount: int) -> None:
 
 
 @helper
-def _rehang(nodes: np.ndarray, cut: int, top: int, parent: int, arc: int, shift: int) -> None:
+def _rehang(nodes: Records, cut: int, top: int, parent: int, arc: int, shift: int) -> None:
     """Cut off the subtree of `cut`, hang it by its node `top` below `parent`, and shift its potentials."""
     node = top
     while parent != cut:
@@ -174,7 +174,7 @@ def _rehang(nodes: np.ndarray, cut: int, top: int, parent: int, arc: int, shift:
 
 
 @hot
-def _link(nodes: np.ndarray, index: int, parent: int, arc: int) -> None:
+def _link(nodes: Records, index: int, parent: int, arc: int) -> None:
     node = nodes[index]
     node.parent, node.arc, node.left, node.right = parent, arc, NONE, nodes[parent].child
     if node.right != NONE:
@@ -183,7 +183,7 @@ def _link(nodes: np.ndarray, index: int, parent: int, arc: int) -> None:
 
 
 @hot
-def _unlink(nodes: np.ndarray, index: int) -> None:
+def _unlink(nodes: Records, index: int) -> None:
     node = nodes[index]
     if node.left == NONE:
         nodes[node.parent].child = node.right

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...model.arrays import DISUTILITY_INTERCEPTS, DISUTILITY_SLOPES, Arrays
-from .compiled import helper, kernel
+from .compiled import Records, helper, kernel
 
 # Tours are [period, position] arrays of stops: the routes one after another, then padding with point = -1.
 STOP = np.dtype([("point", "i4"), ("depot", "i2"), ("vehicle", "i1"), ("starts_route", "?")], align=True)
@@ -17,13 +17,13 @@ def empty_tours(*shape: int) -> np.ndarray:
 
 
 @helper
-def put_stop(tour: np.ndarray, position: int, point: int, depot: int, vehicle: int, starts: bool) -> None:
+def put_stop(tour: Records, position: int, point: int, depot: int, vehicle: int, starts: bool) -> None:
     stop = tour[position]
     stop.point, stop.depot, stop.vehicle, stop.starts_route = point, depot, vehicle, starts
 
 
 @helper
-def route_end(tour: np.ndarray, start: int) -> int:
+def route_end(tour: Records, start: int) -> int:
     """The position after the last stop of the route that begins at `start`."""
     end = start + 1
     while end < len(tour) and tour[end].point >= 0 and not tour[end].starts_route:
@@ -32,7 +32,7 @@ def route_end(tour: np.ndarray, start: int) -> int:
 
 
 @kernel
-def score(data: Arrays, tours: np.ndarray, quantity: np.ndarray, rented: np.ndarray, out: np.ndarray) -> None:
+def score(data: Arrays, tours: Records, quantity: np.ndarray, rented: np.ndarray, out: np.ndarray) -> None:
     """Write time, cost, disutility and the number of missing roads used. `rented` is scratch, one a depot."""
     for index in range(len(out)):
         out[index] = 0.0
@@ -55,7 +55,7 @@ def score(data: Arrays, tours: np.ndarray, quantity: np.ndarray, rented: np.ndar
 
 
 @helper
-def _score_routes(data: Arrays, tour: np.ndarray, rented: np.ndarray, out: np.ndarray) -> None:
+def _score_routes(data: Arrays, tour: Records, rented: np.ndarray, out: np.ndarray) -> None:
     depots = len(data.rent)
     for depot in range(depots):
         rented[depot] = False

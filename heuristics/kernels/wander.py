@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Arrays
-from .compiled import chance, helper, kernel, random_below
+from .compiled import Records, chance, helper, kernel, random_below
 from .flow import Deliveries, Ledger, Order, solve_flow
 from .simplex import Graph
 from .tours import MISSING_ROADS, put_stop, route_end, score
@@ -25,10 +25,10 @@ class Bench(NamedTuple):
 @kernel
 def wander(
     data: Arrays,
-    pool: np.ndarray,
+    pool: Records,
     orders: tuple[Order, Order],
     bench: Bench,
-    trials: np.ndarray,
+    trials: Records,
     ideals: np.ndarray,
     seed: int,
 ) -> None:
@@ -57,7 +57,7 @@ def wander(
 
 
 @helper
-def _change(data: Arrays, tour: np.ndarray) -> None:
+def _change(data: Arrays, tour: Records) -> None:
     stops = 0
     while stops < len(tour) and tour[stops].point >= 0:
         stops += 1
@@ -88,7 +88,7 @@ def _change(data: Arrays, tour: np.ndarray) -> None:
 
 
 @helper
-def _relocate(tour: np.ndarray, here: int, there: int) -> None:
+def _relocate(tour: Records, here: int, there: int) -> None:
     """Move a stop to just before or after another, on that stop's route."""
     point, way = tour[here].point, 1 if there > here else -1
     if here == there:
@@ -104,7 +104,7 @@ def _relocate(tour: np.ndarray, here: int, there: int) -> None:
 
 
 @helper
-def _within_fleet(data: Arrays, tours: np.ndarray, trips: np.ndarray) -> bool:
+def _within_fleet(data: Arrays, tours: Records, trips: np.ndarray) -> bool:
     for period in range(len(tours)):
         tour, start = tours[period], 0
         for vehicle in range(len(trips)):
