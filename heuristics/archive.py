@@ -46,7 +46,7 @@ def covers(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
 def non_dominated(values: np.ndarray) -> np.ndarray:
     """Which rows no other row beats. Of equal rows, the first stays."""
     covering = covers(values, values)
-    return ~(covering & (~covering.T | ~np.tri(len(values), dtype=bool))).any(0)
+    return (covering & (~covering.T | ~np.tri(len(values), dtype=bool))).sum(0) == 0
 
 
 def spread(values: np.ndarray, size: int) -> list[int]:

@@ -36,7 +36,7 @@ class Wanderer:
         hopeful = (
             (ideals < np.inf).all(1) & (ideals <= self.caps).all(1) & ~covers(archive.values, ideals).any(0)
         )
-        fresh = dict(zip(map(tuple, ideals[hopeful].round(6).tolist()), trials[np.flatnonzero(hopeful)]))
+        fresh = {tuple(ideals[row].round(6).tolist()): trials[row].copy() for row in np.flatnonzero(hopeful)}
         found = []
         for ideal in [ideal for ideal in fresh if ideal not in self._promising][:MOST_TRACED_PER_ROUND]:
             self._promising[ideal] = fresh[ideal]

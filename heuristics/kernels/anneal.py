@@ -81,7 +81,7 @@ def _propose(state: Routing, point: int, stops: int, ceiling: float, wild: bool)
         splice(state, point, other)
     elif draw < 0.08 and tally.routes > 1:
         if other_route == route:
-            other_route = state.ranking[(state.routes[route].rank + 1) % tally.routes]
+            other_route = int(state.ranking[(state.routes[route].rank + 1) % tally.routes])
         swap_homes(state, route, other_route)
     elif wild or chance(0.5):
         slack = ceiling - tally.cost - tally.softness * tally.loss

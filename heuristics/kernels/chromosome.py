@@ -132,7 +132,7 @@ def _fill_vehicles(
         starts = slot < 0 or ((gene < 0 or wanted > room + 1e-9) and slot + 1 < len(depots))
         if starts:
             slot = _next_vehicle(depots, slot, len(data.rent))
-            vehicle = vehicle_type[genes.vehicles[at][slot] - 1]
+            vehicle = int(vehicle_type[genes.vehicles[at][slot] - 1])
             room = data.capacity[vehicle]
         out.quantity[at][point] = min(wanted, room)
         room -= min(wanted, room)

@@ -111,8 +111,8 @@ def _add_routes(
     for depot in range(len(shipped)):
         shipped[depot] = 0
     while start < len(tour) and tour[start].point >= 0:
-        end, route, depot = route_end(tour, start), _route_node(data, period, start), tour[start].depot
-        capacity = _whole_ticks(data.capacity[tour[start].vehicle], order)
+        end, route, depot = route_end(tour, start), _route_node(data, period, start), int(tour[start].depot)
+        capacity = _whole_ticks(data.capacity[int(tour[start].vehicle)], order)
         most, load = min(capacity, _whole_ticks(data.supply[period, depot], order) - shipped[depot]), 0
         for stop in tour[start:end]:
             amount = min(most - load, int(order.guess[period, stop.point] * order.ticks + 0.5))

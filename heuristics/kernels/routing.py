@@ -114,7 +114,7 @@ def added_loss(state: Routing, point: int, route: int, depot: int, capacity: flo
 
 @hot
 def free_route(state: Routing) -> int:
-    return state.ranking[state.tally[0].routes]
+    return int(state.ranking[state.tally[0].routes])
 
 
 @hot

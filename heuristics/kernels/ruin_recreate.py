@@ -119,10 +119,10 @@ def _cheapest_place(state: Routing, point: int) -> int:
             route.seen = tally.clock
             route.loss = tally.softness * added_loss(state, point, index, route.depot, route.capacity)
         if route.loss < best_cost:
-            for after in (anchor, nodes[np.uint64(anchor)].previous):
-                cost = route.loss + detour(state, site, after)
+            for after in (np.int64(anchor), np.int64(nodes[np.uint64(anchor)].previous)):
+                cost = route.loss + detour(state, site, int(after))
                 if cost < best_cost and (best == ABSENT or not chance(BLINK)):
-                    best, best_cost = after, cost
+                    best, best_cost = int(after), cost
     return _new_route_if_cheaper(state, point, best, best_cost)
 
 
