@@ -63,4 +63,5 @@ def _show(front: "Front") -> None:
         )
     show_table(("minimising", "best plan", "lower bound", "gap", "proven by"), rows)
     for objective, word in SUPERLATIVES.items():
-        say(f"the {word} plan is within {front.gap(objective):.2%} of the optimum")
+        if (gap := front.gap(objective)) is not None:
+            say(f"the {word} plan is within {gap:.2%} of the optimum")

@@ -113,6 +113,11 @@ def test_the_higher_bound_is_kept_and_sums_inherit_from_single_objectives():
     assert [bound.value for bound in strongest(bounds)] == [5, 100, 110]
 
 
+def test_a_front_solved_for_one_objective_is_bounded_in_that_one_alone(front):
+    single = mmrlrp.Front(front.instance, "picea-g-td", front.plans, details={"minimize": "cost"})
+    assert usual_targets(single) == {COST: front.pick("cheapest").cost}
+
+
 def test_an_oversized_instance_is_refused():
     with pytest.raises(mmrlrp.InputError, match="101 depots, and the limit is 100"):
         prove_bounds(generate_instance("R-1-101-5"), {COST: 1.0}, 600)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .program import Solution
+from .program import Offer, Solution
 from .relaxation import Relaxation
 from .weighted import BEST_KNOWN
 
@@ -97,6 +97,7 @@ class Search:
             objectives.append(solution.objective)
 
     def _price_out(self) -> Generator[float, None, Solution]:
+        """Add columns until none improves. A call of HiGHS that ran out of time is priced, then resumed."""
         centre, height = None, -np.inf
         while True:
             solution = self._program.solve(self._seconds())
@@ -106,6 +107,7 @@ class Search:
             if centre is not None and solution.optimal:
                 trials.insert(0, SMOOTHING * centre + (1 - SMOOTHING) * solution.duals)
             for duals in trials:
+                # The price of a purged cut would count in the bound but no longer in pricing.
                 duals = duals * self._program.holds(np.arange(len(duals)))
                 saving, offers = self._relaxation.price(duals)
                 if (bound := self._program.lagrangian(duals) + saving) > height:
@@ -114,12 +116,13 @@ class Search:
                 yield self._relaxation.problem.constant + min(self._bound, self._others)
                 if self._close_enough(solution):
                     return solution
-                if not solution.optimal or sum(
-                    self._program.accept(offer, solution.duals) for offer in offers
-                ):
+                if not solution.optimal or self._accept(offers, solution):
                     break
             else:
                 return solution
+
+    def _accept(self, offers: list[Offer], solution: Solution) -> int:
+        return sum(self._program.accept(offer, solution.duals) for offer in offers)
 
     def _close_enough(self, solution: Solution) -> bool:
         gap = self._goal - self._bound

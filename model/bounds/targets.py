@@ -7,14 +7,20 @@ import numpy as np
 from ..errors import InputError
 from ..evaluator import Evaluator
 from ..front import Bound, Front
-from ..plan import Values
+from ..plan import OBJECTIVES, Values
 
 ALONE: tuple[Values, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 MIXES = ((1, 1, 1), (1, 1, 0), (1, 0, 1), (0, 1, 1))
 
 
 def usual_targets(front: Front) -> dict[Values, float]:
-    """The best known value of each objective, and of sums in which each objective's range counts alike."""
+    """The best known value of each objective, and of sums in which each objective's range counts alike.
+
+    A front that was solved for one objective has only that target.
+    """
+    for objective, alone in zip(OBJECTIVES, ALONE):
+        if front.details.get("minimize") == objective:
+            return {alone: best_known(front, alone)}
     values = _values(front)
     size, spans = values.min(0).clip(1), np.ptp(values, axis=0)
     on_time, on_cost, on_disutility = (
