@@ -42,7 +42,7 @@ class Wanderer:
             self._promising[ideal] = fresh[ideal]
             found += self._trade_off(fresh[ideal], archive)
         known = np.array(list(self._promising)).reshape(-1, 3)
-        beaten = covers(archive.values, known - 1e-5).any(0)
+        beaten = covers(archive.values, known - 1e-5).sum(0)
         self._promising = {
             key: tours for (key, tours), out in zip(self._promising.items(), beaten) if not out
         }
