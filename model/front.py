@@ -1,6 +1,8 @@
 """A Pareto front: plans, the instance that they solve, and what is proven about them."""
 
 from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .errors import InputError
@@ -49,6 +51,12 @@ class Front:
 
         return pd.DataFrame(self.rows(), columns=pd.Index(COLUMNS))
 
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write front.json and front.csv into a folder."""
+        from .front_file import write_front
+
+        write_front(self, Path(folder))
+
     def pick(self, choice: str | int) -> Plan:
         """The plan with this number, or the fastest, cheapest, fairest or balanced one."""
         return self.plans[self.number(choice) - 1]
@@ -57,6 +65,7 @@ class Front:
         if not self.plans:
             raise InputError("the front holds no plan")
         words = list(SUPERLATIVES.values())
+        scores: list[tuple[float, ...]]
         if choice in words:
             scores = [(plan.values[words.index(str(choice))], *plan.values) for plan in self.plans]
         elif choice == "balanced":

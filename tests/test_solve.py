@@ -200,3 +200,18 @@ def test_ctrl_c_writes_what_was_found(tmp_path):
 def _default_ctrl_c():
     """A shell starts background jobs with Ctrl-C ignored."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def test_the_documented_python_example_runs(tmp_path, monkeypatch):
+    page = (Path(__file__).parents[1] / "docs" / "commands.md").read_text()
+    monkeypatch.chdir(tmp_path)
+    exec(page.split("```python\n")[1].split("```")[0], {})
+    assert read_front("out/plain").method == HEURISTIC
+
+
+def test_the_demo_solves_the_toy_both_ways_and_plans_wuhan(cli, tmp_path):
+    result = cli("demo", "--out", "demo")
+    assert (result.returncode, "hypervolume" in result.stdout) == (0, True)
+    assert read_front(tmp_path / "demo/toy-exact").complete
+    assert cli("check", "demo/wuhan").returncode == 0
+    assert (tmp_path / "demo/wuhan/report.html").is_file()
