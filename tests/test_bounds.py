@@ -1,4 +1,5 @@
 import json
+import signal
 from itertools import islice, product
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from mmrlrp.instances.generator import generate_instance
+from mmrlrp.instances.library import library_front, library_names
 from mmrlrp.instances.random_toy import FEATURES, random_toy
 from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.bounds.legs import Legs
@@ -66,6 +68,13 @@ def test_no_relaxation_exceeds_what_brute_force_finds(seed, size, gamma, feature
         assert relaxed(relaxation, instance, weights, optimum, steps=40) <= optimum + 1e-8 * max(1, optimum)
 
 
+@pytest.mark.parametrize("name", library_names()[::4])
+def test_no_relaxation_exceeds_a_library_front(name):
+    exact = library_front(name)
+    for relaxation, (weights, best) in product(RELAXATIONS, list(usual_targets(exact).items())[:4]):
+        assert relaxed(relaxation, exact.instance, weights, best, steps=30) <= best + 1e-8 * max(1, best)
+
+
 def test_flows_bound_a_published_optimum_closely(shared):
     assert 0.95 * 784 < relaxed(Legs, mmrlrp.read(shared / "cvrp" / "A-n32-k5.vrp"), COST, 784) <= 784
 
@@ -77,10 +86,13 @@ def test_flows_bound_a_best_known_location_routing_cost(shared):
 
 def test_ctrl_c_keeps_the_bounds_found_so_far(front):
     def interrupt(_):
-        raise KeyboardInterrupt
+        signal.raise_signal(signal.SIGINT)
 
     notices = []
+    # A test runner started in the background inherits an ignored Ctrl-C.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     bounds = prove_bounds(front.instance, usual_targets(front), 600, interrupt, notices.append)
+    signal.signal(signal.SIGINT, inherited)
     assert 0 < bounds[0].value <= toy_optimum("plain", TIME)
     assert bounds[1].value == 0
     assert "Ctrl-C" in notices[0]

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from mmrlrp.analysis.comparison import compare_fronts
 from mmrlrp.analysis.front_sources import read_compared
+from mmrlrp.instances.library import library_front, library_names
 from mmrlrp.model.front import Bound
 from mmrlrp.model.front_file import write_front
 
@@ -115,3 +116,13 @@ def test_a_fronts_own_table_scores_as_the_front_does(cli, tmp_path):
     assert cli("compare", "run", "run/front.csv", "--out", "both").returncode == 0
     ours, theirs = json.loads((tmp_path / "both" / "comparison.json").read_text())["fronts"]
     assert theirs == ours | {"front": "run/front.csv"}
+
+
+def test_a_library_name_means_its_exact_front_even_beside_a_folder_of_that_name(cli, tmp_path):
+    name = library_names()[0]
+    exact = library_front(name)
+    write_front(mmrlrp.Front(exact.instance, "mine", exact.plans[:1]), tmp_path / name)
+    result = cli("compare", name, f"./{name}", "--out", "both")
+    assert (result.returncode, f"write ./{name} for your own" in result.stderr) == (0, True)
+    scores = json.loads((tmp_path / "both" / "comparison.json").read_text())["fronts"]
+    assert [score["plans"] for score in scores] == [len(exact.plans), 1]

@@ -45,7 +45,7 @@ def _grow_sets(
     points = len(active)
     members, vehicles, weights = np.zeros((points, points), np.bool_), np.zeros(points), np.zeros(points)
     for seed in np.flatnonzero(active):
-        order, ties = _growth_order(links, seed)
+        order, ties = _growth_order(links, int(seed))
         entering = wanted = unmet = 0.0
         worst, size = LEAST_VIOLATION, 0
         for step, point in enumerate(order):

@@ -1,6 +1,5 @@
 """Lower bounds: ever stronger relaxations for each weighted sum, sharing the time."""
 
-import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
@@ -8,8 +7,10 @@ import numpy as np
 
 from ..arrays import Arrays, to_arrays
 from ..errors import InputError, Problem
+from ..exact.clock import Clock
 from ..front import Bound
 from ..instance import Instance
+from ..interrupts import on_ctrl_c
 from ..plan import OBJECTIVES, Values
 from ..settings import Progress, Settings, silent
 from .legs import Legs
@@ -61,19 +62,19 @@ def prove_bounds(
     `targets` has the best known value for each weight vector. It says when to stop; no bound rests on it.
     """
     Settings(time_limit=time_limit)  # refuses what `solve` would
-    deadline = time.monotonic() + time_limit
+    clock = Clock(time_limit)
     refuse_oversized(instance)
     arrays, efforts = to_arrays(instance), []
 
     def seconds() -> float:
-        return min(LONGEST_CALL, deadline - time.monotonic())
+        return min(LONGEST_CALL, clock.remaining())
 
     for weights, best in targets.items():
         steps = _rising_bounds(arrays, weights, best, seconds, notice)
         efforts.append(Effort(Bound(weights, 0.0, "no objective is negative"), best, steps))
-    try:
-        _share_time(efforts, deadline, progress)
-    except KeyboardInterrupt:
+    with on_ctrl_c(clock.interrupt):
+        _share_time(efforts, clock, progress)
+    if clock.interrupted:
         notice("stopped by Ctrl-C; the bounds found so far hold")
     return strongest([effort.bound for effort in efforts])
 
@@ -89,12 +90,12 @@ def refuse_oversized(instance: Instance) -> None:
         raise InputError([Problem((), cause) for cause in causes], f"{instance.name} is too large to bound")
 
 
-def _share_time(efforts: list[Effort], deadline: float, progress: Progress) -> None:
+def _share_time(efforts: list[Effort], clock: Clock, progress: Progress) -> None:
     unfinished = [effort for effort in efforts if effort.gap > 0]
-    while unfinished and (started := time.monotonic()) < deadline:
-        effort = min(unfinished, key=Effort.share_used)
+    while unfinished and not clock.stopped():
+        effort, started = min(unfinished, key=Effort.share_used), clock.elapsed()
         bound = next(effort.steps, None)
-        effort.seconds += time.monotonic() - started
+        effort.seconds += clock.elapsed() - started
         if bound is None:
             unfinished.remove(effort)
         elif bound.value > effort.bound.value:
@@ -104,7 +105,7 @@ def _share_time(efforts: list[Effort], deadline: float, progress: Progress) -> N
             for e in efforts
             if e.bound.weights in ALONE
         )
-        progress(f"gaps: {', '.join(gaps)}; at most {max(0, deadline - time.monotonic()):.0f} s to go")
+        progress(f"gaps: {', '.join(gaps)}; at most {max(0, clock.remaining()):.0f} s to go")
 
 
 def _rising_bounds(

@@ -1,5 +1,7 @@
 """The route model's relaxation, priced exactly by trying every subset of the points."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .program import Offer
@@ -13,7 +15,11 @@ MOST_ROUTES = 30_000_000
 MOST_TOURS = 6_000_000
 ROUTES_OFFERED = 4
 
-Trip = tuple[int, int, int]  # period, depot, vehicle type
+
+class Trip(NamedTuple):
+    period: int
+    depot: int
+    vehicle: int
 
 
 class Routes(Relaxation):
@@ -36,8 +42,8 @@ class Routes(Relaxation):
         self._served_once = lp.add_rows(upper=problem.demand)
         lp.soften(self._visited)
         lp.soften(self._driven)
-        for period, depot, vehicle in self._possible_trips():
-            self._add_single_stops((period, depot, vehicle))
+        for trip in self._possible_trips():
+            self._add_single_stops(trip)
 
     @staticmethod
     def suits(problem: Weighted) -> bool:
@@ -50,16 +56,16 @@ class Routes(Relaxation):
         least, offers = np.zeros(self.problem.active.shape), []
         for trip in self._possible_trips():
             reduced, subsets, loads = self._best_routes(trip, duals)
-            least[trip[0]] = np.minimum(least[trip[0]], reduced)
+            least[trip.period] = np.minimum(least[trip.period], reduced)
             best = np.argsort(reduced)[: min(ROUTES_OFFERED, np.count_nonzero(reduced))]
             offers.append(self._offer(trip, subsets[best], loads[best]))
         # No two routes of a period have the same highest point.
         most_trips = self.program.columns["upper"][self.all_trips]
-        saving = (np.sort(least) * (np.arange(least.shape[1]) < most_trips[:, None])).sum()
+        saving = (np.sort(least) * (np.arange(self.problem.active.shape[1]) < most_trips[:, None])).sum()
         return float(saving), offers
 
     def _possible_trips(self) -> list[Trip]:
-        return [tuple(trip) for trip in np.argwhere(self.program.columns["upper"][self.trips]).tolist()]
+        return [Trip(*trip) for trip in np.argwhere(self.program.columns["upper"][self.trips])]
 
     def _add_single_stops(self, trip: Trip) -> None:
         """A start without artificial columns, whose high price would lead the first duals astray."""
