@@ -33,11 +33,11 @@ def toy_front(name, formulation):
 def assert_true_front(front, rows, resolution=0.01):
     ours = values(front.plans)
     assert front.complete and all(plan.proven for plan in front.plans)
-    assert ours.min(0) == pytest.approx(rows.min(0), abs=2e-6)
+    assert ours.min(0) == pytest.approx(rows.min(0), rel=1e-9, abs=2e-6)
     assert covering_resolution(ours, rows) <= front.details["proven_resolution"] + 1e-6
     assert front.details["proven_resolution"] <= resolution
     assert not any(dominating(rows, row, 2e-5).any() for row in ours)
-    assert all(bound.value <= (rows @ bound.weights).min() + 1e-6 for bound in front.bounds)
+    assert all(bound.value <= (rows @ bound.weights).min() * (1 + 1e-9) + 1e-6 for bound in front.bounds)
 
 
 def with_quantities(plan, changes):
@@ -144,3 +144,14 @@ def test_roads_that_need_more_vehicles_are_proven_infeasible(options):
 def test_the_published_optimum_of_e_n13_k4_is_proven(shared):
     (plan,) = exact(mmrlrp.read(shared / "cvrp" / "E-n13-k4.vrp"), minimize="cost").plans
     assert plan.proven and plan.cost == pytest.approx(247)
+
+
+@pytest.mark.parametrize(("seed", "factor", "formulation"), [(0, 1e4, "routes"), (1, 1e7, "arcs")])
+def test_quantities_in_the_millions_are_solved_as_exactly(seed, factor, formulation):
+    data = random_toy(seed, points=3, features=["zero_supply"]).to_dict()
+    data["vehicles"][0]["capacity"] *= factor
+    for sites, key in ((data["points"], "demand"), (data["depots"], "supply")):
+        for site in sites:
+            site[key] = [factor * amount for amount in site[key]]
+    toy = mmrlrp.read(data)
+    assert_true_front(exact(toy, formulation=formulation, resolution=0.05), values(brute_force(toy)), 0.05)

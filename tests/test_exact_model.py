@@ -1,6 +1,7 @@
 """The Pyomo models: the repairs to the paper, the tours, the size limits, and a user's own constraints."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations, pairwise, permutations
 from pathlib import Path
 
@@ -137,6 +138,19 @@ def test_tours_are_the_efficient_ones_among_all_orders(seed, features):
         lengths = {length(order) for order in permutations(subset)} - {(np.inf, np.inf)}
         efficient = [a for a in lengths if not any(b != a and b[0] <= a[0] and b[1] <= a[1] for b in lengths)]
         assert [length(tour.stops) for tour in tours] == sorted(efficient)
+
+
+def test_an_earlier_use_of_highs_with_more_threads_does_no_harm():
+    def after_it():
+        highs = highspy.Highs()
+        highs.silent()
+        highs.setOptionValue("threads", 3)
+        highs.addVariable()
+        highs.run()
+        return optimum(build_model(on_a_line([[5]], [1])), "cost")
+
+    with ThreadPoolExecutor(1) as fresh:
+        assert fresh.submit(after_it).result() == 2
 
 
 def test_the_stated_sizes_are_those_of_the_models():

@@ -51,7 +51,8 @@ def interrupt_after(monkeypatch, waits):
 def test_boxes_hold_just_what_no_point_dominates(points):
     corners = EVERYTHING
     for point in points:
-        corners = split(corners, np.array(point, float))
+        kept, children = split(corners, np.array(point, float))
+        corners = np.vstack([corners[kept], children])
     for z in product(range(-1, 5), repeat=3):
         assert (z < corners).all(1).any() != any(all(np.less_equal(point, z)) for point in points)
     assert (corners[:, None] <= corners).all(2).sum() == len(corners)
@@ -171,10 +172,11 @@ def test_infeasible_beside_a_known_plan_is_retried_without_presolve(whole, monke
 
 def test_a_plan_reopens_a_box_wrongly_called_empty(whole):
     ledger, box = Ledger(NO_CAPS), 1.1 * np.array(whole.plans[0].values)
-    ledger.add_empty([box])
+    ledger.add_empty(box)
     assert ledger.rules_out(box)
     ledger.add_plan(whole.plans[0])
     assert not ledger.rules_out(box)
+    assert ledger.gaps.tolist() == gaps(ledger.corners, ledger.empty, ledger.caps).tolist()
 
 
 def test_too_fine_a_resolution_is_refused():

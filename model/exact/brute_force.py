@@ -15,7 +15,7 @@ from ..plan import Period, Plan, Route, Stop
 from .plain_flow import Load, Quantities, best_deliveries
 
 MOST_POINTS, MOST_ROUTINGS = 7, 10_000
-TIE_BREAK = 1e-7
+TIE_BREAK = 1e-9
 
 
 class Outing(NamedTuple):
@@ -48,7 +48,7 @@ def _routings(evaluator: Evaluator, period: int) -> Iterator[list[Outing]]:
     points = tuple(point for point in instance.points if period in active_periods(point))
     if len(points) > MOST_POINTS:
         raise InputError(f"it has more than {MOST_POINTS} points in a period")
-    orders = cache(lambda depot, group: _orders(evaluator, depot, group))
+    orders = cache(lambda depot, group: _orders(evaluator, evaluator.depots[depot], group))
 
     def extend(waiting: tuple[Point, ...], used: Counter[Vehicle]) -> Iterator[list[Outing]]:
         if not waiting:
@@ -59,7 +59,7 @@ def _routings(evaluator: Evaluator, period: int) -> Iterator[list[Outing]]:
             (waiting[0], *more) for size in range(len(waiting)) for more in combinations(waiting[1:], size)
         ]
         for group, depot, vehicle in product(groups, instance.depots, idle):
-            if tours := orders(depot, group):
+            if tours := orders(depot.id, group):
                 rest = tuple(point for point in waiting if point not in group)
                 for others in extend(rest, used + Counter([vehicle])):
                     yield [Outing(Load(period, depot, vehicle, group), tours), *others]
@@ -92,9 +92,10 @@ def _plans(evaluator: Evaluator, outings: list[Outing]) -> Iterator[Plan]:
 
 
 def _deliveries(instance: Instance, loads: list[Load]) -> list[Quantities]:
-    cheapest = best_deliveries(instance, loads, per_unit=1.0, per_disutility=TIE_BREAK)
-    fairest = best_deliveries(instance, loads, per_unit=TIE_BREAK, per_disutility=1.0)
-    if cheapest == fairest or instance.whole_units:
+    typical = max(max(point.backlog, *point.demand) for point in instance.points)
+    cheapest = best_deliveries(instance, loads, per_unit=1.0, per_disutility=TIE_BREAK * typical)
+    fairest = best_deliveries(instance, loads, per_unit=TIE_BREAK, per_disutility=typical)
+    if instance.whole_units or all(math.isclose(q, fairest[key]) for key, q in cheapest.items()):
         return [cheapest, fairest]
     blends = [
         {key: q + share * (fairest[key] - q) for key, q in cheapest.items()} for share in (1 / 3, 2 / 3)

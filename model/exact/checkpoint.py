@@ -35,7 +35,8 @@ class Checkpoint:
             return False
         self.seeded |= details.seeded
         boxes = np.array(details.empty_boxes, dtype=float)
-        ledger.add_empty(np.where(np.isnan(boxes), np.inf, boxes))
+        for box in np.where(np.isnan(boxes), np.inf, boxes):
+            ledger.add_empty(box)
         for plan in front.plans:
             ledger.add_plan(plan)
         return True

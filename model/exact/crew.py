@@ -15,7 +15,7 @@ from .errors import SolverError
 from .ledger import Ledger
 
 SECONDS_BETWEEN_REPORTS = 0.5
-GRACE_SECONDS = 1.0  # for a stopped search to hand in what it has
+GRACE_SECONDS = 3.0  # for a stopped search to hand in what it has
 
 
 class Finding(NamedTuple):
@@ -37,7 +37,7 @@ class Crew:
         self.ledger, self.settings, self.clock, self.checkpoint = ledger, settings, clock, checkpoint
         self.searches = 0
         self.failed: list[np.ndarray] = []
-        self._running: dict[Future[Finding], Task] = {}
+        self._running: dict[Future[Finding], tuple[Task, int]] = {}
         self._reported_at, self._saved_searches = -math.inf, -1
         self._pool = ThreadPoolExecutor(settings.workers)
 
@@ -45,8 +45,8 @@ class Crew:
         return bool(self._running)
 
     def taken(self) -> np.ndarray:
-        """The boxes that need no search: empty, being searched, or given up."""
-        return np.vstack([self.ledger.empty, *self.failed, *(task.box for task in self._running.values())])
+        """The boxes that are being searched, or have been given up."""
+        return np.reshape([*self.failed, *(task.box for task, _ in self._running.values())], (-1, 3))
 
     def work(self, propose: Callable[[], Task | None], status: Callable[[], str]) -> None:
         """Run the tasks proposed until there are none or the clock stops. Ctrl-C stops the clock."""
@@ -56,7 +56,7 @@ class Crew:
                 if not self._running or self.clock.remaining() < -GRACE_SECONDS:
                     return
                 for future in wait(self._running, SECONDS_BETWEEN_REPORTS, FIRST_COMPLETED).done:
-                    self._record(self._running.pop(future), future)
+                    self._record(future, *self._running.pop(future))
                 self._report(status)
             except KeyboardInterrupt:
                 self.clock.interrupt()
@@ -67,9 +67,9 @@ class Crew:
 
     def _start(self, propose: Callable[[], Task | None]) -> None:
         while len(self._running) < self.settings.workers and not self.clock.stopped() and (task := propose()):
-            self._running[self._pool.submit(task.run)] = task
+            self._running[self._pool.submit(task.run)] = task, self.ledger.plans_added
 
-    def _record(self, task: Task, future: Future[Finding]) -> None:
+    def _record(self, future: Future[Finding], task: Task, plans_before: int) -> None:
         self.searches += 1
         try:
             plan, empty = future.result()
@@ -77,10 +77,11 @@ class Crew:
             self.settings.notice(f"A region stays open: {str(error) or 'out of memory'}.")
             self.failed.append(task.box)
             return
-        self.ledger.add_empty([empty])
+        self.ledger.add_empty(empty)
         if plan:
             self.ledger.add_plan(plan)
-        if not self.ledger.has_answered(task.box) and not self.clock.stopped():
+        # With no new plan and no proof, the same box would be proposed for ever.
+        if self.ledger.plans_added == plans_before and not self.ledger.rules_out(task.box):
             self.failed.append(task.box)
 
     def _report(self, status: Callable[[], str]) -> None:

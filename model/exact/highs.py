@@ -66,8 +66,7 @@ def minimize(
     if clock := effort.clock:
         highs.setOptionValue("time_limit", max(0.0, clock.remaining()))
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.stopped()))
-    highs.run()
-    status, info = highs.getModelStatus(), highs.getInfo()
+    status, info = _run(highs), highs.getInfo()
     if status in NOTHING_BELOW_CUTOFF:
         return Outcome(None, cutoff)
     if status not in ANSWERED:
@@ -118,8 +117,7 @@ class Relaxation:
         for _ in range(2):
             self._clock.check()
             highs.setOptionValue("time_limit", highs.getRunTime() + max(0.0, self._clock.remaining()))
-            highs.run()
-            status = highs.getModelStatus()
+            status = _run(highs)
             if status == Status.kInfeasible:
                 return None
             if status == Status.kOptimal:
@@ -128,7 +126,16 @@ class Relaxation:
                 return Relaxed(np.array(solution.col_value[:-1]), highs.getObjectiveValue(), weights)
             highs.clearSolver()  # A warm start can run into numerical trouble that a cold one avoids.
         self._clock.check()
-        raise SolverError(f"HiGHS ended with '{highs.modelStatusToString(status)}'")
+        raise SolverError("HiGHS could not solve a relaxation")
+
+
+def _run(highs: highspy.Highs) -> Status:
+    highs.run()
+    if highs.getModelStatus() == Status.kNotset:
+        # HiGHS keeps to the thread count that it first ran with on this thread; 0 accepts that one.
+        highs.setOptionValue("threads", 0)
+        highs.run()
+    return highs.getModelStatus()
 
 
 def _load(program: Program, costs: np.ndarray, free: np.ndarray, options: dict[str, Any]) -> highspy.Highs:

@@ -3,8 +3,6 @@
 Both are facts about the instance, whatever the resolution, caps or formulation that brought them to light.
 """
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from ..plan import Plan, Values
@@ -29,6 +27,8 @@ class Ledger:
         self.plans: list[Plan] = []
         self.empty = BELOW_ZERO
         self.corners = EVERYTHING  # of the boxes that no allowed plan dominates
+        self.gaps = np.array([np.inf])  # for each corner, the resolution to which its box is proven
+        self.plans_added = 0
 
     def allows(self, plan: Plan) -> bool:
         return bool((plan.values <= self.caps).all())
@@ -36,40 +36,36 @@ class Ledger:
     def allowed_plans(self) -> list[Plan]:
         return sorted(filter(self.allows, self.plans), key=lambda plan: plan.values)
 
-    def add_plan(self, plan: Plan) -> bool:
-        """Whether the plan was news: no known one is as good."""
+    def add_plan(self, plan: Plan) -> None:
         values, scale = np.array(plan.values), magnitude(plan.values)
         lead = (np.reshape([other.values for other in self.plans], (-1, 3)) - values) / scale
         if (lead <= SAME).all(1).any():
-            return False
-        self.plans = [other for other, beaten in zip(self.plans, (lead >= -SAME).all(1)) if not beaten] + [
-            plan
-        ]
+            return
+        self.plans = [other for other, beaten in zip(self.plans, lead.min(1) >= -SAME) if not beaten] + [plan]
+        self.plans_added += 1
         # A solver has been seen to call a region empty wrongly. A plan inside it reopens it.
-        self.empty = self.empty[~(values + GAP * scale < self.empty).all(1)]
+        if (disproven := (values + GAP * scale < self.empty).all(1)).any():
+            self.empty = np.vstack([BELOW_ZERO, self.empty[~disproven]])
+            self.gaps = gaps(self.corners, self.empty, self.caps)
         if self.allows(plan):
-            self.corners = split(self.corners, values)
-        return True
+            kept, children = split(self.corners, values)
+            open_by = np.append(self.gaps[kept], gaps(children, self.empty, self.caps))
+            self.corners, self.gaps = np.vstack([self.corners[kept], children]), open_by
 
-    def add_empty(self, boxes: Iterable[np.ndarray]) -> None:
-        for box in boxes:
-            if not self.rules_out(box):
-                self.empty = np.vstack([self.empty, box])
+    def add_empty(self, box: np.ndarray) -> None:
+        if not self.rules_out(box):
+            self.empty = np.vstack([self.empty[(self.empty > box).any(1)], box])
+            self.gaps = np.minimum(self.gaps, gaps(self.corners, box[None], self.caps))
 
     def rules_out(self, box: np.ndarray) -> bool:
         return bool((box <= self.empty).all(1).any())
-
-    def has_answered(self, box: np.ndarray) -> bool:
-        """Whether the box is known to be empty, or to hold an allowed plan."""
-        edge = box + GAP / 10 * magnitude(box)
-        return self.rules_out(box) or any((plan.values <= edge).all() for plan in self.allowed_plans())
 
     def is_proven(self, plan: Plan) -> bool:
         return all(map(self.rules_out, np.minimum(improvements(plan), self.caps)))
 
     def resolution(self) -> float:
         """The finest resolution at which the allowed plans are proven to cover the front; inf if none."""
-        return float(gaps(self.corners, self.empty, self.caps).max())
+        return float(self.gaps.max())
 
     def is_infeasible(self) -> bool:
         return not self.allowed_plans() and self.rules_out(self.caps)

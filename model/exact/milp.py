@@ -1,18 +1,23 @@
 """A compiled formulation, and the way between its solutions and plans."""
 
+import math
 from collections.abc import Callable, Iterable
+from statistics import median
 from typing import Any
 
 import numpy as np
 
 from ..evaluator import Evaluator
+from ..instance import Instance
 from ..plan import Period, Plan, Route, Stop
+from .errors import SolverError
 from .formulation import Formulation, Trip
 from .highs import Effort, minimize
 from .ledger import magnitude
 from .program import Program, compile_model
 
 NOISE = 1e-7
+TYPICAL_DEMAND = 64
 # Objectives are scaled to about this size, well clear of the solver's absolute tolerances.
 OBJECTIVE_SIZE = 1000.0
 
@@ -20,11 +25,16 @@ OBJECTIVE_SIZE = 1000.0
 class Milp:
     def __init__(self, formulation: Formulation, check_clock: Callable[[], None] = lambda: None) -> None:
         model, self.instance = formulation.model, formulation.instance
-        self.program, column_of = compile_model(model, check_clock)
+        program, column_of = compile_model(model, check_clock)
 
         def columns(variables: Iterable[Any]) -> np.ndarray:
             return np.array([column_of[id(variable)] for variable in variables], dtype=int)
 
+        goods = (model.shipped, model.delivered, model.shortage, model.budget_dual, model.deviation_dual)
+        quantities = columns(variable for family in goods for variable in family.values())
+        unit = _unit_of_goods(self.instance)
+        self.program = program.in_units(quantities[~program.integer[quantities]], unit)
+        self._delivery_unit = 1.0 if self.instance.whole_units else unit
         self.branching = [columns(family.values()) for family in formulation.branching]
         self._decode, self._encode = formulation.decode, formulation.encode
         self._evaluator = Evaluator(self.instance)
@@ -47,7 +57,8 @@ class Milp:
             for route in period.routes
             for stop in route.stops
         }
-        amounts = np.minimum([quantity[visit] for visit in self._visits], self.program.upper[self._delivered])
+        amounts = np.array([quantity[visit] for visit in self._visits]) / self._delivery_unit
+        amounts = np.minimum(amounts, self.program.upper[self._delivered])
         fixed = self._on_routes_of(plan).bounded(self._delivered, amounts, amounts)
         x = _least(fixed, np.full(3, np.inf), np.ones(3))
         return None if x is None else fixed.values(x)
@@ -67,7 +78,10 @@ class Milp:
             best = efficient
         no_shorter = fixed.bounded(self._shortage, 0.0, best[self._shortage].clip(min=0.0))
         latest = minimize(no_shorter, self._earliness, Effort()).x
-        return self._evaluator.plan(self._periods(best if latest is None else latest))
+        periods = self._periods(best if latest is None else latest)
+        if violations := self._evaluator.evaluate(periods).violations:
+            raise SolverError(f"HiGHS gave a plan that breaks a rule ({violations[0]})")
+        return self._evaluator.plan(periods)
 
     def _on_routes_of(self, plan: Plan) -> Program:
         trips = [
@@ -82,7 +96,8 @@ class Milp:
     def _periods(self, x: np.ndarray) -> list[Period]:
         amounts = x[self._delivered].round() if self.instance.whole_units else x[self._delivered]
         quantity = {
-            visit: float(f"{q:.13g}") if q > NOISE else 0.0 for visit, q in zip(self._visits, amounts)
+            visit: float(f"{q * self._delivery_unit:.13g}") if q > NOISE else 0.0
+            for visit, q in zip(self._visits, amounts)
         }
         routes: list[list[Route]] = [[] for _ in range(self.instance.periods)]
         for trip in sorted(
@@ -91,6 +106,12 @@ class Milp:
             stops = tuple(Stop(point, quantity[point, trip.period]) for point in trip.stops)
             routes[trip.period - 1].append(Route(trip.depot, trip.vehicle, stops))
         return [Period(tuple(period)) for period in routes]
+
+
+def _unit_of_goods(instance: Instance) -> float:
+    """HiGHS's tolerances are absolute, so millions of masks are counted in a larger unit: a power of 2."""
+    demands = [demand for point in instance.points for demand in point.demand if demand > 0]
+    return 2.0 ** max(0, math.ceil(math.log2(median(demands or [1]) / TYPICAL_DEMAND)))
 
 
 def _least(program: Program, limits: np.ndarray, weights: np.ndarray) -> np.ndarray | None:

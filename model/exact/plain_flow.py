@@ -12,7 +12,8 @@ from ..demand import active_periods, cumulative_need, disutility, reference_dema
 from ..instance import Depot, Instance, Point, Vehicle
 
 SOURCE, SINK = "source", "sink"
-NEGLIGIBLE = 1e-12
+# Costs are whole multiples of this, so that no rounding can make a cycle look gainful.
+COST_UNIT = 2.0**-100
 
 Quantities = dict[tuple[str, int], float]  # by point and period
 
@@ -29,7 +30,7 @@ class Edge:
     tail: Hashable
     head: Hashable
     room: float
-    cost: float
+    cost: int
 
 
 class Flow:
@@ -39,7 +40,8 @@ class Flow:
 
     def add(self, tail: Hashable, head: Hashable, room: float, cost: float = 0.0) -> Edge:
         """Returns the reverse edge, whose room is the flow sent."""
-        forward, backward = Edge(tail, head, room, cost), Edge(head, tail, 0.0, -cost)
+        units = round(cost / COST_UNIT)
+        forward, backward = Edge(tail, head, room, units), Edge(head, tail, 0.0, -units)
         self.leaving[tail].append(forward)
         self.leaving[head].append(backward)
         self.reverse |= {forward: backward, backward: forward}
@@ -53,18 +55,15 @@ class Flow:
                 self.reverse[edge].room += amount
 
     def _gainful_path(self) -> list[Edge]:
-        cost: dict[Hashable, float] = {SOURCE: 0.0}
+        cost: dict[Hashable, int] = {SOURCE: 0}
         via: dict[Hashable, Edge] = {}
         queue: deque[Hashable] = deque([SOURCE])
         while queue:
             for edge in self.leaving[node := queue.popleft()]:
-                if (
-                    edge.room > NEGLIGIBLE
-                    and cost[node] + edge.cost < cost.get(edge.head, math.inf) - NEGLIGIBLE
-                ):
+                if edge.room > 0 and cost[node] + edge.cost < cost.get(edge.head, math.inf):
                     cost[edge.head], via[edge.head] = cost[node] + edge.cost, edge
                     queue.append(edge.head)
-        path = [via[SINK]] if cost.get(SINK, 0.0) < -NEGLIGIBLE else []
+        path = [via[SINK]] if cost.get(SINK, 0) < 0 else []
         while path and path[-1].tail != SOURCE:
             path.append(via[path[-1].tail])
         return path

@@ -46,6 +46,24 @@ class Program:
         narrowed.upper[columns] = np.minimum(self.upper[columns], upper)
         return narrowed
 
+    def in_units(self, columns: np.ndarray, unit: float) -> "Program":
+        """With these columns counted in `unit`s, and each row that has them divided to match."""
+        if unit == 1:
+            return self
+        units = np.ones(len(self.lower))
+        units[columns] = unit
+        matrix = self.matrix @ sparse.diags_array(units)
+        divisors = abs(matrix[:, columns]).max(axis=1).toarray().ravel().clip(1.0, unit)
+        return replace(
+            self,
+            matrix=sparse.csr_array(sparse.diags_array(1 / divisors) @ matrix),
+            row_lower=self.row_lower / divisors,
+            row_upper=self.row_upper / divisors,
+            lower=self.lower / units,
+            upper=self.upper / units,
+            objectives=self.objectives * units,
+        )
+
 
 def compile_model(model: Any, check_clock: Callable[[], None]) -> tuple[Program, dict[int, int]]:
     """The program, and the column of each variable by its `id`."""

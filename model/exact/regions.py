@@ -11,12 +11,12 @@ def shrink(values: np.ndarray, resolution: float) -> np.ndarray:
     return np.where(values >= 1 + resolution, values / (1 + resolution), values - resolution)
 
 
-def split(corners: np.ndarray, point: np.ndarray) -> np.ndarray:
-    """These boxes less all that `point` dominates, as boxes of which none holds another."""
+def split(corners: np.ndarray, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Cut out all that `point` dominates: which boxes stay whole, and the new ones. None holds another."""
     hit = (point < corners).all(1)
     children = np.unique(np.where(np.eye(3), point, corners[hit, None]).reshape(-1, 3), axis=0)
     rivals = np.vstack([corners[~hit], children])
-    return np.vstack([corners[~hit], children[(children[:, None] <= rivals).all(2).sum(1) == 1]])
+    return ~hit, children[(children[:, None] <= rivals).all(2).sum(1) == 1]
 
 
 def gaps(corners: np.ndarray, empty: np.ndarray, caps: np.ndarray) -> np.ndarray:
@@ -24,4 +24,4 @@ def gaps(corners: np.ndarray, empty: np.ndarray, caps: np.ndarray) -> np.ndarray
     with np.errstate(invalid="ignore"):
         excess = (corners[:, None] - empty) / np.maximum(1.0, empty)
     excess[:, empty >= caps] = 0.0
-    return excess.max(2).min(1).clip(min=0.0)
+    return excess.max(2).min(1, initial=np.inf).clip(min=0.0)

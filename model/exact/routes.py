@@ -30,7 +30,7 @@ def build_routes(instance: Instance, check_clock: Callable[[], None] = lambda: N
     data = Tables(instance)
     routes = list(_candidates(data, check_clock))
     model = new_model(data)
-    model.uses = pyo.Var(range(len(routes)), domain=pyo.Binary)
+    _add_choices(model, routes)
     for add in (_add_visits, _add_fleet, _add_loads):
         check_clock()
         add(model, data, routes)
@@ -77,6 +77,10 @@ def _candidates_on(data: Tables, tour: Tour, trips: list[Trip]) -> Iterator[Cand
         yield Candidate(
             trip, lead, tour, min(data.capacity[trip.vehicle], data.supply[trip.depot, trip.period], useful)
         )
+
+
+def _add_choices(model: Model, routes: list[Candidate]) -> None:
+    model.uses = pyo.Var(range(len(routes)), domain=pyo.Binary)
 
 
 def _add_visits(model: Model, data: Tables, routes: list[Candidate]) -> None:

@@ -6,8 +6,6 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from ..errors import InputError
 from ..front import Bound, Front
 from ..instance import Instance
@@ -25,6 +23,7 @@ if TYPE_CHECKING:
 
 # Once the front is covered, proofs of single plans get this share of the time so far, or else these seconds.
 PROOF_SHARE, LEAST_PROOF_SECONDS = 0.5, 30.0
+EACH_ALONE = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
 class ExactRun:
@@ -93,7 +92,7 @@ class ExactRun:
             details["proof_seconds"] = round(self.proof_seconds, 3)
             details["proven_resolution"] = proven if math.isfinite(proven) else None
         plans = [replace(plan, proven=ledger.is_proven(plan)) for plan in plans]
-        floors = ((tuple(weights), ledger.floor(k)) for k, weights in enumerate(np.eye(3).tolist()))
+        floors = zip(EACH_ALONE, map(ledger.floor, range(3)))
         bounds = [Bound(weights, floor, "exact") for weights, floor in floors if 0 < floor < math.inf]
         return Front(self.instance, "exact", plans, complete, details, bounds)
 
@@ -112,7 +111,7 @@ class ExactRun:
             for name, cap in zip(OBJECTIVES, self.settings.caps)
             if cap < math.inf
         ]
-        if caps and not self.ledger.rules_out(np.full(3, math.inf)):
+        if caps:
             return f"it is proven that none has {' and '.join(caps)}; raise a cap"
         return (
             "it is proven that no set of routes meets the constraints. With the roads and vehicles given, "

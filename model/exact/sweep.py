@@ -37,7 +37,7 @@ class Sweep:
     def _largest_region(self) -> Task | None:
         """Searched so as to halve its gap: coarse proofs are cheap, and leave a stopped sweep a result."""
         corners, caps = self.ledger.corners, self.ledger.caps
-        open_by = gaps(corners, self.crew.taken(), caps)
+        open_by = np.minimum(self.ledger.gaps, gaps(corners, self.crew.taken(), caps))
         if open_by.max() <= self.resolution:
             return None
         resolution = self.resolution
@@ -46,7 +46,7 @@ class Sweep:
         return self._task(np.minimum(shrink(corners[open_by.argmax()], SAFETY * resolution), caps))
 
     def _next_proof(self, most_solves: float) -> Task | None:
-        taken = self.crew.taken()
+        taken = np.vstack([self.ledger.empty, self.crew.taken()])
         for box, objective in self._doubts():
             if not (box <= taken).all(1).any():
                 return self._task(box, objective, most_solves)
