@@ -26,7 +26,13 @@ OPTIONS = {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 0,
 }
-RELAXATION_OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off"}
+RELAXATION_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "presolve": "off",
+    # Perturbing costs that are all but one 0 only adds iterations.
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+}
 CAREFUL_OPTIONS = {"presolve": "off", "mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 LEAST_EXCESS = 1e4  # keeps the LP bounded when every side of its box is open
 NOTHING_BELOW_CUTOFF = (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound)

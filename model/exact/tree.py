@@ -7,6 +7,7 @@ A plane holds whichever region it was found for, so later regions pass over most
 import math
 import threading
 from collections.abc import Sequence
+from operator import le
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,9 @@ from .program import Program
 STEP = 1e-3  # An LP measures its excess over a box in this share of each side.
 FAR = 1e30  # Stands in for an open side, since 0 * inf is no number.
 WHOLE = 1e-6
-MOST_PLANES = 12
-MOST_NODES = 1_000_000
+NEAR = 20  # steps. A node whose LP has come this near the box is seldom pruned by another.
+MOST_REMEMBERED = 32
+MOST_NODES = 500_000
 
 Plane = tuple[float, float, float, float]  # weights, and the least weighted sum
 Bounds = dict[int, tuple[float, float]]
@@ -44,7 +46,7 @@ class Node:
     ) -> None:
         self.parent, self.column, self.lower, self.upper = parent, column, lower, upper
         self.planes: tuple[Plane, ...] = ()
-        self.reached: Sequence[float] = (math.inf,) * 3  # the values of the last LP solution
+        self.reached: tuple[list[float], ...] = ()  # the values of its LP solutions
         self.children: tuple[Node, ...] = ()
 
     def bounds(self) -> Bounds:
@@ -111,6 +113,7 @@ class Diver:
         steps = np.where(np.isfinite(box), STEP * magnitude(box), 0.0)
         self.relaxation.aim(box, steps)
         self.sides, self.steps = np.minimum(box, FAR).tolist(), steps.tolist()
+        self.near = (box + NEAR * steps).tolist()
         stack, least, found = [Visit(self.tree.root, -math.inf)], FAR, None
         last_solve = self.solves + most_solves
         while stack and found is None and self.solves < last_solve:
@@ -132,7 +135,7 @@ class Diver:
         node = visit.node
         if (known := self._known_excess(node)) > 0:
             return known, [], None
-        if node.children and all(value <= side for value, side in zip(node.reached, self.sides)):
+        if node.children and any(all(map(le, values, self.near)) for values in node.reached):
             return known, [Visit(child, max(known, visit.excess)) for child in node.children], None
         if (relaxed := self._solve(node)) is None:
             return FAR, [], None
@@ -173,9 +176,9 @@ class Diver:
             return None
         a, b, c = weights = np.where(self.steps, relaxed.weights, 0.0).tolist()
         node.planes = ((a, b, c, float(np.dot(weights, self.sides)) + relaxed.excess), *node.planes)[
-            :MOST_PLANES
+            :MOST_REMEMBERED
         ]
-        node.reached = self.program.values(relaxed.x).tolist()
+        node.reached = (self.program.values(relaxed.x).tolist(), *node.reached)[:MOST_REMEMBERED]
         return relaxed._replace(x=relaxed.x.clip(self.lower, self.upper))
 
     def _branch(self, node: Node, relaxed: Relaxed, column: int) -> list[Visit]:
