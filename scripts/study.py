@@ -49,14 +49,14 @@ def ablation(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """What local search and the "-td" mating each add, on 4 instances: 3 seeds, 5 s a run."""
+    """What local search and the "-td" mating each add, on 4 instances: 3 seeds, 4 s a run."""
     from .studies.ablation import ablate
     from .studies.grid import INSTANCES, ONE_OF_EACH_FAMILY, matching
 
     names = matching(INSTANCES, only) if only else ONE_OF_EACH_FAMILY
     with running(out, workers, scheduler) as runner:
         _publish(
-            ablate(runner, names, data, seeds or (1 if quick else 3), time_limit or (2 if quick else 5)), out
+            ablate(runner, names, data, seeds or (1 if quick else 3), time_limit or (2 if quick else 4)), out
         )
 
 
@@ -70,13 +70,13 @@ def sensitivity(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Planned and simulated values for three alphas and seven gammas: 2 seeds, 60 generations."""
+    """Planned and simulated values for three alphas and seven gammas: 2 seeds, 20 generations."""
     from ..api import read
     from .studies.sensitivity import GAMMAS, QUICK_GAMMAS, study_sensitivity
 
     problem = read(instance)
     with running(out, workers, scheduler) as runner:
-        budget = seeds or (1 if quick else 2), generations or (20 if quick else 60)
+        budget = seeds or (1 if quick else 2), generations or (5 if quick else 20)
         _publish(study_sensitivity(runner, out, problem, QUICK_GAMMAS if quick else GAMMAS, *budget), out)
 
 
@@ -89,12 +89,12 @@ def case(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Maps of the fastest, cheapest and fairest Wuhan plans: 2 seeds, 200 generations."""
+    """Maps of the fastest, cheapest and fairest Wuhan plans: 2 seeds, 100 generations."""
     from .studies.case import study_case
 
     with running(out, workers, scheduler) as runner:
         _publish(
-            study_case(runner, out, seeds or (1 if quick else 2), generations or (20 if quick else 200)), out
+            study_case(runner, out, seeds or (1 if quick else 2), generations or (20 if quick else 100)), out
         )
 
 

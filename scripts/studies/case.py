@@ -78,4 +78,5 @@ def _draw_period(axes: Axes, instance: Instance, period: Period) -> None:
     for point, quantity in (stop for route in period.routes for stop in route.stops):
         axes.plot(*places[point], "o", markersize=4.5, mec="black", mfc="black" if quantity else "white")
         axes.annotate(point.removeprefix("H"), places[point], (3, 3), textcoords="offset points", fontsize=7)
+    axes.margins(0.08)
     axes.set_aspect(1 / math.cos(math.radians(places[instance.depots[0].id][1])))
