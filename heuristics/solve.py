@@ -25,7 +25,7 @@ from .racing import Race
 from .search import BudgetSpent, GenerationHook, Search
 from .warm_up import warm_up
 
-FEWEST_PLANS, MOST_PLANS, MOST_STOPS = 30, 300, 250_000
+FEWEST_PLANS, MOST_PLANS, MOST_STOPS = 30, 600, 250_000
 SECONDS_TO_DELIVER_A_STOP = 16e-6  # to evaluate it and to write it out
 MOST_TIME_FOR_DELIVERY = 0.3  # of the limit
 DEFAULT_TIME_LIMIT = 600.0

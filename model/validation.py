@@ -47,7 +47,7 @@ def field_problems(
         place, kind = finding["loc"], finding["type"]
         if kind == "extra_forbidden":
             owner = records.get(str(place[0]), root) if len(place) > 1 else root
-            yield Problem(place, "unknown key" + suggestion(str(place[-1]), owner.model_fields))
+            yield Problem(place, "unknown key" + suggestion(str([*place][-1]), owner.model_fields))
         elif kind == "missing":
             yield Problem(place, "is missing")
         else:

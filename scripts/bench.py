@@ -32,7 +32,7 @@ def bench(
     known = _benchmarks()
     if not names:
         for name, benchmark in sorted(known.items()):
-            say(f"{name:<14}{(benchmark.__doc__ or ' ').splitlines()[0]}")
+            say(f"{name:<16}{(benchmark.__doc__ or ' ').splitlines()[0]}")
         return
     for name in names:
         if name not in known:

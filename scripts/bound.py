@@ -48,7 +48,8 @@ def record_bounds(file: Path, bounded: "Front", bounds: list["Bound"]) -> "Front
 
 def _show(front: "Front") -> None:
     from ..model.bounds.targets import best_known, relative_gap
-    from ..model.plan import OBJECTIVES, SUPERLATIVES
+    from ..model.plan import OBJECTIVES
+    from .summary import show_gaps
 
     rows = []
     for weights, value, method in front.bounds:
@@ -62,6 +63,4 @@ def _show(front: "Front") -> None:
             (" + ".join(terms), f"{best:,.7g}", f"{value:,.7g}", f"{relative_gap(best, value):z.2%}", method)
         )
     show_table(("minimising", "best plan", "lower bound", "gap", "proven by"), rows)
-    for objective, word in SUPERLATIVES.items():
-        if (gap := front.gap(objective)) is not None:
-            say(f"the {word} plan is within {gap:.2%} of the optimum")
+    show_gaps(front)

@@ -3,7 +3,6 @@
 import sys
 import warnings
 from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
@@ -21,10 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.callback()(lambda: None)
 for name in COMMANDS.split():
-    if find_spec(f".{name}", __package__) is None:
-        continue
     command = getattr(import_module(f".{name}", __package__), name)
     if isinstance(command, typer.Typer):
         app.add_typer(command, name=name)

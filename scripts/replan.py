@@ -1,10 +1,11 @@
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from ..model.errors import InputError
-from .outputs import deliver, prepare
+from .outputs import deliver, prepare, time_left
 from .plan_options import FrontArgument, PlanOption
 from .terminal import notice, progress, say
 
@@ -34,6 +35,7 @@ def replan(
     max_disutility: float | None = None,
 ) -> None:
     """Carry backlog and stock forward, and solve the remaining periods, starting from the old plan."""
+    started = time.monotonic()
     from .. import api
     from ..analysis.actuals import read_actuals, write_actuals_template
     from ..analysis.plan_details import pick_checked
@@ -58,7 +60,7 @@ def replan(
     new = api.solve(
         remaining,
         method,
-        time_limit=time_limit,
+        time_limit=time_left(time_limit, started),
         generations=generations,
         seed=seed,
         workers=workers,

@@ -20,6 +20,10 @@ def show_summary(front: Front) -> None:
         )
         rows.append((word, front.number(word), *figures, "yes" if plan.proven else "no"))
     show_table(("", "plan", "time", "cost", "disutility", "demand met", "proven"), rows)
+    show_gaps(front)
+
+
+def show_gaps(front: Front) -> None:
     for objective, word in SUPERLATIVES.items():
         if (gap := front.gap(objective)) is not None:
             say(f"the {word} plan is within {gap:.2%} of the optimum")

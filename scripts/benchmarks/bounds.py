@@ -13,7 +13,7 @@ from ..studies.runs import Result
 from ..studies.table import percent
 from ..studies.tasks import warm_up
 from .protocol import Context, Run, Table
-from .published import _best_known
+from .published import best_known_costs
 
 SIZES = ("wuhan", "C1-3-5-50", "R-5-10-200", "R-7-20-1000")
 # The search stops at its target, so a target above the optimum lets a false bound show.
@@ -50,7 +50,7 @@ def bounds_library(context: Context) -> Table:
 
 def bounds_prodhon(context: Context) -> Table:
     """Lower bounds on cost against the best-known costs of Prodhon's instances."""
-    best, seconds = _best_known(context.file("prodhon/best-known.csv")), context.seconds(8)
+    best, seconds = best_known_costs(context.file("prodhon/best-known.csv")), context.seconds(8)
     runs = {
         name: _against(read(context.file(f"prodhon/{name}.dat")), {ALONE[1]: best[name]}, seconds)
         for name in context.instances([*best])

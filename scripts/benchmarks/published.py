@@ -23,7 +23,7 @@ CVRPLIB_OPTIMA = {"E-n13-k4": 247, "A-n32-k5": 784, "X-n101-k25": 27591, "X-n200
 
 def prodhon(context: Context) -> Table:
     """The cheapest plan against the best-known costs of Prodhon's location-routing instances."""
-    best_known, seconds = _best_known(context.file("prodhon/best-known.csv")), context.seconds(30)
+    best_known, seconds = best_known_costs(context.file("prodhon/best-known.csv")), context.seconds(30)
     instances = {name: read(context.file(f"prodhon/{name}.dat")) for name in context.instances([*best_known])}
     results = context.runner.results(
         {name: _cheapest(instance, seconds, context.seed) for name, instance in instances.items()}
@@ -84,7 +84,7 @@ def _all_served(*results: Result) -> bool:
     return all(result["demand_met"][0] > 1 - 1e-9 for result in results)
 
 
-def _best_known(path: Path) -> dict[str, float]:
+def best_known_costs(path: Path) -> dict[str, float]:
     try:
         rows = csv.DictReader(read_bytes(path).decode("utf-8-sig").splitlines())
         return {Path(row["file"]).stem: float(row["best_known"]) for row in rows}
