@@ -6,7 +6,7 @@ import typer
 
 from ..model.errors import InputError
 from ..model.files import ensure_writable, read_json, write_atomically
-from .terminal import notice, progress, say, show_table
+from .terminal import notice, progress, show_table
 
 if TYPE_CHECKING:
     from ..model.front import Bound, Front
