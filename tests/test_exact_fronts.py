@@ -107,6 +107,11 @@ def test_a_cap_at_the_optimum_is_met_and_one_just_below_is_refused(options):
         exact(plain, max_time=fastest.time - 5e-7, **options)
 
 
+def test_a_cap_of_zero_keeps_the_plans_that_lie_on_it():
+    rows, front = table("gaps"), exact(mmrlrp.read("gaps"), max_disutility=0)
+    assert_true_front(front, rows[rows[:, 2] == 0])
+
+
 @pytest.mark.parametrize("name", ["awkward", "gaps"])
 def test_no_delivery_could_be_less_or_later_at_no_loss(name):
     front = toy_front(name, "routes")

@@ -70,7 +70,7 @@ def test_the_shared_tree_answers_as_highs_does_alone(most_nodes, monkeypatch, wh
     milp, rng, answers = Milp(build_routes(GAPS)), np.random.default_rng(0), set()
     shared = tree.Tree(milp.program, milp.branching, Clock())
     for row in rng.choice(values(whole), 20):
-        box = np.where(rng.random(3) < 0.2, np.inf, row * rng.uniform(0.95, 1.05, 3))
+        box = np.where(rng.random(3) < 0.2, np.inf, row + np.maximum(1, row) * rng.uniform(-0.05, 0.05, 3))
         x, empty = shared.probe(box)
         for region, holds_a_plan in ((box, x is not None), (empty - 1e-3, False)):
             alone = highs.minimize(milp.program.within(region), milp.program.objectives[1], highs.Effort())
@@ -161,7 +161,7 @@ def test_highs_takes_over_where_the_trees_lp_fails(whole, monkeypatch):
     assert front.complete and values(front).min(0) == pytest.approx(values(whole).min(0))
 
 
-def test_infeasible_beside_a_known_plan_is_retried_without_presolve(whole, monkeypatch):
+def test_infeasible_beside_a_known_plan_is_retried_carefully(whole, monkeypatch):
     def hasty(program, costs, effort, cutoff, start):
         return highs.minimize(program, costs, effort, cutoff, start) if effort.careful else (None, cutoff)
 

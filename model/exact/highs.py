@@ -16,6 +16,8 @@ OPTIONS = {
     "output_flag": False,
     "threads": 1,
     "mip_rel_gap": 0.0,
+    # Presolve takes longer than it saves on these models, and has called feasible ones infeasible.
+    "presolve": "off",
     # Most searches are proofs, in which these only take time.
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
@@ -33,7 +35,7 @@ RELAXATION_OPTIONS = {
     # Perturbing costs that are all but one 0 only adds iterations.
     "dual_simplex_cost_perturbation_multiplier": 0.0,
 }
-CAREFUL_OPTIONS = {"presolve": "off", "mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
+CAREFUL_OPTIONS = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 LEAST_EXCESS = 1e4  # keeps the LP bounded when every side of its box is open
 NOTHING_BELOW_CUTOFF = (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound)
 ANSWERED = (Status.kOptimal, Status.kInterrupt, Status.kTimeLimit)

@@ -13,7 +13,7 @@ def shrink(values: np.ndarray, resolution: float) -> np.ndarray:
 
 def split(corners: np.ndarray, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Cut out all that `point` dominates: which boxes stay whole, and the new ones. None holds another."""
-    hit = (point < corners).all(1)
+    hit = (corners - point).min(1) > 0
     children = np.unique(np.where(np.eye(3), point, corners[hit, None]).reshape(-1, 3), axis=0)
     rivals = np.vstack([corners[~hit], children])
     return ~hit, children[(children[:, None] <= rivals).all(2).sum(1) == 1]

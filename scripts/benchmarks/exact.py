@@ -47,7 +47,7 @@ def exact(context: Context) -> Table:
         slow = _timed(read("six"), limit, seeded=False, formulation="arcs")
         results |= context.runner.results({f"six, arcs, unseeded, {limit} s allowed": slow})
     rows = [(name, *_sweep_cells(run), run["megabytes"], run["cost"]) for name, run in results.items()]
-    note = "Peak memory is that of the process, over this run and those before it."
+    note = "A front is complete before the proofs begin. Peak memory counts the process's earlier runs too."
     return Table(f"Exact, {WORKERS} workers", ("run", *SWEEP_COLUMNS, "peak MB", "least cost"), rows, [note])
 
 
