@@ -1,7 +1,6 @@
 """The public face: read, solve, evaluate, compare."""
 
 import math
-import os
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -13,7 +12,7 @@ from .model.front import Front
 from .model.front_file import read_front
 from .model.instance import Instance
 from .model.plan import Plan
-from .model.settings import Progress, Settings, silent
+from .model.settings import Progress, Settings, available_cores, silent
 
 if TYPE_CHECKING:
     from .analysis.comparison import Comparison
@@ -67,7 +66,7 @@ def solve(
         time_limit=time_limit,
         generations=generations,
         seed=seed,
-        workers=_available_cores() if workers is None else workers,
+        workers=available_cores() if workers is None else workers,
         minimize=minimize,
         caps=(time, cost, disutility),
         resolution=resolution,
@@ -90,7 +89,3 @@ def compare(*fronts: Front) -> "Comparison":
     from .analysis.comparison import compare_fronts
 
     return compare_fronts(fronts)
-
-
-def _available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

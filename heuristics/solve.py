@@ -40,7 +40,7 @@ def solve_heuristic(
     started = time.monotonic()
     data = to_arrays(instance)
     refuse_infeasible(instance, data)
-    algorithm = _algorithm(settings)
+    algorithm = chosen_algorithm(settings)
     started += _seconds_compiling(settings, bool(seeds))
     settings = _with_default_budget(settings, data)
     evaluator = Evaluator(instance)
@@ -100,7 +100,7 @@ def _details(search: Search, seconds: float) -> dict[str, Any]:
     return {key: value for key, value in details.items() if value is not None}
 
 
-def _algorithm(settings: Settings) -> Callable[[Search], None]:
+def chosen_algorithm(settings: Settings) -> Callable[[Search], None]:
     if settings.method in ("moead", "nsga2"):
         require_extra("pymoo", "baselines", f"--method {settings.method}")
         from .pymoo_baselines import run_moead, run_nsga2

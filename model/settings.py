@@ -1,6 +1,7 @@
 """What a solver is asked to do."""
 
 import math
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +19,10 @@ Progress = Callable[[str], None]
 
 def silent(message: str) -> None:
     """The progress callback of a caller who wants none."""
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)

@@ -27,12 +27,12 @@ TimeLimit = Annotated[float | None, typer.Option(min=0.01, max=1e8, help="Second
 @contextmanager
 def running(out: Path, workers: int | None, scheduler: str | None) -> Iterator["Runner"]:
     """A runner that stores into `out`. The command exits 1 if a run failed, and 130 on Ctrl-C."""
-    from ...api import _available_cores
     from ...model.files import ensure_writable
+    from ...model.settings import available_cores
     from .runner import Runner
 
     ensure_writable(out)
-    runner = Runner(out / "runs", workers or _available_cores(), scheduler)
+    runner = Runner(out / "runs", workers or available_cores(), scheduler)
     try:
         yield runner
     except KeyboardInterrupt:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...heuristics.candidate import to_periods
 from ...heuristics.search import BudgetSpent, Search
-from ...heuristics.solve import MOST_PLANS, _algorithm
+from ...heuristics.solve import MOST_PLANS, chosen_algorithm
 from ...model.arrays import to_arrays
 from ...model.evaluator import Evaluator
 from ...model.instance import Instance
@@ -28,7 +28,7 @@ def search_with_history(instance: Instance, method: str, seed: int, generations:
     settings = Settings(method, generations=generations, seed=seed, local_search=False)
     search = Search(to_arrays(instance), settings, 3 * MOST_PLANS, remember)
     with closing(search), suppress(BudgetSpent):
-        _algorithm(settings)(search)
+        chosen_algorithm(settings)(search)
     _audit_best_plans(instance, search)
     return {"values": search.archive.values.tolist(), "evaluations": search.evaluations, "history": history}
 
