@@ -1,6 +1,5 @@
 """The one best plan in an objective, with ties broken by the other two in their usual order."""
 
-import math
 from collections.abc import Callable
 from functools import partial
 
@@ -54,6 +53,5 @@ class Lexicographic:
     def _status(self) -> str:
         best, stage = self.best(), self._open_stage()
         objective = stage[0] if stage else self.order[0]
-        return (
-            f"minimising {OBJECTIVES[objective]}, at most {best.values[objective] if best else math.inf:,.6g}"
-        )
+        known = f", known to be at most {best.values[objective]:,.6g}" if best else ""
+        return f"minimising {OBJECTIVES[objective]}{known}"
