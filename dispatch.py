@@ -13,6 +13,8 @@ from .model.plan import OBJECTIVES, Plan
 from .model.settings import Settings
 
 SEEDING_GENERATIONS, SEEDING_GENERATIONS_FOR_ONE_PLAN = 60, 8
+# On the smallest instances a longer search for seeds costs more than it saves the sweep.
+FEW_VISITS, SEEDING_GENERATIONS_FOR_FEW_VISITS = 12, 15
 SEEDING_SHARE_OF_TIME = 0.2
 
 
@@ -63,11 +65,17 @@ def _solve_exactly(instance: Instance, settings: Settings, start: Sequence[Plan]
     from .model.exact.solve import refuse_oversized_exact, solve_exact
 
     refuse_oversized_exact(instance, settings)
-    refuse_infeasible(instance, to_arrays(instance))
+    arrays = to_arrays(instance)
+    refuse_infeasible(instance, arrays)
     if not seeded:
         return solve_exact(instance, settings, start)
     limit = settings.time_limit
-    generations = SEEDING_GENERATIONS_FOR_ONE_PLAN if settings.minimize else SEEDING_GENERATIONS
+    if settings.minimize:
+        generations = SEEDING_GENERATIONS_FOR_ONE_PLAN
+    elif arrays.active.sum() <= FEW_VISITS:
+        generations = SEEDING_GENERATIONS_FOR_FEW_VISITS
+    else:
+        generations = SEEDING_GENERATIONS
     brief = replace(
         settings,
         generations=generations if settings.generations is None else settings.generations,
