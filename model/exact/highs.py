@@ -1,4 +1,4 @@
-"""The one file that knows HiGHS. Solvers share nothing and release the GIL, so threads run abreast."""
+"""The exact method's one file that knows HiGHS. Solvers share nothing and release the GIL."""
 
 import math
 from dataclasses import replace
