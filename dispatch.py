@@ -57,8 +57,9 @@ def _solve_heuristically(instance: Instance, settings: Settings, start: Sequence
 
 
 def _after(seconds: float, settings: Settings) -> Settings:
-    """The settings with `seconds` of the time limit spent."""
-    return replace(settings, time_limit=settings.time_limit and max(1e-3, settings.time_limit - seconds))
+    """The settings with `seconds` of the time limit spent, but never more than half of it."""
+    limit = settings.time_limit
+    return replace(settings, time_limit=limit and max(limit / 2, limit - seconds))
 
 
 def _solve_exactly(instance: Instance, settings: Settings, start: Sequence[Plan], seeded: bool) -> Front:

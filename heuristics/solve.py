@@ -28,6 +28,7 @@ from .warm_up import warm_up
 FEWEST_PLANS, MOST_PLANS, MOST_STOPS = 30, 600, 250_000
 SECONDS_TO_DELIVER_A_STOP = 16e-6  # to evaluate it and to write it out
 MOST_TIME_FOR_DELIVERY = 0.3  # of the limit
+SHORTEST_SEARCH = 0.3  # seconds; loading alone can use up a very short limit
 DEFAULT_TIME_LIMIT = 600.0
 
 
@@ -78,7 +79,8 @@ def _set_alarm(search: Search, size: int, started: float) -> tuple[int, threadin
     seconds_a_plan = search.data.need.size * SECONDS_TO_DELIVER_A_STOP
     affordable = int(np.clip(MOST_TIME_FOR_DELIVERY * limit / seconds_a_plan, 3, size))
     reserve = seconds_a_plan * (1 if search.settings.minimize else affordable)
-    alarm = threading.Timer(started + limit - reserve - time.monotonic(), search.stop, ["time limit"])
+    left = max(started + limit - reserve - time.monotonic(), min(limit, SHORTEST_SEARCH))
+    alarm = threading.Timer(left, search.stop, ["time limit"])
     alarm.daemon = True
     if limit:
         alarm.start()
