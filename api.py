@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from .model.errors import InputError
 from .model.evaluator import Evaluation, Evaluator
 from .model.front import Front
-from .model.front_file import read_front
+from .model.front_reader import read_front
 from .model.instance import Instance
 from .model.plan import Plan
 from .model.settings import Progress, Settings, available_cores, silent
@@ -56,7 +56,7 @@ def solve(
     `checkpoint` is a file in which that sweep saves its progress and from which it resumes. `progress` is
     called with passing status lines and `notice` with lasting ones. Ctrl-C returns the plans found so far.
     """
-    from .dispatch import run
+    from .method_choice import run
 
     time, cost, disutility = (
         math.inf if cap is None else cap for cap in (max_time, max_cost, max_disutility)

@@ -1,1 +1,1 @@
-"""Indicators, comparison, simulation, figures and the report."""
+"""For researchers: indicators, comparison, validation and figures."""

@@ -10,7 +10,7 @@ from ..instances.library import library_front, library_names
 from ..instances.tables.table import read_table
 from ..model.errors import InputError, InputWarning, suggestion
 from ..model.front import Front
-from ..model.front_file import read_front
+from ..model.front_reader import read_front
 from ..model.plan import OBJECTIVES
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")

@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..api import solve
+from ..method_choice import run
 from ..model.errors import InputError
 from ..model.evaluator import TOLERANCE, Evaluator
-from ..model.exact.arcs import build_arcs
 from ..model.exact.brute_force import brute_force
-from ..model.exact.ledger import GAP
 from ..model.exact.milp import Milp
-from ..model.exact.size import choose_formulation
+from ..model.exact.proof_archive import GAP
+from ..model.formulations.arcs import build_arcs
+from ..model.formulations.size import choose_formulation
 from ..model.front import Front
 from ..model.instance import Instance
 from ..model.plan import OBJECTIVES
-from ..model.settings import FORMULATIONS, Progress, Settings, silent
+from ..model.settings import FORMULATIONS, Progress, Settings, available_cores, silent
 from .indicators import best_gaps, covering_resolution, dominating
 
 PASS, FAIL, UNDECIDED = "pass", "FAIL", "undecided"
@@ -72,9 +72,10 @@ def _front(instance: Instance, subject: str, time_limit: float) -> Front:
     if subject == BRUTE_FORCE:
         return Front(instance, subject, brute_force(instance))
     if subject == HEURISTIC:
-        front = solve(instance, "picea-g-td", generations=HEURISTIC_GENERATIONS, time_limit=time_limit)
+        settings = Settings("picea-g-td", time_limit, HEURISTIC_GENERATIONS, workers=available_cores())
     else:
-        front = solve(instance, "exact", formulation=subject, seeded=False, time_limit=time_limit)
+        settings = Settings("exact", time_limit, workers=available_cores(), formulation=subject)
+    front = run(instance, settings, (), seeded=False)
     if front.details.get("stopped") == "Ctrl-C":
         raise KeyboardInterrupt
     return front

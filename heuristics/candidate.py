@@ -9,15 +9,15 @@ import numpy as np
 from ..model.arrays import Arrays
 from ..model.instance import Instance
 from ..model.plan import Period, Route, Stop
-from .kernels.chromosome import Chromosomes
-from .kernels.tours import MISSING_ROADS, empty_tours, score
+from .paper_form.chromosome import Chromosomes
+from .tours import MISSING_ROADS, empty_tours, score
 
 MISSING_ROAD_PENALTY = 1e15
 
 
 @dataclass(eq=False, slots=True)
 class Candidate:
-    tours: np.ndarray  # see kernels.tours
+    tours: np.ndarray  # see tours.py
     quantity: np.ndarray  # [period, point]
     values: np.ndarray  # time, cost, disutility; huge if a missing road is used, so that any plan beats it
     feasible: bool

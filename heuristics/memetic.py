@@ -8,18 +8,18 @@ import numpy as np
 from ..model.arrays import Arrays
 from ..model.plan import Values
 from .candidate import Candidate, open_depots, scored
-from .deliveries import COST, DISUTILITY, Dispatcher
-from .depot_choice import DepotChoice
-from .kernels.anneal import Schedule
-from .kernels.flow import Deliveries
-from .kernels.market import Outlook
-from .kernels.tours import empty_tours
-from .router import NEIGHBOURS, Brief, Router
+from .deliveries.allocator import COST, DISUTILITY, Allocator
+from .deliveries.flow import Deliveries
+from .routing.anneal import Schedule
+from .routing.depot_choice import DepotChoice
+from .routing.market import OtherPeriods
+from .routing.router import NEIGHBOURS, Router, Subproblem
+from .tours import empty_tours
 
 FLEXIBILITIES = (0.0, 0.0, 0.25, 0.5, 1.0, 3.0)
 
 
-class Task(NamedTuple):
+class ChildTask(NamedTuple):
     """One child's work. Weights are on (time, cost, disutility) in their own units."""
 
     weights: np.ndarray
@@ -39,10 +39,10 @@ class MemeticBreeder:
 
     def __init__(self, data: Arrays, caps: Values, halt: np.ndarray) -> None:
         self.data, self.caps = data, caps
-        self.dispatcher, self.router = Dispatcher(data), Router(data, halt)
-        self._stops, self._fair_shares = data.active.sum(1), self.dispatcher.pooled()
+        self.allocator, self.router = Allocator(data), Router(data, halt)
+        self._stops, self._fair_shares = data.active.sum(1), self.allocator.pooled()
 
-    def work(self, task: Task) -> list[Candidate]:
+    def work(self, task: ChildTask) -> list[Candidate]:
         rng = np.random.default_rng(task.seed)
         if task.first is None:
             found = [self.completed(empty_tours(*self.data.need.shape), task, rng)]
@@ -52,22 +52,20 @@ class MemeticBreeder:
             found = self._improved(*self._crossed(task.first, task.second, rng), task, rng)
         return found + self._within_caps(found[-1])
 
-    def completed(self, tours: np.ndarray, task: Task, rng: np.random.Generator) -> Candidate:
+    def completed(self, tours: np.ndarray, task: ChildTask, rng: np.random.Generator) -> Candidate:
         """Make empty or outdated tours whole, expecting the other periods to share their supply fairly."""
         nothing = np.zeros(tours.shape)
-        outlook = Outlook(
-            Deliveries(self._fair_shares, nothing, nothing), self.dispatcher.worth(task.weights), 0.0
+        others = OtherPeriods(
+            Deliveries(self._fair_shares, nothing, nothing), self.allocator.worth(task.weights), 0.0
         )
         for period, tour in enumerate(tours):
-            brief = self._brief(period, task, outlook)
+            subproblem = self._subproblem(period, task, others)
             if tour["point"][0] < 0:
-                brief = brief._replace(paid=self._depot_choice(brief, rng).first())
+                subproblem = subproblem._replace(paid=self._depot_choice(subproblem, rng).first())
             self.router.improve(
-                tour, brief, _schedule(task.effort * self._stops[period], task.effort, 0, rng)
+                tour, subproblem, _schedule(task.effort * self._stops[period], task.effort, 0, rng)
             )
-        return scored(
-            self.data, tours, self.dispatcher.solve(tours, task.weights, self._fair_shares).quantity
-        )
+        return scored(self.data, tours, self.allocator.solve(tours, task.weights, self._fair_shares).quantity)
 
     def _crossed(
         self, first: Candidate, second: Candidate | None, rng: np.random.Generator
@@ -80,10 +78,10 @@ class MemeticBreeder:
         return tours, quantity
 
     def _improved(
-        self, tours: np.ndarray, guess: np.ndarray, task: Task, rng: np.random.Generator
+        self, tours: np.ndarray, guess: np.ndarray, task: ChildTask, rng: np.random.Generator
     ) -> list[Candidate]:
         """Change a period at a time, keeping each change that the exact deliveries confirm."""
-        deliveries = self.dispatcher.solve(tours, task.weights, guess)
+        deliveries = self.allocator.solve(tours, task.weights, guess)
         current = scored(self.data, tours, deliveries.quantity)
         found = [current]
         reworked = rng.permutation(len(tours))[: None if task.every_period else rng.geometric(0.6)]
@@ -98,55 +96,65 @@ class MemeticBreeder:
                 tours[period], guess[period] = donor.tours[period], donor.quantity[period]
             if tours[period].tobytes() == current.tours[period].tobytes():
                 continue
-            new_deliveries = self.dispatcher.solve(tours, task.weights, guess)
+            new_deliveries = self.allocator.solve(tours, task.weights, guess)
             found.append(scored(self.data, tours, new_deliveries.quantity))
             if (task.explore and step == 0) or task.weights @ (found[-1].values - current.values) <= 0:
                 current, deliveries = found[-1], new_deliveries
         return [*(candidate for candidate in found if candidate is not current), current]
 
     def _rework(
-        self, tours: np.ndarray, period: int, deliveries: Deliveries, task: Task, rng: np.random.Generator
+        self,
+        tours: np.ndarray,
+        period: int,
+        deliveries: Deliveries,
+        task: ChildTask,
+        rng: np.random.Generator,
     ) -> None:
         flexibility = FLEXIBILITIES[rng.integers(len(FLEXIBILITIES))]
-        brief = self._brief(
-            period, task, Outlook(deliveries, self.dispatcher.worth(task.weights), flexibility)
+        subproblem = self._subproblem(
+            period, task, OtherPeriods(deliveries, self.allocator.worth(task.weights), flexibility)
         )
         stops, effort = self._stops[period], task.effort
         if rng.random() < task.depot_change:
             opened = open_depots(tours[period], len(self.data.rent))
-            allowed = self._depot_choice(brief, rng).changed(opened)
-            brief = brief._replace(allowed=allowed | ~allowed.any(), paid=allowed & ~opened)
+            allowed = self._depot_choice(subproblem, rng).changed(opened)
+            subproblem = subproblem._replace(allowed=allowed | ~allowed.any(), paid=allowed & ~opened)
         elif len(tours) > 1 and rng.random() < 0.1:
             tours[period] = tours[rng.integers(len(tours))]
         elif stops > 2 * NEIGHBOURS and effort < 100 and rng.random() < 0.5:
             # Too few iterations to anneal it all are enough to anneal one district.
-            brief, effort = (
-                brief._replace(centre=int(rng.integers(tours.shape[1]))),
+            subproblem, effort = (
+                subproblem._replace(centre=int(rng.integers(tours.shape[1]))),
                 effort * stops / NEIGHBOURS,
             )
-        self.router.improve(tours[period], brief, _schedule(task.effort * stops, effort, task.kicks, rng))
+        self.router.improve(
+            tours[period], subproblem, _schedule(task.effort * stops, effort, task.kicks, rng)
+        )
 
-    def _brief(self, period: int, task: Task, outlook: Outlook) -> Brief:
+    def _subproblem(self, period: int, task: ChildTask, others: OtherPeriods) -> Subproblem:
         everywhere = np.ones(len(self.data.rent), bool)
-        return Brief(period, task.weights, self.router.survey(period, outlook), everywhere, ~everywhere)
+        return Subproblem(period, task.weights, self.router.survey(period, others), everywhere, ~everywhere)
 
-    def _depot_choice(self, brief: Brief, rng: np.random.Generator) -> DepotChoice:
+    def _depot_choice(self, subproblem: Subproblem, rng: np.random.Generator) -> DepotChoice:
         return DepotChoice(
-            brief.weights[COST] * self.data.rent, self.data.supply[brief.period], brief.market, rng
+            subproblem.weights[COST] * self.data.rent,
+            self.data.supply[subproblem.period],
+            subproblem.market,
+            rng,
         )
 
     def _redelivered(self, parent: Candidate, rng: np.random.Generator) -> list[Candidate]:
         """The same routes with their cheapest deliveries, their fairest, and some in between."""
-        cheap, fair = self.dispatcher.extremes(parent)
+        cheap, fair = self.allocator.extremes(parent)
         target = fair.values[DISUTILITY] + rng.random() * (cheap.values - fair.values)[DISUTILITY]
-        return [cheap, fair, self.dispatcher.between(cheap, fair, DISUTILITY, target)]
+        return [cheap, fair, self.allocator.between(cheap, fair, DISUTILITY, target)]
 
     def _within_caps(self, child: Candidate) -> list[Candidate]:
         """Other deliveries for a child that breaks just one cap, on cost or on disutility."""
         broken = np.flatnonzero(child.values > self.caps).tolist()
         if broken not in ([COST], [DISUTILITY]) or not child.feasible:
             return []
-        return [self.dispatcher.between(*self.dispatcher.extremes(child), broken[0], self.caps[broken[0]])]
+        return [self.allocator.between(*self.allocator.extremes(child), broken[0], self.caps[broken[0]])]
 
 
 def _schedule(iterations: float, effort: float, kicks: int, rng: np.random.Generator) -> Schedule:

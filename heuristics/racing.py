@@ -7,7 +7,7 @@ each rung of effort gets a share of the work, and only the leaders of one rung a
 import numpy as np
 
 from .candidate import Candidate, open_depots
-from .memetic import Task
+from .memetic import ChildTask
 from .search import Search
 
 EFFORTS = (15, 80, 400, 2000)
@@ -36,7 +36,7 @@ class Race:
             ranking = self._ranking()
             self._play(self._promotions(ranking, rung) if rung else self._challengers(ranking), rung)
 
-    def _challengers(self, ranking: list[bytes]) -> list[Task]:
+    def _challengers(self, ranking: list[bytes]) -> list[ChildTask]:
         """Changes to the leading plans: other depots, or a blind kick, or another leader's periods."""
         rng, tasks = self.search.rng, []
         for draw in rng.random(BATCHES[0]):
@@ -50,7 +50,7 @@ class Race:
                 tasks.append(task._replace(second=second))
         return tasks
 
-    def _promotions(self, ranking: list[bytes], rung: int) -> list[Task]:
+    def _promotions(self, ranking: list[bytes], rung: int) -> list[ChildTask]:
         """The leaders that have not yet run on this rung, and then the best plans again."""
         leaders = ranking[: PROMOTED[rung - 1]]
         rising = [key for key in ranking if self.rung[key] == rung - 1][: BATCHES[rung] // 2]
@@ -62,12 +62,12 @@ class Race:
             self.rung[key] = max(self.rung[key], rung)
         return [self._task(EFFORTS[rung], self.best[key]) for key in runners]
 
-    def _task(self, effort: float, parent: Candidate | None) -> Task:
+    def _task(self, effort: float, parent: Candidate | None) -> ChildTask:
         rng = self.search.rng
         weights = self.search.scale.steered(self.weights, rng)
-        return Task(weights, int(rng.integers(2**63)), effort, parent, every_period=True)
+        return ChildTask(weights, int(rng.integers(2**63)), effort, parent, every_period=True)
 
-    def _play(self, tasks: list[Task], rung: int) -> None:
+    def _play(self, tasks: list[ChildTask], rung: int) -> None:
         self._enter(self.search.work(tasks), rung)
         self.search.evaluations += len(tasks)
         self.search.end_generation()

@@ -12,11 +12,11 @@ from ..model.plan import OBJECTIVES
 from ..model.settings import Settings
 from .archive import Archive
 from .candidate import Candidate, Mating
-from .memetic import MemeticBreeder, Task
-from .paper_form import PaperBreeder
+from .child_tasks import founding_task, mating_task
+from .memetic import ChildTask, MemeticBreeder
+from .paper_form.breeder import PaperBreeder
+from .pareto_local_search import MOST_POINTS, ParetoLocalSearch
 from .scale import Scale
-from .tactics import founding_task, mating_task
-from .wanderer import MOST_POINTS, Wanderer
 
 DIVISIONS, PAPER_DIVISIONS = 7, 13  # of the weight lattice: populations of 36 and 105
 FEWEST_VISITS_FOR_THREADS = 30
@@ -45,7 +45,7 @@ class Search:
         self.scale = Scale(settings.caps)
         self.normalised, self.excess = self.scale.normalised, self.scale.excess
         tiny = settings.local_search and data.need.shape[1] <= MOST_POINTS
-        self._wanderer = Wanderer(self.memetic.dispatcher, self.scale.caps) if tiny else None
+        self._neighbours = ParetoLocalSearch(self.memetic.allocator, self.scale.caps) if tiny else None
         self.adopted: list[Candidate] = []
         self._latest: list[Candidate] = []
         self.evaluations, self.generation = 0, -1
@@ -66,10 +66,10 @@ class Search:
     def adopt(self, tours: np.ndarray, own: Candidate | None) -> None:
         """Start from an earlier plan: `own` if it is feasible as it stands, else its repaired tours."""
         weights = self.scale.raw(np.ones(3) / 3)
-        candidate = own or self.memetic.completed(tours, Task(weights, 0, effort=0), self.rng)
+        candidate = own or self.memetic.completed(tours, ChildTask(weights, 0, effort=0), self.rng)
         if self.settings.local_search:
-            cheap, fair = self.memetic.dispatcher.extremes(candidate)
-            candidate = self.memetic.dispatcher.between(cheap, fair, 2, candidate.values[2])
+            cheap, fair = self.memetic.allocator.extremes(candidate)
+            candidate = self.memetic.allocator.between(cheap, fair, 2, candidate.values[2])
         else:
             candidate = self.paper.adopt(candidate, self.rng)
         self.adopted.append(candidate)
@@ -100,7 +100,7 @@ class Search:
         self._count(len(children))
         return children
 
-    def work(self, tasks: Sequence[Task]) -> list[Candidate]:
+    def work(self, tasks: Sequence[ChildTask]) -> list[Candidate]:
         """Run local search tasks, the longest first, and return their children in the tasks' order."""
         results: dict[int, list[Candidate]] = {}
         periods = len(self.data.need)
@@ -132,9 +132,9 @@ class Search:
         self.scale.update(feasible, self.archive.values)
 
     def end_generation(self) -> None:
-        if self._wanderer and not self.halt[0]:
+        if self._neighbours and not self.halt[0]:
             starts = [*self._latest, *self.scale.champions]
-            self.record(self._wanderer.round(self.archive, starts, self.rng))
+            self.record(self._neighbours.round(self.archive, starts, self.rng))
         self.generation += 1
         seconds = time.monotonic() - self._started
         if self._hook:

@@ -145,7 +145,7 @@ def _judged(search: Search, evaluator: Evaluator, size: int) -> list[Plan]:
     else:
         chosen = [members[index] for index in spread(search.archive.values, size)]
     if not settings.local_search:
-        chosen = [search.memetic.dispatcher.tidied(candidate) for candidate in chosen]
+        chosen = [search.memetic.allocator.tidied(candidate) for candidate in chosen]
     plans = [evaluator.plan(to_periods(evaluator.instance, candidate)) for candidate in chosen]
     kept = non_dominated(np.array([plan.values for plan in plans]))
     return sorted((plan for plan, keep in zip(plans, kept) if keep), key=lambda plan: plan.values)

@@ -10,9 +10,9 @@ from ..model.instance import parse_instance
 from ..model.settings import NO_CAPS, Progress
 from .archive import Archive
 from .candidate import Mating
-from .memetic import MemeticBreeder, Task
-from .paper_form import PaperBreeder
-from .wanderer import Wanderer
+from .memetic import ChildTask, MemeticBreeder
+from .paper_form.breeder import PaperBreeder
+from .pareto_local_search import ParetoLocalSearch
 
 SMALLEST_INSTANCE = {
     "periods": 1,
@@ -48,10 +48,10 @@ def warm_up(local_search: bool, notice: Progress) -> bool:
     with event.install_listener("numba:compile", announcer):
         memetic = MemeticBreeder(data, NO_CAPS, np.zeros(1, np.int64))
         if local_search:
-            founders = memetic.work(Task(np.ones(3), seed=0, effort=1))
-            Wanderer(memetic.dispatcher, np.zeros(3)).round(Archive(1), founders, rng)
+            founders = memetic.work(ChildTask(np.ones(3), seed=0, effort=1))
+            ParetoLocalSearch(memetic.allocator, np.zeros(3)).round(Archive(1), founders, rng)
         else:
             paper = PaperBreeder(data)
             first, second = paper.founders(2, rng)
-            memetic.dispatcher.tidied(paper.children([Mating(first, second)], rng)[0])
+            memetic.allocator.tidied(paper.children([Mating(first, second)], rng)[0])
     return announcer.announced

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ..model.errors import InputError, suggestion
 from ..model.files import write_atomically
-from ..model.front import Front
-from ..model.front_file import front_to_dict, parse_front
+from ..model.front import Front, front_to_dict
+from ..model.front_reader import parse_front
 from ..model.instance import Instance
 from .random_toy import random_toy
 from .reading import DATA

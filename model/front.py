@@ -1,17 +1,22 @@
 """A Pareto front: plans, the instance that they solve, and what is proven about them."""
 
+import csv
+import io
+import json
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .errors import InputError
+from .files import write_atomically
 from .instance import Instance
 from .plan import OBJECTIVES, SUPERLATIVES, Plan, Values
 
 if TYPE_CHECKING:
     import pandas as pd
 
+FORMAT = 1
 COLUMNS = ("plan", *OBJECTIVES, "demand_met", "proven")
 
 
@@ -53,8 +58,6 @@ class Front:
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write front.json and front.csv into a folder."""
-        from .front_file import write_front
-
         write_front(self, Path(folder))
 
     def pick(self, choice: str | int) -> Plan:
@@ -94,3 +97,26 @@ class Front:
             for plan in self.plans
         ]
         return [(max(row), sum(row)) for row in scaled]
+
+
+def front_to_dict(front: Front) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "method": front.method,
+        "complete": front.complete,
+        "details": front.details,
+        "bounds": [bound._asdict() for bound in front.bounds],
+        "instance": front.instance.to_dict(),
+        "plans": [plan.to_dict() for plan in front.plans],
+    }
+
+
+def write_front_json(front: Front, path: Path) -> None:
+    write_atomically(path, json.dumps(front_to_dict(front), ensure_ascii=False, separators=(",", ":")) + "\n")
+
+
+def write_front(front: Front, folder: Path) -> None:
+    write_front_json(front, folder / "front.json")
+    table = io.StringIO()
+    csv.writer(table, lineterminator="\n").writerows([COLUMNS, *front.rows()])
+    write_atomically(folder / "front.csv", table.getvalue())

@@ -19,7 +19,7 @@ def bound(
     """Prove how far a front's best plans can be from the optimum, and record that in the front."""
     from ..model.bounds.prove import prove_bounds
     from ..model.bounds.targets import refuse_false_values, usual_targets
-    from ..model.front_file import front_path, read_front
+    from ..model.front_reader import front_path, read_front
 
     file = front_path(front)
     stored = read_front(file)
@@ -34,7 +34,7 @@ def bound(
 def record_bounds(file: Path, bounded: "Front", bounds: list["Bound"]) -> "Front":
     """Change only the bounds, in the file as it is now: another run may have replaced it meanwhile."""
     from ..model.bounds.targets import strongest
-    from ..model.front_file import parse_front
+    from ..model.front_reader import parse_front
 
     data = read_json(file)
     current = parse_front(data, str(file))

@@ -9,7 +9,7 @@ from .terminal import say
 def check(front: Annotated[Path, typer.Argument(help="A front.json, or its folder.")]) -> None:
     """Re-evaluate every plan; exit 1 and name the broken rule if one fails."""
     from ..model.evaluator import Evaluator
-    from ..model.front_file import read_front
+    from ..model.front_reader import read_front
 
     stored = read_front(front)
     evaluator = Evaluator(stored.instance)

@@ -29,8 +29,8 @@ def prepare(out: Path) -> None:
 
 
 def deliver(front: "Front", out: Path, overlay: "Front | None" = None) -> None:
-    from ..analysis.report.page import write_report
-    from ..model.front_file import write_front
+    from ..model.front import write_front
+    from ..planning.report.page import write_report
     from .summary import show_summary
 
     if not front.plans:

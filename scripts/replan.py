@@ -37,9 +37,9 @@ def replan(
     """Carry backlog and stock forward, and solve the remaining periods, starting from the old plan."""
     started = time.monotonic()
     from .. import api
-    from ..analysis.actuals import read_actuals, write_actuals_template
-    from ..analysis.plan_details import pick_checked
-    from ..analysis.replanning import carried_forward, old_plan_as_start, remaining_instance
+    from ..planning.actuals import read_actuals, write_actuals_template
+    from ..planning.plan_details import pick_checked
+    from ..planning.replanning import carried_forward, old_plan_as_start, remaining_instance
 
     old = api.read_front(front)
     number, followed = pick_checked(old, plan)
@@ -77,7 +77,7 @@ def replan(
 
 
 def _new_folder(out: Path | None, front: Path) -> Path:
-    from ..model.front_file import front_path
+    from ..model.front_reader import front_path
 
     if out is None:
         raise InputError("name a folder for the new front with --out, or ask for a table with --template")
@@ -87,8 +87,8 @@ def _new_folder(out: Path | None, front: Path) -> Path:
 
 
 def _show_old_plan(start: "Front", number: int) -> None:
-    from ..analysis.plan_details import figures
     from ..api import evaluate
+    from ..planning.plan_details import figures
 
     if broken := evaluate(start.instance, start.plans[0]).violations:
         say(f"Old plan {number} no longer fits. Counting the remaining periods from 1: {broken[0]}")

@@ -21,8 +21,8 @@ def report(
     overlay: Annotated[Path | None, typer.Option(help="A second front to draw beside the first.")] = None,
 ) -> None:
     """Write one offline HTML page on which to explore a front and pick a plan."""
-    from ..analysis.report.page import write_report
-    from ..model.front_file import front_path
+    from ..model.front_reader import front_path
+    from ..planning.report.page import write_report
 
     target = out or front_path(front).parent
     if target.is_dir() or not target.suffix:
@@ -34,8 +34,8 @@ def report(
 
 
 def _read_checked(path: Path) -> "Front":
-    from ..analysis.plan_details import refuse_faulty
-    from ..model.front_file import read_front
+    from ..model.front_reader import read_front
+    from ..planning.plan_details import refuse_faulty
 
     front = read_front(path)
     refuse_faulty(front, range(1, len(front.plans) + 1), str(path))

@@ -13,9 +13,9 @@ def sheets(
     plan: PlanOption = "cheapest",
 ) -> None:
     """Write one plan's route sheets: a workbook, CSV files, a page to print, and GeoJSON."""
-    from ..analysis.plan_details import headline
-    from ..analysis.route_sheets import write_route_sheets
-    from ..model.front_file import read_front
+    from ..model.front_reader import read_front
+    from ..planning.plan_details import headline
+    from ..planning.route_sheets import write_route_sheets
 
     stored = read_front(front)
     written = write_route_sheets(stored, plan, out)

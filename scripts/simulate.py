@@ -9,7 +9,7 @@ from .plan_options import FrontArgument, PlanOption
 from .terminal import notice, say, show_table
 
 if TYPE_CHECKING:
-    from ..analysis.simulation import Simulation
+    from ..planning.simulation import Simulation
 
 FIGURES = "simulation.json"
 HEADER = ("", "promised", "as forecast", "mean", "std. dev.", "5%", "median", "95%", "worst case")
@@ -23,9 +23,9 @@ def simulate(
     out: Annotated[Path | None, typer.Option(help=f"A folder for {FIGURES}.")] = None,
 ) -> None:
     """Replay a plan against demands drawn from their intervals, and against the worst case."""
-    from ..analysis.plan_details import headline, pick_checked
-    from ..analysis.simulation import simulate_plan
-    from ..model.front_file import read_front
+    from ..model.front_reader import read_front
+    from ..planning.plan_details import headline, pick_checked
+    from ..planning.simulation import simulate_plan
 
     stored = read_front(front)
     number, chosen = pick_checked(stored, plan)

@@ -16,7 +16,7 @@ MOST_TOURS = 6_000_000
 ROUTES_OFFERED = 4
 
 
-class Trip(NamedTuple):
+class Departure(NamedTuple):
     period: int
     depot: int
     vehicle: int
@@ -64,10 +64,10 @@ class Routes(Relaxation):
         saving = (np.sort(least) * (np.arange(self.problem.active.shape[1]) < most_trips[:, None])).sum()
         return float(saving), offers
 
-    def _possible_trips(self) -> list[Trip]:
-        return [Trip(*trip) for trip in np.argwhere(self.program.columns["upper"][self.trips])]
+    def _possible_trips(self) -> list[Departure]:
+        return [Departure(*trip) for trip in np.argwhere(self.program.columns["upper"][self.trips])]
 
-    def _add_single_stops(self, trip: Trip) -> None:
+    def _add_single_stops(self, trip: Departure) -> None:
         """A start without artificial columns, whose high price would lead the first duals astray."""
         period, depot, _ = trip
         singles = 1 << np.arange(self.problem.active.shape[1])
@@ -77,7 +77,7 @@ class Routes(Relaxation):
         loads = loads.reshape(len(points), self.problem.demand.size).clip(max=self.problem.capacity[trip])
         self.program.accept(self._offer(trip, singles[points], loads))
 
-    def _best_routes(self, trip: Trip, duals: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _best_routes(self, trip: Departure, duals: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         problem, (period, depot, _) = self.problem, trip
         value = duals[self._credited(period)] + duals[self._served_once] + duals[self.loading[period, depot]]
         worthwhile = np.flatnonzero((value > 0) & (problem.demand > 0) & problem.active[period])
@@ -93,7 +93,7 @@ class Routes(Relaxation):
         loads[:, order] = carried
         return reduced, subsets, loads
 
-    def _offer(self, trip: Trip, subsets: np.ndarray, loads: np.ndarray) -> Offer:
+    def _offer(self, trip: Departure, subsets: np.ndarray, loads: np.ndarray) -> Offer:
         period, depot, _ = trip
         stops = subsets[:, None] >> np.arange(self.problem.active.shape[1]) & 1
         rows, values = zip(

@@ -1,1 +1,1 @@
-"""Pyomo formulations and the epsilon-constraint sweep."""
+"""The epsilon-constraint sweep, HiGHS and brute force."""

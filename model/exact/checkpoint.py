@@ -1,4 +1,4 @@
-"""A sweep's ledger on disk: a front file whose details list the boxes proven empty."""
+"""A sweep's archive on disk: a front file whose details list the boxes proven empty."""
 
 import math
 from pathlib import Path
@@ -8,10 +8,10 @@ from pydantic import BaseModel, ValidationError
 
 from ..errors import InputError
 from ..evaluator import Evaluator
-from ..front import Front
-from ..front_file import read_front, write_front_json
+from ..front import Front, write_front_json
+from ..front_reader import read_front
 from ..instance import Instance, Number
-from .ledger import Ledger
+from .proof_archive import ProofArchive
 
 AFRESH = "Delete this file to start afresh, or choose another --out"
 
@@ -26,7 +26,7 @@ class Checkpoint:
     def __init__(self, path: Path, instance: Instance, formulation: str, seeded: bool) -> None:
         self.path, self.instance, self.formulation, self.seeded = path, instance, formulation, seeded
 
-    def restore(self, ledger: Ledger) -> bool:
+    def restore(self, archive: ProofArchive) -> bool:
         """Whether there was a sweep to resume. A finished one is not, if it was asked for in another way."""
         if (earlier := read_checkpoint(self.path, self.instance)) is None:
             return False
@@ -36,15 +36,15 @@ class Checkpoint:
         self.seeded |= details.seeded
         boxes = np.array(details.empty_boxes, dtype=float)
         for box in np.where(np.isnan(boxes), np.inf, boxes):
-            ledger.add_empty(box)
+            archive.add_empty(box)
         for plan in front.plans:
-            ledger.add_plan(plan)
+            archive.add_plan(plan)
         return True
 
-    def save(self, ledger: Ledger, finished: bool) -> None:
-        boxes = [[None if math.isinf(side) else side for side in box] for box in ledger.empty.tolist()]
+    def save(self, archive: ProofArchive, finished: bool) -> None:
+        boxes = [[None if math.isinf(side) else side for side in box] for box in archive.empty.tolist()]
         details = {"formulation": self.formulation, "seeded": self.seeded, "empty_boxes": boxes}
-        write_front_json(Front(self.instance, "exact", ledger.plans, finished, details), self.path)
+        write_front_json(Front(self.instance, "exact", archive.plans, finished, details), self.path)
 
 
 def read_checkpoint(path: Path, instance: Instance) -> tuple[Front, _Details] | None:

@@ -13,14 +13,14 @@ from ..arrays import to_arrays
 from ..errors import InputError
 from ..feasibility import refuse_infeasible
 from ..files import write_atomically
+from ..formulations.arcs import build_arcs
+from ..formulations.common import Model
+from ..formulations.routes import build_routes
+from ..formulations.size import choose_formulation
 from ..front import Front
 from ..instance import Instance
 from ..settings import Settings
-from .arcs import build_arcs
-from .formulation import Model
-from .routes import build_routes
-from .run import ExactRun
-from .size import choose_formulation
+from .front_run import ExactRun
 from .solve import refuse_too_fine
 
 __all__ = ["build_model", "sweep_model", "write_model"]

@@ -6,24 +6,24 @@ from functools import partial
 import numpy as np
 
 from ..plan import OBJECTIVES, Plan
-from .crew import Crew, Finding, Task
-from .ledger import SAME, improvements, magnitude
+from .proof_archive import SAME, improvements, magnitude
+from .region_pool import Finding, RegionPool, RegionSearch
 
 # From a box, the objective to minimise in it, and a plan to start from
 Search = Callable[[np.ndarray, int, Plan | None], Finding]
 
 
 class Lexicographic:
-    def __init__(self, crew: Crew, objective: str) -> None:
+    def __init__(self, pool: RegionPool, objective: str) -> None:
         first = OBJECTIVES.index(objective)
-        self.crew, self.ledger = crew, crew.ledger
+        self.pool, self.archive = pool, pool.archive
         self.order = [first, *(other for other in range(3) if other != first)]
 
     def solve(self, search: Search) -> None:
-        self.crew.work(partial(self._next_stage, search), self._status)
+        self.pool.work(partial(self._next_stage, search), self._status)
 
     def best(self) -> Plan | None:
-        plans = self.ledger.allowed_plans()
+        plans = self.archive.allowed_plans()
         for objective in self.order if plans else ():
             least = min(plan.values[objective] for plan in plans)
             plans = [plan for plan in plans if plan.values[objective] <= least + SAME * max(1.0, least)]
@@ -34,21 +34,21 @@ class Lexicographic:
 
     def _open_stage(self) -> tuple[int, np.ndarray] | None:
         """The first objective in which the best plan might yet be beaten, and the box where that would be."""
-        best, box = self.best(), self.ledger.caps.copy()
+        best, box = self.best(), self.archive.caps.copy()
         if best is None:
-            return None if self.ledger.is_infeasible() else (self.order[0], box)
+            return None if self.archive.is_infeasible() else (self.order[0], box)
         for objective in self.order:
             box[objective] = improvements(best)[objective, objective]
-            if not self.ledger.rules_out(box):
+            if not self.archive.rules_out(box):
                 return objective, box
             box[objective] = best.values[objective] + SAME / 10 * magnitude(best.values)[objective]
         return None
 
-    def _next_stage(self, search: Search) -> Task | None:
-        if self.crew.is_busy() or self.crew.failed or (stage := self._open_stage()) is None:
+    def _next_stage(self, search: Search) -> RegionSearch | None:
+        if self.pool.is_busy() or self.pool.failed or (stage := self._open_stage()) is None:
             return None
         objective, box = stage
-        return Task(box, partial(search, box, objective, self.best()))
+        return RegionSearch(box, partial(search, box, objective, self.best()))
 
     def _status(self) -> str:
         best, stage = self.best(), self._open_stage()

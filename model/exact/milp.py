@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ..evaluator import Evaluator
+from ..formulations.common import ChosenRoute, Formulation
 from ..instance import Instance
 from ..plan import Period, Plan, Route, Stop
 from .errors import SolverError
-from .formulation import Formulation, Trip
 from .highs import Effort, minimize
-from .ledger import magnitude
 from .program import Program, compile_model
+from .proof_archive import magnitude
 
 NOISE = 1e-7
 TYPICAL_DEMAND = 64
@@ -85,7 +85,7 @@ class Milp:
 
     def _on_routes_of(self, plan: Plan) -> Program:
         trips = [
-            Trip(t, route.depot, route.vehicle, tuple(stop.point for stop in route.stops))
+            ChosenRoute(t, route.depot, route.vehicle, tuple(stop.point for stop in route.stops))
             for t, period in enumerate(plan.periods, 1)
             for route in period.routes
         ]

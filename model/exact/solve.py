@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
+from ..formulations.size import choose_formulation, points_by_period, route_count
 from ..front import Front
 from ..instance import Instance
 from ..plan import Plan
 from ..settings import Settings
 from .checkpoint import read_checkpoint
-from .run import ExactRun
-from .size import choose_formulation, points_by_period, route_count
+from .front_run import ExactRun
 
 if TYPE_CHECKING:
+    from ..formulations.common import Formulation
     from .clock import Clock
-    from .formulation import Formulation
 
 FINEST_RESOLUTION = 1e-4
 # The routings that a sweep at resolution 0.01 gets through in about a minute; see docs/exact.md.
@@ -29,8 +29,8 @@ def solve_exact(
     name = choose_formulation(instance, settings.formulation)
 
     def build(clock: "Clock") -> "Formulation":
-        from .arcs import build_arcs
-        from .routes import build_routes
+        from ..formulations.arcs import build_arcs
+        from ..formulations.routes import build_routes
 
         return build_arcs(instance) if name == "arcs" else build_routes(instance, clock.check)
 

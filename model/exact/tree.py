@@ -15,8 +15,8 @@ import numpy as np
 from .clock import Clock
 from .errors import Stopped
 from .highs import Relaxation, Relaxed
-from .ledger import magnitude
 from .program import Program
+from .proof_archive import magnitude
 
 STEP = 1e-3  # An LP measures its excess over a box in this share of each side.
 FAR = 1e30  # Stands in for an open side, since 0 * inf is no number.

@@ -8,10 +8,10 @@ from ...analysis.indicators import covering_resolution
 from ...api import read, solve
 from ...instances.library import library_front, library_instances, library_names, write_library_entry
 from ...instances.random_toy import FEATURES, random_toy
-from ...model.exact.size import route_count
 from ...model.exact.solve import solve_exact
-from ...model.front import Front
-from ...model.front_file import front_to_dict, parse_front
+from ...model.formulations.size import route_count
+from ...model.front import Front, front_to_dict
+from ...model.front_reader import parse_front
 from ...model.instance import Instance
 from ...model.settings import Settings
 from ..studies.runs import Result

@@ -14,7 +14,7 @@ class Trucks(NamedTuple):
     number: int
 
 
-class Trip(NamedTuple):
+class PeerRoute(NamedTuple):
     trucks: int  # which of the groups of trucks drives it
     points: list[int]
 
@@ -27,7 +27,9 @@ class Job(NamedTuple):
     cost_scale: float = 1.0
 
 
-def route(data: Arrays, job: Job, seconds: float, seed: int, start: Sequence[Trip] = ()) -> list[Trip]:
+def route(
+    data: Arrays, job: Job, seconds: float, seed: int, start: Sequence[PeerRoute] = ()
+) -> list[PeerRoute]:
     """PyVRP's best trips at its default parameters. They are overloaded if it found no others."""
     import pyvrp
     from pyvrp.stop import MaxRuntime
@@ -50,6 +52,6 @@ def route(data: Arrays, job: Job, seconds: float, seed: int, start: Sequence[Tri
     initial = pyvrp.Solution(problem, routes) if routes else None
     result = pyvrp.solve(problem, MaxRuntime(seconds), seed, collect_stats=False, initial_solution=initial)
     return [
-        Trip(found.vehicle_type(), [points[visit.idx] for visit in found if visit.is_client()])
+        PeerRoute(found.vehicle_type(), [points[visit.idx] for visit in found if visit.is_client()])
         for found in result.best.routes()
     ]

@@ -17,15 +17,15 @@ import numpy as np
 
 from ...analysis.indicators import common_scale, non_dominated
 from ...heuristics.candidate import Candidate, scored, to_periods
-from ...heuristics.deliveries import Dispatcher
-from ...heuristics.kernels.tours import empty_tours
+from ...heuristics.deliveries.allocator import Allocator
+from ...heuristics.tours import empty_tours
 from ...model.arrays import to_arrays
 from ...model.evaluator import Evaluator
 from ...model.front import Front
 from ...model.instance import Instance
 from ..studies.runs import Result
 from ..studies.tasks import summary, warm_up
-from .peer import Job, Trip, Trucks, route
+from .peer import Job, PeerRoute, Trucks, route
 
 FILL_LEVELS = (0.3, 0.55, 0.7, 0.85, 0.96)  # as shares of the depots' supply
 FEW_DEPOTS = 3  # up to here, every set of them is tried
@@ -56,7 +56,7 @@ def solve_like_a_practitioner(instance: Instance, seconds: float, seed: int) -> 
 class Script:
     def __init__(self, instance: Instance, seed: int) -> None:
         self.data, self.seed, self.rng = to_arrays(instance), seed, np.random.default_rng(seed)
-        self.dispatcher = Dispatcher(self.data)
+        self.allocator = Allocator(self.data)
         self.periods = range(instance.periods)
         self.routings: list[list[np.ndarray]] = [[] for _ in self.periods]
         self.tried: list[Candidate] = []
@@ -69,7 +69,7 @@ class Script:
         for depots, fill in policies:
             jobs = [self._job(period, depots, fill) for period in self.periods]
             tours = [self._routed(period, job, next(slices)) for period, job in enumerate(jobs)]
-            self.tried += self.dispatcher.extremes(
+            self.tried += self.allocator.extremes(
                 scored(self.data, np.array(tours), np.zeros_like(self.data.need))
             )
         values = np.array([candidate.values for candidate in self.tried])
@@ -92,7 +92,9 @@ class Script:
             routes = np.split(tour[tour["point"] >= 0], np.flatnonzero(tour["starts_route"])[1:])
             depots, numbers = np.unique([stops["depot"][0] for stops in routes], return_counts=True)
             fleet = [Trucks(int(depot), TRUCKLOAD, int(number)) for depot, number in zip(depots, numbers)]
-            start = [Trip(list(depots).index(stops["depot"][0]), stops["point"].tolist()) for stops in routes]
+            start = [
+                PeerRoute(list(depots).index(stops["depot"][0]), stops["point"].tolist()) for stops in routes
+            ]
             job = Job(self._loads(period, quantity), fleet, COST_SCALE)
             self._try(aim, period, self._routed(period, job, next(slices), start))
 
@@ -103,7 +105,7 @@ class Script:
     def _try(self, aim: int, period: int, tour: np.ndarray) -> None:
         tours = self.best[aim].tours.copy()
         tours[period] = tour
-        candidate = self.dispatcher.best(replace(self.best[aim], tours=tours), self.weights[aim])
+        candidate = self.allocator.best(replace(self.best[aim], tours=tours), self.weights[aim])
         self.tried.append(candidate)
         excess = (self.weights * (candidate.values - [best.values for best in self.best])).sum(1)
         for improved in np.flatnonzero(excess < 0):
@@ -136,7 +138,9 @@ class Script:
         loads = np.minimum(quantity / self.data.capacity[0], 1.0) * TRUCKLOAD
         return {point: int(loads[point]) for point in np.flatnonzero(self.data.active[period]).tolist()}
 
-    def _routed(self, period: int, job: Job, seconds: float, start: list[Trip] | None = None) -> np.ndarray:
+    def _routed(
+        self, period: int, job: Job, seconds: float, start: list[PeerRoute] | None = None
+    ) -> np.ndarray:
         """A new routing, which every period with the same points to visit may use."""
         stops = [
             (point, job.fleet[trucks].depot, 0, position == 0)

@@ -7,9 +7,9 @@ from statistics import median
 from typing import TYPE_CHECKING
 
 from ... import api
-from ...analysis.report.page import write_report
 from ...instances.generator import generate_instance
 from ...model.errors import InputError, require_extra
+from ...planning.report.page import write_report
 from ..terminal import progress
 from .browser import LAPTOP, chromium_path, headless_chromium, open_report
 from .protocol import Context, Table

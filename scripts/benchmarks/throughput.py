@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from ...heuristics.candidate import to_periods
-from ...heuristics.paper_form import PaperBreeder
+from ...heuristics.paper_form.breeder import PaperBreeder
 from ...heuristics.solve import solve_heuristic
 from ...instances.generator import generate_instance
 from ...model.arrays import to_arrays

@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 
 from ...analysis.front_figure import COLOURS, MARKERS
 from ...analysis.indicators import non_dominated
-from ...analysis.simulation import Simulation, simulate_plan
 from ...model.errors import InputWarning
 from ...model.instance import Instance
 from ...model.plan import OBJECTIVES, Plan
+from ...planning.simulation import Simulation, simulate_plan
 from .figures import save_figure
 from .runner import Runner
 from .runs import Result

@@ -1,0 +1,1 @@
+"""The best quantities for fixed routes, as a min-cost flow."""

@@ -1,0 +1,92 @@
+"""Children by the paper's operators alone."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...model.arrays import Arrays
+from ..candidate import Candidate, Mating
+from ..tours import MISSING_ROADS, empty_tours
+from .chromosome import LARGEST_DRAWN_SHARE, Chromosomes, Decoded, breed, decode_and_score
+
+
+class PaperBreeder:
+    def __init__(self, data: Arrays) -> None:
+        self.data = data
+        self.vehicle_type = np.repeat(np.arange(len(data.fleet)), data.fleet)
+
+    def founders(self, count: int, rng: np.random.Generator) -> list[Candidate]:
+        return self._candidates(self.random_genes(count, rng), rng)
+
+    def children(self, matings: Sequence[Mating], rng: np.random.Generator) -> list[Candidate]:
+        genes = _stacked([mating.first.genes for mating in matings])
+        mates = _stacked([mating.second.genes for mating in matings])
+        longest = max(len(self.vehicle_type), genes.points.shape[2])
+        scratch = np.empty(longest + 1, bool), np.empty(longest, np.int32)
+        breed(genes, mates, len(self.data.rent), *scratch, _kernel_seed(rng))
+        return self._candidates(genes, rng)
+
+    def adopt(self, candidate: Candidate, rng: np.random.Generator) -> Candidate:
+        return self._candidates(_stacked([self.encode(candidate)]), rng)[0]
+
+    def random_genes(self, count: int, rng: np.random.Generator) -> Chromosomes:
+        """Each member has a fill level of its own and, in each period, a set of depots of its own."""
+        (periods, points), vehicles = self.data.need.shape, len(self.vehicle_type)
+        depots = len(self.data.rent)
+
+        def permutations(length: int) -> np.ndarray:
+            return rng.permuted(
+                np.tile(np.arange(1, length + 1, dtype=np.int32), (count, periods, 1)), axis=2
+            )
+
+        opened = rng.integers(1, depots + 1, (count, periods, 1))
+        homes = np.take_along_axis(
+            permutations(depots), rng.integers(0, opened, (count, periods, vehicles)), 2
+        )
+        shares = rng.uniform(0, LARGEST_DRAWN_SHARE, (count, 1, 1)) * np.ones((periods, points))
+        return Chromosomes(permutations(vehicles), homes, permutations(points), shares, np.zeros_like(shares))
+
+    def encode(self, candidate: Candidate) -> Chromosomes:
+        """The genes that decode to a feasible plan, short of any goods that it ships in vain."""
+        periods, points = candidate.tours.shape
+        fleet = np.arange(1, len(self.vehicle_type) + 1)
+        vehicles, depots = np.zeros((2, periods, len(fleet)), np.int32)
+        order = np.zeros((periods, points), np.int32)
+        for period, tour in enumerate(candidate.tours):
+            stops = tour[tour["point"] >= 0]
+            firsts = stops[stops["starts_route"]]
+            free = [iter(fleet[self.vehicle_type == kind]) for kind in range(len(self.data.fleet))]
+            used = [next(free[kind]) for kind in firsts["vehicle"]]
+            vehicles[period] = [*used, *np.setdiff1d(fleet, used)]
+            depots[period, : len(used)] = firsts["depot"] + 1
+            idle = np.setdiff1d(np.arange(points), stops["point"])
+            order[period] = [*np.where(stops["starts_route"], -1, 1) * (stops["point"] + 1), *idle + 1]
+        shares = candidate.quantity / self.data.reference
+        return Chromosomes(vehicles, depots, order, shares, np.zeros_like(shares))
+
+    def decode(self, genes: Chromosomes, seed: int = 0) -> Decoded:
+        shape, depots = genes.points.shape, len(self.data.rent)
+        scratch = np.empty(depots), np.empty(depots, bool), np.empty(shape[2])
+        decoded = Decoded(
+            empty_tours(*shape), np.zeros(shape), np.empty((shape[0], MISSING_ROADS + 1)), *scratch
+        )
+        decode_and_score(self.data, self.vehicle_type, genes, decoded, seed)
+        return decoded
+
+    def _candidates(self, genes: Chromosomes, rng: np.random.Generator) -> list[Candidate]:
+        decoded = self.decode(genes, _kernel_seed(rng))
+        # Copies, since one archived view would keep its whole batch in memory.
+        return [
+            Candidate.from_scores(tours.copy(), quantity.copy(), scores, Chromosomes(*map(np.copy, vectors)))
+            for tours, quantity, scores, *vectors in zip(
+                decoded.tours, decoded.quantity, decoded.scores, *genes
+            )
+        ]
+
+
+def _stacked(members: Sequence[Chromosomes | None]) -> Chromosomes:
+    return Chromosomes(*map(np.array, zip(*filter(None, members), strict=True)))
+
+
+def _kernel_seed(rng: np.random.Generator) -> int:
+    return int(rng.integers(2**31))

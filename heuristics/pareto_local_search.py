@@ -1,0 +1,71 @@
+"""Pareto local search for tiny instances.
+
+Annealing a weighted sum cannot reach the plans in a front's hollows. Where exact deliveries take only
+microseconds, thousands of blind changes can.
+"""
+
+import math
+
+import numpy as np
+
+from .archive import Archive, covers
+from .candidate import Candidate, scored
+from .deliveries.allocator import DISUTILITY, Allocator
+from .routing.perturb import TrialScratch, perturb
+from .tours import MISSING_ROADS
+
+MOST_POINTS = 12
+VISITS_PER_ROUND = 15_000
+MOST_TRACED_PER_ROUND = 40
+STEP, MOST_STEPS = 0.005, 12  # along the trade-off that one set of routes offers
+
+
+class ParetoLocalSearch:
+    def __init__(self, allocator: Allocator, caps: np.ndarray) -> None:
+        self.allocator, self.data, self.caps = allocator, allocator.data, caps
+        # Tours by their ideal values, for as long as no archived plan matches those.
+        self._promising: dict[tuple[float, ...], np.ndarray] = {}
+
+    def round(self, archive: Archive, starts: list[Candidate], rng: np.random.Generator) -> list[Candidate]:
+        """New plans near the archived ones and the `starts`."""
+        pool = np.array(
+            [*self._promising.values(), *(start.tours for start in starts)], starts[0].tours.dtype
+        )
+        trials = pool[rng.integers(len(pool), size=1 + VISITS_PER_ROUND // pool[0].size)]
+        ideals = self.vary(pool, trials, int(rng.integers(2**31)))
+        hopeful = (
+            (ideals < np.inf).all(1) & (ideals <= self.caps).all(1) & ~covers(archive.values, ideals).any(0)
+        )
+        fresh = {tuple(ideals[row].round(6).tolist()): trials[row].copy() for row in np.flatnonzero(hopeful)}
+        found = []
+        for ideal in [ideal for ideal in fresh if ideal not in self._promising][:MOST_TRACED_PER_ROUND]:
+            self._promising[ideal] = fresh[ideal]
+            found += self._trade_off(fresh[ideal], archive)
+        known = np.array(list(self._promising)).reshape(-1, 3)
+        beaten = covers(archive.values, known - 1e-5).sum(0)
+        self._promising = {
+            key: tours for (key, tours), out in zip(self._promising.items(), beaten) if not out
+        }
+        return found
+
+    def vary(self, pool: np.ndarray, trials: np.ndarray, seed: int) -> np.ndarray:
+        """Change the trials in place, and return the best that each allows in every objective."""
+        data, allocator = self.data, self.allocator
+        scratch = np.empty(len(data.rent), bool), np.empty(len(data.fleet), int), np.empty(MISSING_ROADS + 1)
+        scratch = TrialScratch(*allocator.workspace(), *scratch)
+        # Each flow starts from the one before, which is usually close.
+        cheap, fair = (
+            allocator.order(weights, scratch.deliveries.quantity) for weights in allocator.extreme_weights
+        )
+        ideals = np.full((len(trials), 3), np.inf)
+        perturb(data, pool, (cheap, fair), scratch, trials, ideals, seed)
+        return ideals
+
+    def _trade_off(self, tours: np.ndarray, archive: Archive) -> list[Candidate]:
+        cheap, fair = self.allocator.extremes(scored(self.data, tours, np.zeros(tours.shape)))
+        gaps = np.abs(cheap.values - fair.values)[1:] / np.maximum(1.0, fair.values[1:])
+        steps = min(MOST_STEPS, math.ceil(gaps.min() / STEP))
+        targets = np.linspace(fair.values, cheap.values, steps + 1)[1:-1]
+        targets[:, 1] = cheap.values[1]
+        open_targets = targets[~covers(archive.values, targets).any(0), DISUTILITY]
+        return [cheap, fair, *(self.allocator.between(cheap, fair, DISUTILITY, at) for at in open_targets)]

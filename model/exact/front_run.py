@@ -1,0 +1,119 @@
+"""One exact run, from a formulation to its front."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError
+from ..front import Bound, Front
+from ..instance import Instance
+from ..plan import OBJECTIVES, Plan
+from ..settings import Settings
+from .checkpoint import Checkpoint
+from .clock import Clock
+from .errors import Stopped
+from .lexicographic import Lexicographic
+from .proof_archive import GAP, ProofArchive
+from .region_pool import RegionPool
+
+if TYPE_CHECKING:
+    from ..formulations.common import Formulation
+
+# Once the front is covered, proofs of single plans get this share of the time so far, or else these seconds.
+PROOF_SHARE, LEAST_PROOF_SECONDS = 0.5, 30.0
+EACH_ALONE = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+
+
+class ExactRun:
+    def __init__(
+        self, instance: Instance, settings: Settings, formulation: str, seeds: Sequence[Plan]
+    ) -> None:
+        self.instance, self.settings, self.formulation = instance, settings, formulation
+        self.clock, self.archive = Clock(settings.time_limit), ProofArchive(settings.caps)
+        self.checkpoint = settings.checkpoint and Checkpoint(
+            settings.checkpoint, instance, formulation, bool(seeds)
+        )
+        if self.checkpoint and self.checkpoint.restore(self.archive):
+            settings.notice(f"Resuming from {settings.checkpoint}, with {len(self.archive.plans)} plans.")
+        self.seeded = self.checkpoint.seeded if self.checkpoint else bool(seeds)
+        for plan in seeds:
+            self.archive.add_plan(replace(plan, proven=False))
+        self.proof_seconds = 0.0
+        self.pool = RegionPool(self.archive, settings, self.clock, self.checkpoint)
+        self.single = Lexicographic(self.pool, settings.minimize) if settings.minimize else None
+
+    def front(self, build: Callable[[Clock], "Formulation"], prove_all: bool = False) -> Front:
+        """`prove_all` lifts the limit on the time spent proving single plans once the front is covered."""
+        try:
+            self.settings.progress(f"building the {self.formulation} model")
+            self._search(build(self.clock), prove_all)
+        except KeyboardInterrupt:
+            self.clock.interrupt()
+        except Stopped:
+            pass
+        finally:
+            self.pool.close()
+        front = self._result()
+        if self.checkpoint:
+            self.checkpoint.save(self.archive, finished=front.complete or self.archive.is_infeasible())
+        if self.archive.is_infeasible():
+            raise InputError(self._why_infeasible(), f"{self.instance.name} has no feasible plan")
+        return front
+
+    def _search(self, formulation: "Formulation", prove_all: bool) -> None:
+        # Imported here, so that Ctrl-C during the slow import of Pyomo still returns the seeds.
+        from .epsilon_sweep import Sweep
+        from .milp import Milp
+        from .region_search import search_best
+
+        milp = Milp(formulation, self.clock.check)
+        if self.single:
+            self.single.solve(partial(search_best, milp, self.clock))
+            return
+        sweep = Sweep(self.pool, milp)
+        sweep.cover()
+        if not prove_all:
+            self.clock.stop_within(max(LEAST_PROOF_SECONDS, PROOF_SHARE * self.clock.elapsed()))
+        covered_at = self.clock.elapsed()
+        sweep.prove()
+        self.proof_seconds = self.clock.elapsed() - covered_at
+
+    def _result(self) -> Front:
+        archive, details = self.archive, self._details()
+        if self.single:
+            plans, complete = list(filter(None, [self.single.best()])), self.single.is_proven()
+            details["minimize"] = self.settings.minimize
+        else:
+            plans, proven = archive.allowed_plans(), archive.resolution()
+            complete = bool(plans) and proven <= self.settings.resolution
+            details["resolution"] = self.settings.resolution
+            details["proof_seconds"] = round(self.proof_seconds, 3)
+            details["proven_resolution"] = proven if math.isfinite(proven) else None
+        plans = [replace(plan, proven=archive.is_proven(plan)) for plan in plans]
+        floors = zip(EACH_ALONE, map(archive.floor, range(3)))
+        bounds = [Bound(weights, floor, "exact") for weights, floor in floors if 0 < floor < math.inf]
+        return Front(self.instance, "exact", plans, complete, details, bounds)
+
+    def _details(self) -> dict[str, Any]:
+        details = {"formulation": self.formulation, "seeded": self.seeded, "gap": GAP}
+        details |= {"regions": self.pool.searches, "seconds": round(self.clock.elapsed(), 3)}
+        if self.clock.interrupted:
+            details["stopped"] = "Ctrl-C"
+        elif self.clock.elapsed() >= (self.settings.time_limit or math.inf):
+            details["stopped"] = "time limit"
+        return details
+
+    def _why_infeasible(self) -> str:
+        caps = [
+            f"{name} at most {cap:,.10g}"
+            for name, cap in zip(OBJECTIVES, self.settings.caps)
+            if cap < math.inf
+        ]
+        if caps:
+            return f"it is proven that none has {' and '.join(caps)}; raise a cap"
+        return (
+            "it is proven that no set of routes meets the constraints. With the roads and vehicles given, "
+            "each point that has demand must be visited exactly once a period"
+        )

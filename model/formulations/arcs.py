@@ -1,0 +1,161 @@
+"""The paper's vehicle-indexed model, (5)-(27), with the repairs that docs/formulation.md lists."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ..instance import Instance
+from .arc_cuts import add_cuts
+from .arc_network import Network
+from .arc_timing import add_timing
+from .common import ChosenRoute, Formulation, Model, add_objectives, index_set, new_model
+
+Arc = tuple[str, str, str, int]  # origin, destination, vehicle, period
+
+
+def build_arcs(instance: Instance, cuts: bool = True) -> Formulation:
+    net = Network(instance)
+    model = new_model(net)
+    _add_variables(model, net)
+    _add_depot_rules(model, net)
+    _add_route_rules(model, net)
+    _add_load_rules(model, net)
+    add_timing(model, net)
+    if cuts:
+        add_cuts(model, net)
+    fixed = sum(net.fixed_cost[net.type_of[k]] * model.assigned[i, k, t] for i, k, t in model.departures)
+    distance = sum(net.distance(g, h) * model.drives[g, h, k, t] for g, h, k, t in model.arcs)
+    add_objectives(model, net, sum(model.returned.values()), fixed + instance.cost_per_distance * distance)
+    return Formulation(
+        "arcs",
+        instance,
+        model,
+        model.drives,
+        (model.open, model.assigned, model.visits, model.drives),
+        lambda arcs: _trips(net, arcs),
+        lambda trips: _arcs(net, trips),
+    )
+
+
+def _add_variables(model: Model, net: Network) -> None:
+    vehicles = list(net.type_of)
+    model.vehicle_periods = index_set(((k, t) for k in vehicles for t in net.periods), 2)
+    model.departures = index_set(((i, k, t) for i in net.depots for k, t in model.vehicle_periods), 3)
+    model.calls = index_set(((j, k, t) for j, t in model.point_periods for k in vehicles), 3)
+    model.shipments = index_set(((i, j, k, t) for i in net.depots for j, k, t in model.calls), 4)
+    model.arcs = index_set(((g, h, k, t) for k, t in model.vehicle_periods for g, h in net.roads[t]), 4)
+    model.shipped = pyo.Var(model.shipments, domain=pyo.NonNegativeReals, doc="(24) x")
+    model.assigned = pyo.Var(model.departures, domain=pyo.Binary, doc="(25) mu")
+    model.visits = pyo.Var(model.calls, domain=pyo.Binary, doc="(26) u")
+    model.drives = pyo.Var(model.arcs, domain=pyo.Binary, doc="(27) delta")
+
+
+def _add_depot_rules(model: Model, net: Network) -> None:
+    @model.Constraint(model.departures)
+    def vehicle_needs_open_depot(m: Model, depot: str, vehicle: str, period: int) -> Any:
+        """(5) Only a depot in use has vehicles."""
+        return m.assigned[depot, vehicle, period] <= m.open[depot, period]
+
+    @model.Constraint(model.depot_periods)
+    def open_depot_has_vehicle(m: Model, depot: str, period: int) -> Any:
+        """(5) Conversely, a depot is in use only if a vehicle leaves it."""
+        return m.open[depot, period] <= sum(m.assigned[depot, k, period] for k in net.type_of)
+
+    @model.Constraint(model.shipments)
+    def shipment_needs_open_depot(m: Model, depot: str, point: str, vehicle: str, period: int) -> Any:
+        """(6) Only a depot in use ships."""
+        most = min(net.supply[depot, period], net.most_useful[point])
+        return m.shipped[depot, point, vehicle, period] <= most * m.open[depot, period]
+
+    @model.Constraint(model.depot_periods)
+    def depot_supply(m: Model, depot: str, period: int) -> Any:
+        """(7) A depot ships no more than its supply."""
+        shipments = [m.shipped[depot, j, k, period] for j in net.active[period] for k in net.type_of]
+        return sum(shipments) <= net.supply[depot, period] if shipments else pyo.Constraint.Skip
+
+
+def _add_route_rules(model: Model, net: Network) -> None:
+    @model.Constraint(model.calls)
+    def visit_is_arrival(m: Model, point: str, vehicle: str, period: int) -> Any:
+        """(8) A vehicle visits a point when it drives into it."""
+        return m.visits[point, vehicle, period] == net.arcs_into(m, point, vehicle, period)
+
+    @model.Constraint(model.departures)
+    def leaves_own_depot(m: Model, depot: str, vehicle: str, period: int) -> Any:
+        """(9) A vehicle leaves its depot once, and no other."""
+        return m.assigned[depot, vehicle, period] == net.arcs_out_of(m, depot, vehicle, period)
+
+    @model.Constraint(model.vehicle_periods)
+    def one_depot_per_vehicle(m: Model, vehicle: str, period: int) -> Any:
+        """(10) A vehicle has at most one depot."""
+        return sum(m.assigned[i, vehicle, period] for i in net.depots) <= 1
+
+    @model.Constraint(model.point_periods)
+    def visited_once(m: Model, point: str, period: int) -> Any:
+        """(11) Exactly one vehicle visits each active point."""
+        return sum(m.visits[point, k, period] for k in net.type_of) == 1
+
+    @model.Constraint(model.departures)
+    def returns_to_own_depot(m: Model, depot: str, vehicle: str, period: int) -> Any:
+        """(12) A vehicle comes back to the depot that it left."""
+        return m.assigned[depot, vehicle, period] == net.arcs_into(m, depot, vehicle, period)
+
+    @model.Constraint(model.calls)
+    def route_continues(m: Model, point: str, vehicle: str, period: int) -> Any:
+        """(13) A vehicle leaves each point that it visits."""
+        return m.visits[point, vehicle, period] == net.arcs_out_of(m, point, vehicle, period)
+
+
+def _add_load_rules(model: Model, net: Network) -> None:
+    capacity = {vehicle: net.capacity[kind] for vehicle, kind in net.type_of.items()}
+
+    @model.Constraint(model.shipments)
+    def ships_from_own_depot(m: Model, depot: str, point: str, vehicle: str, period: int) -> Any:
+        """(8) A vehicle carries only its own depot's goods."""
+        most = min(capacity[vehicle], net.most_useful[point])
+        return m.shipped[depot, point, vehicle, period] <= most * m.assigned[depot, vehicle, period]
+
+    @model.Constraint(model.calls)
+    def delivery_needs_visit(m: Model, point: str, vehicle: str, period: int) -> Any:
+        """(8) A vehicle delivers only where it calls."""
+        most = min(capacity[vehicle], net.most_useful[point])
+        unloaded = sum(m.shipped[i, point, vehicle, period] for i in net.depots)
+        return unloaded <= most * m.visits[point, vehicle, period]
+
+    @model.Constraint(model.point_periods)
+    def delivery_total(m: Model, point: str, period: int) -> Any:
+        """(14) A point receives what every depot and vehicle ships to it."""
+        shipments = (m.shipped[i, point, k, period] for i in net.depots for k in net.type_of)
+        return m.delivered[point, period] == sum(shipments)
+
+    @model.Constraint(model.departures)
+    def vehicle_capacity(m: Model, depot: str, vehicle: str, period: int) -> Any:
+        """(15) A load fits its vehicle."""
+        load = [m.shipped[depot, j, vehicle, period] for j in net.active[period]]
+        return sum(load) <= capacity[vehicle] if load else pyo.Constraint.Skip
+
+
+def _trips(net: Network, driven: Collection[Arc]) -> list[ChosenRoute]:
+    after = {(origin, vehicle, period): destination for origin, destination, vehicle, period in driven}
+    trips = []
+    for depot, first, vehicle, period in driven:
+        if depot in net.depots:
+            stops = [first]
+            while (site := after.pop((stops[-1], vehicle, period))) != depot:
+                stops.append(site)
+            trips.append(ChosenRoute(period, depot, net.type_of[vehicle], tuple(stops)))
+    return trips
+
+
+def _arcs(net: Network, trips: Sequence[ChosenRoute]) -> list[Arc]:
+    """Like vehicles take their trips in the order of the lowest point, as the cuts demand."""
+    idle = {t: list(net.type_of) for t in net.periods}
+    arcs = []
+    for period, depot, kind, stops in sorted(
+        trips, key=lambda trip: min(map(net.row.__getitem__, trip.stops))
+    ):
+        vehicle = next(k for k in idle[period] if net.type_of[k] == kind)
+        idle[period].remove(vehicle)
+        arcs += [(g, h, vehicle, period) for g, h in zip((depot, *stops), (*stops, depot))]
+    return arcs

@@ -1,0 +1,1 @@
+"""For planners: route sheets, the report, simulation and replanning."""

@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from mmrlrp import solve
+from mmrlrp.heuristics.candidate import from_periods, scored, to_periods
+from mmrlrp.heuristics.deliveries.allocator import DISUTILITY, Allocator
+from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.model.arrays import to_arrays
+from mmrlrp.model.evaluator import Evaluator
+from reference import best_deliveries, random_routes, seeds, toys
+
+
+def random_candidate(instance, seed):
+    rng, data = np.random.default_rng(seed), to_arrays(instance)
+    tours, _ = from_periods(instance, random_routes(instance, rng))
+    return Allocator(data), scored(data, tours, rng.uniform(0, 60, tours.shape))
+
+
+def judged(instance, candidate):
+    periods = to_periods(instance, candidate)
+    result = Evaluator(instance).evaluate(periods)
+    assert [fault for fault in result.violations if "no road" not in fault] == []
+    return periods, result
+
+
+def assert_lean(instance, periods, result):
+    least = best_deliveries(instance, periods, 0, 0, result.shortage)
+    assert np.cumsum(result.delivered, axis=0).sum() == pytest.approx(least, abs=1e-3)
+
+
+@given(toys, seeds, st.sampled_from([(1, 0), (0, 1), (1, 30), (1, 500)]))
+def test_the_flow_matches_a_linear_program_from_any_guess(instance, seed, weights):
+    allocator, start = random_candidate(instance, seed)
+    periods, result = judged(instance, allocator.best(start, np.array([0.0, *weights])))
+    achieved = weights[0] * result.shortage_cost + weights[1] * result.disutility
+    assert achieved == pytest.approx(best_deliveries(instance, periods, *weights), rel=1e-6, abs=1e-5)
+    assert_lean(instance, periods, result)
+
+
+@given(toys, seeds)
+def test_compiled_scores_equal_the_evaluators(instance, seed):
+    allocator, start = random_candidate(instance, seed)
+    candidate = allocator.best(start, np.ones(3))
+    _, result = judged(instance, candidate)
+    assert candidate.feasible == result.feasible
+    assert not result.feasible or candidate.values == pytest.approx(result.values)
+
+
+@given(toys, seeds, st.floats(0, 1))
+def test_deliveries_between_the_extremes_meet_their_target_and_cannot_be_beaten(instance, seed, share):
+    allocator, start = random_candidate(instance.model_copy(update={"distances": None}), seed)
+    if not start.feasible:
+        return
+    cheap, fair = allocator.extremes(start)
+    target = fair.values[DISUTILITY] + share * (cheap.values - fair.values)[DISUTILITY]
+    middle = allocator.between(cheap, fair, DISUTILITY, target)
+    assert middle.values[DISUTILITY] <= target + 1e-9
+    assert instance.whole_units or middle.values[DISUTILITY] == pytest.approx(target, abs=1e-4)
+    for ratio in (3, 30, 300):
+        rival = allocator.best(start, np.array([0.0, 1.0, ratio]))
+        assert not (rival.values[1:] < middle.values[1:] - 1e-4).all()
+
+
+@pytest.mark.parametrize("local_search", [True, False])
+@pytest.mark.parametrize("features", [("backlog", "idle_periods"), ("whole_units", "mixed_fleet")])
+def test_returned_plans_ship_nothing_in_vain_or_early(features, local_search):
+    instance = random_toy(5, points=5, periods=3, features=features)
+    front = solve(instance, "picea-g-td", generations=3, local_search=local_search)
+    for plan in front.plans[:: 1 + len(front.plans) // 12]:
+        assert_lean(instance, plan.periods, Evaluator(instance).evaluate(plan.periods))
+
+
+def test_returned_plans_have_deliveries_that_are_optimal_for_some_weights():
+    instance = random_toy(2, points=14, periods=2)
+    front = solve(instance, "picea-g-td", generations=2)
+    ratios = np.geomspace(1e-2, 1e5, 40)
+    for plan in front.plans[:: 1 + len(front.plans) // 4]:
+        result = Evaluator(instance).evaluate(plan.periods)
+        least = np.array([best_deliveries(instance, plan.periods, 1, ratio) for ratio in ratios])
+        assert ((result.shortage_cost + ratios * result.disutility) / least).min() < 1 + 1e-3

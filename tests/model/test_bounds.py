@@ -1,0 +1,169 @@
+import json
+import signal
+from itertools import islice, product
+from pathlib import Path
+
+import mmrlrp
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from mmrlrp.instances.generator import generate_instance
+from mmrlrp.instances.library import library_front, library_names
+from mmrlrp.instances.random_toy import FEATURES, random_toy
+from mmrlrp.model.arrays import to_arrays
+from mmrlrp.model.bounds.legs import Legs
+from mmrlrp.model.bounds.program import Program
+from mmrlrp.model.bounds.prove import RELAXATIONS, prove_bounds
+from mmrlrp.model.bounds.search import Search
+from mmrlrp.model.bounds.targets import ALONE, strongest, usual_targets
+from mmrlrp.model.bounds.weighted import BEST_KNOWN, weigh
+from mmrlrp.model.exact.brute_force import brute_force
+from mmrlrp.model.front import Bound, write_front
+from mmrlrp.scripts.bound import record_bounds
+
+TIME, COST, DISUTILITY = ALONE
+MIX = (1.0, 0.003, 0.7)
+
+
+def relaxed(relaxation, instance, weights, optimum, steps=150):
+    """The search aims above the optimum, so that nothing but its own validity holds it back."""
+    target = 1.05 * optimum + 1e-3
+    search = Search(relaxation(weigh(to_arrays(instance), weights, target)), lambda: 60)
+    return max(islice(search.bounds(), steps)) * target / BEST_KNOWN
+
+
+def toy_optimum(name, weights):
+    values = np.loadtxt(Path(__file__).parents[1] / "data" / f"{name}.values.csv", delimiter=",", skiprows=1)
+    return (values @ weights).min()
+
+
+@pytest.fixture(scope="module")
+def front():
+    return mmrlrp.solve(mmrlrp.read("plain"), "picea-g-td", generations=3, workers=1)
+
+
+@pytest.mark.parametrize("name", ["plain", "awkward", "gaps"])
+@pytest.mark.parametrize("weights", [*ALONE, MIX])
+def test_bounds_on_the_toys_are_valid_and_the_best_is_close(name, weights):
+    optimum = toy_optimum(name, weights)
+    best = max(relaxed(relaxation, mmrlrp.read(name), weights, optimum) for relaxation in RELAXATIONS)
+    assert 0.95 * optimum <= best <= optimum + 1e-5 * max(1, optimum)
+
+
+@settings(max_examples=25)
+@given(
+    seed=st.integers(0, 10_000),
+    size=st.sampled_from([(1, 1, 1), (2, 2, 3), (3, 1, 2), (3, 2, 2), (4, 2, 1)]),
+    gamma=st.sampled_from([0, 0.3, 1]),
+    features=st.sets(st.sampled_from(FEATURES)),
+)
+def test_no_relaxation_exceeds_what_brute_force_finds(seed, size, gamma, features):
+    instance = random_toy(seed, *size, gamma, features)
+    values = np.array([plan.values for plan in brute_force(instance)])
+    assume(len(values))
+    for relaxation, weights in product(RELAXATIONS, [*ALONE, MIX]):
+        optimum = (values @ weights).min()
+        assert relaxed(relaxation, instance, weights, optimum, steps=40) <= optimum + 1e-8 * max(1, optimum)
+
+
+@pytest.mark.parametrize("name", library_names()[::4])
+def test_no_relaxation_exceeds_a_library_front(name):
+    exact = library_front(name)
+    for relaxation, (weights, best) in product(RELAXATIONS, list(usual_targets(exact).items())[:4]):
+        assert relaxed(relaxation, exact.instance, weights, best, steps=30) <= best + 1e-8 * max(1, best)
+
+
+def test_flows_bound_a_published_optimum_closely(shared):
+    assert 0.95 * 784 < relaxed(Legs, mmrlrp.read(shared / "cvrp" / "A-n32-k5.vrp"), COST, 784) <= 784
+
+
+def test_flows_bound_a_best_known_location_routing_cost(shared):
+    instance = mmrlrp.read(shared / "prodhon" / "coord20-5-1.dat")
+    assert 0.9 * 54793 < relaxed(Legs, instance, COST, 54793, steps=300) <= 54793
+
+
+def test_ctrl_c_keeps_the_bounds_found_so_far(front):
+    def interrupt(_):
+        signal.raise_signal(signal.SIGINT)
+
+    notices = []
+    # A test runner started in the background inherits an ignored Ctrl-C.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    bounds = prove_bounds(front.instance, usual_targets(front), 600, interrupt, notices.append)
+    signal.signal(signal.SIGINT, inherited)
+    assert 0 < bounds[0].value <= toy_optimum("plain", TIME)
+    assert bounds[1].value == 0
+    assert "Ctrl-C" in notices[0]
+
+
+def test_a_simplex_run_that_is_cut_short_still_gives_a_valid_bound():
+    instance = generate_instance("C1-3-5-50")
+    known = mmrlrp.solve(instance, "picea-g-td", generations=0, workers=1).pick("cheapest").cost
+    search = Search(Legs(weigh(to_arrays(instance), COST, 2 * known)), lambda: 0)
+    assert max(islice(search.bounds(), 10)) <= BEST_KNOWN / 2
+
+
+def test_a_solver_failure_loses_only_its_own_relaxation(front, monkeypatch):
+    failures, run = iter([True]), Program._run
+
+    def fail_once(program, seconds):
+        if next(failures, False):
+            raise ArithmeticError("numerical trouble")
+        return run(program, seconds)
+
+    monkeypatch.setattr(Program, "_run", fail_once)
+    notices, optimum = [], toy_optimum("plain", TIME)
+    (bound,) = prove_bounds(front.instance, {TIME: optimum}, 600, notice=notices.append)
+    assert bound.value == pytest.approx(optimum, rel=1e-4)
+    assert "numerical trouble" in notices[0]
+
+
+def test_the_higher_bound_is_kept_and_sums_inherit_from_single_objectives():
+    bounds = [Bound(TIME, 5, "a"), Bound(COST, 100, "a"), Bound((2, 1, 1), 90, "a"), Bound(TIME, 4, "b")]
+    assert [bound.value for bound in strongest(bounds)] == [5, 100, 110]
+
+
+def test_a_front_solved_for_one_objective_is_bounded_in_that_one_alone(front):
+    single = mmrlrp.Front(front.instance, "picea-g-td", front.plans, details={"minimize": "cost"})
+    assert usual_targets(single) == {COST: front.pick("cheapest").cost}
+
+
+def test_an_oversized_instance_is_refused():
+    with pytest.raises(mmrlrp.InputError, match="101 depots, and the limit is 100"):
+        prove_bounds(generate_instance("R-1-101-5"), {COST: 1.0}, 600)
+
+
+def test_the_command_records_bounds_and_changes_nothing_else(cli, tmp_path, front):
+    write_front(front, tmp_path / "run")
+    file = tmp_path / "run" / "front.json"
+    before = json.loads(file.read_text()) | {"my note": "keep"}
+    file.write_text(json.dumps(before))
+    result = cli("bound", "run", "--time-limit", 600)
+    assert "the cheapest plan is within 0." in result.stdout
+    assert json.loads(file.read_text()) | {"bounds": []} == before
+    assert len(mmrlrp.read_front(file).bounds) == 7
+
+
+@pytest.mark.parametrize(
+    ("change", "flags", "cause"),
+    [
+        (lambda data: data["plans"].clear(), (), "holds no plan"),
+        (lambda data: data["plans"][0].update(cost=1.0), (), "plan 1 does not pass"),
+        (lambda data: None, ("--time-limit", "nan"), "time limit"),
+    ],
+)
+def test_the_command_refuses_bad_input_and_leaves_the_file(cli, tmp_path, front, change, flags, cause):
+    write_front(front, tmp_path)
+    data = json.loads((tmp_path / "front.json").read_text())
+    change(data)
+    (tmp_path / "front.json").write_text(json.dumps(data))
+    result = cli("bound", ".", *flags)
+    assert (result.returncode, cause in result.stderr) == (2, True)
+    assert json.loads((tmp_path / "front.json").read_text()) == data
+
+
+def test_bounds_are_not_recorded_in_a_front_that_was_replaced_meanwhile(tmp_path, front):
+    write_front(mmrlrp.Front(mmrlrp.read("gaps"), "exact", []), tmp_path)
+    with pytest.raises(mmrlrp.InputError, match="another instance"):
+        record_bounds(tmp_path / "front.json", front, [Bound(TIME, 1.0, "flows")])

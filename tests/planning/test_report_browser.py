@@ -1,0 +1,187 @@
+"""The pages in real headless Chromium. Every test also fails on a console error or a network request."""
+
+from dataclasses import replace
+
+import mmrlrp
+import pytest
+from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.model.demand import active_periods, cumulative_need
+from mmrlrp.planning.report.page import write_report
+from mmrlrp.planning.route_sheets import write_route_sheets
+from mmrlrp.scripts.benchmarks.browser import LAPTOP, chromium_path, headless_chromium, open_report
+from sample_fronts import FORMULA, MARKUP, awkwardly_named, edited, simple_front
+
+pytest.importorskip("playwright")
+pytestmark = pytest.mark.skipif(chromium_path() is None, reason="there is no Chromium on the PATH")
+
+FRONT = simple_front(random_toy(5, points=12, depots=3, periods=3, features=["backlog", "idle_periods"]), 6)
+DRAWN_LEGS = """() => document.getElementById("map").data.filter((trace) => trace.meta === "routes")
+    .flatMap(({ x, y }) => x.slice(1).map((_, k) => [x[k], y[k], x[k + 1], y[k + 1]]))
+    .filter((leg) => !leg.includes(null))"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with headless_chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser):
+    faults = []
+    with browser.new_page(viewport=LAPTOP, offline=True) as page:
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("request", lambda request: request.is_navigation_request() or faults.append(request.url))
+        yield page
+    assert faults == []
+
+
+@pytest.fixture
+def show(page, tmp_path):
+    def write_and_open(front, overlay=None):
+        write_report(front, tmp_path / "report.html", overlay)
+        open_report(page, tmp_path / "report.html")
+
+    return write_and_open
+
+
+def table(page, name):
+    cells = "(rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent))"
+    return page.eval_on_selector_all(f"#{name} tbody tr", cells)
+
+
+def figure(text):
+    return float(text.replace(",", "").removesuffix("%"))
+
+
+def point_at(page, marker):
+    box = marker.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    page.wait_for_selector(".hovertext")
+
+
+def click_dot(page, number):
+    point_at(page, page.locator("#front .trace").first.locator(".point").nth(number - 1))
+    page.mouse.down()
+    page.mouse.up()
+
+
+def assert_shows(page, front, number, period=0, kind="Plan"):
+    instance, plan = front.instance, front.pick(number)
+    judged = mmrlrp.evaluate(instance, plan)
+    assert page.inner_text("#plan-name").partition(":")[0] == f"{kind} {number}"
+    assert figure(page.inner_text("#plan-met")) == pytest.approx(100 * plan.demand_met, abs=0.1)
+    parts = [judged.rent, judged.vehicle_cost, judged.travel_cost, judged.shortage_cost, plan.cost]
+    assert [figure(row[1]) for row in table(page, "costs")] == pytest.approx(parts, abs=0.006)
+    shortages = [sum(row) for row in judged.shortage]
+    assert [figure(row[2]) for row in table(page, "bottlenecks")] == pytest.approx(shortages, abs=0.006)
+    routes = plan.periods[period].routes
+    assert [row[-1].split()[::3] for row in table(page, "routes")] == [
+        [stop.point for stop in route.stops] for route in routes
+    ]
+    open_supply = sum(
+        depot.supply[period] for depot in instance.depots if depot.id in {r.depot for r in routes}
+    )
+    assert figure(table(page, "bottlenecks")[period][3]) == open_supply
+    at = {site.id: [site.x, site.y] for site in instance.sites}
+    tours = [[route.depot, *(stop.point for stop in route.stops), route.depot] for route in routes]
+    legs = [at[a] + at[b] for tour in tours for a, b in zip(tour, tour[1:])]
+    assert sorted(page.evaluate(DRAWN_LEGS)) == sorted(legs)
+    assert_need_met(page, instance, judged)
+
+
+def assert_need_met(page, instance, judged):
+    shown = {point: shares for point, *shares in table(page, "need")}
+    for j, point in enumerate(instance.points):
+        for t, (need, share) in enumerate(
+            zip(cumulative_need(instance, point), shown[point.id], strict=True)
+        ):
+            if t in active_periods(point):
+                short = judged.shortage[t][j]
+                assert figure(share) == pytest.approx(100 * (1 - short / need) if short else 100, abs=1)
+            else:
+                assert share == "–"
+
+
+def test_it_opens_on_the_cheapest_plan_and_a_click_changes_the_map_and_the_tables(page, show):
+    show(FRONT)
+    assert_shows(page, FRONT, FRONT.number("cheapest"))
+    assert page.evaluate("document.documentElement.scrollWidth") <= LAPTOP["width"]
+    click_dot(page, FRONT.number("fastest"))
+    assert FRONT.number("fastest") != FRONT.number("cheapest")
+    assert_shows(page, FRONT, FRONT.number("fastest"))
+    page.click("#periods button >> nth=2")
+    assert_shows(page, FRONT, FRONT.number("fastest"), period=2)
+    page.click("#plans tbody tr >> nth=2")
+    assert_shows(page, FRONT, 3, period=2)
+    page.hover("#routes tbody tr >> nth=0")
+    highlighted = page.evaluate("document.getElementById('map').data.find((t) => t.meta === 'highlight').x")
+    assert len(highlighted) == len(FRONT.plans[2].periods[2].routes[0].stops) + 2
+
+
+def test_named_plans_and_limits_pick_as_the_commands_do(page, show):
+    show(FRONT)
+    for word in ("fastest", "fairest", "balanced", "cheapest"):
+        page.click(f"#picks [value={word}]")
+        assert_shows(page, FRONT, FRONT.number(word))
+    limit = sorted(plan.time for plan in FRONT.plans)[1]
+    page.fill("[name=time]", f"{limit:.2f}")
+    cheapest_within = replace(FRONT, plans=[plan for plan in FRONT.plans if plan.time <= limit]).pick(
+        "cheapest"
+    )
+    assert cheapest_within != FRONT.pick("cheapest")
+    assert_shows(page, FRONT, FRONT.plans.index(cheapest_within) + 1)
+    assert len(table(page, "plans")) == 2
+    page.fill("[name=met]", "100")
+    assert page.inner_text("#within").startswith("No plan is within")
+    assert page.is_disabled("#picks [value=fastest]")
+
+
+@pytest.mark.filterwarnings("ignore:the overlay")
+def test_a_plan_of_the_overlay_is_shown_on_its_own_instance(page, show):
+    overlay = simple_front(random_toy(6, periods=1), plans=2)
+    show(FRONT, overlay)
+    page.click("#periods button >> nth=2")
+    page.select_option("#axes", "met cost time")
+    click_dot(page, len(FRONT.plans) + 1)
+    assert_shows(page, overlay, 1, kind="Overlay plan")
+
+
+def test_names_stay_text_in_the_tables_and_on_the_map(page, show):
+    show(simple_front(awkwardly_named()))
+    assert page.inner_text("h1") == MARKUP
+    assert page.locator("#periods button").all_inner_texts() == [MARKUP, FORMULA, "c"]
+    assert {MARKUP, FORMULA, "007", "协和医院"} <= {row[0] for row in table(page, "need")}
+    assert {MARKUP, FORMULA} <= set(page.locator("#map .textpoint").all_text_contents())
+    assert page.locator("b").count() == 0
+
+
+def test_a_large_instance_without_coordinates_gets_a_schematic_map(page, show):
+    data = random_toy(1, points=120, periods=1, features=["one_way"]).to_dict()
+    for site in data["depots"] + data["points"]:
+        del site["x"], site["y"]
+    show(simple_front(mmrlrp.read(data), plans=1))
+    assert page.inner_text("#map-note").startswith("Schematic")
+    assert len(page.evaluate(DRAWN_LEGS)) == 121
+    assert len(table(page, "need")) == 100
+    page.click("#need tfoot button")
+    assert len(table(page, "need")) == 120
+
+
+def test_a_plan_with_nothing_to_deliver_is_shown(page, show):
+    toy = random_toy(1)
+    front = simple_front(
+        edited(toy, points=[p | {"demand": [0, 0]} for p in toy.to_dict()["points"]]), plans=1
+    )
+    show(front)
+    assert_shows(page, front, 1)
+
+
+def test_route_sheets_print_one_route_to_a_page(page, tmp_path):
+    front = simple_front(awkwardly_named())
+    write_route_sheets(front, 2, tmp_path)
+    page.goto((tmp_path / "sheets.html").as_uri())
+    assert {MARKUP, FORMULA} <= set(page.locator("td b").all_inner_texts())
+    routes = sum(len(period.routes) for period in front.plans[1].periods)
+    assert page.pdf().count(b"/Type /Page\n") == routes

@@ -1,0 +1,101 @@
+import json
+import math
+
+import mmrlrp
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.model.demand import active_periods, deviations, disutility, reference_demand
+from mmrlrp.model.front import write_front
+from mmrlrp.planning import simulation
+from mmrlrp.planning.simulation import simulate_plan
+from sample_fronts import ROUTABLE_FEATURES, edited, simple_front, simple_plan
+
+toys = st.builds(
+    random_toy,
+    st.integers(0, 999),
+    periods=st.integers(1, 4),
+    features=st.sets(st.sampled_from(ROUTABLE_FEATURES)),
+)
+
+
+def replay_by_hand(instance, plan, offsets):
+    """`offsets[period][point]`, from -1 to 1, places each demand in its interval."""
+    evaluation = mmrlrp.evaluate(instance, plan)
+    shortage = unfairness = visits_exceeded = 0
+    for j, point in enumerate(instance.points):
+        balance = point.backlog
+        for t in active_periods(point):
+            balance += (
+                point.demand[t] + offsets[t][j] * deviations(instance, point)[t] - evaluation.delivered[t][j]
+            )
+            shortage += max(0, balance)
+            unfairness += disutility(max(0, balance) / reference_demand(point, t))
+            visits_exceeded += balance > evaluation.shortage[t][j] + 1e-6
+    cost = evaluation.cost - evaluation.shortage_cost + instance.shortage_penalty * shortage
+    return cost, shortage, unfairness, visits_exceeded
+
+
+@given(toys, st.integers(0, 9))
+def test_every_draw_matches_a_replay_by_hand(instance, seed):
+    plan = simple_plan(instance)
+    result = simulate_plan(instance, plan, draws=5, seed=seed)
+    offsets = np.random.default_rng(seed).uniform(-1, 1, (5, instance.periods, len(instance.points)))
+    *outcomes, exceeded = np.array([replay_by_hand(instance, plan, each) for each in offsets]).T
+    np.testing.assert_allclose([result.cost, result.shortage, result.disutility], outcomes, atol=1e-9)
+    visits = sum(len(active_periods(point)) for point in instance.points)
+    assert result.visits_exceeded == pytest.approx(exceeded.mean() / visits)
+
+
+@given(toys)
+def test_the_forecast_and_the_worst_case_are_the_evaluators_at_gamma_0_and_1(instance):
+    plan = simple_plan(instance)
+    result = simulate_plan(instance, plan, draws=20)
+    for outcome, gamma in ((result.nominal, 0), (result.promised, None), (result.worst, 1)):
+        judged = mmrlrp.evaluate(instance.with_uncertainty(gamma=gamma), plan)
+        assert outcome == pytest.approx((judged.cost, np.sum(judged.shortage), judged.disutility))
+    assert result.cost.max() <= result.worst.cost + 1e-9
+
+
+@pytest.mark.parametrize("gamma", [0, 0.5, 1])
+def test_the_chance_of_a_broken_promise_is_the_uncovered_part_of_the_interval(gamma):
+    instance = random_toy(1, points=1, periods=1, gamma=gamma)
+    result = simulate_plan(instance, simple_plan(instance), draws=20_000)
+    assert result.exceeded == pytest.approx((1 - gamma) / 2, abs=0.01)
+
+
+def test_a_seed_draws_the_same_demands_whatever_the_gamma_and_the_batch_size(monkeypatch):
+    instance = random_toy(2)
+    plan = simple_plan(instance)
+    first = simulate_plan(instance, plan, draws=50, seed=4)
+    monkeypatch.setattr(simulation, "DEMANDS_AT_ONCE", 60)
+    again = simulate_plan(instance.with_uncertainty(gamma=1), plan, draws=50, seed=4)
+    assert again.cost.tolist() == first.cost.tolist()
+    assert simulate_plan(instance, plan, draws=50, seed=5).cost.tolist() != first.cost.tolist()
+
+
+def test_certain_demand_never_breaks_the_promise():
+    instance = edited(random_toy(2), uncertainty={"alpha": 0})
+    result = simulate_plan(instance, simple_plan(instance), draws=10)
+    assert result.exceeded == result.visits_exceeded == 0
+    assert math.isclose(result.spread("cost")["p95"], result.promised.cost)
+
+
+@pytest.mark.parametrize("arguments", [{"draws": 0}, {"draws": 10**7}, {"seed": -1}])
+def test_an_impossible_sample_is_refused(arguments):
+    instance = random_toy(2)
+    with pytest.raises(mmrlrp.InputError, match=next(iter(arguments))):
+        simulate_plan(instance, simple_plan(instance), **arguments)
+
+
+def test_the_command_prints_and_saves_the_chosen_plans_figures(cli, tmp_path):
+    front = simple_front(random_toy(2))
+    write_front(front, tmp_path)
+    run = cli("simulate", ".", "--plan", "2", "--draws", "200", "--seed", "3", "--out", "sim")
+    expected = simulate_plan(front.instance, front.plans[1], 200, 3)
+    assert f"{expected.exceeded:.1%} of 200 draws" in run.stdout
+    assert f"{expected.worst.cost:,.2f}" in run.stdout
+    saved = json.loads((tmp_path / "sim/simulation.json").read_text())
+    assert saved == {"plan": 2, "seed": 3, **expected.to_dict()}
