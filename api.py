@@ -49,6 +49,7 @@ def solve(
     checkpoint: str | PathLike[str] | None = None,
     progress: Progress = silent,
     notice: Progress = silent,
+    min_met: float | str | None = None,
 ) -> Front:
     """Find the Pareto front, or with `minimize` the one best plan. The arguments mirror `mmrlrp solve`.
 
@@ -76,7 +77,8 @@ def solve(
         progress=progress,
         notice=notice,
     )
-    return run(instance.with_uncertainty(alpha, gamma), settings, start.plans if start else [], seeded)
+    instance = instance.with_uncertainty(alpha, gamma).with_min_met(min_met)
+    return run(instance, settings, start.plans if start else [], seeded)
 
 
 def evaluate(instance: Instance, plan: Plan) -> Evaluation:

@@ -17,6 +17,21 @@ FEATURES = (
     "backlog",
     "idle_periods",
 )
+FIELD_RULES = (
+    "as_needed",
+    "split_deliveries",
+    "min_met",
+    "access",
+    "carry_over",
+    "stock",
+    "holding_cost",
+    "storage",
+    "home_depot",
+    "trips",
+    "shift",
+    "priority",
+    "proportional",
+)
 
 
 def random_toy(
@@ -27,7 +42,7 @@ def random_toy(
     gamma: float = 0.5,
     features: Collection[str] = (),
 ) -> Instance:
-    if unknown := set(features) - set(FEATURES):
+    if unknown := set(features) - {*FEATURES, *FIELD_RULES}:
         raise ValueError(f"unknown features: {sorted(unknown)}")
     rng = random.Random(seed)
     sites = [{"x": rng.randint(0, 50), "y": rng.randint(0, 50)} for _ in range(depots + points)]
@@ -55,6 +70,9 @@ def random_toy(
     }
     _vary_sites(data, features, rng)
     _vary_roads(data, features, rng)
+    _vary_visits(data, features, rng)
+    _vary_stock(data, features, rng)
+    _vary_working_day(data, features, rng)
     return parse_instance(data)
 
 
@@ -87,3 +105,49 @@ def _vary_roads(data: dict[str, Any], features: Collection[str], rng: random.Ran
             roads[origin][rng.choice([site for site in range(len(places)) if site != origin])] = None
     if "one_way" in features or "missing_road" in features:
         data["distances"] = roads
+
+
+def _vary_visits(data: dict[str, Any], features: Collection[str], rng: random.Random) -> None:
+    points = data["points"]
+    if "as_needed" in features:
+        data.update(visits="as_needed", min_met=0)
+    if "min_met" in features:
+        data["min_met"] = rng.randint(25, 55) / 100
+    if "split_deliveries" in features:
+        data["split_deliveries"] = True
+        points[0]["demand"] = [demand and demand + 35 for demand in points[0]["demand"]]
+    if "access" in features:
+        data["vehicles"].append({"id": "4x4", "count": 1, "capacity": rng.randint(18, 30), "fixed_cost": 40})
+        rng.choice(points)["access"] = ["4x4"]
+    if "priority" in features:
+        rng.choice(points)["priority"] = rng.choice([0.5, 2, 3])
+    if "proportional" in features:
+        data["fairness"] = "proportional"
+
+
+def _vary_stock(data: dict[str, Any], features: Collection[str], rng: random.Random) -> None:
+    depots, points = data["depots"], data["points"]
+    data["carry_over"] = "carry_over" in features
+    if "stock" in features:
+        rng.choice(depots)["stock"] = rng.randint(20, 90)
+    if "holding_cost" in features:
+        for site in points + depots * data["carry_over"]:
+            site["holding_cost"] = rng.choice([0, 0.2, 0.5, 1.5])
+    if "storage" in features:
+        for point in rng.sample(points, (len(points) + 1) // 2):
+            point["storage"] = max(point["demand"]) + rng.randint(-5, 20) * any(point["demand"])
+
+
+def _vary_working_day(data: dict[str, Any], features: Collection[str], rng: random.Random) -> None:
+    vehicles = data["vehicles"]
+    if "home_depot" in features:
+        vehicles[0]["depot"] = rng.choice(data["depots"])["id"]
+    if "trips" in features:
+        vehicles[0]["count"] = max(1, vehicles[0]["count"] // 2)
+        for vehicle in vehicles:
+            vehicle["trips"] = rng.randint(2, 3)
+        for depot in data["depots"]:
+            depot["reload_time"] = rng.choice([0, 0.1, 0.3])
+    if "shift" in features:
+        for vehicle in vehicles:
+            vehicle["shift"] = rng.randint(28, 42) / 10

@@ -11,6 +11,7 @@ DISUTILITY_SLOPES = np.array([4.0, 8.0, 16.0, 24.0]) / 13
 DISUTILITY_INTERCEPTS = np.array([0.0, -1.0, -5.0, -11.0]) / 13
 DISUTILITY_KNOTS = np.array([0.0, 0.25, 0.5, 0.75])
 EARTH_DIAMETER_KM = 2 * 6371.0
+ROUNDING = 1e-9  # a sum that falls this far short of a whole number still counts as one
 
 
 class Arrays(NamedTuple):
@@ -20,10 +21,10 @@ class Arrays(NamedTuple):
     travel_time: np.ndarray  # the same
     rent: np.ndarray  # [depot]
     start_time: np.ndarray  # [depot]
-    supply: np.ndarray  # [period, depot]; rounded down under whole_units
+    supply: np.ndarray  # [period, depot], with `stock`; what can be shipped of it under whole_units
     capacity: np.ndarray  # [vehicle type]; rounded down under whole_units
     fixed_cost: np.ndarray  # [vehicle type]
-    fleet: np.ndarray  # [vehicle type]; never above the number of points
+    fleet: np.ndarray  # [vehicle type]: vehicles, never more than a period could use
     service_time: np.ndarray  # [point]
     backlog: np.ndarray  # [point]
     demand: np.ndarray  # [period, point], nominal
@@ -34,6 +35,28 @@ class Arrays(NamedTuple):
     cost_per_distance: float
     shortage_penalty: float
     whole_units: bool
+    # The field rules. Their defaults leave the paper's model.
+    as_needed: bool
+    split_deliveries: bool
+    carry_over: bool
+    proportional: bool
+    min_met: float  # 0 without a floor, and while it is still "auto"
+    access: np.ndarray  # [point, vehicle type]
+    home: np.ndarray  # [vehicle type]: a depot, or -1 for any
+    trips: np.ndarray  # [vehicle type]
+    shift: np.ndarray  # [vehicle type]; inf if unlimited
+    reload_time: np.ndarray  # [depot]
+    depot_holding_cost: np.ndarray  # [depot]
+    idle_stock_cost: float  # the depots' holding cost if nothing is ever shipped
+    point_holding_cost: np.ndarray  # [point]
+    nominal_need: np.ndarray  # [period, point]: backlog and cumulative demand
+    most_received: np.ndarray  # [period, point]: what `storage` allows in all so far; whole under whole_units
+    priority: np.ndarray  # [point]
+
+    @property
+    def owed(self) -> np.ndarray:
+        """[point]: what counts toward demand met."""
+        return np.maximum(0.0, self.nominal_need[-1])
 
 
 def to_arrays(instance: Instance) -> Arrays:
@@ -48,26 +71,79 @@ def to_arrays(instance: Instance) -> Arrays:
     wanting[0] |= backlog > 0
     usable = np.floor if instance.whole_units else np.array
     distance, travel_time = _road_matrices(instance)
+    as_needed = instance.visits == "as_needed"
+    nominal_need = backlog + demand.cumsum(0)
+    need = nominal_need + _protection(deviation, instance.uncertainty.gamma)
+    arriving = np.array([depot.supply for depot in depots]).T.copy()
+    arriving[0] += [depot.stock for depot in depots]
+    supply = _shippable(instance, arriving)
+    capacity = usable([vehicle.capacity for vehicle in vehicles])
+    depot_holding_cost = np.array([depot.holding_cost for depot in depots])
+    storage = np.array([np.inf if point.storage is None else point.storage for point in points])
+    most_received = np.maximum(0.0, storage + np.vstack([backlog, nominal_need[:-1]]))
+    depot_numbers = {depot.id: index for index, depot in enumerate(depots)}
     return Arrays(
         distance=distance,
         travel_time=travel_time,
         rent=np.array([depot.rent for depot in depots]),
         start_time=np.array([depot.start_time for depot in depots]),
-        supply=usable([depot.supply for depot in depots]).T.copy(),
-        capacity=usable([vehicle.capacity for vehicle in vehicles]),
+        supply=supply,
+        capacity=capacity,
         fixed_cost=np.array([vehicle.fixed_cost for vehicle in vehicles]),
-        fleet=np.array([len(points) if v.count is None else min(v.count, len(points)) for v in vehicles]),
+        fleet=_usable_fleet(instance, capacity, supply, need),
         service_time=np.array([point.service_time for point in points]),
         backlog=backlog,
         demand=demand,
         deviation=deviation,
-        active=(wanting.cumsum(0) > 0) & (wanting[::-1].cumsum(0)[::-1] > 0),
-        need=backlog + demand.cumsum(0) + _protection(deviation, instance.uncertainty.gamma),
+        active=(wanting.cumsum(0) > 0) & (wanting[::-1].cumsum(0)[::-1] > 0) | as_needed,
+        need=need,
         reference=_reference_demand(demand, backlog),
         cost_per_distance=instance.cost_per_distance,
         shortage_penalty=instance.shortage_penalty,
         whole_units=instance.whole_units,
+        as_needed=as_needed,
+        split_deliveries=instance.split_deliveries,
+        carry_over=instance.carry_over,
+        proportional=instance.fairness == "proportional",
+        min_met=instance.min_met if isinstance(instance.min_met, float) else 0.0,
+        access=np.array([[p.access is None or v.id in p.access for v in vehicles] for p in points]),
+        home=np.array([depot_numbers.get(vehicle.depot or "", -1) for vehicle in vehicles]),
+        trips=np.array([vehicle.trips for vehicle in vehicles]),
+        shift=np.array([vehicle.shift or np.inf for vehicle in vehicles]),
+        reload_time=np.array([depot.reload_time for depot in depots]),
+        depot_holding_cost=depot_holding_cost,
+        idle_stock_cost=float(arriving.cumsum(0).sum(0) @ depot_holding_cost),
+        point_holding_cost=np.array([point.holding_cost for point in points]),
+        nominal_need=nominal_need,
+        most_received=np.floor(most_received + ROUNDING) if instance.whole_units else most_received,
+        priority=np.array([point.priority for point in points]),
     )
+
+
+def _shippable(instance: Instance, arriving: np.ndarray) -> np.ndarray:
+    """Under whole_units, fractions that are carried over add up to whole ones."""
+    if not instance.whole_units:
+        return arriving
+    if instance.carry_over:
+        return np.diff(np.floor(arriving.cumsum(0) + ROUNDING), axis=0, prepend=0)
+    return np.floor(arriving + ROUNDING)
+
+
+def _usable_fleet(
+    instance: Instance, capacity: np.ndarray, supply: np.ndarray, need: np.ndarray
+) -> np.ndarray:
+    """Without split deliveries each trip has a point to itself.
+
+    With them, some best flow is a forest, so fewer trips than there are sites leave with room to spare.
+    """
+    most = np.full(len(capacity), float(len(instance.points)))
+    if instance.split_deliveries:
+        goods = supply.sum() if instance.carry_over else supply.sum(1).max()
+        if not any(depot.holding_cost for depot in instance.depots):
+            goods = min(goods, np.ceil(need[-1]).clip(0).sum())
+        most += len(instance.depots) - 1 + np.floor(goods / np.where(capacity > 0, capacity, np.inf))
+    counts = [np.inf if vehicle.count is None else min(vehicle.count, 2**53) for vehicle in instance.vehicles]
+    return np.minimum(np.minimum(most, counts), 2**31 - 1).astype(np.int64)
 
 
 def _protection(deviation: np.ndarray, gamma: float) -> np.ndarray:

@@ -14,6 +14,11 @@ def active_periods(point: Point) -> range:
     return range(wanting[0], wanting[-1] + 1) if wanting else range(0)
 
 
+def charged_periods(instance: Instance, point: Point) -> range:
+    """The periods in which the point may be visited and its shortage counts."""
+    return range(instance.periods) if instance.visits == "as_needed" else active_periods(point)
+
+
 def deviations(instance: Instance, point: Point) -> Sequence[float]:
     if point.deviation is not None:
         return point.deviation
@@ -44,3 +49,9 @@ def reference_demand(point: Point, period: int) -> float:
 def disutility(share_short: float) -> float:
     """(4) Convex, so that two hospitals half short are better than one with nothing."""
     return max(4 * share_short, 8 * share_short - 1, 16 * share_short - 5, 24 * share_short - 11) / 13
+
+
+def proportional_disutility(share_short: float) -> float:
+    """The square of the share, in straight pieces between its tenths."""
+    low = min(9, int(10 * share_short)) / 10
+    return low**2 + (2 * low + 0.1) * (share_short - low)

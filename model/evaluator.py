@@ -4,9 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from statistics import fmean
 
-from .demand import active_periods, cumulative_need, disutility, reference_demand
-from .instance import Instance, Site
+from .demand import charged_periods, cumulative_need, disutility, proportional_disutility, reference_demand
+from .instance import Instance, Site, Vehicle
 from .plan import OBJECTIVES, Period, Plan, Route, Values
 
 EARTH_RADIUS_KM = 6371.0
@@ -15,7 +16,11 @@ TOLERANCE = 1e-6
 
 @dataclass
 class Evaluation:
-    """A plan's objectives and their parts. `delivered` and `shortage` are indexed [period][point]."""
+    """A plan's objectives and their parts.
+
+    `delivered` and `shortage` are indexed [period][point]. `left` is [period][depot]: what a depot still has
+    at the period's end, which is lost without `carry_over`.
+    """
 
     time: float = 0.0
     disutility: float = 0.0
@@ -27,10 +32,12 @@ class Evaluation:
     delivered: list[list[float]] = field(default_factory=list, repr=False)
     shortage: list[list[float]] = field(default_factory=list, repr=False)
     violations: list[str] = field(default_factory=list)
+    holding_cost: float = 0.0
+    left: list[list[float]] = field(default_factory=list, repr=False)
 
     @property
     def cost(self) -> float:
-        return self.rent + self.vehicle_cost + self.travel_cost + self.shortage_cost
+        return self.rent + self.vehicle_cost + self.travel_cost + self.shortage_cost + self.holding_cost
 
     @property
     def values(self) -> Values:
@@ -50,8 +57,12 @@ class Evaluator:
         self.points = {point.id: point for point in instance.points}
         self.vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
         self._rows = {site.id: row for row, site in enumerate(instance.sites)}
-        self._active = [active_periods(point) for point in instance.points]
+        self._active = [charged_periods(instance, point) for point in instance.points]
         self._need = [cumulative_need(instance, point) for point in instance.points]
+        self._mean_need = [
+            fmean([need[t] for need, on in zip(self._need, self._active) if t in on and need[t] > 0] or [0])
+            for t in range(instance.periods)
+        ]
 
     def evaluate(self, periods: Sequence[Period]) -> Evaluation:
         result = Evaluation()
@@ -61,6 +72,8 @@ class Evaluator:
         for t, period in enumerate(periods):
             self._add_period(result, t, period)
         self._add_shortages(result)
+        self._add_site_stock(result)
+        self._add_demand_met(result)
         return result
 
     def plan(self, periods: Sequence[Period], proven: bool = False) -> Plan:
@@ -97,32 +110,69 @@ class Evaluator:
     def _add_period(self, result: Evaluation, t: int, period: Period) -> None:
         broken: list[str] = []
         shipped: dict[str, float] = {}
-        trips: Counter[str] = Counter()
+        days: list[list[tuple[Route, float]]] = []  # each vehicle's trips, with their durations
+        numbered: dict[tuple[str, int | None], list[tuple[Route, float]]] = {}
         visits = dict.fromkeys(self.points, 0)
         received = dict.fromkeys(self.points, 0.0)
         for number, route in enumerate(period.routes, 1):
-            unknown = self._unknown_ids(route)
-            broken += [f"route {number}: {fault}" for fault in unknown or self._add_route(result, route)]
-            if unknown:
+            if faults := self._unknown_ids(route) or ["a route needs at least one stop"] * (not route.stops):
+                broken += [f"route {number}: {fault}" for fault in faults]
                 continue
-            trips[route.vehicle] += 1
+            duration = self._drive(result, route, faults)
+            broken += [f"route {number}: {fault}" for fault in (*faults, *self._load_faults(route))]
+            day = [] if route.unit is None else numbered.setdefault((route.vehicle, route.unit), [])
+            days += [day] * (not day)
+            day.append((route, duration))
             shipped[route.depot] = shipped.get(route.depot, 0.0) + sum(stop.quantity for stop in route.stops)
             for point, quantity in route.stops:
                 visits[point] += 1
                 received[point] += quantity
-        for depot, load in shipped.items():
-            result.rent += self.depots[depot].rent
-            if _exceeds(load, supply := self.depots[depot].supply[t]):
-                broken.append(f"depot supply (7): {depot} ships {load:g} but has {supply:g}")
-        for vehicle, used in trips.items():
-            if (count := self.vehicles[vehicle].count) is not None and used > count:
-                broken.append(f"fleet size: {used} trips by {vehicle}, whose count is {count}")
-        for (point, count), active in zip(visits.items(), self._active):
-            if count != (t in active):
-                due = "exactly once" if t in active else "never while it is inactive"
-                broken.append(f"visit rule (11): {point} is visited {count} times, and must be visited {due}")
+        broken += self._add_depots(result, t, shipped)
+        broken += self._add_working_days(result, days)
+        broken += self._visit_faults(t, visits)
         result.delivered.append(list(received.values()))
         result.violations += [f"period {t + 1}, {fault}" for fault in broken]
+
+    def _add_depots(self, result: Evaluation, t: int, shipped: dict[str, float]) -> list[str]:
+        broken, left = [], []
+        for i, depot in enumerate(self.instance.depots):
+            kept = depot.stock if t == 0 else result.left[-1][i] * self.instance.carry_over
+            held, load = kept + depot.supply[t], shipped.get(depot.id, 0.0)
+            if _exceeds(load, held):
+                broken.append(f"depot supply (7): {depot.id} ships {load:g} but has {held:g}")
+            left.append(max(0.0, held - load))
+            result.holding_cost += depot.holding_cost * left[-1]
+        for depot in shipped:
+            result.rent += self.depots[depot].rent
+        result.left.append(left)
+        return broken
+
+    def _add_working_days(self, result: Evaluation, days: list[list[tuple[Route, float]]]) -> list[str]:
+        broken = []
+        for day in days:
+            routes, durations = zip(*day)
+            depot, vehicle = self.depots[routes[0].depot], self.vehicles[routes[0].vehicle]
+            worked = sum(durations) + depot.reload_time * (len(routes) - 1)
+            result.time += depot.start_time + worked
+            broken += _day_faults(vehicle, routes, worked)
+        for vehicle, used in Counter(day[0][0].vehicle for day in days).items():
+            if (count := self.vehicles[vehicle].count) is not None and used > count:
+                broken.append(f"fleet size: {used} vehicles of type {vehicle}, whose count is {count}")
+        return broken
+
+    def _visit_faults(self, t: int, visits: dict[str, int]) -> list[str]:
+        optional, split = self.instance.visits == "as_needed", self.instance.split_deliveries
+        broken = []
+        for (point, count), active in zip(visits.items(), self._active):
+            if t not in active:
+                due = "never while it is inactive" if count else ""
+            elif (count == 0 and not optional) or (count > 1 and not split):
+                due = "at most once" if optional else "at least once" if split else "exactly once"
+            else:
+                due = ""
+            if due:
+                broken.append(f"visit rule (11): {point} is visited {count} times, and must be visited {due}")
+        return broken
 
     def _unknown_ids(self, route: Route) -> list[str]:
         unknown = [f"unknown point '{stop.point}'" for stop in route.stops if stop.point not in self.points]
@@ -132,13 +182,11 @@ class Evaluator:
             unknown.append(f"unknown vehicle '{route.vehicle}'")
         return unknown
 
-    def _add_route(self, result: Evaluation, route: Route) -> list[str]:
-        if not route.stops:
-            return ["a route needs at least one stop"]
+    def _drive(self, result: Evaluation, route: Route, broken: list[str]) -> float:
+        """Add the trip's costs and note its faults. Returns how long it takes."""
         depot, vehicle = self.depots[route.depot], self.vehicles[route.vehicle]
         points = [self.points[stop.point] for stop in route.stops]
-        broken = []
-        result.time += depot.start_time + sum(point.service_time for point in points)
+        duration = sum(point.service_time for point in points)
         result.vehicle_cost += vehicle.fixed_cost
         for origin, destination in zip([depot, *points], [*points, depot]):
             leg = self.leg(origin, destination)
@@ -146,7 +194,21 @@ class Evaluator:
                 broken.append(f"no road from {origin.id} to {destination.id}")
             else:
                 result.travel_cost += self.instance.cost_per_distance * leg[0]
-                result.time += leg[1]
+                duration += leg[1]
+        if vehicle.depot not in (None, depot.id):
+            broken.append(f"home depot: {vehicle.id} leaves from {depot.id}, but its home is {vehicle.depot}")
+        for point in points:
+            if point.access is not None and vehicle.id not in point.access:
+                broken.append(f"access: {vehicle.id} cannot call at {point.id}")
+        if self.instance.split_deliveries:
+            calls = Counter(point.id for point in points)
+            broken += [
+                f"split deliveries: one trip calls at {j} {n} times" for j, n in calls.items() if n > 1
+            ]
+        return duration
+
+    def _load_faults(self, route: Route) -> list[str]:
+        broken, vehicle = [], self.vehicles[route.vehicle]
         for point, quantity in route.stops:
             if not 0 <= quantity < math.inf:
                 broken.append(f"quantity (24): {quantity:g} for {point} is not a number of 0 or more")
@@ -160,19 +222,57 @@ class Evaluator:
 
     def _add_shortages(self, result: Evaluation) -> None:
         result.shortage = [[0.0] * len(self.points) for _ in result.delivered]
-        total_owed = total_met = 0.0
+        proportional = self.instance.fairness == "proportional"
         for j, point in enumerate(self.instance.points):
             received = 0.0
             for t in self._active[j]:
                 received += result.delivered[t][j]
-                if (short := self._need[j][t] - received) > 0:
+                if (short := (need := self._need[j][t]) - received) > 0:
                     result.shortage[t][j] = short
-                    result.shortage_cost += self.instance.shortage_penalty * short
-                    result.disutility += disutility(short / reference_demand(point, t))
+                    result.shortage_cost += point.priority * self.instance.shortage_penalty * short
+                    if not proportional:
+                        result.disutility += point.priority * disutility(short / reference_demand(point, t))
+                    elif need > 0:
+                        weight = point.priority * need / self._mean_need[t]
+                        result.disutility += weight * proportional_disutility(short / need)
+
+    def _add_site_stock(self, result: Evaluation) -> None:
+        for j, point in enumerate(self.instance.points):
+            if point.storage is None and not point.holding_cost:
+                continue
+            received, used = 0.0, point.backlog
+            for t, demand in enumerate(point.demand):
+                received += result.delivered[t][j]
+                if point.storage is not None and _exceeds(received, max(0.0, point.storage + used)):
+                    held = f"{point.id} holds {received - used:g} but has room for {point.storage:g}"
+                    result.violations.append(f"period {t + 1}, storage: {held}")
+                used += demand
+                result.holding_cost += point.holding_cost * max(0.0, received - used)
+
+    def _add_demand_met(self, result: Evaluation) -> None:
+        total_owed = total_met = 0.0
+        for point, received in zip(self.instance.points, zip(*result.delivered)):
             owed = max(0.0, point.backlog + sum(point.demand))
             total_owed += owed
-            total_met += min(owed, received)
+            total_met += min(owed, sum(received))
         result.demand_met = total_met / total_owed if total_owed else 1.0
+        floor = self.instance.min_met
+        if isinstance(floor, float) and _exceeds(floor * total_owed, total_met):
+            result.violations.append(f"min_met: {result.demand_met:.4%} of demand is met, below {floor:.4%}")
+
+
+def _day_faults(vehicle: Vehicle, routes: Sequence[Route], worked: float) -> list[str]:
+    unit = routes[0].unit
+    name, broken = vehicle.id if unit is None else f"{vehicle.id} number {unit}", []
+    if unit is not None and not 1 <= unit <= (math.inf if vehicle.count is None else vehicle.count):
+        broken.append(f"fleet size: there is no {name}")
+    if len(routes) > vehicle.trips:
+        broken.append(f"trips: {name} makes {len(routes)} trips, and may make {vehicle.trips}")
+    if len(depots := dict.fromkeys(route.depot for route in routes)) > 1:
+        broken.append(f"trips: {name} leaves from {' and '.join(depots)}, and must keep to one depot")
+    if vehicle.shift is not None and _exceeds(worked, vehicle.shift):
+        broken.append(f"shift: {name} works {worked:g}, and its shift is {vehicle.shift:g}")
+    return broken
 
 
 def _exceeds(amount: float, limit: float) -> bool:

@@ -10,13 +10,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .errors import InputError
 from .files import write_atomically
-from .instance import Instance
+from .instance import FORMAT, Instance
 from .plan import OBJECTIVES, SUPERLATIVES, Plan, Values
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 1
 COLUMNS = ("plan", *OBJECTIVES, "demand_met", "proven")
 
 
@@ -100,13 +99,15 @@ class Front:
 
 
 def front_to_dict(front: Front) -> dict[str, Any]:
+    instance = front.instance.to_dict()
+    numbered = any(route.unit for plan in front.plans for period in plan.periods for route in period.routes)
     return {
-        "format": FORMAT,
+        "format": FORMAT if numbered else instance["format"],
         "method": front.method,
         "complete": front.complete,
         "details": front.details,
         "bounds": [bound._asdict() for bound in front.bounds],
-        "instance": front.instance.to_dict(),
+        "instance": instance,
         "plans": [plan.to_dict() for plan in front.plans],
     }
 

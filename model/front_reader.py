@@ -9,8 +9,8 @@ from pydantic import BaseModel, ValidationError
 from .errors import InputError, Problem
 from .evaluator import Evaluator
 from .files import read_json
-from .front import FORMAT, Bound, Front
-from .instance import Instance, Number, parse_instance
+from .front import Bound, Front
+from .instance import FORMAT, Instance, Number, parse_instance
 from .plan import Period, Plan, Route, Stop
 from .validation import field_problems, refuse_newer_format
 
@@ -23,10 +23,12 @@ class _StoredStop(BaseModel):
 class _StoredRoute(BaseModel):
     depot: str
     vehicle: str
+    unit: int | None = None
     stops: list[_StoredStop]
 
     def restored(self) -> Route:
-        return Route(self.depot, self.vehicle, tuple(Stop(stop.point, stop.quantity) for stop in self.stops))
+        stops = tuple(Stop(stop.point, stop.quantity) for stop in self.stops)
+        return Route(self.depot, self.vehicle, stops, self.unit)
 
 
 class _StoredPeriod(BaseModel):

@@ -1,7 +1,7 @@
 """A plan: for each period, routes with their stops and quantities."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 OBJECTIVES = ("time", "cost", "disutility")
 SUPERLATIVES = {"time": "fastest", "cost": "cheapest", "disutility": "fairest"}
@@ -13,10 +13,40 @@ class Stop(NamedTuple):
     quantity: float
 
 
-class Route(NamedTuple):
+class _RouteFields(NamedTuple):
     depot: str
     vehicle: str
     stops: tuple[Stop, ...]
+
+
+class Route(_RouteFields):
+    """One trip. It unpacks as (depot, vehicle, stops).
+
+    `unit` is the vehicle's number within its type, from 1; without one, the route is a vehicle of its own.
+    """
+
+    unit: int | None = None
+
+    def __new__(cls, depot: str, vehicle: str, stops: tuple[Stop, ...], unit: int | None = None) -> Self:
+        route = super().__new__(cls, depot, vehicle, stops)
+        if unit is not None:
+            route.unit = unit
+        return route
+
+    def _replace(self, **changes: Any) -> Self:  # pyright: ignore[reportIncompatibleMethodOverride]
+        fields: dict[str, Any] = {**self._asdict(), "unit": self.unit, **changes}
+        return type(self)(**fields)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, tuple) and (*self, self.unit) == (*other, getattr(other, "unit", None))
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
+
+    def __repr__(self) -> str:
+        return super().__repr__() if self.unit is None else f"{super().__repr__()[:-1]}, unit={self.unit})"
 
 
 class Period(NamedTuple):
@@ -54,4 +84,5 @@ class Plan:
 
 def _route_dict(route: Route) -> dict[str, Any]:
     stops = [{"point": point, "quantity": quantity} for point, quantity in route.stops]
-    return {"depot": route.depot, "vehicle": route.vehicle, "stops": stops}
+    unit = {} if route.unit is None else {"unit": route.unit}
+    return {"depot": route.depot, "vehicle": route.vehicle, **unit, "stops": stops}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from .errors import InputError, Problem, suggestion
 
@@ -68,6 +68,7 @@ def consistency_problems(data: dict[str, Any]) -> Iterator[Problem]:
     yield from _excessive_deviations(data)
     yield from _position_problems(data)
     yield from _matrix_problems(data)
+    yield from _field_rule_problems(data)
 
 
 def _items(value: Any) -> list[Any] | tuple[Any, ...]:
@@ -147,3 +148,33 @@ def _matrix_problems(data: dict[str, Any]) -> Iterator[Problem]:
                     yield Problem(
                         (key, index), f"wrong length: {len(row)} values for {size} depots and points"
                     )
+
+
+def _field_rule_problems(data: dict[str, Any]) -> Iterator[Problem]:
+    depots, vehicles = (
+        [str(record.get("id")) for _, record in _records(data, group)] for group in ("depots", "vehicles")
+    )
+    for place, record in _records(data, "vehicles"):
+        yield from _unknown_id((*place, "depot"), record.get("depot"), depots, "depot")
+    for place, record in _records(data, "points"):
+        for vehicle in _items(record.get("access")):
+            yield from _unknown_id((*place, "access"), vehicle, vehicles, "vehicle type")
+    if not _is_on(data.get("carry_over")):
+        for place, record in _records(data, "depots"):
+            if isinstance(cost := record.get("holding_cost"), int | float) and cost > 0:
+                cause = "needs carry_over, since without it a depot keeps nothing; set carry_over to true"
+                yield Problem((*place, "holding_cost"), cause)
+
+
+def _unknown_id(place: tuple[str | int, ...], given: Any, known: list[str], kind: str) -> Iterator[Problem]:
+    if isinstance(given, str | int | float) and str(given) not in known:
+        listed = ", ".join(known[:10]) + ", ..." * (len(known) > 10)
+        yield Problem(place, f"there is no {kind} '{given}'; the {kind}s are {listed}")
+
+
+def _is_on(switch: Any) -> bool:
+    """As pydantic will read it. A value that it cannot read has an error of its own."""
+    try:
+        return switch is not None and TypeAdapter(bool).validate_python(switch)
+    except ValidationError:
+        return True

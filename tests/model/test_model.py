@@ -129,7 +129,7 @@ def test_every_mistake_is_listed_at_once_by_field(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"format": 2, "novelty": 1}, "newer than this release"),
+        ({"format": 3, "novelty": 1}, "newer than this release"),
         ({"points": TRIANGLE["points"] * 2501}, "5,002 points, and the limit is 5,000"),
         ({"periods": 10**9}, "too large"),
         ({"distances": [[0, 1], [1, 0]]}, "2 rows for 3"),

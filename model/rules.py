@@ -1,0 +1,44 @@
+"""Which field rules an instance uses, so that a solver can refuse by name the ones that it lacks."""
+
+from collections.abc import Collection
+
+from .errors import InputError
+from .instance import Instance
+
+RULES = (
+    "visits",
+    "split_deliveries",
+    "min_met",
+    "access",
+    "carry_over",
+    "stock",
+    "holding_cost",
+    "storage",
+    "depot",
+    "trips",
+    "shift",
+    "reload_time",
+    "priority",
+    "fairness",
+)
+
+
+def rules_in_use(instance: Instance) -> list[str]:
+    """The keys that are set and that change plans or their values."""
+    records = (instance, *instance.vehicles, *instance.sites)
+    used = {key for record in records for key in record.field_rules()}
+    if not instance.min_met:
+        used.discard("min_met")
+    if "trips" not in used:
+        used.discard("reload_time")
+    return [rule for rule in RULES if rule in used]
+
+
+def lacking_rules(instance: Instance, supported: Collection[str]) -> list[str]:
+    return [rule for rule in rules_in_use(instance) if rule not in supported]
+
+
+def refuse_rules(instance: Instance, supported: Collection[str], solver: str, advice: str) -> None:
+    if lacking := lacking_rules(instance, supported):
+        named = ", ".join(f"`{rule}`" for rule in lacking)
+        raise InputError(f"{solver} cannot follow {named}, which {instance.name} sets. {advice}")
