@@ -20,11 +20,14 @@ if TYPE_CHECKING:
 __all__ = ["Front", "InputError", "Instance", "Plan", "compare", "evaluate", "read", "read_front", "solve"]
 
 
-def read(source: str | PathLike[str] | Mapping[str, Any]) -> Instance:
-    """Read an instance from a file, a CSV folder, a bundled name, a dict, or a dict of DataFrames."""
+def read(source: str | PathLike[str] | Mapping[str, Any], *, unrounded: bool = False) -> Instance:
+    """Read an instance from a file, a CSV folder, a bundled name, a dict, or a dict of DataFrames.
+
+    `unrounded` keeps exact lengths where a benchmark file's format would round them.
+    """
     from .instances.reading import read_instance
 
-    return read_instance(source)
+    return read_instance(source, unrounded)
 
 
 def solve(

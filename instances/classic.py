@@ -28,10 +28,24 @@ class ClassicProblem:
     fleet: int | None = None
     service_times: list[float] | None = None
     description: str | None = None
+    shift: float | None = None  # the limit on a route's length plus service
+    split_deliveries: bool = False
+    home_fleets: list[tuple[float, float | None]] | None = None  # each depot's own capacity and shift
 
     @property
     def quantities(self) -> list[float]:
-        return [self.capacity, *self.supplies, *self.demands]
+        return [*(truck["capacity"] for truck in self.trucks), *self.supplies, *self.demands]
+
+    @property
+    def trucks(self) -> list[dict[str, Any]]:
+        """`fleet` counts the vehicles of each type."""
+        truck = {"id": "truck", "count": self.fleet, "capacity": self.capacity, "fixed_cost": self.route_cost}
+        if self.home_fleets is None:
+            return [truck | {"shift": self.shift}]
+        return [
+            truck | {"id": f"truck-{depot}", "depot": depot, "capacity": capacity, "shift": shift}
+            for depot, (capacity, shift) in zip(self.ids, self.home_fleets)
+        ]
 
     def to_instance(self, source: str) -> Instance:
         self._check_demands(source)
@@ -39,7 +53,6 @@ class ClassicProblem:
         for site, (x, y) in zip(sites, [] if self.positions is None else self.positions.tolist()):
             site.update(x=x, y=y)
         services = self.service_times or [0.0] * len(self.demands)
-        truck = {"id": "truck", "count": self.fleet, "capacity": self.capacity, "fixed_cost": self.route_cost}
         data = {
             "name": self.name,
             "description": self.description,
@@ -48,7 +61,8 @@ class ClassicProblem:
             "cost_per_distance": 1,
             "shortage_penalty": serving_penalty(self),
             "whole_units": all(quantity % 1 == 0 for quantity in self.quantities),
-            "vehicles": [truck],
+            "split_deliveries": self.split_deliveries,
+            "vehicles": self.trucks,
             "depots": [
                 site | {"rent": rent, "supply": [supply]}
                 for site, rent, supply in zip(sites, self.rents, self.supplies)
@@ -63,8 +77,9 @@ class ClassicProblem:
 
     def _check_demands(self, source: str) -> None:
         customers = dict(zip(self.ids[len(self.rents) :], self.demands))
-        largest = min(self.capacity, max(self.supplies))
-        total = min(math.fsum(self.supplies), self.capacity * (self.fleet or len(customers)))
+        capacities = [truck["capacity"] for truck in self.trucks]
+        largest = math.inf if self.split_deliveries else min(max(capacities), max(self.supplies))
+        total = min(math.fsum(self.supplies), sum(capacities) * (self.fleet or math.inf))
         if oversized := [name for name, demand in customers.items() if demand > largest]:
             cause = (
                 f"customer {oversized[0]} needs {customers[oversized[0]]:g}, but a trip carries {largest:g}"
@@ -85,9 +100,10 @@ def serving_penalty(problem: ClassicProblem) -> float:
     With the best deliveries, a shortage is a multiple of `unit`. Take a route that is short and give its
     last customer a trip of their own, from a depot with room. That removes a unit of shortage or more and
     adds at most `repair` to the other costs, so repeating it ends in a cheaper plan that serves everyone.
-    Where a spare vehicle or a depot with room is not certain, `repair` bounds any plan's whole cost instead.
+    Where a spare vehicle or a depot with room is not certain, or the changed routes might outlast a shift,
+    `repair` bounds any plan's whole cost instead.
     """
-    unit = _common_unit(problem.quantities)
+    unit = common_unit(problem.quantities)
     depots, customers = len(problem.rents), len(problem.demands)
     distance = problem.distances
     if distance is None:
@@ -96,13 +112,36 @@ def serving_penalty(problem: ClassicProblem) -> float:
     longest = max(distance[:depots, depots:].max(), distance[depots:, :depots].max())
     spare_supply = sum(map(_exact, problem.supplies)) - sum(map(_exact, problem.demands))
     room_is_certain = spare_supply >= (depots - 1) * (_exact(max(problem.demands)) - unit)
-    if not room_is_certain or (problem.fleet or customers) < customers:
-        repair = sum(problem.rents) + customers * (problem.route_cost + longest + distance.max())
+    shifts = [truck["shift"] or math.inf for truck in problem.trucks]
+    shifts_hold = min(shifts) == math.inf or (problem.distances is None and depots == 1)
+    if not (room_is_certain and shifts_hold) or (problem.fleet or customers) < customers:
+        routes = (problem.fleet or customers) * len(shifts)
+        travel = min(customers * (longest + distance.max()), routes * max(shifts))
+        repair = sum(problem.rents) + customers * problem.route_cost + travel
     elif min(problem.supplies) >= math.fsum(problem.demands):
         repair = problem.route_cost + 2 * longest
     else:
         repair = max(problem.rents) + problem.route_cost + 3 * longest
-    return float(math.floor(_exact(repair) / unit) + 1)
+    return penalty_above(repair, unit)
+
+
+def penalty_above(cost: float, unit: Fraction) -> float:
+    """The least whole penalty at which a shortage of `unit` is dearer than `cost`."""
+    return float(math.floor(_exact(cost) / unit) + 1)
+
+
+def ample_supply(demands: list[float], capacity: float) -> float:
+    """Whole vehicle loads, so that the supply shares the other quantities' unit."""
+    return round(capacity * (math.floor(math.fsum(demands) / capacity) + 1), 9)
+
+
+def warn_nothing_to_unround(source: str) -> None:
+    message = "--unrounded changes nothing, since no distance is rounded in reading this"
+    warnings.warn(f"{source}: {message}", InputWarning, stacklevel=3)
+
+
+def nearest_whole(lengths: np.ndarray) -> np.ndarray:
+    return np.floor(lengths + 0.5)
 
 
 def euclidean(positions: np.ndarray, scale: float = 1.0) -> np.ndarray:
@@ -114,7 +153,7 @@ def _exact(number: float) -> Fraction:
     return Fraction(str(float(number)))
 
 
-def _common_unit(quantities: list[float]) -> Fraction:
+def common_unit(quantities: list[float]) -> Fraction:
     fractions = [_exact(quantity) for quantity in quantities]
     denominator = math.lcm(*(fraction.denominator for fraction in fractions))
     return Fraction(math.gcd(*(int(fraction * denominator) for fraction in fractions)), denominator)

@@ -1,6 +1,5 @@
 """Capacitated vehicle-routing files from CVRPLIB."""
 
-import math
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,19 +9,19 @@ import numpy as np
 from ..model.errors import InputError, InputWarning, Problem
 from ..model.instance import Instance
 from ..model.validation import MOST_DEPOTS, MOST_POINTS, check_size
-from .classic import ClassicProblem, euclidean
+from .classic import ClassicProblem, ample_supply, euclidean, nearest_whole, warn_nothing_to_unround
+from .lines import Line
 from .tsplib import TsplibFile
 
-TYPES = ("CVRP", "ACVRP", "MDVRP", "VRP")
-ROUNDING = {"EUC_2D": lambda lengths: np.floor(lengths + 0.5), "CEIL_2D": np.ceil, "FLOOR_2D": np.floor}
+TYPES = ("CVRP", "ACVRP", "MDVRP", "VRP", "DCVRP")
+ROUNDING = {"EUC_2D": nearest_whole, "CEIL_2D": np.ceil, "FLOOR_2D": np.floor}
 UNDERSTOOD = {
-    *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME", "EOF"),
+    *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME", "EOF"),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
     *("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "EDGE_WEIGHT_SECTION"),
     *("DEMAND_SECTION", "DEPOT_SECTION", "SERVICE_TIME_SECTION"),
 }
 FEATURES = {
-    "DISTANCE": "a limit on route length",
     "VEHICLES_MAX_DISTANCE": "a limit on route length",
     "VEHICLES_MAX_DURATION": "a limit on route duration",
     "TIME_WINDOW_SECTION": "time windows",
@@ -33,8 +32,8 @@ FEATURES = {
 }
 
 
-def read_cvrplib(path: Path) -> Instance:
-    file = TsplibFile(path)
+def read_cvrplib(lines: list[Line], unrounded: bool) -> Instance:
+    file, path = TsplibFile(lines), Path(lines[0].source)
     if problems := list(_unmodelled(file)):
         raise InputError(problems, str(path))
     if (size := file.count("DIMENSION")) > MOST_POINTS + MOST_DEPOTS:
@@ -46,8 +45,8 @@ def read_cvrplib(path: Path) -> Instance:
     demands = file.by_node("DEMAND_SECTION", "demand")[:, 0]
     if demands[depots].any() or not demands.any():
         raise file.entry("DEMAND_SECTION").error("depots should have no demand, and customers some")
-    if (capacity := file.amount("CAPACITY")) == 0:
-        raise file.entry("CAPACITY").error("CAPACITY is 0")
+    capacity = file.positive("CAPACITY")
+    distances = _distances(file, unrounded)
     positions = _positions(file)
     texts = {key: line.text for key, line in file.entries.items()}
     return ClassicProblem(
@@ -55,13 +54,14 @@ def read_cvrplib(path: Path) -> Instance:
         description=texts.get("COMMENT") or None,
         ids=[str(node + 1) for node in order],
         positions=None if positions is None else positions[order],
-        distances=_distances(file)[np.ix_(order, order)],
-        supplies=[_ample_supply(demands, capacity)] * len(depots),
+        distances=None if distances is None else distances[np.ix_(order, order)],
+        supplies=[ample_supply(demands.tolist(), capacity)] * len(depots),
         rents=[0.0] * len(depots),
         demands=demands[customers].tolist(),
         capacity=capacity,
         fleet=file.count("VEHICLES") if "VEHICLES" in texts else None,
         service_times=_service_times(file)[customers].tolist(),
+        shift=file.positive("DISTANCE") if "DISTANCE" in texts else None,
     ).to_instance(str(path))
 
 
@@ -90,28 +90,27 @@ def _depots(file: TsplibFile) -> list[int]:
     return sorted({file.node(line, word) for line, word in words})
 
 
-def _ample_supply(demands: np.ndarray, capacity: float) -> float:
-    """Whole vehicle loads, so that the supply shares the other quantities' unit."""
-    return round(capacity * (math.floor(demands.sum() / capacity) + 1), 9)
-
-
 def _positions(file: TsplibFile) -> np.ndarray | None:
     key = next((key for key in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if key in file.sections), None)
     return None if key is None else file.by_node(key, "x", "y", signed=True)
 
 
-def _distances(file: TsplibFile) -> np.ndarray:
+def _distances(file: TsplibFile, unrounded: bool) -> np.ndarray | None:
     kind = file.entry("EDGE_WEIGHT_TYPE").text.upper()
     if kind == "EXPLICIT":
+        if unrounded:
+            warn_nothing_to_unround(file.source)
         return file.explicit_matrix()
     if "EDGE_WEIGHT_SECTION" in file.sections:
         raise file.entry("EDGE_WEIGHT_SECTION").error(f"weights are listed, but their type is {kind}")
     positions = file.by_node("NODE_COORD_SECTION", "x", "y", signed=True)
-    if (positions % 1).any():
+    if unrounded:
+        return None
+    if (has_decimals := (positions % 1).any()) or "DISTANCE" in file.entries:
+        sign = "the coordinates have decimals" if has_decimals else "it has a DISTANCE limit"
         message = f"{kind} makes each distance a whole number; costs published for such files often do not"
-        warnings.warn(
-            f"{file.source}: the coordinates have decimals, and {message}", InputWarning, stacklevel=3
-        )
+        advice = "Use --unrounded for exact lengths"
+        warnings.warn(f"{file.source}: {sign}, and {message}. {advice}", InputWarning, stacklevel=3)
     return ROUNDING[kind](euclidean(positions))
 
 

@@ -21,11 +21,14 @@ class Line(NamedTuple):
     def error(self, cause: str) -> InputError:
         return InputError([Problem((f"line {self.number}",), cause)], self.source)
 
-    def numbers(self, what: str, count: int | None = None) -> list[float]:
+    def words(self, what: str, count: int, or_more: bool = False) -> list[str]:
         words = self.text.split()
-        if count is not None and len(words) != count:
+        if len(words) < count or (len(words) > count and not or_more):
             raise self.error(f"expected {count} values ({what}), but found {len(words)}: {self.text!r:.60}")
-        return [self.signed(word, what) for word in words]
+        return words[:count]
+
+    def numbers(self, what: str, count: int) -> list[float]:
+        return [self.signed(word, what) for word in self.words(what, count)]
 
     def signed(self, word: str, what: str) -> float:
         value = float(word) if NUMBER.fullmatch(word) else math.inf
@@ -36,6 +39,11 @@ class Line(NamedTuple):
     def amount(self, word: str, what: str) -> float:
         if (value := self.signed(word, what)) < 0:
             raise self.error(f"{what}: {word} is negative")
+        return value
+
+    def positive(self, word: str, what: str) -> float:
+        if (value := self.amount(word, what)) == 0:
+            raise self.error(f"{what} is 0")
         return value
 
     def whole(self, word: str, what: str) -> int:
@@ -52,3 +60,59 @@ def read_lines(path: Path) -> list[Line]:
     if not lines:
         raise InputError("the file is empty", str(path))
     return lines
+
+
+def expect_lines(lines: list[Line], count: int, reason: str) -> None:
+    if len(lines) < count:
+        raise lines[-1].error(f"the file ends after {len(lines)} of the {count} lines that {reason} need")
+    if len(lines) > count:
+        raise lines[count].error(f"{lines[count].text!r:.40} is left over after the lines that {reason} need")
+
+
+def site_ids(lines: list[Line]) -> list[str]:
+    """The number that begins each line."""
+    ids: dict[str, Line] = {}
+    for line in lines:
+        number = f"{line.amount(line.text.split()[0], 'the id'):.15g}"
+        if ids.setdefault(number, line) is not line:
+            raise line.error(f"the id {number} is also on line {ids[number].number}")
+    return list(ids)
+
+
+class Words:
+    """The file's numbers in order, each with its line."""
+
+    def __init__(self, lines: list[Line]) -> None:
+        self._remaining = ((line, word) for line in lines for word in line.text.split())
+        self._one_a_line = not any(len(line.text.split()) > 1 for line in lines[:1000])
+        self.line = lines[0]
+
+    def take(self, what: str) -> tuple[str, str]:
+        self.line, word = next(self._remaining, (self.line, None))
+        if word is None:
+            raise self.line.error(f"the file ends before {what}")
+        return word, what
+
+    def count(self, what: str) -> int:
+        taken = self.take(what)
+        return self.line.whole(*taken)
+
+    def amount(self, what: str) -> float:
+        taken = self.take(what)
+        return self.line.amount(*taken)
+
+    def positive(self, what: str) -> float:
+        taken = self.take(what)
+        return self.line.positive(*taken)
+
+    def position(self, site: str) -> tuple[float, float]:
+        x = self.take(f"the x of {site}")
+        line = self.line
+        y = self.take(f"the y of {site}")
+        if self.line is not line and not self._one_a_line:
+            raise line.error(f"expected the x and y of {site}, but found {line.text!r:.60}")
+        return line.signed(*x), self.line.signed(*y)
+
+    def expect_end(self) -> None:
+        for line, word in self._remaining:
+            raise line.error(f"{word!r:.40} is left over; the counts at the top do not fit the file")

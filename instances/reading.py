@@ -1,4 +1,4 @@
-"""From whatever names an instance to the instance. Each reader is imported only when it is needed."""
+"""From whatever names an instance to the instance. The table readers are imported when needed."""
 
 import os
 import sys
@@ -10,29 +10,38 @@ from typing import Any
 from ..model.errors import InputError, suggestion
 from ..model.files import read_json
 from ..model.instance import Instance, parse_instance
+from .benchmark_files import read_benchmark
+from .classic import warn_nothing_to_unround
 from .generator import NAME as GENERATED_NAME
 
 DATA = Path(__file__).parent / "data"
-KINDS = "a .json, .xlsx, .dat (Prodhon) or .vrp (CVRPLIB) file, or a folder of CSV files"
+KINDS = "a .json or .xlsx file, a folder of CSV files, or a benchmark file in a known layout"
 ADVICE = {
     ".csv": "one CSV file is not a whole instance; give the folder that holds all its tables",
-    ".txt": "a Solomon file is not an instance; draw one from it with `mmrlrp generate NAME --solomon FILE`",
+    ".txt": "not in the layout of a benchmark file (Prodhon, Schneider, VRPLIB, Cordeau, SDVRP or IRP). "
+    "From a Solomon file, draw an instance with `mmrlrp generate NAME --solomon FILE`",
     **dict.fromkeys((".xls", ".xlsb", ".ods", ".numbers"), "save the workbook as .xlsx"),
 }
 
 
-def read_instance(source: str | PathLike[str] | Mapping[str, Any]) -> Instance:
+def read_instance(source: str | PathLike[str] | Mapping[str, Any], unrounded: bool = False) -> Instance:
     if isinstance(source, Mapping):
-        return _from_mapping(source)
+        return _as_given(_from_mapping(source), unrounded)
     if not isinstance(source, str | PathLike):
         raise InputError(f"expected a path, a bundled name or a dict, not a {type(source).__name__}")
     name, bundled = os.fspath(source), _bundled_files()
     path = Path(os.path.expanduser(name))
     if name in bundled and not _holds_an_instance(path):
-        return _from_json(bundled[name])
+        return _as_given(_from_json(bundled[name]), unrounded)
     if not name or not os.path.exists(path):
         raise InputError(_not_found(name), name)
-    return _from_path(path)
+    return read_benchmark(path, unrounded) or _as_given(_from_path(path), unrounded)
+
+
+def _as_given(instance: Instance, unrounded: bool) -> Instance:
+    if unrounded and instance.distances is not None:
+        warn_nothing_to_unround(instance.name)
+    return instance
 
 
 def bundled_names() -> list[str]:
@@ -64,14 +73,6 @@ def _from_path(path: Path) -> Instance:
         from .tables.sources import read_folder, read_workbook
 
         return read_folder(path) if path.is_dir() else read_workbook(path)
-    if suffix == ".dat":
-        from .prodhon import read_prodhon
-
-        return read_prodhon(path)
-    if suffix == ".vrp":
-        from .cvrplib import read_cvrplib
-
-        return read_cvrplib(path)
     if suffix in (".json", ""):
         return _from_json(path)
     raise InputError(ADVICE.get(suffix, f"'{suffix}' files are not read; an instance is {KINDS}"), str(path))

@@ -1,12 +1,11 @@
 """The syntax of a TSPLIB file: `KEY : value` lines, and sections of numbers."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 
 from ..model.errors import InputError
-from .lines import Line, read_lines
+from .lines import Line
 
 KEYWORD = re.compile(r"([A-Za-z][A-Za-z_]{2,})\s*(:?)\s*(.*)")
 # A triangle listed by columns has the order of the opposite one listed by rows.
@@ -25,11 +24,10 @@ TRIANGLES = {
 class TsplibFile:
     """`entries` holds each keyword's line, cut down to its value; `sections` holds the lines below it."""
 
-    def __init__(self, path: Path) -> None:
-        self.source = str(path)
+    def __init__(self, lines: list[Line]) -> None:
+        self.source = lines[0].source
         self.entries: dict[str, Line] = {}
         self.sections: dict[str, list[Line]] = {}
-        lines = read_lines(path)
         section = None
         for line in lines:
             if "EOF" in self.entries:
@@ -53,6 +51,9 @@ class TsplibFile:
 
     def amount(self, key: str) -> float:
         return self.entry(key).amount(self.entry(key).text, key)
+
+    def positive(self, key: str) -> float:
+        return self.entry(key).positive(self.entry(key).text, key)
 
     def by_node(self, key: str, *columns: str, signed: bool = False) -> np.ndarray:
         """[node, column] from a section with a line for each node."""

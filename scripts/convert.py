@@ -9,13 +9,16 @@ from .terminal import notice
 def convert(
     instance: Annotated[str, typer.Argument(help="A file, a folder of CSV files, or a bundled name.")],
     out: Annotated[Path, typer.Argument(help="A .json file, an .xlsx workbook, or a folder for CSV files.")],
+    unrounded: Annotated[
+        bool, typer.Option("--unrounded", help="Keep exact lengths where a benchmark format rounds them.")
+    ] = False,
 ) -> None:
     """Write an instance in another format. `convert wuhan my.xlsx` makes a template."""
     from ..instances.reading import read_instance
     from ..instances.writing import write_instance
     from ..model.errors import InputError
 
-    loaded = read_instance(instance)
+    loaded = read_instance(instance, unrounded)
     if out.exists() and Path(instance).exists() and out.samefile(instance):
         raise InputError(
             "is also the input, whose notes and formulas would be lost; choose another", str(out)

@@ -92,7 +92,7 @@ def test_a_fleet_size_and_service_times_are_kept(load):
 
 
 def test_every_unmodelled_feature_is_named(load):
-    text = "DISTANCE : 50\nFOG : 1\n" + VRP.replace("EOF", "TIME_WINDOW_SECTION\n1 0 9\nEOF")
+    text = "VEHICLES_MAX_DISTANCE : 50\nFOG : 1\n" + VRP.replace("EOF", "TIME_WINDOW_SECTION\n1 0 9\nEOF")
     with pytest.raises(InputError, match="(?s)line 1: .*route length.*line 2: FOG.*line 19: .*time windows"):
         load(text, ".vrp")
 
