@@ -2,12 +2,13 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..model.errors import InputError, suggestion
+from ..model.errors import InputError, InputWarning, suggestion
 from ..model.files import read_json
 from ..model.instance import Instance, parse_instance
 from .benchmark_files import read_benchmark
@@ -26,21 +27,26 @@ ADVICE = {
 
 def read_instance(source: str | PathLike[str] | Mapping[str, Any], unrounded: bool = False) -> Instance:
     if isinstance(source, Mapping):
-        return _as_given(_from_mapping(source), unrounded)
+        return _with_warnings(_from_mapping(source), unrounded)
     if not isinstance(source, str | PathLike):
         raise InputError(f"expected a path, a bundled name or a dict, not a {type(source).__name__}")
     name, bundled = os.fspath(source), _bundled_files()
     path = Path(os.path.expanduser(name))
     if name in bundled and not _holds_an_instance(path):
-        return _as_given(_from_json(bundled[name]), unrounded)
+        return _with_warnings(_from_json(bundled[name]), unrounded)
     if not name or not os.path.exists(path):
         raise InputError(_not_found(name), name)
-    return read_benchmark(path, unrounded) or _as_given(_from_path(path), unrounded)
+    return read_benchmark(path, unrounded) or _with_warnings(_from_path(path), unrounded)
 
 
-def _as_given(instance: Instance, unrounded: bool) -> Instance:
+def _with_warnings(instance: Instance, unrounded: bool) -> Instance:
+    """Of what was asked for and has no effect."""
     if unrounded and instance.distances is not None:
         warn_nothing_to_unround(instance.name)
+    reloading = next((depot for depot in instance.depots if depot.reload_time), None)
+    if reloading and all(vehicle.trips == 1 for vehicle in instance.vehicles):
+        message = f"the reload_time of '{reloading.id}' changes nothing, since no vehicle's trips is above 1"
+        warnings.warn(message, InputWarning, stacklevel=3)
     return instance
 
 

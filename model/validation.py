@@ -152,7 +152,7 @@ def _matrix_problems(data: dict[str, Any]) -> Iterator[Problem]:
 
 def _field_rule_problems(data: dict[str, Any]) -> Iterator[Problem]:
     depots, vehicles = (
-        [str(record.get("id")) for _, record in _records(data, group)] for group in ("depots", "vehicles")
+        [str(record.get("id", "")) for _, record in _records(data, group)] for group in ("depots", "vehicles")
     )
     for place, record in _records(data, "vehicles"):
         yield from _unknown_id((*place, "depot"), record.get("depot"), depots, "depot")
@@ -167,7 +167,8 @@ def _field_rule_problems(data: dict[str, Any]) -> Iterator[Problem]:
 
 
 def _unknown_id(place: tuple[str | int, ...], given: Any, known: list[str], kind: str) -> Iterator[Problem]:
-    if isinstance(given, str | int | float) and str(given) not in known:
+    ids_are_given = known and all(known)  # a missing one has its own error
+    if ids_are_given and isinstance(given, str | int | float) and str(given) not in known:
         listed = ", ".join(known[:10]) + ", ..." * (len(known) > 10)
         yield Problem(place, f"there is no {kind} '{given}'; the {kind}s are {listed}")
 

@@ -1,5 +1,7 @@
 """From grids to an instance, with every mistake traced back to its cell."""
 
+import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,14 +12,15 @@ from .cells import Cells, share_decimal_marks
 from .grid import Grid, as_text
 from .matrices import matrix_headings, read_matrix
 from .periods import PeriodKey, labels
-from .schema import MATRICES, RECORDS, SERIES, TABLES, TEXT_KEYS, headings
+from .schema import MATRICES, NOT_COLUMNS, PENALTY_HEADINGS, RECORDS, SERIES, TABLES, headings
 from .series import Series, series_beside_sites, series_headings, series_in_own_table
 from .settings import locate_settings
 from .table import Headings, Table
+from .values import read_value
 
 KeyPath = tuple[str | int, ...]
-MAY_BE_EMPTY = ("name", "description", "x", "y", "lat", "lon", "count", "speed", "periods")
-SHARES = ("alpha", "gamma")
+UNCERTAINTY = ("alpha", "gamma")
+PER_PERIOD = re.compile(r"\b(per|each|daily)\b|/", re.IGNORECASE)
 
 
 def assemble(grids: Mapping[str, Grid], name: str, source: str = "") -> Instance:
@@ -45,10 +48,12 @@ class _Assembly:
         }
         check_size(len(self.tables["points"].body), len(self.tables["depots"].body))
         share_decimal_marks([self.settings, *self.tables.values()])
+        self.ids = {group: _ids(self.tables[group]) for group in ("depots", "vehicles")}
 
     def instance(self, name: str) -> Instance:
         data = {"name": name, "whole_units": True} | self._settings()
         data |= {group: self._records(group) for group in RECORDS}
+        self._add_priorities_from_penalties(data)
         if all("id" in self.tables[group].columns for group in SERIES.values()):
             self._add_series(data)
             ids = [site["id"] for site in data["depots"] + data["points"]]
@@ -64,21 +69,14 @@ class _Assembly:
 
     def _value(self, path: KeyPath, key: str, cells: Cells, row: int, column: int) -> Any:
         self.places[path] = cells, row, column
-        if key in MAY_BE_EMPTY and cells.is_empty(row, column):
-            return None
-        if key in TEXT_KEYS:
-            return cells.text(row, column)
-        if key == "whole_units":
-            return cells.flag(row, column)
-        if key == "count" and as_text(cells.grid.cell(row, column)).casefold() == "unlimited":
-            return None
-        number = cells.number(row, column, share=key in SHARES)
-        return int(number) if number.is_integer() else number
+        return read_value(key, cells, row, column, self.ids)
 
     def _settings(self) -> dict[str, Any]:
         data: dict[str, Any] = {"uncertainty": {}}
         for key, position in self.setting_cells.items():
-            owner, path = (data["uncertainty"], ("uncertainty", key)) if key in SHARES else (data, (key,))
+            owner, path = (
+                (data["uncertainty"], ("uncertainty", key)) if key in UNCERTAINTY else (data, (key,))
+            )
             if (value := self._value(path, key, self.settings, *position)) is not None:
                 owner[key] = value
         return data
@@ -91,22 +89,51 @@ class _Assembly:
         records = []
         for index, row in enumerate(table.body):
             self.places[group, index] = table, row, None
-            records.append(
-                {key: self._value((group, index, key), key, table, row, columns[key]) for key in columns}
-            )
+            values = {key: self._value((group, index, key), key, table, row, columns[key]) for key in columns}
+            records.append({key: value for key, value in values.items() if value is not None})
         return records
+
+    def _add_priorities_from_penalties(self, data: dict[str, Any]) -> None:
+        table, usual = self.tables["points"], data.get("shortage_penalty", math.nan)
+        if (column := table.columns.get("penalty")) is None:
+            return
+        if "priority" in table.columns:
+            table.report(table.header, column, "says the same as the 'priority' column; keep one")
+        elif usual == 0:
+            table.report(table.header, column, "is read as priorities, so the setting must be above 0")
+        elif usual > 0:
+            for index, row in enumerate(table.body):
+                penalty = self._value(("points", index, "priority"), "penalty", table, row, column)
+                if penalty is not None:
+                    data["points"][index]["priority"] = penalty / usual if penalty > 0 else penalty
+            meaning = f"each is divided by the setting's {usual:g}, and weighs in fairness as well as in cost"
+            table.warn(None, column, f"is read as priorities: {meaning}")
 
     def _add_series(self, data: dict[str, Any]) -> None:
         found = {kind: series for kind in SERIES if (series := self._series(kind, data[SERIES[kind]]))}
         for group in RECORDS:
             table = self.tables[group]
-            table.warn_of_unused(
-                c for series in found.values() if series.table is table for c in series.columns
-            )
+            used = (c for series in found.values() if series.table is table for c in series.columns)
+            table.warn_of_unused(used, NOT_COLUMNS.get(group))
         periods = self._periods(data, list(found.values()))
+        if "supply" in found:
+            self._warn_of_repeated_supply(found["supply"], len(periods))
+        elif "stock" in self.tables["depots"].columns:
+            for depot in data["depots"]:
+                depot["supply"] = [0] * len(periods)
         for kind, series in found.items():
             for index, record in enumerate(data[SERIES[kind]] if series.cells else []):
                 self._add_values((SERIES[kind], index, kind), record, series, periods)
+
+    def _warn_of_repeated_supply(self, supply: Series, periods: int) -> None:
+        table, column = supply.table, min(supply.columns, default=None)
+        if supply.periods or periods == 1 or column is None or "stock" in self.tables["depots"].columns:
+            return
+        if not PER_PERIOD.search(as_text(table.heading(column))):
+            advice = (
+                "if it is there only once, head it 'stock' and set carry_over; if not, 'supply (per period)'"
+            )
+            table.warn(None, column, f"is taken anew in each of the {periods} periods; {advice}")
 
     def _series(self, kind: str, records: list[dict[str, Any]]) -> Series | None:
         sites, own = self.tables[SERIES[kind]], self.tables.get(kind)
@@ -114,7 +141,8 @@ class _Assembly:
         beside = series_beside_sites(sites, kind, ids, bare=own is None and kind != "deviation")
         if own is not None and beside is not None:
             sites.report(sites.header, None, f"gives the {kind}, and so does {own.grid.name}; keep one")
-        if own is None and beside is None and kind != "deviation":
+        is_optional = kind == "deviation" or (kind == "supply" and "stock" in sites.columns)
+        if own is None and beside is None and not is_optional:
             sites.report(
                 None, None, f"no {kind} is given; add a '{kind}' column, or a '{kind}' table by period"
             )
@@ -194,10 +222,16 @@ class _Assembly:
 
 def _headings(name: str) -> Headings:
     if name in RECORDS:
-        return {**headings(RECORDS[name]), **{kind: () for kind, group in SERIES.items() if group == name}}
+        series = {kind: () for kind, group in SERIES.items() if group == name}
+        return {**headings(RECORDS[name]), **series, **(PENALTY_HEADINGS if name == "points" else {})}
     if name in SERIES:
         return series_headings(name)
     return matrix_headings(name) if name in MATRICES else {"period": (), "label": ("name", "date")}
+
+
+def _ids(table: Table) -> set[str]:
+    column = table.columns.get("id")
+    return set() if column is None else {as_text(table.grid.cell(row, column)) for row in table.body}
 
 
 def _span(periods: list[PeriodKey]) -> str:

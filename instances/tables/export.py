@@ -7,14 +7,16 @@ from typing import Any
 
 from ...model.errors import InputError, InputWarning
 from ...model.files import ensure_writable
-from ...model.instance import Instance
+from ...model.instance import PAPER_FORMAT, Instance
 from .assembly import assemble
 from .csv_file import write_csv
 from .grid import Cell, Grid, Rows, trimmed
+from .id_lists import write_ids
 from .matrices import NO_ROAD
 from .periods import dates_in
-from .schema import MATRICES, RECORDS, SERIES, SETTINGS, TABLES
+from .schema import MATRICES, PAPER_SETTINGS, RECORDS, RULE_SETTINGS, SERIES, SETTINGS, TABLES
 from .sources import GUIDE, csv_files, table_name
+from .values import FLAGS
 
 UNITS = (
     "Any units will do if they are the same everywhere. With lat and lon, distances are km. "
@@ -48,8 +50,8 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
     data = instance.to_dict()
     dates = dates_in(instance.period_labels) if instance.period_labels else None
     numbers = range(1, instance.periods + 1)
-    tables: dict[str, Rows] = {"settings": _settings(data | data["uncertainty"])}
-    tables |= {group: _records(group, data[group]) for group in RECORDS}
+    tables: dict[str, Rows] = {"settings": _settings(instance)}
+    tables |= {group: _records(instance, group, data[group]) for group in RECORDS}
     for kind, group in SERIES.items():
         if rows := [[record["id"], *record[kind]] for record in data[group] if kind in record]:
             tables[kind] = [["id", *map(str, dates or numbers)], *rows]
@@ -64,24 +66,33 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
     return tables
 
 
-def _settings(values: Mapping[str, Any]) -> Rows:
+def _settings(instance: Instance) -> Rows:
+    values = dict(instance) | dict(instance.uncertainty)
+    values |= {key: "yes" if values[key] else "no" for key in FLAGS}
+    shown = PAPER_SETTINGS if instance.format == PAPER_FORMAT else SETTINGS
     # The tables' own columns give the number of periods, so that adding a period takes no other change.
-    shown = {**values, "whole_units": "yes" if values["whole_units"] else "no"}
-    rows = [[key, shown.get(key), field.meaning] for key, field in SETTINGS.items() if key != "periods"]
+    rows = [[key, values[key], field.meaning] for key, field in shown.items() if key != "periods"]
     return [["setting", "value", "meaning"], *rows]
 
 
-def _records(group: str, records: Sequence[Mapping[str, Any]]) -> Rows:
-    used = {"name", "count"}.union(*records)
+def _records(instance: Instance, group: str, written: Sequence[Mapping[str, Any]]) -> Rows:
+    """A column for each key that any record has in JSON. The other records show their default there."""
+    used = {"name", "count"}.union(*written)
     keys = [key for key in RECORDS[group] if key in used]
-    return [keys, *([record.get(key) for key in keys] for record in records)]
+    vehicles = [vehicle.id for vehicle in instance.vehicles]
+
+    def cell(value: Any) -> Cell:
+        return write_ids(value, vehicles) if isinstance(value, tuple) else value
+
+    return [keys, *([cell(getattr(record, key)) for key in keys] for record in getattr(instance, group))]
 
 
 def _guide() -> Rows:
     rows: list[Sequence[Cell]] = [["table", "column", "meaning"], ["all", None, UNITS]]
     for name, table in TABLES.items():
         rows.append([name, None, table.meaning])
-        rows += [[None, key, field.meaning] for key, field in RECORDS.get(name, {}).items()]
+        fields = RULE_SETTINGS if name == "settings" else RECORDS.get(name, {})
+        rows += [[None, key, field.meaning] for key, field in fields.items()]
     return rows
 
 

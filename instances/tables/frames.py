@@ -9,7 +9,8 @@ import pandas as pd
 
 from ...model.errors import InputError
 from ...model.instance import Instance
-from .grid import Cell, Grid, trimmed
+from .grid import Cell, Grid, as_text, trimmed
+from .id_lists import quoted_ids
 from .sources import read_tables
 
 
@@ -43,6 +44,8 @@ def _grid(name: str, frame: Any) -> Grid:
 
 
 def _cell(value: Any) -> Cell:
+    if isinstance(value, list | tuple | set | np.ndarray):
+        return quoted_ids(as_text(_cell(item)) for item in value)
     if pd.isna(value) is True:
         return None
     if isinstance(value, np.generic):

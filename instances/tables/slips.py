@@ -16,6 +16,9 @@ def likely_slips(instance: Instance) -> Iterator[str]:
     yield from _misplaced_sites(instance)
     yield from _oversized_demands(instance)
     yield from _small_fleet(instance)
+    yield from _perishing_stock(instance)
+    yield from _small_stores(instance)
+    yield from _ranks(instance)
     yield from _fractions(instance)
 
 
@@ -43,31 +46,65 @@ def _misplaced_sites(instance: Instance) -> Iterator[str]:
 
 
 def _oversized_demands(instance: Instance) -> Iterator[str]:
-    largest = max((vehicle.capacity for vehicle in instance.vehicles if vehicle.count != 0), default=0)
-    if points := [point.id for point in instance.points if max(point.demand) > largest]:
+    if instance.split_deliveries:
+        return
+    beyond: dict[tuple[float, bool], list[str]] = {}
+    for point in instance.points:
+        callers = [v for v in instance.vehicles if v.count != 0 and v.id in (point.access or (v.id,))]
+        if callers and max(point.demand) > (largest := max(vehicle.capacity for vehicle in callers)):
+            beyond.setdefault((largest, bool(point.access)), []).append(point.id)
+    for (largest, restricted), points in beyond.items():
         yield (
-            f"the demand of {_named(points)} is more than any vehicle carries ({largest:g}), "
-            "and a point gets one visit in a period"
+            f"the demand of {_named(points)} is more than any vehicle {'with access ' * restricted}"
+            f"carries ({largest:g}), and a point gets one visit in a period; "
+            "set split_deliveries to yes to allow several"
         )
 
 
 def _small_fleet(instance: Instance) -> Iterator[str]:
-    fleet = sum(v.capacity * (math.inf if v.count is None else v.count) for v in instance.vehicles)
+    fleet = sum(v.capacity * v.trips * (math.inf if v.count is None else v.count) for v in instance.vehicles)
+    kept = sum(depot.stock for depot in instance.depots)
     for period in range(instance.periods):
-        supply = sum(depot.supply[period] for depot in instance.depots)
+        supply = kept + sum(depot.supply[period] for depot in instance.depots)
         demand = sum(point.demand[period] for point in instance.points)
         if fleet < min(supply, demand):
+            if any(vehicle.trips > 1 for vehicle in instance.vehicles):
+                advice = "that counts all its trips, so raise the vehicles' count or trips"
+            else:
+                advice = "a vehicle makes one trip in a period, unless a 'trips' column allows more"
             yield (
                 f"the whole fleet carries {fleet:g} in a period, too little for period {period + 1}'s "
-                f"supply of {supply:g} and demand of {demand:g}; a vehicle makes one trip in a period"
+                f"supply of {supply:g} and demand of {demand:g}; {advice}"
             )
             return
+        kept = max(0.0, supply - demand) * instance.carry_over
+
+
+def _perishing_stock(instance: Instance) -> Iterator[str]:
+    depots = [depot.id for depot in instance.depots if depot.stock]
+    if depots and instance.periods > 1 and not instance.carry_over:
+        yield f"the stock of {_named(depots)} is lost after period 1; set carry_over to yes to keep it"
+
+
+def _small_stores(instance: Instance) -> Iterator[str]:
+    if points := [p.id for p in instance.points if p.storage is not None and p.storage < max(p.demand)]:
+        yield (
+            f"the storage of {_named(points)} is less than a period's demand, which then cannot be met "
+            "in time; storage must also hold what is used in the period"
+        )
+
+
+def _ranks(instance: Instance) -> Iterator[str]:
+    priorities = [point.priority for point in instance.points]
+    levels = set(priorities)
+    if levels == set(range(1, len(levels) + 1)) and priorities.count(1) <= len(priorities) / 2:
+        yield f"the priorities look like ranks, but they are weights: {len(levels)} comes first, and 1 last"
 
 
 def _fractions(instance: Instance) -> Iterator[str]:
     """Also catches 1.564 where 1,564 was meant."""
-    amounts = [(depot.id, depot.supply) for depot in instance.depots]
-    amounts += [(point.id, point.demand) for point in instance.points]
+    amounts = [(depot.id, (*depot.supply, depot.stock)) for depot in instance.depots]
+    amounts += [(point.id, (*point.demand, point.storage or 0)) for point in instance.points]
     amounts += [(vehicle.id, (vehicle.capacity,)) for vehicle in instance.vehicles]
     owners = [owner for owner, values in amounts if any(value % 1 for value in values)]
     if owners and instance.whole_units:

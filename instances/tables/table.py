@@ -17,7 +17,7 @@ Headings = Mapping[str, Sequence[str]]
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 UNIT = re.compile(r"(?<=.)[(\[].*[)\]]")
 ROWS_SEARCHED = 30
-TEXT_COLUMNS = ("id", "name", "point", "from", "to", "period", "label")
+TEXT_COLUMNS = ("id", "name", "point", "from", "to", "period", "label", "depot", "access")
 REMARKS = ("name", "note", "notes", "comment", "comments", "remark", "remarks", "address", "total", "备注")
 TOTALS = ("total", "totals", "grandtotal", "sum", "合计", "总计")
 
@@ -78,13 +78,16 @@ class Table(Cells):
         column = self.grid.filled(self.header)[0] - 1 if self.grid.filled(self.header) else -1
         return column if column >= 0 and not all(self.is_empty(row, column) for row in self.body) else None
 
-    def warn_of_unused(self, also_used: Iterable[int] = ()) -> None:
+    def warn_of_unused(self, also_used: Iterable[int] = (), advice: Mapping[str, str] | None = None) -> None:
+        """`advice` is for plain headings that look like a known column but are not."""
         if self.has_problems:  # then it is not known which columns would be used
             return
         used = {*self.columns.values(), *also_used, self.unheaded_first_column()}
         absent = [name for name in self.headings if name not in self.columns]
         for column in sorted({column for row in self.body for column in self.grid.filled(row)} - used):
-            if plain(self.heading(column)) not in REMARKS:
+            if advice and (hint := advice.get(plain(self.heading(column)))):
+                self.warn(None, column, f"is ignored; {hint}")
+            elif plain(self.heading(column)) not in REMARKS:
                 self.warn(None, column, "is ignored" + suggestion(as_text(self.heading(column)), absent))
 
     def _check_headings(self) -> None:

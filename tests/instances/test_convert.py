@@ -3,6 +3,7 @@
 import csv
 import zipfile
 from datetime import date, time
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -10,10 +11,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mmrlrp import InputError, read
-from mmrlrp.instances.random_toy import FEATURES, random_toy
+from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
 from mmrlrp.instances.tables import xlsx_file
 from mmrlrp.instances.writing import write_instance
 from mmrlrp.model.instance import parse_instance
+from mmrlrp.model.rules import RULES
 
 pytestmark = pytest.mark.filterwarnings("ignore::mmrlrp.model.errors.InputWarning")
 
@@ -64,6 +66,41 @@ def test_any_instance_comes_back_the_same(tmp_path_factory, form, seed, features
     data["points"][1].update(name=ids[-2], service_time=number, deviation=[0, 0])
     instance = parse_instance(data)
     assert through(instance, tmp_path_factory.mktemp("trip") / form) == instance
+
+
+@pytest.mark.parametrize("form", FORMS)
+@settings(max_examples=15)
+@given(
+    seed=st.integers(0, 999),
+    rules=st.sets(st.sampled_from(FIELD_RULES)) | st.just(FIELD_RULES),
+    ids=st.permutations([*AWKWARD_TEXT, "any", "none"]),
+    access=st.lists(st.integers(0, 2), max_size=3),
+    display=st.sampled_from([{}, {"day_starts": "7:30"}, {"day_starts": "00:00", "min_met": "auto"}]),
+)
+def test_field_rules_come_back_the_same(tmp_path_factory, form, seed, rules, ids, access, display):
+    data = random_toy(seed, features=rules).to_dict() | display
+    data["vehicles"] += [{"id": name, "capacity": 9} for name in ids[1:4]]
+    data["depots"].append(data["depots"][0] | {"id": ids[0]})
+    data["vehicles"][-1]["depot"] = ids[0]
+    data["points"][0]["access"] = [ids[1 + index] for index in access]
+    instance = parse_instance(data)
+    assert through(instance, tmp_path_factory.mktemp("trip") / form) == instance
+
+
+def test_clinics_reads_through_pandas_and_its_guide_explains_each_rule(tmp_path):
+    write_instance(clinics := read("clinics"), tmp_path / "my.xlsx")
+    sheets = pd.read_excel(tmp_path / "my.xlsx", sheet_name=None)
+    assert read(sheets) == clinics
+    assert {*RULES, "day_starts"} <= set(sheets["guide"]["column"])
+
+
+def test_without_rules_the_tables_are_written_as_released(tmp_path):
+    released = next((Path(__file__).parents[1] / "data" / "released").glob("*/awkward-tables"))
+    write_instance(read(released), tmp_path)
+    for file in released.iterdir():
+        assert file.name == "guide.csv" or (tmp_path / file.name).read_text("utf-8") == file.read_text(
+            "utf-8"
+        )
 
 
 def renamed(**changes):
