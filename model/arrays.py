@@ -74,6 +74,7 @@ def to_arrays(instance: Instance) -> Arrays:
     as_needed = instance.visits == "as_needed"
     nominal_need = backlog + demand.cumsum(0)
     need = nominal_need + _protection(deviation, instance.uncertainty.gamma)
+    need[np.abs(need) <= -1e-12 * backlog] = 0.0  # proportional fairness counts the needs above 0
     arriving = np.array([depot.supply for depot in depots]).T.copy()
     arriving[0] += [depot.stock for depot in depots]
     supply = _shippable(instance, arriving)

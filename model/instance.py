@@ -190,7 +190,8 @@ class Instance(Record):
         """A copy with this floor on demand met in place of its own; None changes nothing."""
         if min_met is None:
             return self
-        if min_met != "auto" and not (isinstance(min_met, int | float) and 0 <= min_met <= 1):
+        number = isinstance(min_met, int | float) and not isinstance(min_met, bool)
+        if min_met != "auto" and not (number and 0 <= float(min_met) <= 1):
             raise InputError(f"min_met: should be a share from 0 to 1, or 'auto', not {min_met!r}")
         floor = min_met if min_met == "auto" else float(min_met)
         return self.model_copy(update={"min_met": floor, "format": FORMAT})
