@@ -1,0 +1,49 @@
+"""Every routing of a tiny instance, each with its best deliveries. It shares no code with the MILP."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import islice, product
+
+from ...errors import InputError
+from ...evaluator import Evaluator
+from ...instance import Instance
+from ...plan import Period, Plan, Route, Stop
+from .deliveries import Quantities, good_deliveries
+from .routings import Routing, Schedule, routings
+
+MOST_ROUTINGS = 10_000
+
+
+def brute_force(instance: Instance) -> list[Plan]:
+    """The non-dominated plans among each routing's cheapest and fairest deliveries and some between them."""
+    if instance.min_met == "auto":
+        raise InputError("brute force needs `min_met` as a number, not 'auto'")
+    evaluator = Evaluator(instance)
+    by_period = [list(islice(routings(evaluator, t), MOST_ROUTINGS + 1)) for t in range(instance.periods)]
+    if math.prod(map(len, by_period)) > MOST_ROUTINGS:
+        raise InputError(f"it has more than {MOST_ROUTINGS:,} routings")
+    front: list[Plan] = []
+    for chosen in product(*by_period):
+        for plan in _plans(evaluator, chosen):
+            if not any(_no_worse(other, plan) for other in front):
+                front = [other for other in front if not _no_worse(plan, other)] + [plan]
+    return sorted(front, key=lambda plan: plan.values)
+
+
+def _no_worse(a: Plan, b: Plan) -> bool:
+    return all(ours <= theirs + 1e-9 * max(1.0, theirs) for ours, theirs in zip(a.values, b.values))
+
+
+def _plans(evaluator: Evaluator, chosen: Sequence[Routing]) -> Iterator[Plan]:
+    deliveries = good_deliveries(evaluator.instance, [routing.trips for routing in chosen])
+    for quantities, *schedules in product(deliveries, *(routing.schedules for routing in chosen)):
+        periods = [_period(t, chosen[t], schedule, quantities) for t, schedule in enumerate(schedules)]
+        yield evaluator.plan(periods)
+
+
+def _period(t: int, routing: Routing, schedule: Schedule, quantities: Quantities) -> Period:
+    routes = (
+        Route(trip.depot, trip.vehicle, tuple(Stop(j, quantities[t, n, j]) for j in order.stops), unit)
+        for n, (trip, order, unit) in enumerate(zip(routing.trips, *schedule))
+    )
+    return Period(tuple(routes))

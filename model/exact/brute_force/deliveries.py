@@ -1,0 +1,174 @@
+"""The best deliveries on fixed trips: a flow from depots, through trips, along the periods of each point."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from itertools import accumulate, combinations, pairwise
+from statistics import fmean
+from typing import NamedTuple
+
+from ...demand import (
+    charged_periods,
+    cumulative_need,
+    disutility,
+    proportional_disutility,
+    reference_demand,
+)
+from ...instance import Instance, Point
+from .plain_flow import SINK, SOURCE, Edge, Flow
+from .routings import ROUNDING, Trip
+
+MET = "met"
+TIE_BREAK = 1e-9
+RELUCTANCE = 1e-12  # the price of shipping a unit, so that rounding alone never ships one
+COMPULSORY = -(2.0**80)  # an edge at this price is filled, if any flow can fill it
+
+Quantities = dict[tuple[int, int, str], float]  # by period, number of the trip, and point
+Trips = Sequence[Sequence[Trip]]  # by period
+
+
+class Step(NamedTuple):
+    """A stretch of all that a point has received, and what each unit of it adds to the objectives."""
+
+    room: float
+    cost: float
+    disutility: float
+
+
+class Floor(NamedTuple):
+    """One way to reach `min_met`: these points get all they are owed, and `rest` is met in whole units."""
+
+    in_full: tuple[str, ...]
+    rest: float
+
+
+def good_deliveries(instance: Instance, trips: Trips) -> Iterator[Quantities]:
+    """The cheapest and the fairest, and two blends of them. None if the trips cannot reach `min_met`."""
+    typical = max(max(point.backlog, *point.demand) for point in instance.points)
+    price = max(instance.shortage_penalty, *(s.holding_cost for s in instance.depots + instance.points)) or 1
+    for floor in _floors(instance):
+        if (cheapest := _best(instance, trips, floor, 1 / price, TIE_BREAK * typical)) is None:
+            continue
+        fairest = _best(instance, trips, floor, TIE_BREAK / price, typical) or cheapest
+        yield cheapest
+        if not all(math.isclose(q, fairest[key]) for key, q in cheapest.items()):
+            yield fairest
+            for share in () if instance.whole_units else (1 / 3, 2 / 3):
+                yield {key: q + share * (fairest[key] - q) for key, q in cheapest.items()}
+
+
+def _owed(point: Point) -> float:
+    return max(0.0, point.backlog + sum(point.demand))
+
+
+def _floors(instance: Instance) -> Iterator[Floor]:
+    """A whole unit that ends a fractional debt counts only in part, so each choice of those is tried."""
+    floor = float(instance.min_met or 0) * sum(map(_owed, instance.points))
+    if not (floor and instance.whole_units):
+        yield Floor((), floor)
+        return
+    fractions = {point.id: _owed(point) % 1 for point in instance.points if _owed(point) % 1 > ROUNDING}
+    for size in range(len(fractions) + 1):
+        for chosen in combinations(fractions, size):
+            yield Floor(chosen, max(0, math.ceil(floor - sum(fractions[j] for j in chosen) - ROUNDING)))
+
+
+def _best(
+    instance: Instance, trips: Trips, floor: Floor, per_cost: float, per_disutility: float
+) -> Quantities | None:
+    flow, usable = Flow(), _usable(instance)
+    _add_depots(flow, instance)
+    capacity = {vehicle.id: usable(vehicle.capacity) for vehicle in instance.vehicles}
+    holding_cost = {depot.id: depot.holding_cost for depot in instance.depots}
+    unloading = {}
+    for t, period in enumerate(trips):
+        for n, trip in enumerate(period):
+            saved = per_cost * holding_cost[trip.depot] * (instance.periods - t)
+            flow.add((trip.depot, t), (t, n), capacity[trip.vehicle], RELUCTANCE - saved)
+            unloading |= {(t, n, j): flow.add((t, n), (j, t), math.inf) for j in trip.points}
+    for (point, t), steps in _steps(instance).items():
+        # All that a point has received so far flows on to its next period.
+        for room, cost, unfairness in steps:
+            flow.add((point, t), (point, t + 1), room, per_cost * cost + per_disutility * unfairness)
+    compulsory = _add_min_met(flow, instance, floor)
+    flow.fill()
+    if any(edge.room > ROUNDING + 1e-13 * floor.rest for edge in compulsory):
+        return None
+    return {visit: max(0.0, edge.room) for visit, edge in unloading.items()}
+
+
+def _usable(instance: Instance) -> Callable[[float], float]:
+    return (lambda amount: math.floor(amount + ROUNDING)) if instance.whole_units else float
+
+
+def _add_depots(flow: Flow, instance: Instance) -> None:
+    usable = _usable(instance)
+    for depot in instance.depots:
+        arriving = [depot.stock + depot.supply[0], *depot.supply[1:]]
+        if instance.carry_over:
+            arriving = [after - before for before, after in pairwise([0, *map(usable, accumulate(arriving))])]
+            for t in range(instance.periods - 1):
+                flow.add((depot.id, t), (depot.id, t + 1), math.inf)
+        for t, amount in enumerate(arriving):
+            flow.add(SOURCE, (depot.id, t), usable(amount))
+
+
+def _add_min_met(flow: Flow, instance: Instance, floor: Floor) -> list[Edge]:
+    """Returns the edges that must be full."""
+    for point in instance.points:
+        flow.add((point.id, instance.periods), SINK, math.inf)
+    if not instance.min_met:
+        return []
+    usable, reverses = _usable(instance), [flow.add(MET, SINK, floor.rest, COMPULSORY)]
+    for point in instance.points:
+        end, owed = (point.id, instance.periods), usable(_owed(point))
+        if point.id in floor.in_full:
+            reverses += [flow.add(end, SINK, 1, COMPULSORY), flow.add(end, MET, owed, COMPULSORY)]
+        else:
+            flow.add(end, MET, owed)
+    flow.add(MET, SINK, math.inf)
+    return [flow.reverse[edge] for edge in reverses]
+
+
+@lru_cache(maxsize=1)
+def _steps(instance: Instance) -> dict[tuple[str, int], list[Step]]:
+    steps = {}
+    for t in range(instance.periods):
+        charged = [point for point in instance.points if t in charged_periods(instance, point)]
+        needs = {point.id: max(0.0, cumulative_need(instance, point)[t]) for point in charged}
+        mean_need = fmean([need for need in needs.values() if need] or [1])
+        for point in instance.points:
+            steps[point.id, t] = list(_point_steps(instance, point, t, needs.get(point.id, 0.0), mean_need))
+    return steps
+
+
+def _point_steps(instance: Instance, point: Point, t: int, need: float, mean_need: float) -> Iterator[Step]:
+    used, reference = point.backlog + sum(point.demand[: t + 1]), reference_demand(point, t)
+
+    def values(received: float) -> tuple[float, float]:
+        short, held = max(0.0, need - received), point.holding_cost * max(0.0, received - used)
+        if not short:
+            return held, 0.0
+        if instance.fairness == "proportional":
+            unfairness = need / mean_need * proportional_disutility(short / need)
+        else:
+            unfairness = disutility(short / reference)
+        return held + point.priority * instance.shortage_penalty * short, point.priority * unfairness
+
+    if instance.fairness == "proportional":
+        kinks = {need * tenths / 10 for tenths in range(11)}
+    else:
+        kinks = {need - share * reference for share in (0.0, 0.25, 0.5, 0.75)}
+    # Rounded, since the slope between two all but equal kinks would be noise.
+    kinks = {float(f"{max(0.0, kink):.13g}") for kink in (0.0, used, *kinks)}
+    if instance.whole_units:
+        kinks = {rounded(kink) for kink in kinks for rounded in (math.floor, math.ceil)}
+    most = math.inf
+    if point.storage is not None:
+        most = _usable(instance)(max(0.0, point.storage + used - point.demand[t]))
+    for low, high in pairwise(sorted(kinks)):
+        if low < most:
+            cost, unfairness = ((b - a) / (high - low) for a, b in zip(values(low), values(high)))
+            yield Step(min(high, most) - low, cost, unfairness)
+    if max(kinks) < most:
+        yield Step(most - max(kinks), point.holding_cost, 0.0)
