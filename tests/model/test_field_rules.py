@@ -184,7 +184,7 @@ def test_a_need_of_zero_is_left_out_of_the_mean_despite_rounding():
 )
 def test_each_broken_rule_is_named(keys, routes, violation):
     found = judge(road(**keys), ALL, routes).violations
-    (last,) = [fault for fault in found if not fault.startswith("period 1, access")]
+    (last,) = [fault for fault in found if not fault.startswith("period 1, route 1: access")]
     assert violation in last
     assert last.startswith(("period 2, ", "min_met"))
 
