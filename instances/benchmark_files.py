@@ -9,7 +9,7 @@ from .cordeau import read_cordeau
 from .cvrplib import UNDERSTOOD, read_cvrplib
 from .irp import read_irp
 from .lines import NUMBER, Line, read_lines
-from .prodhon import read_prodhon
+from .prodhon import number_count, read_prodhon
 from .schneider import read_schneider
 from .sdvrp import read_sdvrp
 
@@ -67,4 +67,4 @@ def _counts_fit_prodhon(lines: list[Line]) -> bool:
     customers, depots = lines[0].text.split()[:2]
     if not (NUMBER.fullmatch(customers) and NUMBER.fullmatch(depots)):
         return False
-    return sum(len(line.text.split()) for line in lines) == 3 * float(customers) + 4 * float(depots) + 5
+    return sum(len(line.text.split()) for line in lines) == number_count(float(customers), float(depots))

@@ -85,7 +85,13 @@ class Words:
     def __init__(self, lines: list[Line]) -> None:
         self._remaining = ((line, word) for line in lines for word in line.text.split())
         self._one_a_line = not any(len(line.text.split()) > 1 for line in lines[:1000])
+        self._total = sum(len(line.text.split()) for line in lines)
+        self._has_too_many = False
         self.line = lines[0]
+
+    def expect_total(self, total: float) -> None:
+        """With too many numbers, extra columns beside a position are named before they shift the rest."""
+        self._has_too_many = self._total > total
 
     def take(self, what: str) -> tuple[str, str]:
         self.line, word = next(self._remaining, (self.line, None))
@@ -109,7 +115,8 @@ class Words:
         x = self.take(f"the x of {site}")
         line = self.line
         y = self.take(f"the y of {site}")
-        if self.line is not line and not self._one_a_line:
+        has_extra_columns = self._has_too_many and len(line.text.split()) > 2
+        if has_extra_columns or (self.line is not line and not self._one_a_line):
             raise line.error(f"expected the x and y of {site}, but found {line.text!r:.60}")
         return line.signed(*x), self.line.signed(*y)
 

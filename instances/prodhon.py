@@ -16,6 +16,7 @@ def read_prodhon(lines: list[Line], unrounded: bool) -> Instance:
     words, path = Words(lines), Path(lines[0].source)
     customer_count, depot_count = words.count("the number of customers"), words.count("the number of depots")
     check_size(customer_count, depot_count, source=str(path))
+    words.expect_total(number_count(customer_count, depot_count))
     depots, customers = range(1, depot_count + 1), range(1, customer_count + 1)
     sites = [f"depot {i}" for i in depots] + [f"customer {j}" for j in customers]
     positions = np.array([words.position(site) for site in sites])
@@ -33,6 +34,10 @@ def read_prodhon(lines: list[Line], unrounded: bool) -> Instance:
         path.stem, ids, positions, distances, supplies, rents, demands, capacity, route_cost
     )
     return problem.to_instance(str(path))
+
+
+def number_count(customers: float, depots: float) -> float:
+    return 3 * customers + 4 * depots + 5
 
 
 def scaled_distances(positions: np.ndarray, unrounded: bool) -> np.ndarray:

@@ -14,6 +14,7 @@ def read_sdvrp(lines: list[Line], unrounded: bool) -> Instance:
     words, source = Words(lines), lines[0].source
     customers = range(1, words.count("the number of customers") + 1)
     check_size(len(customers), source=source)
+    words.expect_total(3 * len(customers) + 4)
     capacity = words.positive("the vehicle capacity")
     demands = [words.amount(f"the demand of customer {j}") for j in customers]
     positions = np.array([words.position(f"customer {j}" if j else "the depot") for j in (0, *customers)])

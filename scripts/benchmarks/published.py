@@ -2,94 +2,103 @@
 
 import csv
 from pathlib import Path
-from statistics import fmean
 
 from ...api import read
-from ...model.arrays import to_arrays
 from ...model.errors import InputError
-from ...model.evaluator import Evaluator
 from ...model.files import read_bytes
-from ...model.front import Front
 from ...model.instance import Instance
-from ...model.plan import Period, Route, Stop
-from ..studies.runs import Result
-from ..studies.table import percent
-from ..studies.tasks import solve_run, summary
-from .peer import Job, Trucks, route
-from .protocol import Context, Run, Table
+from .cheapest import Group, cost_table
+from .protocol import Context, Table
 
 CVRPLIB_OPTIMA = {"E-n13-k4": 247, "A-n32-k5": 784, "X-n101-k25": 27591, "X-n200-k36": 58578}
 
 
 def prodhon(context: Context) -> Table:
     """The cheapest plan against the best-known costs of Prodhon's location-routing instances."""
-    best_known, seconds = best_known_costs(context.file("prodhon/best-known.csv")), context.seconds(30)
-    instances = {name: read(context.file(f"prodhon/{name}.dat")) for name in context.instances([*best_known])}
-    results = context.runner.results(
-        {name: _cheapest(instance, seconds, context.seed) for name, instance in instances.items()}
-    )
-    gaps = {name: _cost(result) / best_known[name] - 1 for name, result in results.items()}
-    rows: list[tuple] = [
-        (name, best_known[name], _cost(result), percent(gaps[name]), _all_served(result))
-        for name, result in results.items()
-    ]
-    if gaps:
-        rows.append(("mean", None, None, percent(fmean(gaps.values())), None))
-        rows.append(("largest", None, None, percent(max(gaps.values())), None))
-    notes = [f"The best-known cost is reached on {sum(gap < 1e-9 for gap in gaps.values())} of {len(gaps)}."]
-    header = ("instance", "best known", "ours", "gap", "all served")
-    return Table(f"Prodhon's instances, {seconds:g} s each on one core", header, rows, notes)
+    return _against_best_known(context, "prodhon", "Prodhon's instances", 30)
+
+
+def schneider(context: Context) -> Table:
+    """The cheapest plan against the best-known costs of Schneider and Löffler's large instances."""
+    return _against_best_known(context, "schneider", "Schneider and Löffler's instances", 60)
+
+
+def sdvrp(context: Context) -> Table:
+    """Split deliveries, against the best costs of the DIMACS challenge."""
+    return _against_best_known(context, "sdvrp", "Split deliveries", 30)
+
+
+def length_limited(context: Context) -> Table:
+    """Shifts, against best-known costs and PyVRP at equal time, with unrounded distances."""
+    title = "Length-limited routes"
+    return _against_best_known(context, "length-limited", title, 30, unrounded=True, with_peer=True)
+
+
+def cordeau(context: Context) -> Table:
+    """Home depots and shifts, against best-known costs and PyVRP at equal time."""
+    return _against_best_known(context, "cordeau", "Cordeau's multi-depot instances", 30, with_peer=True)
+
+
+def irp(context: Context) -> Table:
+    """Visits as needed, storage and holding costs, against the best costs of the DIMACS challenge."""
+    instances, best_known = _folder(context, "irp")
+    large = {name: instance for name, instance in instances.items() if name.startswith("L_")}
+    small = {name: instance for name, instance in instances.items() if name not in large}
+    groups = [Group(small, context.seconds(30), "(small)"), Group(large, context.seconds(120), "(large)")]
+    return cost_table(context, "Inventory routing", groups, best_known)
 
 
 def cvrp(context: Context) -> Table:
     """The cheapest plan against PyVRP's on CVRPLIB files, at equal time."""
-    names, seconds, runs = context.instances([*CVRPLIB_OPTIMA]), context.seconds(30), {}
-    for name in names:
-        instance = read(context.file(f"cvrp/{name}.vrp"))
-        parameters = {"instance": instance, "seconds": seconds, "seed": context.seed}
-        runs[name, "ours"] = _cheapest(instance, seconds, context.seed)
-        runs[name, "PyVRP"] = Run(f"{name}, PyVRP", solve_with_pyvrp, parameters, ("pyvrp",))
-    results = context.runner.results(runs)
-    rows, gaps = [], []
-    for name in names:
-        if (ours := results.get((name, "ours"))) and (peer := results.get((name, "PyVRP"))):
-            optimum, costs = CVRPLIB_OPTIMA[name], (_cost(ours), _cost(peer))
-            gaps.append([cost / optimum - 1 for cost in costs])
-            rows.append((name, optimum, *costs, *map(percent, gaps[-1]), _all_served(ours, peer)))
-    if gaps:
-        rows.append(("mean", None, None, None, *(percent(fmean(column)) for column in zip(*gaps)), None))
-    header = ("instance", "optimum", "ours", "PyVRP", "our gap", "PyVRP's gap", "all served")
-    return Table(f"CVRPLIB, {seconds:g} s for each solver on one core", header, rows)
+    instances = {
+        name: read(context.file(f"cvrp/{name}.vrp")) for name in context.instances([*CVRPLIB_OPTIMA])
+    }
+    return cost_table(context, "CVRPLIB", [Group(instances, context.seconds(30))], CVRPLIB_OPTIMA, True)
 
 
-def solve_with_pyvrp(instance: Instance, seconds: float, seed: int) -> Result:
-    """A CVRP's plan by PyVRP, judged by our evaluator."""
-    data, points = to_arrays(instance), instance.points
-    loads = {index: round(point.demand[0]) for index, point in enumerate(points) if point.demand[0]}
-    trips = route(data, Job(loads, [Trucks(0, int(data.capacity[0]), int(data.fleet[0]))]), seconds, seed)
-    depot, vehicle = instance.depots[0].id, instance.vehicles[0].id
-    routes = [Route(depot, vehicle, tuple(Stop(points[j].id, loads[j]) for j in stops)) for _, stops in trips]
-    return summary(Front(instance, "pyvrp", [Evaluator(instance).plan([Period(tuple(routes))])]))
+def _against_best_known(
+    context: Context,
+    folder: str,
+    title: str,
+    seconds: float,
+    unrounded: bool = False,
+    with_peer: bool = False,
+) -> Table:
+    instances, best_known = _folder(context, folder, unrounded)
+    return cost_table(context, title, [Group(instances, context.seconds(seconds))], best_known, with_peer)
 
 
-def _cheapest(instance: Instance, seconds: float, seed: int) -> Run:
-    return solve_run(instance, minimize="cost", time_limit=seconds, seed=seed)
-
-
-def _cost(result: Result) -> float:
-    return result["values"][0][1]
-
-
-def _all_served(*results: Result) -> bool:
-    return all(result["demand_met"][0] > 1 - 1e-9 for result in results)
+def _folder(
+    context: Context, folder: str, unrounded: bool = False
+) -> tuple[dict[str, Instance], dict[str, float]]:
+    """The chosen instances among those that the folder's best-known.csv lists, and the listed costs."""
+    listing = context.file(f"{folder}/best-known.csv")
+    files = {Path(file).stem: file for file in _costs_by_file(listing)}
+    instances = {
+        name: read(context.file(f"{folder}/{files[name]}"), unrounded=unrounded)
+        for name in context.instances([*files])
+    }
+    return instances, best_known_costs(listing)
 
 
 def best_known_costs(path: Path) -> dict[str, float]:
+    return {Path(file).stem: cost for file, cost in _costs_by_file(path).items()}
+
+
+def _costs_by_file(path: Path) -> dict[str, float]:
     try:
         rows = csv.DictReader(read_bytes(path).decode("utf-8-sig").splitlines())
-        return {Path(row["file"]).stem: float(row["best_known"]) for row in rows}
-    except (KeyError, TypeError, ValueError):
+        return {row["file"].strip(): float(row["best_known"]) for row in rows}
+    except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError("needs the columns 'file' and 'best_known', a number", str(path)) from None
 
 
-BENCHMARKS = {"prodhon": prodhon, "cvrp": cvrp}
+BENCHMARKS = {
+    "prodhon": prodhon,
+    "schneider": schneider,
+    "cvrp": cvrp,
+    "sdvrp": sdvrp,
+    "length-limited": length_limited,
+    "cordeau": cordeau,
+    "irp": irp,
+}

@@ -1,12 +1,14 @@
 import csv
+from types import SimpleNamespace
 
 import mmrlrp
 import numpy as np
 import pytest
 from mmrlrp.analysis.indicators import best_gaps
 from mmrlrp.instances.generator import generate_instance
-from mmrlrp.scripts.benchmarks import published, throughput, toys, waiting
+from mmrlrp.scripts.benchmarks import cheapest, throughput, toys, trips, waiting
 from mmrlrp.scripts.benchmarks.practitioner import Script, solve_like_a_practitioner
+from mmrlrp.scripts.benchmarks.protocol import Context
 
 
 def test_prodhon_reports_the_gap_to_the_users_best_known_cost(cli, tmp_path):
@@ -31,8 +33,50 @@ def test_a_bad_benchmark_says_what_is_wrong(cli, arguments, cause):
 
 
 def test_pyvrp_is_given_the_published_problem(shared):
-    result = published.solve_with_pyvrp(mmrlrp.read(shared / "cvrp" / "E-n13-k4.vrp"), 0.5, 0)
+    result = cheapest.solve_with_pyvrp(mmrlrp.read(shared / "cvrp" / "E-n13-k4.vrp"), 0.5, 0)
     assert (result["values"][0][1], result["demand_met"]) == (247, [1.0])
+
+
+def reloading(shift, most_trips):
+    """Two full loads, 5 from the near depot and 50 from the far one. Both from the near one take 25."""
+    truck = {"count": 1, "capacity": 9, "fixed_cost": 7, "trips": most_trips}
+    depot = {"y": 0, "rent": 0, "supply": [99], "reload_time": 3}
+    return mmrlrp.read(
+        {"periods": 1, "speed": 1, "cost_per_distance": 1, "shortage_penalty": 99}
+        | {"depots": [depot | {"id": "far", "x": 55}, depot | {"id": "near", "x": 0}]}
+        | {"points": [{"id": name, "x": 5, "y": 0, "demand": [9], "service_time": 1} for name in "AB"]}
+        | {
+            "vehicles": [
+                truck | {"id": "spare", "depot": "far", "trips": 2},
+                truck | {"id": "local", "depot": "near", "shift": shift},
+            ]
+        }
+    )
+
+
+@pytest.mark.parametrize(("shift", "most_trips", "cost"), [(25, 2, 34), (24.99, 2, 124), (25, 1, 124)])
+def test_pyvrp_has_the_same_working_day(shift, most_trips, cost):
+    assert cheapest.solve_with_pyvrp(reloading(shift, most_trips), 0.05, 0)["values"][0][1] == cost
+
+
+def test_the_trips_instances_need_several_trips():
+    for instance in map(trips.trips_instance, trips.RECIPES):
+        one_trip_each = sum(vehicle.count * vehicle.capacity for vehicle in instance.vehicles)
+        assert 2 < sum(point.demand[0] for point in instance.points) / one_trip_each < trips.MOST_TRIPS
+
+
+def test_gaps_are_to_the_better_solver_and_a_failed_run_is_in_no_mean(tmp_path):
+    costs = {("a", "ours"): 102, ("a", "PyVRP"): 100, ("b", "ours"): 50, ("b", "PyVRP"): 52, ("c", "ours"): 7}
+    results = {key: {"values": [[0, cost, 0]], "demand_met": [cost / 50]} for key, cost in costs.items()}
+    context = Context(tmp_path, SimpleNamespace(results=lambda runs: results))
+    group = cheapest.Group(dict.fromkeys("abc", mmrlrp.read("plain")), 1)
+    assert cheapest.cost_table(context, "", [group], None, with_peer=True).rows == [
+        ("a", 100, 102, 100, "2.00%", "0.00%", True),
+        ("b", 50, 50, 52, "0.00%", "4.00%", True),
+        ("c", 7, 7, None, "0.00%", None, False),
+        ("mean", None, None, None, "1.00%", "2.00%", None),
+        ("largest", None, None, None, "2.00%", "4.00%", None),
+    ]
 
 
 def test_the_practitioner_comes_near_our_best_in_each_objective():
