@@ -1,14 +1,15 @@
 """What the report, the route sheets and replanning all say about a plan."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ..model.errors import InputError, Problem
 from ..model.evaluator import Evaluator
 from ..model.front import Front
-from ..model.instance import Instance
+from ..model.instance import PAPER_FORMAT, Instance
 from ..model.plan import Plan
 
 DECIMALS = 4
+MOST_IDS_SHOWN = 5
 
 
 def pick_checked(front: Front, choice: str | int) -> tuple[int, Plan]:
@@ -40,6 +41,20 @@ def tidy(figure: float) -> float:
     """Without a solver's noise in the last digits, and a whole number without its point."""
     whole = int(figure)
     return whole if whole == figure else round(figure, DECIMALS)
+
+
+def amount(value: float) -> str:
+    return f"{value:,.2f}".rstrip("0").removesuffix(".")
+
+
+def some(ids: Sequence[str]) -> str:
+    more = f" and {len(ids) - MOST_IDS_SHOWN} more" if len(ids) > MOST_IDS_SHOWN else ""
+    return ", ".join(ids[:MOST_IDS_SHOWN]) + more
+
+
+def goes_by_vehicle(instance: Instance) -> bool:
+    """Under any field rule, routes are shown by vehicle and trip. Without one, a route is a vehicle."""
+    return instance.format != PAPER_FORMAT
 
 
 def period_names(instance: Instance) -> tuple[str, ...]:

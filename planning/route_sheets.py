@@ -1,7 +1,8 @@
 """One plan for the people who carry it out: tables, a page to print, and a map layer."""
 
 import json
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,11 +12,11 @@ from ..instances.tables.xlsx_writer import write_workbook
 from ..model.evaluator import Evaluator
 from ..model.files import ensure_writable, write_atomically
 from ..model.front import Front
-from ..model.instance import Site
+from ..model.instance import Instance, Site
 from ..model.plan import OBJECTIVES, Plan
-from .plan_details import headline, period_names, pick_checked, tidy
+from .plan_details import amount, goes_by_vehicle, headline, period_names, pick_checked, tidy
 from .report.rendering import render
-from .timetable import Trip, trips
+from .timetable import Trip, clock_time, hours_and_minutes, trips
 
 WORKBOOK, PAGE, MAP = "sheets.xlsx", "sheets.html", "routes.geojson"
 STOPS, ROUTES = "stops.csv", "routes.csv"
@@ -23,62 +24,113 @@ LABEL_COLUMNS = ("period", "route", "depot", "vehicle")
 STOP_COLUMNS = (*LABEL_COLUMNS, "stop", "point", "name", "arrival_time", "quantity", "remaining_shortage")
 ROUTE_COLUMNS = (*LABEL_COLUMNS, "stops", "load", "capacity", "distance", "start_time", "return_time")
 
+Row = dict[str, Cell]
 
-class Sheet(NamedTuple):
-    """What one driver is handed. `shortages` is what each stop still lacks afterwards."""
+
+class TripSheet(NamedTuple):
+    """One route. `shortages` is what each stop lacks after all of the period's deliveries."""
 
     period: str
     route: int
     trip: Trip
     shortages: list[float]
+    shared: list[bool]  # for each stop: whether another trip calls there too
 
-    @property
-    def label(self) -> tuple[Cell, ...]:
-        return (self.period, self.route, self.trip.depot.id, self.trip.vehicle.id)
-
-    def route_row(self) -> tuple[Cell, ...]:
+    def route_row(self, day_starts: str | None) -> Row:
         trip = self.trip
-        figures = (trip.load, trip.vehicle.capacity, trip.distance, trip.depot.start_time, trip.return_time)
-        return (*self.label, len(trip.visits), *map(tidy, figures))
+        return self._label() | {
+            "stops": len(trip.visits),
+            "load": tidy(trip.load),
+            "capacity": tidy(trip.vehicle.capacity),
+            "distance": tidy(trip.distance),
+            "start_time": tidy(trip.departure),
+            "return_time": tidy(trip.return_time),
+            "shift_used": tidy(trip.worked),
+            "shift": trip.vehicle.shift and tidy(trip.vehicle.shift),
+            "start_clock": day_starts and clock_time(day_starts, trip.departure),
+            "return_clock": day_starts and clock_time(day_starts, trip.return_time),
+        }
 
-    def stop_rows(self) -> Iterator[tuple[Cell, ...]]:
+    def stop_rows(self, day_starts: str | None) -> Iterator[Row]:
         for stop, ((point, arrival, quantity), short) in enumerate(zip(self.trip.visits, self.shortages), 1):
-            yield (*self.label, stop, point.id, point.name, tidy(arrival), tidy(quantity), tidy(short))
+            yield self._label() | {
+                "stop": stop,
+                "point": point.id,
+                "name": point.name,
+                "arrival_time": tidy(arrival),
+                "quantity": tidy(quantity),
+                "remaining_shortage": tidy(short),
+                "arrival_clock": day_starts and clock_time(day_starts, arrival),
+            }
+
+    def _label(self) -> Row:
+        trip = self.trip
+        label: Row = dict(zip(LABEL_COLUMNS, (self.period, self.route, trip.depot.id, trip.vehicle.id)))
+        return label | {"unit": trip.unit, "trip": trip.number}
 
 
 def write_route_sheets(front: Front, choice: str | int, folder: Path) -> list[str]:
     """Returns the names of the files written."""
     number, plan = pick_checked(front, choice)
     ensure_writable(folder, WORKBOOK, STOPS, ROUTES, PAGE, MAP)
-    sheets = _sheets(Evaluator(front.instance), plan)
-    stops = [STOP_COLUMNS, *(row for sheet in sheets for row in sheet.stop_rows())]
-    routes = [ROUTE_COLUMNS, *(sheet.route_row() for sheet in sheets)]
+    instance, day_starts = front.instance, front.instance.day_starts
+    days = _working_days(Evaluator(instance), plan)
+    sheets = [sheet for day in days for sheet in day]
+    stop_columns, route_columns = _columns(instance)
+    stops = _table(stop_columns, (row for sheet in sheets for row in sheet.stop_rows(day_starts)))
+    routes = _table(route_columns, (sheet.route_row(day_starts) for sheet in sheets))
     write_workbook(folder / WORKBOOK, {"stops": stops, "routes": routes, "plan": _summary(front, number)})
     write_csv(folder / STOPS, stops)
     write_csv(folder / ROUTES, routes)
     page = render(
         "sheets.html",
-        title=f"{front.instance.name}, plan {number}",
+        title=f"{instance.name}, plan {number}",
         headline=headline(front, number),
-        sheets=sheets,
-        amount=_amount,
-        clock=_clock,
+        instance=instance,
+        days=days,
+        idle=[name for name, period in zip(period_names(instance), plan.periods) if not period.routes],
+        by_vehicle=goes_by_vehicle(instance),
+        amount=amount,
+        duration=hours_and_minutes,
+        clock=clock_time,
     )
     write_atomically(folder / PAGE, page)
-    if features := _features(front.instance.sites, sheets):
+    if features := _features(instance.sites, sheets, routes):
         layer = {"type": "FeatureCollection", "features": features}
         write_atomically(folder / MAP, json.dumps(layer, ensure_ascii=False) + "\n")
     return [WORKBOOK, STOPS, ROUTES, PAGE] + [MAP] * bool(features)
 
 
-def _sheets(evaluator: Evaluator, plan: Plan) -> list[Sheet]:
-    shortages = evaluator.evaluate(plan.periods).shortage
-    sheets = []
-    for name, period, shortage in zip(period_names(evaluator.instance), plan.periods, shortages):
+def _working_days(evaluator: Evaluator, plan: Plan) -> list[list[TripSheet]]:
+    """What each driver is handed: one vehicle's trips in one period."""
+    instance, types = evaluator.instance, list(evaluator.vehicles)
+    days = []
+    for name, period, shortage in zip(
+        period_names(instance), plan.periods, evaluator.evaluate(plan.periods).shortage
+    ):
         short = dict(zip(evaluator.points, shortage))
+        calls = Counter(stop.point for route in period.routes for stop in route.stops)
+        vehicles: dict[tuple[int, int], list[TripSheet]] = {}
         for route, trip in enumerate(trips(evaluator, period), 1):
-            sheets.append(Sheet(name, route, trip, [short[visit.point.id] for visit in trip.visits]))
-    return sheets
+            points = [visit.point.id for visit in trip.visits]
+            sheet = TripSheet(name, route, trip, [short[j] for j in points], [calls[j] > 1 for j in points])
+            vehicles.setdefault((types.index(trip.vehicle.id), trip.unit), []).append(sheet)
+        days += [vehicles[key] for key in (sorted(vehicles) if goes_by_vehicle(instance) else vehicles)]
+    return days
+
+
+def _columns(instance: Instance) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Of the stops and of the routes. Those of the field rules come last, so that the others never move."""
+    stops, routes = STOP_COLUMNS, ROUTE_COLUMNS
+    if goes_by_vehicle(instance):
+        stops, routes = (*stops, "unit", "trip"), (*routes, "unit", "trip", "shift_used", "shift")
+    if instance.day_starts:
+        stops, routes = (*stops, "arrival_clock"), (*routes, "start_clock", "return_clock")
+    return stops, routes
+
+
+def _table(columns: tuple[str, ...], rows: Iterable[Row]) -> list[tuple[Cell, ...]]:
+    return [columns, *(tuple(row[column] for column in columns) for row in rows)]
 
 
 def _summary(front: Front, number: int) -> list[tuple[Cell, ...]]:
@@ -87,7 +139,9 @@ def _summary(front: Front, number: int) -> list[tuple[Cell, ...]]:
     return [("instance", "plan", *OBJECTIVES, "demand_met"), (front.instance.name, number, *figures)]
 
 
-def _features(sites: tuple[Site, ...], sheets: list[Sheet]) -> list[dict[str, Any]]:
+def _features(
+    sites: tuple[Site, ...], sheets: list[TripSheet], routes: list[tuple[Cell, ...]]
+) -> list[dict[str, Any]]:
     """The sites that have a latitude and longitude, and the routes that pass through no others."""
     placed = {site.id: [site.lon, site.lat] for site in sites if site.lat is not None}
     features = [
@@ -95,12 +149,13 @@ def _features(sites: tuple[Site, ...], sheets: list[Sheet]) -> list[dict[str, An
         for site in sites
         if site.id in placed
     ]
-    for sheet in sheets:
+    columns, *rows = routes
+    for sheet, row in zip(sheets, rows):
         depot, points = sheet.trip.depot.id, [visit.point.id for visit in sheet.trip.visits]
         line = [placed.get(site) for site in (depot, *points, depot)]
         if None not in line:
             quantities = [tidy(visit.quantity) for visit in sheet.trip.visits]
-            figures = dict(zip(ROUTE_COLUMNS, sheet.route_row()), points=points, quantities=quantities)
+            figures = dict(zip(map(str, columns), row), points=points, quantities=quantities)
             features.append(_feature("LineString", line, kind="route", **figures))
     return features
 
@@ -111,11 +166,3 @@ def _feature(shape: str, coordinates: list[Any], **properties: Any) -> dict[str,
         "geometry": {"type": shape, "coordinates": coordinates},
         "properties": properties,
     }
-
-
-def _amount(value: float) -> str:
-    return f"{value:,.2f}".rstrip("0").removesuffix(".")
-
-
-def _clock(hours: float) -> str:
-    return "{}:{:02}".format(*divmod(round(60 * hours), 60))

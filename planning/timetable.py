@@ -1,10 +1,15 @@
-"""When each vehicle reaches each stop."""
+"""When each vehicle leaves, reaches each stop and is back."""
 
+from collections import Counter
+from collections.abc import Sequence
+from itertools import count
 from typing import NamedTuple
 
 from ..model.evaluator import Evaluator
 from ..model.instance import Depot, Point, Vehicle
-from ..model.plan import Period
+from ..model.plan import Period, Route
+
+MINUTES_IN_A_DAY = 24 * 60
 
 
 class Visit(NamedTuple):
@@ -14,27 +19,68 @@ class Visit(NamedTuple):
 
 
 class Trip(NamedTuple):
-    """A route with its timetable."""
+    """A route with its timetable. It is trip `number`, from 1, of vehicle `unit` of its type."""
 
     depot: Depot
     vehicle: Vehicle
+    unit: int
+    number: int
     visits: list[Visit]
     load: float
     distance: float
+    departure: float
     return_time: float
+
+    @property
+    def worked(self) -> float:
+        """How much of its shift the vehicle has used on its return."""
+        return self.return_time - self.depot.start_time
 
 
 def trips(evaluator: Evaluator, period: Period) -> list[Trip]:
-    """The routes of a feasible period, timed on the evaluator's own legs."""
+    """The routes of a feasible period, in the order listed, timed on the evaluator's own legs."""
     timed = []
-    for route in period.routes:
+    latest: dict[tuple[str, int], Trip] = {}
+    for route, unit in zip(period.routes, unit_numbers(period.routes)):
         depot, vehicle = evaluator.depots[route.depot], evaluator.vehicles[route.vehicle]
         points = [evaluator.points[stop.point] for stop in route.stops]
         legs = [leg for leg in map(evaluator.leg, [depot, *points], [*points, depot]) if leg]
-        clock, visits = depot.start_time, []
+        before = latest.get((vehicle.id, unit))
+        number = before.number + 1 if before else 1
+        now = departure = before.return_time + depot.reload_time if before else depot.start_time
+        visits = []
         for point, stop, (_, travel_time) in zip(points, route.stops, legs):
-            visits.append(Visit(point, clock + travel_time, stop.quantity))
-            clock += travel_time + point.service_time
+            visits.append(Visit(point, now + travel_time, stop.quantity))
+            now += travel_time + point.service_time
         load, distance = sum(stop.quantity for stop in route.stops), sum(length for length, _ in legs)
-        timed.append(Trip(depot, vehicle, visits, load, distance, clock + legs[-1][1]))
+        timed.append(Trip(depot, vehicle, unit, number, visits, load, distance, departure, now + legs[-1][1]))
+        latest[vehicle.id, unit] = timed[-1]
     return timed
+
+
+def unit_numbers(routes: Sequence[Route]) -> list[int]:
+    """Each route's vehicle. A route without `unit` gets the lowest number of its type that is free."""
+    taken = {(route.vehicle, route.unit) for route in routes}
+    last: Counter[str] = Counter()
+    units = []
+    for route in routes:
+        if (unit := route.unit) is None:
+            unit = next(n for n in count(last[route.vehicle] + 1) if (route.vehicle, n) not in taken)
+            last[route.vehicle] = unit
+        units.append(unit)
+    return units
+
+
+def hours_and_minutes(hours: float) -> str:
+    return "{}:{:02}".format(*divmod(round(60 * hours), 60))
+
+
+def minutes_after_midnight(day_starts: str) -> int:
+    hour, minute = map(int, day_starts.split(":"))
+    return 60 * hour + minute
+
+
+def clock_time(day_starts: str, hours: float) -> str:
+    """Such as '07:30', and past midnight '01:15 +1 day'."""
+    days, minutes = divmod(minutes_after_midnight(day_starts) + round(60 * hours), MINUTES_IN_A_DAY)
+    return "{:02}:{:02}".format(*divmod(minutes, 60)) + (f" +{days} day{'s' * (days > 1)}" if days else "")

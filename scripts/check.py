@@ -10,9 +10,12 @@ def check(front: Annotated[Path, typer.Argument(help="A front.json, or its folde
     """Re-evaluate every plan; exit 1 and name the broken rule if one fails."""
     from ..model.evaluator import Evaluator
     from ..model.front_reader import read_front
+    from ..model.rules import rules_in_use
 
     stored = read_front(front)
     evaluator = Evaluator(stored.instance)
+    if rules := rules_in_use(stored.instance):
+        say(f"Field rules in force: {', '.join(rules)}")
     failed = 0
     for number, plan in enumerate(stored.plans, 1):
         faults = evaluator.faults(plan)

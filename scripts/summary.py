@@ -2,16 +2,16 @@
 
 from ..model.front import Front
 from ..model.plan import SUPERLATIVES
+from ..planning.rules_in_force import floor_sentence
+from ..planning.wanted_rules import headline_plans, wanted_rules
 from .terminal import say, show_table
 
 
 def show_summary(front: Front) -> None:
     count = len(front.plans)
     say(f"{front.instance.name}: {count} plan{'s' * (count != 1)} by {front.method}; {_standing(front)}")
-    minimized = front.details.get("minimize")
     rows = []
-    for word in [SUPERLATIVES[minimized]] if minimized else SUPERLATIVES.values():
-        plan = front.pick(word)
+    for word, plan in headline_plans(front):
         figures = (
             f"{plan.time:,.2f}",
             f"{plan.cost:,.2f}",
@@ -21,6 +21,10 @@ def show_summary(front: Front) -> None:
         rows.append((word, front.number(word), *figures, "yes" if plan.proven else "no"))
     show_table(("", "plan", "time", "cost", "disutility", "demand met", "proven"), rows)
     show_gaps(front)
+    if floor := floor_sentence(front):
+        say(f"{floor} --min-met sets another.")
+    for sentence in wanted_rules(front):
+        say(f"note: {sentence}")
 
 
 def show_gaps(front: Front) -> None:

@@ -10,6 +10,8 @@ from plotly.offline import get_plotlyjs
 from ...model.errors import InputWarning
 from ...model.files import write_atomically
 from ...model.front import Front
+from ..rules_in_force import rules_in_force
+from ..wanted_rules import wanted_rules
 from .content import front_content, standing
 from .rendering import render
 
@@ -26,6 +28,8 @@ def write_report(front: Front, path: str | PathLike[str], overlay: Front | None 
         overlay=overlay,
         caveat=caveat,
         standing=standing(front),
+        rules=rules_in_force(front),
+        wanted=wanted_rules(front),
         content=[front_content(each) for each in fronts],
         plotly=Markup(get_plotlyjs() if front.plans else ""),
     )

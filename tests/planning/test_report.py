@@ -1,26 +1,29 @@
 """What goes into the report. test_report_browser.py looks at the page itself."""
 
 from dataclasses import replace
+from itertools import product
 
 import mmrlrp
 import numpy as np
 import pytest
+from field_fronts import field_front, field_plan, field_toys, front_of, trip, village
 from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.instances.random_toy import random_toy
-from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.front import Bound, write_front
-from mmrlrp.model.plan import Period, Route, Stop
-from mmrlrp.planning.report.bottlenecks import shortage_by_cause
+from mmrlrp.model.plan import Period, Stop
 from mmrlrp.planning.report.content import front_content, standing
 from mmrlrp.planning.report.page import write_report
 from mmrlrp.planning.report.positions import site_positions
-from mmrlrp.planning.report.route_columns import RouteIndexer
-from mmrlrp.planning.timetable import trips
+from mmrlrp.planning.timetable import trips, unit_numbers
 from sample_fronts import ROUTABLE_FEATURES, edited, simple_front
 from scipy.spatial.distance import pdist, squareform
+
+
+def causes_in(front):
+    return [period["short"] for period in front_content(front)["plans"][0]["periods"]]
 
 
 def without_coordinates(instance, distances):
@@ -44,37 +47,121 @@ def without_coordinates(instance, distances):
     ],
 )
 def test_a_shortage_is_put_down_to_what_has_run_out(supply, capacity, whole_units, causes):
-    toy = random_toy(0, points=1, periods=1)
+    toy = random_toy(0, points=1, periods=1, gamma=0)
     depots = [depot | {"supply": [amount]} for depot, amount in zip(toy.to_dict()["depots"], supply)]
     vehicles = [{"id": "van", "capacity": capacity, "count": 3}]
     instance = edited(toy, depots=depots, vehicles=vehicles, whole_units=whole_units)
-    routes = RouteIndexer(instance).columns(Period((Route("D1", "van", (Stop("P1", 10),)),)))
-    assert list(shortage_by_cause(to_arrays(instance), [routes], np.array([[4.0]]))) == [causes]
-    assert list(shortage_by_cause(to_arrays(instance), [routes], np.array([[0.0]]))) == [{}]
+    for demand, expected in ((14, causes), (10, {})):
+        needing = edited(instance, points=[toy.to_dict()["points"][0] | {"demand": [demand]}])
+        assert causes_in(front_of(needing, [trip("D1", unit=None, P1=10)])) == [expected]
 
 
 def test_supply_is_not_blamed_for_what_an_earlier_period_left_in_the_depot():
-    toy = random_toy(0, points=1, depots=1)
-    depots = [toy.to_dict()["depots"][0] | {"supply": [13, 10]}]
-    instance = edited(toy, depots=depots, vehicles=[{"id": "van", "capacity": 10}])
-    routes = RouteIndexer(instance).columns(Period((Route("D1", "van", (Stop("P1", 10),)),)))
-    causes = shortage_by_cause(to_arrays(instance), [routes, routes], np.array([[3.0], [5.0]]))
-    assert list(causes) == [{"vehicles": 3}, {"earlier": 3, "supply": 2}]
+    instance = village(2, depots=[{"supply": [13, 10]}], points=[{"demand": [13, 12]}], visits="every_period")
+    front = front_of(instance, [trip(A=10)], [trip(A=10)])
+    assert causes_in(front) == [{"vehicles": 3}, {"earlier": 3, "supply": 2}]
 
 
-@given(st.integers(0, 999), st.sets(st.sampled_from(ROUTABLE_FEATURES)))
-def test_the_reports_figures_are_the_evaluators(seed, features):
-    front = simple_front(random_toy(seed, points=6, periods=3, features=features), plans=3)
+TWO = {"points": [{"demand": [10]}, {}]}
+SPLIT = {"split_deliveries": True}
+
+
+@pytest.mark.parametrize(
+    ("rules", "causes"),
+    [
+        (TWO, {"trips": 20}),
+        (TWO | {"vehicles": [{"trips": 2}]}, {"unsent": 10, "vehicles": 10}),
+        (TWO | {"vehicles": [{"trips": 3, "shift": 4}]}, {"unsent": 20}),
+        (TWO | {"vehicles": [{"trips": 3, "shift": 4}], "depots": [{"reload_time": 0.1}]}, {"shift": 20}),
+        (TWO | {"vehicles": [{"capacity": 30, "shift": 2}]}, {"unsent": 20}),
+        (
+            TWO | {"vehicles": [{"trips": 3}], "depots": [{"supply": [0], "stock": 15}]},
+            {"unsent": 5, "supply": 15},
+        ),
+        (TWO | {"vehicles": [{}, {"depot": "E"}], "depots": [{}, {"supply": [0]}]}, {"depots": 20}),
+        ({"points": [{"demand": [10]}, {"access": ["van"]}], "vehicles": [{}, {}]}, {"access": 20}),
+        (
+            {"points": [{"demand": [10]}, {"x": -10}], "vehicles": [{"capacity": 30, "shift": 3}]},
+            {"shift": 20},
+        ),
+        ({"points": [{"demand": [10]}, {"x": 99}], "vehicles": [{"shift": 3}]}, {"reach": 20}),
+        ({"points": [{"storage": 12}], "vehicles": [{"capacity": 30}]}, {"storage": 8, "unsent": 2}),
+        ({"vehicles": [{"count": 2}]}, {"vehicles": 10}),
+        (SPLIT | {"vehicles": [{"count": 2}]}, {"unsent": 10}),
+        (SPLIT, {"trips": 10}),
+        (
+            TWO | {"vehicles": [{"count": 2}], "distances": [[0, 5, None], [5, 0, 5], [5, 5, 0]]},
+            {"roads": 20},
+        ),
+    ],
+)
+def test_a_shortage_is_put_down_to_the_rule_in_its_way(rules, causes):
+    assert causes_in(front_of(village(**rules), [trip(A=10)])) == [causes]
+
+
+def test_stock_that_is_carried_over_is_neither_lost_nor_idle():
+    instance = village(2, [{"supply": [28, 0]}], [{"capacity": 50}], carry_over=True)
+    front = front_of(instance, [trip(A=10)], [trip(A=15)])
+    assert causes_in(front) == [{"unsent": 3, "kept": 7}, {"unsent": 3, "supply": 12}]
+
+
+def test_supply_is_not_blamed_for_goods_that_another_point_holds():
+    instance = village(2, [{"supply": [35, 0]}], [{"capacity": 50}], [{}, {"backlog": -5}])
+    assert causes_in(front_of(instance, [trip(A=32, B=3)], [])) == [{"ahead": 12}, {"supply": 40}]
+
+
+def assert_figures_are_the_evaluators(front):
     evaluator = Evaluator(front.instance)
     for plan, shown in zip(front.plans, front_content(front)["plans"], strict=True):
         judged = evaluator.evaluate(plan.periods)
+        assert shown["costs"].pop("Holding stock", 0) == pytest.approx(judged.holding_cost)
         parts = [judged.rent, judged.vehicle_cost, judged.travel_cost, judged.shortage_cost]
         assert list(shown["costs"].values()) == pytest.approx(parts)
         for period, shortage, figures in zip(plan.periods, judged.shortage, shown["periods"], strict=True):
             timed, columns = trips(evaluator, period), figures["columns"]
-            assert columns["back"] == pytest.approx([trip.return_time for trip in timed], abs=0.0051)
-            assert columns["distance"] == pytest.approx([trip.distance for trip in timed], abs=0.051)
+            assert columns["back"] == pytest.approx([each.return_time for each in timed], abs=0.0051)
+            assert columns["distance"] == pytest.approx([each.distance for each in timed], abs=0.051)
             assert sum(figures["short"].values()) == pytest.approx(sum(shortage), abs=1e-3)
+            if front.instance.format > 1:
+                assert columns["leaves"] == pytest.approx([each.departure for each in timed], abs=1e-6)
+                assert [*zip(columns["unit"], columns["trip"])] == [
+                    (each.unit, each.number) for each in timed
+                ]
+
+
+@given(st.integers(0, 999), st.sets(st.sampled_from(ROUTABLE_FEATURES)))
+def test_the_reports_figures_are_the_evaluators(seed, features):
+    assert_figures_are_the_evaluators(
+        simple_front(random_toy(seed, 6, periods=3, features=features), plans=3)
+    )
+
+
+@given(field_toys())
+def test_the_reports_figures_are_the_evaluators_under_the_field_rules(instance):
+    assert_figures_are_the_evaluators(field_front(instance, plans=1))
+
+
+def with_a_little_more(instance, routes, point):
+    """Every way to bring a point one more unit that leaves the other stops as they are."""
+    for k, route in enumerate(routes):
+        more = [Stop(j, quantity + (j == point)) for j, quantity in route.stops]
+        added = [[*route.stops[:at], Stop(point, 1), *route.stops[at:]] for at in range(len(more) + 1)]
+        for stops in added + [more] * (more != list(route.stops)):
+            yield [*routes[:k], route._replace(stops=tuple(stops)), *routes[k + 1 :]]
+    for depot, vehicle, unit in product(instance.depots, instance.vehicles, (None, 1, 2, 3)):
+        yield [*routes, trip(depot.id, vehicle.id, unit, **{point: 1})]
+
+
+@given(field_toys(periods=1, gamma=0, always=["whole_units"]), st.integers(0, 30))
+def test_goods_are_called_unsent_exactly_when_the_evaluator_lets_more_be_sent(instance, tries):
+    evaluator, plan = Evaluator(instance), field_plan(instance, tries=tries)
+    numbered = [
+        r._replace(unit=u) for r, u in zip(plan.periods[0].routes, unit_numbers(plan.periods[0].routes))
+    ]
+    short = [j for j, lack in zip(evaluator.points, evaluator.evaluate(plan.periods).shortage[0]) if lack]
+    trials = (routes for point in short for routes in with_a_little_more(instance, numbered, point))
+    possible = any(evaluator.evaluate([Period(tuple(routes))]).feasible for routes in trials)
+    assert ("unsent" in causes_in(front_of(instance, numbered))[0]) == possible
 
 
 @pytest.mark.parametrize("points", [1, 10, 80])

@@ -4,10 +4,13 @@ from dataclasses import replace
 
 import mmrlrp
 import pytest
+from field_fronts import OPTIONAL_RULES, field_front, front_of
 from mmrlrp.instances.random_toy import random_toy
-from mmrlrp.model.demand import active_periods, cumulative_need
+from mmrlrp.model.demand import charged_periods, cumulative_need
+from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.planning.report.page import write_report
 from mmrlrp.planning.route_sheets import write_route_sheets
+from mmrlrp.planning.timetable import clock_time, trips
 from mmrlrp.scripts.benchmarks.browser import LAPTOP, chromium_path, headless_chromium, open_report
 from sample_fronts import FORMULA, MARKUP, awkwardly_named, edited, simple_front
 
@@ -97,7 +100,7 @@ def assert_need_met(page, instance, judged):
         for t, (need, share) in enumerate(
             zip(cumulative_need(instance, point), shown[point.id], strict=True)
         ):
-            if t in active_periods(point):
+            if t in charged_periods(instance, point):
                 short = judged.shortage[t][j]
                 assert figure(share) == pytest.approx(100 * (1 - short / need) if short else 100, abs=1)
             else:
@@ -185,3 +188,45 @@ def test_route_sheets_print_one_route_to_a_page(page, tmp_path):
     assert {MARKUP, FORMULA} <= set(page.locator("td b").all_inner_texts())
     routes = sum(len(period.routes) for period in front.plans[1].periods)
     assert page.pdf().count(b"/Type /Page\n") == routes
+
+
+def test_the_page_agrees_with_the_evaluator_under_every_field_rule(page, show, tmp_path):
+    toy = random_toy(1, points=6, periods=3, features=["as_needed", *OPTIONAL_RULES])
+    instance = edited(toy, day_starts="22:15")
+    front = field_front(instance, plans=1, tries=40)
+    front.plans += front_of(instance, [], [], []).plans
+    show(front)
+    assert page.locator("#rules dt").count() == 13
+    evaluator, visits = (
+        Evaluator(instance),
+        [stop.point for r in front.plans[0].periods[0].routes for stop in r.stops],
+    )
+    assert len(visits) > len(set(visits)) and len(set(visits)) < 6
+    for number, plan in enumerate(front.plans):
+        page.click(f"#plans tbody tr >> nth={number}")
+        judged, timed = evaluator.evaluate(plan.periods), trips(evaluator, plan.periods[0])
+        costs = {part: figure(cost) for part, cost, _ in table(page, "costs")}
+        assert costs["Holding stock"] == pytest.approx(judged.holding_cost, abs=0.006)
+        assert costs.pop("Total") == pytest.approx(sum(costs.values()), abs=0.03)
+        for row, shortage, left in zip(table(page, "bottlenecks"), judged.shortage, judged.left, strict=True):
+            delivered, short, in_open, in_closed, kept = map(figure, row[1:6])
+            assert (short, kept, in_open + in_closed - delivered) == pytest.approx(
+                (sum(shortage), sum(left), sum(left)), abs=0.02
+            )
+        in_use = {(each.vehicle.id, each.unit) for each in timed}
+        assert figure(table(page, "bottlenecks")[0][7]) == sum(v.count for v in instance.vehicles) - len(
+            in_use
+        )
+        assert {int(row[0]): (row[2], int(row[3]), row[6], row[7]) for row in table(page, "routes")} == {
+            route: (f"{each.vehicle.id} no. {each.unit}", each.number)
+            + tuple(clock_time("22:15", time) for time in (each.departure, each.return_time))
+            for route, each in enumerate(timed, 1)
+        }
+        assert_need_met(page, instance, judged)
+    assert page.inner_text("#routes-title") == "No vehicle leaves in period 1"
+    write_route_sheets(front, 1, tmp_path)
+    page.goto((tmp_path / "sheets.html").as_uri())
+    days = {
+        (t, e.vehicle.id, e.unit) for t, p in enumerate(front.plans[0].periods) for e in trips(evaluator, p)
+    }
+    assert page.pdf().count(b"/Type /Page\n") == len(days)

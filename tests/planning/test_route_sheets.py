@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import mmrlrp
 import pytest
+from field_fronts import field_plan, field_toys, front_of, trip, village
 from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.instances.random_toy import random_toy
@@ -12,7 +13,7 @@ from mmrlrp.model.files import unguard_csv_text
 from mmrlrp.model.front import write_front
 from mmrlrp.model.plan import Period, Route, Stop
 from mmrlrp.planning.route_sheets import write_route_sheets
-from mmrlrp.planning.timetable import trips
+from mmrlrp.planning.timetable import clock_time, trips
 from openpyxl import load_workbook
 from sample_fronts import (
     FORMULA,
@@ -58,9 +59,9 @@ def test_a_small_route_gives_the_sheets_worked_out_by_hand(tmp_path):
 def test_timetables_add_up_to_the_evaluators_time_and_distance(seed, features):
     instance = random_toy(seed, points=6, features=features)
     plan, evaluator = simple_plan(instance), Evaluator(instance)
-    timed = [trip for period in plan.periods for trip in trips(evaluator, period)]
-    assert sum(trip.return_time for trip in timed) == pytest.approx(plan.time)
-    travel_cost = instance.cost_per_distance * sum(trip.distance for trip in timed)
+    timed = [each for period in plan.periods for each in trips(evaluator, period)]
+    assert sum(each.return_time for each in timed) == pytest.approx(plan.time)
+    travel_cost = instance.cost_per_distance * sum(each.distance for each in timed)
     assert travel_cost == pytest.approx(evaluator.evaluate(plan.periods).travel_cost)
 
 
@@ -111,3 +112,63 @@ def test_the_command_takes_a_named_plan_and_refuses_an_unknown_one(cli, tmp_path
     refused = cli("sheets", ".", "--plan", "9", "--out", "sheets")
     assert refused.returncode == 2
     assert "a number from 1 to 4" in refused.stderr
+
+
+def test_sheets_go_by_vehicle_and_trip_on_the_clock(tmp_path):
+    instance = village(
+        2,
+        depots=[{"start_time": 0.5, "reload_time": 0.25}],
+        vehicles=[{"count": 2, "trips": 2, "shift": 5}],
+        points=[{"service_time": 0.1}, {}],
+        split_deliveries=True,
+        day_starts="21:00",
+    )
+    front = front_of(instance, [trip(A=10), trip(unit=None, B=4), trip(A=7)], [])
+    write_route_sheets(front, 1, tmp_path)
+    stops, routes = (
+        [",".join(row) for row in csv_rows(tmp_path / name)] for name in ("stops.csv", "routes.csv")
+    )
+    assert stops[0].endswith(",quantity,remaining_shortage,unit,trip,arrival_clock")
+    assert stops[1:] == [
+        "1,1,D,van,1,A,,1.5,10,3,1,1,22:30",
+        "1,3,D,van,1,A,,3.85,7,3,1,2,00:51 +1 day",
+        "1,2,D,van,1,B,,1.5,4,16,2,1,22:30",
+    ]
+    assert routes[0].endswith(",start_time,return_time,unit,trip,shift_used,shift,start_clock,return_clock")
+    assert routes[2] == "1,3,D,van,1,7,10,20,2.85,4.95,1,2,4.45,5,23:51,01:57 +1 day"
+    assert list(load_workbook(tmp_path / "sheets.xlsx")["stops"].values)[2][-3:] == (1, 2, "00:51 +1 day")
+    page = (tmp_path / "sheets.html").read_text()
+    assert (page.count("<section>"), page.count("Another trip calls")) == (2, 2)
+    for text in (
+        "van no. 2",
+        "Trip 2 of 2",
+        "<b>4:27</b> of a shift of 5:00",
+        "No vehicle leaves in period 2.",
+    ):
+        assert text in page
+
+
+@pytest.mark.parametrize(("hours", "shown"), [(0, "07:30"), (16.499, "00:00 +1 day"), (41, "00:30 +2 days")])
+def test_the_clock_counts_the_days_past_midnight(hours, shown):
+    assert clock_time("7:30", hours) == shown
+
+
+@given(field_toys())
+def test_the_vehicles_last_returns_add_up_to_the_evaluators_time(instance):
+    plan, evaluator = field_plan(instance), Evaluator(instance)
+    days = {
+        (t, each.vehicle.id, each.unit): each
+        for t, p in enumerate(plan.periods)
+        for each in trips(evaluator, p)
+    }
+    assert sum(last.return_time for last in days.values()) == pytest.approx(plan.time)
+
+
+def test_geojson_carries_unit_and_trip_and_a_plan_may_have_no_route(tmp_path):
+    place = {"x": None, "y": None, "lat": 1, "lon": 2}
+    instance = village(depots=[place], points=[place], vehicles=[{"trips": 2}], split_deliveries=True)
+    for routes, expected in (([trip(A=1), trip(A=2)], [(1, 1), (1, 2)]), ([], [])):
+        write_route_sheets(front_of(instance, routes), 1, tmp_path)
+        features = json.loads((tmp_path / "routes.geojson").read_text())["features"][2:]
+        assert [(each["properties"]["unit"], each["properties"]["trip"]) for each in features] == expected
+        assert len(csv_rows(tmp_path / "stops.csv")) == 1 + len(expected)

@@ -29,12 +29,25 @@ const sum = (values) => values.reduce((total, value) => total + value, 0);
 const fixed = (value, digits) => FIXED_FORMATS[digits].format(value);
 const amount = new Intl.NumberFormat("en", { maximumFractionDigits: 2 }).format;
 const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
+const hoursAndMinutes = (minutes) => `${Math.floor(minutes / 60)}:${String(minutes % 60).padStart(2, "0")}`;
 const siteLabel = (site) => (site.name && site.name !== site.id ? `${site.id} ${site.name}` : site.id);
 
 /** Rounding never turns a shortage into 100%. */
 function percent(share, digits = 0) {
   const highest = share < 1 - 1e-6 ? 100 - 10 ** -digits : 100;
   return `${fixed(Math.min(100 * share, highest), digits)}%`;
+}
+
+/** On the clock where the day has a start, as in the route sheets. */
+function timeOfDay(front, hours) {
+  if (front.dayStarts === null) return fixed(hours, 2);
+  const minutes = front.dayStarts + Math.round(60 * hours);
+  const days = Math.floor(minutes / (24 * 60));
+  return hoursAndMinutes(minutes % (24 * 60)).padStart(5, "0") + (days ? ` +${counted(days, "day")}` : "");
+}
+
+function duration(front, hours) {
+  return front.dayStarts === null ? fixed(hours, 2) : hoursAndMinutes(Math.round(60 * hours));
 }
 
 /** Plotly reads a subset of HTML in labels. */

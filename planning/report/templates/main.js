@@ -17,7 +17,8 @@ function candidates() {
 
 function choose(plan, word = null) {
   if (plan.front !== state.plan?.front) offerPeriods(plan.front);
-  Object.assign(state, { plan, word, served: service(plan), schedule: routesOf(plan) });
+  const schedule = routesOf(plan);
+  Object.assign(state, { plan, word, schedule, served: service(plan), stock: depotStock(plan.front, schedule) });
   showChoice();
   drawCosts(state);
   drawNeed(state);

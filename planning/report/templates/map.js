@@ -8,7 +8,7 @@ const DECORATION = { hoverinfo: "skip", showlegend: false };
 const depotColour = (depot) => DEPOT_COLOURS[depot % DEPOT_COLOURS.length];
 const tour = (route) => [route.depot, ...route.stops, route.depot];
 
-function drawMap({ plan, period, served, schedule }) {
+function drawMap({ plan, period, served, schedule, stock }) {
   const { front } = plan;
   const routes = schedule[period];
   const sparse = front.need.length <= MOST_LABELLED_POINTS;
@@ -17,7 +17,7 @@ function drawMap({ plan, period, served, schedule }) {
     ...(sparse ? [routeArrows(front, routes)] : []),
     { ...DECORATION, mode: "lines", meta: "highlight", x: [], y: [], line: { color: INK, width: 4 } },
     ...pointMarkers(front, served.map((row) => row[period]), sparse),
-    ...depotMarkers(front, routes),
+    ...depotMarkers(front, stock[period]),
   ];
   byId("map-note").textContent =
     front.positions.kind === "schematic"
@@ -111,19 +111,21 @@ function pointMarkers(front, served, sparse) {
   });
 }
 
-function depotMarkers(front, routes) {
+function depotMarkers(front, stock) {
   const depots = Array.from({ length: front.depotCount }, (_, depot) => depot);
-  const from = (depot) => routes.filter((route) => route.depot === depot);
-  const describe = (depot) =>
-    `${counted(from(depot).length, "route")}<br>Ships ${amount(sum(from(depot).flatMap((route) => route.drops)))}`;
-  const open = depots.filter((depot) => from(depot).length);
-  const closed = depots.filter((depot) => !from(depot).length);
+  const describe = (depot) => {
+    const { routes, shipped, kept } = stock[depot];
+    const use = routes ? `${counted(routes, "route")}<br>Ships ${amount(shipped)}` : "Closed";
+    return front.carryOver ? `${use}<br>Carries over ${amount(kept)}` : use;
+  };
+  const open = depots.filter((depot) => stock[depot].routes);
+  const closed = depots.filter((depot) => !stock[depot].routes);
   const filled = { symbol: "square", size: 15, color: open.map(depotColour), line: { color: INK, width: 1.5 } };
   const hollow = { symbol: "square-open", size: 11, color: "#7b8794", line: { width: 1.5 } };
   const bold = { size: 13, weight: 700, shadow: "auto" };
   return [
     { ...siteMarkers(front, "open depot", open, describe, filled, true), textfont: bold },
-    siteMarkers(front, "closed depot", closed, () => "Closed", hollow, true),
+    siteMarkers(front, "closed depot", closed, describe, hollow, true),
   ];
 }
 

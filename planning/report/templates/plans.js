@@ -44,8 +44,12 @@ function routesOf(plan) {
       const start = end;
       end += count;
       return {
+        number: route + 1,
         depot: columns.depot[route],
         vehicle: plan.front.vehicles[columns.vehicle[route]],
+        unit: columns.unit?.[route],
+        trip: columns.trip?.[route] ?? 1,
+        leaves: columns.leaves?.[route],
         distance: columns.distance[route],
         back: columns.back[route],
         stops: columns.stops.slice(start, end),
@@ -55,12 +59,28 @@ function routesOf(plan) {
   });
 }
 
+const vehiclesUsed = (routes) => routes.filter((route) => route.trip === 1).length;
+
+/** [period][depot]: what it has to ship from, what it ships, and what it carries over. */
+function depotStock({ depots, carryOver }, schedule) {
+  let kept = depots.map((depot) => depot.stock);
+  return schedule.map((routes, t) => {
+    const states = depots.map(({ supply }, depot) => {
+      const own = routes.filter((route) => route.depot === depot);
+      const [held, shipped] = [kept[depot] + supply[t], sum(own.map((route) => sum(route.drops)))];
+      return { routes: own.length, held, shipped, kept: carryOver ? Math.max(0, held - shipped) : 0 };
+    });
+    kept = states.map((state) => state.kept);
+    return states;
+  });
+}
+
 /** [point][period]: what it gets, what it still lacks and its share of need met; null while it is inactive. */
 function service(plan) {
   const { need, depotCount } = plan.front;
   const drops = need.map((row) => row.map(() => 0));
   plan.periods.forEach(({ columns }, t) => {
-    columns.stops.forEach((site, stop) => (drops[site - depotCount][t] = columns.drops[stop]));
+    columns.stops.forEach((site, stop) => (drops[site - depotCount][t] += columns.drops[stop]));
   });
   return need.map((row, point) => {
     let received = 0;

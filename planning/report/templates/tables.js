@@ -1,13 +1,6 @@
 // The tables on the chosen plan, and the list of plans.
 
 const FIRST_ROWS = 100;
-const CAUSES = {
-  supply: "supply",
-  vehicles: "vehicle capacity",
-  depots: "choice of depots",
-  earlier: "earlier periods",
-  unsent: "left unsent",
-};
 
 const cell = (...content) => element("td", {}, ...content);
 const textCell = (...content) => element("td", { className: "text" }, ...content);
@@ -36,32 +29,42 @@ function drawCosts({ plan }) {
   });
 }
 
-function drawBottlenecks({ plan, period, schedule }) {
-  const { periods, supply, fleet } = plan.front;
-  const titles = ["Period", "Delivered", "Still short", "Supply, open depots", "Supply, closed depots"];
-  titles.push("Capacity on the road", "Idle vehicles", "Held back by");
+function drawBottlenecks({ plan, period, schedule, stock }) {
+  const { periods, fleet, carryOver, causes } = plan.front;
+  const goods = carryOver ? "Stock" : "Supply";
+  const titles = ["Period", "Delivered", "Still short", `${goods}, open depots`, `${goods}, closed depots`];
+  titles.push(...(carryOver ? ["Carried over"] : []), "Capacity on the road", "Idle vehicles", "Held back by");
   fillTable("bottlenecks", titles, schedule, (routes, t) => {
     const { columns, short } = plan.periods[t];
-    const supplyWhere = (open) =>
-      sum(supply.filter((_, depot) => columns.depot.includes(depot) === open).map((amounts) => amounts[t]));
-    const capacity = sum(routes.map((route) => route.vehicle.capacity));
-    const figures = [sum(columns.drops), sum(Object.values(short)), supplyWhere(true), supplyWhere(false), capacity];
+    const heldWhere = (open) => sum(stock[t].filter((depot) => depot.routes > 0 === open).map((depot) => depot.held));
+    const figures = [sum(columns.drops), sum(Object.values(short)), heldWhere(true), heldWhere(false)];
+    if (carryOver) figures.push(sum(stock[t].map((depot) => depot.kept)));
+    figures.push(sum(routes.map((route) => route.vehicle.capacity)));
     const cells = [
       textCell(periods[t]),
       ...figures.map((figure) => cell(amount(figure))),
-      cell(fleet === null ? "no limit" : fleet - routes.length),
-      proseCell(verdict(short)),
+      cell(fleet === null ? "no limit" : fleet - vehiclesUsed(routes)),
+      proseCell(verdict(causes, short)),
     ];
     return row(cells, { className: t === period ? "current" : "" });
   });
+  const shown = new Set(plan.periods.flatMap(({ short }) => mainCauses(short).map(([cause]) => cause)));
+  const explained = Object.entries(causes).filter(([cause]) => shown.has(cause));
+  const explain = ([, [name, meaning]]) => [element("strong", {}, name), `: ${meaning} `];
+  byId("causes").replaceChildren(...explained.flatMap(explain));
 }
 
-function verdict(short) {
+/** Each with its share of the shortage, the largest first. */
+function mainCauses(short) {
   const total = sum(Object.values(short));
-  const shares = Object.entries(short).map(([cause, lack]) => [CAUSES[cause], lack / total]);
-  const causes = shares.filter(([, share]) => share >= 0.005).sort((a, b) => b[1] - a[1]);
-  if (causes.length > 1) return causes.map(([cause, share]) => `${cause}\u00a0${percent(share)}`).join(", ");
-  return causes.length ? causes[0][0] : "nothing: all need is met";
+  const shares = Object.entries(short).map(([cause, lack]) => [cause, lack / total]);
+  return shares.filter(([, share]) => share >= 0.005).sort((a, b) => b[1] - a[1]);
+}
+
+function verdict(causes, short) {
+  const named = mainCauses(short).map(([cause, share]) => [causes[cause][0], share]);
+  if (named.length > 1) return named.map(([name, share]) => `${name}\u00a0${percent(share)}`).join(", ");
+  return named.length ? named[0][0] : "nothing: all need is met";
 }
 
 function drawNeed({ plan, served }) {
@@ -86,25 +89,44 @@ function shareCell(state) {
 
 function drawRoutes({ plan, period, schedule }) {
   const { front } = plan;
-  const routes = schedule[period];
-  byId("routes-title").textContent = `${counted(routes.length, "route")} in period ${front.periods[period]}`;
-  fillTable("routes", ["#", "Depot", "Vehicle", "Load", "Distance", "Back at", "Stops"], routes, (route, index) => {
-    const { vehicle } = route;
-    const stops = route.stops.map((site, stop) => `${front.sites[site].id}\u00a0(${amount(route.drops[stop])})`);
-    const cells = [
-      cell(index + 1),
-      textCell(element("span", { style: `color: ${depotColour(route.depot)}` }, "■ "), front.sites[route.depot].id),
-      textCell(vehicle.id),
-      cell(`${amount(sum(route.drops))} of ${amount(vehicle.capacity)}`),
-      cell(fixed(route.distance, 1)),
-      cell(fixed(route.back, 2)),
-      proseCell(stops.join(" → ")),
-    ];
-    return row(cells, {
-      onmouseenter: () => highlightRoute(front, route),
-      onmouseleave: () => highlightRoute(front, null),
-    });
-  });
+  const routes = front.byVehicle ? inVehicleOrder(front, schedule[period]) : schedule[period];
+  const count = front.byVehicle
+    ? `${counted(routes.length, "trip")} by ${counted(vehiclesUsed(routes), "vehicle")}`
+    : counted(routes.length, "route");
+  byId("routes-title").textContent = `${routes.length ? count : "No vehicle leaves"} in period ${front.periods[period]}`;
+  const columns = routeColumns(front);
+  fillTable("routes", Object.keys(columns), routes, (route) =>
+    row(
+      Object.values(columns).map((toCell) => toCell(route)),
+      { onmouseenter: () => highlightRoute(front, route), onmouseleave: () => highlightRoute(front, null) },
+    ),
+  );
+}
+
+function inVehicleOrder({ vehicles }, routes) {
+  const type = (route) => vehicles.indexOf(route.vehicle);
+  return [...routes].sort((a, b) => type(a) - type(b) || a.unit - b.unit || a.trip - b.trip);
+}
+
+/** Each column's title, and its cell for a route. */
+function routeColumns(front) {
+  const { sites, depots, byVehicle } = front;
+  const swatch = (depot) => element("span", { style: `color: ${depotColour(depot)}` }, "■ ");
+  const shiftUsed = ({ back, depot, vehicle }) =>
+    vehicle.shift === null ? "–" : `${duration(front, back - depots[depot].startTime)} of ${duration(front, vehicle.shift)}`;
+  const stops = (route) => route.stops.map((site, stop) => `${sites[site].id}\u00a0(${amount(route.drops[stop])})`);
+  return {
+    "#": (route) => cell(route.number),
+    Depot: ({ depot }) => textCell(swatch(depot), sites[depot].id),
+    Vehicle: ({ vehicle, unit }) => textCell(byVehicle ? `${vehicle.id} no. ${unit}` : vehicle.id),
+    ...(byVehicle && { Trip: (route) => cell(route.trip) }),
+    Load: (route) => cell(`${amount(sum(route.drops))} of ${amount(route.vehicle.capacity)}`),
+    Distance: (route) => cell(fixed(route.distance, 1)),
+    ...(byVehicle && { Leaves: (route) => cell(timeOfDay(front, route.leaves)) }),
+    "Back at": (route) => cell(timeOfDay(front, route.back)),
+    ...(front.vehicles.some(({ shift }) => shift !== null) && { "Shift used": (route) => cell(shiftUsed(route)) }),
+    Stops: (route) => proseCell(stops(route).join(" → ")),
+  };
 }
 
 /** Scrolls the list alone, and only when the plan's row is out of sight. */

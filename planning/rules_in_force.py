@@ -1,0 +1,57 @@
+"""The field rules that a front follows, in words."""
+
+from collections.abc import Sequence
+
+from ..model.front import Front
+from ..model.instance import Site, Vehicle
+from ..model.rules import rules_in_use
+from .plan_details import some
+
+MEANINGS = {
+    "visits": "A point is visited only when that helps, and what it is owed stays owed.",
+    "split_deliveries": "Several trips may call at a point in one period.",
+    "access": "Only some vehicle types can call: {}.",
+    "carry_over": "What a depot does not ship stays there for later periods.",
+    "stock": "At the depots at the start: {}.",
+    "holding_cost": "For each unit in stock at the end of a period: {}.",
+    "storage": "The most that a point can hold: {}.",
+    "depot": "Home depots: {}.",
+    "trips": "The most trips of a vehicle in a period: {}.",
+    "shift": "The longest time from first departure to last return: {}.",
+    "reload_time": "Between a vehicle's trips: {}.",
+    "priority": "A shortage counts this many times over: {}.",
+    "fairness": "Fairness aims at equal shares of need, whatever a point's size.",
+}
+
+
+def rules_in_force(front: Front) -> list[tuple[str, str]]:
+    """Each key, with what it means for this instance."""
+    instance = front.instance
+    records = (*instance.vehicles, *instance.sites)
+    meanings = [
+        (rule, floor_sentence(front) if rule == "min_met" else MEANINGS[rule].format(_values(records, rule)))
+        for rule in rules_in_use(instance)
+    ]
+    return [(rule, meaning) for rule, meaning in meanings if meaning]
+
+
+def floor_sentence(front: Front) -> str | None:
+    floor = front.instance.min_met
+    if not floor or isinstance(floor, str):
+        return None
+    sentence = f"Every plan meets at least {floor:.1%} of demand"
+    if front.details.get("min_met") == "auto":
+        return f"{sentence}: the automatic floor, 90% of what the fairest plan of a short search met."
+    return f"{sentence}."
+
+
+def _values(records: Sequence[Vehicle | Site], key: str) -> str:
+    return some(
+        [f"{record.id} ({_text(getattr(record, key))})" for record in records if key in record.field_rules()]
+    )
+
+
+def _text(value: float | str | tuple[str, ...]) -> str:
+    if isinstance(value, tuple):
+        return " or ".join(value) or "none"
+    return value if isinstance(value, str) else f"{value:,.10g}"
