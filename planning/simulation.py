@@ -14,6 +14,7 @@ from ..model.plan import Plan
 
 MOST_DRAWS = 1_000_000
 DEMANDS_AT_ONCE = 1_000_000
+TENTHS = np.linspace(0.0, 1.0, 11)  # where the pieces of the proportional disutility join
 
 
 class Outcome(NamedTuple):
@@ -22,6 +23,14 @@ class Outcome(NamedTuple):
     cost: float
     shortage: float
     disutility: float
+
+
+class Overfill(NamedTuple):
+    """How often a delivery finds too little room, because earlier demand was below its forecast."""
+
+    share: float  # of the draws, at any point
+    points: dict[str, float]  # the share of the draws at each point where it happens, the most often first
+    largest: float  # the most by which a point's storage is exceeded
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +43,8 @@ class Simulation:
     promised: Outcome  # at the instance's gamma
     nominal: Outcome  # every demand as forecast
     worst: Outcome  # every demand at the top of its interval
-    visits_exceeded: float  # the share of visits, over all draws, that leave more short than promised
+    visits_exceeded: float  # the share of active points and periods, over all draws, shorter than promised
+    overfill: Overfill | None = None  # None where no point has `storage`
 
     @property
     def exceeded(self) -> float:
@@ -58,7 +68,8 @@ class Simulation:
     def to_dict(self) -> dict[str, Any]:
         spreads = {measure: self.spread(measure) for measure in Outcome._fields}
         shares = {"exceeded": self.exceeded, "visits_exceeded": self.visits_exceeded}
-        return {"draws": len(self.cost), **shares, **spreads}
+        overfill = {"overfill": self.overfill._asdict()} if self.overfill else {}
+        return {"draws": len(self.cost), **shares, **spreads, **overfill}
 
 
 def simulate_plan(instance: Instance, plan: Plan, draws: int = 1000, seed: int = 0) -> Simulation:
@@ -72,16 +83,26 @@ def simulate_plan(instance: Instance, plan: Plan, draws: int = 1000, seed: int =
         raise InputError(f"the plan does not fit {instance.name}: {evaluation.violations[0]}")
     arrays = to_arrays(instance)
     delivered, promised = np.array(evaluation.delivered), np.array(evaluation.shortage)
-    logistics_cost = evaluation.rent + evaluation.vehicle_cost + evaluation.travel_cost
+    depot_holding_cost = float(np.sum(evaluation.left, axis=0) @ arrays.depot_holding_cost)
+    logistics_cost = evaluation.rent + evaluation.vehicle_cost + evaluation.travel_cost + depot_holding_cost
+    storage = np.array([np.inf if point.storage is None else point.storage for point in instance.points])
 
     def outcome_at(demand: np.ndarray) -> Outcome:
-        return Outcome(*_outcomes(arrays, logistics_cost, _shortages(arrays, demand, delivered)).tolist())
+        return Outcome(*_outcomes(arrays, logistics_cost, demand, delivered).tolist())
 
     outcomes, visits_exceeded = [], 0
+    overfilled, by_point, largest = 0, np.zeros(len(storage), int), 0.0
     for demands in _drawn_demands(arrays, draws, seed):
-        shortages = _shortages(arrays, demands, delivered)
-        outcomes.append(_outcomes(arrays, logistics_cost, shortages))
+        outcomes.append(_outcomes(arrays, logistics_cost, demands, delivered))
+        shortages = np.maximum(0.0, _balances(arrays, demands, delivered)) * arrays.active
         visits_exceeded += int(_above(shortages, promised).sum())
+        if np.isfinite(storage).any():
+            excess = _excess_stock(arrays, storage, demands, delivered)
+            overfilled += int(excess.any(axis=1).sum())
+            by_point += (excess > 0).sum(axis=0)
+            largest = max(largest, float(excess.max()))
+    ranked = np.argsort(-by_point, kind="stable")
+    points = {instance.points[j].id: int(by_point[j]) / draws for j in ranked if by_point[j]}
     cost, shortage, disutility = np.concatenate(outcomes, axis=1)
     return Simulation(
         cost=cost,
@@ -91,6 +112,7 @@ def simulate_plan(instance: Instance, plan: Plan, draws: int = 1000, seed: int =
         nominal=outcome_at(arrays.demand),
         worst=outcome_at(arrays.demand + arrays.deviation),
         visits_exceeded=visits_exceeded / (draws * max(1, int(arrays.active.sum()))),
+        overfill=Overfill(overfilled / draws, points, largest) if np.isfinite(storage).any() else None,
     )
 
 
@@ -110,16 +132,45 @@ def _drawn_demands(arrays: Arrays, draws: int, seed: int) -> Iterator[np.ndarray
         yield arrays.demand + arrays.deviation * rng.uniform(-1.0, 1.0, shape)
 
 
-def _shortages(arrays: Arrays, demand: np.ndarray, delivered: np.ndarray) -> np.ndarray:
-    return np.maximum(0.0, arrays.backlog + (demand - delivered).cumsum(axis=-2)) * arrays.active
+def _balances(arrays: Arrays, demand: np.ndarray, delivered: np.ndarray) -> np.ndarray:
+    """What each point is owed at each period's end; a negative balance is stock."""
+    return arrays.backlog + (demand - delivered).cumsum(axis=-2)
 
 
-def _outcomes(arrays: Arrays, logistics_cost: float, shortages: np.ndarray) -> np.ndarray:
+def _outcomes(arrays: Arrays, logistics_cost: float, demand: np.ndarray, delivered: np.ndarray) -> np.ndarray:
     """The fields of `Outcome` along the first axis."""
-    shares = shortages / arrays.reference
+    balances = _balances(arrays, demand, delivered)
+    shortages = np.maximum(0.0, balances) * arrays.active
+    by_point = shortages.sum(axis=-2)
+    penalty = arrays.shortage_penalty * (by_point * arrays.priority).sum(axis=-1)
+    holding_cost = (np.maximum(0.0, -balances) * arrays.point_holding_cost).sum(axis=(-2, -1))
+    if arrays.proportional:
+        disutility = _proportional_disutility(arrays, demand, shortages)
+    else:
+        disutility = _per_site_disutility(shortages / arrays.reference)
+    unfairness = (disutility * arrays.priority).sum(axis=(-2, -1))
+    return np.array([logistics_cost + penalty + holding_cost, by_point.sum(axis=-1), unfairness])
+
+
+def _per_site_disutility(shares: np.ndarray) -> np.ndarray:
     lines = [slope * shares + intercept for slope, intercept in zip(DISUTILITY_SLOPES, DISUTILITY_INTERCEPTS)]
-    total, disutility = shortages.sum(axis=(-2, -1)), np.max(lines, axis=0).sum(axis=(-2, -1))
-    return np.array([logistics_cost + arrays.shortage_penalty * total, total, disutility])
+    return np.max(lines, axis=0)
+
+
+def _proportional_disutility(arrays: Arrays, demand: np.ndarray, shortages: np.ndarray) -> np.ndarray:
+    """Need is what the draw makes it, so a share short never exceeds 1."""
+    need = np.maximum(0.0, arrays.backlog + demand.cumsum(axis=-2)) * arrays.active
+    mean_need = need.sum(axis=-1, keepdims=True) / np.maximum(1, (need > 0).sum(axis=-1, keepdims=True))
+    shares = shortages / np.where(need > 0, need, 1.0)
+    return need / np.where(mean_need > 0, mean_need, 1.0) * np.interp(shares, TENTHS, TENTHS**2)
+
+
+def _excess_stock(
+    arrays: Arrays, storage: np.ndarray, demand: np.ndarray, delivered: np.ndarray
+) -> np.ndarray:
+    """[draw, point]: the most by which it holds more than its storage, just after a delivery."""
+    excess = demand - _balances(arrays, demand, delivered) - storage
+    return np.where((delivered > TOLERANCE) & (excess > TOLERANCE), excess, 0.0).max(axis=-2)
 
 
 def _above(shortage: np.ndarray, promise: np.ndarray | float) -> np.ndarray:

@@ -9,7 +9,7 @@ from .plan_options import FrontArgument, PlanOption
 from .terminal import notice, say, show_table
 
 if TYPE_CHECKING:
-    from ..planning.simulation import Simulation
+    from ..planning.simulation import Overfill, Simulation
 
 FIGURES = "simulation.json"
 HEADER = ("", "promised", "as forecast", "mean", "std. dev.", "5%", "median", "95%", "worst case")
@@ -33,14 +33,14 @@ def simulate(
         ensure_writable(out, FIGURES)
     simulation = simulate_plan(stored.instance, chosen, draws, seed)
     say(headline(stored, number))
-    _show(simulation)
+    _show(simulation, every_period=stored.instance.visits == "every_period")
     if out is not None:
         figures = {"plan": number, "seed": seed, **simulation.to_dict()}
         write_atomically(out / FIGURES, json.dumps(figures, indent=2) + "\n")
         notice(f"wrote {out / FIGURES}")
 
 
-def _show(simulation: "Simulation") -> None:
+def _show(simulation: "Simulation", every_period: bool) -> None:
     rows = [
         (measure, *(f"{value:,.2f}" for value in simulation.spread(measure).values()))
         for measure in simulation.promised._fields
@@ -48,4 +48,21 @@ def _show(simulation: "Simulation") -> None:
     show_table(HEADER, rows)
     draws = len(simulation.cost)
     say(f"The total shortage is above the promise in {simulation.exceeded:.1%} of {draws:,} draws.")
-    say(f"A point is left shorter than promised after {simulation.visits_exceeded:.1%} of visits.")
+    share = f"{simulation.visits_exceeded:.1%}"
+    when = f"after {share} of visits" if every_period else f"in {share} of its periods"
+    say(f"A point is left shorter than promised {when}.")
+    if simulation.overfill:
+        _show_overfill(simulation.overfill)
+
+
+def _show_overfill(overfill: "Overfill") -> None:
+    from ..planning.plan_details import amount, some
+
+    if not overfill.points:
+        say("No delivery overfills a point's storage in any draw.")
+        return
+    points = some([f"{point} {share:.1%}" for point, share in overfill.points.items()])
+    say(
+        f"A delivery overfills a point's storage in {overfill.share:.1%} of draws, "
+        f"by up to {amount(overfill.largest)}: {points}."
+    )

@@ -4,6 +4,7 @@ import math
 import mmrlrp
 import numpy as np
 import pytest
+from field_fronts import field_plan, field_toys, front_of, trip, village
 from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.instances.random_toy import random_toy
@@ -99,3 +100,36 @@ def test_the_command_prints_and_saves_the_chosen_plans_figures(cli, tmp_path):
     assert f"{expected.worst.cost:,.2f}" in run.stdout
     saved = json.loads((tmp_path / "sim/simulation.json").read_text())
     assert saved == {"plan": 2, "seed": 3, **expected.to_dict()}
+
+
+@given(field_toys(), st.integers(0, 9))
+def test_under_the_field_rules_a_draw_is_scored_as_the_evaluator_scores_those_demands(instance, seed):
+    plan = field_plan(instance)
+    result = simulate_plan(instance, plan, draws=3, seed=seed)
+    overfilled = 0
+    for draw, offsets in enumerate(np.random.default_rng(seed).uniform(-1, 1, (3, 3, 5))):
+        points = [
+            point | {"demand": (point["demand"] * (1 + 0.2 * column)).tolist()}
+            for point, column in zip(instance.to_dict()["points"], offsets.T)
+        ]
+        judged = mmrlrp.evaluate(edited(instance, points=points, uncertainty={}), plan)
+        assert (result.cost[draw], result.shortage[draw]) == pytest.approx(
+            (judged.cost, np.sum(judged.shortage))
+        )
+        if instance.fairness == "proportional":  # the other form divides by the forecast
+            assert result.disutility[draw] == pytest.approx(judged.disutility)
+        overfilled += any("storage" in violation for violation in judged.violations)
+    assert (result.overfill.share if result.overfill else 0) == overfilled / 3
+    assert result.nominal[::2] == pytest.approx(
+        mmrlrp.evaluate(instance.with_uncertainty(gamma=0), plan).values[1:]
+    )
+
+
+def test_the_command_says_when_low_demand_would_overfill_storage(cli, tmp_path):
+    instance = village(2, vehicles=[{"capacity": 50}], points=[{"storage": 30}], uncertainty={"alpha": 0.5})
+    write_front(front_of(instance, [trip(A=30)], [trip(A=15)]), tmp_path)
+    run = cli("simulate", ".", "--draws", "20000", "--out", "sim")
+    overfill = json.loads((tmp_path / "sim/simulation.json").read_text())["overfill"]
+    # 45 have come by period 2, so it overflows when period 1 used less than 15 of its 10 to 30.
+    assert (overfill["points"]["A"], overfill["largest"]) == pytest.approx((0.25, 5), abs=0.01)
+    assert f"overfills a point's storage in {overfill['share']:.1%} of draws, by up to 5: A" in run.stdout
