@@ -1,6 +1,6 @@
 """The planner's record of what each point really needed and received."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,13 +9,16 @@ from ..instances.tables.grid import Cell, as_text
 from ..instances.tables.periods import is_period, read_periods
 from ..instances.tables.table import WORKBOOK_SUFFIXES, Table, read_table
 from ..instances.tables.xlsx_writer import write_workbook
-from ..model.demand import active_periods
+from ..model.demand import charged_periods
 from ..model.errors import InputError, suggestion
 from ..model.instance import Instance
-from ..model.plan import Plan
-from .plan_details import period_names, tidy
+from ..model.plan import Period, Plan
+from .plan_details import period_names, some, tidy
 
 SHEET = "actuals"
+NO_DEPOT = "other"
+# A smaller balance is rounding in the planner's table, and must not earn a point a visit.
+SETTLED = 1e-3
 HEADINGS = {
     "period": ("date", "day"),
     "point": ("id", "point id", "hospital"),
@@ -25,6 +28,7 @@ HEADINGS = {
     "demand": ("actual demand", "needed"),
     "delivered": ("actual delivered", "delivery", "deliveries", "received"),
 }
+DEPOT_HEADING = {"depot": ()}
 FIGURES = ("demand", "delivered")
 NOTES = (
     "How to fill in the sheet 'actuals'",
@@ -34,48 +38,75 @@ NOTES = (
     "Where all went as expected, copy forecast and planned. Those two columns and name are not read.",
     "Add a row for a point that needed or received something in a period in which it is not listed.",
 )
+DEPOT_NOTES = (
+    f"depot: whose stock the delivery came out of, or '{NO_DEPOT}' if it came from none of the depots.",
+    "A point served from several depots has a row for each. Give its demand in one of them.",
+)
 
 
 class Actual(NamedTuple):
+    """`sources` holds the parts of `delivered` whose depot the planner named."""
+
     demand: float
     delivered: float
+    sources: tuple[tuple[str, float], ...] = ()
 
 
 # For each period that is over, by point id. A point that is absent needed and received nothing.
 Actuals = list[dict[str, Actual]]
+# For each period and point, its row for each depot; "" where none is named.
+Rows = dict[tuple[int, str], dict[str, int]]
 
 
 def write_actuals_template(instance: Instance, plan: Plan, path: Path) -> None:
-    """A row for each planned visit, with the two cells to fill in left empty."""
+    """A row for each point in each period in which it may be visited. Demand and delivered are empty."""
     if path.suffix.lower() not in (".xlsx", ".csv"):
         raise InputError("the template must be an .xlsx or a .csv file", str(path))
     if path.exists():
         raise InputError("exists already and may hold your figures; choose another name", str(path))
-    rows: list[tuple[Cell, ...]] = [tuple(HEADINGS)]
-    for t, (name, period) in enumerate(zip(period_names(instance), plan.periods)):
-        planned = {stop.point: stop.quantity for route in period.routes for stop in route.stops}
-        rows += [
-            (name, point.id, point.name, tidy(point.demand[t]), tidy(planned[point.id]), None, None)
-            for point in instance.points
-            if point.id in planned
-        ]
+    by_depot = instance.carry_over and len(instance.depots) > 1
+    rows = [(*HEADINGS, *DEPOT_HEADING), *_template_rows(instance, plan, by_depot)]
+    rows = rows if by_depot else [row[:-1] for row in rows]
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        write_workbook(path, {SHEET: rows, "notes": [(note,) for note in NOTES]})
+        write_workbook(path, {SHEET: rows, "notes": [(note,) for note in NOTES + DEPOT_NOTES * by_depot]})
     else:
         write_csv(path, rows)
 
 
-def read_actuals(path: Path, instance: Instance) -> Actuals:
+def planned_by_depot(period: Period) -> dict[str, dict[str, float]]:
+    """For each point that is visited, what each depot sends it."""
+    planned: dict[str, dict[str, float]] = {}
+    for route in period.routes:
+        for point, quantity in route.stops:
+            sent = planned.setdefault(point, {})
+            sent[route.depot] = sent.get(route.depot, 0.0) + quantity
+    return planned
+
+
+def _template_rows(instance: Instance, plan: Plan, by_depot: bool) -> Iterator[tuple[Cell, ...]]:
+    charged = [charged_periods(instance, point) for point in instance.points]
+    for t, (name, period) in enumerate(zip(period_names(instance), plan.periods)):
+        planned = planned_by_depot(period)
+        for point in (point for point, periods in zip(instance.points, charged) if t in periods):
+            sent = planned.get(point.id, {})
+            lines = list(sent.items()) if by_depot and sent else [(None, sum(sent.values()))]
+            for line, (depot, quantity) in enumerate(lines):
+                forecast = 0 if line else tidy(point.demand[t])
+                yield (name, point.id, point.name, forecast, tidy(quantity), None, None, depot)
+
+
+def read_actuals(path: Path, instance: Instance, update: Instance | None = None) -> Actuals:
     """The periods up to the last one with a figure count as over, and must be complete."""
     if not path.exists():
         raise InputError("there is no such file; --template writes one to fill in", str(path))
-    table = read_table(path, HEADINGS, SHEET)
+    keeps_stock = instance.carry_over or (update is not None and update.carry_over)
+    table = read_table(path, HEADINGS | DEPOT_HEADING if keeps_stock else HEADINGS, SHEET)
     table.require("period", "point", *FIGURES)
     table.raise_problems(str(path))
     table.warn_of_unused()
     rows = _locate_rows(table, instance)
     table.raise_problems(str(path))
-    filled = [period for (period, _), row in rows.items() if _has_a_figure(table, row)]
+    filled = [t for (t, _), lines in rows.items() if any(_has_a_figure(table, row) for row in lines.values())]
     if not filled:
         raise InputError(
             "no period is filled in; enter demand and delivered for those that are over", str(path)
@@ -89,24 +120,28 @@ def _has_a_figure(table: Table, row: int) -> bool:
     return not all(table.is_empty(row, table.columns[name]) for name in FIGURES)
 
 
-def _locate_rows(table: Table, instance: Instance) -> dict[tuple[int, str], int]:
-    """The row of each period and point. Periods go by name, since a replanned front does not start at 1."""
+def _locate_rows(table: Table, instance: Instance) -> Rows:
+    """Periods go by name, since a replanned front does not start at 1."""
     periods = {name: t for t, name in enumerate(period_names(instance))}
     points = {point.id for point in instance.points}
     span = f"run from {period_names(instance)[0]} to {period_names(instance)[-1]}"
     period_column, point_column = table.columns["period"], table.columns["point"]
-    rows: dict[tuple[int, str], int] = {}
+    depots, depot_column = [depot.id for depot in instance.depots], table.columns.get("depot")
+    rows: Rows = {}
     for row in table.body:
         period, point = _period_name(table, row, periods), table.text(row, point_column)
         if not period or not point:
             continue
+        depot = "" if depot_column is None else as_text(table.grid.cell(row, depot_column))
         if period not in periods:
             table.report(row, period_column, f"'{period}' is none of this front's periods, which {span}")
         elif point not in points:
             table.report(
                 row, point_column, f"'{point}' is none of this front's points{suggestion(point, points)}"
             )
-        elif (first := rows.setdefault((periods[period], point), row)) != row:
+        elif depot not in ("", NO_DEPOT, *depots):
+            table.report(row, depot_column, f"'{depot}' is neither '{NO_DEPOT}' nor a depot: {some(depots)}")
+        elif (first := rows.setdefault((periods[period], point), {}).setdefault(depot, row)) != row:
             table.report(row, None, f"repeats {point} in period {period}, from row {first + 1}")
     return rows
 
@@ -123,17 +158,30 @@ def _period_name(table: Table, row: int, names: Collection[str]) -> str:
         return ""
 
 
-def _read_period(
-    table: Table, instance: Instance, rows: Mapping[tuple[int, str], int], period: int
-) -> dict[str, Actual]:
+def _read_period(table: Table, instance: Instance, rows: Rows, period: int) -> dict[str, Actual]:
     record = {}
     for point in instance.points:
-        if (row := rows.get((period, point.id))) is not None:
-            record[point.id] = Actual(*(_amount(table, row, table.columns[name]) for name in FIGURES))
-        elif period in active_periods(point):
-            name = period_names(instance)[period]
-            table.report(None, None, f"has no row for {point.id} in period {name}, when a visit was due")
+        if (lines := rows.get((period, point.id))) is not None:
+            record[point.id] = _read_actual(table, lines)
+        elif period in charged_periods(instance, point):
+            due = "when a visit was due" if instance.visits == "every_period" else "visited or not"
+            table.report(
+                None, None, f"has no row for {point.id} in period {period_names(instance)[period]}, {due}"
+            )
     return record
+
+
+def _read_actual(table: Table, lines: Mapping[str, int]) -> Actual:
+    """One point in one period, from its row for each depot. Only one of them need give the demand."""
+    column, rows = table.columns["demand"], list(lines.values())
+    stated = [row for row in rows if not table.is_empty(row, column)] or rows[:1]
+    demands = {row: demand for row in stated if (demand := _amount(table, row, column))}
+    first, *repeats = demands or rows[:1]
+    for row in repeats:
+        table.report(row, column, f"row {first + 1} gives this point's demand already; write 0 here")
+    delivered = {depot: _amount(table, row, table.columns["delivered"]) for depot, row in lines.items()}
+    sources = tuple((depot, quantity) for depot, quantity in delivered.items() if depot)
+    return Actual(sum(demands.values()), sum(delivered.values()), sources)
 
 
 def _amount(table: Table, row: int, column: int) -> float:

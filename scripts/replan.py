@@ -5,15 +5,18 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from ..model.errors import InputError
-from .outputs import deliver, prepare, time_left
+from .outputs import deliver, prepare
 from .plan_options import FrontArgument, PlanOption
-from .terminal import notice, progress, say
+from .solver_options import SolverOptions, with_solver_options
+from .terminal import notice, say
 
 if TYPE_CHECKING:
     from ..model.front import Front
 
 
+@with_solver_options
 def replan(
+    options: SolverOptions,
     front: FrontArgument,
     actuals: Annotated[Path, Argument(help="An .xlsx or .csv table of the demand and deliveries so far.")],
     plan: PlanOption = "cheapest",
@@ -22,23 +25,13 @@ def replan(
     ] = False,
     out: Annotated[Path | None, Option(help="The folder for the new front and its report.")] = None,
     update: Annotated[str | None, Option(help="An instance with new forecasts, supply or sites.")] = None,
-    method: Annotated[str, Option(help="This and the options below are as for solve.")] = "auto",
-    time_limit: float | None = None,
-    generations: int | None = None,
-    seed: int = 0,
-    workers: int | None = None,
-    alpha: float | None = None,
-    gamma: float | None = None,
-    minimize: str | None = None,
-    max_time: float | None = None,
-    max_cost: float | None = None,
-    max_disutility: float | None = None,
 ) -> None:
     """Carry backlog and stock forward, and solve the remaining periods, starting from the old plan."""
     started = time.monotonic()
     from .. import api
     from ..planning.actuals import read_actuals, write_actuals_template
     from ..planning.plan_details import pick_checked
+    from ..planning.remaining_floor import Floor, remaining_floor
     from ..planning.replanning import carried_forward, old_plan_as_start, remaining_instance
 
     old = api.read_front(front)
@@ -48,30 +41,30 @@ def replan(
         say(f"Wrote {actuals} for plan {number}. Fill in demand and delivered for the periods that are over.")
         return
     out = _new_folder(out, front)
-    record = read_actuals(actuals, old.instance)
-    updated = None if update is None else api.read(update).with_uncertainty(alpha, gamma)
-    remaining = remaining_instance(old.instance, record, updated).with_uncertainty(alpha, gamma)
+    uncertainty = options.alpha, options.gamma
+    updated = None if update is None else api.read(update).with_uncertainty(*uncertainty)
+    record = read_actuals(actuals, old.instance, updated)
+    remaining = remaining_instance(old.instance, record, updated, followed).with_uncertainty(*uncertainty)
+    floor = (
+        remaining_floor(old, record, updated, remaining) if options.floor is None else Floor(options.floor)
+    )
+    remaining = remaining.with_min_met(floor.min_met)
     prepare(out)
-    for sentence in carried_forward(remaining):
+    for sentence in (*carried_forward(remaining), *floor.sentences()):
         notice(sentence)
-    if old.details.get("caps") and max_time is max_cost is max_disutility is None:
+    if old.details.get("caps") and options.max_time is options.max_cost is options.max_disutility is None:
         notice("The old front's caps were for more periods and do not carry over; set new ones with --max-*.")
     start = old_plan_as_start(followed, len(record), remaining)
-    new = api.solve(
-        remaining,
-        method,
-        time_limit=time_left(time_limit, started),
-        generations=generations,
-        seed=seed,
-        workers=workers,
-        minimize=minimize,
-        max_time=max_time,
-        max_cost=max_cost,
-        max_disutility=max_disutility,
-        start=start,
-        progress=progress,
-        notice=notice,
-    )
+    try:
+        new = options.solve(remaining, started, start)
+    except InputError as error:
+        if floor.overall is None or "min_met" not in str(error):
+            raise
+        advice = (
+            "To plan with less, add --min-met auto, or --min-met with a share of the demand that remains."
+        )
+        raise InputError(f"{error}\n{advice}") from None
+    new.details.update(floor.details())
     deliver(new, out)
     _show_old_plan(start, number)
 
