@@ -16,7 +16,7 @@ from .classic import warn_nothing_to_unround
 from .generator import NAME as GENERATED_NAME
 
 DATA = Path(__file__).parent / "data"
-KINDS = "a .json or .xlsx file, a folder of CSV files, or a benchmark file in a known layout"
+KINDS = "a .json or .xlsx file, a folder of CSV files, or a benchmark file"
 ADVICE = {
     ".csv": "one CSV file is not a whole instance; give the folder that holds all its tables",
     ".txt": "not in the layout of a benchmark file (Prodhon, Schneider, VRPLIB, Cordeau, SDVRP or IRP). "
@@ -81,7 +81,10 @@ def _from_path(path: Path) -> Instance:
         return read_folder(path) if path.is_dir() else read_workbook(path)
     if suffix in (".json", ""):
         return _from_json(path)
-    raise InputError(ADVICE.get(suffix, f"'{suffix}' files are not read; an instance is {KINDS}"), str(path))
+    if path.is_file() and not path.stat().st_size:
+        raise InputError("the file is empty", str(path))
+    unknown = f"'{suffix}' files are not read unless they hold a benchmark, and this one has no known layout"
+    raise InputError(ADVICE.get(suffix, f"{unknown}; an instance is {KINDS}"), str(path))
 
 
 def _from_json(path: Path) -> Instance:

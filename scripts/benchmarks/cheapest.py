@@ -47,7 +47,7 @@ def cost_table(
         for name in group.instances:
             if not any(found := [results.get((name, solver)) for solver in solvers]):
                 continue
-            costs = [result and result["values"][0][1] for result in found]
+            costs = [result["values"][0][1] if result else None for result in found]
             reference = best_known[name] if best_known else min(cost for cost in costs if cost is not None)
             gaps = [None if cost is None else cost / reference - 1 for cost in costs]
             served = all(result["demand_met"][0] > 1 - 1e-9 for result in found if result)

@@ -113,6 +113,7 @@ def test_convert_can_keep_distances_unrounded(cli, tmp_path):
         (SDVRP.replace("14", "-14"), "line 2: the demand of customer 1: -14 is negative"),
         (SDVRP.replace("2 10", "2 0"), "line 1: the vehicle capacity is 0"),
         (SDVRP + "7 7", "line 6: '7' is left over"),
+        ("", "the file is empty"),
         ("900000000 10\n1 1 1", "too large"),
         (IRP.replace("3 2 10 1", "3 2 10"), r"line 1: expected 4 values \(nodes, days"),
         (IRP.replace("3 2 10", "3 9999 10"), "too large: 9,999 periods"),
