@@ -55,6 +55,13 @@ def quickest_allowed_trips(arrays: Arrays) -> np.ndarray:
     return np.where(within_shift(trips, arrays.shift[:, None]), trips, np.inf)
 
 
+def possible_calls(arrays: Arrays) -> np.ndarray:
+    """[depot, vehicle type, point]: false only where no such trip can call."""
+    if np.isfinite(arrays.shift).any():
+        return np.isfinite(quickest_allowed_trips(arrays))
+    return departures(arrays)[:, :, None] & arrays.access.T
+
+
 def reachable(arrays: Arrays) -> np.ndarray:
     """[point]: false only where no trip can call. Ways through other points are sought only when needed."""
     allowed, first, time = departures(arrays), len(arrays.rent), arrays.travel_time

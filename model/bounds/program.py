@@ -12,6 +12,8 @@ LISTED, PRICED, ARTIFICIAL = range(3)
 ANSWERED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit)
 IMPROVING = -1e-6
 SOLVES_BETWEEN_PURGES = 10
+# For `soften`: a hundredth of a shift or of a load can decide a plan, so missing such a row must cost more.
+STRICT = 0.01
 COLUMN = np.dtype(
     [("cost", float), ("lower", float), ("upper", float), ("kind", int), ("tag", int), ("last_used", int)]
 )

@@ -12,7 +12,10 @@ from ..front import Bound
 from ..instance import Instance
 from ..interrupts import on_ctrl_c
 from ..plan import OBJECTIVES, Values
+from ..reach import possible_calls
+from ..rules import refuse_rules
 from ..settings import Progress, Settings, silent
+from .fleet_legs import FleetLegs
 from .legs import Legs
 from .relaxation import Relaxation
 from .routes import Routes
@@ -24,7 +27,12 @@ from .weighted import BEST_KNOWN, weigh
 MOST_POINTS = 2_000
 MOST_DEPOTS = 100
 MOST_POINT_PERIODS = 20_000
-RELAXATIONS: tuple[type[Relaxation], ...] = (Shipments, Legs, Routes)
+RELAXATIONS: tuple[type[Relaxation], ...] = (Shipments, Legs, FleetLegs, Routes)
+# Spelled out, so that a rule added to the model is refused until the relaxations are known to hold under it.
+VALID_UNDER = (
+    *("visits", "split_deliveries", "min_met", "access", "priority", "fairness"),
+    *("carry_over", "stock", "holding_cost", "storage", "depot", "trips", "shift", "reload_time"),
+)
 # Python sees Ctrl-C only between calls of HiGHS.
 LONGEST_CALL = 2.0
 # Taken off every bound, for the rounding errors in its own sum.
@@ -64,13 +72,15 @@ def prove_bounds(
     Settings(time_limit=time_limit)  # refuses what `solve` would
     clock = Clock(time_limit)
     refuse_oversized(instance)
+    refuse_rules(instance, VALID_UNDER, "bound", "No relaxation is known to hold under that rule.")
     arrays, efforts = to_arrays(instance), []
+    serves = possible_calls(arrays)
 
     def seconds() -> float:
         return min(LONGEST_CALL, clock.remaining())
 
     for weights, best in targets.items():
-        steps = _rising_bounds(arrays, weights, best, seconds, notice)
+        steps = _rising_bounds(arrays, serves, weights, best, seconds, notice)
         efforts.append(Effort(Bound(weights, 0.0, "no objective is negative"), best, steps))
     with on_ctrl_c(clock.interrupt):
         _share_time(efforts, clock, progress)
@@ -109,10 +119,15 @@ def _share_time(efforts: list[Effort], clock: Clock, progress: Progress) -> None
 
 
 def _rising_bounds(
-    arrays: Arrays, weights: Values, best: float, seconds: Callable[[], float], notice: Progress
+    arrays: Arrays,
+    serves: np.ndarray,
+    weights: Values,
+    best: float,
+    seconds: Callable[[], float],
+    notice: Progress,
 ) -> Iterator[Bound]:
     """A relaxation gives way to the next once branching on it has stalled."""
-    problem = weigh(arrays, weights, best)
+    problem = weigh(arrays, weights, best, serves)
     suitable = [relaxation for relaxation in RELAXATIONS if relaxation.suits(problem)]
     for relaxation in suitable:
         search = Search(relaxation(problem), seconds)

@@ -4,7 +4,8 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from .program import Offer, Program
+from .program import STRICT, Offer, Program
+from .stock import add_carry_over, add_receipts
 from .weighted import BEST_KNOWN, Weighted
 
 
@@ -20,6 +21,7 @@ class Relaxation(ABC):
         self.problem = problem
         self.program = Program(artificial_cost=2 * BEST_KNOWN)
         self._add_trips()
+        self.vehicles, self.reloads = self._add_vehicles()
         self._add_supply()
         self._add_shortages()
         # Whole numbers to branch on, the most telling first. Stock lets a part of a trip or of a rent move
@@ -27,12 +29,23 @@ class Relaxation(ABC):
         so_far = np.tri(len(problem.active))
         self.whole = [
             self.in_use,
-            self._add_totals(self.in_use.T, np.ones((1, len(so_far)))),
-            self._add_totals(self.in_use, np.ones((1, problem.depots))),
-            self._add_totals(self.all_trips, so_far[1:]),
+            self.add_totals(self.in_use.T, np.ones((1, len(so_far)))),
+            self.add_totals(self.in_use, np.ones((1, problem.depots))),
+            self.add_totals(self.all_trips, so_far[1:]),
             self.all_trips,
             self.trips,
         ]
+        if self.reloads is not None:
+            self.whole.append(self.vehicles)
+        self.further_visits = None
+        if problem.free_visits.any():
+            cost = problem.repeats[:, None] * problem.visits.cost
+            self.further_visits = self.program.add_columns(cost, problem.free_visits)
+            totals = (np.moveaxis(columns, 0, -1) for columns in (self.trips, self.further_visits))
+            self.whole += [
+                *(self.add_totals(columns, so_far[-1:]) for columns in totals),
+                self.further_visits,
+            ]
 
     @staticmethod
     def suits(problem: Weighted) -> bool:
@@ -47,7 +60,40 @@ class Relaxation(ABC):
         """Add rows that every plan keeps and these values break, and count them."""
         return 0
 
-    def _add_totals(self, columns: np.ndarray, patterns: np.ndarray) -> np.ndarray:
+    def count_visits(self, rows: np.ndarray, each: np.ndarray | float = 1.0) -> None:
+        """Take `each` off the rows [..., period, point] for every visit beyond the required one."""
+        if self.further_visits is not None:
+            self.program.put(rows, self.further_visits, -each)
+
+    def add_shifts(self, fleet: np.ndarray, members: tuple[np.ndarray, ...]) -> tuple[np.ndarray, np.ndarray]:
+        """`shift`: each fleet's trips and reloads fit its shifts in all.
+
+        `members` are (periods, depots, vehicle types), and `fleet` numbers the fleet that each belongs to.
+        Returns the rows, and what a unit of a trip's time counts in each; 0 where a shift is unlimited.
+        """
+        lp, day, (_, depot, vehicle) = self.program, self.problem.day, members
+        longest = np.zeros(fleet.max() + 1)
+        np.maximum.at(longest, fleet, day.shift[vehicle])
+        rows, per_time = lp.add_rows(upper=np.zeros(len(longest))), 1 / longest
+        shift = np.where(np.isfinite(day.shift), day.shift, 0.0)
+        lp.put(rows[fleet], self.vehicles[members], -shift[vehicle] * per_time[fleet])
+        if self.reloads is not None:
+            lp.put(rows[fleet], self.reloads[members], day.reload_time[depot] * per_time[fleet])
+        lp.soften(rows, -STRICT)
+        return rows, per_time
+
+    def add_deliveries(self) -> None:
+        """For a relaxation whose priced columns put what each point gets into the `arrival` rows."""
+        problem, lp = self.problem, self.program
+        wanted = np.minimum(problem.demand.sum(0) + problem.stock.surplus, problem.stock.most_received)
+        self.largest_drop = np.minimum(problem.capacity.max((1, 2))[:, None], wanted) * problem.active
+        self.largest_delivery = np.minimum(self.largest_drop * problem.visits.most[:, None], wanted)
+        self.delivered = lp.add_columns(0.0, self.largest_delivery)
+        self.arrival = lp.add_rows(np.zeros(self.delivered.shape), 0.0)
+        lp.put(self.arrival, self.delivered, -1.0)
+        add_receipts(lp, problem, self.delivered)
+
+    def add_totals(self, columns: np.ndarray, patterns: np.ndarray) -> np.ndarray:
         """New columns, each the sum of those along the last axis that one pattern picks."""
         lp = self.program
         totals = lp.add_columns(0.0, lp.columns["upper"][columns] @ patterns.T)
@@ -60,17 +106,18 @@ class Relaxation(ABC):
 
     def _add_trips(self) -> None:
         problem, lp = self.problem, self.program
-        stops, repeats = problem.active.sum(1), problem.repeats[:, None]
-        most = np.minimum(stops, problem.fleet.sum())
+        stops, repeats = problem.visits.required.sum(1), problem.repeats[:, None]
+        most, fleet_trips = problem.visits.most_trips, problem.fleet * problem.day.trips
         self.in_use = lp.add_columns(repeats * problem.rent, 1.0)
         self.all_trips = lp.add_columns(0.0, most)
         self.trips = lp.add_columns(
-            repeats[:, :, None] * problem.trip_cost, np.minimum(stops[:, None, None], problem.fleet)
+            repeats[:, :, None] * problem.trip_cost,
+            np.minimum(most[:, None, None], fleet_trips) * problem.day.serves.any(2),
         )
         trips_add_up = lp.add_rows(np.zeros(len(stops)), 0.0)
         lp.put(trips_add_up[:, None, None], self.trips)
         lp.put(trips_add_up, self.all_trips, -1.0)
-        fleet_size = lp.add_rows(upper=np.tile(problem.fleet, (len(stops), 1)))
+        fleet_size = lp.add_rows(upper=np.tile(fleet_trips, (len(stops), 1)))
         lp.put(fleet_size[:, None, :], self.trips)
         trips_need_rent = lp.add_rows(upper=np.zeros(self.in_use.shape))
         lp.put(trips_need_rent[:, :, None], self.trips)
@@ -83,12 +130,36 @@ class Relaxation(ABC):
         for rows in (trips_add_up, fleet_size, trips_need_rent):
             lp.soften(rows, -1.0)
 
+    def _add_vehicles(self) -> tuple[np.ndarray, np.ndarray | None]:
+        """`trips`: a trip is a vehicle's first, or follows a reload. Without the rule each is a vehicle."""
+        problem, lp, day = self.problem, self.program, self.problem.day
+        if (day.trips == 1).all():
+            return self.trips, None
+        repeats, most = problem.repeats[:, None, None], lp.columns["upper"][self.trips]
+        vehicles = lp.add_columns(repeats * day.start_cost[:, None], np.minimum(most, problem.fleet))
+        reloads = lp.add_columns(repeats * day.reload_cost[:, None], most)
+        first_or_later = lp.add_rows(np.zeros(most.shape), 0.0)
+        lp.put(first_or_later, [vehicles, reloads])
+        lp.put(first_or_later, self.trips, -1.0)
+        most_trips, vehicles_need_rent = lp.add_rows(upper=np.zeros((2, *most.shape)))
+        lp.put(most_trips, reloads)
+        lp.put(most_trips, vehicles, 1.0 - day.trips)
+        lp.put(vehicles_need_rent, vehicles)
+        lp.put(vehicles_need_rent, self.in_use[:, :, None], -problem.fleet)
+        fleet_size = lp.add_rows(upper=np.tile(problem.fleet, (len(most), 1)))
+        lp.put(fleet_size[:, None, :], vehicles)
+        lp.soften(first_or_later)
+        for rows in (first_or_later, vehicles_need_rent, fleet_size):
+            lp.soften(rows, -1.0)
+        return vehicles, reloads
+
     def _add_supply(self) -> None:
         """Priced columns put their loads into the `loading` rows."""
         problem, lp = self.problem, self.program
         shipped = lp.add_columns(0.0, problem.supply)
         self.loading = lp.add_rows(np.zeros(shipped.shape), 0.0)
         lp.put(self.loading, shipped, -1.0)
+        add_carry_over(lp, problem, shipped)
         depot_supply, vehicle_capacity, last_trip = lp.add_rows(upper=np.zeros((3, *shipped.shape)))
         lp.put([depot_supply, vehicle_capacity, last_trip], shipped)
         lp.put(depot_supply, self.in_use, -problem.supply)
@@ -103,22 +174,11 @@ class Relaxation(ABC):
         """`balance`: what is served in a period, plus the growth of the shortage, is that period's demand."""
         problem, lp = self.problem, self.program
         self.short = lp.add_columns(problem.shortage_cost, problem.shortage_width)
-        self.balance = lp.add_rows(problem.demand, problem.demand)
-        lp.put(self.balance[:, :, None], self.short)
-        lp.put(self.balance[1:, :, None], self.short[:-1], -1.0)
+        self.balance = self.add_balance()
 
-
-class FlowRelaxation(Relaxation):
-    """Goods flow to the points without belonging to a route. Priced columns fill the `arrival` rows."""
-
-    def __init__(self, problem: Weighted) -> None:
-        super().__init__(problem)
-        lp, total = self.program, problem.demand.sum(0)
-        self.largest_delivery = np.minimum(problem.capacity.max((1, 2))[:, None], total) * problem.active
-        delivered = lp.add_columns(0.0, self.largest_delivery)
-        self.stock = lp.add_columns(0.0, (total - problem.demand.cumsum(0)).clip(0))
-        self.arrival = lp.add_rows(np.zeros(delivered.shape), 0.0)
-        lp.put(self.arrival, delivered, -1.0)
-        lp.put(self.balance, delivered)
-        lp.put(self.balance, self.stock, -1.0)
-        lp.put(self.balance[1:], self.stock[:-1])
+    def add_balance(self) -> np.ndarray:
+        lp, demand = self.program, self.problem.demand
+        balance = lp.add_rows(demand, demand)
+        lp.put(balance[:, :, None], self.short)
+        lp.put(balance[1:, :, None], self.short[:-1], -1.0)
+        return balance

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..reach import within_shift
+from .fleet_legs import FleetLegs
 from .program import Offer
 from .relaxation import Relaxation
 from .subsets import Lots, best_routes, cheapest_tours
@@ -34,12 +36,20 @@ class Routes(Relaxation):
         super().__init__(problem)
         lp = self.program
         self._tours = cheapest_tours(problem.leg_cost, problem.depots)
-        self._visited = lp.add_rows(problem.active, problem.active)
+        self._visited = lp.add_rows(problem.visits.required, problem.visits.required)
+        self.count_visits(self._visited)
         self._driven = lp.add_rows(np.zeros(self.trips.shape), 0.0)
         lp.put(self._driven, self.trips, -1.0)
         self._rented = lp.add_rows(upper=np.zeros((*self.in_use.shape, problem.active.shape[1])))
-        lp.put(self._rented, self.in_use[:, :, None], -1.0)
-        self._served_once = lp.add_rows(upper=problem.demand)
+        lp.put(self._rented, self.in_use[:, :, None], -problem.visits.most[:, None, None])
+        self._served_once = lp.add_rows(upper=np.vstack([problem.demand, problem.stock.surplus]))
+        # Stands in wherever a rule has no row. It has no limits, so its price is 0.
+        self._no_row = lp.add_rows()
+        self.arrival = np.full(problem.active.shape, self._no_row)
+        if problem.stock.limits_receipts:
+            self.add_deliveries()
+        self._add_working_days()
+        self._add_fleet_visits()
         lp.soften(self._visited)
         lp.soften(self._driven)
         for trip in self._possible_trips():
@@ -59,10 +69,52 @@ class Routes(Relaxation):
             least[trip.period] = np.minimum(least[trip.period], reduced)
             best = np.argsort(reduced)[: min(ROUTES_OFFERED, np.count_nonzero(reduced))]
             offers.append(self._offer(trip, subsets[best], loads[best]))
-        # No two routes of a period have the same highest point.
-        most_trips = self.program.columns["upper"][self.all_trips]
-        saving = (np.sort(least) * (np.arange(self.problem.active.shape[1]) < most_trips[:, None])).sum()
-        return float(saving), offers
+        # A point is the highest of no more routes than may call there.
+        most, most_trips = self.problem.visits.most[:, None], self.program.columns["upper"][self.all_trips]
+        routes = np.clip(most_trips[:, None] - most * np.arange(least.shape[1]), 0, most)
+        return float((np.sort(least) * routes).sum()), offers
+
+    def _add_working_days(self) -> None:
+        """`shift`: trips fit the shifts in all, and no two that take over half a day share a vehicle."""
+        lp, day, shape = self.program, self.problem.day, self.trips.shape
+        self._day_rows = np.full((*shape, 2), self._no_row)
+        if np.isinf(day.shift).all():
+            return
+        self._durations = cheapest_tours(
+            np.where(np.isinf(self.problem.leg_cost), np.inf, day.leg_time), self.problem.depots
+        )
+        each = np.arange(self.trips.size)
+        shifts, _ = self.add_shifts(each, np.unravel_index(each, shape))
+        long_trips = lp.add_rows(upper=np.zeros(shape))
+        lp.put(long_trips, self.vehicles, -1.0)
+        self._day_rows = np.stack([shifts.reshape(shape), long_trips], axis=-1)
+
+    def _add_fleet_visits(self) -> None:
+        """Which fleet calls where is worth branching on once fleets differ in where they may go."""
+        lp, problem, shape = self.program, self.problem, (*self.trips.shape, self.problem.active.shape[1])
+        self._called = np.broadcast_to(self._no_row, shape)
+        if not FleetLegs.suits(problem):
+            return
+        most = np.minimum(lp.columns["upper"][self.trips], problem.visits.most[:, None, None])
+        visits = lp.add_columns(0.0, most[..., None] * problem.day.serves * problem.active[:, None, None])
+        self._called = lp.add_rows(np.zeros(shape), 0.0)
+        lp.put(self._called, visits, -1.0)
+        lp.soften(self._called)
+        self.whole.append(visits)
+
+    def _day_use(self, trip: Departure, subsets: np.ndarray | slice) -> tuple[np.ndarray, np.ndarray]:
+        """Whether each subset's quickest tour fits the shift, and its entries in the day's two rows."""
+        day, shift = self.problem.day, self.problem.day.shift[trip.vehicle]
+        duration = self._durations[trip.depot, subsets]
+        fits = within_shift(duration, shift)
+        alone = ~within_shift(2 * duration + day.reload_time[trip.depot], shift)
+        return fits, np.column_stack([np.where(fits, duration / shift, 0.0), alone])
+
+    def _has_shift(self, trip: Departure) -> bool:
+        return bool(np.isfinite(self.problem.day.shift[trip.vehicle]))
+
+    def _callable(self, trip: Departure) -> np.ndarray:
+        return self.problem.active[trip.period] & self.problem.day.serves[trip.depot, trip.vehicle]
 
     def _possible_trips(self) -> list[Departure]:
         return [Departure(*trip) for trip in np.argwhere(self.program.columns["upper"][self.trips])]
@@ -71,24 +123,31 @@ class Routes(Relaxation):
         """A start without artificial columns, whose high price would lead the first duals astray."""
         period, depot, _ = trip
         singles = 1 << np.arange(self.problem.active.shape[1])
-        points = np.flatnonzero(self.problem.active[period] & np.isfinite(self._tours[depot, singles]))
-        loads = np.zeros((len(points), *self.problem.demand.shape))
-        loads[range(len(points)), period, points] = self.problem.demand[period, points]
-        loads = loads.reshape(len(points), self.problem.demand.size).clip(max=self.problem.capacity[trip])
+        possible = self._callable(trip) & np.isfinite(self._tours[depot, singles])
+        if self._has_shift(trip):
+            possible &= self._day_use(trip, singles)[0]
+        points, sizes = np.flatnonzero(possible), self.problem.lots(period)
+        loads = np.zeros((len(points), *sizes.shape))
+        loads[range(len(points)), period, points] = sizes[period, points]
+        loads = loads.reshape(len(points), sizes.size).clip(max=self.problem.capacity[trip])
         self.program.accept(self._offer(trip, singles[points], loads))
 
     def _best_routes(self, trip: Departure, duals: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         problem, (period, depot, _) = self.problem, trip
         value = duals[self._credited(period)] + duals[self._served_once] + duals[self.loading[period, depot]]
-        worthwhile = np.flatnonzero((value > 0) & (problem.demand > 0) & problem.active[period])
+        value += duals[self.arrival[period]]
+        sizes = problem.lots(period) * self._callable(trip)
+        worthwhile = np.flatnonzero((value > 0) & (sizes > 0))
         order = worthwhile[np.argsort(-value.flat[worthwhile])]
-        lots = Lots(order % value.shape[1], problem.demand.flat[order], value.flat[order])
-        prizes = duals[self._visited[period]] + duals[self._rented[period, depot]]
-        prizes[~problem.active[period]] = -np.inf
+        lots = Lots(order % value.shape[1], sizes.flat[order], value.flat[order])
+        prizes = duals[self._visited[period]] + duals[self._rented[period, depot]] + duals[self._called[trip]]
+        prizes[~self._callable(trip)] = -np.inf
         fixed, repeats = -float(duals[self._driven[trip]]), problem.repeats[period]
-        reduced, subsets, carried = best_routes(
-            self._tours[depot], repeats, fixed, prizes, lots, problem.capacity[trip]
-        )
+        tours = self._tours[depot]
+        if self._has_shift(trip):
+            fits, use = self._day_use(trip, slice(None))
+            tours = np.where(fits, tours - use @ duals[self._day_rows[trip]] / repeats, np.inf)
+        reduced, subsets, carried = best_routes(tours, repeats, fixed, prizes, lots, problem.capacity[trip])
         loads = np.zeros((len(subsets), value.size))
         loads[:, order] = carried
         return reduced, subsets, loads
@@ -96,10 +155,14 @@ class Routes(Relaxation):
     def _offer(self, trip: Departure, subsets: np.ndarray, loads: np.ndarray) -> Offer:
         period, depot, _ = trip
         stops = subsets[:, None] >> np.arange(self.problem.active.shape[1]) & 1
+        day_use = self._day_use(trip, subsets)[1] if self._has_shift(trip) else np.zeros((len(subsets), 2))
         rows, values = zip(
+            (self._day_rows[trip], day_use),
+            (self.arrival[period], loads.reshape(len(subsets), *self._served_once.shape).sum(1)),
             (self._driven[trip], np.ones(len(subsets))),
             (self.loading[period, depot], loads.sum(1)),
             (self._visited[period], stops),
+            (self._called[trip], stops),
             (self._rented[period, depot], stops),
             (self._credited(period).ravel(), loads),
             (self._served_once.ravel(), loads),
@@ -110,4 +173,5 @@ class Routes(Relaxation):
 
     def _credited(self, period: int) -> np.ndarray:
         """Each lot's balance row. It counts when it arrives or when it falls due, whichever is later."""
-        return self.balance[np.maximum(period, np.arange(len(self.balance)))]
+        rows = self.balance[np.maximum(period, np.arange(len(self.balance)))]
+        return np.pad(rows, ((0, 1), (0, 0)), constant_values=self._no_row)  # the surplus meets no demand

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import csgraph
 
+from .flows import FlowRelaxation
 from .program import IMPROVING, Offer
-from .relaxation import FlowRelaxation
 from .weighted import Weighted
 
 NEAREST_DEPOTS = 3
@@ -17,7 +17,11 @@ class Shipments(FlowRelaxation):
 
     def __init__(self, problem: Weighted) -> None:
         super().__init__(problem)
-        largest = problem.capacity.max(2)[:, :, None]
+        largest = np.zeros((*problem.supply.shape, problem.active.shape[1]))
+        for vehicle in range(len(problem.fleet)):
+            largest = np.maximum(
+                largest, problem.capacity[:, :, vehicle, None] * problem.day.serves[:, vehicle]
+            )
         usable = (largest > 0) & (self.largest_delivery[:, None, :] > 0)
         self._cost = np.full(usable.shape, np.inf)  # [period, depot, point]
         if usable.any():

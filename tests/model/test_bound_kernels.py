@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from mmrlrp.model.bounds.cuts import violated_sets
+from mmrlrp.model.bounds.cuts import detached_sets, violated_sets
 from mmrlrp.model.bounds.program import Offer, Program
 from mmrlrp.model.bounds.subsets import Lots, best_routes, cheapest_tours
 from scipy import sparse
 from scipy.optimize import linprog
 
 seeds = st.integers(0, 10_000)
+EVERY = np.ones(4, bool)
 
 
 def members(subset, points):
@@ -56,14 +57,23 @@ def chain(*legs):
 
 
 def test_a_cycle_without_a_depot_is_cut():
-    cuts = violated_sets(chain((0, 1), (1, 2), (2, 0)), np.ones(4, bool), np.zeros(4), np.zeros(4))
+    cuts = violated_sets(chain((0, 1), (1, 2), (2, 0)), EVERY, np.ones(4), np.zeros(4), np.zeros(4))
     assert (cuts.members.tolist(), cuts.vehicles.tolist()) == ([[True, True, True, False]], [1])
+
+
+@pytest.mark.parametrize(("entering", "cut"), [(0.0, True), (0.2, True), (0.5, False)])
+def test_a_cycle_of_optional_visits_is_cut_unless_it_is_entered_as_often(entering, cut):
+    driven, visits = chain((0, 1), (1, 2), (2, 0)) * 0.5, np.array([0.5, 0.5, 0.5, 0])
+    driven[2, 0] = 0.5 - entering
+    members, _ = detached_sets(driven, visits)
+    assert members.tolist() == [[True, True, True, False]] * cut
+    assert not len(violated_sets(driven, ~EVERY, visits, np.zeros(4), np.zeros(4)).members)
 
 
 @pytest.mark.parametrize(("excused", "vehicles"), [(0.0, [2]), (0.1, [2]), (0.2, [])])
 def test_an_overloaded_route_is_cut_unless_the_excess_goes_short(excused, vehicles):
     demand = np.array([0.6, 0.6, 0.1, 0.1])
-    cuts = violated_sets(chain((0, 1)), np.ones(4, bool), demand, np.array([excused, 0, 0, 0]))
+    cuts = violated_sets(chain((0, 1)), EVERY, np.ones(4), demand, np.array([excused, 0, 0, 0]))
     assert cuts.vehicles.tolist() == vehicles
     assert cuts.excuse_weight == pytest.approx([5.0] * len(vehicles))
 

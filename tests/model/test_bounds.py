@@ -14,8 +14,10 @@ from mmrlrp.instances.random_toy import FEATURES, random_toy
 from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.bounds.legs import Legs
 from mmrlrp.model.bounds.program import Program
-from mmrlrp.model.bounds.prove import RELAXATIONS, prove_bounds
+from mmrlrp.model.bounds.prove import prove_bounds
+from mmrlrp.model.bounds.routes import Routes
 from mmrlrp.model.bounds.search import Search
+from mmrlrp.model.bounds.shipments import Shipments
 from mmrlrp.model.bounds.targets import ALONE, strongest, usual_targets
 from mmrlrp.model.bounds.weighted import BEST_KNOWN, weigh
 from mmrlrp.model.exact.brute_force import brute_force
@@ -23,6 +25,7 @@ from mmrlrp.model.front import Bound, write_front
 from mmrlrp.scripts.bound import record_bounds
 
 TIME, COST, DISUTILITY = ALONE
+RELAXATIONS = (Shipments, Legs, Routes)  # those that the paper's model uses
 MIX = (1.0, 0.003, 0.7)
 
 
