@@ -50,7 +50,7 @@ def cost_table(
             costs = [result["values"][0][1] if result else None for result in found]
             reference = best_known[name] if best_known else min(cost for cost in costs if cost is not None)
             gaps = [None if cost is None else cost / reference - 1 for cost in costs]
-            served = all(result["demand_met"][0] > 1 - 1e-9 for result in found if result)
+            served = all(result and result["demand_met"][0] > 1 - 1e-9 for result in found)
             rows.append(
                 (name, reference, *costs, *(gap if gap is None else percent(gap) for gap in gaps), served)
             )

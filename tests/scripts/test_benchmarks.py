@@ -67,7 +67,7 @@ def test_the_trips_instances_need_several_trips():
 
 def test_gaps_are_to_the_better_solver_and_a_failed_run_is_in_no_mean(tmp_path):
     costs = {("a", "ours"): 102, ("a", "PyVRP"): 100, ("b", "ours"): 50, ("b", "PyVRP"): 52, ("c", "ours"): 7}
-    results = {key: {"values": [[0, cost, 0]], "demand_met": [cost / 50]} for key, cost in costs.items()}
+    results = {key: {"values": [[0, cost, 0]], "demand_met": [1.0]} for key, cost in costs.items()}
     context = Context(tmp_path, SimpleNamespace(results=lambda runs: results))
     group = cheapest.Group(dict.fromkeys("abc", mmrlrp.read("plain")), 1)
     assert cheapest.cost_table(context, "", [group], None, with_peer=True).rows == [
