@@ -12,15 +12,18 @@ from ..model.exact.brute_force import brute_force
 from ..model.exact.milp import Milp
 from ..model.exact.proof_archive import GAP
 from ..model.formulations.arcs import build_arcs
-from ..model.formulations.size import choose_formulation
+from ..model.formulations.routes import build_routes
+from ..model.formulations.size import FOLLOWED_RULES, choose_formulation
 from ..model.front import Front
 from ..model.instance import Instance
-from ..model.plan import OBJECTIVES
+from ..model.plan import OBJECTIVES, Plan
+from ..model.rules import lacking_rules
 from ..model.settings import FORMULATIONS, Progress, Settings, available_cores, silent
 from .indicators import best_gaps, covering_resolution, dominating
 
-PASS, FAIL, UNDECIDED = "pass", "FAIL", "undecided"
+PASS, FAIL, UNDECIDED, LACKS_RULE = "pass", "FAIL", "undecided", "lacks rule"
 BRUTE_FORCE, EVALUATOR, HEURISTIC = "brute force", "evaluator", "heuristic"
+SUBJECTS = (*FORMULATIONS, BRUTE_FORCE, HEURISTIC, EVALUATOR)
 HEURISTIC_GENERATIONS = 100
 # The heuristic promises no optimum, but on an instance this small a wider miss means a fault.
 HEURISTIC_MISS = 0.05
@@ -37,18 +40,25 @@ class Verdict(NamedTuple):
 def validate_instance(instance: Instance, time_limit: float, progress: Progress = silent) -> list[Verdict]:
     """`time_limit` is for each solver. One that runs out of it, or refuses the size, is undecided."""
     choose_formulation(instance, Settings(time_limit=time_limit).formulation)
+    lacking = {
+        name: rules for name in FORMULATIONS if (rules := lacking_rules(instance, FOLLOWED_RULES[name]))
+    }
     fronts, refusals = {}, {}
-    for subject in (*FORMULATIONS, BRUTE_FORCE, HEURISTIC):
+    for subject in (HEURISTIC, *(name for name in FORMULATIONS if name not in lacking), BRUTE_FORCE):
         progress(f"{instance.name}: {subject}")
         try:
             fronts[subject] = _front(instance, subject, time_limit)
+            instance = fronts[subject].instance  # An "auto" floor is a number now, and all must share it.
         except InputError as error:
             refusals[subject] = error
-    if not any(front.plans for front in fronts.values()) and (error := next(iter(refusals.values()), None)):
-        raise error
+    if refusals and not any(front.plans for front in fronts.values()):
+        raise refusals[min(refusals, key=SUBJECTS.index)]
     # Only a proof of infeasibility names a source; here another solver's plans disprove it.
     unsolved = [Verdict(name, FAIL if e.source else UNDECIDED, str(e)) for name, e in refusals.items()]
-    return judge(fronts) + unsolved
+    unsolved += [
+        Verdict(name, LACKS_RULE, f"it cannot follow {', '.join(rules)}") for name, rules in lacking.items()
+    ]
+    return sorted(judge(fronts) + unsolved, key=lambda verdict: SUBJECTS.index(verdict.subject))
 
 
 def judge(fronts: Fronts) -> list[Verdict]:
@@ -122,17 +132,32 @@ def _on_heuristic(ours: np.ndarray, rivals: Mapping[str, np.ndarray]) -> Verdict
 
 
 def _on_evaluator(fronts: Fronts) -> Verdict:
-    """The arcs model scores each plan by its own clock, duals and lines, none of which the evaluator uses."""
+    """A MILP scores each plan by its own clock, duals and lines, none of which the evaluator uses."""
     instance = next(iter(fronts.values())).instance
     plans = [
         (name, number, plan) for name, front in fronts.items() for number, plan in enumerate(front.plans, 1)
     ]
-    if "arcs" not in fronts or not plans:
-        return Verdict(EVALUATOR, UNDECIDED, "it needs the arcs model, and plans, to be held against")
-    evaluator, milp = Evaluator(instance), Milp(build_arcs(instance, cuts=False))
+    if fronts.keys().isdisjoint(FORMULATIONS) or not plans:
+        return Verdict(EVALUATOR, UNDECIDED, "it needs a MILP, and plans, to be held against")
+    evaluator = Evaluator(instance)
+    milp = Milp(build_arcs(instance, cuts=False) if "arcs" in fronts else build_routes(instance))
     for name, number, plan in plans:
-        faults, scored = evaluator.faults(plan), milp.score(plan)
-        if faults or scored is None or not np.allclose(scored, plan.values, rtol=TOLERANCE, atol=TOLERANCE):
-            cause = faults[0] if faults else f"the MILP gives {scored}, and the evaluator {plan.values}"
+        if cause := next(_disagreements(evaluator, milp, plan), None):
             return Verdict(EVALUATOR, FAIL, f"plan {number} of {name}: {cause}")
     return Verdict(EVALUATOR, PASS, f"gives the MILP's own values for all {len(plans)} plans")
+
+
+def _disagreements(evaluator: Evaluator, milp: Milp, plan: Plan) -> Iterator[str]:
+    """`routes` lists only efficient tours, so it may restate a plan as a better one, but never as a worse."""
+    yield from evaluator.faults(plan)
+    if (score := milp.score(plan.periods)) is None:
+        yield "the MILP forbids it, and the evaluator does not"
+        return
+    restated = evaluator.evaluate(score.periods)
+    yield from restated.violations
+    for values, agreed in (
+        (restated.values, score.values),
+        (plan.values, np.maximum(score.values, plan.values)),
+    ):
+        if not np.allclose(agreed, values, rtol=TOLERANCE, atol=TOLERANCE):
+            yield f"the MILP gives {score.values}, and the evaluator {values}"

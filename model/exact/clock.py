@@ -19,7 +19,7 @@ class Clock:
         return self.deadline - time.monotonic()
 
     def stopped(self) -> bool:
-        return time.monotonic() >= self.deadline
+        return self.interrupted or time.monotonic() >= self.deadline
 
     def stop_within(self, seconds: float) -> None:
         self.deadline = min(self.deadline, time.monotonic() + seconds)

@@ -14,9 +14,9 @@ from ..errors import InputError
 from ..feasibility import refuse_infeasible
 from ..files import write_atomically
 from ..formulations.arcs import build_arcs
-from ..formulations.common import Model
 from ..formulations.routes import build_routes
 from ..formulations.size import choose_formulation
+from ..formulations.tables import Model
 from ..front import Front
 from ..instance import Instance
 from ..settings import Settings
@@ -31,8 +31,8 @@ LONGEST_LABEL = 200
 def build_model(instance: Instance, formulation: str = "arcs", *, cuts: bool = True) -> Model:
     """A Pyomo model with the expressions `time`, `cost` and `disutility`. Only `arcs` has optional cuts."""
     name = choose_formulation(instance, Settings(formulation=formulation).formulation)
-    refuse_infeasible(instance, to_arrays(instance))
-    built = build_arcs(instance, cuts) if name == "arcs" else build_routes(instance)
+    refuse_infeasible(instance, arrays := to_arrays(instance))
+    built = build_arcs(instance, cuts, arrays) if name == "arcs" else build_routes(instance, arrays=arrays)
     built.model._formulation = built
     return built.model
 
@@ -50,6 +50,7 @@ def sweep_model(
         raise InputError("sweep_model needs a model that build_model made")
     settings = Settings("exact", time_limit, workers=workers, minimize=minimize, resolution=resolution)
     refuse_too_fine(settings)
+    _refuse_missing_floor(built.instance, minimize)
     front = ExactRun(built.instance, settings, built.name, ()).front(lambda _: built)
     front.bounds.clear()  # A bound speaks of every plan of the instance, which this model may not allow.
     return front
@@ -60,12 +61,22 @@ def write_model(model: Model, path: str | PathLike[str], minimize: str = "cost")
     path, objective = Path(path), Settings(minimize=minimize).minimize
     if (suffix := path.suffix.lower()) not in (".lp", ".mps"):
         raise InputError("the name must end in .lp or .mps", str(path))
+    if built := getattr(model, "_formulation", None):
+        _refuse_missing_floor(built.instance, objective)
     single = model.clone()
     single.minimized = pyo.Objective(expr=single.component(objective))
     with TemporaryDirectory() as folder:
         draft = Path(folder) / f"model{suffix}"
         single.write(str(draft), io_options={"labeler": _Labeler()})
         write_atomically(path, draft.read_bytes())
+
+
+def _refuse_missing_floor(instance: Instance, minimize: str | None) -> None:
+    if instance.visits == "as_needed" and instance.min_met is None and minimize in (None, "time"):
+        cause = "with visits as_needed an absent floor means 'auto', which only `solve` works out"
+        raise InputError(
+            f"min_met: {cause}. Give a number, as with instance.with_min_met(0.8), or 0 for none"
+        )
 
 
 class _Labeler:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -9,20 +10,24 @@ from typing import TYPE_CHECKING, Any
 from ..errors import InputError
 from ..front import Bound, Front
 from ..instance import Instance
-from ..plan import OBJECTIVES, Plan
+from ..interrupts import on_ctrl_c
+from ..plan import Plan
 from ..settings import Settings
 from .checkpoint import Checkpoint
 from .clock import Clock
-from .errors import Stopped
+from .errors import SolverError, Stopped
+from .infeasibility import MostMet, why_infeasible
 from .lexicographic import Lexicographic
 from .proof_archive import GAP, ProofArchive
 from .region_pool import RegionPool
 
 if TYPE_CHECKING:
     from ..formulations.common import Formulation
+    from .epsilon_sweep import Sweep
 
 # Once the front is covered, proofs of single plans get this share of the time so far, or else these seconds.
 PROOF_SHARE, LEAST_PROOF_SECONDS = 0.5, 30.0
+MOST_MET_SECONDS = 10.0  # to learn how much could be met, where `min_met` cannot be
 EACH_ALONE = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
@@ -41,29 +46,26 @@ class ExactRun:
         for plan in seeds:
             self.archive.add_plan(replace(plan, proven=False))
         self.proof_seconds = 0.0
+        self.most_met = MostMet(None, 1.0) if instance.min_met else None
         self.pool = RegionPool(self.archive, settings, self.clock, self.checkpoint)
         self.single = Lexicographic(self.pool, settings.minimize) if settings.minimize else None
 
     def front(self, build: Callable[[Clock], "Formulation"], prove_all: bool = False) -> Front:
         """`prove_all` lifts the limit on the time spent proving single plans once the front is covered."""
-        try:
-            self.settings.progress(f"building the {self.formulation} model")
-            self._search(build(self.clock), prove_all)
-        except KeyboardInterrupt:
-            self.clock.interrupt()
-        except Stopped:
-            pass
-        finally:
-            self.pool.close()
-        front = self._result()
-        if self.checkpoint:
-            self.checkpoint.save(self.archive, finished=front.complete or self.archive.is_infeasible())
+        with on_ctrl_c(self.clock.interrupt):
+            with closing(self.pool), suppress(Stopped):
+                self.settings.progress(f"building the {self.formulation} model")
+                self._search(build(self.clock), prove_all)
+            front = self._result()
+            if self.checkpoint:
+                self.checkpoint.save(self.archive, finished=front.complete or self.archive.is_infeasible())
         if self.archive.is_infeasible():
-            raise InputError(self._why_infeasible(), f"{self.instance.name} has no feasible plan")
+            cause = why_infeasible(self.instance, self.settings.caps, self.most_met)
+            raise InputError(cause, f"{self.instance.name} has no feasible plan")
         return front
 
     def _search(self, formulation: "Formulation", prove_all: bool) -> None:
-        # Imported here, so that Ctrl-C during the slow import of Pyomo still returns the seeds.
+        # Imported here, so that choosing a method does not wait for Pyomo.
         from .epsilon_sweep import Sweep
         from .milp import Milp
         from .region_search import search_best
@@ -71,8 +73,14 @@ class ExactRun:
         milp = Milp(formulation, self.clock.check)
         if self.single:
             self.single.solve(partial(search_best, milp, self.clock))
-            return
-        sweep = Sweep(self.pool, milp)
+        else:
+            self._sweep(Sweep(self.pool, milp), prove_all)
+        if self.archive.is_infeasible() and self.instance.min_met:
+            self.clock.stop_within(MOST_MET_SECONDS)
+            with suppress(SolverError):
+                self.most_met = milp.most_met(self.archive.caps, self.clock)
+
+    def _sweep(self, sweep: "Sweep", prove_all: bool) -> None:
         sweep.cover()
         if not prove_all:
             self.clock.stop_within(max(LEAST_PROOF_SECONDS, PROOF_SHARE * self.clock.elapsed()))
@@ -104,16 +112,3 @@ class ExactRun:
         elif self.clock.elapsed() >= (self.settings.time_limit or math.inf):
             details["stopped"] = "time limit"
         return details
-
-    def _why_infeasible(self) -> str:
-        caps = [
-            f"{name} at most {cap:,.10g}"
-            for name, cap in zip(OBJECTIVES, self.settings.caps)
-            if cap < math.inf
-        ]
-        if caps:
-            return f"it is proven that none has {' and '.join(caps)}; raise a cap"
-        return (
-            "it is proven that no set of routes meets the constraints. With the roads and vehicles given, "
-            "each point that has demand must be visited exactly once a period"
-        )

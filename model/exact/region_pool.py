@@ -49,17 +49,14 @@ class RegionPool:
         return np.reshape([*self.failed, *(task.box for task, _ in self._running.values())], (-1, 3))
 
     def work(self, propose: Callable[[], RegionSearch | None], status: Callable[[], str]) -> None:
-        """Run the tasks proposed until there are none or the clock stops. Ctrl-C stops the clock."""
+        """Run the tasks proposed until there are none or the clock stops."""
         while True:
-            try:
-                self._start(propose)
-                if not self._running or self.clock.remaining() < -GRACE_SECONDS:
-                    return
-                for future in wait(self._running, SECONDS_BETWEEN_REPORTS, FIRST_COMPLETED).done:
-                    self._record(future, *self._running.pop(future))
-                self._report(status)
-            except KeyboardInterrupt:
-                self.clock.interrupt()
+            self._start(propose)
+            if not self._running or self.clock.remaining() < -GRACE_SECONDS:
+                return
+            for future in wait(self._running, SECONDS_BETWEEN_REPORTS, FIRST_COMPLETED).done:
+                self._record(future, *self._running.pop(future))
+            self._report(status)
 
     def close(self) -> None:
         self.clock.stop_within(0.0)

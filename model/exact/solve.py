@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from ..arrays import Arrays
 from ..errors import InputError
 from ..formulations.size import choose_formulation, points_by_period, route_count
 from ..front import Front
@@ -23,8 +24,13 @@ QUICK_VISITS_FOR_ONE_PLAN, QUICK_ROUTES_FOR_ONE_PLAN = 16, 5_000
 
 
 def solve_exact(
-    instance: Instance, settings: Settings, seeds: Sequence[Plan] = (), prove_all: bool = False
+    instance: Instance,
+    settings: Settings,
+    seeds: Sequence[Plan] = (),
+    prove_all: bool = False,
+    arrays: Arrays | None = None,
 ) -> Front:
+    """`arrays` spares deriving the instance's arrays again."""
     refuse_oversized_exact(instance, settings)
     name = choose_formulation(instance, settings.formulation)
 
@@ -32,7 +38,9 @@ def solve_exact(
         from ..formulations.arcs import build_arcs
         from ..formulations.routes import build_routes
 
-        return build_arcs(instance) if name == "arcs" else build_routes(instance, clock.check)
+        if name == "arcs":
+            return build_arcs(instance, arrays=arrays)
+        return build_routes(instance, clock.check, arrays)
 
     return ExactRun(instance, settings, name, seeds).front(build, prove_all)
 

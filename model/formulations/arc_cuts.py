@@ -6,7 +6,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from .arc_network import Network
-from .common import Model
+from .tables import Model
 
 
 def add_cuts(model: Model, net: Network) -> None:
@@ -32,14 +32,13 @@ def _tie_to_routes(model: Model, net: Network) -> None:
     def load_needs_departure(_: Model, depot: str, vehicle: str, period: int) -> Any:
         """(15), scaled by the vehicle's use."""
         load = sum(model.shipped[depot, j, vehicle, period] for j in net.active[period])
-        most = min(net.capacity[net.type_of[vehicle]], net.supply[depot, period])
+        most = min(net.capacity[net.type_of[vehicle]], net.available[depot, period])
         return load <= most * model.assigned[depot, vehicle, period]
 
     @model.cuts.Constraint(model.depot_periods)
     def supply_needs_rent(_: Model, depot: str, period: int) -> Any:
         """(7), scaled by the depot's use."""
-        shipped = sum(model.shipped[depot, j, k, period] for j in net.active[period] for k in net.type_of)
-        return shipped <= net.supply[depot, period] * model.open[depot, period]
+        return net.sent(model, depot, period) <= net.available[depot, period] * model.open[depot, period]
 
     @model.cuts.Constraint(model.inner_legs)
     def no_two_point_cycle(_: Model, origin: str, destination: str, vehicle: str, period: int) -> Any:

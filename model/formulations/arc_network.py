@@ -3,15 +3,16 @@
 from itertools import permutations
 from typing import Any
 
+from ..arrays import Arrays
 from ..instance import Instance
-from .common import Model, Tables
+from .tables import Model, Tables
 
 
 class Network(Tables):
     """Vehicles are named after their type: truck#1, truck#2."""
 
-    def __init__(self, instance: Instance) -> None:
-        super().__init__(instance)
+    def __init__(self, instance: Instance, arrays: Arrays | None = None) -> None:
+        super().__init__(instance, arrays)
         self.type_of = {f"{kind}#{n + 1}": kind for kind in self.types for n in range(self.fleet[kind])}
         self.roads = {t: self._roads_between(self.active[t]) for t in self.periods}
 
@@ -20,6 +21,9 @@ class Network(Tables):
 
     def arcs_out_of(self, model: Model, site: str, vehicle: str, period: int) -> Any:
         return sum(model.drives[g, h, vehicle, period] for g, h in self.roads[period] if g == site)
+
+    def sent(self, model: Model, depot: str, period: int) -> Any:
+        return sum(model.shipped[depot, j, k, period] for j in self.active[period] for k in self.type_of)
 
     def latest_return(self, period: int) -> float:
         """No route of this period can end later."""

@@ -5,7 +5,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from .arc_network import Network
-from .common import Model, index_set
+from .tables import Model, index_set
 
 # A leg below this share of the longest route could vanish in the solver's tolerance.
 INSTANT = 1e-4

@@ -1,21 +1,26 @@
 """The paper's vehicle-indexed model, (5)-(27), with the repairs that docs/formulation.md lists."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import pyomo.environ as pyo
 
+from ..arrays import Arrays
 from ..instance import Instance
+from ..plan import Period, Route, Stop
 from .arc_cuts import add_cuts
 from .arc_network import Network
 from .arc_timing import add_timing
-from .common import ChosenRoute, Formulation, Model, add_objectives, index_set, new_model
+from .common import Assignment, Formulation, complete_model, deliveries, new_model
+from .size import refuse_lacking_rules
+from .tables import Model, index_set
 
-Arc = tuple[str, str, str, int]  # origin, destination, vehicle, period
 
-
-def build_arcs(instance: Instance, cuts: bool = True) -> Formulation:
-    net = Network(instance)
+def build_arcs(instance: Instance, cuts: bool = True, arrays: Arrays | None = None) -> Formulation:
+    refuse_lacking_rules(instance, "arcs")
+    net = Network(instance, arrays)
     model = new_model(net)
     _add_variables(model, net)
     _add_depot_rules(model, net)
@@ -26,15 +31,17 @@ def build_arcs(instance: Instance, cuts: bool = True) -> Formulation:
         add_cuts(model, net)
     fixed = sum(net.fixed_cost[net.type_of[k]] * model.assigned[i, k, t] for i, k, t in model.departures)
     distance = sum(net.distance(g, h) * model.drives[g, h, k, t] for g, h, k, t in model.arcs)
-    add_objectives(model, net, sum(model.returned.values()), fixed + instance.cost_per_distance * distance)
+    time, routing_cost = sum(model.returned.values()), fixed + instance.cost_per_distance * distance
+    complete_model(model, net, partial(net.sent, model), time, routing_cost)
     return Formulation(
         "arcs",
         instance,
         model,
-        model.drives,
+        ("drives",),
+        "delivered",
         (model.open, model.assigned, model.visits, model.drives),
-        lambda arcs: _trips(net, arcs),
-        lambda trips: _arcs(net, trips),
+        partial(_decode, net),
+        partial(_encode, net),
     )
 
 
@@ -65,14 +72,14 @@ def _add_depot_rules(model: Model, net: Network) -> None:
     @model.Constraint(model.shipments)
     def shipment_needs_open_depot(m: Model, depot: str, point: str, vehicle: str, period: int) -> Any:
         """(6) Only a depot in use ships."""
-        most = min(net.supply[depot, period], net.most_useful[point])
+        most = min(net.available[depot, period], net.most_useful[point, period])
         return m.shipped[depot, point, vehicle, period] <= most * m.open[depot, period]
 
     @model.Constraint(model.depot_periods)
     def depot_supply(m: Model, depot: str, period: int) -> Any:
         """(7) A depot ships no more than its supply."""
         shipments = [m.shipped[depot, j, k, period] for j in net.active[period] for k in net.type_of]
-        return sum(shipments) <= net.supply[depot, period] if shipments else pyo.Constraint.Skip
+        return sum(shipments) <= net.available[depot, period] if shipments else pyo.Constraint.Skip
 
 
 def _add_route_rules(model: Model, net: Network) -> None:
@@ -113,13 +120,13 @@ def _add_load_rules(model: Model, net: Network) -> None:
     @model.Constraint(model.shipments)
     def ships_from_own_depot(m: Model, depot: str, point: str, vehicle: str, period: int) -> Any:
         """(8) A vehicle carries only its own depot's goods."""
-        most = min(capacity[vehicle], net.most_useful[point])
+        most = min(capacity[vehicle], net.most_useful[point, period])
         return m.shipped[depot, point, vehicle, period] <= most * m.assigned[depot, vehicle, period]
 
     @model.Constraint(model.calls)
     def delivery_needs_visit(m: Model, point: str, vehicle: str, period: int) -> Any:
         """(8) A vehicle delivers only where it calls."""
-        most = min(capacity[vehicle], net.most_useful[point])
+        most = min(capacity[vehicle], net.most_useful[point, period])
         unloaded = sum(m.shipped[i, point, vehicle, period] for i in net.depots)
         return unloaded <= most * m.visits[point, vehicle, period]
 
@@ -136,26 +143,26 @@ def _add_load_rules(model: Model, net: Network) -> None:
         return sum(load) <= capacity[vehicle] if load else pyo.Constraint.Skip
 
 
-def _trips(net: Network, driven: Collection[Arc]) -> list[ChosenRoute]:
-    after = {(origin, vehicle, period): destination for origin, destination, vehicle, period in driven}
-    trips = []
-    for depot, first, vehicle, period in driven:
+def _decode(net: Network, values: Assignment) -> list[Period]:
+    after = {(origin, k, t): destination for origin, destination, k, t in values["drives"]}
+    routes: dict[int, list[Route]] = {t: [] for t in net.periods}
+    for depot, first, vehicle, t in values["drives"]:
         if depot in net.depots:
-            stops = [first]
-            while (site := after.pop((stops[-1], vehicle, period))) != depot:
-                stops.append(site)
-            trips.append(ChosenRoute(period, depot, net.type_of[vehicle], tuple(stops)))
-    return trips
+            points = [first]
+            while (site := after.pop((points[-1], vehicle, t))) != depot:
+                points.append(site)
+            stops = tuple(Stop(j, values["delivered"].get((j, t), 0.0)) for j in points)
+            routes[t].append(Route(depot, net.type_of[vehicle], stops))
+    return [Period(tuple(sorted(period))) for period in routes.values()]
 
 
-def _arcs(net: Network, trips: Sequence[ChosenRoute]) -> list[Arc]:
+def _encode(net: Network, periods: Sequence[Period]) -> Assignment:
     """Like vehicles take their trips in the order of the lowest point, as the cuts demand."""
-    idle = {t: list(net.type_of) for t in net.periods}
-    arcs = []
-    for period, depot, kind, stops in sorted(
-        trips, key=lambda trip: min(map(net.row.__getitem__, trip.stops))
-    ):
-        vehicle = next(k for k in idle[period] if net.type_of[k] == kind)
-        idle[period].remove(vehicle)
-        arcs += [(g, h, vehicle, period) for g, h in zip((depot, *stops), (*stops, depot))]
-    return arcs
+    drives = {}
+    for t, period in enumerate(periods, 1):
+        idle = list(net.type_of)
+        for depot, kind, stops in sorted(period.routes, key=lambda r: min(net.row[j] for j, _ in r.stops)):
+            vehicle = next(k for k in idle if net.type_of[k] == kind)
+            idle.remove(vehicle)
+            drives |= {(g, h, vehicle, t): 1 for g, h in pairwise((depot, *(j for j, _ in stops), depot))}
+    return {"drives": drives, "delivered": deliveries(periods)}

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from .common import Tables
+from .tables import Tables
 
 # Times that differ by less than this share differ only in the order of their additions.
 ROUNDING = 1e-12

@@ -41,7 +41,7 @@ def interrupt_after(monkeypatch, waits):
 
     def waiting(running, _, when):
         if next(calls) == waits:
-            raise KeyboardInterrupt
+            signal.raise_signal(signal.SIGINT)
         return wait(running, None, when)
 
     monkeypatch.setattr(region_pool, "wait", waiting)

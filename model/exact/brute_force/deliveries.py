@@ -135,11 +135,17 @@ def _steps(instance: Instance) -> dict[tuple[str, int], list[Step]]:
     steps = {}
     for t in range(instance.periods):
         charged = [point for point in instance.points if t in charged_periods(instance, point)]
-        needs = {point.id: max(0.0, cumulative_need(instance, point)[t]) for point in charged}
+        needs = {point.id: _need(instance, point, t) for point in charged}
         mean_need = fmean([need for need in needs.values() if need] or [1])
         for point in instance.points:
             steps[point.id, t] = list(_point_steps(instance, point, t, needs.get(point.id, 0.0), mean_need))
     return steps
+
+
+def _need(instance: Instance, point: Point, t: int) -> float:
+    """What rounding leaves of a need that stock covers exactly is none."""
+    need = cumulative_need(instance, point)[t]
+    return need if need > 1e-12 * abs(point.backlog) else 0.0
 
 
 def _point_steps(instance: Instance, point: Point, t: int, need: float, mean_need: float) -> Iterator[Step]:

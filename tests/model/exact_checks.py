@@ -1,0 +1,101 @@
+"""Tiny toys that mix the field rules, and all that an exact front of one must satisfy."""
+
+import random
+from itertools import product
+
+import mmrlrp
+import numpy as np
+import pytest
+from mmrlrp.analysis.indicators import covering_resolution, dominating
+from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
+from mmrlrp.model.evaluator import Evaluator
+from mmrlrp.model.exact.brute_force import brute_force
+from mmrlrp.model.exact.milp import Milp
+from mmrlrp.model.exact.solve import solve_exact
+from mmrlrp.model.formulations.routes import build_routes
+from mmrlrp.model.formulations.size import FOLLOWED_RULES
+from mmrlrp.model.plan import Period
+from mmrlrp.model.rules import lacking_rules
+from mmrlrp.model.settings import Settings
+
+SIZES = [(2, 1, 2), (2, 2, 1), (3, 1, 1), (2, 1, 2), (1, 2, 2), (1, 1, 3)]
+SIZES_WITHOUT_SPLITS = [(2, 2, 2), (3, 1, 2), (2, 1, 3), (3, 2, 1), (4, 1, 1)]
+
+
+def values(plans):
+    return np.array([plan.values for plan in plans])
+
+
+def assert_true_front(front, rows, resolution=0.01):
+    ours = values(front.plans)
+    assert front.complete and all(plan.proven for plan in front.plans)
+    assert ours.min(0) == pytest.approx(rows.min(0), rel=1e-9, abs=2e-6)
+    assert covering_resolution(ours, rows) <= front.details["proven_resolution"] + 1e-6
+    assert front.details["proven_resolution"] <= resolution
+    assert not any(dominating(rows, row, 2e-5).any() for row in ours)
+    assert all(bound.value <= (rows @ bound.weights).min() * (1 + 1e-9) + 1e-6 for bound in front.bounds)
+
+
+def mixed_toy(seed):
+    """`random_toy`, and on top of it what that never draws: fractions, a priority of 0, larger fleets."""
+    rng = random.Random(seed)
+    features = [rule for rule in FIELD_RULES if rng.random() < 0.5]
+    features += [feature for feature in FEATURES if rng.random() < 0.35]
+    size = rng.choice(SIZES if "split_deliveries" in features else SIZES_WITHOUT_SPLITS)
+    data = random_toy(seed, *size, rng.choice([0, 0.3, 1]), features).to_dict()
+    truck, point = data["vehicles"][0], rng.choice(data["points"])
+    if rng.random() < 0.3:
+        truck["capacity"] += 0.5
+        for site in data["points"] + data["depots"]:
+            key = "demand" if "demand" in site else "supply"
+            site[key] = [amount and amount + rng.choice([0.3, 0.6]) for amount in site[key]]
+    if rng.random() < 0.15:
+        point["priority"] = 0
+    if rng.random() < 0.15:
+        data["shortage_penalty"] = rng.choice([0, 1])
+    if "trips" in features and rng.random() < 0.5:
+        truck.update(count=rng.choice([2, None]), capacity=truck["capacity"] - 20)
+    return mmrlrp.read(data), features
+
+
+def hold_against_brute_force(toy, resolution=0.05):
+    """Returns the number of plans, of which there may be none."""
+    truth = brute_force(toy)
+    for formulation in (name for name, rules in FOLLOWED_RULES.items() if not lacking_rules(toy, rules)):
+        settings = Settings(formulation=formulation, resolution=resolution)
+        if not truth:
+            with pytest.raises(mmrlrp.InputError, match="no feasible plan"):
+                solve_exact(toy, settings)
+            continue
+        front = solve_exact(toy, settings)
+        assert_true_front(front, values(truth), resolution)
+        for plan in front.plans[:: len(front.plans) // 5 + 1]:
+            assert_tidy(toy, plan)
+    milp = Milp(build_routes(toy))
+    for plan in truth[:: len(truth) // 3 + 1]:
+        assert milp.score(plan.periods).values == pytest.approx(plan.values, abs=1e-6)
+    return len(truth)
+
+
+def assert_tidy(toy, plan):
+    """No delivery could be less or later, and no empty stop left out, at no loss."""
+    evaluator, step = Evaluator(toy), 1 if toy.whole_units else 1e-3
+    several_trips = {vehicle.id for vehicle in toy.vehicles if vehicle.trips > 1}
+    routes = {(t, n): route for t, period in enumerate(plan.periods) for n, route in enumerate(period.routes)}
+    stops = {(*key, point): amount for key, route in routes.items() for point, amount in route.stops}
+    assert all((route.unit is not None) == (route.vehicle in several_trips) for route in routes.values())
+
+    def loses(changes):
+        periods = [[] for _ in plan.periods]
+        for (t, n), route in routes.items():
+            kept = [stop._replace(quantity=(stops | changes)[t, n, stop.point]) for stop in route.stops]
+            if kept := tuple(stop for stop in kept if stop.quantity is not None):
+                periods[t].append(route._replace(stops=kept))
+        result = evaluator.evaluate([Period(tuple(period)) for period in periods])
+        return result.violations or (np.array(result.values) > np.array(plan.values) + 1e-9).any()
+
+    for stop, amount in stops.items():
+        assert loses({stop: amount - step if amount else None}), (stop, plan.periods)
+    for (early, amount), late in product(stops.items(), stops):
+        if early[2] == late[2] and early[0] < late[0]:
+            assert loses({early: amount - step, late: stops[late] + step}), (early, late, plan.periods)
