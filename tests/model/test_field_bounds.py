@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
 from mmrlrp.model.bounds import prove
 from mmrlrp.model.bounds.routes import Routes
-from mmrlrp.model.bounds.targets import ALONE
+from mmrlrp.model.bounds.targets import ALONE, best_known
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.rules import RULES
 from random_plans import random_plans
@@ -106,3 +106,12 @@ def test_every_rule_is_accepted_and_any_other_is_refused_by_name(monkeypatch):
     monkeypatch.setattr(prove, "VALID_UNDER", ())
     with pytest.raises(mmrlrp.InputError, match="bound cannot follow `shift`"):
         prove.prove_bounds(shuttle(truck={"shift": 9}), {COST: 40}, 600)
+
+
+def test_the_bounds_of_an_exact_front_lie_just_below_it():
+    instance = random_toy(3, 2, 2, 2, features=FIELD_RULES)
+    front = mmrlrp.solve(instance, "exact", resolution=0.2, seeded=False, workers=1)
+    targets = {weights: best_known(front, weights) for weights in (TIME, COST)}
+    # Aiming higher leaves nothing but their validity to hold the bounds back.
+    for weights, value, _ in prove.prove_bounds(instance, {w: 1.02 * v for w, v in targets.items()}, 600):
+        assert 0.95 * targets[weights] <= value <= targets[weights] * (1 + 1e-7)
