@@ -12,6 +12,7 @@ LISTED, PRICED, ARTIFICIAL = range(3)
 ANSWERED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit)
 IMPROVING = -1e-6
 SOLVES_BETWEEN_PURGES = 10
+MOST_STIFFENINGS = 3  # each is tenfold, and dearer columns would trouble the simplex method
 # For `soften`: a hundredth of a shift or of a load can decide a plan, so missing such a row must cost more.
 STRICT = 0.01
 COLUMN = np.dtype(
@@ -46,7 +47,7 @@ class Program:
         self._listed_entries = np.empty(0, ENTRY)
         self._new_entries: list[np.ndarray] = []
         self._loaded_columns, self._loaded_rows = np.empty(0, int), np.empty(0, int)
-        self._columns_seen = self._rows_seen = self._solves = 0
+        self._columns_seen = self._rows_seen = self._solves = self._stiffenings = 0
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("threads", 1)
@@ -73,6 +74,18 @@ class Program:
     def soften(self, rows: np.ndarray, sign: float = 1.0) -> None:
         """Let the rows be missed at a high price, so that there always are duals."""
         self.put(rows, self.add_columns(np.full(rows.shape, self._artificial_cost), np.inf, ARTIFICIAL), sign)
+
+    def stiffen(self, values: np.ndarray) -> bool:
+        """Raise the price of missing a row, if these values miss one and it may rise. Says whether it did."""
+        self._load()
+        artificial = np.flatnonzero(self.columns["kind"] == ARTIFICIAL)
+        if self._stiffenings == MOST_STIFFENINGS or values[artificial].sum() < -IMPROVING:
+            return False
+        self._stiffenings, self._artificial_cost = self._stiffenings + 1, 10 * self._artificial_cost
+        self.columns["cost"][artificial] = self._artificial_cost
+        places = np.searchsorted(self._loaded_columns, artificial).astype(np.int32)
+        self._highs.changeColsCost(len(places), places, self.columns["cost"][artificial])
+        return True
 
     def accept(self, offer: Offer, duals: np.ndarray | None = None) -> int:
         """Add the offered columns, or those that improve on `duals`, and count them."""

@@ -72,7 +72,9 @@ class Search:
                 for limits, branch in self._children(node, values):
                     heapq.heappush(heap, Node(self._bound, -next(numbers), limits, branch))
             else:
-                heapq.heappush(heap, Node(self._bound, -next(numbers), node.limits, final=exhausted))
+                # Whole numbers that no plan has can still look cheap by missing a row just a little.
+                final = exhausted and not self._program.stiffen(values)
+                heapq.heappush(heap, Node(self._bound, -next(numbers), node.limits, final=final))
             if self.closed:
                 return
 

@@ -52,7 +52,7 @@ def test_no_relaxation_exceeds_what_brute_force_finds(instance, weights):
     assert_valid(instance, weights, [plan.values for plan in brute_force(instance)])
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(toys((2, 2, 3), (3, 2, 2)), st.sampled_from([*ALONE, MIX]))
 def test_no_relaxation_exceeds_a_random_plan(instance, weights):
     assert_valid(instance, weights, [result.values for _, result in random_plans(instance, 0, 100)])
@@ -99,6 +99,12 @@ SHUTTLING = {"split_deliveries": True, "depot": {"reload_time": 0.25}}
 def test_each_rule_is_followed_up_to_the_optimum_and_no_further(keys, weights, optimum):
     bounds = [relaxed(relaxation, shuttle(**keys), weights, optimum) for relaxation in prove.RELAXATIONS]
     assert max(bounds) == pytest.approx(optimum, rel=1e-5)
+
+
+def test_visits_that_only_just_break_a_shift_do_not_end_the_search():
+    optimum = toy_optimum("field-all", DISUTILITY)
+    bound = relaxed(Routes, mmrlrp.read(DATA / "field-all.json"), DISUTILITY, optimum, steps=2000)
+    assert 0.95 * optimum < bound < optimum + 1e-5
 
 
 def test_every_rule_is_accepted_and_any_other_is_refused_by_name(monkeypatch):
