@@ -1,5 +1,6 @@
 """What the algorithms pass around, and its way in from and out to a plan."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,26 +11,34 @@ from ..model.arrays import Arrays
 from ..model.instance import Instance
 from ..model.plan import Period, Route, Stop
 from .paper_form.chromosome import Chromosomes
-from .tours import MISSING_ROADS, empty_tours, score
+from .problem import Problem
+from .scoring import FAULTS, SCORES, SLACK, counters_for, score
+from .tours import empty_tours
 
-MISSING_ROAD_PENALTY = 1e15
+FAULT_PENALTY = 1e15
 
 
 @dataclass(eq=False, slots=True)
 class Candidate:
     tours: np.ndarray  # see tours.py
     quantity: np.ndarray  # [period, point]
-    values: np.ndarray  # time, cost, disutility; huge if a missing road is used, so that any plan beats it
+    loads: np.ndarray  # see tours.load_column
+    values: np.ndarray  # time, cost, disutility; huge if it is infeasible, so that any plan beats it
+    drivable: bool  # it keeps every rule, but perhaps not the floor on demand met
     feasible: bool
+    met: float  # in units of goods
     genes: Chromosomes | None = None  # in the paper's form only
 
     @classmethod
     def from_scores(
-        cls, tours: np.ndarray, quantity: np.ndarray, scores: np.ndarray, genes: Chromosomes | None = None
+        cls, data: Arrays, tours: np.ndarray, quantity: np.ndarray, loads: np.ndarray, scores: np.ndarray
     ) -> "Candidate":
-        missing = float(scores[MISSING_ROADS])
+        faults, met = scores[FAULTS:].tolist()
+        breach = 2 * faults
+        if data.min_met and met < (floor := floor_of(data)) - SLACK:
+            breach += 2 - met / floor
         return cls(
-            tours, quantity, scores[:MISSING_ROADS] + missing * MISSING_ROAD_PENALTY, not missing, genes
+            tours, quantity, loads, scores[:FAULTS] + breach * FAULT_PENALTY, not faults, not breach, met
         )
 
 
@@ -39,10 +48,17 @@ class Mating(NamedTuple):
     weights: np.ndarray | None = None
 
 
-def scored(data: Arrays, tours: np.ndarray, quantity: np.ndarray) -> Candidate:
-    scores = np.empty(MISSING_ROADS + 1)
-    score(data, tours, quantity, np.empty(len(data.rent), bool), scores)
-    return Candidate.from_scores(tours, quantity, scores)
+def floor_of(data: Arrays) -> float:
+    """`min_met` in units of goods."""
+    return data.min_met * float(data.owed.sum())
+
+
+def scored(
+    problem: Problem, tours: np.ndarray, quantity: np.ndarray, loads: np.ndarray | None = None
+) -> Candidate:
+    scores, loads = np.empty(SCORES), quantity if loads is None else loads
+    score(problem, tours, quantity, loads, counters_for(problem), scores)
+    return Candidate.from_scores(problem.data, tours, quantity, loads, scores)
 
 
 def open_depots(tour: np.ndarray, depots: int) -> np.ndarray:
@@ -53,42 +69,44 @@ def open_depots(tour: np.ndarray, depots: int) -> np.ndarray:
 def to_periods(instance: Instance, candidate: Candidate) -> tuple[Period, ...]:
     ids = [point.id for point in instance.points]
     periods = []
-    for tour, quantity in zip(candidate.tours, candidate.quantity):
+    for tour, loads in zip(candidate.tours, candidate.loads):
         tour = tour[tour["point"] >= 0]
-        stops = [
-            Stop(ids[j], amount)
-            for j, amount in zip(tour["point"].tolist(), quantity[tour["point"]].tolist())
-        ]
+        amounts = loads if instance.split_deliveries else loads[tour["point"]]
+        stops = [Stop(ids[j], amount) for j, amount in zip(tour["point"].tolist(), amounts.tolist())]
         starts = np.flatnonzero(tour["starts_route"])
-        homes = tour[["depot", "vehicle"]][starts].tolist()
-        routes = [
-            Route(instance.depots[depot].id, instance.vehicles[vehicle].id, tuple(stops[start:end]))
-            for (depot, vehicle), start, end in zip(homes, starts, [*starts[1:], len(stops)])
-        ]
-        periods.append(Period(tuple(routes)))
+        days: dict[int, list[Route]] = {}
+        numbers: Counter[int] = Counter()
+        for (depot, kind, unit), start, end in zip(
+            tour[["depot", "vehicle", "unit"]][starts].tolist(), starts, [*starts[1:], len(stops)]
+        ):
+            vehicle, day = instance.vehicles[kind], days.setdefault(unit or -1 - start, [])
+            numbers[kind] += not day
+            number = day[0].unit if day else numbers[kind] if vehicle.trips > 1 else None
+            day.append(Route(instance.depots[depot].id, vehicle.id, tuple(stops[start:end]), number))
+        periods.append(Period(tuple(route for day in days.values() for route in day)))
     return tuple(periods)
 
 
-def from_periods(instance: Instance, periods: Sequence[Period]) -> tuple[np.ndarray, np.ndarray]:
-    """The tours and quantities of a plan, perhaps one for an earlier instance: unknown ids are left out."""
+def from_periods(problem: Problem, instance: Instance, periods: Sequence[Period]) -> Candidate:
+    """A plan, perhaps one for an earlier instance. Unknown ids and surplus visits are left out."""
     points, depots, vehicles = (
         {record.id: index for index, record in enumerate(group)}
         for group in (instance.points, instance.depots, instance.vehicles)
     )
-    tours = empty_tours(instance.periods, len(points))
-    quantity = np.zeros(tours.shape)
-    for tour, amounts, period in zip(tours, quantity, periods):
-        unplaced, position = dict(points), 0
+    tours = empty_tours(*problem.tour_shape)
+    quantity, loads = np.zeros(problem.data.need.shape), np.zeros(tours.shape)
+    for t, period in zip(range(len(tours)), periods):
+        calls_left, position = problem.calls.tolist(), 0
+        units: dict[tuple[str, int | None], int] = {}
         for route in period.routes:
-            start = position
+            start, vehicle = position, vehicles.get(route.vehicle, 0)
+            numbered = route.unit is not None and problem.data.trips[vehicle] > 1
             for stop in route.stops if route.depot in depots else ():
-                if (point := unplaced.pop(stop.point, None)) is not None:
-                    tour[position] = (
-                        point,
-                        depots[route.depot],
-                        vehicles.get(route.vehicle, 0),
-                        position == start,
-                    )
-                    amounts[point] = stop.quantity
+                if (point := points.get(stop.point)) is not None and calls_left[point]:
+                    unit = units.setdefault((route.vehicle, route.unit), len(units) + 1) if numbered else 0
+                    tours[t, position] = point, unit, depots[route.depot], vehicle, position == start
+                    loads[t, position] = stop.quantity
+                    quantity[t, point] += stop.quantity
+                    calls_left[point] -= 1
                     position += 1
-    return tours, quantity
+    return scored(problem, tours, quantity, loads if instance.split_deliveries else None)

@@ -12,7 +12,7 @@ from .archive import Archive, covers
 from .candidate import Candidate, scored
 from .deliveries.allocator import DISUTILITY, Allocator
 from .routing.perturb import TrialScratch, perturb
-from .tours import MISSING_ROADS
+from .scoring import SCORES, counters_for
 
 MOST_POINTS = 12
 VISITS_PER_ROUND = 15_000
@@ -22,7 +22,7 @@ STEP, MOST_STEPS = 0.005, 12  # along the trade-off that one set of routes offer
 
 class ParetoLocalSearch:
     def __init__(self, allocator: Allocator, caps: np.ndarray) -> None:
-        self.allocator, self.data, self.caps = allocator, allocator.data, caps
+        self.allocator, self.problem, self.caps = allocator, allocator.problem, caps
         # Tours by their ideal values, for as long as no archived plan matches those.
         self._promising: dict[tuple[float, ...], np.ndarray] = {}
 
@@ -31,7 +31,7 @@ class ParetoLocalSearch:
         pool = np.array(
             [*self._promising.values(), *(start.tours for start in starts)], starts[0].tours.dtype
         )
-        trials = pool[rng.integers(len(pool), size=1 + VISITS_PER_ROUND // pool[0].size)]
+        trials = pool[rng.integers(len(pool), size=1 + VISITS_PER_ROUND // self.problem.data.need.size)]
         ideals = self.vary(pool, trials, int(rng.integers(2**31)))
         hopeful = (
             (ideals < np.inf).all(1) & (ideals <= self.caps).all(1) & ~covers(archive.values, ideals).any(0)
@@ -50,19 +50,20 @@ class ParetoLocalSearch:
 
     def vary(self, pool: np.ndarray, trials: np.ndarray, seed: int) -> np.ndarray:
         """Change the trials in place, and return the best that each allows in every objective."""
-        data, allocator = self.data, self.allocator
-        scratch = np.empty(len(data.rent), bool), np.empty(len(data.fleet), int), np.empty(MISSING_ROADS + 1)
-        scratch = TrialScratch(*allocator.workspace(), *scratch)
+        problem, allocator = self.problem, self.allocator
+        scratch = TrialScratch(*allocator.workspace(), counters_for(problem), np.empty(SCORES))
         # Each flow starts from the one before, which is usually close.
         cheap, fair = (
             allocator.order(weights, scratch.deliveries.quantity) for weights in allocator.extreme_weights
         )
         ideals = np.full((len(trials), 3), np.inf)
-        perturb(data, pool, (cheap, fair), scratch, trials, ideals, seed)
+        perturb(problem, allocator.network, pool, (cheap, fair), scratch, trials, ideals, seed)
         return ideals
 
     def _trade_off(self, tours: np.ndarray, archive: Archive) -> list[Candidate]:
-        cheap, fair = self.allocator.extremes(scored(self.data, tours, np.zeros(tours.shape)))
+        cheap, fair = self.allocator.extremes(
+            scored(self.problem, tours, np.zeros(self.problem.data.need.shape), np.zeros(tours.shape))
+        )
         gaps = np.abs(cheap.values - fair.values)[1:] / np.maximum(1.0, fair.values[1:])
         steps = min(MOST_STEPS, math.ceil(gaps.min() / STEP))
         targets = np.linspace(fair.values, cheap.values, steps + 1)[1:-1]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .archive import covers, non_dominated
-from .candidate import Mating
+from .candidate import FAULT_PENALTY, Mating
 from .search import Search
 
 GOALS_PER_PLAN = 3
@@ -70,7 +70,7 @@ def pair_by_weights(
 
 
 def _new_goals(search: Search, values: np.ndarray) -> np.ndarray:
-    on_roads = values[values[:, 0] <= 1e3 * values[:, 0].min()]
+    least_faulty = values[values[:, 0] <= values[:, 0].min() + FAULT_PENALTY / 2]
     ideal = np.minimum(search.scale.ideal, values.min(0))
-    worst = np.minimum(on_roads.max(0), np.maximum(search.scale.caps, ideal))
+    worst = np.minimum(least_faulty.max(0), np.maximum(search.scale.caps, ideal))
     return draw_goals(ideal, worst, GOALS_PER_PLAN * search.size, search.rng)

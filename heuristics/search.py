@@ -4,6 +4,7 @@ import itertools
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from .child_tasks import founding_task, mating_task
 from .memetic import ChildTask, MemeticBreeder
 from .paper_form.breeder import PaperBreeder
 from .pareto_local_search import MOST_POINTS, ParetoLocalSearch
+from .problem import prepare
 from .scale import Scale
 
 DIVISIONS, PAPER_DIVISIONS = 7, 13  # of the weight lattice: populations of 36 and 105
@@ -40,7 +42,9 @@ class Search:
         self.size = len(self.weights)
         self.halt = np.zeros(1, np.int64)
         self.stopped: str | None = None
-        self.memetic, self.paper = MemeticBreeder(data, settings.caps, self.halt), PaperBreeder(data)
+        self.problem = prepare(data)
+        self.memetic = MemeticBreeder(self.problem, settings.caps, self.halt)
+        self.most_met: float | None = None  # by a plan that keeps every other rule
         self.archive = Archive(archive_size)
         self.scale = Scale(settings.caps)
         self.normalised, self.excess = self.scale.normalised, self.scale.excess
@@ -53,6 +57,10 @@ class Search:
         # On tiny instances the kernels are too short to be worth handing the GIL over.
         self._threads = settings.workers if data.active.sum() >= FEWEST_VISITS_FOR_THREADS else 1
         self._pool = ThreadPoolExecutor(self._threads)
+
+    @cached_property
+    def paper(self) -> PaperBreeder:
+        return PaperBreeder(self.problem)
 
     def stop(self, reason: str) -> None:
         """Ask the running kernels and the algorithm to finish. Any thread may call this."""
@@ -124,7 +132,9 @@ class Search:
         return children
 
     def record(self, candidates: Sequence[Candidate]) -> None:
-        feasible = [candidate for candidate in candidates if candidate.feasible]
+        feasible = [self.memetic.allocator.trimmed(found) for found in candidates if found.feasible]
+        if met := [candidate.met for candidate in candidates if candidate.drivable]:
+            self.most_met = max(self.most_met or 0.0, *met)
         capped = self.scale.capped
         self.archive.add(
             found for found in feasible if not capped or self.settings.allows(tuple(found.values))

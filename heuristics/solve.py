@@ -17,9 +17,11 @@ from ..model.front import Front
 from ..model.instance import Instance
 from ..model.interrupts import on_ctrl_c
 from ..model.plan import OBJECTIVES, Plan
+from ..model.rules import refuse_rules
 from ..model.settings import Settings
 from .archive import non_dominated, spread
-from .candidate import Candidate, from_periods, scored, to_periods
+from .candidate import Candidate, from_periods, to_periods
+from .paper_form.breeder import FIELD_RULES as PAPER_FORM_RULES
 from .picea import run_picea
 from .racing import Race
 from .search import BudgetSpent, GenerationHook, Search
@@ -37,12 +39,14 @@ def solve_heuristic(
     settings: Settings,
     seeds: Sequence[Plan] = (),
     on_generation: GenerationHook | None = None,
+    data: Arrays | None = None,
 ) -> Front:
     started = time.monotonic()
-    data = to_arrays(instance)
-    refuse_infeasible(instance, data)
+    data = data or checked_arrays(instance)
+    if not settings.local_search:
+        refuse_rules(instance, PAPER_FORM_RULES, "--no-local-search", "Leave that option out")
     algorithm = chosen_algorithm(settings)
-    started += _seconds_compiling(settings, bool(seeds))
+    started += _seconds_compiling(settings, data, bool(seeds))
     settings = _with_default_budget(settings, data)
     evaluator = Evaluator(instance)
     size = int(np.clip(MOST_STOPS // data.need.size, FEWEST_PLANS, MOST_PLANS))
@@ -64,12 +68,18 @@ def solve_heuristic(
         return Front(instance, method, plans, details=_details(search, time.monotonic() - started))
 
 
-def _seconds_compiling(settings: Settings, repairs_seeds: bool) -> float:
+def checked_arrays(instance: Instance) -> Arrays:
+    data = to_arrays(instance)
+    refuse_infeasible(instance, data)
+    return data
+
+
+def _seconds_compiling(settings: Settings, data: Arrays, repairs_seeds: bool) -> float:
     """Loading cached kernels counts against the time limit; compiling them does not."""
     started = time.monotonic()
-    compiled = warm_up(settings.local_search, settings.notice)
+    compiled = warm_up(data, settings.local_search, settings.notice)
     if repairs_seeds and not settings.local_search:
-        compiled |= warm_up(True, settings.notice)
+        compiled |= warm_up(data, True, settings.notice)
     return time.monotonic() - started if compiled else 0.0
 
 
@@ -98,6 +108,7 @@ def _details(search: Search, seconds: float) -> dict[str, Any]:
         "minimize": search.settings.minimize,
         "stopped": search.stopped,
         "least_seen": None if search.archive.members else least,
+        "most_met": None if least or search.most_met is None else search.most_met / search.data.owed.sum(),
     }
     return {key: value for key, value in details.items() if value is not None}
 
@@ -129,9 +140,8 @@ def _with_default_budget(settings: Settings, data: Arrays) -> Settings:
 def _adopt(search: Search, evaluator: Evaluator, seeds: Sequence[Plan]) -> None:
     search.scale.guess(search.data)
     for plan in seeds:
-        tours, quantity = from_periods(evaluator.instance, plan.periods)
-        fits = evaluator.evaluate(plan.periods).feasible
-        search.adopt(tours, scored(search.data, tours, quantity) if fits else None)
+        own = from_periods(search.problem, evaluator.instance, plan.periods)
+        search.adopt(own.tours, own if own.feasible and evaluator.evaluate(plan.periods).feasible else None)
         if search.halt[0]:
             return
 

@@ -1,13 +1,14 @@
-"""Routes as arrays, and their objective values."""
+"""Routes as arrays."""
 
 import numpy as np
 
-from ..model.arrays import DISUTILITY_INTERCEPTS, DISUTILITY_SLOPES, Arrays
-from .compiled import Records, helper, kernel
+from .compiled import Records, helper, hot
 
 # Tours are [period, position] arrays of stops: the routes one after another, then padding with point = -1.
-STOP = np.dtype([("point", "i4"), ("depot", "i2"), ("vehicle", "i1"), ("starts_route", "?")], align=True)
-MISSING_ROADS = 3
+# Routes of one period with the same `unit` are trips of one vehicle; 0 is a vehicle of its own.
+STOP = np.dtype(
+    [("point", "i4"), ("unit", "i4"), ("depot", "i2"), ("vehicle", "i1"), ("starts_route", "?")], align=True
+)
 
 
 def empty_tours(*shape: int) -> np.ndarray:
@@ -17,9 +18,11 @@ def empty_tours(*shape: int) -> np.ndarray:
 
 
 @helper
-def put_stop(tour: Records, position: int, point: int, depot: int, vehicle: int, starts: bool) -> None:
+def put_stop(
+    tour: Records, position: int, point: int, depot: int, vehicle: int, unit: int, starts: bool
+) -> None:
     stop = tour[position]
-    stop.point, stop.depot, stop.vehicle, stop.starts_route = point, depot, vehicle, starts
+    stop.point, stop.depot, stop.vehicle, stop.unit, stop.starts_route = point, depot, vehicle, unit, starts
 
 
 @helper
@@ -31,52 +34,33 @@ def route_end(tour: Records, start: int) -> int:
     return end
 
 
-@kernel
-def score(data: Arrays, tours: Records, quantity: np.ndarray, rented: np.ndarray, out: np.ndarray) -> None:
-    """Write time, cost, disutility and the number of missing roads used. `rented` is scratch, one a depot."""
-    for index in range(len(out)):
-        out[index] = 0.0
-    for period in range(len(tours)):
-        _score_routes(data, tours[period], rented, out)
-    short_units = disutility = 0.0
-    for point in range(quantity.shape[1]):
-        received = 0.0
-        for period in range(len(tours)):
-            received += quantity[period, point]
-            short = data.need[period, point] - received
-            if data.active[period, point] and short > 0:
-                share, worst = short / data.reference[period, point], 0.0
-                for line in range(len(DISUTILITY_SLOPES)):
-                    worst = max(worst, DISUTILITY_SLOPES[line] * share + DISUTILITY_INTERCEPTS[line])
-                short_units += short
-                disutility += worst
-    out[1] += data.shortage_penalty * short_units
-    out[2] = disutility
+@helper
+def stop_count(tour: Records) -> int:
+    stops = 0
+    while stops < len(tour) and tour[stops].point >= 0:
+        stops += 1
+    return stops
 
 
 @helper
-def _score_routes(data: Arrays, tour: Records, rented: np.ndarray, out: np.ndarray) -> None:
-    depots = len(data.rent)
-    for depot in range(depots):
-        rented[depot] = False
-    time = cost = distance = 0.0
-    start = 0
-    while start < len(tour) and tour[start].point >= 0:
-        end, depot = route_end(tour, start), int(tour[start].depot)
-        time += data.start_time[depot]
-        cost += data.fixed_cost[tour[start].vehicle] + (0.0 if rented[depot] else data.rent[depot])
-        rented[depot] = True
-        here = depot
-        for position in range(start, end + 1):
-            there = depots + tour[position].point if position < end else depot
-            if position < end:
-                time += data.service_time[tour[position].point]
-            if data.distance[here, there] == np.inf:
-                out[MISSING_ROADS] += 1
-            else:
-                distance += data.distance[here, there]
-                time += data.travel_time[here, there]
-            here = there
-        start = end
-    out[0] += time
-    out[1] += cost + data.cost_per_distance * distance
+def calls_at(tour: Records, point: int) -> int:
+    calls = 0
+    for stop in tour:
+        calls += stop.point == point
+    return calls
+
+
+@helper
+def remove_stop(tour: Records, position: int) -> None:
+    stops = stop_count(tour)
+    if tour[position].starts_route and position + 1 < stops:
+        tour[position + 1].starts_route = True
+    for later in range(position + 1, stops):
+        tour[later - 1] = tour[later]
+    tour[stops - 1].point = -1
+
+
+@hot
+def load_column(split_deliveries: bool, tour: Records, position: int) -> int:
+    """Loads are kept by position where a point can have several; otherwise they are the points' quantities."""
+    return position if split_deliveries else int(tour[position].point)

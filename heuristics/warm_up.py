@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-from ..model.arrays import to_arrays
+from ..model.arrays import Arrays, to_arrays
 from ..model.instance import parse_instance
 from ..model.settings import NO_CAPS, Progress
 from .archive import Archive
 from .candidate import Mating
 from .memetic import ChildTask, MemeticBreeder
 from .paper_form.breeder import PaperBreeder
-from .pareto_local_search import ParetoLocalSearch
+from .pareto_local_search import MOST_POINTS, ParetoLocalSearch
+from .problem import prepare
 
 SMALLEST_INSTANCE = {
     "periods": 1,
@@ -41,17 +42,31 @@ class _Announcer(event.Listener):
         """Only the start of compilation is news."""
 
 
-def warm_up(local_search: bool, notice: Progress) -> bool:
-    """Returns whether anything had to be compiled."""
-    data, rng = to_arrays(parse_instance(SMALLEST_INSTANCE)), np.random.default_rng(0)
+def warm_up(data: Arrays, local_search: bool, notice: Progress) -> bool:
+    """Only what a search on `data` needs. Returns whether anything had to be compiled."""
+    problem, rng = (
+        prepare(
+            to_arrays(
+                parse_instance(
+                    SMALLEST_INSTANCE
+                    | {"split_deliveries": data.as_needed or data.split_deliveries or data.min_met > 0}
+                )
+            )
+        ),
+        np.random.default_rng(0),
+    )
     announcer = _Announcer(notice)
     with event.install_listener("numba:compile", announcer):
-        memetic = MemeticBreeder(data, NO_CAPS, np.zeros(1, np.int64))
+        memetic = MemeticBreeder(problem, NO_CAPS, np.zeros(1, np.int64))
         if local_search:
             founders = memetic.work(ChildTask(np.ones(3), seed=0, effort=1))
-            ParetoLocalSearch(memetic.allocator, np.zeros(3)).round(Archive(1), founders, rng)
+            if data.need.shape[1] <= MOST_POINTS:
+                ParetoLocalSearch(memetic.allocator, np.zeros(3)).round(Archive(1), founders, rng)
+            if data.as_needed or data.split_deliveries or data.min_met:
+                for seed in range(10):
+                    memetic.work(ChildTask(np.ones(3), seed, 1, founders[-1]))
         else:
-            paper = PaperBreeder(data)
+            paper = PaperBreeder(problem)
             first, second = paper.founders(2, rng)
             memetic.allocator.tidied(paper.children([Mating(first, second)], rng)[0])
     return announcer.announced

@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
-from ...model.arrays import DISUTILITY_SLOPES, Arrays
-from ..candidate import Candidate, scored
+from ..candidate import Candidate, floor_of, scored
+from ..problem import Problem
+from ..scoring import SLACK
 from ..tours import empty_tours
-from .flow import MOST_ARCS_PER_VISIT, TOP_WORTH, Deliveries, FlowTotals, Order, Worth, solve_flow
+from .empty_stops import drop_empty_stops
+from .flow import TOP_WORTH, Deliveries, FlowTotals, Network, Order, Worth, solve_flow
 from .simplex import ARC, NODE, Graph
 
 COST, DISUTILITY = 1, 2
@@ -18,32 +20,59 @@ MOST_CHORDS = 12
 class Allocator:
     """Decides how much each stop gets. Weights are on (time, cost, disutility), in their own units."""
 
-    def __init__(self, data: Arrays) -> None:
-        self.data = data
-        self._no_promises = np.zeros_like(data.need)
-        references = data.reference[data.active] if data.active.any() else np.ones(1)
-        self._steepest = float(DISUTILITY_SLOPES[-1] / references.min())
-        largest = max(1.0, np.maximum(data.need[-1], 0).sum(), data.capacity.max())
-        self._ticks = 1.0 if data.whole_units else 10.0 ** min(9, math.floor(18 - math.log10(largest)))
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.data = problem, problem.data
+        data, pieces = problem.data, problem.pieces
+        self.floor, self._no_promises = floor_of(data), np.zeros_like(data.need)
+        holding = float(data.depot_holding_cost.max())
+        self._steepest = Worth(
+            float(np.abs(pieces["cost"]).max()) + holding, float(pieces["disutility"].max())
+        )
+        goods = data.supply.sum() if holding else 0.0
+        largest = max(1.0, np.maximum(data.need[-1], 0).sum(), data.capacity.max(), goods)
+        self.network = Network(
+            pieces,
+            data.active,
+            data.supply,
+            data.capacity,
+            data.depot_holding_cost,
+            data.carry_over,
+            data.split_deliveries,
+            1.0 if data.whole_units else 10.0 ** min(9, math.floor(18 - math.log10(largest))),
+        )
         # Under these weights a unit of shortage counts about the same in cost and in disutility.
-        even = np.array([0.0, 1 / (data.shortage_penalty or 1.0), float(np.median(references))])
+        charged = problem.fairness.weight > 0
+        sizes = problem.fairness.scale[charged] / problem.fairness.weight[charged] if charged.any() else 1.0
+        even = np.array([0.0, 1 / (self._steepest.cost or 1.0), float(np.median(sizes))])
         self.extreme_weights = even * (0, 1, TIE_BREAK), even * (0, TIE_BREAK, 1)
 
     def worth(self, weights: np.ndarray) -> Worth:
-        return Worth(float(weights[COST] * self.data.shortage_penalty), float(weights[DISUTILITY]))
+        return Worth(float(weights[COST]), float(weights[DISUTILITY]))
+
+    def top_worth(self, weights: np.ndarray) -> float:
+        """The most that one unit can change the weighted objectives in one period."""
+        return float(weights[COST] * self._steepest.cost + weights[DISUTILITY] * self._steepest.disutility)
 
     def order(self, weights: np.ndarray, guess: np.ndarray, promised: np.ndarray | None = None) -> Order:
-        worth = self.worth(weights)
-        cents = TOP_WORTH / (worth.unit + worth.fairness * self._steepest or 1.0)
-        return Order(worth, self._no_promises if promised is None else promised, guess, self._ticks, cents)
+        promised = self._no_promises if promised is None else promised
+        return Order(
+            self.worth(weights), promised, self.floor, guess, TOP_WORTH / (self.top_worth(weights) or 1.0)
+        )
 
     def workspace(self) -> tuple[Graph, FlowTotals, Deliveries]:
-        visits, depots = self.data.need, self.data.supply
-        arcs, nodes = MOST_ARCS_PER_VISIT * visits.size + depots.size, 1 + 2 * visits.size + depots.size
+        visits, depots, (periods, width) = self.data.need, self.data.supply, self.problem.tour_shape
+        arcs = 2 + self.problem.pieces.size + 2 * (visits.size + periods * width + depots.size)
+        nodes = 2 + visits.size + depots.size + periods * width
+        quantity, price, spare = (np.zeros(visits.shape) for _ in range(3))
+        loads = np.zeros((periods, width)) if self.data.split_deliveries else quantity
         return (
             Graph(np.empty(arcs, ARC), np.empty(nodes, NODE), np.empty((arcs, 2), np.int32)),
-            FlowTotals(np.zeros(visits.shape, np.int64), np.empty(depots.shape[1], np.int64)),
-            Deliveries(np.zeros(visits.shape), np.zeros(visits.shape), np.zeros(visits.shape)),
+            FlowTotals(
+                *(np.empty(shape, np.int64) for shape in (visits.shape, depots.shape, depots.shape[1], 1))
+            ),
+            Deliveries(
+                quantity, loads, price, spare, np.empty(depots.shape), np.empty(depots.shape), np.empty(1)
+            ),
         )
 
     def solve(
@@ -51,27 +80,52 @@ class Allocator:
     ) -> Deliveries:
         """`guess` only speeds the solution up; see `flow.Order`."""
         graph, totals, deliveries = self.workspace()
-        solve_flow(self.data, tours, self.order(weights, guess, promised), graph, totals, deliveries)
+        order = self.order(weights, guess, promised)
+        solve_flow(self.network, tours, order, graph, totals, deliveries)
+        while self.floor and self.data.whole_units:
+            # The flow counts a whole unit as met where only a fraction of it is owed, so ask for more.
+            received, owed = deliveries.quantity.sum(0), self.data.owed
+            counted = np.minimum(received, np.ceil(owed - 1e-9)).sum()
+            if np.minimum(received, owed).sum() >= self.floor - SLACK or counted < order.floor - SLACK:
+                break
+            more = math.ceil(self.floor - np.minimum(received, owed).sum())
+            order = order._replace(floor=float(counted + more), guess=deliveries.quantity)
+            solve_flow(self.network, tours, order, graph, totals, deliveries)
         return deliveries
 
     def best(self, start: Candidate, weights: np.ndarray, promised: np.ndarray | None = None) -> Candidate:
         """The same routes with their best deliveries."""
-        return scored(
-            self.data, start.tours, self.solve(start.tours, weights, start.quantity, promised).quantity
-        )
+        return self.candidate(start.tours, self.solve(start.tours, weights, start.quantity, promised))
+
+    def candidate(self, tours: np.ndarray, deliveries: Deliveries) -> Candidate:
+        return scored(self.problem, tours, deliveries.quantity, deliveries.loads)
+
+    def trimmed(self, candidate: Candidate) -> Candidate:
+        """The same deliveries, without the stops that get nothing and that may be left out."""
+        if not self.problem.visits_vary:
+            return candidate
+        tours = candidate.tours.copy()
+        loads = candidate.loads.copy() if self.data.split_deliveries else candidate.loads
+        if not drop_empty_stops(self.data, tours, loads):
+            return candidate
+        return scored(self.problem, tours, candidate.quantity, loads)
 
     def pooled(self) -> np.ndarray:
-        """The fairest quantities if all supply lay in one depot and every point had the largest vehicle."""
+        """The fairest quantities if all supply lay in one depot and each point had the largest vehicle."""
         data = self.data
         supply = np.zeros_like(data.supply)
         supply[:, 0] = data.supply.sum(1)
-        tours = empty_tours(*data.need.shape)
+        capacity = data.capacity * (self.problem.calls.max() if data.split_deliveries else 1)
+        tours = empty_tours(*self.problem.tour_shape)
         tours["vehicle"], tours["starts_route"] = (data.capacity * (data.fleet > 0)).argmax(), True
         for tour, due in zip(tours, data.active):
             tour["point"][: due.sum()] = np.flatnonzero(due)
         guess = np.diff(np.maximum(data.need, 0), axis=0, prepend=0)
         guess *= np.minimum(1, supply[:, :1] / np.maximum(guess.sum(1, keepdims=True), 1e-12))
-        return Allocator(data._replace(supply=supply)).solve(tours, self.extreme_weights[1], guess).quantity
+        network = self.network._replace(supply=supply, capacity=capacity, holding_cost=0 * data.rent)
+        graph, totals, deliveries = self.workspace()
+        solve_flow(network, tours, self.order(self.extreme_weights[1], guess), graph, totals, deliveries)
+        return deliveries.quantity
 
     def tidied(self, candidate: Candidate) -> Candidate:
         """The same shortages, with nothing shipped in vain or earlier than it must be."""
@@ -107,8 +161,12 @@ class Allocator:
     ) -> Candidate:
         share = (target - inside.values[objective]) / (outside.values[objective] - inside.values[objective])
         share *= 1 - 1e-6
-        promised = self._useful(inside.quantity + share * (outside.quantity - inside.quantity))
-        blend = self.best(inside, weights, promised)
+        quantity = inside.quantity + share * (outside.quantity - inside.quantity)
+        blend = self.best(inside, weights, self._useful(quantity))
+        if not self.data.whole_units and not math.isclose(blend.values[objective], target, rel_tol=1e-6):
+            # With holding costs the promises do not use up the goods, and the flow drifts to either end.
+            loads = inside.loads + share * (outside.loads - inside.loads)
+            blend = scored(self.problem, inside.tours, quantity, loads)
         return blend if blend.values[objective] <= target else inside
 
     def _useful(self, quantity: np.ndarray) -> np.ndarray:

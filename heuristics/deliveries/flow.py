@@ -1,77 +1,94 @@
 """The best deliveries for fixed routes, as a circulation.
 
 Goods flow root -> depot -> route -> point in that period -> the point's later periods -> root. The flow that
-leaves a point's period is all that it has received so far, and earns the shortage that it prevents.
+leaves a point's period is all that it has received so far, and earns the shortage that it prevents. With
+`carry_over` a depot also passes goods to its next period. With `min_met` the goods that count as met return
+through one node, whose arc to the root pays for the floor before anything else.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import DISUTILITY_KNOTS, DISUTILITY_SLOPES, Arrays
 from ..compiled import Records, helper, hot, kernel
-from ..tours import route_end
+from ..tours import load_column, route_end
 from .simplex import UNLIMITED, Graph, optimise, span
 
-KNOTS = len(DISUTILITY_KNOTS)
-SLOPE_STEPS = np.diff(DISUTILITY_SLOPES, prepend=0.0)
-MOST_ARCS_PER_VISIT = 2 * KNOTS + 4
-# Integer costs, far enough apart to rank promises first, then shortages, and only then shipping late.
-PROMISE_WORTH = 2**42
-TOP_WORTH = 2**32
-HOLDING_COST = 1
+# Integer costs, far enough apart to rank the floor first, then promises, then the objectives, and only
+# then shipping late.
+FLOOR_WORTH, PROMISE_WORTH, TOP_WORTH = 2**52, 2**45, 2**35
+EARLINESS = 1
+ROOT, MET_NODE = 0, 1
+
+
+class Network(NamedTuple):
+    pieces: Records  # [period, point, piece], see curves.py
+    active: np.ndarray  # [period, point]
+    supply: np.ndarray  # [period, depot]
+    capacity: np.ndarray  # [vehicle type]
+    holding_cost: np.ndarray  # [depot]
+    carry_over: bool
+    split_deliveries: bool
+    ticks: float  # integer flow for each unit of goods
 
 
 class Worth(NamedTuple):
-    """What preventing shortage earns in one period."""
+    """Weights on the fields of a piece."""
 
-    unit: float  # for each unit
-    fairness: float  # for each point of disutility
+    cost: float
+    disutility: float
+    met: float = 0.0
 
 
 class Deliveries(NamedTuple):
-    """All [period, point]."""
-
-    quantity: np.ndarray
-    price: np.ndarray  # what one more unit on the point's route would be worth
-    spare: np.ndarray  # the point's share of what its route could still deliver
+    quantity: np.ndarray  # [period, point]
+    loads: np.ndarray  # see tours.load_column
+    price: np.ndarray  # [period, point]: what one more unit on its route would be worth; inf if unvisited
+    spare: np.ndarray  # [period, point]: its share of what its route could still carry
+    shipped: np.ndarray  # [period, depot]
+    depot_price: np.ndarray  # [period, depot]: what one more unit of supply would be worth
+    floor_price: np.ndarray  # [1]: what the last unit of the floor costs
 
 
 class Order(NamedTuple):
     worth: Worth
     promised: np.ndarray  # [period, point]: a cumulative amount that must arrive whatever it is worth
+    floor: float  # the goods that must count as met, as far as the routes allow
     guess: np.ndarray  # [period, point]: quantities to start from, feasible or not
-    ticks: float  # integer flow for each unit of goods
     cents: float  # integer cost for each unit of worth
 
 
 class FlowTotals(NamedTuple):
     """Scratch, in ticks."""
 
-    received: np.ndarray  # [period, point], cumulative, zeroed
-    shipped: np.ndarray  # [depot]
+    received: np.ndarray  # [period, point]
+    shipped: np.ndarray  # [period, depot]
+    left: np.ndarray  # [depot]
+    met: np.ndarray  # [1]
 
 
 @kernel
 def solve_flow(
-    data: Arrays, tours: Records, order: Order, graph: Graph, totals: FlowTotals, out: Deliveries
+    net: Network, tours: Records, order: Order, graph: Graph, totals: FlowTotals, out: Deliveries
 ) -> None:
-    periods, points = tours.shape
-    arcs = 0
+    periods, points = net.active.shape
+    arcs = totals.met[0] = 0
     for period in range(periods):
-        arcs = _add_routes(data, period, tours[period], order, graph, totals, arcs)
-    first_stock_arc = arcs
+        arcs = _add_routes(net, period, tours[period], order, graph, totals, arcs)
+    first_point_arc = arcs = _add_depots(net, graph, totals, arcs)
+    arcs += 2
     for period in range(periods - 1, -1, -1):
         for point in range(points):
-            if data.active[period, point]:
-                arcs = _add_stock_arcs(
-                    data, period, point, order, graph, totals.received[period, point], arcs
-                )
-    span(graph, arcs, first_stock_arc)
+            if net.active[period, point]:
+                arcs = _add_point(net, period, point, order, graph, totals, arcs)
+    floor = int(np.ceil(order.floor * net.ticks - 1e-7))
+    _add_arc(graph, first_point_arc, MET_NODE, ROOT, -FLOOR_WORTH, floor, totals.met[0])
+    _add_arc(graph, first_point_arc + 1, MET_NODE, ROOT, 0, UNLIMITED, totals.met[0] - floor)
+    span(graph, arcs, first_point_arc)
     optimise(graph, arcs)
-    arcs = 0
+    arcs, out.floor_price[0] = 0, graph.nodes[MET_NODE].potential / order.cents
     for period in range(periods):
-        arcs = _read_period(data, period, tours[period], order, graph, out, arcs)
+        arcs = _read_period(net, period, tours[period], order, graph, out, arcs)
 
 
 @hot
@@ -83,98 +100,126 @@ def _add_arc(graph: Graph, index: int, tail: int, head: int, cost: int, capacity
 
 
 @hot
-def _point_node(data: Arrays, period: int, point: int) -> int:
-    return 1 + period * data.need.shape[1] + point
+def _point_node(net: Network, period: int, point: int) -> int:
+    return 2 + period * net.active.shape[1] + point
 
 
 @hot
-def _route_node(data: Arrays, period: int, start: int) -> int:
-    return data.need.size + _point_node(data, period, start)
+def _depot_node(net: Network, period: int, depot: int) -> int:
+    return 2 + net.active.size + period * net.supply.shape[1] + depot
 
 
 @hot
-def _depot_node(data: Arrays, period: int, depot: int) -> int:
-    return 1 + 2 * data.need.size + period * len(data.rent) + depot
+def _route_node(net: Network, period: int, tour: Records, start: int) -> int:
+    return 2 + net.active.size + net.supply.size + period * len(tour) + start
 
 
 @hot
-def _whole_ticks(amount: float, order: Order) -> int:
-    return int(min(amount * order.ticks + 1e-3, UNLIMITED / 2))
+def _whole_ticks(amount: float, net: Network) -> int:
+    return int(min(amount * net.ticks + 1e-3, UNLIMITED / 2))
 
 
-@helper
+@hot
+def _nearest_ticks(amount: float, net: Network) -> int:
+    return int(min(np.rint(amount * net.ticks), UNLIMITED / 2))
+
+
+@hot
 def _add_routes(
-    data: Arrays, period: int, tour: Records, order: Order, graph: Graph, totals: FlowTotals, arcs: int
+    net: Network, period: int, tour: Records, order: Order, graph: Graph, totals: FlowTotals, arcs: int
 ) -> int:
-    """For each route an arc to each stop and one from its depot; then an arc to each depot."""
-    shipped, start = totals.shipped, 0
-    for depot in range(len(shipped)):
-        shipped[depot] = 0
+    """For each route an arc to each stop, and one from its depot."""
+    received, left, start = totals.received, totals.left, 0
+    for depot in range(len(left)):
+        kept = min(left[depot], UNLIMITED // 2) if period and net.carry_over else 0
+        left[depot], totals.shipped[period, depot] = kept + _whole_ticks(net.supply[period, depot], net), 0
+    for point in range(received.shape[1]):
+        received[period, point] = 0
     while start < len(tour) and tour[start].point >= 0:
-        end, route, depot = route_end(tour, start), _route_node(data, period, start), int(tour[start].depot)
-        capacity = _whole_ticks(data.capacity[int(tour[start].vehicle)], order)
-        most, load = min(capacity, _whole_ticks(data.supply[period, depot], order) - shipped[depot]), 0
+        end, route, depot = (
+            route_end(tour, start),
+            _route_node(net, period, tour, start),
+            int(tour[start].depot),
+        )
+        capacity = _whole_ticks(net.capacity[int(tour[start].vehicle)], net)
+        most, load = min(capacity, left[depot]), 0
         for stop in tour[start:end]:
-            amount = min(most - load, int(order.guess[period, stop.point] * order.ticks + 0.5))
-            arcs = _add_arc(graph, arcs, route, _point_node(data, period, stop.point), 0, UNLIMITED, amount)
-            totals.received[period, stop.point] = amount + (
-                totals.received[period - 1, stop.point] if period else 0
-            )
+            wanted = int(order.guess[period, stop.point] * net.ticks + 0.5) - received[period, stop.point]
+            amount = max(0, min(most - load, wanted))
+            arcs = _add_arc(graph, arcs, route, _point_node(net, period, stop.point), 0, UNLIMITED, amount)
+            received[period, stop.point] += amount
             load += amount
-        arcs = _add_arc(graph, arcs, _depot_node(data, period, depot), route, 0, capacity, load)
-        shipped[depot] += load
+        saved = int(np.rint(order.worth.cost * net.holding_cost[depot] * order.cents))
+        cost = -saved * (len(received) - period)
+        arcs = _add_arc(graph, arcs, _depot_node(net, period, depot), route, cost, capacity, load)
+        left[depot] -= load
+        totals.shipped[period, depot] += load
         start = end
-    for depot in range(len(shipped)):
-        supply = _whole_ticks(data.supply[period, depot], order)
-        arcs = _add_arc(graph, arcs, 0, _depot_node(data, period, depot), 0, supply, shipped[depot])
+    for point in range(received.shape[1] if period else 0):
+        full = _nearest_ticks(net.pieces[period - 1, point, -1].end, net)
+        received[period, point] += min(received[period - 1, point], full)
     return arcs
 
 
 @hot
-def _add_stock_arcs(
-    data: Arrays, period: int, point: int, order: Order, graph: Graph, received: int, arcs: int
-) -> int:
-    """One arc for each linear piece of the worth of cumulative deliveries."""
-    tail = _point_node(data, period, point)
-    continues = period + 1 < len(data.need) and data.active[period + 1, point]
-    head = _point_node(data, period + 1, point) if continues else 0
-    low = _whole_ticks(order.promised[period, point], order)
-    if low > 0:
-        arcs = _add_arc(graph, arcs, tail, head, -PROMISE_WORTH, low, received)
-    for knot in range(KNOTS - 1, -1, -1):
-        bend = _bend(data, period, point, knot, order)
-        # With whole units a bend between two integers makes the unit across it a piece of its own.
-        for high in (int(np.floor(bend)), int(np.ceil(bend))):
-            if high > low:
-                gain = 0.0
-                for other in range(KNOTS):
-                    covered = (_bend(data, period, point, other, order) - low) / (high - low)
-                    step = order.worth.fairness * SLOPE_STEPS[other] / data.reference[period, point]
-                    gain += (step + (order.worth.unit if other == 0 else 0.0)) * min(1.0, max(0.0, covered))
-                cost = -int(np.ceil(gain * order.cents))
-                arcs = _add_arc(graph, arcs, tail, head, cost, high - low, received - low)
-                low = high
-    return _add_arc(graph, arcs, tail, head, HOLDING_COST, UNLIMITED, received - low)
+def _add_depots(net: Network, graph: Graph, totals: FlowTotals, arcs: int) -> int:
+    for depot in range(net.supply.shape[1]):
+        owed = 0
+        for period in range(len(net.supply) - 1, -1, -1):
+            node, supply = _depot_node(net, period, depot), _whole_ticks(net.supply[period, depot], net)
+            owed += totals.shipped[period, depot]
+            arcs = _add_arc(graph, arcs, ROOT, node, 0, supply, owed)
+            owed = max(0, owed - supply)
+            if period and net.carry_over:
+                arcs = _add_arc(graph, arcs, _depot_node(net, period - 1, depot), node, 0, UNLIMITED, owed)
+    return arcs
 
 
 @hot
-def _bend(data: Arrays, period: int, point: int, knot: int, order: Order) -> float:
-    amount = data.need[period, point] - DISUTILITY_KNOTS[knot] * data.reference[period, point]
-    return np.rint(amount * 1e9) / 1e9 if data.whole_units else np.rint(amount * order.ticks)
+def _add_point(
+    net: Network, period: int, point: int, order: Order, graph: Graph, totals: FlowTotals, arcs: int
+) -> int:
+    """One arc for each straight piece of the worth of cumulative deliveries."""
+    tail, received = _point_node(net, period, point), totals.received[period, point]
+    continues = period + 1 < len(net.active) and net.active[period + 1, point]
+    onward = _point_node(net, period + 1, point) if continues else ROOT
+    promised, low = _whole_ticks(order.promised[period, point], net), 0
+    for piece in net.pieces[period, point]:
+        gain = (order.worth.cost * piece.cost + order.worth.disutility * piece.disutility) * order.cents
+        cost = -int(np.ceil(gain)) if gain > 0 else int(np.rint(-gain)) + EARLINESS
+        head, end = MET_NODE if piece.met > 0 else onward, _nearest_ticks(piece.end, net)
+        for high, bonus in ((min(end, promised), PROMISE_WORTH), (end, 0)):
+            if high > low:
+                arcs = _add_arc(graph, arcs, tail, head, cost - bonus, high - low, received - low)
+                totals.met[0] += graph.arcs[arcs - 1].flow * (head == MET_NODE)
+                low = high
+    if low < UNLIMITED // 2:
+        # A guess may overfill the storage. The excess is thrown away at a loss, so the optimum has none.
+        arcs = _add_arc(graph, arcs, tail, ROOT, PROMISE_WORTH, UNLIMITED, received - low)
+    return arcs
 
 
 @helper
 def _read_period(
-    data: Arrays, period: int, tour: Records, order: Order, graph: Graph, out: Deliveries, arcs: int
+    net: Network, period: int, tour: Records, order: Order, graph: Graph, out: Deliveries, arcs: int
 ) -> int:
+    for point in range(out.quantity.shape[1]):
+        out.quantity[period, point], out.price[period, point], out.spare[period, point] = 0.0, np.inf, 0.0
+    for depot in range(out.shipped.shape[1]):
+        price = graph.nodes[_depot_node(net, period, depot)].potential / order.cents
+        out.shipped[period, depot], out.depot_price[period, depot] = 0.0, max(0.0, price)
     start = 0
     while start < len(tour) and tour[start].point >= 0:
         end = route_end(tour, start)
-        price = graph.nodes[_route_node(data, period, start)].potential / order.cents
-        spare = graph.arcs[arcs + end - start].room / order.ticks / (end - start)
-        for stop in tour[start:end]:
-            out.quantity[period, stop.point] = graph.arcs[arcs].flow / order.ticks
-            out.price[period, stop.point], out.spare[period, stop.point] = max(0.0, price), spare
+        trip = graph.arcs[arcs + end - start]
+        price = max(trip.cost, graph.nodes[trip.head].potential) / order.cents
+        for position in range(start, end):
+            point, load = tour[position].point, graph.arcs[arcs].flow / net.ticks
+            out.quantity[period, point] += load
+            out.loads[period, load_column(net.split_deliveries, tour, position)] = load
+            out.price[period, point] = min(out.price[period, point], price)
+            out.spare[period, point] += trip.room / net.ticks / (end - start)
             arcs += 1
+        out.shipped[period, tour[start].depot] += trip.flow / net.ticks
         start, arcs = end, arcs + 1
-    return arcs + len(data.rent)
+    return arcs

@@ -4,16 +4,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...model.arrays import Arrays
 from ..candidate import Candidate, Mating
-from ..tours import MISSING_ROADS, empty_tours
+from ..problem import Problem
+from ..scoring import SCORES, counters_for
+from ..tours import empty_tours
 from .chromosome import LARGEST_DRAWN_SHARE, Chromosomes, Decoded, breed, decode_and_score
+
+# The chromosome has one visit for each point and one trip for each vehicle, so it follows only these.
+FIELD_RULES = ("min_met", "stock", "priority", "fairness")
 
 
 class PaperBreeder:
-    def __init__(self, data: Arrays) -> None:
-        self.data = data
-        self.vehicle_type = np.repeat(np.arange(len(data.fleet)), data.fleet)
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.data = problem, problem.data
+        self.vehicle_type = np.repeat(np.arange(len(self.data.fleet)), self.data.fleet)
 
     def founders(self, count: int, rng: np.random.Generator) -> list[Candidate]:
         return self._candidates(self.random_genes(count, rng), rng)
@@ -66,22 +70,20 @@ class PaperBreeder:
 
     def decode(self, genes: Chromosomes, seed: int = 0) -> Decoded:
         shape, depots = genes.points.shape, len(self.data.rent)
-        scratch = np.empty(depots), np.empty(depots, bool), np.empty(shape[2])
-        decoded = Decoded(
-            empty_tours(*shape), np.zeros(shape), np.empty((shape[0], MISSING_ROADS + 1)), *scratch
-        )
-        decode_and_score(self.data, self.vehicle_type, genes, decoded, seed)
+        scratch = np.empty(depots), counters_for(self.problem), np.empty(shape[2])
+        decoded = Decoded(empty_tours(*shape), np.zeros(shape), np.empty((shape[0], SCORES)), *scratch)
+        decode_and_score(self.problem, self.vehicle_type, genes, decoded, seed)
         return decoded
 
     def _candidates(self, genes: Chromosomes, rng: np.random.Generator) -> list[Candidate]:
         decoded = self.decode(genes, _kernel_seed(rng))
-        # Copies, since one archived view would keep its whole batch in memory.
-        return [
-            Candidate.from_scores(tours.copy(), quantity.copy(), scores, Chromosomes(*map(np.copy, vectors)))
-            for tours, quantity, scores, *vectors in zip(
-                decoded.tours, decoded.quantity, decoded.scores, *genes
-            )
-        ]
+        candidates = []
+        for tours, quantity, scores, *vectors in zip(decoded.tours, decoded.quantity, decoded.scores, *genes):
+            # Copies, since one archived view would keep its whole batch in memory.
+            quantity = quantity.copy()
+            candidates.append(Candidate.from_scores(self.data, tours.copy(), quantity, quantity, scores))
+            candidates[-1].genes = Chromosomes(*map(np.copy, vectors))
+        return candidates
 
 
 def _stacked(members: Sequence[Chromosomes | None]) -> Chromosomes:

@@ -6,7 +6,9 @@ import numpy as np
 
 from ...model.arrays import Arrays
 from ..compiled import Records, chance, helper, hot, kernel, random_below
-from ..tours import put_stop, score
+from ..problem import Problem
+from ..scoring import Counters, score
+from ..tours import put_stop
 from .operators import copy_range, exchange, order_crossover, reverse
 
 CROSSOVER_RATE = 0.9
@@ -27,9 +29,9 @@ class Chromosomes(NamedTuple):
 class Decoded(NamedTuple):
     tours: Records  # [member, period, position]
     quantity: np.ndarray  # [member, period, point]
-    scores: np.ndarray  # [member, 4], see tours.score
+    scores: np.ndarray  # [member, score], see scoring.py
     shipped: np.ndarray  # scratch, [depot]
-    rented: np.ndarray  # scratch, [depot]
+    counters: Counters
     received: np.ndarray  # scratch, [point]
 
 
@@ -97,11 +99,11 @@ def _mutate(vehicles: np.ndarray, points: np.ndarray, shares: np.ndarray) -> Non
 
 @kernel
 def decode_and_score(
-    data: Arrays, vehicle_type: np.ndarray, genes: Chromosomes, out: Decoded, seed: int
+    problem: Problem, vehicle_type: np.ndarray, genes: Chromosomes, out: Decoded, seed: int
 ) -> None:
     """Repair the chromosomes in place, and write their tours, quantities and objective values."""
     np.random.seed(seed)
-    members, periods, points = genes.points.shape
+    data, (members, periods, points) = problem.data, genes.points.shape
     for member in range(members):
         for point in range(points):
             out.received[point] = 0.0
@@ -112,7 +114,8 @@ def decode_and_score(
                 out.received[point] += out.quantity[member, period, point]
                 short = max(0.0, data.need[period, point] - out.received[point])
                 genes.shortages[member, period, point] = short * data.active[period, point]
-        score(data, out.tours[member], out.quantity[member], out.rented, out.scores[member])
+        quantity = out.quantity[member]
+        score(problem, out.tours[member], quantity, quantity, out.counters, out.scores[member])
 
 
 @hot
@@ -136,7 +139,7 @@ def _fill_vehicles(
             room = data.capacity[vehicle]
         out.quantity[at][point] = min(wanted, room)
         room -= min(wanted, room)
-        put_stop(tour, length, point, depots[slot] - 1, vehicle, starts)
+        put_stop(tour, length, point, depots[slot] - 1, vehicle, 0, starts)
         length += 1
 
 

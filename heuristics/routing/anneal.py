@@ -4,14 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Records, chance, helper, kernel, random_below
-from ..tours import route_end
-from .moves import near_neighbour, reconnect, rehome, splice, swap_homes, take_out_route
-from .ruin_recreate import LONGEST_STRING, recreate, remove_strings
-from .state import ABSENT, Routing, assign, attach, export, free_route, ring, undo, wait
+from ..compiled import Records, chance, helper, hot, kernel, random_below, section
+from ..references import by_reference
+from .moves import near_neighbour, reconnect, rehome, splice, swap_homes, take_out_day, take_out_route
+from .records import ABSENT, Routing
+from .ruin_recreate import LONGEST_STRING, MEAN_REMOVED, recreate, recruit, remove_strings
+from .state import penalised, undo, wait
+from .transfer import export, load
 
 ADAPT_EVERY = 100
-SERVED_SHARE = 0.3
+KEPT_SHARE = 0.3  # a soft limit's price adapts so that about this share of the states keeps the limit
 
 
 class Schedule(NamedTuple):
@@ -24,111 +26,137 @@ class Schedule(NamedTuple):
 
 @kernel
 def anneal(
-    state: Routing, tour: Records, due: np.ndarray, focus: np.ndarray, schedule: Schedule, halt: np.ndarray
+    arrays: Routing, tour: Records, calls: np.ndarray, focus: np.ndarray, schedule: Schedule, halt: np.ndarray
 ) -> None:
-    """Make `tour` visit the `due` points from allowed depots, and improve it around the `focus` points."""
+    """Make `tour` whole, from allowed depots, and improve it around the `focus` calls."""
     np.random.seed(schedule.seed)
-    tally, stops = state.tally[0], 0
-    for wanted in due:
-        stops += wanted
-    _load(state, tour, due)
+    state = by_reference(arrays)
+    tally = state.tally[0]
+    stops = _complete(state, tour, calls)
     for _ in range(schedule.kicks):
-        _propose(state, focus[random_below(len(focus))], stops, np.inf, True)
+        propose(state, focus[random_below(len(focus))], stops, np.inf, True)
         tally.changes = 0
     export(state, tour)
-    best = tally.cost + tally.loss
-    mean_arc, mean_worth = _mean_arc(state), _total_worth(state) / stops
-    if len(state.width) == 1:
-        # All demand has one price. If that is high, charging less lets the search cross overloaded plans.
-        tally.softness = min(1.0, max(1e-12, 10 * mean_arc / mean_worth))
-    heat = schedule.first_heat * (mean_arc + 0.01 * tally.softness * mean_worth)
+    best = _judged(state)
+    typical_arc, mean_worth = mean_arc(state), _total_worth(state) / stops
+    # Where all demand has one price and that is high, charging less lets the search cross overloaded plans.
+    soft = len(state.width) == 1 and not (state.rules.optional_calls and _leaves_any_out(state))
+    if soft:
+        tally.softness = min(1.0, max(1e-12, 10 * typical_arc / max(mean_worth, 1e-300)))
+    heat = schedule.first_heat * (typical_arc + 0.01 * tally.softness * mean_worth)
+    tally.strictness = min(tally.strictness, first_strictness(state, heat / schedule.first_heat))
     cooling = (schedule.last_heat / schedule.first_heat) ** (1 / max(1, schedule.iterations))
-    served = 0
+    served = on_time = 0
     for iteration in range(1, schedule.iterations + 1):
-        cost, loss = tally.cost, tally.loss
-        ceiling = cost + tally.softness * loss - heat * np.log(1.0 - np.random.random())
-        finished = _propose(state, focus[random_below(len(focus))], stops, ceiling, False)
-        if finished and tally.cost + tally.loss < best - 1e-10 * abs(best):
-            best = tally.cost + tally.loss
+        cost, loss, overtime = tally.cost, tally.loss, tally.overtime if tally.late else 0.0
+        ceiling = penalised(tally) - heat * np.log(1.0 - np.random.random())
+        finished = propose(state, focus[random_below(len(focus))], stops, ceiling, False)
+        if finished and _judged(state) < best - 1e-10 * abs(best):
+            best = _judged(state)
             export(state, tour)
-        if not finished or tally.cost + tally.softness * tally.loss > ceiling:
+        if not finished or penalised(tally) > ceiling:
             undo(state)
-            tally.cost, tally.loss = cost, loss
+            tally.cost, tally.loss, tally.overtime = cost, loss, overtime
         tally.changes = 0
         heat *= cooling
-        served += tally.loss < 1e-3 * mean_arc
+        served += tally.loss < 1e-3 * typical_arc
+        on_time += tally.late == 0
         if iteration % ADAPT_EVERY == 0:
-            tally.softness = min(1.0, tally.softness * (1.1 if served < SERVED_SHARE * ADAPT_EVERY else 0.95))
-            tally.softness = max(tally.softness, 1e-12) if len(state.width) == 1 else 1.0
-            served = 0
+            if soft:
+                tally.softness = min(1.0, max(1e-12, tally.softness * adaptation(served / ADAPT_EVERY)))
+            tally.strictness = adapted_strictness(state, on_time / ADAPT_EVERY)
+            served = on_time = 0
             if halt[0]:
                 return
 
 
+@hot
+def adaptation(kept: float) -> float:
+    return 1.1 if kept < KEPT_SHARE else 0.95
+
+
+@hot
+def adapted_strictness(state: Routing, on_time: float) -> float:
+    """Overtime makes a plan useless, so its price climbs fast while no state is without it."""
+    strictness = state.tally[0].strictness * (adaptation(on_time) if on_time else 1.5)
+    return min(max(strictness, 1e-15 * state.roads.no_road), 1e6 * state.roads.no_road)
+
+
 @helper
-def _propose(state: Routing, point: int, stops: int, ceiling: float, wild: bool) -> bool:
-    """Make one random move near `point`. Returns False if it was abandoned half-way."""
-    tally, route = state.tally[0], state.nodes[point].route
+def first_strictness(state: Routing, stop_cost: float) -> float:
+    """An average stop's worth of overtime costs as much as several stops."""
+    hours, stops = 0.0, 0
+    for rank in range(state.tally[0].units):
+        hours += state.units[state.unit_ranking[rank]].hours
+    for rank in range(state.tally[0].routes):
+        stops += state.routes[state.ranking[rank]].size
+    return 5 * stop_cost * stops / hours if hours > 0 and stop_cost > 0 else np.inf
+
+
+@hot
+def _judged(state: Routing) -> float:
+    tally = state.tally[0]
+    return tally.cost + tally.loss + (state.roads.no_road * (1 + tally.overtime) if tally.late else 0.0)
+
+
+@helper
+def propose(state: Routing, call: int, stops: int, ceiling: float, wild: bool) -> bool:
+    """Make one random move near `call`. Returns False if it was abandoned half-way."""
+    tally = state.tally[0]
+    tally.move += 1
+    if state.nodes[call].route != ABSENT:
+        _move_route(state, call, ceiling, wild)
+    if tally.changes and not tally.waiting and (chance(0.5) or penalised(tally) < ceiling):
+        return True
+    remove_strings(state, call, stops, MEAN_REMOVED)
+    eagerness = 0.0
+    if state.rules.optional_calls:
+        recruit(state, call)
+        if chance(0.15):
+            eagerness = np.inf if chance(0.5) else min(state.nodes[call].worth, ceiling) * np.random.random()
+    return recreate(state, chance(0.3 if wild else 0.04), max(0.0, eagerness), ceiling)
+
+
+@section
+def _move_route(state: Routing, call: int, ceiling: float, wild: bool) -> None:
+    tally, route = state.tally[0], state.nodes[call].route
     # Moves of a whole route take time in proportion to its length, so long routes get fewer.
     draw = np.random.random() * (0.15 if wild else max(1.0, state.routes[route].size / (3 * LONGEST_STRING)))
-    other = near_neighbour(state, point)
+    other = near_neighbour(state, call)
     other_route = route if other == ABSENT else state.nodes[other].route
-    if draw < 0.01:
+    if draw < 0.002 and tally.units < tally.routes and state.rules.working_day:
+        take_out_day(state, state.routes[route].unit)
+    elif draw < 0.01:
         take_out_route(state, route)
     elif draw < 0.05:
         rehome(state, route, wild or draw < 0.04)
     elif draw < 0.06 and other_route != route:
-        splice(state, point, other)
+        splice(state, call, other)
     elif draw < 0.08 and tally.routes > 1:
-        if other_route == route:
-            other_route = int(state.ranking[(state.routes[route].rank + 1) % tally.routes])
+        if other_route == route or (state.rules.working_day and chance(0.5)):
+            rank = state.routes[route].rank + 1 + random_below(tally.routes - 1)
+            other_route = int(state.ranking[rank % tally.routes])
         swap_homes(state, route, other_route)
     elif wild or chance(0.5):
-        slack = ceiling - tally.cost - tally.softness * tally.loss
-        reconnect(state, point, slack)
-    if (
-        tally.changes
-        and not tally.waiting
-        and (chance(0.5) or tally.cost + tally.softness * tally.loss < ceiling)
-    ):
-        return True
-    remove_strings(state, point, stops)
-    return recreate(state, chance(0.3 if wild else 0.04), ceiling)
+        reconnect(state, call, ceiling - penalised(tally))
+
+
+@section
+def _complete(state: Routing, tour: Records, calls: np.ndarray) -> int:
+    """Load the tour, and offer a place to every call that is not in it. Returns the number of stops."""
+    load(state, tour, calls)
+    for call in range(len(state.roads.neighbours)):
+        if state.nodes[call].route == ABSENT and state.nodes[call].worth > 0:
+            wait(state, call)
+    recreate(state, False, 0.0, np.inf)
+    state.tally[0].changes = stops = 0
+    for rank in range(state.tally[0].routes):
+        stops += state.routes[state.ranking[rank]].size
+    return max(1, stops)
 
 
 @helper
-def _load(state: Routing, tour: Records, due: np.ndarray) -> None:
-    nodes, tally = state.nodes, state.tally[0]
-    tally.softness = 1.0
-    for point in range(len(due)):
-        nodes[point].route, nodes[point].site = ABSENT, len(state.depots) + point
-    for route in range(len(state.routes)):
-        home = nodes[ring(state, route)]
-        home.next = home.previous = ring(state, route)
-        home.route = state.routes[route].rank = state.ranking[route] = route
-    start = 0
-    while start < len(tour) and tour[start].point >= 0:
-        end = route_end(tour, start)
-        if state.vehicles[tour[start].vehicle].free:
-            after = assign(state, free_route(state), tour[start].depot, tour[start].vehicle)
-            for stop in tour[start:end]:
-                if due[stop.point] and nodes[stop.point].route == ABSENT:
-                    attach(state, stop.point, after)
-                    after = stop.point
-        start = end
-    for route in range(tally.routes):
-        tally.changes = 0
-        if not state.depots[state.routes[route].depot].allowed:
-            rehome(state, route, False)
-    for point in range(len(due)):
-        if due[point] and nodes[point].route == ABSENT:
-            wait(state, point)
-    recreate(state, False, np.inf)
-    tally.changes = 0
-
-
-@helper
-def _mean_arc(state: Routing) -> float:
+def mean_arc(state: Routing) -> float:
     total, count = 0.0, 0
     for node in state.nodes:
         if 0 < node.onward < state.roads.no_road and node.route != ABSENT:
@@ -136,10 +164,18 @@ def _mean_arc(state: Routing) -> float:
     return total / max(1, count)
 
 
-@helper
+@hot
 def _total_worth(state: Routing) -> float:
     worth = 0.0
-    for point in range(len(state.wanted) - 1):
+    for call in range(len(state.wanted) - 1):
         for band in range(len(state.width)):
-            worth += state.width[band] * state.wanted[point, band]
+            worth += state.width[band] * state.wanted[call, band]
     return worth
+
+
+@hot
+def _leaves_any_out(state: Routing) -> bool:
+    found = False
+    for node in state.nodes[: len(state.roads.neighbours)]:
+        found |= node.route == ABSENT and node.worth > 0
+    return found

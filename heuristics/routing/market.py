@@ -9,14 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import DISUTILITY_KNOTS, DISUTILITY_SLOPES, Arrays
 from ..compiled import Records, helper, hot, kernel
-from ..deliveries.flow import KNOTS, Deliveries, Worth
+from ..deliveries.flow import Deliveries, Worth
 
 MOST_STEPS = 32
 BINS, BINS_PER_HALVING = 256, 16
 STEP = np.dtype([("point", "i8"), ("price", "f8"), ("amount", "f8")])
 BIN = np.dtype([("price", "f8"), ("amount", "f8")])
+
+
+class Demand(NamedTuple):
+    pieces: Records  # [period, point, piece], see deliveries/curves.py
+    active: np.ndarray  # [period, point]
+    reference: np.ndarray  # [period, point]: about one period's demand
+    most: np.ndarray  # [point]: what its visits can bring in one period
 
 
 class OtherPeriods(NamedTuple):
@@ -25,12 +31,13 @@ class OtherPeriods(NamedTuple):
     deliveries: Deliveries
     worth: Worth
     flexibility: float  # how many periods' demand may shift to or from another period, at that period's price
+    rebate: float = 0.0  # added to every price: the holding cost that shipping saves at the dearest depot
 
 
 class Scratch(NamedTuple):
     steps: Records  # STEP, 2 * MOST_STEPS for each point
     bins: Records  # BIN
-    short: np.ndarray  # [period]
+    received: np.ndarray  # [period]
     movable: np.ndarray  # [period]
 
 
@@ -40,16 +47,14 @@ class Market(NamedTuple):
 
 
 @kernel
-def survey(data: Arrays, period: int, others: OtherPeriods, scratch: Scratch, market: Market) -> int:
+def survey(data: Demand, period: int, others: OtherPeriods, scratch: Scratch, market: Market) -> int:
     """Fill a zeroed market, and return the number of bands used."""
-    largest, count = 0.0, 0
-    for vehicle in range(len(data.capacity)):
-        largest = max(largest, data.capacity[vehicle] if data.fleet[vehicle] else 0.0)
-    for point in range(data.need.shape[1]):
+    count = 0
+    for point in range(len(data.most)):
         if data.active[period, point]:
             held = others.deliveries.quantity[period, point]
             for direction in (-1, 1):
-                span = held if direction < 0 else largest - held
+                span = held if direction < 0 else data.most[point] - held
                 count = _trace(data, period, point, direction, span, others, scratch, count)
     steps = scratch.steps[:count]
     bands = _choose_tops(steps, scratch.bins, market.width)
@@ -65,7 +70,7 @@ def survey(data: Arrays, period: int, others: OtherPeriods, scratch: Scratch, ma
 
 @helper
 def _trace(
-    data: Arrays,
+    data: Demand,
     period: int,
     point: int,
     direction: int,
@@ -76,9 +81,9 @@ def _trace(
 ) -> int:
     """Record the curve's steps while the delivery is moved by `span` from its present amount."""
     deliveries, received = others.deliveries, 0.0
-    for other in range(len(data.need)):
+    for other in range(len(data.active)):
         received += deliveries.quantity[other, point]
-        scratch.short[other] = data.need[other, point] - received
+        scratch.received[other] = received
         movable = others.flexibility * data.reference[other, point] * data.active[other, point]
         if direction > 0:
             movable = min(movable, deliveries.quantity[other, point])
@@ -90,15 +95,16 @@ def _trace(
             break
         partner, price, amount = _best_trade(data, period, point, direction, others, scratch)
         amount = span if remaining == 1 and direction < 0 else min(amount, span)
-        if price > 0:
+        price += others.rebate
+        if 0 < price < np.inf:
             step = scratch.steps[count]
             step.point, step.price, step.amount = point, price, amount
             count += 1
         elif direction > 0:
             break
         for other in range(min(period, partner), max(period, partner)):
-            scratch.short[other] -= amount * (direction if partner > period else -direction)
-        if partner < len(data.need):
+            scratch.received[other] += amount * (direction if partner > period else -direction)
+        if partner < len(data.active):
             scratch.movable[partner] -= amount
         span -= amount
     return count
@@ -106,18 +112,20 @@ def _trace(
 
 @hot
 def _best_trade(
-    data: Arrays, period: int, point: int, direction: int, others: OtherPeriods, scratch: Scratch
+    data: Demand, period: int, point: int, direction: int, others: OtherPeriods, scratch: Scratch
 ) -> tuple[int, float, float]:
     """The period that best offsets the next unit (past the last: none), its worth, and for how long."""
-    periods = len(data.need)
+    periods = len(data.active)
     best, best_price, best_amount = periods, -direction * np.inf, 0.0
     for way in (1, -1):
         total, amount, partner = 0.0, np.inf, period + way
         while 0 <= partner <= periods:
             passed = partner - 1 if way > 0 else partner
             if data.active[passed, point]:
-                reference = data.reference[passed, point]
-                slope, room = _margin(scratch.short[passed], reference, way * direction, others.worth)
+                nudge = 1e-9 * way * direction * data.reference[passed, point]
+                slope, room = _margin(
+                    data.pieces[passed, point], scratch.received[passed], nudge, others.worth
+                )
                 total, amount = total + way * slope, min(amount, room)
             price, usable = total, amount
             if partner < periods:
@@ -130,15 +138,15 @@ def _best_trade(
 
 
 @hot
-def _margin(short: float, reference: float, direction: int, worth: Worth) -> tuple[float, float]:
-    """The worth of one unit more (direction 1) or less (-1) in one period, and how far it holds."""
-    share = short / reference - direction * 1e-9
-    piece = -1
-    while piece + 1 < KNOTS and DISUTILITY_KNOTS[piece + 1] < share:
-        piece += 1
-    slope = 0.0 if piece < 0 else worth.unit + worth.fairness * DISUTILITY_SLOPES[piece] / reference
-    knot = piece if direction > 0 else piece + 1
-    return slope, abs(short - DISUTILITY_KNOTS[knot] * reference) if 0 <= knot < KNOTS else np.inf
+def _margin(pieces: Records, received: float, nudge: float, worth: Worth) -> tuple[float, float]:
+    """The worth of one unit more or less in one period, by the sign of `nudge`, and how far it holds."""
+    start = -np.inf
+    for piece in pieces:
+        if received + nudge < piece.end:
+            slope = worth.cost * piece.cost + worth.disutility * piece.disutility + worth.met * piece.met
+            return slope, piece.end - received if nudge > 0 else received - start
+        start = piece.end
+    return -np.inf, np.inf if nudge > 0 else received - start
 
 
 @helper

@@ -2,20 +2,21 @@
 
 import numpy as np
 
-from ..compiled import chance, helper, hot, random_below
+from ..compiled import chance, helper, hot, random_below, section
+from .records import ABSENT, Routing
 from .state import (
-    ABSENT,
-    Routing,
     added_loss,
     arc,
     assign,
     free_route,
-    is_point,
+    is_call,
     opening_cost,
     put_back,
+    reloading_cost,
     ring,
     take_out,
 )
+from .working_day import can_reload, detour_hours, free_unit, leg_hours, may_leave, overtime_cost
 
 ALL = 2**30
 
@@ -26,40 +27,88 @@ def take_out_route(state: Routing, route: int) -> None:
 
 
 @helper
+def take_out_day(state: Routing, unit: int) -> None:
+    """Take out all of one vehicle's trips."""
+    for rank in range(state.tally[0].routes - 1, -1, -1):
+        if state.routes[state.ranking[rank]].unit == unit:
+            take_out_route(state, state.ranking[rank])
+
+
+@helper
 def rehome(state: Routing, route: int, must_change: bool) -> None:
     """Give a route its best depot, vehicle and first stop; with `must_change`, the best other choice."""
-    old = (state.routes[route].depot, state.routes[route].vehicle)
+    old_depot, old_vehicle, old_unit = (
+        state.routes[route].depot,
+        state.routes[route].vehicle,
+        state.routes[route].unit,
+    )
     whole = len(state.wanted) - 1
     for band in range(len(state.width)):
         state.wanted[whole, band] = state.route_wants[route, band]
     take_out_route(state, route)
-    tally, route = state.tally[0], free_route(state)
-    best_depot, best_vehicle, best_first, best_cost = old[0], old[1], 0, np.inf
+    tally, route, types = state.tally[0], free_route(state), len(state.vehicles)
+    alone = not state.rules.working_day or state.units[old_unit].trips == 0
+    barred, ring_hours = _waiting_needs(state)
+    best, best_cost = (np.int64(old_depot), np.int64(old_vehicle), np.int64(old_unit), 0), np.inf
     for depot in range(len(state.depots)):
-        if not state.depots[depot].allowed or (must_change and chance(0.2)):
+        home = state.depots[depot]
+        if not home.allowed or (must_change and chance(0.2)):
             continue
         first, entry_cost = _best_entry(state, depot)
-        for vehicle in range(len(state.vehicles)):
-            if state.vehicles[vehicle].free and not (must_change and depot == old[0] and vehicle == old[1]):
+        hours = ring_hours + _entry_hours(state, depot, first) if state.rules.working_day else 0.0
+        # The choices are a new vehicle of each type, and then a further trip by each vehicle at work.
+        for choice in range(types + tally.units):
+            if choice < types:
+                vehicle, unit = choice, free_unit(state)
+                usable = state.vehicles[vehicle].free > 0 and may_leave(state, vehicle, depot)
+                same = alone and depot == old_depot and vehicle == old_vehicle
+                cost, late = opening_cost(state, depot, vehicle), overtime_cost(state, vehicle, 0.0, hours)
+            else:
+                unit = int(state.unit_ranking[choice - types])
+                day, same = state.units[unit], unit == old_unit
+                vehicle, usable = int(day.vehicle), day.depot == depot and can_reload(state, unit)
+                cost = reloading_cost(state, depot, vehicle)
+                late = overtime_cost(state, vehicle, day.hours, home.reload_hours + hours)
+            if usable and not (must_change and same):
                 loss = added_loss(state, whole, route, depot, state.vehicles[vehicle].capacity)
                 # A forced change is followed by a ruin, which may well mend an overload.
-                weight = tally.softness * (np.random.random() ** 2 if must_change else 1.0)
-                cost = entry_cost + opening_cost(state, depot, vehicle) + weight * loss
+                weight = np.random.random() ** 2 if must_change else 1.0
+                cost += (
+                    entry_cost + home.price * state.wanted[whole, 0] + weight * (tally.softness * loss + late)
+                )
+                cost += state.roads.no_road * (barred >> vehicle & 1)
                 if cost < best_cost:
-                    best_depot, best_vehicle, best_first, best_cost = depot, vehicle, first, cost
-    last = put_back(state, best_first, tally.waiting, assign(state, route, best_depot, best_vehicle))
-    put_back(state, 0, best_first, last)
+                    best, best_cost = (depot, np.int64(vehicle), np.int64(unit), first), cost
+    last = put_back(state, best[3], tally.waiting, assign(state, route, best[0], best[1], best[2]))
+    put_back(state, 0, best[3], last)
     tally.waiting = 0
 
 
 @hot
+def _waiting_needs(state: Routing) -> tuple[int, float]:
+    """The vehicle types barred from any waiting call, and the hours round the ring of them."""
+    count, barred, hours = state.tally[0].waiting, 0, 0.0
+    before = state.nodes[state.waiting[count - 1].call].site
+    for index in range(count if state.rules.surcharges or state.rules.working_day else 0):
+        node = state.nodes[state.waiting[index].call]
+        barred, hours, before = barred | node.barred, hours + leg_hours(state, before, node.site), node.site
+    return barred, hours
+
+
+@hot
+def _entry_hours(state: Routing, depot: int, first: int) -> float:
+    last = state.waiting[(first or state.tally[0].waiting) - 1].call
+    return detour_hours(state, state.nodes[last].site, depot, state.nodes[state.waiting[first].call].site)
+
+
+@hot
 def _best_entry(state: Routing, depot: int) -> tuple[int, float]:
-    """Where the depot fits best into the ring of waiting points."""
+    """Where the depot fits best into the ring of waiting calls."""
     count = state.tally[0].waiting
     best, best_cost = 0, np.inf
-    before = state.nodes[state.waiting[count - 1].point].site
+    before = state.nodes[state.waiting[count - 1].call].site
     for index in range(count):
-        site = state.nodes[state.waiting[index].point].site
+        site = state.nodes[state.waiting[index].call].site
         cost = arc(state, before, depot) + arc(state, depot, site) - arc(state, before, site)
         if cost < best_cost:
             best, best_cost = index, cost
@@ -70,69 +119,72 @@ def _best_entry(state: Routing, depot: int) -> tuple[int, float]:
 @helper
 def swap_homes(state: Routing, first: int, second: int) -> None:
     """Two routes trade vehicles or depots: the only way to change them when none has any to spare."""
-    tally = state.tally[0]
-    depots = (state.routes[first].depot, state.routes[second].depot)
-    vehicles = (state.routes[first].vehicle, state.routes[second].vehicle)
-    if vehicles[0] != vehicles[1] and chance(0.7):
-        vehicles = (vehicles[1], vehicles[0])
-    else:
+    tally, one, other = state.tally[0], state.routes[first], state.routes[second]
+    depots, vehicles, units = (one.depot, other.depot), (one.vehicle, other.vehicle), (one.unit, other.unit)
+    tied = state.vehicles[one.vehicle].home >= 0 or state.vehicles[other.vehicle].home >= 0
+    if state.rules.working_day:
+        tied |= state.units[one.unit].trips + state.units[other.unit].trips > 2
+    trade_vehicles = tied or (vehicles[0] != vehicles[1] and chance(0.7))
+    if trade_vehicles:
+        vehicles, units = (vehicles[1], vehicles[0]), (units[1], units[0])
+    if tied or not trade_vehicles:
         depots = (depots[1], depots[0])
     take_out_route(state, first)
     middle = tally.waiting
     take_out_route(state, second)
-    put_back(state, 0, middle, assign(state, first, depots[0], vehicles[0]))
-    put_back(state, middle, tally.waiting, assign(state, second, depots[1], vehicles[1]))
+    put_back(state, 0, middle, assign(state, first, depots[0], vehicles[0], units[0]))
+    put_back(state, middle, tally.waiting, assign(state, second, depots[1], vehicles[1], units[1]))
     tally.waiting = 0
 
 
 @helper
-def splice(state: Routing, point: int, other: int) -> None:
-    """Merge the route of `other`, entered at `other`, into that of `point`, just after `point`."""
+def splice(state: Routing, call: int, other: int) -> None:
+    """Merge the route of `other`, entered at `other`, into that of `call`, just after `call`."""
     forward, home = chance(0.5), state.nodes[ring(state, state.nodes[other].route)]
     take_out(state, other, ALL, forward)
     take_out(state, home.next if forward else home.previous, ALL, forward)
-    put_back(state, 0, state.tally[0].waiting, point)
+    put_back(state, 0, state.tally[0].waiting, call)
     state.tally[0].waiting = 0
 
 
 @helper
-def reconnect(state: Routing, point: int, slack: float) -> bool:
-    """2-opt and 2-opt*: make a near neighbour follow `point`, if the two new arcs cost under `slack` more."""
+def reconnect(state: Routing, call: int, slack: float) -> bool:
+    """2-opt and 2-opt*: make a near neighbour follow `call`, if the two new arcs cost under `slack` more."""
     nodes, tally = state.nodes, state.tally[0]
-    other = near_neighbour(state, point)
-    if other == ABSENT or other == nodes[point].next:
+    other = near_neighbour(state, call)
+    if other == ABSENT or other == nodes[call].next:
         return False
-    same_route = nodes[other].route == nodes[point].route
+    same_route = nodes[other].route == nodes[call].route
     forward = not same_route and chance(0.5)
     cut = nodes[other].previous if forward else other
-    loose, following = cut if forward else nodes[other].next, nodes[point].next
-    added = arc(state, nodes[point].site, nodes[other].site) + arc(
+    loose, following = cut if forward else nodes[other].next, nodes[call].next
+    added = arc(state, nodes[call].site, nodes[other].site) + arc(
         state, nodes[loose].site, nodes[following].site
     )
-    if added - nodes[point].onward - nodes[cut].onward >= slack:
+    if added - nodes[call].onward - nodes[cut].onward >= slack:
         return False
     if same_route:
-        _reverse_between(state, point, other)
+        _reverse_between(state, call, other)
     else:
         home = ring(state, nodes[other].route)
         take_out(state, other, ALL, forward)
         middle = tally.waiting
-        tail_end = nodes[ring(state, nodes[point].route)].previous
-        take_out(state, following if forward else tail_end, _steps_to(state, point, tail_end), forward)
-        put_back(state, 0, middle, point)
+        tail_end = nodes[ring(state, nodes[call].route)].previous
+        take_out(state, following if forward else tail_end, _steps_to(state, call, tail_end), forward)
+        put_back(state, 0, middle, call)
         put_back(state, middle, tally.waiting, cut if forward else home)
     tally.waiting = 0
     return True
 
 
 @hot
-def near_neighbour(state: Routing, point: int) -> int:
-    choices = min(8, state.roads.neighbours.shape[1] - 1)
-    other = state.roads.neighbours[point, 1 + random_below(choices)] if choices else point
-    return ABSENT if other == point or state.nodes[other].route == ABSENT else other
+def near_neighbour(state: Routing, call: int) -> int:
+    choices = min(state.roads.reach, max(8, 2 * state.roads.reach // 5))
+    other = state.roads.neighbours[call, 1 + random_below(choices)] if choices else call
+    return ABSENT if other == call or state.nodes[other].route == ABSENT else other
 
 
-@helper
+@section
 def _reverse_between(state: Routing, first: int, last: int) -> None:
     length = _steps_to(state, first, last)
     if length == ABSENT:
@@ -147,6 +199,6 @@ def _steps_to(state: Routing, node: int, goal: int) -> int:
     steps = 0
     while node != goal:
         node, steps = state.nodes[node].next, steps + 1
-        if not is_point(state, node):
+        if not is_call(state, node):
             return ABSENT
     return steps

@@ -5,26 +5,26 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Arrays
-from ..compiled import Records, chance, helper, kernel, random_below
-from ..deliveries.flow import Deliveries, FlowTotals, Order, solve_flow
+from ..compiled import Records, chance, helper, hot, kernel, random_below
+from ..deliveries.flow import Deliveries, FlowTotals, Network, Order, solve_flow
 from ..deliveries.simplex import Graph
-from ..tours import MISSING_ROADS, put_stop, route_end, score
+from ..problem import Problem
+from ..scoring import FAULTS, MET, Counters, score, score_routes
+from ..tours import calls_at, put_stop, remove_stop, stop_count
 
 
 class TrialScratch(NamedTuple):
-    """Scratch for one trial."""
-
     graph: Graph
     totals: FlowTotals
     deliveries: Deliveries
-    rented: np.ndarray  # [depot]
-    trips: np.ndarray  # [vehicle type]
+    counters: Counters
     scores: np.ndarray
 
 
 @kernel
 def perturb(
-    data: Arrays,
+    problem: Problem,
+    network: Network,
     pool: Records,
     orders: tuple[Order, Order],
     scratch: TrialScratch,
@@ -38,31 +38,59 @@ def perturb(
     least disutility, and is left alone where the trial is infeasible.
     """
     np.random.seed(seed)
+    data, found, scores = problem.data, scratch.deliveries, scratch.scores
     for index in range(len(trials)):
         tours, period = trials[index], random_below(pool.shape[1])
         for _ in range(np.random.geometric(0.5)):
             period = period if chance(0.6) else random_below(len(tours))
             if chance(0.2):
-                donor = pool[random_below(len(pool)), period]
+                origin = random_below(len(tours)) if data.as_needed and chance(0.4) else period
+                donor = pool[random_below(len(pool)), origin]
                 for position in range(len(donor)):
                     tours[period, position] = donor[position]
+            elif (data.as_needed or data.split_deliveries) and chance(0.45):
+                _change_visits(problem, tours, period)
             else:
                 _change(data, tours[period])
-        if _within_fleet(data, tours, scratch.trips):
-            for objective in (1, 2):
-                solve_flow(
-                    data, tours, orders[objective - 1], scratch.graph, scratch.totals, scratch.deliveries
-                )
-                score(data, tours, scratch.deliveries.quantity, scratch.rented, scratch.scores)
-                if not scratch.scores[MISSING_ROADS]:
-                    ideals[index, 0], ideals[index, objective] = scratch.scores[0], scratch.scores[objective]
+        score_routes(data, tours, scratch.counters, scores)
+        for objective in range(1, 1 if scores[FAULTS] else 3):
+            order = orders[objective - 1]
+            solve_flow(network, tours, order, scratch.graph, scratch.totals, found)
+            score(problem, tours, found.quantity, found.loads, scratch.counters, scores)
+            if scores[MET] < order.floor - (1.0 if data.whole_units else 1e-6):
+                break
+            ideals[index, 0], ideals[index, objective] = scores[0], scores[objective]
+
+
+@hot
+def _change_visits(problem: Problem, tours: Records, period: int) -> None:
+    """Drop a visit, add one, or both; the new one may be the old one in another period."""
+    data, tour, kind = problem.data, tours[period], random_below(5)
+    point, stops = random_below(len(problem.calls)), stop_count(tour)
+    if kind < 4 and stops:
+        here = random_below(stops)
+        if kind == 3:
+            point, period = np.int64(tour[here].point), random_below(len(tours))
+        if data.as_needed or calls_at(tour, tour[here].point) > 1:
+            remove_stop(tour, here)
+    tour = tours[period]
+    if (
+        (kind >= 2 or not stops)
+        and data.active[period, point]
+        and calls_at(tour, point) < problem.calls[point]
+    ):
+        stops = stop_count(tour)
+        if stops < len(tour):
+            put_stop(tour, stops, point, 0, 0, 0, True)
+            _random_home(data, tour, stops, stops + 1)
+            if stops and chance(0.6):
+                _relocate(tour, stops, random_below(stops))
+                _follow_first_stops(tour, stops + 1)
 
 
 @helper
 def _change(data: Arrays, tour: Records) -> None:
-    stops = 0
-    while stops < len(tour) and tour[stops].point >= 0:
-        stops += 1
+    stops = stop_count(tour)
     if stops == 0:
         return
     here, there, kind = random_below(stops), random_below(stops), random_below(10)
@@ -80,13 +108,35 @@ def _change(data: Arrays, tour: Records) -> None:
     if kind >= 8 or (kind == 7 and chance(0.5)):
         while not tour[here].starts_route:
             here -= 1
-        tour[here].depot, tour[here].vehicle = random_below(len(data.rent)), random_below(len(data.fleet))
+        _random_home(data, tour, here, stops)
+    _follow_first_stops(tour, stops)
+
+
+@helper
+def _random_home(data: Arrays, tour: Records, start: int, stops: int) -> None:
+    """Make a route a further trip of another's vehicle, or move its vehicle's whole day, or give it a new one."""
+    stop, other = tour[start], tour[random_below(stops)]
+    if other.unit and other.unit != stop.unit and chance(0.5):
+        stop.depot, stop.vehicle, stop.unit = other.depot, other.vehicle, other.unit
+        return
+    vehicle, day = random_below(len(data.fleet)), stop.unit if stop.unit and chance(0.4) else -1
+    depot = data.home[vehicle] if data.home[vehicle] >= 0 else random_below(len(data.rent))
+    unit, taken = 0, data.trips[vehicle] > 1
+    while taken:
+        unit, taken = unit + 1, False
+        for position in range(stops):
+            taken |= tour[position].unit == unit
+    for position in range(stops):
+        if position == start or tour[position].unit == day:
+            tour[position].depot, tour[position].vehicle, tour[position].unit = depot, vehicle, unit
+
+
+@hot
+def _follow_first_stops(tour: Records, stops: int) -> None:
     for position in range(1, stops):
         if not tour[position].starts_route:
-            tour[position].depot, tour[position].vehicle = (
-                tour[position - 1].depot,
-                tour[position - 1].vehicle,
-            )
+            before = tour[position - 1]
+            put_stop(tour, position, tour[position].point, before.depot, before.vehicle, before.unit, False)
 
 
 @helper
@@ -101,19 +151,5 @@ def _relocate(tour: Records, here: int, there: int) -> None:
         tour[position] = tour[position + way]
     left = min(there, there - way)
     host = tour[left + 1]
-    put_stop(tour, left + 1, host.point, host.depot, host.vehicle, False)
+    put_stop(tour, left + 1, host.point, host.depot, host.vehicle, host.unit, False)
     tour[left + random_below(2)].point = point
-
-
-@helper
-def _within_fleet(data: Arrays, tours: Records, trips: np.ndarray) -> bool:
-    for period in range(len(tours)):
-        tour, start = tours[period], 0
-        for vehicle in range(len(trips)):
-            trips[vehicle] = 0
-        while start < len(tour) and tour[start].point >= 0:
-            trips[tour[start].vehicle] += 1
-            if trips[tour[start].vehicle] > data.fleet[tour[start].vehicle]:
-                return False
-            start = route_end(tour, start)
-    return True

@@ -4,72 +4,42 @@ Every move is made of two steps, `detach` and `attach`, which price exactly the 
 keeps all moves right on one-way, non-metric and missing roads.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..compiled import Records, helper, hot
-from ..tours import put_stop
+from .records import ABSENT, Routing
+from .working_day import add_hours, count_trip, detour_hours
+
+RELOADED = -2  # in the journal: the call stayed, and what it wants changed
 
 
-def _record(integers: str, floats: str = "") -> np.dtype:
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in integers.split()]
-    return np.dtype(fields, align=True)
+@hot
+def penalised(tally: Records) -> float:
+    return tally.cost + tally.softness * tally.loss + tally.strictness * tally.overtime
 
 
-# Nodes are the points, then one for each route, which stands for its depot and closes the ring.
-NODE = _record("next previous route site", "onward")
-ROUTE = _record("depot vehicle size rank seen", "capacity loss")
-DEPOT = _record("routes allowed", "rent departure supply")
-VEHICLE = _record("free", "fixed_cost capacity")
-CHANGE = _record("point after route depot vehicle")
-WAITING = _record("point", "key")
-TALLY = _record("routes changes waiting clock", "cost loss softness")
-ABSENT = -1
-
-
-class Roads(NamedTuple):
-    distance: np.ndarray
-    distance_to: np.ndarray  # the transpose: the arcs into a site are read from one row, which stays in cache
-    travel_time: np.ndarray
-    neighbours: np.ndarray  # [point, rank], the point itself first
-    per_distance: float  # above 0, so that a missing road stays infinite
-    per_time: float  # 0 when time is proportional to distance and folded into per_distance
-    no_road: float  # dearer than any plan that keeps to the roads
-
-
-class Routing(NamedTuple):
-    roads: Roads
-    nodes: Records  # `onward` is the cost of the arc to `next`
-    routes: Records
-    ranking: np.ndarray  # routes in use first, then the free ones; `rank` points back
-    depots: Records
-    vehicles: Records
-    wanted: np.ndarray  # [point, band], see market.py; one extra row is scratch
-    width: np.ndarray  # [band]
-    route_wants: np.ndarray  # [route, band]
-    depot_wants: np.ndarray  # [depot, band], after the vehicles' capacities
-    journal: Records
-    waiting: Records  # the points taken out
-    tally: Records  # one record; `loss` is the worth of what is wanted but cannot be carried
+@hot
+def _weighted(state: Routing, distance: float, origin: int, destination: int) -> float:
+    roads = state.roads
+    cost = roads.per_distance * distance
+    if roads.per_time > 0:
+        cost += roads.per_time * roads.travel_time[np.uint64(origin), np.uint64(destination)]
+    if roads.per_service > 0 and origin != destination:
+        cost += roads.per_service * roads.service_time[np.uint64(destination)]
+    return min(cost, roads.no_road)
 
 
 @hot
 def arc(state: Routing, origin: int, destination: int) -> float:
-    roads = state.roads
-    cost = roads.per_distance * roads.distance[np.uint64(origin), np.uint64(destination)]
-    if roads.per_time > 0:
-        cost += roads.per_time * roads.travel_time[np.uint64(origin), np.uint64(destination)]
-    return min(cost, roads.no_road)
+    return _weighted(
+        state, state.roads.distance[np.uint64(origin), np.uint64(destination)], origin, destination
+    )
 
 
 @hot
 def arc_into(state: Routing, destination: int, origin: int) -> float:
-    roads = state.roads
-    cost = roads.per_distance * roads.distance_to[np.uint64(destination), np.uint64(origin)]
-    if roads.per_time > 0:
-        cost += roads.per_time * roads.travel_time[np.uint64(origin), np.uint64(destination)]
-    return min(cost, roads.no_road)
+    distance = state.roads.distance_to[np.uint64(destination), np.uint64(origin)]
+    return _weighted(state, distance, origin, destination)
 
 
 @hot
@@ -78,7 +48,7 @@ def ring(state: Routing, route: int) -> int:
 
 
 @hot
-def is_point(state: Routing, node: int) -> bool:
+def is_call(state: Routing, node: int) -> bool:
     return node < len(state.roads.neighbours)
 
 
@@ -94,21 +64,40 @@ def detour(state: Routing, site: int, after: int) -> float:
 
 @hot
 def opening_cost(state: Routing, depot: int, vehicle: int) -> float:
+    """Of a trip by a vehicle that is not yet at work."""
     home = state.depots[depot]
     return state.vehicles[vehicle].fixed_cost + home.departure + (0.0 if home.routes else home.rent)
 
 
 @hot
-def added_loss(state: Routing, point: int, route: int, depot: int, capacity: float) -> float:
-    """The worth of the part of this point's wants that the route or its depot could not carry."""
-    supply, loss = state.depots[depot].supply, 0.0
+def reloading_cost(state: Routing, depot: int, vehicle: int) -> float:
+    """Of a further trip."""
+    return state.vehicles[vehicle].fixed_cost + state.depots[depot].reload
+
+
+@hot
+def surcharge(state: Routing, call: int, depot: int, vehicle: int) -> float:
+    if not state.rules.surcharges:
+        return 0.0
+    barred = state.nodes[call].barred >> vehicle & 1
+    return barred * state.roads.no_road + state.depots[depot].price * state.wanted[call, 0]
+
+
+@hot
+def room(state: Routing, route: int, depot: int, capacity: float, band: int) -> float:
+    on_board = capacity - state.route_wants[np.uint64(route), band]
+    return max(
+        0.0, min(on_board, state.supply[np.uint64(depot), band] - state.depot_wants[np.uint64(depot), band])
+    )
+
+
+@hot
+def added_loss(state: Routing, call: int, route: int, depot: int, capacity: float) -> float:
+    """The worth of the part of this call's wants that the route or its depot could not carry."""
+    loss = 0.0
     for band in range(len(state.width)):
-        wanted = state.wanted[np.uint64(point), band]
-        room = min(
-            capacity - state.route_wants[np.uint64(route), band],
-            supply - state.depot_wants[np.uint64(depot), band],
-        )
-        loss += state.width[band] * max(0.0, wanted - max(0.0, room))
+        beyond = state.wanted[np.uint64(call), band] - room(state, route, depot, capacity, band)
+        loss += state.width[band] * max(0.0, beyond)
     return loss
 
 
@@ -118,59 +107,73 @@ def free_route(state: Routing) -> int:
 
 
 @hot
-def assign(state: Routing, index: int, depot: int, vehicle: int) -> int:
+def assign(state: Routing, index: int, depot: int, vehicle: int, unit: int) -> int:
     """Give an empty route its depot and vehicle, and return the node to attach its first stop after."""
     route = state.routes[index]
-    route.depot, route.vehicle, route.capacity = depot, vehicle, state.vehicles[vehicle].capacity
+    route.depot, route.vehicle, route.unit = depot, vehicle, unit
+    route.capacity = state.vehicles[vehicle].capacity
     state.nodes[ring(state, index)].site = depot
     return ring(state, index)
 
 
-@hot
-def attach(state: Routing, point: int, after: int) -> None:
+@helper
+def attach(state: Routing, call: int, after: int) -> None:
     nodes, tally = state.nodes, state.tally[0]
-    node, before = nodes[point], nodes[after]
-    route = state.routes[before.route]
-    _record_change(state, point, ABSENT, before.route)
+    node, before = nodes[call], nodes[after]
+    route, following = state.routes[before.route], nodes[before.next]
+    _record_change(state, call, ABSENT, before.route)
     if route.size == 0:
-        tally.cost += opening_cost(state, route.depot, route.vehicle)
         _count_route(state, before.route, 1)
-    tally.loss += added_loss(state, point, before.route, route.depot, route.capacity)
-    _add_wants(state, point, before.route, 1.0)
+    _load(state, call, before.route)
+    if state.rules.working_day:
+        add_hours(state, route.unit, detour_hours(state, before.site, node.site, following.site))
     route.size += 1
     node.route, node.previous, node.next = before.route, after, before.next
-    nodes[node.next].previous = before.next = point
+    following.previous = before.next = call
     tally.cost -= before.onward
     before.onward, node.onward = (
         arc_into(state, node.site, before.site),
-        arc(state, node.site, nodes[node.next].site),
+        arc(state, node.site, following.site),
     )
     tally.cost += before.onward + node.onward
 
 
-@hot
-def detach(state: Routing, point: int) -> None:
+@helper
+def detach(state: Routing, call: int) -> None:
     nodes, tally = state.nodes, state.tally[0]
-    node = nodes[point]
-    before, route = nodes[node.previous], state.routes[node.route]
-    _record_change(state, point, node.previous, node.route)
-    before.next, nodes[node.next].previous = node.next, node.previous
+    node = nodes[call]
+    before, following, route = nodes[node.previous], nodes[node.next], state.routes[node.route]
+    _record_change(state, call, node.previous, node.route)
+    before.next, following.previous = node.next, node.previous
     tally.cost -= before.onward + node.onward
-    before.onward = arc(state, before.site, nodes[node.next].site)
+    before.onward = arc(state, before.site, following.site)
     tally.cost += before.onward
     route.size -= 1
-    _add_wants(state, point, node.route, -1.0)
-    tally.loss -= added_loss(state, point, node.route, route.depot, route.capacity)
+    _unload(state, call, node.route)
+    if state.rules.working_day:
+        add_hours(state, route.unit, -detour_hours(state, before.site, node.site, following.site))
     if route.size == 0:
         _count_route(state, node.route, -1)
-        tally.cost -= opening_cost(state, route.depot, route.vehicle)
     node.route = ABSENT
+
+
+@helper
+def reload(state: Routing, call: int, wanted: float) -> None:
+    """Change what a call that stays on its route wants in the first band."""
+    node = state.nodes[call]
+    route = node.route
+    if node.moved != state.tally[0].move:
+        node.moved = state.tally[0].move
+        _record_change(state, call, RELOADED, route)
+    _unload(state, call, route)
+    state.wanted[call, 0] = wanted
+    _load(state, call, route)
 
 
 @helper
 def take_out(state: Routing, node: int, count: int, forward: bool) -> int:
     """Move up to `count` stops in a row to the waiting list, stopping at the depot. Returns the next node."""
-    while count > 0 and is_point(state, node):
+    while count > 0 and is_call(state, node):
         following = state.nodes[node].next if forward else state.nodes[node].previous
         detach(state, node)
         wait(state, node)
@@ -179,17 +182,18 @@ def take_out(state: Routing, node: int, count: int, forward: bool) -> int:
 
 
 @hot
-def wait(state: Routing, point: int) -> None:
-    state.waiting[state.tally[0].waiting].point = point
-    state.tally[0].waiting += 1
+def wait(state: Routing, call: int) -> None:
+    tally = state.tally[0]
+    state.waiting[tally.waiting].call, state.nodes[call].moved = call, tally.move
+    tally.waiting += 1
 
 
 @helper
 def put_back(state: Routing, first: int, end: int, after: int) -> int:
-    """Attach waiting points in their order, and return the last."""
+    """Attach waiting calls in their order, and return the last."""
     for index in range(first, end):
-        attach(state, state.waiting[index].point, after)
-        after = state.waiting[index].point
+        attach(state, state.waiting[index].call, after)
+        after = state.waiting[index].call
     return after
 
 
@@ -199,41 +203,47 @@ def undo(state: Routing) -> None:
     for index in range(state.tally[0].changes - 1, -1, -1):
         change = state.journal[index]
         if change.after == ABSENT:
-            detach(state, change.point)
+            detach(state, change.call)
+        elif change.after == RELOADED:
+            reload(state, change.call, change.wanted)
         else:
             if state.routes[change.route].size == 0:
-                assign(state, change.route, change.depot, change.vehicle)
-            attach(state, change.point, change.after)
+                assign(state, change.route, change.depot, change.vehicle, change.unit)
+            state.wanted[change.call, 0] = change.wanted
+            attach(state, change.call, change.after)
     state.tally[0].changes = 0
 
 
-@helper
-def export(state: Routing, tour: Records) -> None:
-    position = 0
-    for rank in range(state.tally[0].routes):
-        route, node = state.routes[state.ranking[rank]], ring(state, state.ranking[rank])
-        for stop in range(route.size):
-            node = state.nodes[node].next
-            put_stop(tour, position, node, route.depot, route.vehicle, stop == 0)
-            position += 1
-    for padding in range(position, len(tour)):
-        tour[padding].point = -1
-
-
 @hot
-def _record_change(state: Routing, point: int, after: int, route: int) -> None:
-    change = state.journal[state.tally[0].changes]
-    change.point, change.after, change.route = point, after, route
-    change.depot, change.vehicle = state.routes[route].depot, state.routes[route].vehicle
+def _record_change(state: Routing, call: int, after: int, index: int) -> None:
+    change, route = state.journal[state.tally[0].changes], state.routes[index]
+    change.call, change.after, change.route, change.wanted = call, after, index, state.wanted[call, 0]
+    change.depot, change.vehicle, change.unit = route.depot, route.vehicle, route.unit
     state.tally[0].changes += 1
 
 
 @hot
-def _add_wants(state: Routing, point: int, route: int, sign: float) -> None:
+def _load(state: Routing, call: int, index: int) -> None:
+    route, tally = state.routes[index], state.tally[0]
+    tally.cost += surcharge(state, call, route.depot, route.vehicle)
+    tally.loss += added_loss(state, call, index, route.depot, route.capacity)
+    _add_wants(state, call, index, 1.0)
+
+
+@hot
+def _unload(state: Routing, call: int, index: int) -> None:
+    route, tally = state.routes[index], state.tally[0]
+    _add_wants(state, call, index, -1.0)
+    tally.loss -= added_loss(state, call, index, route.depot, route.capacity)
+    tally.cost -= surcharge(state, call, route.depot, route.vehicle)
+
+
+@hot
+def _add_wants(state: Routing, call: int, route: int, sign: float) -> None:
     capacity, depot = state.routes[route].capacity, state.routes[route].depot
     for band in range(len(state.width)):
         before = state.route_wants[route, band]
-        after = state.route_wants[route, band] = before + sign * state.wanted[point, band]
+        after = state.route_wants[route, band] = before + sign * state.wanted[call, band]
         state.depot_wants[depot, band] += min(after, capacity) - min(before, capacity)
 
 
@@ -245,5 +255,10 @@ def _count_route(state: Routing, index: int, change: int) -> None:
     state.ranking[route.rank], state.ranking[boundary] = other, index
     state.routes[other].rank, route.rank = route.rank, boundary
     tally.routes += change
-    state.depots[route.depot].routes += change
-    state.vehicles[route.vehicle].free -= change
+    state.depots[route.depot].routes += min(0, change)
+    if not state.rules.working_day or count_trip(state, index, change):
+        tally.cost += change * opening_cost(state, route.depot, route.vehicle)
+        state.vehicles[route.vehicle].free -= change
+    else:
+        tally.cost += change * reloading_cost(state, route.depot, route.vehicle)
+    state.depots[route.depot].routes += max(0, change)

@@ -1,0 +1,50 @@
+"""Leaving out the stops that get nothing, where visits are optional or split."""
+
+import numpy as np
+
+from ...model.arrays import Arrays
+from ..compiled import Records, hot, kernel
+from ..tours import calls_at, load_column, remove_stop, route_end, stop_count
+
+ROUNDING = 1 + 1e-12
+
+
+@kernel
+def drop_empty_stops(data: Arrays, tours: Records, loads: np.ndarray) -> bool:
+    """Keeps those without which the route would be longer, slower or impossible. Returns whether any went."""
+    dropped = False
+    for period in range(len(tours)):
+        tour, start = tours[period], 0
+        while start < len(tour) and tour[start].point >= 0:
+            end = route_end(tour, start)
+            first, count = _needless(data, tour, loads[period], start, end)
+            for _ in range(count):
+                for later in range(first + 1, stop_count(tour) if data.split_deliveries else 0):
+                    loads[period, later - 1] = loads[period, later]
+                remove_stop(tour, first)
+            start, dropped = start if count else end, dropped or count > 0
+    return dropped
+
+
+@hot
+def _needless(data: Arrays, tour: Records, loads: np.ndarray, start: int, end: int) -> tuple[int, int]:
+    """The first position and the length of a run of empty stops that the route can skip."""
+    depots, depot = len(data.rent), np.int64(tour[start].depot)
+    for first in range(start, end):
+        before = here = depot if first == start else depots + tour[first - 1].point
+        distance = hours = 0.0
+        for last in range(first, end):
+            point = tour[last].point
+            if loads[load_column(data.split_deliveries, tour, last)] > 0:
+                break
+            if not data.as_needed and calls_at(tour, point) == 1:
+                break
+            distance += data.distance[here, depots + point]
+            hours += data.travel_time[here, depots + point] + data.service_time[point]
+            here, after = depots + point, depot if last + 1 == end else depots + tour[last + 1].point
+            shorter = data.distance[before, after] <= ROUNDING * (distance + data.distance[here, after])
+            if shorter and data.travel_time[before, after] <= ROUNDING * (
+                hours + data.travel_time[here, after]
+            ):
+                return first, last + 1 - first
+    return start, 0

@@ -1,0 +1,1 @@
+"""Local search across periods: which visits to make, and what each brings."""

@@ -1,0 +1,181 @@
+"""Taking a point out of every period, and putting it back where and when it costs least."""
+
+import numpy as np
+
+from ..compiled import chance, helper, hot, section
+from ..routing.insertion import cheapest_place, random_new_route
+from ..routing.records import ABSENT, Routing
+from ..routing.state import added_loss, attach, detach, detour, reload, room, surcharge
+from .lot_sizing import Lots, add_offer, choose
+from .window import COMPULSORY, NEVER, Window, book, enlist, period_of, recount, share_stock
+
+DUST = 1e-9  # of a load
+
+
+@helper
+def withdraw(window: Window, point: int) -> None:
+    enlist(window, point)
+    book(window, point, 0.0, 0.0)
+    first = window.points[point].first_call
+    for period in range(len(window.periods)):
+        state = period_of(window, period)
+        for call in range(first, first + window.points[point].calls):
+            route = state.nodes[call].route
+            if route != ABSENT:
+                detach(state, call)
+                share_stock(window, state.routes[route].depot)
+
+
+@helper
+def replan(window: Window, lots: Lots, point: int, new_route_in: int) -> None:
+    """Each round offers one more visit in each period. Only split deliveries have a second."""
+    for round in range(window.points[point].calls):
+        offered = False
+        for period in range(len(window.periods)):
+            offered |= _offer_visit(window, lots, period, point, round == 0, period == new_route_in)
+        if (round and not offered) or not deliver(window, lots, point):
+            return
+
+
+@helper
+def requantify(window: Window, lots: Lots, point: int) -> None:
+    """The best loads for the visits that a point has."""
+    enlist(window, point)
+    for stage in lots.stages:
+        stage.new, stage.must, stage.prefer = ABSENT, False, False
+    deliver(window, lots, point)
+
+
+@section
+def _offer_visit(window: Window, lots: Lots, period: int, point: int, first: bool, alone: bool) -> bool:
+    """Find a place for a likely load. What it can really bring is decided afterwards."""
+    state, stage, entry = period_of(window, period), lots.stages[period], window.points[point]
+    stage.new, stage.must, stage.prefer = ABSENT, False, False
+    if window.duty[period, point] == NEVER:
+        return False
+    call, excess, full = ABSENT, 0.0, first
+    for other in range(entry.first_call + entry.calls - 1, entry.first_call - 1, -1):
+        index = state.nodes[other].route
+        if index == ABSENT:
+            call = other
+        else:
+            over = state.route_wants[index, 0] - state.routes[index].capacity
+            depot = state.routes[index].depot
+            over = max(over, state.depot_wants[depot, 0] - state.supply[depot, 0])
+            excess, full = excess + max(0.0, min(over, state.wanted[other, 0])), full or over > -DUST
+    if call == ABSENT or not full:
+        return False
+    before = window.delivered[period, point]
+    likely = min(excess or (before if first else 0.0), entry.most_load)
+    if likely == 0 or chance(0.5 if entry.calls > 1 else 0.3):
+        likely = (likely if entry.calls > 1 and likely > 0 else entry.most_load) * np.random.random()
+    state.wanted[call, 0] = likely
+    after, cost = random_new_route(state, call) if alone and first else ABSENT, 0.0
+    if after == ABSENT:
+        after, cost = cheapest_place(state, call, np.inf)
+        if after == ABSENT or _calls_there(state, entry.first_call, entry.calls, state.nodes[after].route):
+            return False
+        route = state.routes[state.nodes[after].route]
+        cost -= state.tally[0].softness * added_loss(
+            state, call, state.nodes[after].route, route.depot, route.capacity
+        )
+        cost -= state.depots[route.depot].price * likely
+        cost *= window.periods[period].bias if cost < state.roads.no_road / 2 else 1.0
+    else:
+        route = state.routes[state.nodes[after].route]
+        cost = surcharge(state, call, route.depot, route.vehicle) - state.depots[route.depot].price * likely
+    stage.new, stage.after, stage.fixed = call - entry.first_call, after, cost
+    stage.must, stage.prefer = first and window.duty[period, point] == COMPULSORY, before > 0
+    return True
+
+
+@hot
+def _calls_there(state: Routing, first: int, calls: int, route: int) -> bool:
+    found = False
+    for call in range(first, first + calls):
+        found |= state.nodes[call].route == route
+    return found
+
+
+@helper
+def deliver(window: Window, lots: Lots, point: int) -> bool:
+    """Choose among the visits on offer, and set all of the point's loads. Returns whether any was taken."""
+    entry, totals, periods = window.points[point], window.totals[0], len(window.periods)
+    for period in range(periods):
+        state = period_of(window, period)
+        for call in range(entry.first_call, entry.first_call + entry.calls):
+            if state.nodes[call].route != ABSENT:
+                reload(state, call, 0.0)
+                share_stock(window, state.routes[state.nodes[call].route].depot)
+    for period in range(periods):
+        _list_offers(window, lots, period, point)
+    lacking = totals.floor - (totals.met - entry.trial_met)
+    lots.curves[-2].end, lots.curves[-2].slope = min(entry.owed, lacking), -totals.reward
+    choose(lots, window.curve_starts[point], entry.calls)
+    taken = False
+    for period in range(periods):
+        taken |= lots.stages[period].take != 0
+        _carry_out(window, lots, period, point)
+    recount(window, point)
+    return taken
+
+
+@hot
+def _list_offers(window: Window, lots: Lots, period: int, point: int) -> None:
+    """Each visit offers the room on its route, and more at the price of an overload."""
+    state, stage, entry = period_of(window, period), lots.stages[period], window.points[point]
+    stage.offers, pooled = 0, len(window.stock) > 0
+    for overload in range(2):
+        for visit in range(entry.calls):
+            index = state.nodes[stage.after if visit == stage.new else entry.first_call + visit].route
+            lots.depots[period, visit] = ABSENT if index == ABSENT else state.routes[index].depot
+            if index != ABSENT:
+                route = state.routes[index]
+                length = room(state, index, route.depot, route.capacity, 0)
+                price = state.depots[route.depot].price + window.periods[period].shadow
+                if overload:
+                    length = _free_stock(state, route.depot) - length if pooled else np.inf
+                    price += state.tally[0].softness
+                add_offer(lots, period, visit, length, price)
+    for earlier in range(period + 1 if pooled else 0):
+        for depot in lots.depots[earlier, : entry.calls]:
+            if depot != ABSENT:
+                lots.stock[period, depot] = _free_stock(state, depot)
+
+
+@hot
+def _free_stock(state: Routing, depot: int) -> float:
+    return max(0.0, state.supply[depot, 0] - state.depot_wants[depot, 0])
+
+
+@section
+def _carry_out(window: Window, lots: Lots, period: int, point: int) -> None:
+    state, stage, entry = period_of(window, period), lots.stages[period], window.points[point]
+    visits = 0
+    for visit in range(entry.calls):
+        visits += lots.depots[period, visit] != ABSENT and (stage.take or visit != stage.new)
+    for visit in range(entry.calls):
+        call, depot = entry.first_call + visit, lots.depots[period, visit]
+        if depot == ABSENT or (visit == stage.new and not stage.take):
+            continue
+        amount = lots.amounts[period, visit]
+        if len(window.stock) or visits > 1:
+            amount = min(amount, _free_stock(state, depot))
+        if visit == stage.new:
+            state.wanted[call, 0], state.nodes[call].moved = amount, state.tally[0].move
+            attach(state, call, stage.after)
+        elif amount > DUST * entry.most_load:
+            reload(state, call, amount)
+        share_stock(window, depot)
+    for call in range(entry.first_call, entry.first_call + entry.calls):
+        node = state.nodes[call]
+        spare = visits > 1 or window.duty[period, point] != COMPULSORY
+        if spare and node.route != ABSENT and state.wanted[call, 0] == 0:
+            detach(state, call)
+            if (
+                state.routes[state.nodes[node.previous].route].size
+                and detour(state, node.site, node.previous) < 0
+            ):
+                attach(state, call, node.previous)
+            else:
+                visits -= 1

@@ -1,0 +1,137 @@
+"""The routes of a few consecutive periods, with a definite load for each call.
+
+Each period is a `Routing` with one band, in which a call wants just its load and `softness` is the price of
+a unit of overload.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiled import Records, helper, hot
+from ..references import nth
+from ..routing.records import ABSENT, Routing, record
+
+# A point's cost in one period, against all that it has received in the window. It is convex, and its least is 0.
+CURVE = record("", "end slope")
+# `cost` and `met` are those of the accepted state, and `trial_cost` and `trial_met` those of the move in hand.
+POINT = record("first_call calls listed", "cost met trial_cost trial_met owed most_load")
+# `bias` multiplies the cost of a new visit, and `shadow` is added to the price of goods. Both steer choices
+# alone. The other fields are what a rejected move goes back to.
+PERIOD = record("", "bias shadow going_price cost loss overtime")
+# `reward` is the price of each unit by which `met` is below `floor`.
+TOTALS = record("listed move", "cost met floor reward")
+NEVER, OPTIONAL, COMPULSORY = 0, 1, 2
+
+
+class Window(NamedTuple):
+    first: Routing  # in the kernel a reference to the first period, which the others follow; see `period_of`
+    tallies: Records  # [period, 1]
+    shipped: np.ndarray  # [period, depot, 1]: the periods' `depot_wants`
+    supply: np.ndarray  # likewise
+    curves: Records  # the pieces of all curves, one after another
+    curve_starts: np.ndarray  # [point, period and one more]; later periods are folded into the last one's
+    duty: np.ndarray  # [period, point]: NEVER, OPTIONAL or COMPULSORY
+    delivered: np.ndarray  # [period, point], in the accepted state
+    stock: np.ndarray  # [period, depot]: the most that it can ship so far; no rows unless periods share it
+    points: Records
+    periods: Records
+    listed: np.ndarray  # the points that the move in hand changes
+    totals: Records  # one record
+
+
+@hot
+def period_of(window: Window, period: int) -> Routing:
+    return nth(window.first, period)
+
+
+@hot
+def unstacked(stack: Routing, period: int) -> Routing:
+    """One period of a `Routing` whose arrays, from `nodes` on, have the period as their first axis."""
+    return Routing(
+        stack.roads,
+        stack.rules,
+        stack.width,
+        stack.nodes[period],
+        stack.routes[period],
+        stack.ranking[period],
+        stack.units[period],
+        stack.unit_ranking[period],
+        stack.depots[period],
+        stack.vehicles[period],
+        stack.wanted[period],
+        stack.route_wants[period],
+        stack.depot_wants[period],
+        stack.supply[period],
+        stack.journal[period],
+        stack.waiting[period],
+        stack.tally[period],
+    )
+
+
+@hot
+def cost_at(curve: Records, received: float) -> float:
+    cost = start = 0.0
+    for piece in curve:
+        filled = min(max(received, start), piece.end)
+        cost += piece.slope * (filled - (piece.end if piece.slope < 0 else start))
+        start = piece.end
+    return cost
+
+
+@hot
+def load_of(window: Window, period: int, point: int) -> float:
+    state, first, load = period_of(window, period), window.points[point].first_call, 0.0
+    for call in range(first, first + window.points[point].calls):
+        if state.nodes[call].route != ABSENT:
+            load += state.wanted[call, 0]
+    return load
+
+
+@hot
+def enlist(window: Window, point: int) -> None:
+    totals, entry = window.totals[0], window.points[point]
+    if entry.listed != totals.move:
+        entry.listed, entry.trial_cost, entry.trial_met = totals.move, entry.cost, entry.met
+        window.listed[totals.listed] = point
+        totals.listed += 1
+
+
+@hot
+def book(window: Window, point: int, cost: float, met: float) -> None:
+    totals, entry = window.totals[0], window.points[point]
+    totals.cost += cost - entry.trial_cost
+    totals.met += met - entry.trial_met
+    entry.trial_cost, entry.trial_met = cost, met
+
+
+@hot
+def recount(window: Window, point: int) -> None:
+    cost = received = 0.0
+    for period in range(len(window.periods)):
+        received += load_of(window, period, point)
+        start, end = window.curve_starts[point, period], window.curve_starts[point, period + 1]
+        cost += cost_at(window.curves[start:end], received)
+    book(window, point, cost, min(received, window.points[point].owed))
+
+
+@hot
+def share_stock(window: Window, depot: int) -> None:
+    """`carry_over`: give the depot, in each period, what its other periods leave."""
+    if len(window.stock):
+        _share(window, depot)
+
+
+@helper
+def _share(window: Window, depot: int) -> None:
+    stock, shipped, supply = window.stock, window.shipped, window.supply
+    total = overdrawn = 0.0
+    for period in range(len(stock)):
+        supply[period, depot, 0] = overdrawn
+        total += shipped[period, depot, 0]
+        overdrawn = max(overdrawn, total - stock[period, depot])
+    slack = np.inf
+    for period in range(len(stock) - 1, -1, -1):
+        slack = min(slack, stock[period, depot] - total)
+        supply[period, depot, 0] += shipped[period, depot, 0] + slack
+        total -= shipped[period, depot, 0]
