@@ -1,36 +1,60 @@
-"""Chooses the solver for a run, and lets the heuristic seed the exact one."""
+"""Chooses the solver for a run, settles an "auto" floor, and lets the heuristic seed the exact method."""
 
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
 
-from .model.arrays import to_arrays
+from .model.arrays import Arrays, to_arrays
 from .model.errors import InputError
-from .model.feasibility import refuse_infeasible
+from .model.feasibility import refuse_infeasible, warn_of_unreachable
 from .model.front import Front
 from .model.instance import Instance
 from .model.plan import OBJECTIVES, Plan
+from .model.rules import refuse_rules
 from .model.settings import Settings
 
 SEEDING_GENERATIONS, SEEDING_GENERATIONS_FOR_ONE_PLAN = 60, 8
 # On the smallest instances a longer search for seeds costs more than it saves the sweep.
 FEW_VISITS, SEEDING_GENERATIONS_FOR_FEW_VISITS = 12, 15
 SEEDING_SHARE_OF_TIME = 0.2
+AUTO_FLOOR = 0.9  # of what the fairest plan meets
+# The generations of the search for that plan, up to each number of points x periods: a second or two.
+FLOOR_GENERATIONS = ((40, 3), (500, 1), (math.inf, 0))
+# The paper's chromosome has one visit for each point and one trip for each vehicle.
+PAPER_FORM_RULES = ("min_met", "stock", "priority", "fairness")
 
 
 def run(instance: Instance, settings: Settings, start: Sequence[Plan], seeded: bool) -> Front:
+    started = time.monotonic()
     if settings.method == "auto":
         settings = _chosen_method(instance, settings)
+    _refuse_unsuited(instance, settings)
+    arrays = to_arrays(instance)
+    refuse_infeasible(instance, arrays)
+    warn_of_unreachable(instance, arrays)
+    settings, details = _after(time.monotonic() - started, settings), {}
+    if _wants_auto_floor(instance, settings):
+        fairest = _fairest_without_floor(instance, arrays, settings)
+        if not fairest.plans or fairest.details.get("stopped") == "Ctrl-C":
+            return _unless_empty(fairest)
+        floor = math.floor(1000 * AUTO_FLOOR * fairest.plans[0].demand_met + 1e-9) / 1000
+        settings.notice(
+            f"Every plan must meet {floor:.1%} of demand: {AUTO_FLOOR:.0%} of what the fairest plan of a short "
+            "search meets. Set min_met, or --min-met, to change that."
+        )
+        instance, arrays = instance.with_min_met(floor), arrays._replace(min_met=floor)
+        settings, details = _after(fairest.details["seconds"], settings), {"min_met": "auto"}
+        if settings.local_search and (seeded or settings.method != "exact"):
+            start = [*start, *fairest.plans]
     if settings.method == "exact":
-        front = _solve_exactly(instance, settings, start, seeded)
+        front = _solve_exactly(instance, arrays, settings, start, seeded)
     else:
-        front = _solve_heuristically(instance, settings, start)
-    caps = {name: cap for name, cap in zip(OBJECTIVES, settings.caps) if cap < float("inf")}
-    if caps:
+        front = _solve_heuristically(instance, arrays, settings, start)
+    if caps := {name: cap for name, cap in zip(OBJECTIVES, settings.caps) if cap < math.inf}:
         front.details["caps"] = caps
-    if not front.plans and front.method != "exact" and front.details.get("stopped") != "Ctrl-C":
-        raise InputError(_why_empty(front))
-    return front
+    front.details |= details
+    return _unless_empty(front)
 
 
 def _chosen_method(instance: Instance, settings: Settings) -> Settings:
@@ -49,11 +73,44 @@ def _chosen_method(instance: Instance, settings: Settings) -> Settings:
     return replace(settings, method=method)
 
 
-def _solve_heuristically(instance: Instance, settings: Settings, start: Sequence[Plan]) -> Front:
+def _refuse_unsuited(instance: Instance, settings: Settings) -> None:
+    if settings.method == "exact":
+        from .model.exact.solve import refuse_oversized_exact
+
+        # A saved sweep can be held against the instance only once its floor is known.
+        unsettled = _wants_auto_floor(instance, settings)
+        refuse_oversized_exact(instance, replace(settings, checkpoint=None) if unsettled else settings)
+    elif not settings.local_search:
+        refuse_rules(instance, PAPER_FORM_RULES, "the paper's form", "Leave out --no-local-search")
+
+
+def _wants_auto_floor(instance: Instance, settings: Settings) -> bool:
+    """With visits as needed and no floor, the fastest plan would do nothing."""
+    unbounded = instance.visits == "as_needed" and settings.minimize not in ("cost", "disutility")
+    return instance.min_met == "auto" or (instance.min_met is None and unbounded)
+
+
+def _fairest_without_floor(instance: Instance, arrays: Arrays, settings: Settings) -> Front:
+    """The seed and the generations are fixed, so that runs on one instance share their floor."""
+    short = Settings(
+        "picea-g-td",
+        time_limit=settings.time_limit and SEEDING_SHARE_OF_TIME * settings.time_limit,
+        generations=next(count for most, count in FLOOR_GENERATIONS if arrays.need.size <= most),
+        workers=settings.workers,
+        minimize="disutility",
+        progress=settings.progress,
+        notice=settings.notice,
+    )
+    return _solve_heuristically(instance.with_min_met(0), arrays, short, ())
+
+
+def _solve_heuristically(
+    instance: Instance, arrays: Arrays, settings: Settings, start: Sequence[Plan]
+) -> Front:
     started = time.monotonic()
     from .heuristics.solve import solve_heuristic
 
-    return solve_heuristic(instance, _after(time.monotonic() - started, settings), start)
+    return solve_heuristic(instance, _after(time.monotonic() - started, settings), start, data=arrays)
 
 
 def _after(seconds: float, settings: Settings) -> Settings:
@@ -62,14 +119,13 @@ def _after(seconds: float, settings: Settings) -> Settings:
     return replace(settings, time_limit=limit and max(limit / 2, limit - seconds))
 
 
-def _solve_exactly(instance: Instance, settings: Settings, start: Sequence[Plan], seeded: bool) -> Front:
-    from .model.exact.solve import refuse_oversized_exact, solve_exact
+def _solve_exactly(
+    instance: Instance, arrays: Arrays, settings: Settings, start: Sequence[Plan], seeded: bool
+) -> Front:
+    from .model.exact.solve import solve_exact
 
-    refuse_oversized_exact(instance, settings)
-    arrays = to_arrays(instance)
-    refuse_infeasible(instance, arrays)
     if not seeded:
-        return solve_exact(instance, settings, start)
+        return solve_exact(instance, settings, start, arrays=arrays)
     limit = settings.time_limit
     if settings.minimize:
         generations = SEEDING_GENERATIONS_FOR_ONE_PLAN
@@ -77,26 +133,37 @@ def _solve_exactly(instance: Instance, settings: Settings, start: Sequence[Plan]
         generations = SEEDING_GENERATIONS_FOR_FEW_VISITS
     else:
         generations = SEEDING_GENERATIONS
-    brief = replace(
+    short = replace(
         settings,
         generations=generations if settings.generations is None else settings.generations,
         time_limit=limit and SEEDING_SHARE_OF_TIME * limit,
         local_search=True,
     )
-    seeds = _solve_heuristically(instance, brief, start)
+    seeds = _solve_heuristically(instance, arrays, short, start)
     if seeds.details.get("stopped") == "Ctrl-C":
         return seeds
     started = time.monotonic() - seeds.details["seconds"]
-    front = solve_exact(instance, _after(seeds.details["seconds"], settings), seeds.plans)
+    front = solve_exact(instance, _after(seeds.details["seconds"], settings), seeds.plans, arrays=arrays)
     front.details["seconds"] = round(time.monotonic() - started, 3)
     return front
 
 
-def _why_empty(front: Front) -> str:
+def _unless_empty(front: Front) -> Front:
+    if front.plans or front.method == "exact" or front.details.get("stopped") == "Ctrl-C":
+        return front
     if least := front.details.get("least_seen"):
         seen = ", ".join(f"{name} {value:,.6g}" for name, value in zip(OBJECTIVES, least))
-        return f"no plan was found within the caps. The least seen were {seen}; raise a cap or the time limit"
-    return (
-        "no feasible plan was found: every plan tried needs a missing road. There may be too few vehicles or "
-        "roads to visit every point once; on a small instance --method exact decides it"
+        raise InputError(
+            f"no plan was found within the caps. The least seen were {seen}; raise a cap or the time limit"
+        )
+    if (most := front.details.get("most_met")) is not None:
+        raise InputError(
+            f"min_met: no plan was found that meets {front.instance.min_met:.1%} of demand. The most that one met "
+            f"was {math.floor(1000 * most) / 1000:.1%}; lower the floor, or raise the time limit"
+        )
+    nearest = front.details.get("nearest_miss", "none was finished")
+    raise InputError(
+        f"no feasible plan was found. In the best one tried, {nearest}. There may be too few vehicles or roads "
+        "to visit every point in every period. With `visits: as_needed` those out of reach stay short, and on "
+        "a small instance --method exact decides it"
     )

@@ -44,7 +44,7 @@ class Search:
         self.stopped: str | None = None
         self.problem = prepare(data)
         self.memetic = MemeticBreeder(self.problem, settings.caps, self.halt)
-        self.most_met: float | None = None  # by a plan that keeps every other rule
+        self.nearest_miss: Candidate | None = None  # until a feasible plan is found
         self.archive = Archive(archive_size)
         self.scale = Scale(settings.caps)
         self.normalised, self.excess = self.scale.normalised, self.scale.excess
@@ -133,8 +133,11 @@ class Search:
 
     def record(self, candidates: Sequence[Candidate]) -> None:
         feasible = [self.memetic.allocator.trimmed(found) for found in candidates if found.feasible]
-        if met := [candidate.met for candidate in candidates if candidate.drivable]:
-            self.most_met = max(self.most_met or 0.0, *met)
+        if not self.scale.champions:
+            misses = filter(None, [self.nearest_miss, *candidates])
+            self.nearest_miss = min(
+                misses, key=lambda miss: (not miss.drivable, miss.values[0]), default=None
+            )
         capped = self.scale.capped
         self.archive.add(
             found for found in feasible if not capped or self.settings.allows(tuple(found.values))

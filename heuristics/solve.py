@@ -12,16 +12,13 @@ import numpy as np
 from ..model.arrays import Arrays, to_arrays
 from ..model.errors import require_extra
 from ..model.evaluator import Evaluator
-from ..model.feasibility import refuse_infeasible
 from ..model.front import Front
 from ..model.instance import Instance
 from ..model.interrupts import on_ctrl_c
 from ..model.plan import OBJECTIVES, Plan
-from ..model.rules import refuse_rules
 from ..model.settings import Settings
 from .archive import non_dominated, spread
 from .candidate import Candidate, from_periods, to_periods
-from .paper_form.breeder import FIELD_RULES as PAPER_FORM_RULES
 from .picea import run_picea
 from .racing import Race
 from .search import BudgetSpent, GenerationHook, Search
@@ -41,10 +38,9 @@ def solve_heuristic(
     on_generation: GenerationHook | None = None,
     data: Arrays | None = None,
 ) -> Front:
+    """`data` spares deriving the instance's arrays again."""
     started = time.monotonic()
-    data = data or checked_arrays(instance)
-    if not settings.local_search:
-        refuse_rules(instance, PAPER_FORM_RULES, "--no-local-search", "Leave that option out")
+    data = data or to_arrays(instance)
     algorithm = chosen_algorithm(settings)
     started += _seconds_compiling(settings, data, bool(seeds))
     settings = _with_default_budget(settings, data)
@@ -65,13 +61,7 @@ def solve_heuristic(
             search.close()
         plans = _judged(search, evaluator, size_in_time if search.stopped == "time limit" else size)
         method = "picea-g-td" if settings.method in ("auto", "exact") else settings.method
-        return Front(instance, method, plans, details=_details(search, time.monotonic() - started))
-
-
-def checked_arrays(instance: Instance) -> Arrays:
-    data = to_arrays(instance)
-    refuse_infeasible(instance, data)
-    return data
+        return Front(instance, method, plans, details=_details(search, evaluator, time.monotonic() - started))
 
 
 def _seconds_compiling(settings: Settings, data: Arrays, repairs_seeds: bool) -> float:
@@ -97,7 +87,7 @@ def _set_alarm(search: Search, size: int, started: float) -> tuple[int, threadin
     return affordable, alarm
 
 
-def _details(search: Search, seconds: float) -> dict[str, Any]:
+def _details(search: Search, evaluator: Evaluator, seconds: float) -> dict[str, Any]:
     least = [float(champion.values[k]) for k, champion in enumerate(search.scale.champions)]
     details = {
         "seed": search.seed,
@@ -108,8 +98,12 @@ def _details(search: Search, seconds: float) -> dict[str, Any]:
         "minimize": search.settings.minimize,
         "stopped": search.stopped,
         "least_seen": None if search.archive.members else least,
-        "most_met": None if least or search.most_met is None else search.most_met / search.data.owed.sum(),
     }
+    if not least and (miss := search.nearest_miss):
+        result = evaluator.evaluate(to_periods(evaluator.instance, miss))
+        if miss.drivable:
+            details["most_met"] = result.demand_met
+        details["nearest_miss"] = "; ".join(result.violations[:3])
     return {key: value for key, value in details.items() if value is not None}
 
 

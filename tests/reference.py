@@ -1,92 +1,163 @@
 """Slow, obvious versions of what the heuristic's kernels compute, and random input for them."""
 
+from functools import partial
+
 import numpy as np
 from hypothesis import strategies as st
-from mmrlrp.instances.random_toy import FEATURES, random_toy
-from mmrlrp.model.demand import active_periods, cumulative_need, reference_demand
+from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
+from mmrlrp.model.demand import charged_periods, cumulative_need, reference_demand
+from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.plan import Period, Route, Stop
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-toys = st.builds(
+toys_with = partial(
+    st.builds,
     random_toy,
     seed=st.integers(0, 10**6),
     points=st.integers(1, 9),
     depots=st.integers(1, 3),
     periods=st.integers(1, 4),
     gamma=st.sampled_from([0, 0.3, 0.5, 1]),
-    features=st.sets(st.sampled_from(FEATURES)),
 )
+
+
+def some_of(names):
+    """Each with even odds, which mixes more of them than a strategy for sets does."""
+    return st.integers(0, 2**32).map(
+        lambda seed: {n for n in names if np.random.default_rng([seed, *n.encode()]).random() < 0.5}
+    )
+
+
+toys = toys_with(features=st.sets(st.sampled_from(FEATURES)))
+field_toys = toys_with(features=some_of(FEATURES + FIELD_RULES))
+any_toys = toys | field_toys
 seeds = st.integers(0, 2**31 - 1)
 
 
 def random_routes(instance, rng):
-    """Empty-handed routes that keep every rule but the one about missing roads."""
+    """Empty-handed routes that keep the rules on visits and on the fleet, but may ignore roads, access and shifts."""
     periods = []
     for t in range(instance.periods):
-        due = [point.id for point in instance.points if t in active_periods(point)]
-        fleet = [vehicle.id for vehicle in instance.vehicles for _ in range(vehicle.count)]
-        loads = [[] for _ in fleet]
-        for point in rng.permutation(due):
-            loads[rng.integers(len(fleet))].append(Stop(str(point), 0.0))
-        homes = rng.choice([depot.id for depot in instance.depots], len(fleet)).tolist()
-        periods.append(
-            Period(
-                tuple(Route(*route[:2], tuple(route[2])) for route in zip(homes, fleet, loads) if route[2])
-            )
-        )
+        trips = []
+        for vehicle in instance.vehicles:
+            for unit in range(1, vehicle.count + 1):
+                home = vehicle.depot or str(rng.choice([depot.id for depot in instance.depots]))
+                number = unit if vehicle.trips > 1 else None
+                trips += [(home, vehicle.id, [], number) for _ in range(vehicle.trips)]
+        for point in rng.permutation(len(instance.points)):
+            if t in charged_periods(instance, instance.points[point]):
+                calls = rng.integers(instance.visits != "as_needed", 2 + instance.split_deliveries)
+                for trip in rng.permutation(len(trips))[:calls]:
+                    trips[trip][2].append(Stop(instance.points[point].id, 0.0))
+        periods.append(Period(tuple(Route(*trip[:2], tuple(trip[2]), trip[3]) for trip in trips if trip[2])))
     return tuple(periods)
 
 
-def best_deliveries(instance, periods, per_cost, per_disutility, shortage_limits=None):
-    """The least weighted shortage cost and disutility on these routes, by a (mixed-integer) linear program.
+class DeliveryProgram:
+    """The deliveries on fixed routes as a (mixed-integer) linear program, straight from the rules."""
 
-    With `shortage_limits`, the least sum of cumulative deliveries that keeps within them instead.
-    """
-    column = {point.id: j for j, point in enumerate(instance.points)}
-    shape = (3, instance.periods, len(column))
-    quantity, short, unfairness = range(3)
-    rows, upper, objective = [], np.zeros(shape), np.zeros(shape)
+    def __init__(self, instance, periods):
+        self.instance, self.rows = instance, []
+        stops = [(t, r, s) for t, period in enumerate(periods) for r in period.routes for s in r.stops]
+        shape = (instance.periods, len(instance.points))
+        size = len(stops) + 3 * shape[0] * shape[1] + shape[1]
+        self.loads, *groups, self.met = np.split(
+            np.eye(size), len(stops) + shape[0] * shape[1] * np.arange(4)
+        )
+        self.short, self.unfairness, self.held = (group.reshape(*shape, size) for group in groups)
+        self.cost, self.disutility, self.earliness = np.zeros((3, size))
+        self.fixed_cost = 0.0
 
-    def at_most(limit, *terms):
-        row = np.zeros(shape)
-        for index, factor in terms:
-            row[index] = factor
-        rows.append(LinearConstraint(row.ravel(), ub=limit))
+        def carried(test):
+            return self.loads[np.array([test(*stop) for stop in stops], bool)].sum(0)
 
-    capacity = {vehicle.id: vehicle.capacity for vehicle in instance.vehicles}
+        capacity = {vehicle.id: vehicle.capacity for vehicle in instance.vehicles}
+        for t, period in enumerate(periods):
+            for route in period.routes:
+                self.at_most(carried(lambda _, r, __, route=route: r is route), capacity[route.vehicle])
+            for depot in instance.depots:
+                since = 0 if instance.carry_over else t
+                shipped = carried(lambda s, r, _, d=depot, a=since, b=t: a <= s <= b and r.depot == d.id)
+                arrived = sum(depot.supply[since : t + 1]) + depot.stock * (since == 0)
+                self.at_most(shipped, arrived)
+                self.cost -= depot.holding_cost * shipped
+                self.fixed_cost += depot.holding_cost * arrived
+            for j, point in enumerate(instance.points):
+                self._add_point(t, j, carried(lambda s, _, stop, p=point, t=t: s <= t and stop.point == p.id))
+
+    def _add_point(self, t, j, received):
+        instance, point = self.instance, self.instance.points[j]
+        used = point.backlog + sum(point.demand[: t + 1])
+        self.earliness += received
+        self.at_most(received - self.held[t, j], used)
+        self.cost += point.holding_cost * self.held[t, j]
+        if point.storage is not None:
+            self.at_most(received, max(0, point.storage + used - point.demand[t]))
+        if t + 1 == instance.periods:
+            self.at_most(self.met[j] - received, 0)
+            self.at_most(self.met[j], max(0, used))
+        needs = {
+            other.id: cumulative_need(instance, other)[t]
+            for other in instance.points
+            if t in charged_periods(instance, other) and cumulative_need(instance, other)[t] > 1e-9
+        }
+        if need := needs.get(point.id):
+            self.at_most(-received - self.short[t, j], -need)
+            self.cost += point.priority * instance.shortage_penalty * self.short[t, j]
+            lines = [
+                (a / 13 / reference_demand(point, t), b / 13) for a, b in ((4, 0), (8, 1), (16, 5), (24, 11))
+            ]
+            weight = point.priority
+            if instance.fairness == "proportional":
+                lines = [((2 * x + 0.1) / need, x * (x + 0.1)) for x in np.arange(10) / 10]
+                weight *= need / np.mean([*needs.values()])
+            for slope, offset in lines:
+                self.at_most(slope * self.short[t, j] - self.unfairness[t, j], offset)
+            self.disutility += weight * self.unfairness[t, j]
+
+    def at_most(self, row, limit):
+        self.rows.append((row, limit))
+
+    def least(self, objective, floor=True):
+        """None if the floor is out of reach."""
+        owed = sum(max(0, point.backlog + sum(point.demand)) for point in self.instance.points)
+        rows, limits = zip(*self.rows, (-self.met.sum(0), -floor * (self.instance.min_met or 0) * owed))
+        return milp(
+            objective,
+            constraints=LinearConstraint(np.array(rows), ub=limits),
+            bounds=Bounds(0, np.inf),
+            integrality=self.loads.sum(0) * self.instance.whole_units,
+            options={"mip_rel_gap": 0},
+        ).fun
+
+
+def best_deliveries(instance, periods, per_cost, per_disutility):
+    """The least weighted shortage cost, holding cost and disutility on these routes."""
+    program = DeliveryProgram(instance, periods)
+    least = program.least(per_cost * program.cost + per_disutility * program.disutility)
+    return None if least is None else least + per_cost * program.fixed_cost
+
+
+def leanest_deliveries(instance, periods, result):
+    """The least sum of cumulative deliveries that is as good as `result` in every shortage and in cost."""
+    program = DeliveryProgram(instance, periods)
+    for row, short in zip(program.short.reshape(-1, len(program.cost)), np.ravel(result.shortage)):
+        program.at_most(row, short + 1e-8)
+    program.at_most(program.cost, result.shortage_cost + result.holding_cost - program.fixed_cost + 2e-5)
+    return program.least(program.earliness)
+
+
+def needless_stops(instance, periods):
+    """The stops that get nothing, and without which the plan is feasible, no longer and no slower."""
+    evaluator, needless = Evaluator(instance), []
+    whole = evaluator.evaluate(periods)
     for t, period in enumerate(periods):
         for route in period.routes:
-            at_most(capacity[route.vehicle], ((quantity, t, [column[stop.point] for stop in route.stops]), 1))
-        for depot in instance.depots:
-            served = [
-                column[stop.point]
-                for route in period.routes
-                if route.depot == depot.id
-                for stop in route.stops
-            ]
-            at_most(depot.supply[t], ((quantity, t, served), 1))
-    for j, point in enumerate(instance.points):
-        for t in active_periods(point):
-            upper[:, t, j] = np.inf
-            at_most(
-                -cumulative_need(instance, point)[t], ((quantity, slice(t + 1), j), -1), ((short, t, j), -1)
-            )
-            for slope, offset in ((4, 0), (8, 1), (16, 5), (24, 11)):
-                at_most(
-                    offset, ((short, t, j), slope / reference_demand(point, t)), ((unfairness, t, j), -13)
-                )
-            if shortage_limits is None:
-                objective[1:, t, j] = per_cost * instance.shortage_penalty, per_disutility
-            else:
-                upper[short, t, j] = shortage_limits[t][j] + 1e-8
-                objective[quantity, t, j] = instance.periods - t
-    whole = np.zeros(shape)
-    whole[quantity] = instance.whole_units
-    options = {"mip_rel_gap": 0}
-    return milp(
-        objective.ravel(),
-        constraints=rows,
-        bounds=Bounds(0, upper.ravel()),
-        integrality=whole.ravel(),
-        options=options,
-    ).fun
+            for stop in (stop for stop in route.stops if stop.quantity == 0):
+                rest = route._replace(stops=tuple(other for other in route.stops if other is not stop))
+                routes = (rest if other is route else other for other in period.routes)
+                without = Period(tuple(other for other in routes if other.stops))
+                result = evaluator.evaluate((*periods[:t], without, *periods[t + 1 :]))
+                if result.feasible and result.time <= whole.time and result.travel_cost <= whole.travel_cost:
+                    needless.append((t, stop.point))
+    return needless

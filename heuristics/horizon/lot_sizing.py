@@ -16,7 +16,9 @@ from .window import cost_at
 SEGMENT = record("visit", "length slope")
 # A stage is a period. It may make one `new` visit, at a `fixed` cost, beside those that it has. `hope` is the
 # most that new visits can save from here on. `segments`, `at_zero` and `least` describe the cost before it.
-STAGE = record("new after must prefer tried take best offers segments curve curve_end", "fixed hope empty at_zero least")
+STAGE = record(
+    "new after must prefer tried take best offers segments curve curve_end", "fixed hope empty at_zero least"
+)
 
 
 class Lots(NamedTuple):

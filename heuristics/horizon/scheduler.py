@@ -40,6 +40,18 @@ class Scheduler:
     ) -> tuple[np.ndarray, np.ndarray]:
         """New tours, and quantities that suit them."""
         window, calls = self.window(start, prices, weights, scope)
+        return self.anneal(window, calls, start, prices, weights, scope, schedule)
+
+    def anneal(
+        self,
+        window: Window,
+        calls: np.ndarray,
+        start: Candidate,
+        prices: Deliveries,
+        weights: np.ndarray,
+        scope: Scope,
+        schedule: Schedule,
+    ) -> tuple[np.ndarray, np.ndarray]:
         tuning = self._tuning(window, start, prices, weights, scope)
         tours, quantity = start.tours.copy(), start.quantity.copy()
         anneal_window(
@@ -86,7 +98,9 @@ class Scheduler:
         delivered = np.zeros(duty.shape)
         pieces, starts = _packed(curves, last_curves)
         shared = stack.tally, stack.depot_wants, stack.supply
-        return Window(stack, *shared, pieces, starts, duty, delivered, stock, points, periods, listed, totals), calls
+        return Window(
+            stack, *shared, pieces, starts, duty, delivered, stock, points, periods, listed, totals
+        ), calls
 
     def lots(self, window: Window) -> Lots:
         periods, visits = len(window.periods), int(self.problem.calls.max())
@@ -125,7 +139,7 @@ class Scheduler:
         pieces, inner = self.problem.pieces[span.start :], span.stop - span.start - 1
         saved = pieces["cost"] + self.data.depot_holding_cost.max()
         slopes = -(weights[COST] * saved + weights[DISUTILITY] * pieces["disutility"])
-        most = (self.problem.calls * self.problem.largest_vehicle() * (inner + 1))[:, None]
+        most = (self.problem.calls * self.data.capacity.max() * (inner + 1))[:, None]
         ends = np.minimum((pieces["end"] - outside[span.start :, :, None]).clip(0), most)
         curves = np.empty(ends[:inner].shape, CURVE)
         curves["end"], curves["slope"] = ends[:inner], slopes[:inner]

@@ -10,9 +10,6 @@ from ..scoring import SCORES, counters_for
 from ..tours import empty_tours
 from .chromosome import LARGEST_DRAWN_SHARE, Chromosomes, Decoded, breed, decode_and_score
 
-# The chromosome has one visit for each point and one trip for each vehicle, so it follows only these.
-FIELD_RULES = ("min_met", "stock", "priority", "fairness")
-
 
 class PaperBreeder:
     def __init__(self, problem: Problem) -> None:

@@ -18,6 +18,7 @@ import numpy as np
 from ...analysis.indicators import common_scale, non_dominated
 from ...heuristics.candidate import Candidate, scored, to_periods
 from ...heuristics.deliveries.allocator import Allocator
+from ...heuristics.problem import prepare
 from ...heuristics.tours import empty_tours
 from ...model.arrays import to_arrays
 from ...model.evaluator import Evaluator
@@ -56,7 +57,8 @@ def solve_like_a_practitioner(instance: Instance, seconds: float, seed: int) -> 
 class Script:
     def __init__(self, instance: Instance, seed: int) -> None:
         self.data, self.seed, self.rng = to_arrays(instance), seed, np.random.default_rng(seed)
-        self.allocator = Allocator(self.data)
+        self.problem = prepare(self.data)
+        self.allocator = Allocator(self.problem)
         self.periods = range(instance.periods)
         self.routings: list[list[np.ndarray]] = [[] for _ in self.periods]
         self.tried: list[Candidate] = []
@@ -70,7 +72,7 @@ class Script:
             jobs = [self._job(period, depots, fill) for period in self.periods]
             tours = [self._routed(period, job, next(slices)) for period, job in enumerate(jobs)]
             self.tried += self.allocator.extremes(
-                scored(self.data, np.array(tours), np.zeros_like(self.data.need))
+                scored(self.problem, np.array(tours), np.zeros_like(self.data.need))
             )
         values = np.array([candidate.values for candidate in self.tried])
         scale, steps = common_scale(values), range(WEIGHT_STEPS + 1)
@@ -143,7 +145,7 @@ class Script:
     ) -> np.ndarray:
         """A new routing, which every period with the same points to visit may use."""
         stops = [
-            (point, job.fleet[trucks].depot, 0, position == 0)
+            (point, 0, job.fleet[trucks].depot, 0, position == 0)
             for trucks, points in route(self.data, job, seconds, self.seed, start or ())
             for position, point in enumerate(points)
         ]

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...heuristics.candidate import to_periods
 from ...heuristics.paper_form.breeder import PaperBreeder
+from ...heuristics.problem import prepare
 from ...heuristics.solve import solve_heuristic
 from ...instances.generator import generate_instance
 from ...model.arrays import to_arrays
@@ -40,7 +41,7 @@ def decoding(context: Context) -> Table:
 
 
 def time_the_evaluations(instance: Instance, seed: int) -> Result:
-    breeder, evaluator = PaperBreeder(to_arrays(instance)), Evaluator(instance)
+    breeder, evaluator = PaperBreeder(prepare(to_arrays(instance))), Evaluator(instance)
     genes = breeder.random_genes(BATCH, np.random.default_rng(seed))
     plans = [to_periods(instance, member) for member in breeder.founders(BATCH, np.random.default_rng(seed))]
     return {

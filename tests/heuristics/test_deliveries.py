@@ -1,44 +1,62 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from mmrlrp import solve
-from mmrlrp.heuristics.candidate import from_periods, scored, to_periods
+from mmrlrp.heuristics.candidate import from_periods, to_periods
 from mmrlrp.heuristics.deliveries.allocator import DISUTILITY, Allocator
+from mmrlrp.heuristics.problem import prepare
 from mmrlrp.instances.random_toy import random_toy
 from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.evaluator import Evaluator
-from reference import best_deliveries, random_routes, seeds, toys
+from reference import (
+    any_toys,
+    best_deliveries,
+    field_toys,
+    leanest_deliveries,
+    needless_stops,
+    random_routes,
+    seeds,
+)
+
+ROUTE_FAULTS = ("no road", "access", "shift", "min_met")
 
 
 def random_candidate(instance, seed):
-    rng, data = np.random.default_rng(seed), to_arrays(instance)
-    tours, _ = from_periods(instance, random_routes(instance, rng))
-    return Allocator(data), scored(data, tours, rng.uniform(0, 60, tours.shape))
+    rng, problem = np.random.default_rng(seed), prepare(to_arrays(instance))
+    routes = from_periods(problem, instance, random_routes(instance, rng))
+    return Allocator(problem), replace(routes, quantity=rng.uniform(0, 60, routes.quantity.shape))
 
 
 def judged(instance, candidate):
     periods = to_periods(instance, candidate)
     result = Evaluator(instance).evaluate(periods)
-    assert [fault for fault in result.violations if "no road" not in fault] == []
+    assert [fault for fault in result.violations if not any(map(fault.count, ROUTE_FAULTS))] == []
     return periods, result
 
 
 def assert_lean(instance, periods, result):
-    least = best_deliveries(instance, periods, 0, 0, result.shortage)
+    least = leanest_deliveries(instance, periods, result)
     assert np.cumsum(result.delivered, axis=0).sum() == pytest.approx(least, abs=1e-3)
 
 
-@given(toys, seeds, st.sampled_from([(1, 0), (0, 1), (1, 30), (1, 500)]))
+@settings(max_examples=120)
+@given(any_toys, seeds, st.sampled_from([(1, 1e-3), (1e-4, 1), (1, 30), (1, 500)]))
 def test_the_flow_matches_a_linear_program_from_any_guess(instance, seed, weights):
     allocator, start = random_candidate(instance, seed)
     periods, result = judged(instance, allocator.best(start, np.array([0.0, *weights])))
-    achieved = weights[0] * result.shortage_cost + weights[1] * result.disutility
-    assert achieved == pytest.approx(best_deliveries(instance, periods, *weights), rel=1e-6, abs=1e-5)
-    assert_lean(instance, periods, result)
+    least = best_deliveries(instance, periods, *weights)
+    assert (least is None) == any("min_met" in fault for fault in result.violations)
+    if least is not None:
+        achieved = weights[0] * (result.shortage_cost + result.holding_cost) + weights[1] * result.disutility
+        assert achieved == pytest.approx(least, rel=1e-6, abs=1e-5)
+        assert_lean(instance, periods, result)
 
 
-@given(toys, seeds)
+@settings(max_examples=150)
+@given(any_toys, seeds)
 def test_compiled_scores_equal_the_evaluators(instance, seed):
     allocator, start = random_candidate(instance, seed)
     candidate = allocator.best(start, np.ones(3))
@@ -47,12 +65,24 @@ def test_compiled_scores_equal_the_evaluators(instance, seed):
     assert not result.feasible or candidate.values == pytest.approx(result.values)
 
 
-@given(toys, seeds, st.floats(0, 1))
+@settings(max_examples=100)
+@given(field_toys, seeds)
+def test_trimming_keeps_the_deliveries_and_leaves_no_stop_in_vain(instance, seed):
+    allocator, start = random_candidate(instance, seed)
+    whole = allocator.best(start, np.ones(3))
+    (_, before), (periods, after) = judged(instance, whole), judged(instance, allocator.trimmed(whole))
+    assert np.array(after.delivered) == pytest.approx(np.array(before.delivered))
+    if before.feasible:
+        assert after.feasible and (np.array(after.values) <= np.array(before.values) + 1e-9).all()
+        assert needless_stops(instance, periods) == []
+
+
+@given(any_toys, seeds, st.floats(0, 1))
 def test_deliveries_between_the_extremes_meet_their_target_and_cannot_be_beaten(instance, seed, share):
     allocator, start = random_candidate(instance.model_copy(update={"distances": None}), seed)
-    if not start.feasible:
-        return
     cheap, fair = allocator.extremes(start)
+    if not cheap.feasible:
+        return
     target = fair.values[DISUTILITY] + share * (cheap.values - fair.values)[DISUTILITY]
     middle = allocator.between(cheap, fair, DISUTILITY, target)
     assert middle.values[DISUTILITY] <= target + 1e-9

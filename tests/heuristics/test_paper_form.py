@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 from hypothesis import given
-from mmrlrp.heuristics.candidate import Mating, from_periods, scored, to_periods
+from mmrlrp.heuristics.candidate import Mating, from_periods, to_periods
 from mmrlrp.heuristics.deliveries.allocator import Allocator
 from mmrlrp.heuristics.paper_form.breeder import PaperBreeder
 from mmrlrp.heuristics.paper_form.operators import copy_range, exchange, order_crossover, reverse
+from mmrlrp.heuristics.problem import prepare
 from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.evaluator import Evaluator
 from reference import random_routes, seeds, toys
@@ -47,7 +48,7 @@ def test_mutations_give_the_papers_examples(mutation, before, where, after):
 @given(toys, seeds)
 def test_every_child_decodes_to_the_plan_and_values_that_the_evaluator_sees(instance, seed):
     breeder, evaluator, rng = (
-        PaperBreeder(to_arrays(instance)),
+        PaperBreeder(prepare(to_arrays(instance))),
         Evaluator(instance),
         np.random.default_rng(seed),
     )
@@ -64,9 +65,9 @@ def test_every_child_decodes_to_the_plan_and_values_that_the_evaluator_sees(inst
 
 @given(toys, seeds)
 def test_any_feasible_plan_can_be_encoded(instance, seed):
-    data, rng = to_arrays(instance), np.random.default_rng(seed)
-    routes = scored(data, *from_periods(instance, random_routes(instance, rng)))
-    plan = Allocator(data).best(routes, rng.random(3))
-    decoded = PaperBreeder(data).adopt(plan, rng)
+    problem, rng = prepare(to_arrays(instance)), np.random.default_rng(seed)
+    routes = from_periods(problem, instance, random_routes(instance, rng))
+    plan = Allocator(problem).best(routes, rng.random(3))
+    decoded = PaperBreeder(problem).adopt(plan, rng)
     assert decoded.tours.tolist() == plan.tours.tolist()
     assert decoded.quantity == pytest.approx(plan.quantity)

@@ -1,0 +1,145 @@
+from itertools import product
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from mmrlrp.heuristics.candidate import from_periods, scored
+from mmrlrp.heuristics.deliveries.allocator import Allocator
+from mmrlrp.heuristics.horizon import lot_sizing
+from mmrlrp.heuristics.horizon.scheduler import Scheduler, Scope
+from mmrlrp.heuristics.horizon.window import CURVE
+from mmrlrp.heuristics.problem import prepare
+from mmrlrp.heuristics.routing.anneal import Schedule
+from mmrlrp.heuristics.routing.records import Routing
+from mmrlrp.heuristics.routing.router import Router
+from mmrlrp.model.arrays import to_arrays
+from recounts import WEIGHTS, carried, linked_routes, plain_cost, plain_loss, plain_overtime
+from reference import field_toys, random_routes, seeds
+
+
+def annealed(instance, seed, iterations):
+    """The window as the search leaves it, and its plan's quantities and loads."""
+    problem, rng = prepare(to_arrays(instance)), np.random.default_rng(seed)
+    allocator, routes = Allocator(problem), from_periods(problem, instance, random_routes(instance, rng))
+    deliveries = allocator.solve(routes.tours, WEIGHTS, routes.quantity)
+    start = allocator.candidate(routes.tours, deliveries)
+    first = seed % instance.periods
+    span = slice(first, first + 1 + seed // 7 % (instance.periods - first))
+    everywhere, points = (
+        np.ones((span.stop - first, len(instance.depots)), bool),
+        np.arange(len(instance.points)),
+    )
+    scope = Scope(span, everywhere, ~everywhere, points[:0], points)
+    scheduler = Scheduler(allocator, Router(problem, np.zeros(1, np.int64)))
+    window, calls = scheduler.window(start, deliveries, WEIGHTS, scope)
+    scheduler.anneal(
+        window, calls, start, deliveries, WEIGHTS, scope, Schedule(seed, 0, iterations, 3.0, 1.0)
+    )
+    states = [
+        Routing(*window.first[:3], *(array[t] for array in window.first[3:])) for t in range(len(calls))
+    ]
+    return problem, start, span, window, states
+
+
+def delivery_cost(problem, start, span, window):
+    """The weighted shortage and holding costs, as if every depot were the dearest to hold stock in."""
+    data, quantity = problem.data, start.quantity.copy()
+    quantity[span] = window.delivered
+    nowhere = start.tours.copy()
+    nowhere["point"] = -1
+    plan = scored(problem._replace(data=data._replace(min_met=0.0)), nowhere, quantity, start.loads)
+    assert (quantity.cumsum(0) <= data.most_received + 1e-6).all()
+    return WEIGHTS @ plan.values - WEIGHTS[1] * data.depot_holding_cost.max() * quantity.cumsum(
+        0
+    ).sum(), plan.met
+
+
+@settings(max_examples=120)
+@given(field_toys, seeds)
+def test_the_running_totals_equal_a_recount_after_any_moves(instance, seed):
+    problem, start, span, window, states = annealed(instance, seed, 200)
+    data, routes = problem.data, [linked_routes(state) for state in states]
+    for t, (state, linked) in enumerate(zip(states, routes)):
+        assert state.tally["cost"][0] == pytest.approx(plain_cost(problem, state, linked), abs=1e-6)
+        assert state.tally["overtime"][0] == pytest.approx(plain_overtime(data, linked), abs=1e-9)
+        calls = [call for route in linked for call in route.calls]
+        points = state.nodes["site"][calls] - len(data.rent)
+        assert window.delivered[t] == pytest.approx(
+            np.bincount(points, state.wanted[calls, 0], len(problem.calls))
+        )
+        assert data.as_needed or set(points) == set(np.flatnonzero(data.active[span][t]))
+    supply = np.full(data.supply.shape, np.inf) if data.carry_over else data.supply
+    loss = sum(
+        plain_loss(data, r, s.wanted, s.width, left[:, None])
+        for r, s, left in zip(routes, states, supply[span])
+    )
+    if len(window.stock):
+        shipped = np.cumsum(
+            [carried(data, linked, state.wanted)[:, 0] for linked, state in zip(routes, states)], 0
+        )
+        loss += (shipped - window.stock).max(0).clip(0).sum()
+    assert window.tallies["loss"].sum() == pytest.approx(loss, abs=1e-6)
+    untouched = annealed(instance, seed, 0)[3]
+    before, after = (np.array(delivery_cost(problem, start, span, w)) for w in (untouched, window))
+    change = [window.totals[field][0] - untouched.totals[field][0] for field in ("cost", "met")]
+    assert change == pytest.approx(after - before, abs=1e-6)
+
+
+def random_lots(rng, periods):
+    """Whole numbers throughout, so that trying every whole amount finds the optimum."""
+    ends = rng.integers(1, 3, (periods, 3)).cumsum(1) + np.arange(periods)[:, None] * 2
+    curves = np.array(
+        [*zip(ends.ravel(), np.sort(rng.integers(-9, 4, (periods, 3))).ravel()), (0, 0), (0, 0)], CURVE
+    )
+    stages, offers = np.zeros(periods + 2, lot_sizing.STAGE), np.zeros((periods + 1, 2), lot_sizing.SEGMENT)
+    stages["new"], stages["prefer"][:periods], stages["offers"][:periods] = (
+        0,
+        rng.integers(2, size=periods),
+        2,
+    )
+    stages["fixed"][:periods], stages["must"][:periods] = (
+        rng.integers(-2, 15, periods),
+        rng.random(periods) < 0.2,
+    )
+    offers["length"], offers["slope"] = (
+        rng.integers(1, 4, offers.shape),
+        np.sort(rng.integers(0, 7, offers.shape)),
+    )
+    segments = np.empty((periods + 2, 6 * periods), lot_sizing.SEGMENT)
+    amounts, depots = np.zeros((periods, 1)), np.zeros((periods, 1), np.int64)
+    return lot_sizing.Lots(stages, offers, segments, amounts, depots, np.zeros((0, 1)), curves)
+
+
+def plain_lot_cost(lots, takes, amounts):
+    total = 0.0
+    for t, (take, amount, received) in enumerate(zip(takes, amounts, np.cumsum(amounts).astype(int))):
+        curve, offers = lots.curves[3 * t : 3 * t + 3], lots.offers[t]
+        if (
+            received > curve["end"][-1]
+            or amount > take * offers["length"].sum()
+            or take < lots.stages["must"][t]
+        ):
+            return np.inf
+        total += (
+            take * lots.stages["fixed"][t]
+            + np.repeat(offers["slope"], offers["length"].astype(int))[: int(amount)].sum()
+        )
+        total += np.repeat(curve["slope"], np.diff(curve["end"], prepend=0).astype(int))[:received].sum()
+    return total
+
+
+@numba.njit
+def choose(lots, starts):
+    lot_sizing.choose(lots, starts, 1)
+
+
+@settings(max_examples=25)
+@given(seeds)
+def test_lot_sizing_finds_what_trying_every_visit_and_amount_finds(seed):
+    periods = 1 + seed % 3
+    lots = random_lots(np.random.default_rng(seed), periods)
+    choose(lots, 3 * np.arange(periods + 1))
+    options = [(0, 0), *((1, amount) for amount in range(7))]
+    least = min(plain_lot_cost(lots, *zip(*plan)) for plan in product(options, repeat=periods))
+    assert plain_lot_cost(lots, lots.stages["take"][:periods], lots.amounts[:, 0]) == least
