@@ -37,6 +37,7 @@ class ChildTask(NamedTuple):
     depot_change: float = 0.0  # the chance of one, in each period worked on
     kicks: int = 0
     explore: bool = False  # keep the first change even if it is for the worse
+    window_share: float | None = None  # the chance of working on several periods at once; by default as suits
 
 
 WINDOW_EFFORT = 1.0
@@ -143,6 +144,8 @@ class MemeticBreeder:
     def _prefers_window(self, start: Candidate, task: ChildTask, rng: np.random.Generator) -> bool:
         if self.scheduler is None or task.kicks:
             return False
+        if task.window_share is not None:
+            return rng.random() < task.window_share
         served = (start.quantity.cumsum(0) >= self.data.need - 1e-6).all()
         suited = served or start.met < NEAR_FLOOR * self.allocator.floor
         return rng.random() < (WINDOW_SHARE_WHEN_SUITED if suited else WINDOW_SHARE)

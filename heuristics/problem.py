@@ -17,10 +17,7 @@ class Problem(NamedTuple):
     fairness: Fairness
     pieces: np.ndarray  # [period, point, piece], see deliveries/curves.py
     calls: np.ndarray  # [point]: the most visits that it gets in one period
-
-    @property
-    def tour_shape(self) -> tuple[int, int]:
-        return len(self.data.need), int(self.calls.sum())
+    tour_shape: tuple[int, int]
 
     @property
     def visits_vary(self) -> bool:
@@ -35,7 +32,7 @@ class Problem(NamedTuple):
 def prepare(data: Arrays) -> Problem:
     fairness = fairness_of(data)
     calls = _split_calls(data) if data.split_deliveries else np.ones(data.need.shape[1], np.int64)
-    return Problem(data, fairness, pieces_of(data, fairness), calls)
+    return Problem(data, fairness, pieces_of(data, fairness), calls, (len(data.need), int(calls.sum())))
 
 
 def _split_calls(data: Arrays) -> np.ndarray:

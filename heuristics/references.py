@@ -2,11 +2,13 @@
 
 Numba passes a tuple of twenty arrays as two hundred arguments, which is slow to run and very slow to compile.
 A reference reads like its tuple. It lives on the stack of the kernel that makes it, so it must not be returned
-from there.
+from there. A field that is None reads as the constant False, so the code that it guards is compiled away.
 """
 
+import zlib
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.imputils import lower_getattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
@@ -19,7 +21,8 @@ Fields = TypeVar("Fields")
 class _Reference(types.Type):
     def __init__(self, target: Any) -> None:
         self.target = target
-        super().__init__(f"&{target.instance_class.__name__}")
+        # Compiled symbols are named after this, so it must be short and differ between types.
+        super().__init__(f"&{target.instance_class.__name__}{zlib.crc32(str(target).encode()):x}")
 
     @property
     def key(self) -> Any:
@@ -41,13 +44,31 @@ class _FieldTypes(AttributeTemplate):
 
     def generic_resolve(self, reference: _Reference, name: str) -> Any:
         found = reference.field(name) if name in reference.target.fields else None
-        return _Reference(found) if isinstance(found, types.BaseNamedTuple) else found
+        if isinstance(found, types.BaseNamedTuple):
+            return _Reference(found)
+        return types.boolean if found is types.none else found
 
 
 @lower_getattr_generic(_Reference)
 def _read_field(context: Any, builder: Any, reference: _Reference, pointer: Any, name: str) -> Any:
+    if reference.field(name) is types.none:
+        return cgutils.false_bit
     address = cgutils.gep_inbounds(builder, pointer, 0, reference.target.fields.index(name))
-    return address if isinstance(reference.field(name), types.BaseNamedTuple) else builder.load(address)
+    return address if isinstance(reference.field(name), types.BaseNamedTuple) else _constant(builder, address)
+
+
+def _constant(builder: Any, address: Any) -> Any:
+    """A load that the optimiser may keep in a register, though arrays are written to in between."""
+    kind = address.type.pointee
+    if not isinstance(kind, ir.Aggregate):
+        value = builder.load(address)
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return value
+    value = kind(ir.Undefined)
+    for index in range(len(kind.elements)):
+        part = _constant(builder, cgutils.gep_inbounds(builder, address, 0, index))
+        value = builder.insert_value(value, part, index)
+    return value
 
 
 if TYPE_CHECKING:
@@ -65,7 +86,9 @@ else:
         def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
             pointer = cgutils.alloca_once(builder, context.get_value_type(fields), size=MOST_IN_A_ROW)
             builder.store(arguments[0], pointer)
-            return pointer
+            # An empty instruction hides where the pointer comes from, so that no load moves above the store.
+            same = ir.FunctionType(pointer.type, [pointer.type])
+            return builder.asm(same, "", "=r,0,~{memory}", [pointer], side_effect=True)
 
         return _Reference(fields)(fields), generate
 

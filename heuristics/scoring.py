@@ -7,6 +7,7 @@ import numpy as np
 from ..model.arrays import Arrays
 from .compiled import Records, helper, hot, kernel
 from .problem import Problem
+from .references import by_reference
 from .tours import load_column, route_end
 
 # Scores are time, cost and disutility, and then these.
@@ -24,7 +25,7 @@ class Counters(NamedTuple):
 
 
 def counters_for(problem: Problem) -> Counters:
-    data, units = problem.data, problem.tour_shape[1] + 2 if problem.data.trips.max() > 1 else 1
+    data, units = problem.data, problem.tour_shape[1] + 2
     return Counters(np.empty(len(data.rent), bool), np.empty(len(data.fleet), np.int64), np.empty(units, DAY))
 
 
@@ -37,7 +38,7 @@ def score(
     counters: Counters,
     out: np.ndarray,
 ) -> None:
-    data, fairness = problem.data, problem.fairness
+    data, fairness = by_reference(problem.data), problem.fairness
     score_routes(data, tours, counters, out)
     cost = data.idle_stock_cost
     if cost > 0:
@@ -54,7 +55,8 @@ def score(
                     level += fairness.steps[knot] * max(0.0, share - fairness.knots[knot])
                 cost += data.shortage_penalty * data.priority[point] * short
                 disutility += fairness.weight[period, point] * level
-            cost += data.point_holding_cost[point] * max(0.0, received - data.nominal_need[period, point])
+            if data.point_holding_cost[point] > 0:
+                cost += data.point_holding_cost[point] * max(0.0, received - data.nominal_need[period, point])
         met += max(0.0, min(received, data.nominal_need[-1, point]))
     out[1] += cost
     out[2], out[MET] = disutility, met
@@ -70,9 +72,9 @@ def score_routes(data: Arrays, tours: Records, counters: Counters, out: np.ndarr
             counters.rented[depot] = False
         for vehicle in range(len(data.fleet)):
             counters.vehicles[vehicle] = 0
-        for day in counters.days:
-            day.trips = 0
         tour, start = tours[period], 0
+        for stop in tour:
+            counters.days[stop.unit].trips = 0
         while start < len(tour) and tour[start].point >= 0:
             end, depot = route_end(tour, start), int(tour[start].depot)
             out[1] += 0.0 if counters.rented[depot] else data.rent[depot]

@@ -44,17 +44,7 @@ class _Announcer(event.Listener):
 
 def warm_up(data: Arrays, local_search: bool, notice: Progress) -> bool:
     """Only what a search on `data` needs. Returns whether anything had to be compiled."""
-    problem, rng = (
-        prepare(
-            to_arrays(
-                parse_instance(
-                    SMALLEST_INSTANCE
-                    | {"split_deliveries": data.as_needed or data.split_deliveries or data.min_met > 0}
-                )
-            )
-        ),
-        np.random.default_rng(0),
-    )
+    problem, rng = prepare(_smallest_like(data)), np.random.default_rng(0)
     announcer = _Announcer(notice)
     with event.install_listener("numba:compile", announcer):
         memetic = MemeticBreeder(problem, NO_CAPS, np.zeros(1, np.int64))
@@ -62,11 +52,19 @@ def warm_up(data: Arrays, local_search: bool, notice: Progress) -> bool:
             founders = memetic.work(ChildTask(np.ones(3), seed=0, effort=1))
             if data.need.shape[1] <= MOST_POINTS:
                 ParetoLocalSearch(memetic.allocator, np.zeros(3)).round(Archive(1), founders, rng)
-            if data.as_needed or data.split_deliveries or data.min_met:
-                for seed in range(10):
-                    memetic.work(ChildTask(np.ones(3), seed, 1, founders[-1]))
+            if memetic.scheduler:
+                memetic.work(ChildTask(np.ones(3), seed=0, effort=1, first=founders[-1], window_share=1.0))
         else:
             paper = PaperBreeder(problem)
             first, second = paper.founders(2, rng)
             memetic.allocator.tidied(paper.children([Mating(first, second)], rng)[0])
     return announcer.announced
+
+
+def _smallest_like(data: Arrays) -> Arrays:
+    """One point, under rules that call for the same kernels."""
+    smallest = to_arrays(parse_instance(SMALLEST_INSTANCE))
+    ruled = data.trips.max() > 1 or np.isfinite(data.shift).any() or not data.access.all()
+    return smallest._replace(
+        as_needed=data.as_needed or data.split_deliveries, min_met=data.min_met, trips=smallest.trips + ruled
+    )

@@ -1,6 +1,7 @@
 """Optimal deliveries for fixed routes."""
 
 import math
+import threading
 
 import numpy as np
 
@@ -24,6 +25,7 @@ class Allocator:
         self.problem, self.data = problem, problem.data
         data, pieces = problem.data, problem.pieces
         self.floor, self._no_promises = floor_of(data), np.zeros_like(data.need)
+        self._scratch = threading.local()
         holding = float(data.depot_holding_cost.max())
         self._steepest = Worth(
             float(np.abs(pieces["cost"]).max()) + holding, float(pieces["disutility"].max())
@@ -51,7 +53,8 @@ class Allocator:
 
     def top_worth(self, weights: np.ndarray) -> float:
         """The most that one unit can change the weighted objectives in one period."""
-        return float(weights[COST] * self._steepest.cost + weights[DISUTILITY] * self._steepest.disutility)
+        _, per_cost, per_disutility = weights.tolist()
+        return per_cost * self._steepest.cost + per_disutility * self._steepest.disutility
 
     def order(self, weights: np.ndarray, guess: np.ndarray, promised: np.ndarray | None = None) -> Order:
         promised = self._no_promises if promised is None else promised
@@ -60,20 +63,22 @@ class Allocator:
         )
 
     def workspace(self) -> tuple[Graph, FlowTotals, Deliveries]:
+        """This thread's scratch, and fresh arrays for a result."""
         visits, depots, (periods, width) = self.data.need, self.data.supply, self.problem.tour_shape
-        arcs = 2 + self.problem.pieces.size + 2 * (visits.size + periods * width + depots.size)
-        nodes = 2 + visits.size + depots.size + periods * width
-        quantity, price, spare = (np.zeros(visits.shape) for _ in range(3))
+        if not hasattr(self._scratch, "graph"):
+            arcs = 2 + self.problem.pieces.size + 2 * (visits.size + periods * width + depots.size)
+            nodes = 2 + visits.size + depots.size + periods * width
+            self._scratch.graph = Graph(
+                np.empty(arcs, ARC), np.empty(nodes, NODE), np.empty((arcs, 2), np.int32)
+            )
+            shapes = visits.shape, depots.shape, depots.shape[1], 1
+            self._scratch.totals = FlowTotals(*(np.empty(shape, np.int64) for shape in shapes))
+        quantity, price, spare = np.zeros(visits.shape), np.empty(visits.shape), np.empty(visits.shape)
         loads = np.zeros((periods, width)) if self.data.split_deliveries else quantity
-        return (
-            Graph(np.empty(arcs, ARC), np.empty(nodes, NODE), np.empty((arcs, 2), np.int32)),
-            FlowTotals(
-                *(np.empty(shape, np.int64) for shape in (visits.shape, depots.shape, depots.shape[1], 1))
-            ),
-            Deliveries(
-                quantity, loads, price, spare, np.empty(depots.shape), np.empty(depots.shape), np.empty(1)
-            ),
+        found = Deliveries(
+            quantity, loads, price, spare, np.empty(depots.shape), np.empty(depots.shape), np.empty(1)
         )
+        return self._scratch.graph, self._scratch.totals, found
 
     def solve(
         self, tours: np.ndarray, weights: np.ndarray, guess: np.ndarray, promised: np.ndarray | None = None

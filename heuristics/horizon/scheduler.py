@@ -129,8 +129,8 @@ class Scheduler:
         # The curves count the holding cost saved at the dearest depot; the others charge the difference.
         dearer = weights[COST] * (data.depot_holding_cost.max() - data.depot_holding_cost)
         stack.depots["price"] = np.outer(len(data.need) - np.arange(span.start, span.stop), dearer)
-        rules = stack.rules._replace(
-            optional_calls=False, surcharges=bool(stack.rules.surcharges or dearer.any())
+        rules = self.router.rules._replace(
+            optional_calls=False, surcharges=bool(self.router.rules.surcharges or dearer.any())
         )
         return stack._replace(rules=rules, roads=stack.roads._replace(reach=self.router.wide_reach))
 

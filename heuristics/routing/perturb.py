@@ -9,6 +9,7 @@ from ..compiled import Records, chance, helper, hot, kernel, random_below
 from ..deliveries.flow import Deliveries, FlowTotals, Network, Order, solve_flow
 from ..deliveries.simplex import Graph
 from ..problem import Problem
+from ..references import by_reference
 from ..scoring import FAULTS, MET, Counters, score, score_routes
 from ..tours import calls_at, put_stop, remove_stop, stop_count
 
@@ -38,7 +39,7 @@ def perturb(
     least disutility, and is left alone where the trial is infeasible.
     """
     np.random.seed(seed)
-    data, found, scores = problem.data, scratch.deliveries, scratch.scores
+    data, found, scores = by_reference(problem.data), scratch.deliveries, scratch.scores
     for index in range(len(trials)):
         tours, period = trials[index], random_below(pool.shape[1])
         for _ in range(np.random.geometric(0.5)):
@@ -49,7 +50,7 @@ def perturb(
                 for position in range(len(donor)):
                     tours[period, position] = donor[position]
             elif (data.as_needed or data.split_deliveries) and chance(0.45):
-                _change_visits(problem, tours, period)
+                _change_visits(data, problem.calls, tours, period)
             else:
                 _change(data, tours[period])
         score_routes(data, tours, scratch.counters, scores)
@@ -63,10 +64,10 @@ def perturb(
 
 
 @hot
-def _change_visits(problem: Problem, tours: Records, period: int) -> None:
+def _change_visits(data: Arrays, calls: np.ndarray, tours: Records, period: int) -> None:
     """Drop a visit, add one, or both; the new one may be the old one in another period."""
-    data, tour, kind = problem.data, tours[period], random_below(5)
-    point, stops = random_below(len(problem.calls)), stop_count(tour)
+    tour, kind = tours[period], random_below(5)
+    point, stops = random_below(len(calls)), stop_count(tour)
     if kind < 4 and stops:
         here = random_below(stops)
         if kind == 3:
@@ -74,11 +75,7 @@ def _change_visits(problem: Problem, tours: Records, period: int) -> None:
         if data.as_needed or calls_at(tour, tour[here].point) > 1:
             remove_stop(tour, here)
     tour = tours[period]
-    if (
-        (kind >= 2 or not stops)
-        and data.active[period, point]
-        and calls_at(tour, point) < problem.calls[point]
-    ):
+    if (kind >= 2 or not stops) and data.active[period, point] and calls_at(tour, point) < calls[point]:
         stops = stop_count(tour)
         if stops < len(tour):
             put_stop(tour, stops, point, 0, 0, 0, True)

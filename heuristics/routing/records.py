@@ -43,16 +43,17 @@ class Roads(NamedTuple):
     reach: int  # how many of them an insertion tries
     per_distance: float  # above 0, so that a missing road stays infinite
     per_time: float  # 0 when time is proportional to distance and folded into per_distance
-    per_service: float  # 0 when every plan spends the same time on service
+    per_service: float
     no_road: float  # dearer than any plan that keeps to the roads
 
 
 class Rules(NamedTuple):
-    """What the moves must mind. One that is off costs them a branch."""
+    """What the moves must mind. With none of them, the search is compiled without their code."""
 
-    optional_calls: bool
-    working_day: bool  # shifts or several trips
-    surcharges: bool  # access, or a depot's price
+    optional_calls: bool | None = None
+    service_varies: bool | None = None  # otherwise all plans spend the same time on service
+    working_day: bool | None = None  # shifts or several trips
+    surcharges: bool | None = None  # access, or a depot's price
 
 
 class Routing(NamedTuple):

@@ -39,6 +39,8 @@ class Router:
         road = np.isfinite(data.distance)
         self._longest = float(data.distance.max(where=road, initial=0.0))
         self._slowest = float(data.travel_time.max(where=road, initial=0.0))
+        self._dearest_start = float(data.rent.max() + data.fixed_cost.max())
+        self._longest_wait = float(data.start_time.max() + data.reload_time.max() + data.service_time.max())
         self._pace = _common_pace(data, self._slowest / (self._longest or 1.0))
         symmetric = np.array_equal(data.distance, data.distance.T)
         self._distance_to = data.distance if symmetric else np.ascontiguousarray(data.distance.T)
@@ -53,7 +55,14 @@ class Router:
             problem.pieces, data.active, data.reference, problem.calls * problem.largest_vehicle()
         )
         working_day = bool(data.trips.max() > 1 or np.isfinite(data.shift).any())
-        self._rules = Rules(problem.visits_vary, working_day, not data.access.all())
+        varies = problem.visits_vary
+        self.rules = Rules(
+            varies, varies and bool(data.service_time.any()), working_day, not data.access.all()
+        )
+        self._shortest_shift = min(float(data.shift.min()), 1e300)
+        self._vehicles = vehicles = np.zeros(len(data.fleet), records.VEHICLE)
+        vehicles["free"], vehicles["capacity"], vehicles["home"] = data.fleet, data.capacity, data.home
+        vehicles["trips"], vehicles["shift"] = data.trips, data.shift
         self._routes = 1 + min(len(self._point_of), int((data.fleet * data.trips).sum()))
         self._nodes = np.zeros(len(self._point_of) + self._routes, records.NODE)
         calls = self._nodes[: len(self._point_of)]
@@ -118,21 +127,16 @@ class Router:
         depots["allowed"], depots["rent"] = allowed, per_cost * data.rent * ~paid
         depots["departure"], depots["reload"] = per_hour * data.start_time, per_hour * data.reload_time
         depots["reload_hours"] = data.reload_time
-        vehicles = np.zeros((periods, len(data.fleet)), records.VEHICLE)
-        vehicles["free"], vehicles["capacity"], vehicles["home"] = data.fleet, data.capacity, data.home
-        vehicles["fixed_cost"], vehicles["trips"], vehicles["shift"] = (
-            per_cost * data.fixed_cost,
-            data.trips,
-            data.shift,
-        )
+        vehicles = _stacked(self._vehicles, periods)
+        vehicles["fixed_cost"] = per_cost * data.fixed_cost
         roads, tally = self._roads(weights, worth), np.zeros((periods, 1), records.TALLY)
-        tally["softness"], tally["strictness"] = 1.0, 10 * roads.no_road / min(data.shift.min(), 1e300)
-        units = routes if self._rules.working_day else 1
+        tally["softness"], tally["strictness"] = 1.0, 10 * roads.no_road / self._shortest_shift
+        units = routes if self.rules.working_day else 1
         return Routing(
             roads=roads,
-            rules=self._rules,
+            rules=self.rules if any(self.rules) else Rules(),
             width=width,
-            nodes=np.repeat(self._nodes[None], periods, axis=0),
+            nodes=_stacked(self._nodes, periods),
             routes=np.zeros((periods, routes), records.ROUTE),
             ranking=np.empty((periods, routes), np.int32),
             units=np.zeros((periods, units), records.UNIT),
@@ -177,11 +181,8 @@ class Router:
         data, per_hour, per_cost = self.data, float(weights[0]), float(weights[1])
         per_distance = max(1e-200, per_cost * data.cost_per_distance + per_hour * (self._pace or 0.0))
         per_time = per_hour if self._pace is None else 0.0
-        per_service = per_hour if self.problem.visits_vary and data.service_time.any() else 0.0
-        waits = data.start_time.max() + data.reload_time.max() + data.service_time.max()
-        dearest_route = 2 * (per_distance * self._longest + per_time * self._slowest) + (
-            per_cost * (data.rent.max() + data.fixed_cost.max()) + per_hour * waits
-        )
+        dearest_route = 2 * (per_distance * self._longest + per_time * self._slowest)
+        dearest_route += per_cost * self._dearest_start + per_hour * self._longest_wait
         return Roads(
             data.distance,
             self._distance_to,
@@ -191,7 +192,7 @@ class Router:
             self.wide_reach if data.split_deliveries else min(REACH, self.wide_reach),
             per_distance,
             per_time,
-            per_service,
+            per_hour,
             float(len(self._point_of) * dearest_route + worth) + 1e-9,
         )
 
@@ -210,6 +211,11 @@ class Router:
             nearest = np.sort(np.argpartition(apart, neighbours.shape[1] - 1)[: neighbours.shape[1]])
             neighbours[point] = nearest[np.argsort(apart[nearest], kind="stable")]
         return neighbours
+
+
+def _stacked(rows: np.ndarray, periods: int) -> np.ndarray:
+    """NumPy copies records field by field, and bytes far faster."""
+    return np.frombuffer(bytearray(rows.tobytes() * periods), rows.dtype).reshape(periods, -1)
 
 
 def _common_pace(data: Arrays, pace: float) -> float | None:

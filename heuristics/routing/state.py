@@ -24,7 +24,7 @@ def _weighted(state: Routing, distance: float, origin: int, destination: int) ->
     cost = roads.per_distance * distance
     if roads.per_time > 0:
         cost += roads.per_time * roads.travel_time[np.uint64(origin), np.uint64(destination)]
-    if roads.per_service > 0 and origin != destination:
+    if state.rules.service_varies and origin != destination:
         cost += roads.per_service * roads.service_time[np.uint64(destination)]
     return min(cost, roads.no_road)
 
@@ -116,7 +116,7 @@ def assign(state: Routing, index: int, depot: int, vehicle: int, unit: int) -> i
     return ring(state, index)
 
 
-@helper
+@hot
 def attach(state: Routing, call: int, after: int) -> None:
     nodes, tally = state.nodes, state.tally[0]
     node, before = nodes[call], nodes[after]
@@ -138,7 +138,7 @@ def attach(state: Routing, call: int, after: int) -> None:
     tally.cost += before.onward + node.onward
 
 
-@helper
+@hot
 def detach(state: Routing, call: int) -> None:
     nodes, tally = state.nodes, state.tally[0]
     node = nodes[call]
