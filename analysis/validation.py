@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..instances.random_toy import FIELD_RULES, random_toy
 from ..method_choice import run
 from ..model.errors import InputError
 from ..model.evaluator import TOLERANCE, Evaluator
@@ -35,6 +36,17 @@ class Verdict(NamedTuple):
     subject: str
     result: str
     evidence: str
+
+
+def field_rule_toys() -> list[Instance]:
+    """Between them they use every rule, and each is small enough for brute force."""
+    stock = ("carry_over", "stock", "holding_cost", "storage")
+    toys = {
+        "stock-rules": random_toy(0, 3, 1, 2, features=(*stock, "min_met", "priority", "proportional")),
+        "day-rules": random_toy(0, 3, 2, 2, features=("access", "home_depot", "trips", "shift")),
+        "all-rules": random_toy(1, 2, 1, 2, features=FIELD_RULES),
+    }
+    return [toy.model_copy(update={"name": name}) for name, toy in toys.items()]
 
 
 def validate_instance(instance: Instance, time_limit: float, progress: Progress = silent) -> list[Verdict]:

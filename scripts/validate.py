@@ -9,16 +9,16 @@ TOYS = ("plain", "awkward", "gaps")
 
 def validate(
     instances: Annotated[
-        list[str] | None, typer.Argument(help="Small instances, by path or name; by default three toys.")
+        list[str] | None, typer.Argument(help="Small instances, by path or name; by default six toys.")
     ] = None,
     time_limit: Annotated[float, typer.Option(help="Seconds for each solver on each instance.")] = 60.0,
 ) -> None:
     """Hold the MILPs, brute force, the evaluator and the heuristic against each other; exit 1 on a fault."""
-    from ..analysis.validation import FAIL, PASS, UNDECIDED, validate_instance
+    from ..analysis.validation import FAIL, PASS, UNDECIDED, field_rule_toys, validate_instance
     from ..api import read
 
     results = []
-    for instance in [read(source) for source in instances or TOYS]:
+    for instance in [*map(read, instances or TOYS), *([] if instances else field_rule_toys())]:
         verdicts = validate_instance(instance, time_limit, progress)
         say(instance.name)
         for subject, result, evidence in verdicts:

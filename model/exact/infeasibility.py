@@ -7,8 +7,7 @@ from ..instance import Instance
 from ..plan import OBJECTIVES, Values
 from ..rules import rules_in_use
 
-# The rules that take plans away
-RESTRICTIONS = ("access", "depot", "shift", "reload_time", "trips", "storage")
+LIMITS_ON_ROUTES = ("access", "depot", "shift")
 DIGITS = 4
 
 
@@ -26,14 +25,14 @@ def why_infeasible(instance: Instance, caps: Values, most_met: MostMet | None) -
         none = f"none with {capped}" if limits else "none"
         remedy = "Lower min_met, or raise a cap" if limits else "Lower min_met"
         cause = f"it is proven that {none} reaches `min_met` = {instance.min_met:g}{_reach(most_met)}"
-        return f"{cause}. {remedy}{_suspects(instance, RESTRICTIONS)}"
+        return f"{cause}. {remedy}{_suspects(instance, (*LIMITS_ON_ROUTES, 'storage'))}"
     if limits:
         return f"it is proven that none has {capped}; raise a cap"
     times = "at least once" if instance.split_deliveries else "exactly once"
     return (
         "it is proven that no set of routes meets the constraints. With the roads and vehicles given, each "
         f"point that has demand must be visited {times} a period, unless `visits` is as_needed"
-        f"{_suspects(instance, RESTRICTIONS[:-1])}"
+        f"{_suspects(instance, LIMITS_ON_ROUTES)}"
     )
 
 

@@ -103,7 +103,7 @@ class Milp:
         lower, costs = self.program.lower.copy(), np.zeros(len(self._units))
         lower[total], costs[total] = 0.0, -OBJECTIVE_SIZE / (self.program.upper[total] or 1.0)
         x, bound = minimize(replace(self.program, lower=lower).within(limits), costs, Effort(clock=clock))
-        return MostMet(None if x is None else -(costs @ x) / OBJECTIVE_SIZE, -bound / OBJECTIVE_SIZE)
+        return MostMet(None if x is None else -float(costs @ x) / OBJECTIVE_SIZE, -bound / OBJECTIVE_SIZE)
 
     def _latest(self, fixed: Program, best: np.ndarray) -> np.ndarray:
         """The fewest and latest deliveries that lengthen no shortage, and add no holding cost."""

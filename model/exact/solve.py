@@ -1,5 +1,6 @@
 """The exact method's entry points. Pyomo and HiGHS load only when there is something to solve."""
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ from ..formulations.size import choose_formulation, points_by_period, route_coun
 from ..front import Front
 from ..instance import Instance
 from ..plan import Plan
+from ..rules import rules_in_use
 from ..settings import Settings
 from .checkpoint import read_checkpoint
 from .front_run import ExactRun
@@ -21,6 +23,8 @@ FINEST_RESOLUTION = 1e-4
 # The routings that a sweep at resolution 0.01 gets through in about a minute; see docs/exact.md.
 QUICK_VISITS, QUICK_ROUTES = 12, 300
 QUICK_VISITS_FOR_ONE_PLAN, QUICK_ROUTES_FOR_ONE_PLAN = 16, 5_000
+# What a rule adds to the weight of each visit, since it adds choices or lengthens the front.
+EXTRA_WEIGHT = {"visits": 0.5, "split_deliveries": 0.5, "holding_cost": 0.25, "shift": 0.25}
 
 
 def solve_exact(
@@ -60,7 +64,24 @@ def refuse_too_fine(settings: Settings) -> None:
 
 
 def finishes_soon(instance: Instance, settings: Settings) -> bool:
-    visits, routes = sum(points_by_period(instance)), route_count(instance)
+    visits, routes = _weighed_visits(instance), route_count(instance)
     if settings.minimize in ("time", "cost"):
         return visits <= QUICK_VISITS_FOR_ONE_PLAN and routes <= QUICK_ROUTES_FOR_ONE_PLAN
     return visits <= QUICK_VISITS and routes <= QUICK_ROUTES and settings.resolution >= 1e-3
+
+
+def _weighed_visits(instance: Instance) -> float:
+    visits = sum(points_by_period(instance))
+    if instance.split_deliveries:
+        visits = max(visits, _most_full_loads(instance))
+    return visits * (1 + sum(EXTRA_WEIGHT.get(rule, 0.0) for rule in rules_in_use(instance)))
+
+
+def _most_full_loads(instance: Instance) -> float:
+    """The trips that it takes to carry the demand, with the smallest vehicles first."""
+    goods, loads = sum(max(0.0, point.backlog + sum(point.demand)) for point in instance.points), 0.0
+    for vehicle in sorted(instance.vehicles, key=lambda vehicle: vehicle.capacity):
+        most = math.inf if vehicle.count is None else vehicle.count * vehicle.trips * instance.periods
+        trips = min(most, goods / vehicle.capacity)
+        goods, loads = goods - trips * vehicle.capacity, loads + trips
+    return loads

@@ -5,10 +5,20 @@ from dataclasses import replace
 import mmrlrp
 import pytest
 from mmrlrp.analysis import validation
-from mmrlrp.analysis.validation import BRUTE_FORCE, EVALUATOR, FAIL, HEURISTIC, PASS, UNDECIDED, judge
+from mmrlrp.analysis.validation import (
+    BRUTE_FORCE,
+    EVALUATOR,
+    FAIL,
+    HEURISTIC,
+    LACKS_RULE,
+    PASS,
+    UNDECIDED,
+    judge,
+)
 from mmrlrp.instances.random_toy import random_toy
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.exact import brute_force
+from mmrlrp.model.rules import RULES, rules_in_use
 from mmrlrp.scripts.cli import app
 from typer.testing import CliRunner
 
@@ -64,12 +74,30 @@ def test_an_instance_beyond_brute_force_leaves_it_undecided(monkeypatch):
     assert verdicts.pop(BRUTE_FORCE) == UNDECIDED and set(verdicts.values()) == {PASS}
 
 
+def test_a_formulation_that_lacks_a_rule_is_no_failure_and_all_share_one_floor(monkeypatch):
+    toy, real, floors = validation.field_rule_toys()[-1], validation._front, []
+
+    def front(instance, subject, time_limit):
+        floors.append(instance.min_met)
+        return real(toy, "routes" if subject == HEURISTIC else subject, time_limit)
+
+    monkeypatch.setattr(validation, "_front", front)
+    arcs, *others = validation.validate_instance(toy.with_min_met("auto"), 600)
+    assert arcs.result == LACKS_RULE and "split_deliveries" in arcs.evidence
+    assert [verdict.result for verdict in others] == [PASS] * 4
+    assert floors == ["auto", toy.min_met, toy.min_met]
+
+
+def test_the_default_toys_use_every_rule():
+    assert {rule for toy in validation.field_rule_toys() for rule in rules_in_use(toy)} == set(RULES)
+
+
 def test_an_instance_beyond_the_milps_is_refused():
     with pytest.raises(mmrlrp.InputError, match="too large"):
         validation.validate_instance(random_toy(0, points=40), 600)
 
 
-@pytest.mark.parametrize(("result", "status"), [(PASS, 0), (UNDECIDED, 0), (FAIL, 1)])
+@pytest.mark.parametrize(("result", "status"), [(PASS, 0), (UNDECIDED, 0), (LACKS_RULE, 0), (FAIL, 1)])
 def test_the_command_exits_1_on_a_failure(result, status, monkeypatch):
     monkeypatch.setattr(validation, "validate_instance", lambda *_: [("arcs", result, "the evidence")])
     outcome = CliRunner().invoke(app, ["validate", "plain"])

@@ -1,43 +1,20 @@
 """Exact fronts against independent truth: the toys' tables of values, and brute force."""
 
 from functools import cache
-from pathlib import Path
 
 import mmrlrp
-import numpy as np
 import pytest
-from mmrlrp.analysis.indicators import covering_resolution, dominating
+from exact_checks import assert_true_front, exact, table, values
+from mmrlrp.analysis.indicators import covering_resolution
 from mmrlrp.instances.random_toy import FEATURES, random_toy
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.plan import OBJECTIVES, Period
 
 
-def table(name):
-    return np.loadtxt(Path(__file__).parents[1] / "data" / f"{name}.values.csv", delimiter=",", skiprows=1)
-
-
-def values(plans):
-    return np.array([plan.values for plan in plans])
-
-
-def exact(instance, **options):
-    return mmrlrp.solve(instance, "exact", **{"seeded": False, "workers": 1} | options)
-
-
 @cache
 def toy_front(name, formulation):
     return exact(mmrlrp.read(name), formulation=formulation)
-
-
-def assert_true_front(front, rows, resolution=0.01):
-    ours = values(front.plans)
-    assert front.complete and all(plan.proven for plan in front.plans)
-    assert ours.min(0) == pytest.approx(rows.min(0), rel=1e-9, abs=2e-6)
-    assert covering_resolution(ours, rows) <= front.details["proven_resolution"] + 1e-6
-    assert front.details["proven_resolution"] <= resolution
-    assert not any(dominating(rows, row, 2e-5).any() for row in ours)
-    assert all(bound.value <= (rows @ bound.weights).min() * (1 + 1e-9) + 1e-6 for bound in front.bounds)
 
 
 def with_quantities(plan, changes):

@@ -8,7 +8,7 @@ from ...errors import InputError
 from ...evaluator import Evaluator
 from ...instance import Instance
 from ...plan import Period, Plan, Route, Stop
-from .deliveries import Quantities, good_deliveries
+from .deliveries import Deliveries, Quantities
 from .routings import Routing, Schedule, routings
 
 MOST_ROUTINGS = 10_000
@@ -23,8 +23,9 @@ def brute_force(instance: Instance) -> list[Plan]:
     if math.prod(map(len, by_period)) > MOST_ROUTINGS:
         raise InputError(f"it has more than {MOST_ROUTINGS:,} routings")
     front: list[Plan] = []
+    deliveries = Deliveries(instance)
     for chosen in product(*by_period):
-        for plan in _plans(evaluator, chosen):
+        for plan in _plans(evaluator, deliveries, chosen):
             if not any(_no_worse(other, plan) for other in front):
                 front = [other for other in front if not _no_worse(plan, other)] + [plan]
     return sorted(front, key=lambda plan: plan.values)
@@ -34,9 +35,9 @@ def _no_worse(a: Plan, b: Plan) -> bool:
     return all(ours <= theirs + 1e-9 * max(1.0, theirs) for ours, theirs in zip(a.values, b.values))
 
 
-def _plans(evaluator: Evaluator, chosen: Sequence[Routing]) -> Iterator[Plan]:
-    deliveries = good_deliveries(evaluator.instance, [routing.trips for routing in chosen])
-    for quantities, *schedules in product(deliveries, *(routing.schedules for routing in chosen)):
+def _plans(evaluator: Evaluator, deliveries: Deliveries, chosen: Sequence[Routing]) -> Iterator[Plan]:
+    good = deliveries.on([routing.trips for routing in chosen])
+    for quantities, schedules in product(good, product(*(routing.schedules for routing in chosen))):
         periods = [_period(t, chosen[t], schedule, quantities) for t, schedule in enumerate(schedules)]
         yield evaluator.plan(periods)
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
 from itertools import accumulate, combinations, pairwise
 from statistics import fmean
 from typing import NamedTuple
@@ -42,19 +41,44 @@ class Floor(NamedTuple):
     rest: float
 
 
-def good_deliveries(instance: Instance, trips: Trips) -> Iterator[Quantities]:
-    """The cheapest and the fairest, and two blends of them. None if the trips cannot reach `min_met`."""
-    typical = max(max(point.backlog, *point.demand) for point in instance.points)
-    price = max(instance.shortage_penalty, *(s.holding_cost for s in instance.depots + instance.points)) or 1
-    for floor in _floors(instance):
-        if (cheapest := _best(instance, trips, floor, 1 / price, TIE_BREAK * typical)) is None:
-            continue
-        fairest = _best(instance, trips, floor, TIE_BREAK / price, typical) or cheapest
-        yield cheapest
-        if not all(math.isclose(q, fairest[key]) for key, q in cheapest.items()):
-            yield fairest
-            for share in () if instance.whole_units else (1 / 3, 2 / 3):
-                yield {key: q + share * (fairest[key] - q) for key, q in cheapest.items()}
+class Deliveries:
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.steps, self.floors = instance, _steps(instance), list(_floors(instance))
+        self.capacity = {vehicle.id: _usable(instance)(vehicle.capacity) for vehicle in instance.vehicles}
+        self.holding_cost = {depot.id: depot.holding_cost for depot in instance.depots}
+        self.typical = max(max(point.backlog, *point.demand) for point in instance.points)
+        sites = (*instance.depots, *instance.points)
+        self.price = max(instance.shortage_penalty, *(site.holding_cost for site in sites)) or 1.0
+
+    def on(self, trips: Trips) -> Iterator[Quantities]:
+        """The cheapest and the fairest, and two blends of them. Nothing, if `min_met` is out of reach."""
+        for floor in self.floors:
+            if (cheapest := self._best(trips, floor, 1 / self.price, TIE_BREAK * self.typical)) is None:
+                continue
+            fairest = self._best(trips, floor, TIE_BREAK / self.price, self.typical) or cheapest
+            yield cheapest
+            if not all(math.isclose(q, fairest[key]) for key, q in cheapest.items()):
+                yield fairest
+                for share in () if self.instance.whole_units else (1 / 3, 2 / 3):
+                    yield {key: q + share * (fairest[key] - q) for key, q in cheapest.items()}
+
+    def _best(self, trips: Trips, floor: Floor, per_cost: float, per_disutility: float) -> Quantities | None:
+        flow, unloading = Flow(), {}
+        _add_depots(flow, self.instance)
+        for t, period in enumerate(trips):
+            for n, trip in enumerate(period):
+                saved = per_cost * self.holding_cost[trip.depot] * (self.instance.periods - t)
+                flow.add((trip.depot, t), (t, n), self.capacity[trip.vehicle], RELUCTANCE - saved)
+                unloading |= {(t, n, j): flow.add((t, n), (j, t), math.inf) for j in trip.points}
+        for (point, t), steps in self.steps.items():
+            # All that a point has received so far flows on to its next period.
+            for room, cost, unfairness in steps:
+                flow.add((point, t), (point, t + 1), room, per_cost * cost + per_disutility * unfairness)
+        compulsory = _add_min_met(flow, self.instance, floor)
+        flow.fill()
+        if any(edge.room > ROUNDING + 1e-13 * floor.rest for edge in compulsory):
+            return None
+        return {visit: max(0.0, edge.room) for visit, edge in unloading.items()}
 
 
 def _owed(point: Point) -> float:
@@ -71,30 +95,6 @@ def _floors(instance: Instance) -> Iterator[Floor]:
     for size in range(len(fractions) + 1):
         for chosen in combinations(fractions, size):
             yield Floor(chosen, max(0, math.ceil(floor - sum(fractions[j] for j in chosen) - ROUNDING)))
-
-
-def _best(
-    instance: Instance, trips: Trips, floor: Floor, per_cost: float, per_disutility: float
-) -> Quantities | None:
-    flow, usable = Flow(), _usable(instance)
-    _add_depots(flow, instance)
-    capacity = {vehicle.id: usable(vehicle.capacity) for vehicle in instance.vehicles}
-    holding_cost = {depot.id: depot.holding_cost for depot in instance.depots}
-    unloading = {}
-    for t, period in enumerate(trips):
-        for n, trip in enumerate(period):
-            saved = per_cost * holding_cost[trip.depot] * (instance.periods - t)
-            flow.add((trip.depot, t), (t, n), capacity[trip.vehicle], RELUCTANCE - saved)
-            unloading |= {(t, n, j): flow.add((t, n), (j, t), math.inf) for j in trip.points}
-    for (point, t), steps in _steps(instance).items():
-        # All that a point has received so far flows on to its next period.
-        for room, cost, unfairness in steps:
-            flow.add((point, t), (point, t + 1), room, per_cost * cost + per_disutility * unfairness)
-    compulsory = _add_min_met(flow, instance, floor)
-    flow.fill()
-    if any(edge.room > ROUNDING + 1e-13 * floor.rest for edge in compulsory):
-        return None
-    return {visit: max(0.0, edge.room) for visit, edge in unloading.items()}
 
 
 def _usable(instance: Instance) -> Callable[[float], float]:
@@ -130,7 +130,6 @@ def _add_min_met(flow: Flow, instance: Instance, floor: Floor) -> list[Edge]:
     return [flow.reverse[edge] for edge in reverses]
 
 
-@lru_cache(maxsize=1)
 def _steps(instance: Instance) -> dict[tuple[str, int], list[Step]]:
     steps = {}
     for t in range(instance.periods):

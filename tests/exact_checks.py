@@ -1,7 +1,13 @@
-"""Tiny toys that mix the field rules, and all that an exact front of one must satisfy."""
+"""All that an exact front must satisfy, and tiny toys that mix the field rules.
+
+`python tests/exact_checks.py 300` holds that many against brute force.
+"""
 
 import random
+import sys
+from collections import Counter
 from itertools import product
+from pathlib import Path
 
 import mmrlrp
 import numpy as np
@@ -18,8 +24,17 @@ from mmrlrp.model.plan import Period
 from mmrlrp.model.rules import lacking_rules
 from mmrlrp.model.settings import Settings
 
+DATA = Path(__file__).parent / "data"
 SIZES = [(2, 1, 2), (2, 2, 1), (3, 1, 1), (2, 1, 2), (1, 2, 2), (1, 1, 3)]
 SIZES_WITHOUT_SPLITS = [(2, 2, 2), (3, 1, 2), (2, 1, 3), (3, 2, 1), (4, 1, 1)]
+
+
+def table(name):
+    return np.loadtxt(DATA / f"{name}.values.csv", delimiter=",", skiprows=1)
+
+
+def exact(instance, **options):
+    return mmrlrp.solve(instance, "exact", **{"seeded": False, "workers": 1} | options)
 
 
 def values(plans):
@@ -55,7 +70,7 @@ def mixed_toy(seed):
         data["shortage_penalty"] = rng.choice([0, 1])
     if "trips" in features and rng.random() < 0.5:
         truck.update(count=rng.choice([2, None]), capacity=truck["capacity"] - 20)
-    return mmrlrp.read(data), features
+    return mmrlrp.read(data)
 
 
 def hold_against_brute_force(toy, resolution=0.05):
@@ -99,3 +114,18 @@ def assert_tidy(toy, plan):
     for (early, amount), late in product(stops.items(), stops):
         if early[2] == late[2] and early[0] < late[0]:
             assert loses({early: amount - step, late: stops[late] + step}), (early, late, plan.periods)
+
+
+if __name__ == "__main__":
+    outcomes = Counter()
+    for seed in range(int(sys.argv[1])):
+        print(f"seed {seed}", end="\r", flush=True)
+        try:
+            outcomes[
+                "agree" if hold_against_brute_force(mixed_toy(seed)) else "agree that there is no plan"
+            ] += 1
+        except mmrlrp.InputError as error:
+            if error.source:
+                raise
+            outcomes["too large for brute force"] += 1
+    print(dict(outcomes))
