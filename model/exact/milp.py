@@ -91,8 +91,11 @@ class Milp:
             return None
         if objective is not None and (efficient := _least(fixed, fixed.values(best), evenly)) is not None:
             best = efficient
-        periods = self._periods(self._latest(fixed, best))
-        if violations := self._evaluator.evaluate(periods).violations:
+        for careful in (False, True):  # In large units of goods, HiGHS's usual tolerance can show.
+            periods = self._periods(self._latest(fixed, best, Effort(careful=careful)))
+            if not (violations := self._evaluator.evaluate(periods).violations):
+                break
+        else:
             raise SolverError(f"HiGHS gave a plan that breaks a rule ({violations[0]})")
         shorter = without_empty_stops(self._evaluator, periods)
         # A user's own constraint may want a stop that gets nothing.
@@ -105,12 +108,12 @@ class Milp:
         x, bound = minimize(replace(self.program, lower=lower).within(limits), costs, Effort(clock=clock))
         return MostMet(None if x is None else -float(costs @ x) / OBJECTIVE_SIZE, -bound / OBJECTIVE_SIZE)
 
-    def _latest(self, fixed: Program, best: np.ndarray) -> np.ndarray:
+    def _latest(self, fixed: Program, best: np.ndarray, effort: Effort) -> np.ndarray:
         """The fewest and latest deliveries that lengthen no shortage, and add no holding cost."""
         no_worse = fixed.bounded(self._shortage, 0.0, best[self._shortage].clip(min=0.0))
         if any(site.holding_cost for site in (*self.instance.depots, *self.instance.points)):
             no_worse = no_worse.within(np.where([False, True, False], fixed.values(best), np.inf))
-        latest = minimize(no_worse, self._earliness, Effort()).x
+        latest = minimize(no_worse, self._earliness, effort).x
         return best if latest is None else latest
 
     def _fixed(self, values: Assignment, names: Sequence[str]) -> Program:

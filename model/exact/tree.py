@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .clock import Clock
-from .errors import Stopped
+from .errors import SolverError, Stopped
 from .highs import Relaxation, Relaxed
 from .program import Program
 from .proof_archive import magnitude
@@ -24,6 +24,8 @@ WHOLE = 1e-6
 NEAR = 20  # steps. A node whose LP has come this near the box is seldom pruned by another.
 MOST_REMEMBERED = 32
 MOST_NODES = 500_000
+# Branching can creep through thousands of whole units one at a time, where HiGHS would round them.
+MANY_UNITS, MOST_SMALL_STEPS = 1_000, 50
 
 Plane = tuple[float, float, float, float]  # weights, and the least weighted sum
 Bounds = dict[int, tuple[float, float]]
@@ -107,7 +109,7 @@ class Diver:
         self.relaxation = Relaxation(tree.program, tree.clock)
         self.bounds: Bounds = {}
         self.lower, self.upper = self.program.lower.copy(), self.program.upper.copy()
-        self.solves = 0
+        self.solves = self.small_steps = 0
 
     def search(self, box: np.ndarray, most_solves: float) -> Probe:
         steps = np.where(np.isfinite(box), STEP * magnitude(box), 0.0)
@@ -115,7 +117,7 @@ class Diver:
         self.sides, self.steps = np.minimum(box, FAR).tolist(), steps.tolist()
         self.near = (box + NEAR * steps).tolist()
         stack, least, found = [Visit(self.tree.root, -math.inf)], FAR, None
-        last_solve = self.solves + most_solves
+        last_solve, self.small_steps = self.solves + most_solves, 0
         while stack and found is None and self.solves < last_solve:
             visit = stack.pop()
             try:
@@ -144,6 +146,9 @@ class Diver:
             return relaxed.excess, [], None
         if (column := self.tree.branching_column(relaxed.x)) is None:
             return relaxed.excess, [], relaxed.x
+        self.small_steps += relaxed.x[column] > MANY_UNITS
+        if self.small_steps > MOST_SMALL_STEPS:
+            raise SolverError("the tree is creeping through whole units")
         return relaxed.excess, self._branch(node, relaxed, column), None
 
     def _known_excess(self, node: Node) -> float:

@@ -105,6 +105,16 @@ def test_only_the_floor_ships_to_a_point_without_priority_and_a_last_unit_counts
     assert loads(cheapest(toy, formulation=formulation)) == [[2], [3]]
 
 
+@pytest.mark.parametrize(("seed", "factor"), [(1031, 1e3), (1006, 1e5)])
+def test_large_quantities_neither_overload_a_truck_nor_stall_the_tree(seed, factor):
+    data, notices = mixed_toy(seed).to_dict(), []
+    for record in data["points"] + data["depots"] + data["vehicles"]:
+        for key in record.keys() & {"demand", "supply", "stock", "storage", "backlog", "capacity"}:
+            record[key] = (factor * np.array(record[key])).tolist()
+    front = exact(mmrlrp.read(data), resolution=0.05, notice=notices.append)
+    assert front.complete and not notices
+
+
 def test_a_plan_with_units_and_split_stops_is_a_mip_start():
     toy = star([25, 5], {"count": 3, "trips": 2, "shift": 14.5}, {"start_time": 1}, split_deliveries=True)
     trips = [(3, {"P1": 10}), (1, {"P1": 10}), (3, {"P2": 5, "P1": 5})]
