@@ -129,6 +129,8 @@ def _rising_bounds(
     """A relaxation gives way to the next once branching on it has stalled."""
     problem = weigh(arrays, weights, best, serves)
     suitable = [relaxation for relaxation in RELAXATIONS if relaxation.suits(problem)]
+    if FleetLegs in suitable:
+        suitable.remove(Legs)  # weaker, and the time that it takes is better spent on the fleets
     for relaxation in suitable:
         search = Search(relaxation(problem), seconds)
         try:

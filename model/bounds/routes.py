@@ -71,7 +71,7 @@ class Routes(Relaxation):
             offers.append(self._offer(trip, subsets[best], loads[best]))
         # A point is the highest of no more routes than may call there.
         most, most_trips = self.problem.visits.most[:, None], self.program.columns["upper"][self.all_trips]
-        routes = np.clip(most_trips[:, None] - most * np.arange(least.shape[1]), 0, most)
+        routes = np.clip(most_trips[:, None] - most * np.arange(self.problem.active.shape[1]), 0, most)
         return float((np.sort(least) * routes).sum()), offers
 
     def _add_working_days(self) -> None:
