@@ -1,6 +1,6 @@
 """All that an exact front must satisfy, and tiny toys that mix the field rules.
 
-`python tests/exact_checks.py 300` holds that many against brute force.
+`python tests/exact_checks.py 100` holds that many against brute force.
 """
 
 import random
