@@ -20,7 +20,7 @@ from .tours import empty_tours
 FLEXIBILITIES = (0.0, 0.0, 0.25, 0.5, 1.0, 3.0)
 # The share of children that work on several periods at once, where visits can change. That search holds
 # definite loads, so it is at its best where goods are not scarce, or where the floor decides how many go out.
-WINDOW_SHARE, WINDOW_SHARE_WHEN_SUITED = 0.5, 0.85
+WINDOW_SHARE, WINDOW_SHARE_WHEN_SUITED = 0.25, 0.55
 NEAR_FLOOR = 1.1
 
 
@@ -41,7 +41,7 @@ class ChildTask(NamedTuple):
 
 
 WINDOW_EFFORT = 1.0
-HEAT = [1.0, 1.0]
+HEAT = [6.0, 400.0]
 
 
 class Priced(NamedTuple):
@@ -147,6 +147,8 @@ class MemeticBreeder:
         if task.window_share is not None:
             return rng.random() < task.window_share
         served = (start.quantity.cumsum(0) >= self.data.need - 1e-6).all()
+        if served and task.effort > 60:
+            return True
         suited = served or start.met < NEAR_FLOOR * self.allocator.floor
         return rng.random() < (WINDOW_SHARE_WHEN_SUITED if suited else WINDOW_SHARE)
 
@@ -187,9 +189,10 @@ class MemeticBreeder:
             scope = scope._replace(focus=self.router.neighbours[rng.integers(points)])
             effort *= points / NEIGHBOURS
         schedule = _schedule(task.effort * stops * WINDOW_EFFORT, effort, 0, rng)
-        schedule = schedule._replace(
-            first_heat=schedule.first_heat * HEAT[0], last_heat=schedule.last_heat * HEAT[1]
-        )
+        if data.as_needed and length > 1:
+            # Moving a district to other periods costs many arcs before it pays, which only a long run can mend.
+            heat = schedule.first_heat * (1 + HEAT[0] * min(1.0, effort / HEAT[1]))
+            schedule = schedule._replace(first_heat=heat, last_heat=2 * schedule.last_heat)
         return self.scheduler.improve(*start, task.weights, scope, schedule)
 
     def _rework(

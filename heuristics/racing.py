@@ -13,6 +13,8 @@ from .search import Search
 EFFORTS = (15, 80, 400, 2000)
 BATCHES = (16, 8, 4, 2)
 WORK_SHARES = np.array([1.0, 1.0, 1.5, 2.5])
+# With one depot or no rents there is little to race, and long runs are what counts.
+BATCHES_WITHOUT_CHOICE, WORK_SHARES_WITHOUT_CHOICE = (6, 2, 2, 2), np.array([0.2, 0.3, 1.0, 4.0])
 PROMOTED = (12, 5, 3)
 MOST_SETS = 200
 
@@ -23,23 +25,27 @@ class Race:
         self.best: dict[bytes, Candidate] = {}
         self.rung: dict[bytes, int] = {}
         self.spent = np.zeros(len(EFFORTS))
+        choice = len(search.data.rent) > 1 and search.data.rent.any()
+        self.batches = BATCHES if choice else BATCHES_WITHOUT_CHOICE
+        self.shares = WORK_SHARES if choice else WORK_SHARES_WITHOUT_CHOICE
 
     def run(self) -> None:
         search = self.search
         search.scale.guess(search.data)
         search.scale.fixed = True
         self._enter(search.adopted, 0)
-        self._play([self._task(1.0, None) for _ in range(BATCHES[0])], 0)
+        self._play([self._task(1.0, None) for _ in range(self.batches[0])], 0)
         while True:
-            rung = int(((self.spent + np.multiply(EFFORTS, BATCHES)) / WORK_SHARES).argmin())
-            self.spent[rung] += EFFORTS[rung] * BATCHES[rung]
+            due = (self.spent + np.multiply(EFFORTS, self.batches)) / self.shares
+            rung = int(due[: np.count_nonzero(self.spent) + 1].argmin())
+            self.spent[rung] += EFFORTS[rung] * self.batches[rung]
             ranking = self._ranking()
             self._play(self._promotions(ranking, rung) if rung else self._challengers(ranking), rung)
 
     def _challengers(self, ranking: list[bytes]) -> list[ChildTask]:
         """Changes to the leading plans: other depots, or a blind kick, or another leader's periods."""
         rng, tasks = self.search.rng, []
-        for draw in rng.random(BATCHES[0]):
+        for draw in rng.random(self.batches[0]):
             first, second = (self.best[ranking[(rank - 1) % len(ranking)]] for rank in rng.geometric(0.3, 2))
             task = self._task(EFFORTS[0], first)
             if draw < 0.7:
@@ -53,11 +59,11 @@ class Race:
     def _promotions(self, ranking: list[bytes], rung: int) -> list[ChildTask]:
         """The leaders that have not yet run on this rung, and then the best plans again."""
         leaders = ranking[: PROMOTED[rung - 1]]
-        rising = [key for key in ranking if self.rung[key] == rung - 1][: BATCHES[rung] // 2]
+        rising = [key for key in ranking if self.rung[key] == rung - 1][: self.batches[rung] // 2]
         runners = list(
             dict.fromkeys([key for key in leaders if self.rung[key] < rung] + leaders[:1] + rising)
         )
-        runners = (runners * BATCHES[rung])[: BATCHES[rung]]
+        runners = (runners * self.batches[rung])[: self.batches[rung]]
         for key in runners:
             self.rung[key] = max(self.rung[key], rung)
         return [self._task(EFFORTS[rung], self.best[key]) for key in runners]

@@ -11,15 +11,18 @@ from ..references import by_reference, nth, overwrite
 from ..routing.anneal import Schedule, adaptation, adapted_strictness, first_strictness, propose
 from ..routing.moves import take_out_route
 from ..routing.records import ABSENT
-from ..routing.ruin_recreate import remove_strings
+from ..routing.ruin_recreate import order_waiting, remove_strings
 from ..routing.state import penalised, undo
 from ..routing.transfer import export, load
 from .lot_sizing import Lots
+from .rebalancing import rebalance
 from .tuning import Tuning
 from .visits import replan, requantify, withdraw
 from .window import Window, enlist, load_of, period_of, recount, share_stock, unstacked
 
 ADAPT_EVERY = 40
+STRING_SHARE = 0.7  # of the ruins; the others take a point's nearest neighbours, visited or not
+MOST_RELIEVERS = 40
 
 
 @kernel
@@ -42,6 +45,7 @@ def anneal_window(
         overwrite(nth(first, period), unstacked(arrays.first, period))
     window, lots = by_reference(Window(*((first,) + arrays[1:]))), by_reference(scratch)
     totals, tallies = window.totals[0], window.tallies
+    splits = len(first.waiting) > len(window.points)
     _load(window, tours, calls)
     for point in stale:
         _begin(window)
@@ -62,6 +66,11 @@ def anneal_window(
         cost, met = totals.cost, totals.met
         _begin(window)
         finished = _move(window, lots, focus[random_below(len(focus))], ceiling, tuning)
+        if finished and splits and _cost(window) < ceiling:
+            for period in range(len(tallies)):
+                if tallies[period, 0].changes:
+                    rebalance(window, period_of(window, period), lots.queue, tuning.dust)
+                    _share_changed_stock(window, period, tallies[period, 0].changes)
         accepted = finished and _penalised(window) <= ceiling
         if finished and _judged(window, tuning.dust) < best - 1e-10 * abs(best):
             best = _judged(window, tuning.dust)
@@ -101,22 +110,22 @@ def _move(window: Window, lots: Lots, point: int, ceiling: float, tuning: Tuning
     stops = 0
     for rank in range(state.tally[0].routes):
         stops += state.routes[state.ranking[rank]].size
-    if stops and chance(tuning.rerouting):
+    if stops and chance(tuning.moves.rerouting):
         finished = propose(
             state, call, stops, ceiling - _penalised(window) + penalised(state.tally[0]), False
         )
         _share_changed_stock(window, period, state.tally[0].changes)
         return finished
     if state.nodes[call].route != ABSENT and chance(
-        0.3 / (tuning.removed + state.routes[state.nodes[call].route].size)
+        0.3 / (tuning.moves.removed + state.routes[state.nodes[call].route].size)
     ):
         take_out_route(state, state.nodes[call].route)
-    elif stops and chance(tuning.strings):
-        remove_strings(state, call, stops, tuning.removed)
+    elif stops and chance(STRING_SHARE):
+        remove_strings(state, call, stops, tuning.moves.removed)
     _share_changed_stock(window, period, state.tally[0].changes)
     for index in range(state.tally[0].waiting):
         enlist(window, state.nodes[state.waiting[index].call].site - len(state.depots))
-    more = random_below(3) if state.tally[0].waiting else 1 + random_below(int(tuning.removed))
+    more = random_below(3) if state.tally[0].waiting else 1 + random_below(int(tuning.moves.removed))
     state.tally[0].waiting = 0
     for neighbour in state.roads.neighbours[call]:
         other = state.nodes[neighbour].site - len(state.depots)
@@ -129,18 +138,23 @@ def _move(window: Window, lots: Lots, point: int, ceiling: float, tuning: Tuning
 @section
 def _replan_listed(window: Window, lots: Lots, ruined: int, ceiling: float, tuning: Tuning) -> bool:
     listed, periods = window.listed[: window.totals[0].listed], window.periods
+    state = period_of(window, ruined)
+    for index, point in enumerate(listed):
+        withdraw(window, point)
+        state.waiting[index].call = window.points[point].first_call
+    state.tally[0].waiting = len(listed)
+    order_waiting(state)
+    state.tally[0].waiting = 0
     for index in range(len(listed)):
-        withdraw(window, listed[index])
-        other = random_below(index + 1)
-        listed[index], listed[other] = listed[other], listed[index]
+        listed[index] = state.nodes[state.waiting[index].call].site - len(state.depots)
     # Points that move one at a time would never leave a period together, nor open one.
-    lured = random_below(len(periods)) if chance(tuning.lure) else ABSENT
+    lured = random_below(len(periods)) if chance(tuning.moves.lure) else ABSENT
     if lured != ABSENT:
         periods[lured].bias = np.random.random()
-    if len(periods) > 1 and chance(tuning.lure):
+    if len(periods) > 1 and chance(tuning.moves.lure):
         periods[ruined].bias = 1 + 4 * np.random.random()
     # With goods for nothing, the first point back would take all that the others have given up.
-    thrift = np.random.random() * 1.2 if chance(tuning.thrift) else 0.0
+    thrift = np.random.random() * 1.2 if chance(tuning.moves.thrift) else 0.0
     for period in periods:
         period.shadow = thrift * period.going_price
     new_route_in = lured if chance(0.4) else ABSENT
@@ -153,7 +167,7 @@ def _replan_listed(window: Window, lots: Lots, ruined: int, ceiling: float, tuni
         period.shadow = 0.0
     for point in listed[: len(listed) if thrift else 0]:
         requantify(window, lots, point)
-    if tuning.soft and _cost(window) < ceiling < _penalised(window):
+    if tuning.soft and len(periods) > 1 and _cost(window) < ceiling < _penalised(window):
         for point in listed:
             _relieve(window, lots, point, tuning)
     return True
@@ -162,7 +176,7 @@ def _replan_listed(window: Window, lots: Lots, ruined: int, ceiling: float, tuni
 @section
 def _relieve(window: Window, lots: Lots, point: int, tuning: Tuning) -> None:
     """Where the point's route is overloaded, let other stops on it take less now, or more in another period."""
-    entry, budget = window.points[point], tuning.relieved
+    entry, budget = window.points[point], MOST_RELIEVERS
     for period in range(len(window.periods)):
         state = period_of(window, period)
         for call in range(entry.first_call, entry.first_call + entry.calls):

@@ -29,6 +29,7 @@ class Lots(NamedTuple):
     depots: np.ndarray  # [period, visit]: where each visit comes from, or ABSENT
     stock: np.ndarray  # [period, depot]: what each has free for all periods so far, where periods share it
     curves: Records  # the window's, and last two pieces for the reward of demand met
+    queue: Records  # for rebalancing.py
 
 
 @hot

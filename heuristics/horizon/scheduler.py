@@ -13,7 +13,8 @@ from ..routing.router import Router
 from . import lot_sizing
 from .anneal import anneal_window
 from .lot_sizing import Lots
-from .tuning import Tuning
+from .rebalancing import REACHED
+from .tuning import ACROSS_PERIODS, IN_ONE_PERIOD, Tuning
 from .window import COMPULSORY, CURVE, OPTIONAL, PERIOD, POINT, TOTALS, Window
 
 MOST_PERIODS = 7  # the choice of one point's visits grows with 2 to this power
@@ -115,6 +116,7 @@ class Scheduler:
             np.zeros((periods, visits), np.int64),
             np.zeros_like(window.stock),
             window.curves,
+            np.zeros(window.first.routes.shape[1], REACHED),
         )
 
     def _stack(
@@ -178,7 +180,8 @@ class Scheduler:
             totals["reward"] = 2 * arc / load + min(prices.floor_price[0], hard)
         tally["softness"] = 5 * arc / load if soft else hard + 2 * totals["reward"][0]
         stop_cost = arc + (0.0 if soft else 0.01 * going * load)
-        return Tuning(float(stop_cost), float(hard), 1e-7 * load, soft)._replace(**OVERRIDES)
+        moves = ACROSS_PERIODS if len(quantity) > 1 else IN_ONE_PERIOD
+        return Tuning(float(stop_cost), float(hard), 1e-7 * load, soft, moves._replace(**OVERRIDES))
 
 
 def _summed(ends: np.ndarray, slopes: np.ndarray) -> np.ndarray:

@@ -67,7 +67,7 @@ def _offer_visit(window: Window, lots: Lots, period: int, point: int, first: boo
         return False
     before = window.delivered[period, point]
     likely = min(excess or (before if first else 0.0), entry.most_load)
-    if likely == 0 or chance(0.5 if entry.calls > 1 else 0.3):
+    if likely == 0 or chance(0.6 if entry.calls > 1 else 0.3):
         likely = (likely if entry.calls > 1 and likely > 0 else entry.most_load) * np.random.random()
     state.wanted[call, 0] = likely
     after, cost = random_new_route(state, call) if alone and first else ABSENT, 0.0
