@@ -3,14 +3,17 @@ BIN := .venv/bin
 # The tests start the command many times, and each start would compile the sources again.
 unexport PYTHONDONTWRITEBYTECODE
 
+compile = $(BIN)/python -c "import mmrlrp; mmrlrp.solve(mmrlrp.read('$(1)'), generations=0, notice=print)"
+
 .PHONY: demo test lint
 
 demo: .venv/installed
 	$(BIN)/mmrlrp demo --out out/demo
 
-# The first line compiles the kernels once, so that the test workers do not each do it.
+# The first lines compile the kernels once, with and without field rules, so that the workers do not each do it.
 test: .venv/installed-dev
-	$(BIN)/python -c "import mmrlrp; mmrlrp.solve(mmrlrp.read('plain'), generations=0, notice=print)"
+	$(call compile,plain)
+	$(call compile,clinics)
 	$(BIN)/pytest -q -n auto
 
 lint: .venv/installed-dev

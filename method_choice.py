@@ -21,6 +21,7 @@ SEEDING_SHARE_OF_TIME = 0.2
 AUTO_FLOOR = 0.9  # of what the fairest plan meets
 # The generations of the search for that plan, up to each number of points x periods: a second or two.
 FLOOR_GENERATIONS = ((40, 3), (500, 1), (math.inf, 0))
+LEAST_FLOOR_SECONDS = 1.0  # a toy's search is never cut short, so that its saved sweep can resume
 # The paper's chromosome has one visit for each point and one trip for each vehicle.
 PAPER_FORM_RULES = ("min_met", "stock", "priority", "fairness")
 
@@ -40,8 +41,8 @@ def run(instance: Instance, settings: Settings, start: Sequence[Plan], seeded: b
             return _unless_empty(fairest)
         floor = math.floor(1000 * AUTO_FLOOR * fairest.plans[0].demand_met + 1e-9) / 1000
         settings.notice(
-            f"Every plan must meet {floor:.1%} of demand: {AUTO_FLOOR:.0%} of what the fairest plan of a short "
-            "search meets. Set min_met, or --min-met, to change that."
+            f"Every plan must meet {floor:.1%} of demand: {AUTO_FLOOR:.0%} of what the fairest plan of a "
+            "short search meets. Set min_met, or --min-met, to change that."
         )
         instance, arrays = instance.with_min_met(floor), arrays._replace(min_met=floor)
         settings, details = _after(fairest.details["seconds"], settings), {"min_met": "auto"}
@@ -92,9 +93,10 @@ def _wants_auto_floor(instance: Instance, settings: Settings) -> bool:
 
 def _fairest_without_floor(instance: Instance, arrays: Arrays, settings: Settings) -> Front:
     """The seed and the generations are fixed, so that runs on one instance share their floor."""
+    limit = settings.time_limit and max(LEAST_FLOOR_SECONDS, SEEDING_SHARE_OF_TIME * settings.time_limit)
     short = Settings(
         "picea-g-td",
-        time_limit=settings.time_limit and SEEDING_SHARE_OF_TIME * settings.time_limit,
+        time_limit=limit,
         generations=next(count for most, count in FLOOR_GENERATIONS if arrays.need.size <= most),
         workers=settings.workers,
         minimize="disutility",
@@ -151,19 +153,20 @@ def _solve_exactly(
 def _unless_empty(front: Front) -> Front:
     if front.plans or front.method == "exact" or front.details.get("stopped") == "Ctrl-C":
         return front
+    raise InputError(_why_empty(front))
+
+
+def _why_empty(front: Front) -> str:
     if least := front.details.get("least_seen"):
         seen = ", ".join(f"{name} {value:,.6g}" for name, value in zip(OBJECTIVES, least))
-        raise InputError(
-            f"no plan was found within the caps. The least seen were {seen}; raise a cap or the time limit"
-        )
+        return f"no plan was found within the caps. The least seen were {seen}; raise a cap or the time limit"
     if (most := front.details.get("most_met")) is not None:
-        raise InputError(
-            f"min_met: no plan was found that meets {front.instance.min_met:.1%} of demand. The most that one met "
-            f"was {math.floor(1000 * most) / 1000:.1%}; lower the floor, or raise the time limit"
+        return (
+            f"min_met: no plan was found that meets {front.instance.min_met:.1%} of demand. The most that "
+            f"one met was {math.floor(1000 * most) / 1000:.1%}; lower the floor, or raise the time limit"
         )
-    nearest = front.details.get("nearest_miss", "none was finished")
-    raise InputError(
-        f"no feasible plan was found. In the best one tried, {nearest}. There may be too few vehicles or roads "
-        "to visit every point in every period. With `visits: as_needed` those out of reach stay short, and on "
-        "a small instance --method exact decides it"
+    return (
+        f"no feasible plan was found. In the best one tried, {front.details['nearest_miss']}. There may be "
+        "too few vehicles or roads to visit every point in every period. With `visits: as_needed` those out "
+        "of reach stay short, and on a small instance --method exact decides it"
     )

@@ -73,7 +73,7 @@ def to_periods(instance: Instance, candidate: Candidate) -> tuple[Period, ...]:
         tour = tour[tour["point"] >= 0]
         amounts = loads if instance.split_deliveries else loads[tour["point"]]
         stops = [Stop(ids[j], amount) for j, amount in zip(tour["point"].tolist(), amounts.tolist())]
-        starts = np.flatnonzero(tour["starts_route"])
+        starts = np.flatnonzero(tour["starts_route"]).tolist()
         days: dict[int, list[Route]] = {}
         numbers: Counter[int] = Counter()
         for (depot, kind, unit), start, end in zip(

@@ -4,7 +4,7 @@ import numpy as np
 
 from .archive import Archive
 from .candidate import Candidate, Mating
-from .memetic import ChildTask
+from .child import ChildTask
 from .scale import Scale
 
 FOUNDING_EFFORT = 1.0

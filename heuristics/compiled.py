@@ -40,7 +40,7 @@ def hot(function: Function) -> Function:
 
 
 def section(function: Function) -> Function:
-    """A part of its one caller. A helper is compiled with all that it calls, so a level less compiles sooner."""
+    """A part of its one caller. A helper is compiled anew with all that it calls, and this is not."""
     return _compile(function, inline="always")
 
 

@@ -9,7 +9,8 @@ from ..model.errors import InputError
 from .deliveries.curves import Fairness, fairness_of, pieces_of
 
 SPARE_CALLS = 2  # a point may share trips with its neighbours, beyond the full loads that it needs
-MOST_STOPS = 400_000
+MOST_SMALLER_LOADS = 20  # beyond those that the largest vehicles would need
+MOST_CALLS, MOST_STOPS = 2_000, 500_000
 
 
 class Problem(NamedTuple):
@@ -36,20 +37,30 @@ def prepare(data: Arrays) -> Problem:
 
 
 def _split_calls(data: Arrays) -> np.ndarray:
-    """Enough for all that a point could use, brought by the smallest vehicles that can call there."""
+    """Enough for all that a point could use, even if small vehicles bring it."""
+    by_size = np.argsort(data.capacity)
+    calls = np.minimum(_full_loads(data, by_size), _full_loads(data, by_size[::-1]) + MOST_SMALLER_LOADS)
+    calls = np.minimum(calls + SPARE_CALLS, data.access @ (data.fleet * data.trips)).clip(1)
+    for count, limit, what in (
+        (calls.max(), MOST_CALLS, "one point could need {:,.0f} visits in a period"),
+        (calls.sum() * len(data.need), MOST_STOPS, "a plan could need {:,.0f} stops"),
+    ):
+        if count > limit:
+            raise InputError(
+                f"too large: with split_deliveries {what.format(count)}, and the limit is {limit:,}. "
+                "Check the units of the vehicles' capacity, or give them a count"
+            )
+    return calls.astype(np.int64)
+
+
+def _full_loads(data: Arrays, vehicles: np.ndarray) -> np.ndarray:
+    """[point]: the trips that it takes to bring all that it could use, with the types used in this order."""
     goods = data.supply.sum() if data.carry_over else data.supply.sum(1).max()
     useful = np.where(data.point_holding_cost < data.depot_holding_cost.max(), np.inf, np.ceil(data.need[-1]))
     left = np.minimum(np.minimum(useful, data.most_received[-1]), goods).clip(0)
-    trips = (data.fleet * data.trips * data.access).astype(float)
-    calls = np.zeros(len(left))
-    for vehicle in np.argsort(data.capacity):
-        if data.capacity[vehicle] > 0:
-            used = np.minimum(trips[:, vehicle], np.ceil(left / data.capacity[vehicle]))
-            calls, left = calls + used, (left - used * data.capacity[vehicle]).clip(0)
-    calls = np.minimum(calls + SPARE_CALLS, trips.sum(1)).clip(1)
-    if (stops := calls.sum() * len(data.need)) > MOST_STOPS:
-        raise InputError(
-            f"too large: with split_deliveries a plan could need {stops:,.0f} stops, and the limit is "
-            f"{MOST_STOPS:,}. Give the smallest vehicles a `count`, and check the units of their capacity"
-        )
-    return calls.astype(np.int64)
+    loads = np.zeros(len(left))
+    for vehicle in vehicles[data.capacity[vehicles] > 0]:
+        trips = data.access[:, vehicle] * data.fleet[vehicle] * data.trips[vehicle]
+        used = np.minimum(trips, np.ceil(left / data.capacity[vehicle]))
+        loads, left = loads + used, (left - used * data.capacity[vehicle]).clip(0)
+    return loads

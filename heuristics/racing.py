@@ -7,7 +7,7 @@ each rung of effort gets a share of the work, and only the leaders of one rung a
 import numpy as np
 
 from .candidate import Candidate, open_depots
-from .memetic import ChildTask
+from .child import ChildTask
 from .search import Search
 
 EFFORTS = (15, 80, 400, 2000)

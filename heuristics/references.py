@@ -1,8 +1,8 @@
 """Passing a named tuple between compiled functions as one pointer.
 
-Numba passes a tuple of twenty arrays as two hundred arguments, which is slow to run and very slow to compile.
-A reference reads like its tuple. It lives on the stack of the kernel that makes it, so it must not be returned
-from there. A field that is None reads as the constant False, so the code that it guards is compiled away.
+Numba passes a tuple of twenty arrays as two hundred arguments, which is slow to run and slower to compile.
+A reference reads like its tuple. It lives on the stack of the kernel that makes it, so it must not leave that
+kernel. A field that is None reads as the constant False, so the code that it guards is compiled away.
 """
 
 import zlib
@@ -59,13 +59,13 @@ def _read_field(context: Any, builder: Any, reference: _Reference, pointer: Any,
 
 def _constant(builder: Any, address: Any) -> Any:
     """A load that the optimiser may keep in a register, though arrays are written to in between."""
-    kind = address.type.pointee
+    kind: Any = address.type.pointee
     if not isinstance(kind, ir.Aggregate):
         value = builder.load(address)
         value.set_metadata("invariant.load", builder.module.add_metadata([]))
         return value
-    value = kind(ir.Undefined)
-    for index in range(len(kind.elements)):
+    value = ir.Constant(kind, ir.Undefined)
+    for index in range(len(address.type.pointee.elements)):
         part = _constant(builder, cgutils.gep_inbounds(builder, address, 0, index))
         value = builder.insert_value(value, part, index)
     return value

@@ -90,7 +90,7 @@ def _drive(data: Arrays, tour: Records, start: int, end: int, out: np.ndarray) -
     for position in range(start, end + 1):
         there = len(data.rent) + tour[position].point if position < end else depot
         if position < end:
-            hours += data.service_time[tour[position].point]
+            hours += float(data.service_time[tour[position].point])
             faults += not data.access[tour[position].point, vehicle]
             for earlier in range(start, position if data.split_deliveries else start):
                 faults += tour[earlier].point == tour[position].point
@@ -98,7 +98,7 @@ def _drive(data: Arrays, tour: Records, start: int, end: int, out: np.ndarray) -
             faults += 1
         else:
             distance += data.distance[here, there]
-            hours += data.travel_time[here, there]
+            hours += float(data.travel_time[here, there])
         here = there
     out[1] += data.fixed_cost[vehicle] + data.cost_per_distance * distance
     out[FAULTS] += faults + (0 <= data.home[vehicle] != depot)
@@ -117,7 +117,7 @@ def _add_to_day(
         out[0] += data.start_time[stop.depot]
         out[FAULTS] += counters.vehicles[stop.vehicle] > data.fleet[stop.vehicle]
     else:
-        hours += data.reload_time[stop.depot]
+        hours += float(data.reload_time[stop.depot])
         same = tour[day.first].depot == stop.depot and tour[day.first].vehicle == stop.vehicle
         out[FAULTS] += not same or day.trips >= data.trips[stop.vehicle]
     day.hours += hours

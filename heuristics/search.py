@@ -13,8 +13,9 @@ from ..model.plan import OBJECTIVES
 from ..model.settings import Settings
 from .archive import Archive
 from .candidate import Candidate, Mating
+from .child import ChildTask
 from .child_tasks import founding_task, mating_task
-from .memetic import ChildTask, MemeticBreeder
+from .memetic import MemeticBreeder
 from .paper_form.breeder import PaperBreeder
 from .pareto_local_search import MOST_POINTS, ParetoLocalSearch
 from .problem import prepare

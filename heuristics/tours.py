@@ -17,6 +17,11 @@ def empty_tours(*shape: int) -> np.ndarray:
     return tours
 
 
+def copied(tours: np.ndarray) -> np.ndarray:
+    """NumPy copies records field by field, and plain numbers ten times as fast."""
+    return tours.view(np.int32).copy().view(STOP)
+
+
 @helper
 def put_stop(
     tour: Records, position: int, point: int, depot: int, vehicle: int, unit: int, starts: bool
@@ -62,5 +67,5 @@ def remove_stop(tour: Records, position: int) -> None:
 
 @hot
 def load_column(split_deliveries: bool, tour: Records, position: int) -> int:
-    """Loads are kept by position where a point can have several; otherwise they are the points' quantities."""
+    """Loads go by position where a point can have several, and otherwise by point."""
     return position if split_deliveries else int(tour[position].point)

@@ -10,10 +10,13 @@ from ..model.instance import parse_instance
 from ..model.settings import NO_CAPS, Progress
 from .archive import Archive
 from .candidate import Mating
-from .memetic import ChildTask, MemeticBreeder
+from .child import ChildTask
+from .deliveries.empty_stops import drop_empty_stops
+from .memetic import MemeticBreeder
 from .paper_form.breeder import PaperBreeder
 from .pareto_local_search import MOST_POINTS, ParetoLocalSearch
 from .problem import prepare
+from .tours import copied
 
 SMALLEST_INSTANCE = {
     "periods": 1,
@@ -49,11 +52,16 @@ def warm_up(data: Arrays, local_search: bool, notice: Progress) -> bool:
     with event.install_listener("numba:compile", announcer):
         memetic = MemeticBreeder(problem, NO_CAPS, np.zeros(1, np.int64))
         if local_search:
-            founders = memetic.work(ChildTask(np.ones(3), seed=0, effort=1))
+            task = ChildTask(np.ones(3), seed=0, effort=1)
+            founders = memetic.work(task)
             if data.need.shape[1] <= MOST_POINTS:
                 ParetoLocalSearch(memetic.allocator, np.zeros(3)).round(Archive(1), founders, rng)
-            if memetic.scheduler:
-                memetic.work(ChildTask(np.ones(3), seed=0, effort=1, first=founders[-1], window_share=1.0))
+            if memetic.windows:
+                memetic.windows.rework(
+                    memetic.delivered(founders[-1].tours, founders[-1].quantity, task), task, rng
+                )
+            if problem.visits_vary:
+                drop_empty_stops(problem.data, copied(founders[-1].tours), founders[-1].loads.copy())
         else:
             paper = PaperBreeder(problem)
             first, second = paper.founders(2, rng)

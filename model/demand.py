@@ -34,10 +34,12 @@ def protection(deviations_so_far: Sequence[float], gamma: float) -> float:
 
 def cumulative_need(instance: Instance, point: Point) -> list[float]:
     spread, gamma = deviations(instance, point), instance.uncertainty.gamma
-    return [
+    needs = [
         point.backlog + sum(point.demand[: t + 1]) + protection(spread[: t + 1], gamma)
         for t in range(instance.periods)
     ]
+    # Proportional fairness counts the needs above 0, so stock that just covers one must leave no rounding.
+    return [need if abs(need) > -1e-12 * point.backlog else 0.0 for need in needs]
 
 
 def reference_demand(point: Point, period: int) -> float:

@@ -58,11 +58,7 @@ class Evaluator:
         self.vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
         self._rows = {site.id: row for row, site in enumerate(instance.sites)}
         self._active = [charged_periods(instance, point) for point in instance.points]
-        # What rounding leaves of a need that stock covers exactly must not count in the mean.
-        self._need = [
-            [need * (abs(need) > -1e-12 * point.backlog) for need in cumulative_need(instance, point)]
-            for point in instance.points
-        ]
+        self._need = [cumulative_need(instance, point) for point in instance.points]
         self._mean_need = [
             fmean([need[t] for need, on in zip(self._need, self._active) if t in on and need[t] > 0] or [0])
             for t in range(instance.periods)

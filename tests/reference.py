@@ -35,7 +35,7 @@ seeds = st.integers(0, 2**31 - 1)
 
 
 def random_routes(instance, rng):
-    """Empty-handed routes that keep the rules on visits and on the fleet, but may ignore roads, access and shifts."""
+    """Empty-handed routes that keep every rule but those on roads, access, shifts and the floor."""
     periods = []
     for t in range(instance.periods):
         trips = []

@@ -8,7 +8,7 @@ import numpy as np
 from ..candidate import Candidate, floor_of, scored
 from ..problem import Problem
 from ..scoring import SLACK
-from ..tours import empty_tours
+from ..tours import copied, empty_tours
 from .empty_stops import drop_empty_stops
 from .flow import TOP_WORTH, Deliveries, FlowTotals, Network, Order, Worth, solve_flow
 from .simplex import ARC, NODE, Graph
@@ -107,9 +107,11 @@ class Allocator:
 
     def trimmed(self, candidate: Candidate) -> Candidate:
         """The same deliveries, without the stops that get nothing and that may be left out."""
-        if not self.problem.visits_vary:
+        if not self.problem.visits_vary or np.count_nonzero(candidate.loads) == np.count_nonzero(
+            candidate.tours["point"] + 1
+        ):
             return candidate
-        tours = candidate.tours.copy()
+        tours = copied(candidate.tours)
         loads = candidate.loads.copy() if self.data.split_deliveries else candidate.loads
         if not drop_empty_stops(self.data, tours, loads):
             return candidate

@@ -41,7 +41,9 @@ def pieces_of(data: Arrays, fairness: Fairness) -> np.ndarray:
     periods_held = np.where(last, np.arange(len(last), 0, -1)[:, None], data.active)
     holding = data.point_holding_cost * periods_held
     # Each bend is a field, an amount, and what a unit below that amount adds to the field.
-    bends = [("cost", data.need, data.shortage_penalty * data.priority * data.active)]
+    bends: list[tuple[str, np.ndarray, np.ndarray]] = [
+        ("cost", data.need, data.shortage_penalty * data.priority * data.active)
+    ]
     for knot, step in zip(fairness.knots, fairness.steps):
         bends.append(
             ("disutility", data.need - knot * fairness.scale, step * fairness.weight / fairness.scale)

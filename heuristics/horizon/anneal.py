@@ -175,7 +175,7 @@ def _replan_listed(window: Window, lots: Lots, ruined: int, ceiling: float, tuni
 
 @section
 def _relieve(window: Window, lots: Lots, point: int, tuning: Tuning) -> None:
-    """Where the point's route is overloaded, let other stops on it take less now, or more in another period."""
+    """Where the point's route is overloaded, let its other stops take less, or take it in another period."""
     entry, budget = window.points[point], MOST_RELIEVERS
     for period in range(len(window.periods)):
         state = period_of(window, period)

@@ -1,7 +1,7 @@
 """One point's best visits and loads over a window, given what each visit would cost and could bring.
 
-The least cost of having received an amount by the end of a period is convex once the visits are chosen, and is
-held as segments of rising slope. A depth-first search with bounds chooses the visits.
+The least cost of having received an amount by the end of a period is convex once the visits are chosen, and
+is held as segments of rising slope. A depth-first search with bounds chooses the visits.
 """
 
 from typing import NamedTuple
@@ -92,7 +92,7 @@ def _next_segment(lots: Lots, index: int, held: int, offered: int) -> tuple[int,
         return (
             held,
             offered + 1,
-            np.int64(offers[offered].visit),
+            int(offers[offered].visit),
             offers[offered].length,
             offers[offered].slope,
         )
@@ -103,7 +103,7 @@ def _next_segment(lots: Lots, index: int, held: int, offered: int) -> tuple[int,
 
 @helper
 def _extend(lots: Lots, index: int, calls: int) -> None:
-    """The cost after a stage: goods from before or from its visits, the cheapest first, plus its own curve."""
+    """The cost after a stage: the cheapest goods from before or from its visits, plus its own curve."""
     stage, following, out = lots.stages[index], lots.stages[index + 1], lots.segments[index + 1]
     curve = lots.curves[stage.curve : stage.curve_end]
     limit = _stock_limit(lots, index, calls) if index < len(lots.stock) else np.inf

@@ -1,13 +1,11 @@
 """With split deliveries, an overload can be passed from route to route through the points that they share."""
 
-import numpy as np
-
 from ..compiled import Records, helper, section
 from ..routing.records import ABSENT, Routing, record
 from ..routing.state import detach, is_call, reload, ring
 from .window import Window
 
-# A route that the search has reached from the `previous` entry: `giver` there would bring less, `taker` here more.
+# A route reached from the `previous` entry: the call `giver` there would bring less, and `taker` here more.
 REACHED = record("route previous giver taker", "amount")
 
 
@@ -19,7 +17,7 @@ def rebalance(window: Window, state: Routing, queue: Records, dust: float) -> No
             found = _path_to_room(window, state, queue, route, dust)
             if found == ABSENT:
                 break
-            _shift(state, queue, found, dust)
+            _shift(state, queue, found)
 
 
 @section
@@ -31,12 +29,18 @@ def _path_to_room(window: Window, state: Routing, queue: Records, start: int, du
     queue[0].amount = state.route_wants[start, 0] - state.routes[start].capacity
     head, tail = 0, 1
     while head < tail:
-        giver = np.int64(state.nodes[ring(state, queue[head].route)].next)
+        giver = int(state.nodes[ring(state, queue[head].route)].next)
         while is_call(state, giver):
             point = window.points[state.nodes[giver].site - len(state.depots)]
-            for taker in range(point.first_call, point.first_call + point.calls * (state.wanted[giver, 0] > dust)):
+            for taker in range(
+                point.first_call, point.first_call + point.calls * (state.wanted[giver, 0] > dust)
+            ):
                 index = state.nodes[taker].route
-                if index != ABSENT and state.routes[index].seen != tally.clock and state.routes[index].depot == depot:
+                if (
+                    index != ABSENT
+                    and state.routes[index].seen != tally.clock
+                    and state.routes[index].depot == depot
+                ):
                     state.routes[index].seen, entry = tally.clock, queue[tail]
                     entry.route, entry.previous, entry.giver, entry.taker = index, head, giver, taker
                     entry.amount = min(queue[head].amount, state.wanted[giver, 0])
@@ -45,16 +49,16 @@ def _path_to_room(window: Window, state: Routing, queue: Records, start: int, du
                         entry.amount = min(entry.amount, room)
                         return tail
                     tail += 1
-            giver = np.int64(state.nodes[giver].next)
+            giver = int(state.nodes[giver].next)
         head += 1
     return ABSENT
 
 
 @section
-def _shift(state: Routing, queue: Records, index: int, dust: float) -> None:
+def _shift(state: Routing, queue: Records, index: int) -> None:
     amount = queue[index].amount
     while index:
-        giver, taker, index = queue[index].giver, queue[index].taker, np.int64(queue[index].previous)
+        giver, taker, index = queue[index].giver, queue[index].taker, int(queue[index].previous)
         reload(state, taker, state.wanted[taker, 0] + amount)
         reload(state, giver, state.wanted[giver, 0] - amount)
         if state.wanted[giver, 0] == 0:

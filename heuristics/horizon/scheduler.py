@@ -4,21 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model.arrays import Arrays
 from ..candidate import Candidate
-from ..deliveries.allocator import COST, DISUTILITY, Allocator
+from ..child import Priced
+from ..deliveries.allocator import COST, Allocator
 from ..deliveries.flow import Deliveries
 from ..routing.anneal import Schedule
 from ..routing.records import ABSENT, Routing
 from ..routing.router import Router
+from ..tours import copied
 from . import lot_sizing
 from .anneal import anneal_window
+from .curves import cost_curves, packed, total_worth
 from .lot_sizing import Lots
 from .rebalancing import REACHED
 from .tuning import ACROSS_PERIODS, IN_ONE_PERIOD, Tuning
-from .window import COMPULSORY, CURVE, OPTIONAL, PERIOD, POINT, TOTALS, Window
+from .window import COMPULSORY, OPTIONAL, PERIOD, POINT, TOTALS, Window
 
 MOST_PERIODS = 7  # the choice of one point's visits grows with 2 to this power
-OVERRIDES = {}
 
 
 class Scope(NamedTuple):
@@ -31,33 +34,35 @@ class Scope(NamedTuple):
     focus: np.ndarray  # points around which the search works
 
 
+class SetUp(NamedTuple):
+    window: Window
+    calls: np.ndarray  # [period, position]: the call of each stop
+    tuning: Tuning
+
+
 class Scheduler:
     def __init__(self, allocator: Allocator, router: Router) -> None:
         self.allocator, self.router = allocator, router
         self.problem, self.data = allocator.problem, allocator.data
 
     def improve(
-        self, start: Candidate, prices: Deliveries, weights: np.ndarray, scope: Scope, schedule: Schedule
+        self, start: Priced, weights: np.ndarray, scope: Scope, schedule: Schedule
     ) -> tuple[np.ndarray, np.ndarray]:
         """New tours, and quantities that suit them."""
-        window, calls = self.window(start, prices, weights, scope)
-        return self.anneal(window, calls, start, prices, weights, scope, schedule)
+        return self.anneal(self.set_up(start, weights, scope), start.candidate, scope, schedule)
+
+    def set_up(self, start: Priced, weights: np.ndarray, scope: Scope) -> SetUp:
+        window, calls = self._window(*start, weights, scope)
+        return SetUp(window, calls, self._tuning(window, *start, weights, scope))
 
     def anneal(
-        self,
-        window: Window,
-        calls: np.ndarray,
-        start: Candidate,
-        prices: Deliveries,
-        weights: np.ndarray,
-        scope: Scope,
-        schedule: Schedule,
+        self, set_up: SetUp, start: Candidate, scope: Scope, schedule: Schedule
     ) -> tuple[np.ndarray, np.ndarray]:
-        tuning = self._tuning(window, start, prices, weights, scope)
-        tours, quantity = start.tours.copy(), start.quantity.copy()
+        window, calls, tuning = set_up
+        tours, quantity = copied(start.tours), start.quantity.copy()
         anneal_window(
             window,
-            self.lots(window),
+            self._lots(window),
             tours[scope.periods],
             calls,
             quantity[scope.periods],
@@ -69,16 +74,16 @@ class Scheduler:
         )
         return tours, quantity
 
-    def window(
+    def _window(
         self, start: Candidate, prices: Deliveries, weights: np.ndarray, scope: Scope
     ) -> tuple[Window, np.ndarray]:
         data, router, span = self.data, self.router, scope.periods
         outside = start.quantity.copy()
         outside[span] = 0
-        curves, last_curves = self._curves(outside.cumsum(0), weights, span)
+        curves, last_curves = cost_curves(self.problem, outside.cumsum(0), weights, span)
         calls = np.array([router.calls_of(start.tours[t], t) for t in range(span.start, span.stop)])
         calls[~scope.allowed.any(1)] = ABSENT
-        stack = self._stack(start, weights, scope, calls, _total_worth(curves) + _total_worth(last_curves))
+        stack = self._stack(start, weights, scope, calls, total_worth(curves) + total_worth(last_curves))
         stock = self._shared_stock(prices.shipped, span)
         if data.carry_over:
             stack.supply[:] = stock[:, :, None] if len(stock) else np.inf
@@ -97,13 +102,13 @@ class Scheduler:
         duty = data.active[span] * np.int8(OPTIONAL if data.as_needed else COMPULSORY)
         periods, listed = np.zeros(len(calls), PERIOD), np.empty(len(points), np.int64)
         delivered = np.zeros(duty.shape)
-        pieces, starts = _packed(curves, last_curves)
+        pieces, starts = packed(curves, last_curves)
         shared = stack.tally, stack.depot_wants, stack.supply
         return Window(
             stack, *shared, pieces, starts, duty, delivered, stock, points, periods, listed, totals
         ), calls
 
-    def lots(self, window: Window) -> Lots:
+    def _lots(self, window: Window) -> Lots:
         periods, visits = len(window.periods), int(self.problem.calls.max())
         stages = np.zeros(periods + 2, lot_sizing.STAGE)
         stages["new"] = ABSENT
@@ -136,17 +141,6 @@ class Scheduler:
         )
         return stack._replace(rules=rules, roads=stack.roads._replace(reach=self.router.wide_reach))
 
-    def _curves(self, outside: np.ndarray, weights: np.ndarray, span: slice) -> tuple[np.ndarray, np.ndarray]:
-        """`outside` is what has been received by each period, the window aside."""
-        pieces, inner = self.problem.pieces[span.start :], span.stop - span.start - 1
-        saved = pieces["cost"] + self.data.depot_holding_cost.max()
-        slopes = -(weights[COST] * saved + weights[DISUTILITY] * pieces["disutility"])
-        most = (self.problem.calls * self.data.capacity.max() * (inner + 1))[:, None]
-        ends = np.minimum((pieces["end"] - outside[span.start :, :, None]).clip(0), most)
-        curves = np.empty(ends[:inner].shape, CURVE)
-        curves["end"], curves["slope"] = ends[:inner], slopes[:inner]
-        return curves, _summed(ends[inner:], slopes[inner:])
-
     def _shared_stock(self, shipped: np.ndarray, span: slice) -> np.ndarray:
         data, elsewhere = self.data, shipped.copy()
         elsewhere[span] = 0
@@ -166,7 +160,7 @@ class Scheduler:
             float(quantity[quantity > 0].mean() if quantity.any() else window.points["most_load"].mean())
             or 1.0
         )
-        soft = not totals["floor"][0] and bool((start.quantity.cumsum(0) >= data.need - 1e-6).all())
+        soft = not totals["floor"][0] and serves_everyone(data, start)
         rebate = (
             weights[COST]
             * data.depot_holding_cost.max()
@@ -181,31 +175,8 @@ class Scheduler:
         tally["softness"] = 5 * arc / load if soft else hard + 2 * totals["reward"][0]
         stop_cost = arc + (0.0 if soft else 0.01 * going * load)
         moves = ACROSS_PERIODS if len(quantity) > 1 else IN_ONE_PERIOD
-        return Tuning(float(stop_cost), float(hard), 1e-7 * load, soft, moves._replace(**OVERRIDES))
+        return Tuning(float(stop_cost), float(hard), 1e-7 * load, soft, moves)
 
 
-def _summed(ends: np.ndarray, slopes: np.ndarray) -> np.ndarray:
-    """The sum of each point's curves over the first axis."""
-    full = ends[..., -1].min(0)[:, None]
-    bends, rises = (np.hstack(list(values)) for values in (ends[..., :-1], np.diff(slopes, axis=2)))
-    order = bends.argsort(axis=1, kind="stable")
-    curves = np.empty((len(full), bends.shape[1] + 1), CURVE)
-    curves["end"] = np.hstack([np.minimum(np.take_along_axis(bends, order, 1), full), full])
-    steps = np.hstack([slopes[..., 0].sum(0)[:, None], np.take_along_axis(rises, order, 1)])
-    curves["slope"] = steps.cumsum(1)
-    return curves
-
-
-def _packed(curves: np.ndarray, last_curves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each point's curves in a row, without the pieces of no length, and where each curve starts."""
-    rows = [*curves, last_curves]
-    kept = [np.diff(row["end"], prepend=0.0) > 0 for row in rows]
-    counts = np.array([row.sum(1) for row in kept]).T
-    ends = counts.cumsum().reshape(counts.shape)
-    reward = np.array([(0.0, 0.0), (1e300, 0.0)], CURVE)
-    pieces = np.concatenate([np.hstack(rows)[np.hstack(kept)], reward])
-    return pieces, np.hstack([ends[:, :1] - counts[:, :1], ends])
-
-
-def _total_worth(curves: np.ndarray) -> float:
-    return float((np.abs(curves["slope"]) * np.diff(curves["end"], prepend=0.0)).sum())
+def serves_everyone(data: Arrays, plan: Candidate) -> bool:
+    return bool((plan.quantity.cumsum(0) >= data.need - 1e-6).all())

@@ -12,9 +12,9 @@ from ..compiled import Records, helper, hot
 from ..references import nth
 from ..routing.records import ABSENT, Routing, record
 
-# A point's cost in one period, against all that it has received in the window. It is convex, and its least is 0.
+# A point's cost in one period against all that it has received in the window: convex, and 0 at its least.
 CURVE = record("", "end slope")
-# `cost` and `met` are those of the accepted state, and `trial_cost` and `trial_met` those of the move in hand.
+# `cost` and `met` are those of the accepted state, and the `trial_` ones those of the move in hand.
 POINT = record("first_call calls listed", "cost met trial_cost trial_met owed most_load")
 # `bias` multiplies the cost of a new visit, and `shadow` is added to the price of goods. Both steer choices
 # alone. The other fields are what a rejected move goes back to.

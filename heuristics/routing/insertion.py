@@ -94,7 +94,7 @@ def _further_trip_if_cheaper(state: Routing, call: int, best: int, best_cost: fl
     site, route, units = state.nodes[call].site, free_route(state), state.tally[0].units
     first_rank = random_below(units)
     for trial in range(min(units, UNITS_TRIED)):
-        unit = state.unit_ranking[(first_rank + trial) % units]
+        unit = int(state.unit_ranking[(first_rank + trial) % units])
         if can_reload(state, unit):
             depot, vehicle = state.units[unit].depot, state.units[unit].vehicle
             cost = (

@@ -49,7 +49,7 @@ def rehome(state: Routing, route: int, must_change: bool) -> None:
     tally, route, types = state.tally[0], free_route(state), len(state.vehicles)
     alone = not state.rules.working_day or state.units[old_unit].trips == 0
     barred, ring_hours = _waiting_needs(state)
-    best, best_cost = (np.int64(old_depot), np.int64(old_vehicle), np.int64(old_unit), 0), np.inf
+    best_depot, best_vehicle, best_unit, best_first, best_cost = old_depot, old_vehicle, old_unit, 0, np.inf
     for depot in range(len(state.depots)):
         home = state.depots[depot]
         if not home.allowed or (must_change and chance(0.2)):
@@ -78,9 +78,17 @@ def rehome(state: Routing, route: int, must_change: bool) -> None:
                 )
                 cost += state.roads.no_road * (barred >> vehicle & 1)
                 if cost < best_cost:
-                    best, best_cost = (depot, np.int64(vehicle), np.int64(unit), first), cost
-    last = put_back(state, best[3], tally.waiting, assign(state, route, best[0], best[1], best[2]))
-    put_back(state, 0, best[3], last)
+                    best_depot, best_vehicle, best_unit, best_first, best_cost = (
+                        depot,
+                        vehicle,
+                        unit,
+                        first,
+                        cost,
+                    )
+    last = put_back(
+        state, best_first, tally.waiting, assign(state, route, best_depot, best_vehicle, best_unit)
+    )
+    put_back(state, 0, best_first, last)
     tally.waiting = 0
 
 

@@ -71,7 +71,7 @@ def _change_visits(data: Arrays, calls: np.ndarray, tours: Records, period: int)
     if kind < 4 and stops:
         here = random_below(stops)
         if kind == 3:
-            point, period = np.int64(tour[here].point), random_below(len(tours))
+            point, period = int(tour[here].point), random_below(len(tours))
         if data.as_needed or calls_at(tour, tour[here].point) > 1:
             remove_stop(tour, here)
     tour = tours[period]
@@ -111,7 +111,7 @@ def _change(data: Arrays, tour: Records) -> None:
 
 @helper
 def _random_home(data: Arrays, tour: Records, start: int, stops: int) -> None:
-    """Make a route a further trip of another's vehicle, or move its vehicle's whole day, or give it a new one."""
+    """Make a route a further trip of another's vehicle, move its vehicle's day, or give it a new one."""
     stop, other = tour[start], tour[random_below(stops)]
     if other.unit and other.unit != stop.unit and chance(0.5):
         stop.depot, stop.vehicle, stop.unit = other.depot, other.vehicle, other.unit

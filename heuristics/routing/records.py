@@ -17,7 +17,8 @@ def record(integers: str, floats: str = "", wide: str = "") -> np.dtype:
 
 # Nodes are the calls, then one for each route, which stands for its depot and closes the ring.
 # `onward` is the cost of the arc to `next`. `worth` is the cost of leaving the call out, inf if it must be
-# made. `barred` has a bit for each vehicle type without access.
+# made and -1 if it may not be. `moved` is the last move that took it out or changed its load.
+# `barred` has a bit for each vehicle type without access.
 NODE = record("next previous route site moved", "onward worth", "barred")
 ROUTE = record("depot vehicle unit size rank seen", "capacity loss")
 # `price` is for each unit wanted in the first band.

@@ -214,7 +214,7 @@ class Router:
 
 
 def _stacked(rows: np.ndarray, periods: int) -> np.ndarray:
-    """NumPy copies records field by field, and bytes far faster."""
+    """By way of bytes, which copy far faster than records."""
     return np.frombuffer(bytearray(rows.tobytes() * periods), rows.dtype).reshape(periods, -1)
 
 

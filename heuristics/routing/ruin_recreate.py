@@ -59,11 +59,11 @@ def recruit(state: Routing, centre: int) -> None:
     any_call = chance(0.1)
     for call in state.roads.neighbours[centre, : state.roads.reach + 1]:
         node = state.nodes[call]
-        if wanted and node.route == ABSENT and node.moved != tally.move and node.worth >= 0:
-            if node.worth > 0 or any_call:
-                tally.cost -= node.worth
-                wait(state, call)
-                wanted -= 1
+        left_out = node.route == ABSENT and node.moved != tally.move
+        if wanted and left_out and (node.worth > 0 or (any_call and node.worth == 0)):
+            tally.cost -= node.worth
+            wait(state, call)
+            wanted -= 1
 
 
 @helper

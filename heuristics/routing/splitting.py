@@ -1,4 +1,4 @@
-"""`split_deliveries` within one period: a point's several calls, their neighbours and their parts of its wants."""
+"""`split_deliveries` within one period: a point's calls, their neighbours and their parts of its wants."""
 
 import numpy as np
 

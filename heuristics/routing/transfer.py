@@ -12,7 +12,7 @@ from .working_day import free_unit, may_leave
 
 @helper
 def load(state: Routing, tour: Records, calls: np.ndarray) -> None:
-    """Link the tour's routes as far as the fleet allows. `calls` has each stop's call, or ABSENT to skip it."""
+    """Link the tour's routes as far as the fleet allows. `calls` has each stop's call, or ABSENT."""
     nodes, tally = state.nodes, state.tally[0]
     for route in range(len(state.routes)):
         home = nodes[ring(state, route)]
@@ -47,9 +47,9 @@ def _unit_of(state: Routing, tour: Records, calls: np.ndarray, start: int) -> in
             if route != ABSENT:
                 unit = state.routes[route].unit
                 day = state.units[unit]
-                if day.trips < state.vehicles[day.vehicle].trips:
-                    if day.depot == stop.depot and day.vehicle == stop.vehicle:
-                        return unit
+                same = day.depot == stop.depot and day.vehicle == stop.vehicle
+                if same and day.trips < state.vehicles[day.vehicle].trips:
+                    return unit
                 break
     return free_unit(state) if state.vehicles[stop.vehicle].free else ABSENT
 

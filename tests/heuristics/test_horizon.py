@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from mmrlrp.heuristics.candidate import from_periods, scored
+from mmrlrp.heuristics.child import Priced
 from mmrlrp.heuristics.deliveries.allocator import Allocator
 from mmrlrp.heuristics.horizon import lot_sizing
 from mmrlrp.heuristics.horizon.scheduler import Scheduler, Scope
@@ -32,10 +33,8 @@ def annealed(instance, seed, iterations):
     )
     scope = Scope(span, everywhere, ~everywhere, points[:0], points)
     scheduler = Scheduler(allocator, Router(problem, np.zeros(1, np.int64)))
-    window, calls = scheduler.window(start, deliveries, WEIGHTS, scope)
-    scheduler.anneal(
-        window, calls, start, deliveries, WEIGHTS, scope, Schedule(seed, 0, iterations, 3.0, 1.0)
-    )
+    window, calls, _ = set_up = scheduler.set_up(Priced(start, deliveries), WEIGHTS, scope)
+    scheduler.anneal(set_up, start, scope, Schedule(seed, 0, iterations, 3.0, 1.0))
     states = [
         Routing(*window.first[:3], *(array[t] for array in window.first[3:])) for t in range(len(calls))
     ]
@@ -108,7 +107,7 @@ def random_lots(rng, periods):
     )
     segments = np.empty((periods + 2, 6 * periods), lot_sizing.SEGMENT)
     amounts, depots = np.zeros((periods, 1)), np.zeros((periods, 1), np.int64)
-    return lot_sizing.Lots(stages, offers, segments, amounts, depots, np.zeros((0, 1)), curves)
+    return lot_sizing.Lots(stages, offers, segments, amounts, depots, np.zeros((0, 1)), curves, np.zeros(0))
 
 
 def plain_lot_cost(lots, takes, amounts):

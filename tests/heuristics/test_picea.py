@@ -61,7 +61,7 @@ def test_the_archive_holds_exactly_the_non_dominated_values(seed):
     values = np.random.default_rng(seed).integers(0, 6, (60, 3)).astype(float)
     archive = Archive(100)
     for batch in np.split(values, 6):
-        archive.add(Candidate(None, None, row, True) for row in batch)
+        archive.add(Candidate(None, None, None, row, True, True, 0.0) for row in batch)
     expected = sorted(moocore.filter_dominated(values).tolist())
     assert sorted(archive.values.tolist()) == sorted(values[non_dominated(values)].tolist()) == expected
     assert [member.values.tolist() for member in archive.members] == archive.values.tolist()

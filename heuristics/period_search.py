@@ -1,0 +1,95 @@
+"""A child's work on one period at a time: what the other periods are taken to do, and which depots to try."""
+
+import numpy as np
+
+from .candidate import open_depots
+from .child import NEAR_FLOOR, ChildTask, Priced, cooling_schedule, keeps_to_a_district
+from .deliveries.allocator import COST, Allocator
+from .deliveries.flow import Deliveries
+from .routing.depot_choice import DepotChoice
+from .routing.market import OtherPeriods
+from .routing.router import NEIGHBOURS, Router, Subproblem
+
+FLEXIBILITIES = (0.0, 0.0, 0.25, 0.5, 1.0, 3.0)
+
+
+class PeriodSearch:
+    """Its methods change `tours` in place."""
+
+    def __init__(self, allocator: Allocator, router: Router) -> None:
+        self.allocator, self.router, self.data = allocator, router, allocator.data
+        self._stops, self.fair_shares = self.data.active.sum(1), allocator.pooled()
+
+    def complete(self, tours: np.ndarray, task: ChildTask, rng: np.random.Generator) -> None:
+        """Make empty or outdated tours whole, expecting the other periods to share their supply fairly."""
+        shares, arrived = self.fair_shares, self.data.supply.cumsum(0)
+        shipped = shares.sum(1, keepdims=True) * arrived / np.maximum(arrived.sum(1, keepdims=True), 1e-300)
+        nothing = np.zeros(shares.shape)
+        expected = Deliveries(
+            shares, np.zeros(tours.shape), nothing, nothing, shipped, 0 * shipped, np.zeros(1)
+        )
+        others = OtherPeriods(expected, self.allocator.worth(task.weights), 0.0)
+        for period, tour in enumerate(tours):
+            subproblem = self.router.subproblem(period, task.weights, others)
+            if tour["point"][0] < 0:
+                subproblem = subproblem._replace(paid=self._depot_choice(subproblem, rng).first())
+            schedule = cooling_schedule(task.effort * self._stops[period], task.effort, 0, rng)
+            self.router.improve(tour, subproblem, schedule)
+
+    def rework(
+        self, tours: np.ndarray, period: int, start: Priced, task: ChildTask, rng: np.random.Generator
+    ) -> None:
+        others = OtherPeriods(
+            start.deliveries,
+            self.allocator.worth(task.weights),
+            FLEXIBILITIES[rng.integers(len(FLEXIBILITIES))],
+        )
+        if start.candidate.met < NEAR_FLOOR * self.allocator.floor:
+            others = self._rewarding_demand_met(others, tours, task, rng)
+        subproblem = self.router.subproblem(period, task.weights, others)
+        stops, effort = self._stops[period], task.effort
+        if rng.random() < task.depot_change:
+            subproblem = self._with_other_depots(subproblem, tours[period], rng)
+        elif len(tours) > 1 and rng.random() < 0.1:
+            other = rng.integers(len(tours))
+            tours[period], subproblem = tours[other], subproblem._replace(loads=start.deliveries.loads[other])
+        elif keeps_to_a_district(stops, effort, rng):
+            subproblem = subproblem._replace(centre=int(rng.integers(self.data.need.shape[1])))
+            effort *= stops / NEIGHBOURS
+        schedule = cooling_schedule(task.effort * stops, effort, task.kicks, rng)
+        self.router.improve(tours[period], subproblem, schedule)
+
+    def _rewarding_demand_met(
+        self, others: OtherPeriods, tours: np.ndarray, task: ChildTask, rng: np.random.Generator
+    ) -> OtherPeriods:
+        """Each unit met earns the floor's price in the flow, and about what it costs to bring."""
+        found, stops = others.deliveries, max(1, (tours["point"] >= 0).sum())
+        haul = (
+            2
+            * self.router.mean_arc(tours, task.weights)
+            * stops
+            / self.allocator.floor
+            * rng.lognormal(0, 0.7)
+        )
+        # A floor that the routes cannot reach has a price out of all proportion.
+        most = len(tours) * self.allocator.top_worth(task.weights)
+        price, depot_price = (
+            np.where(np.isinf(prices), prices, np.minimum(prices, 2 * most) + haul * (prices > 0))
+            for prices in (found.price, found.depot_price)
+        )
+        return others._replace(
+            deliveries=found._replace(price=price, depot_price=depot_price),
+            worth=others.worth._replace(met=float(min(found.floor_price[0], most) + haul)),
+        )
+
+    def _with_other_depots(
+        self, subproblem: Subproblem, tour: np.ndarray, rng: np.random.Generator
+    ) -> Subproblem:
+        opened, homes = open_depots(tour, len(self.data.rent)), self.data.home[self.data.fleet > 0]
+        allowed = self._depot_choice(subproblem, rng).changed(opened)
+        has_vehicles = np.where(homes < 0, allowed.any(), allowed[homes]).any()
+        return subproblem._replace(allowed=allowed | ~has_vehicles, paid=allowed & ~opened)
+
+    def _depot_choice(self, subproblem: Subproblem, rng: np.random.Generator) -> DepotChoice:
+        rent = subproblem.weights[COST] * self.data.rent
+        return DepotChoice(rent, subproblem.supply.max(1), subproblem.market, rng)
