@@ -4,7 +4,7 @@ Annealing a weighted sum cannot reach the plans in a front's hollows. Where exac
 microseconds, thousands of blind changes can.
 """
 
-import math
+from collections import deque
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from .scoring import SCORES, counters_for
 MOST_POINTS = 12
 VISITS_PER_ROUND = 15_000
 MOST_TRACED_PER_ROUND = 40
-STEP, MOST_STEPS = 0.005, 12  # along the trade-off that one set of routes offers
+STEP, MOST_STEPS = 0.006, 64  # along the trade-off that one set of routes offers
 
 
 class ParetoLocalSearch:
@@ -61,12 +61,18 @@ class ParetoLocalSearch:
         return ideals
 
     def _trade_off(self, tours: np.ndarray, archive: Archive) -> list[Candidate]:
-        cheap, fair = self.allocator.extremes(
-            scored(self.problem, tours, np.zeros(self.problem.data.need.shape), np.zeros(tours.shape))
-        )
-        gaps = np.abs(cheap.values - fair.values)[1:] / np.maximum(1.0, fair.values[1:])
-        steps = min(MOST_STEPS, math.ceil(gaps.min() / STEP))
-        targets = np.linspace(fair.values, cheap.values, steps + 1)[1:-1]
-        targets[:, 1] = cheap.values[1]
-        open_targets = targets[~covers(archive.values, targets).any(0), DISUTILITY]
-        return [cheap, fair, *(self.allocator.between(cheap, fair, DISUTILITY, at) for at in open_targets)]
+        """Halve each stretch between two known plans, until it is short or the archive beats all of it."""
+        start = scored(self.problem, tours, np.zeros(self.problem.data.need.shape), np.zeros(tours.shape))
+        stretches = deque([self.allocator.extremes(start)])
+        found = list(stretches[0])
+        while stretches and len(found) < MOST_STEPS:
+            cheap, fair = stretches.popleft()
+            corner = np.minimum(cheap.values, fair.values)
+            gaps = np.abs(cheap.values - fair.values)[1:] / np.maximum(1.0, corner[1:])
+            if gaps.min() > STEP and not covers(archive.values, corner[None]).any():
+                target = (cheap.values + fair.values)[DISUTILITY] / 2
+                middle = self.allocator.between(cheap, fair, DISUTILITY, target)
+                if middle.values[DISUTILITY] > fair.values[DISUTILITY] + 1e-9:
+                    found.append(middle)
+                    stretches += [(cheap, middle), (middle, fair)]
+        return found
