@@ -13,6 +13,7 @@ from .candidate import Candidate, scored
 from .deliveries.allocator import DISUTILITY, Allocator
 from .routing.perturb import TrialScratch, perturb
 from .scoring import SCORES, counters_for
+from .tours import STOP, copied
 
 MOST_POINTS = 12
 VISITS_PER_ROUND = 15_000
@@ -28,21 +29,21 @@ class ParetoLocalSearch:
 
     def round(self, archive: Archive, starts: list[Candidate], rng: np.random.Generator) -> list[Candidate]:
         """New plans near the archived ones and the `starts`."""
-        pool = np.array(
-            [*self._promising.values(), *(start.tours for start in starts)], starts[0].tours.dtype
-        )
-        trials = pool[rng.integers(len(pool), size=1 + VISITS_PER_ROUND // self.problem.data.need.size)]
+        known = [*self._promising.values(), *(start.tours for start in starts)]
+        words = np.array([tours.view(np.int32) for tours in known])  # see tours.copied
+        drawn = rng.integers(len(known), size=1 + VISITS_PER_ROUND // self.problem.data.need.size)
+        pool, trials = words.view(STOP), words[drawn].view(STOP)
         ideals = self.vary(pool, trials, int(rng.integers(2**31)))
         hopeful = (
             (ideals < np.inf).all(1) & (ideals <= self.caps).all(1) & ~covers(archive.values, ideals).any(0)
         )
-        fresh = {tuple(ideals[row].round(6).tolist()): trials[row].copy() for row in np.flatnonzero(hopeful)}
+        fresh = {tuple(ideals[row].round(6).tolist()): copied(trials[row]) for row in np.flatnonzero(hopeful)}
         found = []
         for ideal in [ideal for ideal in fresh if ideal not in self._promising][:MOST_TRACED_PER_ROUND]:
             self._promising[ideal] = fresh[ideal]
             found += self._trade_off(fresh[ideal], archive)
-        known = np.array(list(self._promising)).reshape(-1, 3)
-        beaten = covers(archive.values, known - 1e-5).sum(0)
+        promising = np.array(list(self._promising)).reshape(-1, 3)
+        beaten = covers(archive.values, promising - 1e-5).sum(0)
         self._promising = {
             key: tours for (key, tours), out in zip(self._promising.items(), beaten) if not out
         }

@@ -7,7 +7,7 @@ import numpy as np
 from ..candidate import Candidate, Mating
 from ..problem import Problem
 from ..scoring import SCORES, counters_for
-from ..tours import empty_tours
+from ..tours import copied, empty_tours
 from .chromosome import LARGEST_DRAWN_SHARE, Chromosomes, Decoded, breed, decode_and_score
 
 
@@ -78,7 +78,7 @@ class PaperBreeder:
         for tours, quantity, scores, *vectors in zip(decoded.tours, decoded.quantity, decoded.scores, *genes):
             # Copies, since one archived view would keep its whole batch in memory.
             quantity = quantity.copy()
-            candidates.append(Candidate.from_scores(self.data, tours.copy(), quantity, quantity, scores))
+            candidates.append(Candidate.from_scores(self.data, copied(tours), quantity, quantity, scores))
             candidates[-1].genes = Chromosomes(*map(np.copy, vectors))
         return candidates
 

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Records, chance, helper, hot, kernel, random_below, section
+from ..compiled import Records, helper, hot, kernel, section
 from ..references import by_reference
+from .dice import below, happens, uniform
 from .moves import near_neighbour, reconnect, rehome, splice, swap_homes, take_out_day, take_out_route
 from .records import ABSENT, Routing
 from .ruin_recreate import LONGEST_STRING, MEAN_REMOVED, recreate, recruit, remove_strings
@@ -34,7 +35,7 @@ def anneal(
     tally = state.tally[0]
     stops = _complete(state, tour, calls)
     for _ in range(schedule.kicks):
-        propose(state, focus[random_below(len(focus))], stops, np.inf, True)
+        propose(state, focus[below(state, len(focus))], stops, np.inf, True)
         tally.changes = 0
     export(state, tour)
     best = _judged(state)
@@ -49,8 +50,8 @@ def anneal(
     served = on_time = 0
     for iteration in range(1, schedule.iterations + 1):
         cost, loss, overtime = tally.cost, tally.loss, tally.overtime if tally.late else 0.0
-        ceiling = penalised(tally) - heat * np.log(1.0 - np.random.random())
-        finished = propose(state, focus[random_below(len(focus))], stops, ceiling, False)
+        ceiling = penalised(tally) - heat * np.log(1.0 - uniform(state))
+        finished = propose(state, focus[below(state, len(focus))], stops, ceiling, False)
         if finished and _judged(state) < best - 1e-10 * abs(best):
             best = _judged(state)
             export(state, tour)
@@ -106,22 +107,24 @@ def propose(state: Routing, call: int, stops: int, ceiling: float, wild: bool) -
     tally.move += 1
     if state.nodes[call].route != ABSENT:
         _move_route(state, call, ceiling, wild)
-    if tally.changes and not tally.waiting and (chance(0.5) or penalised(tally) < ceiling):
+    if tally.changes and not tally.waiting and (happens(state, 0.5) or penalised(tally) < ceiling):
         return True
     remove_strings(state, call, stops, MEAN_REMOVED)
     eagerness = 0.0
     if state.rules.optional_calls:
         recruit(state, call)
-        if chance(0.15):
-            eagerness = np.inf if chance(0.5) else min(state.nodes[call].worth, ceiling) * np.random.random()
-    return recreate(state, chance(0.3 if wild else 0.04), max(0.0, eagerness), ceiling)
+        if happens(state, 0.15):
+            eagerness = (
+                np.inf if happens(state, 0.5) else min(state.nodes[call].worth, ceiling) * uniform(state)
+            )
+    return recreate(state, happens(state, 0.3 if wild else 0.04), max(0.0, eagerness), ceiling)
 
 
 @section
 def _move_route(state: Routing, call: int, ceiling: float, wild: bool) -> None:
     tally, route = state.tally[0], state.nodes[call].route
     # Moves of a whole route take time in proportion to its length, so long routes get fewer.
-    draw = np.random.random() * (0.15 if wild else max(1.0, state.routes[route].size / (3 * LONGEST_STRING)))
+    draw = uniform(state) * (0.15 if wild else max(1.0, state.routes[route].size / (3 * LONGEST_STRING)))
     other = near_neighbour(state, call)
     other_route = route if other == ABSENT else state.nodes[other].route
     if draw < 0.002 and tally.units < tally.routes and state.rules.working_day:
@@ -133,11 +136,11 @@ def _move_route(state: Routing, call: int, ceiling: float, wild: bool) -> None:
     elif draw < 0.06 and other_route != route:
         splice(state, call, other)
     elif draw < 0.08 and tally.routes > 1:
-        if other_route == route or (state.rules.working_day and chance(0.5)):
-            rank = state.routes[route].rank + 1 + random_below(tally.routes - 1)
+        if other_route == route or (state.rules.working_day and happens(state, 0.5)):
+            rank = state.routes[route].rank + 1 + below(state, tally.routes - 1)
             other_route = int(state.ranking[rank % tally.routes])
         swap_homes(state, route, other_route)
-    elif wild or chance(0.5):
+    elif wild or happens(state, 0.5):
         reconnect(state, call, ceiling - penalised(tally))
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..compiled import chance, helper, hot, random_below
+from ..compiled import helper, hot
+from .dice import below, happens, uniform
 from .records import ABSENT, Routing
 from .state import (
     added_loss,
@@ -31,7 +32,7 @@ def cheapest_place(state: Routing, call: int, best_cost: float) -> tuple[int, fl
     nodes, tally, site = state.nodes, state.tally[0], state.nodes[call].site
     tally.clock += 1
     best, near, ends = ABSENT, state.roads.reach, min(tally.routes, ROUTE_ENDS_TRIED)
-    first_rank = random_below(tally.routes - ends + 1)
+    first_rank = below(state, tally.routes - ends + 1)
     for trial in range(near + ends if ends else 0):
         if trial < near:
             anchor = state.roads.neighbours[call, trial + 1]
@@ -49,7 +50,7 @@ def cheapest_place(state: Routing, call: int, best_cost: float) -> tuple[int, fl
                 cost = route.loss + detour(state, site, int(after))
                 if cost < best_cost and state.rules.working_day:
                     cost += added_overtime(state, site, int(after))
-                if cost < best_cost and (best == ABSENT or not chance(BLINK)):
+                if cost < best_cost and (best == ABSENT or not happens(state, BLINK)):
                     best, best_cost = int(after), cost
     best, best_cost = _new_vehicle_if_cheaper(state, call, best, best_cost)
     if state.rules.working_day:
@@ -92,7 +93,7 @@ def _new_vehicle_if_cheaper(state: Routing, call: int, best: int, best_cost: flo
 @hot
 def _further_trip_if_cheaper(state: Routing, call: int, best: int, best_cost: float) -> tuple[int, float]:
     site, route, units = state.nodes[call].site, free_route(state), state.tally[0].units
-    first_rank = random_below(units)
+    first_rank = below(state, units)
     for trial in range(min(units, UNITS_TRIED)):
         unit = int(state.unit_ranking[(first_rank + trial) % units])
         if can_reload(state, unit):
@@ -112,15 +113,15 @@ def _further_trip_if_cheaper(state: Routing, call: int, best: int, best_cost: fl
 @helper
 def random_new_route(state: Routing, call: int) -> int:
     """Greedy insertion never starts a route that only pays once several stops share it."""
-    vehicle, site = random_below(len(state.vehicles)), state.nodes[call].site
-    if state.tally[0].units and (not state.vehicles[vehicle].free or chance(0.5)):
-        unit = state.unit_ranking[random_below(state.tally[0].units)]
+    vehicle, site = below(state, len(state.vehicles)), state.nodes[call].site
+    if state.tally[0].units and (not state.vehicles[vehicle].free or happens(state, 0.5)):
+        unit = state.unit_ranking[below(state, state.tally[0].units)]
         if can_reload(state, unit):
             return assign(state, free_route(state), state.units[unit].depot, state.units[unit].vehicle, unit)
     best, best_cost = ABSENT, np.inf
     for depot in range(len(state.depots)):
         home = state.depots[depot]
-        cost = (arc(state, depot, site) + (0.0 if home.routes else home.rent)) * np.random.random() ** 2
+        cost = (arc(state, depot, site) + (0.0 if home.routes else home.rent)) * uniform(state) ** 2
         if (
             home.allowed
             and state.vehicles[vehicle].free

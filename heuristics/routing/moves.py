@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..compiled import chance, helper, hot, random_below, section
+from ..compiled import helper, hot, section
+from .dice import below, happens, uniform
 from .records import ABSENT, Routing
 from .state import (
     added_loss,
@@ -52,7 +53,7 @@ def rehome(state: Routing, route: int, must_change: bool) -> None:
     best_depot, best_vehicle, best_unit, best_first, best_cost = old_depot, old_vehicle, old_unit, 0, np.inf
     for depot in range(len(state.depots)):
         home = state.depots[depot]
-        if not home.allowed or (must_change and chance(0.2)):
+        if not home.allowed or (must_change and happens(state, 0.2)):
             continue
         first, entry_cost = _best_entry(state, depot)
         hours = ring_hours + _entry_hours(state, depot, first) if state.rules.working_day else 0.0
@@ -72,7 +73,7 @@ def rehome(state: Routing, route: int, must_change: bool) -> None:
             if usable and not (must_change and same):
                 loss = added_loss(state, whole, route, depot, state.vehicles[vehicle].capacity)
                 # A forced change is followed by a ruin, which may well mend an overload.
-                weight = np.random.random() ** 2 if must_change else 1.0
+                weight = uniform(state) ** 2 if must_change else 1.0
                 cost += (
                     entry_cost + home.price * state.wanted[whole, 0] + weight * (tally.softness * loss + late)
                 )
@@ -132,7 +133,7 @@ def swap_homes(state: Routing, first: int, second: int) -> None:
     tied = state.vehicles[one.vehicle].home >= 0 or state.vehicles[other.vehicle].home >= 0
     if state.rules.working_day:
         tied |= state.units[one.unit].trips + state.units[other.unit].trips > 2
-    trade_vehicles = tied or (vehicles[0] != vehicles[1] and chance(0.7))
+    trade_vehicles = tied or (vehicles[0] != vehicles[1] and happens(state, 0.7))
     if trade_vehicles:
         vehicles, units = (vehicles[1], vehicles[0]), (units[1], units[0])
     if tied or not trade_vehicles:
@@ -148,7 +149,7 @@ def swap_homes(state: Routing, first: int, second: int) -> None:
 @helper
 def splice(state: Routing, call: int, other: int) -> None:
     """Merge the route of `other`, entered at `other`, into that of `call`, just after `call`."""
-    forward, home = chance(0.5), state.nodes[ring(state, state.nodes[other].route)]
+    forward, home = happens(state, 0.5), state.nodes[ring(state, state.nodes[other].route)]
     take_out(state, other, ALL, forward)
     take_out(state, home.next if forward else home.previous, ALL, forward)
     put_back(state, 0, state.tally[0].waiting, call)
@@ -163,7 +164,7 @@ def reconnect(state: Routing, call: int, slack: float) -> bool:
     if other == ABSENT or other == nodes[call].next:
         return False
     same_route = nodes[other].route == nodes[call].route
-    forward = not same_route and chance(0.5)
+    forward = not same_route and happens(state, 0.5)
     cut = nodes[other].previous if forward else other
     loose, following = cut if forward else nodes[other].next, nodes[call].next
     added = arc(state, nodes[call].site, nodes[other].site) + arc(
@@ -188,7 +189,7 @@ def reconnect(state: Routing, call: int, slack: float) -> bool:
 @hot
 def near_neighbour(state: Routing, call: int) -> int:
     choices = min(state.roads.reach, max(8, 2 * state.roads.reach // 5))
-    other = state.roads.neighbours[call, 1 + random_below(choices)] if choices else call
+    other = state.roads.neighbours[call, 1 + below(state, choices)] if choices else call
     return ABSENT if other == call or state.nodes[other].route == ABSENT else other
 
 

@@ -30,9 +30,11 @@ CHANGE = record("call after route depot vehicle unit", "wanted")
 WAITING = record("call", "key")
 # `loss` is the worth of what is wanted but cannot be carried, and `softness` the share of it that is charged.
 # `late` counts the units with overtime, and `strictness` is the price of an hour of it.
-TALLY = record("routes units late changes waiting clock move", "cost loss softness overtime strictness")
+TALLY = record(
+    "routes units late changes waiting clock move", "cost loss softness overtime strictness", "dice"
+)
 ABSENT = -1
-MOST_CHANGES_PER_CALL = 24  # in one move and its undoing
+MOST_CHANGES_PER_CALL = 16  # in one move
 
 
 class Roads(NamedTuple):

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..compiled import chance, helper, random_below, section
+from ..compiled import helper, section
+from .dice import below, happens, uniform
 from .insertion import cheapest_place, random_new_route
 from .records import ABSENT, Routing
 from .state import arc, attach, detach, is_call, penalised, take_out, wait
@@ -17,7 +18,7 @@ def remove_strings(state: Routing, centre: int, stops: int, mean_removed: float)
     """Take runs of consecutive stops out of the routes that pass near `centre`."""
     tally = state.tally[0]
     longest = min(LONGEST_STRING, mean_removed, stops / max(1, tally.routes))
-    strings = 1 + int(np.random.random() * max(0.0, 4 * min(mean_removed, 1 + stops / 3) / (1 + longest) - 1))
+    strings = 1 + int(uniform(state) * max(0.0, 4 * min(mean_removed, 1 + stops / 3) / (1 + longest) - 1))
     tally.clock += 1
     for call in state.roads.neighbours[centre]:
         if state.nodes[call].route == ABSENT:
@@ -27,7 +28,7 @@ def remove_strings(state: Routing, centre: int, stops: int, mean_removed: float)
         if route.seen == tally.clock and route.size < 3 * LONGEST_STRING:
             continue
         route.seen = tally.clock
-        _remove_string(state, call, 1 + int(np.random.random() * min(route.size, longest)))
+        _remove_string(state, call, 1 + int(uniform(state) * min(route.size, longest)))
         strings -= 1
         if strings == 0:
             return
@@ -37,15 +38,19 @@ def remove_strings(state: Routing, centre: int, stops: int, mean_removed: float)
 def _remove_string(state: Routing, call: int, length: int) -> None:
     """Half of the time the string is split, and some stops in its middle stay."""
     nodes, size = state.nodes, state.routes[state.nodes[call].route].size
-    kept = 1 + random_below(min(size - length, LONGEST_STRING)) if 1 < length < size and chance(0.5) else 0
+    kept = (
+        1 + below(state, min(size - length, LONGEST_STRING))
+        if 1 < length < size and happens(state, 0.5)
+        else 0
+    )
     first = last = call
-    lead = random_below(length + kept)
+    lead = below(state, length + kept)
     for step in range(length + kept - 1):
         if is_call(state, nodes[first].previous) and (step < lead or not is_call(state, nodes[last].next)):
             first = nodes[first].previous
         else:
             last = nodes[last].next
-    front = 1 + random_below(length - 1) if kept else length
+    front = 1 + below(state, length - 1) if kept else length
     take_out(state, first, front, True)
     if kept:
         take_out(state, last, length - front, False)
@@ -54,9 +59,9 @@ def _remove_string(state: Routing, call: int, length: int) -> None:
 @helper
 def recruit(state: Routing, centre: int) -> None:
     """Give some calls near `centre` that were left out another chance."""
-    tally, wanted = state.tally[0], random_below(MOST_RECRUITED + 1)
+    tally, wanted = state.tally[0], below(state, MOST_RECRUITED + 1)
     # A call that wants nothing can still be the way round a long or missing road.
-    any_call = chance(0.1)
+    any_call = happens(state, 0.1)
     for call in state.roads.neighbours[centre, : state.roads.reach + 1]:
         node = state.nodes[call]
         left_out = node.route == ABSENT and node.moved != tally.move
@@ -108,10 +113,10 @@ def _drop_if_cheaper(state: Routing, call: int) -> None:
 @helper
 def order_waiting(state: Routing) -> None:
     """At random, the largest first, the farthest first or the nearest first."""
-    waiting, rule = state.waiting, random_below(11)
-    home = state.routes[state.ranking[random_below(state.tally[0].routes)]].depot
+    waiting, rule = state.waiting, below(state, 11)
+    home = state.routes[state.ranking[below(state, state.tally[0].routes)]].depot
     for index in range(state.tally[0].waiting):
-        call, key = waiting[index].call, np.random.random()
+        call, key = waiting[index].call, uniform(state)
         if rule >= 8:
             key = arc(state, home, state.nodes[call].site) * (1 if rule == 10 else -1)
         elif rule >= 4:

@@ -19,6 +19,12 @@ def penalised(tally: Records) -> float:
 
 
 @hot
+def _lesser(one: float, other: float) -> float:
+    """One instruction, where `min` takes several to mind NaN."""
+    return one if one < other else other
+
+
+@hot
 def _weighted(state: Routing, distance: float, origin: int, destination: int) -> float:
     roads = state.roads
     cost = roads.per_distance * distance
@@ -26,7 +32,7 @@ def _weighted(state: Routing, distance: float, origin: int, destination: int) ->
         cost += roads.per_time * roads.travel_time[np.uint64(origin), np.uint64(destination)]
     if state.rules.service_varies and origin != destination:
         cost += roads.per_service * roads.service_time[np.uint64(destination)]
-    return min(cost, roads.no_road)
+    return _lesser(cost, roads.no_road)
 
 
 @hot
@@ -94,10 +100,12 @@ def room(state: Routing, route: int, depot: int, capacity: float, band: int) -> 
 @hot
 def added_loss(state: Routing, call: int, route: int, depot: int, capacity: float) -> float:
     """The worth of the part of this call's wants that the route or its depot could not carry."""
+    wanted, on_board = state.wanted[np.uint64(call)], state.route_wants[np.uint64(route)]
+    supply, shipped = state.supply[np.uint64(depot)], state.depot_wants[np.uint64(depot)]
     loss = 0.0
-    for band in range(len(state.width)):
-        beyond = state.wanted[np.uint64(call), band] - room(state, route, depot, capacity, band)
-        loss += state.width[band] * max(0.0, beyond)
+    for band in range(np.uint64(len(wanted))):
+        free = _lesser(capacity - on_board[band], supply[band] - shipped[band])
+        loss += state.width[band] * (wanted[band] - _lesser(wanted[band], free if free > 0 else 0.0))
     return loss
 
 
@@ -118,13 +126,24 @@ def assign(state: Routing, index: int, depot: int, vehicle: int, unit: int) -> i
 
 @hot
 def attach(state: Routing, call: int, after: int) -> None:
+    _link(state, call, after, True)
+
+
+@hot
+def detach(state: Routing, call: int) -> None:
+    _unlink(state, call, True)
+
+
+@hot
+def _link(state: Routing, call: int, after: int, priced: bool) -> None:
     nodes, tally = state.nodes, state.tally[0]
     node, before = nodes[call], nodes[after]
     route, following = state.routes[before.route], nodes[before.next]
-    _record_change(state, call, ABSENT, before.route)
+    if priced:
+        _record_change(state, call, ABSENT, before.route)
     if route.size == 0:
         _count_route(state, before.route, 1)
-    _load(state, call, before.route)
+    _load(state, call, before.route, priced)
     if state.rules.working_day:
         add_hours(state, route.unit, detour_hours(state, before.site, node.site, following.site))
     route.size += 1
@@ -139,17 +158,18 @@ def attach(state: Routing, call: int, after: int) -> None:
 
 
 @hot
-def detach(state: Routing, call: int) -> None:
+def _unlink(state: Routing, call: int, priced: bool) -> None:
     nodes, tally = state.nodes, state.tally[0]
     node = nodes[call]
     before, following, route = nodes[node.previous], nodes[node.next], state.routes[node.route]
-    _record_change(state, call, node.previous, node.route)
+    if priced:
+        _record_change(state, call, node.previous, node.route)
     before.next, following.previous = node.next, node.previous
     tally.cost -= before.onward + node.onward
     before.onward = arc(state, before.site, following.site)
     tally.cost += before.onward
     route.size -= 1
-    _unload(state, call, node.route)
+    _unload(state, call, node.route, priced)
     if state.rules.working_day:
         add_hours(state, route.unit, -detour_hours(state, before.site, node.site, following.site))
     if route.size == 0:
@@ -165,9 +185,9 @@ def reload(state: Routing, call: int, wanted: float) -> None:
     if node.moved != state.tally[0].move:
         node.moved = state.tally[0].move
         _record_change(state, call, RELOADED, route)
-    _unload(state, call, route)
+    _unload(state, call, route, True)
     state.wanted[call, 0] = wanted
-    _load(state, call, route)
+    _load(state, call, route, True)
 
 
 @helper
@@ -199,18 +219,18 @@ def put_back(state: Routing, first: int, end: int, after: int) -> int:
 
 @helper
 def undo(state: Routing) -> None:
-    """Take back the journal's changes. The steps that do so write behind it, and are dropped."""
+    """Take back the journal's changes. The caller restores the tally's cost, loss and overtime."""
     for index in range(state.tally[0].changes - 1, -1, -1):
         change = state.journal[index]
         if change.after == ABSENT:
-            detach(state, change.call)
+            _unlink(state, change.call, False)
         elif change.after == RELOADED:
             reload(state, change.call, change.wanted)
         else:
             if state.routes[change.route].size == 0:
                 assign(state, change.route, change.depot, change.vehicle, change.unit)
             state.wanted[change.call, 0] = change.wanted
-            attach(state, change.call, change.after)
+            _link(state, change.call, change.after, False)
     state.tally[0].changes = 0
 
 
@@ -223,28 +243,32 @@ def _record_change(state: Routing, call: int, after: int, index: int) -> None:
 
 
 @hot
-def _load(state: Routing, call: int, index: int) -> None:
+def _load(state: Routing, call: int, index: int, priced: bool) -> None:
     route, tally = state.routes[index], state.tally[0]
-    tally.cost += surcharge(state, call, route.depot, route.vehicle)
-    tally.loss += added_loss(state, call, index, route.depot, route.capacity)
+    if priced:
+        tally.cost += surcharge(state, call, route.depot, route.vehicle)
+        tally.loss += added_loss(state, call, index, route.depot, route.capacity)
     _add_wants(state, call, index, 1.0)
 
 
 @hot
-def _unload(state: Routing, call: int, index: int) -> None:
+def _unload(state: Routing, call: int, index: int, priced: bool) -> None:
     route, tally = state.routes[index], state.tally[0]
     _add_wants(state, call, index, -1.0)
-    tally.loss -= added_loss(state, call, index, route.depot, route.capacity)
-    tally.cost -= surcharge(state, call, route.depot, route.vehicle)
+    if priced:
+        tally.loss -= added_loss(state, call, index, route.depot, route.capacity)
+        tally.cost -= surcharge(state, call, route.depot, route.vehicle)
 
 
 @hot
 def _add_wants(state: Routing, call: int, route: int, sign: float) -> None:
     capacity, depot = state.routes[route].capacity, state.routes[route].depot
-    for band in range(len(state.width)):
-        before = state.route_wants[route, band]
-        after = state.route_wants[route, band] = before + sign * state.wanted[call, band]
-        state.depot_wants[depot, band] += min(after, capacity) - min(before, capacity)
+    wanted, on_board = state.wanted[np.uint64(call)], state.route_wants[np.uint64(route)]
+    shipped = state.depot_wants[np.uint64(depot)]
+    for band in range(np.uint64(len(wanted))):
+        before = on_board[band]
+        after = on_board[band] = before + sign * wanted[band]
+        shipped[band] += _lesser(after, capacity) - _lesser(before, capacity)
 
 
 @hot

@@ -14,6 +14,7 @@ from .working_day import free_unit, may_leave
 def load(state: Routing, tour: Records, calls: np.ndarray) -> None:
     """Link the tour's routes as far as the fleet allows. `calls` has each stop's call, or ABSENT."""
     nodes, tally = state.nodes, state.tally[0]
+    tally.dice = np.random.randint(2**62)
     for route in range(len(state.routes)):
         home = nodes[ring(state, route)]
         home.next = home.previous = ring(state, route)
