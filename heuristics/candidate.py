@@ -49,8 +49,8 @@ class Mating(NamedTuple):
 
 
 def floor_of(data: Arrays) -> float:
-    """`min_met` in units of goods."""
-    return data.min_met * float(data.owed.sum())
+    """`min_met` in units of goods, less what rounding may cost a sum of that size."""
+    return data.min_met * float(data.owed.sum()) * (1 - 5e-13)
 
 
 def scored(

@@ -11,6 +11,7 @@ import numpy as np
 from ..compiled import Records, helper, hot
 from ..references import nth
 from ..routing.records import ABSENT, Routing, record
+from ..routing.state import penalised
 
 # A point's cost in one period against all that it has received in the window: convex, and 0 at its least.
 CURVE = record("", "end slope")
@@ -135,3 +136,29 @@ def _share(window: Window, depot: int) -> None:
         slack = min(slack, stock[period, depot] - total)
         supply[period, depot, 0] += shipped[period, depot, 0] + slack
         total -= shipped[period, depot, 0]
+
+
+@hot
+def share_changed_stock(window: Window, period: int, changes: int) -> None:
+    latest = ABSENT
+    for change in period_of(window, period).journal[: changes if len(window.stock) else 0]:
+        if change.depot != latest:
+            share_stock(window, change.depot)
+        latest = change.depot
+
+
+@hot
+def plain_cost(window: Window) -> float:
+    cost = window.totals[0].cost
+    for period in range(len(window.periods)):
+        cost += window.tallies[period, 0].cost
+    return cost
+
+
+@hot
+def penalised_cost(window: Window) -> float:
+    totals = window.totals[0]
+    cost = totals.cost + totals.reward * max(0.0, totals.floor - totals.met)
+    for period in range(len(window.periods)):
+        cost += penalised(window.tallies[period, 0])
+    return cost

@@ -1,4 +1,4 @@
-"""Random numbers for the moves, by Knuth's 64-bit congruential generator. Numba's cost a library call each."""
+"""Random numbers for the moves, by Knuth's congruential generator. Numba's cost a library call each."""
 
 import numpy as np
 

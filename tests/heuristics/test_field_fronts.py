@@ -107,6 +107,17 @@ def test_a_floor_that_no_plan_reaches_is_reported_with_the_most_that_was_met():
         solve(read(instance), generations=1)
 
 
+@pytest.mark.parametrize("unit", [1 / 3, 1e9 / 7])
+def test_a_floor_of_all_demand_is_reached_whatever_the_rounding(unit):
+    data = random_toy(4, points=13, features=["as_needed"]).to_dict() | {"min_met": 1}
+    data["vehicles"] = [{"id": "truck", "capacity": 200 * unit}]
+    for site in data["points"]:
+        site["demand"] = [demand * unit for demand in site["demand"]]
+    for site in data["depots"]:
+        site["supply"] = [600 * unit] * 2
+    assert {round(plan.demand_met, 9) for plan in solve(read(data), generations=0).plans} == {1}
+
+
 def test_rules_that_leave_no_plan_are_named():
     instance = read(DATA / "cases" / "shift-limit").to_dict()
     instance["vehicles"][0].update(count=1, shift=12)

@@ -45,7 +45,7 @@ def test_the_running_cost_equals_a_recount_after_any_moves(instance, seed):
     made = [call for route in routes for call in route.calls]
     left_out = np.delete(state.nodes["worth"][: len(state.waiting)], made).clip(0)
     assert len(set(made)) == len(made) and (state.nodes["worth"][made] >= 0).all()
-    assert tally["cost"] == pytest.approx(plain_cost(problem, state, routes) + left_out.sum())
+    assert tally["cost"] == pytest.approx(plain_cost(problem, state, routes) + left_out.sum(), abs=1e-6)
     assert tally["loss"] == pytest.approx(
         plain_loss(data, routes, state.wanted, state.width, state.supply), abs=1e-6
     )

@@ -1,0 +1,119 @@
+"""The moves over a window of periods.
+
+Some reroute one period and keep the loads. The others take nearby points out of every period and plan
+each anew, which adds, drops and moves visits and splits and merges deliveries.
+"""
+
+import numpy as np
+
+from ..compiled import chance, random_below, section
+from ..routing.anneal import propose
+from ..routing.moves import take_out_route
+from ..routing.records import ABSENT
+from ..routing.ruin_recreate import order_waiting, remove_strings
+from ..routing.state import penalised
+from .lot_sizing import Lots
+from .tuning import Tuning
+from .visits import replan, requantify, withdraw
+from .window import (
+    Window,
+    enlist,
+    penalised_cost,
+    period_of,
+    plain_cost,
+    share_changed_stock,
+)
+
+STRING_SHARE = 0.7  # of the ruins; the others take a point's nearest neighbours, visited or not
+MOST_RELIEVERS = 40
+
+
+@section
+def move(window: Window, lots: Lots, point: int, ceiling: float, tuning: Tuning) -> bool:
+    """Returns False if it was abandoned half-way."""
+    period, entry = random_below(len(window.periods)), window.points[point]
+    state, call = period_of(window, period), entry.first_call + random_below(entry.calls)
+    for _ in range(entry.calls):
+        if state.nodes[call].route == ABSENT:
+            call = entry.first_call + (call + 1 - entry.first_call) % entry.calls
+    stops = 0
+    for rank in range(state.tally[0].routes):
+        stops += state.routes[state.ranking[rank]].size
+    if stops and chance(tuning.moves.rerouting):
+        finished = propose(
+            state, call, stops, ceiling - penalised_cost(window) + penalised(state.tally[0]), False
+        )
+        share_changed_stock(window, period, state.tally[0].changes)
+        return finished
+    if state.nodes[call].route != ABSENT and chance(
+        0.3 / (tuning.moves.removed + state.routes[state.nodes[call].route].size)
+    ):
+        take_out_route(state, state.nodes[call].route)
+    elif stops and chance(STRING_SHARE):
+        remove_strings(state, call, stops, tuning.moves.removed)
+    share_changed_stock(window, period, state.tally[0].changes)
+    for index in range(state.tally[0].waiting):
+        enlist(window, state.nodes[state.waiting[index].call].site - len(state.depots))
+    more = random_below(3) if state.tally[0].waiting else 1 + random_below(int(tuning.moves.removed))
+    state.tally[0].waiting = 0
+    for neighbour in state.roads.neighbours[call]:
+        other = state.nodes[neighbour].site - len(state.depots)
+        if more and window.points[other].listed != window.totals[0].move and chance(0.7):
+            enlist(window, other)
+            more -= 1
+    return _replan_listed(window, lots, period, ceiling, tuning)
+
+
+@section
+def _replan_listed(window: Window, lots: Lots, ruined: int, ceiling: float, tuning: Tuning) -> bool:
+    listed, periods = window.listed[: window.totals[0].listed], window.periods
+    state = period_of(window, ruined)
+    for index, point in enumerate(listed):
+        withdraw(window, point)
+        state.waiting[index].call = window.points[point].first_call
+    state.tally[0].waiting = len(listed)
+    order_waiting(state)
+    state.tally[0].waiting = 0
+    for index in range(len(listed)):
+        listed[index] = state.nodes[state.waiting[index].call].site - len(state.depots)
+    # Points that move one at a time would never leave a period together, nor open one.
+    lured = random_below(len(periods)) if chance(tuning.moves.lure) else ABSENT
+    if lured != ABSENT:
+        periods[lured].bias = np.random.random()
+    if len(periods) > 1 and chance(tuning.moves.lure):
+        periods[ruined].bias = 1 + 4 * np.random.random()
+    # With goods for nothing, the first point back would take all that the others have given up.
+    thrift = np.random.random() * 1.2 if chance(tuning.moves.thrift) else 0.0
+    for period in periods:
+        period.shadow = thrift * period.going_price
+    new_route_in = lured if chance(0.4) else ABSENT
+    for point in listed:
+        replan(window, lots, point, new_route_in)
+        new_route_in = ABSENT
+        if thrift == 0 and plain_cost(window) > ceiling:
+            return False
+    for period in periods:
+        period.shadow = 0.0
+    for point in listed[: len(listed) if thrift else 0]:
+        requantify(window, lots, point)
+    if tuning.soft and len(periods) > 1 and plain_cost(window) < ceiling < penalised_cost(window):
+        for point in listed:
+            _relieve(window, lots, point, tuning)
+    return True
+
+
+@section
+def _relieve(window: Window, lots: Lots, point: int, tuning: Tuning) -> None:
+    """Where the point's route is overloaded, let its other stops take less, or take it in another period."""
+    entry, budget = window.points[point], MOST_RELIEVERS
+    for period in range(len(window.periods)):
+        state = period_of(window, period)
+        for call in range(entry.first_call, entry.first_call + entry.calls):
+            route, node = state.nodes[call].route, state.nodes[call].next
+            while route != ABSENT and budget and state.nodes[node].route == route and node != call:
+                if state.route_wants[route, 0] < state.routes[route].capacity + tuning.dust:
+                    break
+                other, node = node, state.nodes[node].next
+                if other < len(state.roads.neighbours):
+                    requantify(window, lots, state.nodes[other].site - len(state.depots))
+                budget -= 1
