@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from ..highs_threads import run_highs
+
 # Listed columns stay for good, priced ones come and go, and artificial ones only keep the program feasible.
 LISTED, PRICED, ARTIFICIAL = range(3)
 ANSWERED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit)
@@ -154,8 +156,7 @@ class Program:
         """Whether the optimum was reached. After numerical trouble, a start from nothing usually works."""
         highs = self._highs
         highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 0.01))
-        highs.run()
-        if highs.getModelStatus() not in ANSWERED:
+        if run_highs(highs) not in ANSWERED:
             highs.clearSolver()
             highs.run()
         if (status := highs.getModelStatus()) not in ANSWERED:

@@ -10,7 +10,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from ..arrays import to_arrays
-from ..errors import InputError
+from ..errors import InputError, Problem
 from ..feasibility import refuse_infeasible
 from ..files import write_atomically
 from ..formulations.arcs import build_arcs
@@ -19,6 +19,7 @@ from ..formulations.size import choose_formulation
 from ..formulations.tables import Model
 from ..front import Front
 from ..instance import Instance
+from ..plan import OBJECTIVES
 from ..settings import Settings
 from .front_run import ExactRun
 from .solve import refuse_too_fine
@@ -26,6 +27,9 @@ from .solve import refuse_too_fine
 __all__ = ["build_model", "sweep_model", "write_model"]
 
 LONGEST_LABEL = 200
+# What a sweep reads, and what cannot change a front. An Objective is the user's, for a solver of their own.
+HONOURED = (pyo.Var, pyo.Constraint, pyo.Block, pyo.Expression, pyo.Param, pyo.Set, pyo.RangeSet, pyo.SetOf)
+HARMLESS = (pyo.Objective, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck)
 
 
 def build_model(instance: Instance, formulation: str = "arcs", *, cuts: bool = True) -> Model:
@@ -34,6 +38,7 @@ def build_model(instance: Instance, formulation: str = "arcs", *, cuts: bool = T
     refuse_infeasible(instance, arrays := to_arrays(instance))
     built = build_arcs(instance, cuts, arrays) if name == "arcs" else build_routes(instance, arrays=arrays)
     built.model._formulation = built
+    built.model._own_objectives = {name: built.model.component(name).expr for name in OBJECTIVES}
     return built.model
 
 
@@ -51,6 +56,7 @@ def sweep_model(
     settings = Settings("exact", time_limit, workers=workers, minimize=minimize, resolution=resolution)
     refuse_too_fine(settings)
     _refuse_missing_floor(built.instance, minimize)
+    _refuse_unhonoured(model)
     front = ExactRun(built.instance, settings, built.name, ()).front(lambda _: built)
     front.bounds.clear()  # A bound speaks of every plan of the instance, which this model may not allow.
     return front
@@ -77,6 +83,31 @@ def _refuse_missing_floor(instance: Instance, minimize: str | None) -> None:
         raise InputError(
             f"min_met: {cause}. Give a number, as with instance.with_min_met(0.8), or 0 for none"
         )
+
+
+def _refuse_unhonoured(model: Model) -> None:
+    """A sweep that passed over a part of the model would prove things about another model."""
+    problems = [
+        Problem(
+            (part.name,), f"a sweep cannot follow a {part.ctype.__name__}; state it as linear constraints"
+        )
+        for part in model.component_objects(active=True)
+        if part.ctype not in (*HONOURED, *HARMLESS)
+    ]
+    problems += [
+        Problem((variable.name,), "its domain has gaps; use a real, integer or binary variable")
+        for variable in model.component_data_objects(pyo.Var)
+        if not (variable.is_continuous() or variable.is_integer() or variable.fixed)
+    ]
+    problems += [
+        Problem(
+            (name,), "has been changed, but the evaluator gives every plan its values; change the instance"
+        )
+        for name, expression in model._own_objectives.items()
+        if getattr(model.component(name), "expr", None) is not expression
+    ]
+    if problems:
+        raise InputError(problems)
 
 
 class _Labeler:

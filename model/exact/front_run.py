@@ -8,6 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
+from ..evaluator import Evaluator
 from ..front import Bound, Front
 from ..instance import Instance
 from ..interrupts import on_ctrl_c
@@ -43,8 +44,11 @@ class ExactRun:
         if self.checkpoint and self.checkpoint.restore(self.archive):
             settings.notice(f"Resuming from {settings.checkpoint}, with {len(self.archive.plans)} plans.")
         self.seeded = self.checkpoint.seeded if self.checkpoint else bool(seeds)
+        # A seed's stated values may be for other data, such as another gamma or floor.
+        evaluator = Evaluator(instance)
         for plan in seeds:
-            self.archive.add_plan(replace(plan, proven=False))
+            if evaluator.evaluate(plan.periods).feasible:
+                self.archive.add_plan(evaluator.plan(plan.periods))
         self.proof_seconds = 0.0
         self.most_met = MostMet(None, 1.0) if instance.min_met else None
         self.pool = RegionPool(self.archive, settings, self.clock, self.checkpoint)

@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 from highspy import HighsModelStatus as Status
 
+from ..highs_threads import run_highs
 from .clock import Clock
 from .errors import SolverError
 from .program import Program
@@ -74,7 +75,7 @@ def minimize(
     if clock := effort.clock:
         highs.setOptionValue("time_limit", max(0.0, clock.remaining()))
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.stopped()))
-    status, info = _run(highs), highs.getInfo()
+    status, info = run_highs(highs), highs.getInfo()
     if status in NOTHING_BELOW_CUTOFF:
         return Outcome(None, cutoff)
     if status not in ANSWERED:
@@ -125,7 +126,7 @@ class Relaxation:
         for _ in range(2):
             self._clock.check()
             highs.setOptionValue("time_limit", highs.getRunTime() + max(0.0, self._clock.remaining()))
-            status = _run(highs)
+            status = run_highs(highs)
             if status == Status.kInfeasible:
                 return None
             if status == Status.kOptimal:
@@ -135,15 +136,6 @@ class Relaxation:
             highs.clearSolver()  # A warm start can run into numerical trouble that a cold one avoids.
         self._clock.check()
         raise SolverError("HiGHS could not solve a relaxation")
-
-
-def _run(highs: highspy.Highs) -> Status:
-    highs.run()
-    if highs.getModelStatus() == Status.kNotset:
-        # HiGHS keeps to the thread count that it first ran with on this thread; 0 accepts that one.
-        highs.setOptionValue("threads", 0)
-        highs.run()
-    return highs.getModelStatus()
 
 
 def _load(program: Program, costs: np.ndarray, free: np.ndarray, options: dict[str, Any]) -> highspy.Highs:

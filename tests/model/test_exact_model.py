@@ -2,6 +2,7 @@
 
 import re
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import combinations, pairwise, permutations
 from pathlib import Path
 
@@ -23,6 +24,7 @@ from mmrlrp.model.formulations.tables import Tables
 from mmrlrp.model.formulations.tours import efficient_tours
 from mmrlrp.model.plan import OBJECTIVES
 from mmrlrp.model.settings import Settings
+from pyomo.gdp import Disjunction
 
 
 def on_a_line(demands, places, supply=100, trucks=2, capacity=100, service_time=1):
@@ -212,3 +214,32 @@ def test_a_fixed_variable_holds_and_a_nonlinear_constraint_is_named():
     model.curved = pyo.Constraint(expr=model.time**2 <= 100)
     with pytest.raises(mmrlrp.InputError, match="curved is not linear"):
         sweep_model(model)
+
+
+@pytest.mark.parametrize(
+    ("edit", "named"),
+    [
+        (lambda m: m.add_component("one", pyo.SOSConstraint(var=m.open, sos=1)), "one: .* SOSConstraint"),
+        (
+            lambda m: m.add_component(
+                "either", Disjunction(expr=[[m.open["D1", 1] == 0], [m.open["D2", 1] == 0]])
+            ),
+            "either: .* Disjunction",
+        ),
+        (lambda m: m.add_component("pallets", pyo.Var(domain=pyo.RangeSet(0, 36, 12))), "pallets: .* gaps"),
+        (lambda m: m.cost.set_value(m.cost.expr + 1000 * m.open["D2", 1]), "cost: has been changed"),
+    ],
+)
+def test_what_a_sweep_cannot_follow_is_refused_by_name(edit, named):
+    model = build_model(mmrlrp.read("plain"))
+    edit(model)
+    with pytest.raises(mmrlrp.InputError, match=named):
+        sweep_model(model, minimize="cost")
+
+
+def test_a_start_is_evaluated_again_on_the_instance_being_solved():
+    cheapest = partial(mmrlrp.solve, mmrlrp.read("plain"), "exact", minimize="cost", seeded=False)
+    (plan,) = cheapest(gamma=1, start=cheapest(gamma=0)).plans
+    assert plan.cost == pytest.approx(4006.51, abs=0.005)
+    fastest = partial(cheapest, minimize="time")
+    assert fastest(min_met=0.7, start=fastest()).plans[0].demand_met >= 0.7 - 1e-6
