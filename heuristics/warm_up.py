@@ -16,6 +16,7 @@ from .memetic import MemeticBreeder
 from .paper_form.breeder import PaperBreeder
 from .pareto_local_search import MOST_POINTS, ParetoLocalSearch
 from .problem import prepare
+from .routing.router import rules_of
 from .tours import copied
 
 SMALLEST_INSTANCE = {
@@ -72,7 +73,7 @@ def warm_up(data: Arrays, local_search: bool, notice: Progress) -> bool:
 def _smallest_like(data: Arrays) -> Arrays:
     """One point, under rules that call for the same kernels."""
     smallest = to_arrays(parse_instance(SMALLEST_INSTANCE))
-    ruled = data.trips.max() > 1 or np.isfinite(data.shift).any() or not data.access.all()
+    rules = rules_of(data)
     return smallest._replace(
-        as_needed=data.as_needed or data.split_deliveries, min_met=data.min_met, trips=smallest.trips + ruled
+        as_needed=rules.optional_calls, min_met=data.min_met, trips=smallest.trips + any(rules)
     )

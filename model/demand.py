@@ -19,6 +19,11 @@ def charged_periods(instance: Instance, point: Point) -> range:
     return range(instance.periods) if instance.visits == "as_needed" else active_periods(point)
 
 
+def total_owed(point: Point) -> float:
+    """What counts toward demand met: the backlog and all nominal demand."""
+    return max(0.0, point.backlog + sum(point.demand))
+
+
 def deviations(instance: Instance, point: Point) -> Sequence[float]:
     if point.deviation is not None:
         return point.deviation

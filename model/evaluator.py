@@ -6,7 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 
-from .demand import charged_periods, cumulative_need, disutility, proportional_disutility, reference_demand
+from .demand import (
+    charged_periods,
+    cumulative_need,
+    disutility,
+    proportional_disutility,
+    reference_demand,
+    total_owed,
+)
 from .instance import Instance, Site, Vehicle
 from .plan import OBJECTIVES, Period, Plan, Route, Values
 
@@ -250,14 +257,14 @@ class Evaluator:
                 result.holding_cost += point.holding_cost * max(0.0, received - used)
 
     def _add_demand_met(self, result: Evaluation) -> None:
-        total_owed = total_met = 0.0
+        all_owed = all_met = 0.0
         for point, received in zip(self.instance.points, zip(*result.delivered)):
-            owed = max(0.0, point.backlog + sum(point.demand))
-            total_owed += owed
-            total_met += min(owed, sum(received))
-        result.demand_met = total_met / total_owed if total_owed else 1.0
+            owed = total_owed(point)
+            all_owed += owed
+            all_met += min(owed, sum(received))
+        result.demand_met = all_met / all_owed if all_owed else 1.0
         floor = self.instance.min_met
-        if isinstance(floor, float) and _exceeds(floor * total_owed, total_met):
+        if isinstance(floor, float) and _exceeds(floor * all_owed, all_met):
             result.violations.append(f"min_met: {result.demand_met:.4%} of demand is met, below {floor:.4%}")
 
 

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ..model.demand import total_owed
 from ..model.front import Front
 from ..model.instance import Instance
 from .actuals import Actuals
@@ -41,7 +42,7 @@ def remaining_floor(old: Front, actuals: Actuals, update: Instance | None, remai
     if overall is None or isinstance(overall, str):
         return Floor(overall)
     met = _recorded(old, "met_before") + _met_so_far(old.instance, actuals, remaining)
-    owed = sum(max(0.0, point.backlog + sum(point.demand)) for point in remaining.points)
+    owed = sum(map(total_owed, remaining.points))
     share = max(0.0, overall - (1 - overall) * met / owed) if owed else 0.0
     return Floor(share, overall, met)
 

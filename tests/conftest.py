@@ -1,7 +1,9 @@
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import highspy
 import pytest
 from hypothesis import settings
 
@@ -27,3 +29,19 @@ def cli(tmp_path):
         return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
 
     return run
+
+
+@pytest.fixture
+def after_highs():
+    """Call a function in a fresh thread, on which HiGHS has already run with this many threads."""
+
+    def run(threads, function):
+        highs = highspy.Highs()
+        highs.silent()
+        highs.setOptionValue("threads", threads)
+        highs.addVariable()
+        highs.run()
+        return function()
+
+    with ThreadPoolExecutor(1) as fresh:
+        yield lambda threads, function: fresh.submit(run, threads, function).result()

@@ -11,7 +11,7 @@ from ..routing.anneal import propose
 from ..routing.moves import take_out_route
 from ..routing.records import ABSENT
 from ..routing.ruin_recreate import order_waiting, remove_strings
-from ..routing.state import penalised
+from ..routing.state import calls_made, is_call, penalised
 from .lot_sizing import Lots
 from .tuning import Tuning
 from .visits import replan, requantify, withdraw
@@ -36,9 +36,7 @@ def move(window: Window, lots: Lots, point: int, ceiling: float, tuning: Tuning)
     for _ in range(entry.calls):
         if state.nodes[call].route == ABSENT:
             call = entry.first_call + (call + 1 - entry.first_call) % entry.calls
-    stops = 0
-    for rank in range(state.tally[0].routes):
-        stops += state.routes[state.ranking[rank]].size
+    stops = calls_made(state)
     if stops and chance(tuning.moves.rerouting):
         finished = propose(
             state, call, stops, ceiling - penalised_cost(window) + penalised(state.tally[0]), False
@@ -114,6 +112,6 @@ def _relieve(window: Window, lots: Lots, point: int, tuning: Tuning) -> None:
                 if state.route_wants[route, 0] < state.routes[route].capacity + tuning.dust:
                     break
                 other, node = node, state.nodes[node].next
-                if other < len(state.roads.neighbours):
+                if is_call(state, other):
                     requantify(window, lots, state.nodes[other].site - len(state.depots))
                 budget -= 1

@@ -21,7 +21,9 @@ from .rebalancing import REACHED
 from .tuning import ACROSS_PERIODS, IN_ONE_PERIOD, Tuning
 from .window import COMPULSORY, OPTIONAL, PERIOD, POINT, TOTALS, Window
 
-MOST_PERIODS = 7  # the choice of one point's visits grows with 2 to this power
+# The choice of one point's visits grows with 2 to this power.
+# It must not exceed references.MOST_IN_A_ROW, the kernel's room for periods.
+MOST_PERIODS = 7
 
 
 class Scope(NamedTuple):

@@ -5,7 +5,7 @@ import numpy as np
 from ..compiled import chance, helper, hot, section
 from ..routing.insertion import cheapest_place, random_new_route
 from ..routing.records import ABSENT, Routing
-from ..routing.state import added_loss, attach, detach, detour, reload, room, surcharge
+from ..routing.state import added_loss, attach, detach, detour, reload, surcharge
 from .lot_sizing import Lots, add_offer, choose
 from .window import COMPULSORY, NEVER, Window, book, enlist, period_of, recount, share_stock
 
@@ -131,7 +131,8 @@ def _list_offers(window: Window, lots: Lots, period: int, point: int) -> None:
             lots.depots[period, visit] = ABSENT if index == ABSENT else state.routes[index].depot
             if index != ABSENT:
                 route = state.routes[index]
-                length = room(state, index, route.depot, route.capacity, 0)
+                on_board = max(0.0, route.capacity - state.route_wants[index, 0])
+                length = min(on_board, _free_stock(state, route.depot))
                 price = state.depots[route.depot].price + window.periods[period].shadow
                 if overload:
                     length = _free_stock(state, route.depot) - length if pooled else np.inf

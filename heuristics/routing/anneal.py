@@ -10,7 +10,7 @@ from .dice import below, happens, uniform
 from .moves import near_neighbour, reconnect, rehome, splice, swap_homes, take_out_day, take_out_route
 from .records import ABSENT, Routing
 from .ruin_recreate import LONGEST_STRING, MEAN_REMOVED, recreate, recruit, remove_strings
-from .state import penalised, undo, wait
+from .state import calls_made, penalised, undo, wait
 from .transfer import export, load
 
 ADAPT_EVERY = 100
@@ -86,11 +86,9 @@ def adapted_strictness(state: Routing, on_time: float) -> float:
 @helper
 def first_strictness(state: Routing, stop_cost: float) -> float:
     """An average stop's worth of overtime costs as much as several stops."""
-    hours, stops = 0.0, 0
+    hours, stops = 0.0, calls_made(state)
     for rank in range(state.tally[0].units):
         hours += state.units[state.unit_ranking[rank]].hours
-    for rank in range(state.tally[0].routes):
-        stops += state.routes[state.ranking[rank]].size
     return 5 * stop_cost * stops / hours if hours > 0 and stop_cost > 0 else np.inf
 
 
@@ -152,10 +150,8 @@ def _complete(state: Routing, tour: Records, calls: np.ndarray) -> int:
         if state.nodes[call].route == ABSENT and state.nodes[call].worth > 0:
             wait(state, call)
     recreate(state, False, 0.0, np.inf)
-    state.tally[0].changes = stops = 0
-    for rank in range(state.tally[0].routes):
-        stops += state.routes[state.ranking[rank]].size
-    return max(1, stops)
+    state.tally[0].changes = 0
+    return max(1, calls_made(state))
 
 
 @helper

@@ -54,11 +54,7 @@ class Router:
         self._demand = market.Demand(
             problem.pieces, data.active, data.reference, problem.calls * problem.largest_vehicle()
         )
-        working_day = bool(data.trips.max() > 1 or np.isfinite(data.shift).any())
-        varies = problem.visits_vary
-        self.rules = Rules(
-            varies, varies and bool(data.service_time.any()), working_day, not data.access.all()
-        )
+        self.rules = rules_of(data)
         self._shortest_shift = min(float(data.shift.min()), 1e300)
         self._vehicles = vehicles = np.zeros(len(data.fleet), records.VEHICLE)
         vehicles["free"], vehicles["capacity"], vehicles["home"] = data.fleet, data.capacity, data.home
@@ -211,6 +207,12 @@ class Router:
             nearest = np.sort(np.argpartition(apart, neighbours.shape[1] - 1)[: neighbours.shape[1]])
             neighbours[point] = nearest[np.argsort(apart[nearest], kind="stable")]
         return neighbours
+
+
+def rules_of(data: Arrays) -> Rules:
+    varies = data.as_needed or data.split_deliveries
+    working_day = bool(data.trips.max() > 1 or np.isfinite(data.shift).any())
+    return Rules(varies, varies and bool(data.service_time.any()), working_day, not data.access.all())
 
 
 def _stacked(rows: np.ndarray, periods: int) -> np.ndarray:

@@ -90,14 +90,6 @@ def surcharge(state: Routing, call: int, depot: int, vehicle: int) -> float:
 
 
 @hot
-def room(state: Routing, route: int, depot: int, capacity: float, band: int) -> float:
-    on_board = capacity - state.route_wants[np.uint64(route), band]
-    return max(
-        0.0, min(on_board, state.supply[np.uint64(depot), band] - state.depot_wants[np.uint64(depot), band])
-    )
-
-
-@hot
 def added_loss(state: Routing, call: int, route: int, depot: int, capacity: float) -> float:
     """The worth of the part of this call's wants that the route or its depot could not carry."""
     wanted, on_board = state.wanted[np.uint64(call)], state.route_wants[np.uint64(route)]
@@ -107,6 +99,14 @@ def added_loss(state: Routing, call: int, route: int, depot: int, capacity: floa
         free = _lesser(capacity - on_board[band], supply[band] - shipped[band])
         loss += state.width[band] * (wanted[band] - _lesser(wanted[band], free if free > 0 else 0.0))
     return loss
+
+
+@hot
+def calls_made(state: Routing) -> int:
+    calls = 0
+    for rank in range(state.tally[0].routes):
+        calls += state.routes[state.ranking[rank]].size
+    return calls
 
 
 @hot

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ..arrays import Arrays
+from ..demand import total_owed
 from ..errors import InputError
 from ..formulations.size import choose_formulation, points_by_period, route_count
 from ..front import Front
@@ -79,7 +80,7 @@ def _weighed_visits(instance: Instance) -> float:
 
 def _most_full_loads(instance: Instance) -> float:
     """The trips that it takes to carry the demand, with the smallest vehicles first."""
-    goods, loads = sum(max(0.0, point.backlog + sum(point.demand)) for point in instance.points), 0.0
+    goods, loads = sum(map(total_owed, instance.points)), 0.0
     for vehicle in sorted(instance.vehicles, key=lambda vehicle: vehicle.capacity):
         most = math.inf if vehicle.count is None else vehicle.count * vehicle.trips * instance.periods
         trips = min(most, goods / vehicle.capacity)

@@ -1,11 +1,9 @@
 import json
 import signal
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import islice, product
 from pathlib import Path
 
-import highspy
 import mmrlrp
 import numpy as np
 import pytest
@@ -175,15 +173,6 @@ def test_bounds_are_not_recorded_in_a_front_that_was_replaced_meanwhile(tmp_path
         record_bounds(tmp_path / "front.json", front, [Bound(TIME, 1.0, "flows")])
 
 
-def test_an_earlier_use_of_highs_with_more_threads_leaves_the_bound_as_it_is():
-    def after_it():
-        highs = highspy.Highs()
-        highs.silent()
-        highs.setOptionValue("threads", 2)
-        highs.addVariable()
-        highs.run()
-        return bound()
-
+def test_an_earlier_use_of_highs_with_more_threads_leaves_the_bound_as_it_is(after_highs):
     bound = partial(relaxed, Shipments, mmrlrp.read("plain"), COST, toy_optimum("plain", COST), steps=3)
-    with ThreadPoolExecutor(1) as fresh:
-        assert fresh.submit(after_it).result() == bound() > 0
+    assert after_highs(2, bound) == bound() > 0

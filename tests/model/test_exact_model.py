@@ -1,7 +1,6 @@
 """The Pyomo models: the repairs to the paper, the tours, the size limits, and a user's own constraints."""
 
 import re
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import combinations, pairwise, permutations
 from pathlib import Path
@@ -142,17 +141,8 @@ def test_tours_are_the_efficient_ones_among_all_orders(seed, features):
         assert [length(tour.stops) for tour in tours] == sorted(efficient)
 
 
-def test_an_earlier_use_of_highs_with_more_threads_does_no_harm():
-    def after_it():
-        highs = highspy.Highs()
-        highs.silent()
-        highs.setOptionValue("threads", 3)
-        highs.addVariable()
-        highs.run()
-        return optimum(build_model(on_a_line([[5]], [1])), "cost")
-
-    with ThreadPoolExecutor(1) as fresh:
-        assert fresh.submit(after_it).result() == 2
+def test_an_earlier_use_of_highs_with_more_threads_does_no_harm(after_highs):
+    assert after_highs(3, lambda: optimum(build_model(on_a_line([[5]], [1])), "cost")) == 2
 
 
 def test_the_stated_sizes_are_those_of_the_models():

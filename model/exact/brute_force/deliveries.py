@@ -12,6 +12,7 @@ from ...demand import (
     disutility,
     proportional_disutility,
     reference_demand,
+    total_owed,
 )
 from ...instance import Instance, Point
 from .plain_flow import SINK, SOURCE, Edge, Flow
@@ -81,17 +82,15 @@ class Deliveries:
         return {visit: max(0.0, edge.room) for visit, edge in unloading.items()}
 
 
-def _owed(point: Point) -> float:
-    return max(0.0, point.backlog + sum(point.demand))
-
-
 def _floors(instance: Instance) -> Iterator[Floor]:
     """A whole unit that ends a fractional debt counts only in part, so each choice of those is tried."""
-    floor = float(instance.min_met or 0) * sum(map(_owed, instance.points))
+    floor = float(instance.min_met or 0) * sum(map(total_owed, instance.points))
     if not (floor and instance.whole_units):
         yield Floor((), floor)
         return
-    fractions = {point.id: _owed(point) % 1 for point in instance.points if _owed(point) % 1 > ROUNDING}
+    fractions = {
+        point.id: total_owed(point) % 1 for point in instance.points if total_owed(point) % 1 > ROUNDING
+    }
     for size in range(len(fractions) + 1):
         for chosen in combinations(fractions, size):
             yield Floor(chosen, max(0, math.ceil(floor - sum(fractions[j] for j in chosen) - ROUNDING)))
@@ -121,7 +120,7 @@ def _add_min_met(flow: Flow, instance: Instance, floor: Floor) -> list[Edge]:
         return []
     usable, reverses = _usable(instance), [flow.add(MET, SINK, floor.rest, COMPULSORY)]
     for point in instance.points:
-        end, owed = (point.id, instance.periods), usable(_owed(point))
+        end, owed = (point.id, instance.periods), usable(total_owed(point))
         if point.id in floor.in_full:
             reverses += [flow.add(end, SINK, 1, COMPULSORY), flow.add(end, MET, owed, COMPULSORY)]
         else:
@@ -134,17 +133,11 @@ def _steps(instance: Instance) -> dict[tuple[str, int], list[Step]]:
     steps = {}
     for t in range(instance.periods):
         charged = [point for point in instance.points if t in charged_periods(instance, point)]
-        needs = {point.id: _need(instance, point, t) for point in charged}
+        needs = {point.id: max(0.0, cumulative_need(instance, point)[t]) for point in charged}
         mean_need = fmean([need for need in needs.values() if need] or [1])
         for point in instance.points:
             steps[point.id, t] = list(_point_steps(instance, point, t, needs.get(point.id, 0.0), mean_need))
     return steps
-
-
-def _need(instance: Instance, point: Point, t: int) -> float:
-    """What rounding leaves of a need that stock covers exactly is none."""
-    need = cumulative_need(instance, point)[t]
-    return need if need > 1e-12 * abs(point.backlog) else 0.0
 
 
 def _point_steps(instance: Instance, point: Point, t: int, need: float, mean_need: float) -> Iterator[Step]:
