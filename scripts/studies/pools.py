@@ -100,10 +100,21 @@ def _connect(address: str) -> Any:
 
     # It logs tracebacks of the failures that we report in a line.
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    connection: Future[Any] = Future()
+
+    def connect() -> None:
+        try:
+            connection.set_result(Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
+        except BaseException as error:
+            connection.set_exception(error)
+
+    # Dask's own timeout leaves out the handshake, so a port that accepts and stays silent would hang it.
+    threading.Thread(target=connect, daemon=True).start()
     try:
-        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        return connection.result(2 * CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         cause = error
         while cause.__cause__ is not None:
             cause = cause.__cause__
-        raise InputError(f"cannot reach a Dask scheduler: {cause or type(cause).__name__}", address) from None
+        why = str(cause) or f"no answer within {CONNECT_SECONDS:g} s"
+        raise InputError(f"cannot reach a Dask scheduler: {why}", address) from None

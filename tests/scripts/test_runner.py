@@ -193,8 +193,18 @@ def test_a_lost_scheduler_ends_the_study_with_a_message(tmp_path, cluster):
 def test_an_unreachable_scheduler_fails_with_its_cause(tmp_path, monkeypatch):
     monkeypatch.setattr(pools, "CONNECT_SECONDS", 0.5)
     address = f"tcp://127.0.0.1:{free_port()}"
-    with pytest.raises(InputError, match=f"{address}: cannot reach a Dask scheduler: .*(?i:refused)"):
+    # On a busy machine, time can run out before the refusal arrives.
+    cause = "(.*(?i:refused)|no answer within 0.5 s)"
+    with pytest.raises(InputError, match=f"{address}: cannot reach a Dask scheduler: {cause}"):
         Runner(tmp_path, scheduler=address).results(draws([1]))
+
+
+def test_a_scheduler_that_never_answers_is_named_as_silent(tmp_path, monkeypatch):
+    monkeypatch.setattr(pools, "CONNECT_SECONDS", 0.5)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(InputError, match="cannot reach a Dask scheduler: no answer within 0.5 s"):
+            Runner(tmp_path, scheduler=address).results(draws([1]))
 
 
 def test_a_missing_extra_says_what_to_install(tmp_path, monkeypatch):
