@@ -53,6 +53,7 @@ def solve(
     progress: Progress = silent,
     notice: Progress = silent,
     min_met: float | str | None = None,
+    search: str = "tree",
 ) -> Front:
     """Find the Pareto front, or with `minimize` the one best plan. The arguments mirror `mmrlrp solve`.
 
@@ -79,6 +80,7 @@ def solve(
         checkpoint=None if checkpoint is None else Path(checkpoint),
         progress=progress,
         notice=notice,
+        search=search,
     )
     instance = instance.with_uncertainty(alpha, gamma).with_min_met(min_met)
     return run(instance, settings, start.plans if start else [], seeded)

@@ -32,6 +32,7 @@ class Front:
     """Non-dominated plans, numbered from 1 in files and commands.
 
     `complete`: a sweep proved that they cover the whole front at its resolution. `details` records the run.
+    `segments` pairs the numbers of plans with the same routes: any mix of their quantities is on the front.
     """
 
     instance: Instance
@@ -40,6 +41,7 @@ class Front:
     complete: bool = False
     details: dict[str, Any] = field(default_factory=dict)
     bounds: list[Bound] = field(default_factory=list)
+    segments: list[tuple[int, int]] = field(default_factory=list)
 
     def __repr__(self) -> str:
         return (
@@ -109,6 +111,7 @@ def front_to_dict(front: Front) -> dict[str, Any]:
         "bounds": [bound._asdict() for bound in front.bounds],
         "instance": instance,
         "plans": [plan.to_dict() for plan in front.plans],
+        **({"segments": [list(pair) for pair in front.segments]} if front.segments else {}),
     }
 
 

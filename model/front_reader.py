@@ -63,6 +63,7 @@ class _StoredFront(BaseModel):
     details: dict[str, Any] = {}
     bounds: list[_StoredBound] = []
     plans: list[_StoredPlan]
+    segments: list[tuple[int, int]] = []
 
 
 def parse_front(data: Any, source: str = "") -> Front:
@@ -83,7 +84,7 @@ def parse_front(data: Any, source: str = "") -> Front:
         ) from None
     plans = [plan.restored(instance) for plan in stored.plans]
     bounds = [Bound(bound.weights, bound.value, bound.method) for bound in stored.bounds]
-    return Front(instance, stored.method, plans, stored.complete, stored.details, bounds)
+    return Front(instance, stored.method, plans, stored.complete, stored.details, bounds, stored.segments)
 
 
 def front_path(path: str | PathLike[str]) -> Path:

@@ -82,6 +82,28 @@ class Plan:
         }
 
 
+def same_routes(one: Plan, other: Plan) -> bool:
+    """Whether two plans differ in their quantities alone, with the routes listed in the same order."""
+
+    def outline(plan: Plan) -> list[list[Route]]:
+        return [
+            [route._replace(stops=tuple(stop.point for stop in route.stops)) for route in period.routes]
+            for period in plan.periods
+        ]
+
+    return outline(one) == outline(other)
+
+
+def mixed(one: Plan, other: Plan, share: float) -> list[Period]:
+    """The routes that two plans share, with quantities this share of the way from the one to the other."""
+
+    def between(first: Route, second: Route) -> Route:
+        pairs = zip(first.stops, second.stops, strict=True)
+        return first._replace(stops=tuple(Stop(j, a + share * (b - a)) for (j, a), (_, b) in pairs))
+
+    return [Period(tuple(map(between, a.routes, b.routes))) for a, b in zip(one.periods, other.periods)]
+
+
 def _route_dict(route: Route) -> dict[str, Any]:
     stops = [{"point": point, "quantity": quantity} for point, quantity in route.stops]
     unit = {} if route.unit is None else {"unit": route.unit}

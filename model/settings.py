@@ -12,6 +12,7 @@ from .plan import OBJECTIVES, Values
 HEURISTICS = ("picea-g-td", "picea-g", "moead", "nsga2")
 METHODS = ("auto", "exact", *HEURISTICS)
 FORMULATIONS = ("arcs", "routes")
+SEARCHES = ("tree", "highs")
 NO_CAPS = (math.inf, math.inf, math.inf)
 
 Progress = Callable[[str], None]
@@ -42,12 +43,14 @@ class Settings:
     checkpoint: Path | None = None
     progress: Progress = silent
     notice: Progress = silent
+    search: str = "tree"
 
     def __post_init__(self) -> None:
         rules = [
             ("method", self.method, self.method in METHODS, f"one of {', '.join(METHODS)}"),
             ("minimize", self.minimize, self.minimize in (None, *OBJECTIVES), "time, cost or disutility"),
             ("formulation", self.formulation, self.formulation in (None, *FORMULATIONS), "arcs or routes"),
+            ("search", self.search, self.search in SEARCHES, "tree or highs"),
             (
                 "time limit",
                 self.time_limit,
@@ -57,7 +60,7 @@ class Settings:
             ("generations", self.generations, self.generations is None or self.generations >= 0, "0 or more"),
             ("seed", self.seed, self.seed >= 0, "0 or more"),
             ("workers", self.workers, 1 <= self.workers <= 1024, "from 1 to 1024"),
-            ("resolution", self.resolution, 0 < self.resolution <= 1, "above 0 and at most 1"),
+            ("resolution", self.resolution, 0 <= self.resolution <= 1, "from 0 to 1"),
             *((f"max {name}", cap, cap >= 0, "0 or more") for name, cap in zip(OBJECTIVES, self.caps)),
         ]
         problems = [

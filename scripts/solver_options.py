@@ -36,7 +36,10 @@ class SolverOptions:
     max_time: Annotated[float | None, Option(help="Only plans with at most this time.")] = None
     max_cost: Annotated[float | None, Option(help="Only plans with at most this cost.")] = None
     max_disutility: Annotated[float | None, Option(help="Only plans with at most this disutility.")] = None
-    resolution: Annotated[float, Option(help="exact: match every plan within this share.")] = 0.01
+    resolution: Annotated[
+        float, Option(help="exact: match every plan within this share; 0 for the entire front.")
+    ] = 0.01
+    search: Annotated[str, Option(help="exact: tree, or highs for HiGHS's own branch and cut.")] = "tree"
     formulation: Annotated[str | None, Option(help="exact: arcs or routes; by default the faster.")] = None
     no_local_search: Annotated[bool, Option("--no-local-search", help="The paper's operators alone.")] = False
     unseeded: Annotated[bool, Option("--unseeded", help="exact: take no plans from the heuristic.")] = False

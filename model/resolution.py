@@ -1,0 +1,39 @@
+"""What a resolution is relative to. A plan matches z at resolution r if it is at most z + r max(unit, z)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .arrays import Arrays
+
+# Of the instance's smallest usual amount, so that in practice only a value of 0 lies below its unit.
+UNIT_SHARE = 1 / 16
+
+
+def resolution_units(arrays: Arrays) -> np.ndarray:
+    """Those of time and cost shrink with the data, so that a front does not depend on how it is counted."""
+    goods = typical(arrays.demand) or typical(arrays.backlog)
+    rates = (arrays.shortage_penalty * arrays.priority, arrays.point_holding_cost, arrays.depot_holding_cost)
+    depots = len(arrays.rent)
+    times = (arrays.travel_time[:depots, depots:], arrays.service_time, arrays.start_time)
+    costs = (arrays.rent, arrays.fixed_cost, *(goods * rate for rate in rates))
+    driving = arrays.cost_per_distance * typical(arrays.distance[:depots, depots:])
+    time = max(map(typical, times))
+    cost = min(filter(None, [driving, *map(typical, costs)]), default=0.0)
+    return np.array([min(1.0, UNIT_SHARE * amount) or 1.0 for amount in (time, cost, 0.0)])
+
+
+def stated_units(details: Mapping[str, Any]) -> np.ndarray:
+    """The units of a front's claims. They are 1 where it states none."""
+    units = details.get("resolution_units")
+    usable = isinstance(units, list) and len(units) == 3
+    if usable and all(isinstance(unit, int | float) and 0 < unit <= 1 for unit in units or ()):
+        return np.array(units, dtype=float)
+    return np.ones(3)
+
+
+def typical(amounts: np.ndarray) -> float:
+    """The median of the amounts that are positive and finite; 0 if there are none."""
+    positive = amounts[(amounts > 0) & np.isfinite(amounts)]
+    return float(np.median(positive)) if positive.size else 0.0
