@@ -1,9 +1,8 @@
-"""The Pyomo models: the repairs to the paper, the tours, the size limits, and a user's own constraints."""
+"""The Pyomo models: the repairs to the paper, the tours and the size limits."""
 
 import re
 from functools import partial
 from itertools import combinations, pairwise, permutations
-from pathlib import Path
 
 import highspy
 import mmrlrp
@@ -14,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from mmrlrp.instances.random_toy import random_toy
 from mmrlrp.model.demand import cumulative_need
-from mmrlrp.model.exact.custom import build_model, sweep_model, write_model
+from mmrlrp.model.exact.custom import build_model, write_model
 from mmrlrp.model.exact.highs import Effort, minimize
 from mmrlrp.model.exact.program import compile_model
 from mmrlrp.model.exact.solve import finishes_soon
@@ -23,7 +22,6 @@ from mmrlrp.model.formulations.tables import Tables
 from mmrlrp.model.formulations.tours import efficient_tours
 from mmrlrp.model.plan import OBJECTIVES
 from mmrlrp.model.settings import Settings
-from pyomo.gdp import Disjunction
 
 
 def on_a_line(demands, places, supply=100, trucks=2, capacity=100, service_time=1):
@@ -172,18 +170,6 @@ def test_only_a_small_instance_finishes_soon():
     assert not finishes_soon(mmrlrp.read("eight"), Settings())
 
 
-def test_the_example_in_the_docs_runs_and_its_constraint_holds(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs" / "exact.md").read_text("utf-8")
-    monkeypatch.chdir(tmp_path)
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names := {})
-    front = names["front"]
-    assert front.complete
-    assert min(
-        mmrlrp.evaluate(front.instance, plan).delivered[0][2] for plan in front.plans
-    ) == pytest.approx(30)
-    assert "P3_first" in (tmp_path / "plain.lp").read_text()
-
-
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
 def test_a_written_model_has_the_same_optimum_whatever_the_ids(suffix, tmp_path):
     data = on_a_line([[50], [1]], [1, -1], capacity=30).to_dict()
@@ -194,37 +180,6 @@ def test_a_written_model_has_the_same_optimum_whatever_the_ids(suffix, tmp_path)
     highs.readModel(str(tmp_path / f"toy.{suffix}"))
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(204)
-
-
-def test_a_fixed_variable_holds_and_a_nonlinear_constraint_is_named():
-    model = build_model(mmrlrp.read("plain"), "routes")
-    model.open["D1", 1].fix(0)
-    (plan,) = sweep_model(model, minimize="time").plans
-    assert {route.depot for route in plan.periods[0].routes} == {"D2"}
-    model.curved = pyo.Constraint(expr=model.time**2 <= 100)
-    with pytest.raises(mmrlrp.InputError, match="curved is not linear"):
-        sweep_model(model)
-
-
-@pytest.mark.parametrize(
-    ("edit", "named"),
-    [
-        (lambda m: m.add_component("one", pyo.SOSConstraint(var=m.open, sos=1)), "one: .* SOSConstraint"),
-        (
-            lambda m: m.add_component(
-                "either", Disjunction(expr=[[m.open["D1", 1] == 0], [m.open["D2", 1] == 0]])
-            ),
-            "either: .* Disjunction",
-        ),
-        (lambda m: m.add_component("pallets", pyo.Var(domain=pyo.RangeSet(0, 36, 12))), "pallets: .* gaps"),
-        (lambda m: m.cost.set_value(m.cost.expr + 1000 * m.open["D2", 1]), "cost: has been changed"),
-    ],
-)
-def test_what_a_sweep_cannot_follow_is_refused_by_name(edit, named):
-    model = build_model(mmrlrp.read("plain"))
-    edit(model)
-    with pytest.raises(mmrlrp.InputError, match=named):
-        sweep_model(model, minimize="cost")
 
 
 def test_a_start_is_evaluated_again_on_the_instance_being_solved():
