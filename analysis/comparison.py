@@ -1,27 +1,34 @@
 """Fronts of one instance held against each other, and against what any of them claims to have proven."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..model.errors import InputError
+from ..model.arrays import to_arrays
+from ..model.errors import InputError, Problem
 from ..model.front import Front
+from ..model.instance import Instance
 from ..model.plan import OBJECTIVES
+from ..model.resolution import UNIT_SHARE, resolution_units
+from ..model.segments import segment_problems
 from . import indicators
+from .claims import Witness, false_claims
+from .front_shape import Shape, as_shape
 from .indicators import Scale
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# A claim is forgiven this share, ten times the solvers' tolerances, unless its front states a wider gap.
-TOLERANCE = 1e-5
+# Beyond these, two hypervolumes differ only in the order of their additions.
+VOLUME_DECIMALS = 12
 
 
 class Score(NamedTuple):
-    """One front against the non-dominated plans of all the fronts together."""
+    """One front against the non-dominated plans and segments of all the fronts together."""
 
     front: str
     plans: int
@@ -36,7 +43,10 @@ class Score(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparison:
-    """`c_metric[a][b]` is the share of front b that front a dominates. `errors` are claims shown false."""
+    """`c_metric[a][b]` is the share of front b that front a dominates. `errors` are claims shown false.
+
+    `shapes` are the `values` with their segments. A relative figure is a share of at least `units`.
+    """
 
     instance: str | None
     values: list[np.ndarray]
@@ -44,6 +54,8 @@ class Comparison:
     scores: list[Score]
     c_metric: list[list[float]]
     errors: list[str]
+    shapes: list[Shape] = field(default_factory=list)
+    units: np.ndarray = field(default_factory=lambda: np.ones(3))
 
     @property
     def labels(self) -> list[str]:
@@ -63,7 +75,11 @@ class Comparison:
                 "nadir": dict(zip(OBJECTIVES, self.scale.nadir.tolist())),
                 "reference_point": indicators.REFERENCE_POINT,
             },
-            "fronts": [score._asdict() for score in self.scores],
+            "resolution_units": self.units.tolist(),
+            "fronts": [
+                {**score._asdict(), "segments": len(shape.segments), "tolerance": shape.tolerance.tolist()}
+                for score, shape in zip(self.scores, self.shapes)
+            ],
             "c_metric": self.c_metric,
             "errors": self.errors,
         }
@@ -76,21 +92,25 @@ def compare_fronts(fronts: Sequence[Front | np.ndarray], labels: Sequence[str] |
     names = _distinct(labels or [front.method if isinstance(front, Front) else "values" for front in fronts])
     solved = {name: front for name, front in zip(names, fronts, strict=True) if isinstance(front, Front)}
     _refuse_different_instances(solved)
-    values = [_values(front, name) for front, name in zip(fronts, names)]
-    reference = indicators.non_dominated(*values)
-    scale = indicators.common_scale(reference)
+    instance = next((front.instance for front in solved.values()), None)
+    shapes = [_shape(front, name) for front, name in zip(fronts, names)]
+    units = _units(instance, np.vstack([shape.rows for shape in shapes]))
+    reference = indicators.joint_front(*shapes, units=units)
+    scale = indicators.common_scale(reference, units=units)
     errors = [
         error
-        for (claimant, front), (witness, rows) in product(solved.items(), zip(names, values))
-        for error in _false_claims(front, claimant, _Witness(witness, rows, witness in solved))
+        for (claimant, front), (name, shape) in product(solved.items(), zip(names, shapes))
+        for error in false_claims(front, claimant, Witness(name, shape, name not in solved), units)
     ]
     return Comparison(
-        instance=next((front.instance.name for front in solved.values()), None),
-        values=values,
+        instance=instance.name if instance else None,
+        values=[shape.rows for shape in shapes],
         scale=scale,
-        scores=[_score(name, rows, reference, scale) for name, rows in zip(names, values)],
-        c_metric=[[indicators.c_metric(rows, other) for other in values] for rows in values],
+        scores=[_score(name, shape, shapes, reference, scale, units) for name, shape in zip(names, shapes)],
+        c_metric=[[indicators.c_metric(shape, other, units) for other in shapes] for shape in shapes],
         errors=errors,
+        shapes=shapes,
+        units=units,
     )
 
 
@@ -109,69 +129,53 @@ def _refuse_different_instances(fronts: dict[str, Front]) -> None:
             )
 
 
-def _values(front: Front | np.ndarray, name: str) -> np.ndarray:
+def _shape(front: Front | np.ndarray, name: str) -> Shape:
     rows = np.asarray([plan.values for plan in front.plans] if isinstance(front, Front) else front, float)
     if not rows.size:
         raise InputError("the front holds no plan", name)
     if rows.shape[1:] != (3,) or not np.isfinite(rows).all():
         raise InputError("each plan needs three finite numbers: its time, cost and disutility", name)
-    return rows
+    if isinstance(front, Front) and (problems := _segment_problems(front)):
+        raise InputError(problems, name)
+    return as_shape(front)
 
 
-def _score(name: str, rows: np.ndarray, reference: np.ndarray, scale: Scale) -> Score:
+def _segment_problems(front: Front) -> list[Problem]:
+    return list(segment_problems(front.segments, len(front.plans))) or [
+        Problem(("segments", n), f"plans {a} and {b} differ in time, so they do not share their routes")
+        for n, (a, b) in enumerate(front.segments)
+        if not math.isclose(front.plans[a - 1].time, front.plans[b - 1].time, rel_tol=indicators.ROUNDING)
+    ]
+
+
+def _units(instance: Instance | None, rows: np.ndarray) -> np.ndarray:
+    """Without an instance, the least time and cost that are not mere rounding stand for its data."""
+    if instance is not None:
+        return resolution_units(to_arrays(instance))
+    real = np.where(rows > indicators.ROUNDING * np.abs(rows).max(0), rows, np.inf)
+    least = real.min(0) * [1, 1, np.inf]  # Disutility is a pure number.
+    return np.where(np.isfinite(least), UNIT_SHARE * least, 1.0)
+
+
+def _score(
+    name: str, shape: Shape, shapes: Sequence[Shape], reference: Shape, scale: Scale, units: np.ndarray
+) -> Score:
     return Score(
         name,
-        len(rows),
-        indicators.hypervolume(rows, scale),
-        indicators.igd_plus(rows, reference, scale),
-        indicators.additive_epsilon(rows, reference, scale),
-        indicators.covering_resolution(rows, reference),
-        *indicators.best_gaps(rows, reference).tolist(),
+        len(shape.rows),
+        round(indicators.hypervolume(_with_matched(shape, shapes, units), scale), VOLUME_DECIMALS),
+        indicators.igd_plus(shape, reference, scale),
+        indicators.additive_epsilon(shape, reference, scale),
+        indicators.covering_resolution(shape, reference, units),
+        *indicators.best_gaps(shape, reference, units).tolist(),
     )
 
 
-class _Witness(NamedTuple):
-    """The plans of one front, as evidence against a claim."""
-
-    name: str
-    rows: np.ndarray
-    unrounded: bool
-
-    def plan(self, index: int) -> str:
-        figures = ", ".join(f"{name} {value:.8g}" for name, value in zip(OBJECTIVES, self.rows[index]))
-        return f"plan {index + 1} of {self.name} ({figures})"
-
-    def rounding(self) -> np.ndarray:
-        """Half a unit in each column's last decimal place: another tool's table may have been rounded."""
-        if self.unrounded:
-            return np.zeros(3)
-        fits = [np.where((self.rows.round(d) == self.rows).all(0), 0.5 / 10**d, 0.0) for d in range(9)]
-        return np.max(fits, axis=0)
-
-
-def _false_claims(front: Front, name: str, witness: _Witness) -> Iterator[str]:
-    gap = max(TOLERANCE, _stated(front.details, "gap", 0.0))
-    rounding = witness.rounding()
-    for number, plan in enumerate(front.plans, 1):
-        margin = gap + rounding / indicators.magnitude(plan.values)
-        if plan.proven and (better := indicators.dominating(witness.rows, plan.values, margin)).any():
-            yield f"{witness.plan(int(better.argmax()))} dominates plan {number} of {name}, which is proven"
-    for bound in front.bounds:
-        sums = (witness.rows + rounding) @ bound.weights
-        if sums.min() < bound.value - TOLERANCE * max(1.0, bound.value):
-            claim = f"the bound {bound.value:.8g} of {name} for the weights {bound.weights}"
-            yield f"{witness.plan(int(sums.argmin()))} lies below {claim}"
-    if front.complete and not front.details.get("minimize"):
-        resolution = _stated(front.details, "resolution", np.inf)
-        caps = [_stated(front.details.get("caps"), objective, np.inf) for objective in OBJECTIVES]
-        rows = witness.rows + rounding
-        needed = indicators.matching_resolutions(_values(front, name), rows) * (rows <= caps).all(1)
-        if needed.max() > resolution + gap:
-            claim = f"{name}, which is complete at resolution {resolution:g}"
-            yield f"{witness.plan(int(needed.argmax()))} has no match in {claim}"
-
-
-def _stated(details: Any, key: str, otherwise: float) -> float:
-    """A front's details are free-form, and other tools may write fronts too."""
-    value = details.get(key) if isinstance(details, dict) else None
-    return value if isinstance(value, int | float) else otherwise
+def _with_matched(shape: Shape, rivals: Sequence[Shape], units: np.ndarray) -> Shape:
+    """The front, with the rivals' plans that only its tolerance matches: it claims them as its own."""
+    if not shape.tolerance.any():
+        return shape
+    rows = np.vstack([rival.rows for rival in rivals if rival is not shape])
+    rows = rows[indicators.matching_resolutions(shape, rows, units) <= 0]
+    beyond = indicators.matching_resolutions(Shape(shape.rows, shape.segments), rows, units) > 0
+    return replace(shape, rows=np.vstack([shape.rows, rows[beyond]]))

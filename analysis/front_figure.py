@@ -5,28 +5,38 @@ import warnings
 from collections.abc import Sequence
 from itertools import combinations, cycle
 
-import numpy as np
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from ..model.plan import OBJECTIVES
+from .front_shape import FrontLike, as_shape
 
 # Okabe and Ito's colours, with a shape each, stay apart for colour-blind readers and in grey print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = "os^Dvp"
+SEGMENT_KEY = "segment: two plans with the same routes, and every mix of their quantities"
 
 
-def front_figure(fronts: Sequence[np.ndarray], labels: Sequence[str], title: str = "") -> Figure:
+def front_figure(fronts: Sequence[FrontLike], labels: Sequence[str], title: str = "") -> Figure:
     figure = Figure(figsize=(13, 4.6), layout="constrained")
-    for panel, (across, up) in enumerate(combinations(range(3), 2), 1):
-        axes = figure.add_subplot(1, 3, panel, xlabel=OBJECTIVES[across], ylabel=OBJECTIVES[up])
+    shapes = [as_shape(front) for front in fronts]
+    for panel, pair in enumerate(combinations(range(3), 2), 1):
+        axes = figure.add_subplot(1, 3, panel, xlabel=OBJECTIVES[pair[0]], ylabel=OBJECTIVES[pair[1]])
         axes.grid(alpha=0.25)
         axes.locator_params(nbins=5)
-        for rows, colour, marker in zip(fronts, cycle(COLOURS), cycle(MARKERS)):
-            # Hollow, so that a plan that two fronts share shows as both.
-            axes.plot(rows[:, across], rows[:, up], marker, color=colour, fillstyle="none", markersize=6)
-    legend = figure.legend(
-        figure.axes[0].lines, labels, loc="outside lower center", ncols=min(4, len(labels)), frameon=False
-    )
+        for shape, colour, marker in zip(shapes, cycle(COLOURS), cycle(MARKERS)):
+            # Hollow, so that a plan that two fronts share shows as both; small, where it would hide a line.
+            size = 3 if len(shape.segments) else 6
+            axes.plot(*shape.rows[:, pair].T, marker, color=colour, fillstyle="none", markersize=size)
+            if len(shape.segments):
+                lines = list(shape.lines[:, :, pair])
+                axes.add_collection(LineCollection(lines, colors=colour, linewidths=1.2, zorder=3))
+    keys, names = list(figure.axes[0].lines), list(labels)
+    if any(len(shape.segments) for shape in shapes):
+        keys.append(Line2D([], [], color="0.3", linewidth=1.2))
+        names.append(SEGMENT_KEY)
+    legend = figure.legend(keys, names, loc="outside lower center", ncols=min(4, len(names)), frameon=False)
     for text in [*legend.get_texts(), figure.suptitle(title)]:
         text.set_parse_math(False)
     return figure

@@ -1,14 +1,27 @@
-"""Measures of fronts. A front here is an (n, 3) array of time, cost and disutility, all minimised."""
+"""Measures of fronts in time, cost and disutility, all minimised.
 
+A front here is an (n, 3) array, or a `Front` or `Shape`, whose segments and tolerance then count.
+A relative difference is relative to the value, but at least to that objective's entry in `units`.
+"""
+
+from functools import partial
 from typing import NamedTuple
 
 import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .dominated_volume import dominated_volume
+from .front_shape import FrontLike, Shape, as_lines, as_rows, as_shape, parts, split_at
+from .matching import PRECISION, Stretches, covered, excess, gaps, nearest, shortfall, worst_match
+
 REFERENCE_POINT = 1.1
 # Two evaluations of one plan may differ by this share, which must not count as dominance.
 ROUNDING = 1e-9
+# IGD+ is a mean over points. Along a segment of the reference they are at most this far apart on the scale.
+SPACING = 0.005
+# What is left of a segment is mere rounding if it is a smaller share of it than this.
+SLIVER = 1e-6
 
 
 class Scale(NamedTuple):
@@ -17,79 +30,144 @@ class Scale(NamedTuple):
     ideal: np.ndarray
     nadir: np.ndarray
 
-    def normalised(self, front: ArrayLike) -> np.ndarray:
+    def normalised(self, front: FrontLike) -> np.ndarray:
         return (as_rows(front) - self.ideal) / (self.nadir - self.ideal)
 
-
-def as_rows(front: ArrayLike) -> np.ndarray:
-    return np.asarray(front, dtype=float).reshape(-1, 3)
-
-
-def non_dominated(*fronts: ArrayLike) -> np.ndarray:
-    """The distinct rows of all the fronts that no other row dominates."""
-    rows = np.vstack([as_rows(front) for front in fronts])
-    return rows[moocore.is_nondominated(rows)] if len(rows) else rows
+    def shape(self, front: FrontLike) -> Shape:
+        shape = as_shape(front)
+        return Shape(self.normalised(shape), shape.segments, shape.tolerance / (self.nadir - self.ideal))
 
 
-def common_scale(*fronts: ArrayLike) -> Scale:
-    """The span of the fronts' joint non-dominated rows. Where they all agree, the span is their value."""
-    best = non_dominated(*fronts)
+def joint_front(*fronts: FrontLike, units: ArrayLike = 1.0) -> Shape:
+    """The rows, and the parts of segments, that nothing in any of the fronts dominates."""
+    shapes = [as_shape(front) for front in fronts]
+    rows, lines = np.vstack([s.rows for s in shapes]), np.vstack([s.lines for s in shapes])
+    best = rows[moocore.is_nondominated(rows)] if len(rows) else rows
+    if not len(lines):
+        return Shape(best)
+    whole = Shape.of(best, lines)
+    left = gaps(len(lines), *_dominated_stretches(whole, lines, ROUNDING * magnitude(lines, units), units))
+    line, start, end = (column[left.end - left.start > SLIVER] for column in left)
+    return Shape.of(best[~dominated(whole, best, units=units)], parts(lines[line], start, end))
+
+
+def non_dominated(*fronts: FrontLike, units: ArrayLike = 1.0) -> np.ndarray:
+    """The distinct rows of the joint front, with the ends of its segments."""
+    return joint_front(*fronts, units=units).rows
+
+
+def common_scale(*fronts: FrontLike, units: ArrayLike = 1.0) -> Scale:
+    """The span of the joint front. Where all its rows agree, the span is their value."""
+    best = non_dominated(*fronts, units=units)
     ideal, nadir = best.min(0), best.max(0)
-    return Scale(
-        ideal, np.where(nadir - ideal > ROUNDING * magnitude(ideal), nadir, ideal + magnitude(ideal))
-    )
+    size = magnitude(ideal, units)
+    return Scale(ideal, np.where(nadir - ideal > ROUNDING * size, nadir, ideal + size))
 
 
-def hypervolume(front: ArrayLike, scale: Scale) -> float:
+def hypervolume(front: FrontLike, scale: Scale) -> float:
     """The share of the box from the ideal point to the reference point that the front dominates."""
-    rows = scale.normalised(front)
-    return float(moocore.hypervolume(rows, ref=REFERENCE_POINT)) / REFERENCE_POINT**3 if len(rows) else 0.0
+    shape, box = scale.shape(front), REFERENCE_POINT**3
+    if len(shape.segments):
+        return dominated_volume(shape.pieces(), REFERENCE_POINT) / box
+    return float(moocore.hypervolume(shape.rows, ref=REFERENCE_POINT)) / box if len(shape.rows) else 0.0
 
 
-def igd_plus(front: ArrayLike, reference: ArrayLike, scale: Scale) -> float:
-    """The mean distance by which the front falls short of a row of the reference."""
-    return float(moocore.igd_plus(scale.normalised(front), ref=scale.normalised(reference)))
+def igd_plus(front: FrontLike, reference: FrontLike, scale: Scale) -> float:
+    """The mean distance by which the front falls short of a point of the reference."""
+    shape, targets = scale.shape(front), scale.shape(reference).samples(SPACING)
+    if shape.is_plain:
+        return float(moocore.igd_plus(shape.rows, ref=targets))
+    distances = nearest(shortfall, shape.pieces() - shape.tolerance, targets)
+    return float(np.where(distances > ROUNDING, distances, 0.0).mean())
 
 
-def additive_epsilon(front: ArrayLike, reference: ArrayLike, scale: Scale) -> float:
+def additive_epsilon(front: FrontLike, reference: FrontLike, scale: Scale) -> float:
     """The least shift, in all objectives at once, after which the front matches all of the reference."""
-    return float(moocore.epsilon_additive(scale.normalised(front), ref=scale.normalised(reference)))
+    shape, target = scale.shape(front), scale.shape(reference)
+    if shape.is_plain and target.is_plain:
+        return float(moocore.epsilon_additive(shape.rows, ref=target.rows))
+    shift, _ = worst_match(shape.pieces() - shape.tolerance, target.rows, target.lines, np.ones_like)
+    # A tolerance forgives a miss, and is no lead.
+    return shift if shift > ROUNDING or (shift < -ROUNDING and not shape.tolerance.any()) else 0.0
 
 
-def c_metric(front: ArrayLike, other: ArrayLike) -> float:
-    """(49) The share of `other` that `front` dominates. An equal row does not count."""
-    rows = as_rows(front)
-    return float(np.mean([dominating(rows, row).any() for row in as_rows(other)]))
+def c_metric(front: FrontLike, other: FrontLike, units: ArrayLike = 1.0) -> float:
+    """(49) The share of `other` that `front` dominates. An equal row does not count.
+
+    A segment of `other` weighs as much as a row, and counts by the share of its length.
+    """
+    shape, target = as_shape(front), as_shape(other)
+    tolerance, lines = np.maximum(shape.tolerance, target.tolerance), target.lines
+    rows = dominated(shape, target.rows, ROUNDING + tolerance / magnitude(target.rows, units), units)
+    lead = ROUNDING * magnitude(lines, units) + tolerance
+    left = gaps(len(lines), *_dominated_stretches(shape, lines, lead, units))
+    return float((rows.sum() + len(lines) - (left.end - left.start).sum()) / (len(rows) + len(lines)))
 
 
-def dominating(front: ArrayLike, row: ArrayLike, margin: ArrayLike = ROUNDING) -> np.ndarray:
+def dominating(
+    front: FrontLike, row: ArrayLike, margin: ArrayLike = ROUNDING, units: ArrayLike = 1.0
+) -> np.ndarray:
     """Which rows are nowhere worse than `row`, and somewhere better by more than the share `margin`."""
-    excess = (as_rows(front) - np.asarray(row)) / magnitude(row)
-    return np.asarray((excess <= ROUNDING).all(1) & (excess < -np.asarray(margin)).any(1))
+    over = (as_rows(front) - np.asarray(row)) / magnitude(row, units)
+    return np.asarray((over <= ROUNDING).all(1) & (over < -np.asarray(margin)).any(1))
 
 
-def best_gaps(front: ArrayLike, reference: ArrayLike) -> np.ndarray:
+def dominated(
+    front: FrontLike, rows: FrontLike, margin: ArrayLike = ROUNDING, units: ArrayLike = 1.0
+) -> np.ndarray:
+    """Which of `rows` a plan or a segment of the front dominates, by more than the share `margin`."""
+    shape, rows = as_shape(front), as_rows(rows)
+    size = magnitude(rows, units)
+    lead, plans = np.asarray(margin) * size, as_lines(shape.rows)
+    found = _dominated_stretches(shape, as_lines(rows), as_lines(lead), units)
+    for better in ([False, True, False], [False, False, True]):
+        found.append(covered(plans, as_lines(rows + np.where(better, -lead, ROUNDING * size))))
+    return np.isin(np.arange(len(rows)), np.concatenate([stretches.line for stretches in found]))
+
+
+def best_gaps(front: FrontLike, reference: FrontLike, units: ArrayLike = 1.0) -> np.ndarray:
     """For each objective, the share by which the front's best value exceeds the reference's."""
-    best = as_rows(reference).min(0)
-    return (as_rows(front).min(0) - best) / magnitude(best)
+    shape, best = as_shape(front), as_rows(reference).min(0)
+    over = shape.rows.min(0) - best
+    return (over - over.clip(0, shape.tolerance)) / magnitude(best, units)
 
 
-def matching_resolutions(front: ArrayLike, other: ArrayLike) -> np.ndarray:
-    """For each row z of `other`, the least r for which some row of `front` is at most z + r max(1, z)."""
-    rows = as_rows(front)
-    return np.array([((rows - z) / magnitude(z)).max(1).min(initial=np.inf) for z in as_rows(other)])
+def matching_resolutions(front: FrontLike, other: FrontLike, units: ArrayLike = 1.0) -> np.ndarray:
+    """For each row z of `other`, the least r for which a point of `front` is at most z + r max(unit, z)."""
+    shape = as_shape(front)
+    return nearest(excess(partial(magnitude, units=units)), shape.pieces() - shape.tolerance, as_rows(other))
 
 
-def covering_resolution(front: ArrayLike, other: ArrayLike) -> float:
-    """The finest resolution at which `front` matches every row of `other`; 0 if it does so outright."""
-    return float(matching_resolutions(front, other).max(initial=0.0))
+def least_matched(front: FrontLike, other: FrontLike, units: ArrayLike = 1.0) -> tuple[float, np.ndarray]:
+    """The largest matching resolution of any point of `other`, on its segments too, and that point."""
+    shape, target = as_shape(front), as_shape(other)
+    lines = split_at(target.lines, np.broadcast_to(units, 3))
+    return worst_match(shape.pieces() - shape.tolerance, target.rows, lines, partial(magnitude, units=units))
 
 
-def coverage(front: ArrayLike, other: ArrayLike, resolution: float) -> float:
-    """The share of `other` that `front` matches within the resolution."""
-    return float(np.mean(matching_resolutions(front, other) <= resolution + ROUNDING))
+def covering_resolution(front: FrontLike, other: FrontLike, units: ArrayLike = 1.0) -> float:
+    """The finest resolution at which `front` matches all of `other`; 0 if it does so outright."""
+    resolution, _ = least_matched(front, other, units)
+    return resolution if resolution > PRECISION else 0.0
 
 
-def magnitude(values: ArrayLike) -> np.ndarray:
-    """What a relative difference is relative to: the value, but at least 1."""
-    return np.maximum(1.0, np.abs(values))
+def coverage(front: FrontLike, other: FrontLike, resolution: float, units: ArrayLike = 1.0) -> float:
+    """The share of the rows of `other` that `front` matches within the resolution."""
+    return float(np.mean(matching_resolutions(front, other, units) <= resolution + ROUNDING))
+
+
+def magnitude(values: ArrayLike, units: ArrayLike = 1.0) -> np.ndarray:
+    """What a relative difference is relative to: the value, but at least its unit."""
+    return np.maximum(units, np.abs(values))
+
+
+def _dominated_stretches(
+    shape: Shape, lines: np.ndarray, lead: np.ndarray, units: ArrayLike
+) -> list[Stretches]:
+    """Where the front leads in time, or in both of the others.
+
+    A lead in just one of those, with rounding forgiven in the other, could be a step along the same segment.
+    """
+    pieces, slack = shape.pieces(), ROUNDING * magnitude(lines, units)
+    leads = ([True, False, False], [False, True, True])
+    return [covered(pieces, lines + np.where(better, -lead, slack)) for better in leads]

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import math
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -47,6 +48,31 @@ class Front:
         return (
             f"Front({self.instance.name!r}, {self.method}, {len(self.plans)} plans, complete={self.complete})"
         )
+
+    @property
+    def tolerance(self) -> Values:
+        """The amounts of time, cost and disutility that its claims allow beyond their resolution."""
+        stated = self.details.get("tolerance")
+        amounts = stated if isinstance(stated, list | tuple) and len(stated) == 3 else (0, 0, 0)
+        time, cost, disutility = (_amount(amount) or 0.0 for amount in amounts)
+        return time, cost, disutility
+
+    @property
+    def caps(self) -> Values:
+        """Its claims speak only of the plans within these."""
+        stated = self.details.get("caps")
+        caps = (_amount(stated.get(name)) if isinstance(stated, dict) else None for name in OBJECTIVES)
+        time, cost, disutility = (math.inf if cap is None else cap for cap in caps)
+        return time, cost, disutility
+
+    @property
+    def is_entire(self) -> bool:
+        """Whether its plans and segments are proven to match every feasible plan, within its tolerance."""
+        return self.complete and not self.details.get("minimize") and self.stated("resolution") == 0
+
+    def stated(self, key: str) -> float | None:
+        """A number of 0 or more from `details`, which are free-form: other tools may write fronts too."""
+        return _amount(self.details.get(key))
 
     def rows(self) -> list[tuple[Any, ...]]:
         return [(n, *plan.values, plan.demand_met, plan.proven) for n, plan in enumerate(self.plans, 1)]
@@ -98,6 +124,10 @@ class Front:
             for plan in self.plans
         ]
         return [(max(row), sum(row)) for row in scaled]
+
+
+def _amount(value: Any) -> float | None:
+    return float(value) if isinstance(value, int | float) and 0 <= value < 1e300 else None
 
 
 def front_to_dict(front: Front) -> dict[str, Any]:

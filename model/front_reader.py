@@ -12,6 +12,7 @@ from .files import read_json
 from .front import Bound, Front
 from .instance import FORMAT, Instance, Number, parse_instance
 from .plan import Period, Plan, Route, Stop
+from .segments import segment_problems
 from .validation import field_problems, refuse_newer_format
 
 
@@ -63,7 +64,7 @@ class _StoredFront(BaseModel):
     details: dict[str, Any] = {}
     bounds: list[_StoredBound] = []
     plans: list[_StoredPlan]
-    segments: list[tuple[int, int]] = []
+    segments: Any = []
 
 
 def parse_front(data: Any, source: str = "") -> Front:
@@ -82,9 +83,12 @@ def parse_front(data: Any, source: str = "") -> Front:
         raise InputError(
             [Problem(("instance", *place), why) for place, why in error.problems], source
         ) from None
+    if problems := list(segment_problems(stored.segments, len(stored.plans))):
+        raise InputError(problems, source)
+    segments = [(int(one), int(other)) for one, other in stored.segments]
     plans = [plan.restored(instance) for plan in stored.plans]
     bounds = [Bound(bound.weights, bound.value, bound.method) for bound in stored.bounds]
-    return Front(instance, stored.method, plans, stored.complete, stored.details, bounds, stored.segments)
+    return Front(instance, stored.method, plans, stored.complete, stored.details, bounds, segments)
 
 
 def front_path(path: str | PathLike[str]) -> Path:

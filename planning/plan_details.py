@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from ..model.errors import InputError, Problem
-from ..model.evaluator import Evaluator
 from ..model.front import Front
+from ..model.front_check import FrontCheck, segment_name
 from ..model.instance import PAPER_FORMAT, Instance
 from ..model.plan import Plan
 
@@ -19,9 +19,12 @@ def pick_checked(front: Front, choice: str | int) -> tuple[int, Plan]:
     return number, front.pick(number)
 
 
-def refuse_faulty(front: Front, numbers: Iterable[int], source: str = "") -> None:
-    evaluator = Evaluator(front.instance)
-    problems = [Problem((f"plan {n}",), fault) for n in numbers for fault in evaluator.faults(front.pick(n))]
+def refuse_faulty(
+    front: Front, numbers: Iterable[int], source: str = "", segments: Iterable[tuple[int, int]] = ()
+) -> None:
+    judge = FrontCheck(front)
+    problems = [Problem((f"plan {n}",), fault) for n in numbers for fault in judge.plan_faults(n)]
+    problems += [Problem((segment_name(s),), fault) for s in segments for fault in judge.segment_faults(s)]
     if problems:
         raise InputError(problems, source)
 

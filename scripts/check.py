@@ -7,21 +7,25 @@ from .terminal import say
 
 
 def check(front: Annotated[Path, typer.Argument(help="A front.json, or its folder.")]) -> None:
-    """Re-evaluate every plan; exit 1 and name the broken rule if one fails."""
-    from ..model.evaluator import Evaluator
+    """Re-evaluate every plan and segment; exit 1 and name the broken rule if one fails."""
+    from ..model.front_check import FrontCheck, segment_name
     from ..model.front_reader import read_front
     from ..model.rules import rules_in_use
 
     stored = read_front(front)
-    evaluator = Evaluator(stored.instance)
+    judge = FrontCheck(stored)
     if rules := rules_in_use(stored.instance):
         say(f"Field rules in force: {', '.join(rules)}")
-    failed = 0
-    for number, plan in enumerate(stored.plans, 1):
-        faults = evaluator.faults(plan)
-        failed += bool(faults)
-        for fault in faults:
-            say(f"plan {number}: {fault}")
-    say(f"{len(stored.plans) - failed} of {len(stored.plans)} plans pass")
-    if failed:
+    passed = _show("plans", {f"plan {n}": judge.plan_faults(n) for n in range(1, len(stored.plans) + 1)})
+    if stored.segments:
+        passed &= _show("segments", {segment_name(s): judge.segment_faults(s) for s in stored.segments})
+    if not passed:
         raise typer.Exit(1)
+
+
+def _show(kind: str, faults: dict[str, list[str]]) -> bool:
+    for name, causes in faults.items():
+        for cause in causes:
+            say(f"{name}: {cause}")
+    say(f"{sum(not causes for causes in faults.values())} of {len(faults)} {kind} pass")
+    return not any(faults.values())

@@ -59,6 +59,14 @@ def _show_scores(comparison: "Comparison") -> None:
     show_table((*header, *(f"{name} gap" for name in OBJECTIVES)), rows)
     spans = (f"{name} {low:,.6g} to {high:,.6g}" for name, low, high in zip(OBJECTIVES, *comparison.scale))
     say("More hypervolume is better; the rest are 0 for a front that nothing here improves on.")
+    for label, shape in zip(comparison.labels, comparison.shapes):
+        if count := len(shape.segments):
+            say(
+                f"{label} has {count:,} segment{'s' * (count != 1)}: every mix of their two plans counts too."
+            )
+        if shape.tolerance.any():
+            amounts = ", ".join(f"{name} {amount:.2g}" for name, amount in zip(OBJECTIVES, shape.tolerance))
+            say(f"{label} matches whatever is within its tolerance: {amounts}.")
     say(f"Scale: {', '.join(spans)}.\n")
 
 
@@ -68,13 +76,14 @@ def _show_dominance(comparison: "Comparison") -> None:
         for a, (label, shares) in enumerate(zip(comparison.labels, comparison.c_metric))
     ]
     show_table(("C-metric", *comparison.labels), rows)
-    say("The share of the column's plans that the row's front dominates.")
+    members = "plans and segments" if any(len(shape.segments) for shape in comparison.shapes) else "plans"
+    say(f"The share of the column's {members} that the row's front dominates.")
 
 
 def _write(comparison: "Comparison", out: Path) -> None:
     from ..analysis.front_figure import as_png, front_figure
 
     write_atomically(out / FIGURES, json.dumps(comparison.to_dict(), indent=2) + "\n")
-    figure = front_figure(comparison.values, comparison.labels, comparison.instance or "")
+    figure = front_figure(comparison.shapes, comparison.labels, comparison.instance or "")
     write_atomically(out / PICTURE, as_png(figure))
     notice(f"wrote {out / FIGURES} and {out / PICTURE}")

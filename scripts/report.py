@@ -38,5 +38,5 @@ def _read_checked(path: Path) -> "Front":
     from ..planning.plan_details import refuse_faulty
 
     front = read_front(path)
-    refuse_faulty(front, range(1, len(front.plans) + 1), str(path))
+    refuse_faulty(front, range(1, len(front.plans) + 1), str(path), front.segments)
     return front

@@ -6,10 +6,9 @@ import numpy as np
 
 from ...model.arrays import Arrays
 from ...model.front import Front
-from ...model.plan import OBJECTIVES, SUPERLATIVES, Plan
+from ...model.plan import OBJECTIVES, Plan
 from ...model.reach import reachable
 from ..plan_details import DECIMALS, goes_by_vehicle, period_names
-from ..rules_in_force import floor_sentence
 from ..timetable import minutes_after_midnight
 from .bottlenecks import CAUSES, shortage_by_cause
 from .positions import site_positions
@@ -37,35 +36,12 @@ def front_content(front: Front) -> dict[str, Any]:
         "fleet": sum(counts) if len(counts) == len(instance.vehicles) else None,
         # [point][period]: the robust need so far, or None while the point is inactive.
         "need": np.where(arrays.active, arrays.need.round(DECIMALS), np.array(None)).T.tolist(),
+        "segments": front.segments,
         "plans": [
             _plan(indexer, out_of_reach, by_vehicle, number, plan)
             for number, plan in enumerate(front.plans, 1)
         ],
     }
-
-
-def standing(front: Front) -> list[str]:
-    """Sentences on how far the plans can be trusted to be the best."""
-    details = front.details
-    if not front.complete:
-        sentences = ["Better plans may exist."]
-    elif details.get("minimize"):
-        sentences = [f"Proven optimal for {details['minimize']}."]
-    else:
-        resolution = f" at resolution {details['resolution']}" if details.get("resolution") else ""
-        sentences = [f"The front is proven complete{resolution}."]
-    if isinstance(caps := details.get("caps"), dict):
-        sentences.append(
-            f"Only plans with {' and '.join(f'{name} ≤ {cap}' for name, cap in caps.items())} count."
-        )
-    if floor := floor_sentence(front):
-        sentences.append(floor)
-    if details.get("stopped"):
-        sentences.append(f"The search was stopped by {details['stopped']}.")
-    for objective, word in SUPERLATIVES.items():
-        if (gap := front.gap(objective)) is not None:
-            sentences.append(f"The {word} plan is within {gap:.2%} of the optimum.")
-    return sentences
 
 
 def _plan(

@@ -12,8 +12,9 @@ from ...model.files import write_atomically
 from ...model.front import Front
 from ..rules_in_force import rules_in_force
 from ..wanted_rules import wanted_rules
-from .content import front_content, standing
+from .content import front_content
 from .rendering import render
+from .standing import proof, standing
 
 
 def write_report(front: Front, path: str | PathLike[str], overlay: Front | None = None) -> None:
@@ -28,6 +29,7 @@ def write_report(front: Front, path: str | PathLike[str], overlay: Front | None 
         overlay=overlay,
         caveat=caveat,
         standing=standing(front),
+        overlay_proof=proof(overlay) if overlay else [],
         rules=rules_in_force(front),
         wanted=wanted_rules(front),
         content=[front_content(each) for each in fronts],

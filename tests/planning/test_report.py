@@ -14,12 +14,14 @@ from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.front import Bound, write_front
 from mmrlrp.model.plan import Period, Stop
-from mmrlrp.planning.report.content import front_content, standing
+from mmrlrp.planning.report.content import front_content
 from mmrlrp.planning.report.page import write_report
 from mmrlrp.planning.report.positions import site_positions
+from mmrlrp.planning.report.standing import standing
 from mmrlrp.planning.timetable import trips, unit_numbers
 from sample_fronts import ROUTABLE_FEATURES, edited, simple_front
 from scipy.spatial.distance import pdist, squareform
+from segment_fronts import entire_front
 
 
 def causes_in(front):
@@ -197,6 +199,22 @@ def test_the_report_claims_only_what_is_proven():
         "The front is proven complete at resolution 0.01.",
         "Only plans with time ≤ 9.5 count.",
     ]
+
+
+def test_the_entire_front_is_named_with_its_tolerance_even_as_the_overlay(tmp_path):
+    entire = entire_front()
+    entire.details["tolerance"] = [0, 0.00075, 7.3812e-6]
+    (sentence,) = standing(entire)
+    assert sentence.startswith("This is the entire front")
+    assert sentence.endswith("0 in time, 0.00075 in cost and 0.00000739 in disutility.")
+    write_report(mmrlrp.Front(entire.instance, "mine", entire.plans[:1]), tmp_path / "page.html", entire)
+    heading = (tmp_path / "page.html").read_text("utf-8").partition("</header>")[0]
+    assert "an overlay of 4 plans and 3 segments" in heading and sentence in heading
+
+
+def test_a_certified_front_states_its_resolution_rounded_up():
+    certified = replace(simple_front(random_toy(1)), details={"proven_resolution": 0.018312})
+    assert "proven to resolution 0.0184" in standing(certified)[1] and "1.84% worse" in standing(certified)[1]
 
 
 @pytest.mark.parametrize(

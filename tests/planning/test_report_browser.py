@@ -13,6 +13,7 @@ from mmrlrp.planning.route_sheets import write_route_sheets
 from mmrlrp.planning.timetable import clock_time, trips
 from mmrlrp.scripts.benchmarks.browser import LAPTOP, chromium_path, headless_chromium, open_report
 from sample_fronts import FORMULA, MARKUP, awkwardly_named, edited, simple_front
+from segment_fronts import entire_front
 
 pytest.importorskip("playwright")
 pytestmark = pytest.mark.skipif(chromium_path() is None, reason="there is no Chromium on the PATH")
@@ -230,3 +231,23 @@ def test_the_page_agrees_with_the_evaluator_under_every_field_rule(page, show, t
         (t, e.vehicle.id, e.unit) for t, p in enumerate(front.plans[0].periods) for e in trips(evaluator, p)
     }
     assert page.pdf().count(b"/Type /Page\n") == len(days)
+
+
+def drawn_lines(page, kind):
+    traces = page.evaluate("document.getElementById('front').data.map(({ meta, x, y }) => [meta, x, y])")
+    return [value for meta, *axes in traces if meta == kind for ends in zip(*axes) for value in ends if value]
+
+
+def test_segments_are_drawn_explained_and_cut_by_the_limits(page, show):
+    front = entire_front()
+    show(front, replace(front, segments=[(3, 4)]))
+    page.select_option("#axes", "cost disutility time")
+    ends = [value for pair in front.segments for number in pair for value in front.pick(number).values[1:]]
+    assert drawn_lines(page, "segments") == pytest.approx(ends)
+    assert drawn_lines(page, "overlay segments") == pytest.approx(ends[-4:])
+    assert "Plan 1 can be mixed with plan 2." in page.inner_text("#segments")
+    page.fill("[name=cost]", "1320")
+    assert drawn_lines(page, "segments")[::2] == pytest.approx([1312, 1320], abs=0.01)
+    assert "all or part of 1 of 4 segments" in page.inner_text("#segments")
+    page.select_option("#axes", "met cost time")
+    assert drawn_lines(page, "segments") == []

@@ -2,6 +2,8 @@
 
 const INK = "#1c2733";
 const FAINT = "#b4bdc7";
+const EXCLUDED = "#dde2e8";
+const OVERLAY = "#cc79a7";
 const MEASURES = {
   time: { title: "Time", format: (value) => fixed(value, 2) },
   cost: { title: "Cost", format: (value) => fixed(value, 2) },

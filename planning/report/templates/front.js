@@ -1,6 +1,7 @@
 // The chart of the front: two measures on the axes and a third as colour.
 
-function drawFront({ plans, allowed, plan, axes }) {
+function drawFront(state) {
+  const { plans, allowed, plan, axes } = state;
   const [across, up, shade] = axes;
   const dots = (shown, marker) => ({
     mode: "markers",
@@ -11,14 +12,18 @@ function drawFront({ plans, allowed, plan, axes }) {
     hoverinfo: "text",
     marker: { symbol: shown.map((each) => (each.front.isOverlay ? "diamond" : "circle")), ...marker },
   });
+  // The ends of segments are small, so that the lines show between them.
+  const ends = new Set(state.segments.flat());
   const size = plans.length > 100 ? 8 : 12;
+  const sizeOf = (each) => (ends.has(each) ? size - 3 : size) + (each.front.isOverlay ? 1 : 0);
   const excluded = plans.filter((each) => !allowed.includes(each));
   const [cmin, cmax] = valueRange(plans, shade);
   const chosen = { size: size + 8, color: "#d55e00", line: { width: 2, color: INK } };
   const traces = [
-    { ...dots(excluded, { size: 7, color: "#dde2e8" }), hoverinfo: "skip" },
+    ...segmentTraces(state),
+    { ...dots(excluded, { size: 7, color: EXCLUDED }), hoverinfo: "skip" },
     dots(allowed, {
-      size: allowed.map((each) => (each.front.isOverlay ? size + 1 : size)),
+      size: allowed.map(sizeOf),
       opacity: 1,
       color: allowed.map((each) => each[shade]),
       colorscale: "Cividis",
@@ -26,7 +31,7 @@ function drawFront({ plans, allowed, plan, axes }) {
       cmax,
       line: {
         width: allowed.map((each) => (each.front.isOverlay ? 1.5 : 0.6)),
-        color: allowed.map((each) => (each.front.isOverlay ? "#cc79a7" : FAINT)),
+        color: allowed.map((each) => (each.front.isOverlay ? OVERLAY : FAINT)),
       },
       colorbar: { title: { text: MEASURES[shade].title, side: "right" }, thickness: 10, outlinewidth: 0, len: 0.9 },
     }),
@@ -39,6 +44,7 @@ function drawFront({ plans, allowed, plan, axes }) {
     yaxis: measureAxis(up),
     uirevision: axes.join(),
   };
+  describeSegments(state);
   return Plotly.react("front", traces, layout, CHART_CONFIG);
 }
 

@@ -6,8 +6,9 @@ fronts.forEach((front, index) => {
   for (const plan of front.plans) plan.front = front;
 });
 const plans = fronts.flatMap((front) => front.plans);
+const segments = fronts.flatMap((front) => front.segments.map((pair) => pair.map((number) => front.plans[number - 1])));
 // `word` is the named plan that was last asked for; it is picked afresh when the limits change.
-const state = { plans, allowed: plans, plan: null, word: null, period: 0, axes: null };
+const state = { plans, segments, limits: {}, allowed: plans, plan: null, word: null, period: 0, axes: null };
 
 /** Named plans come from the overlay only when the limits leave nothing else. */
 function candidates() {
@@ -59,6 +60,7 @@ function showPeriod(period) {
 function applyLimits() {
   const given = [...byId("limits").elements].filter((input) => input.value !== "");
   const limits = Object.fromEntries(given.map((input) => [input.name, input.valueAsNumber]));
+  state.limits = limits;
   state.allowed = plans.filter((plan) => withinLimits(plan, limits));
   drawPlans(state, choose);
   const count = state.allowed.length;

@@ -3,13 +3,13 @@
 const OBJECTIVES = ["time", "cost", "disutility"];
 const PICKS = { cheapest: "cost", fastest: "time", fairest: "disutility", balanced: null };
 const NEGLIGIBLE = 2e-3;
+const SHOWN_ROUNDING = { time: 0.005, cost: 0.005, disutility: 0.0005 };
 
 const planName = (plan) => `${plan.front.isOverlay ? "Overlay plan" : "Plan"} ${plan.number}`;
 
 /** A limit typed as the page shows a value admits that value. */
 function withinLimits(plan, limits) {
-  const rounding = { time: 0.005, cost: 0.005, disutility: 0.0005 };
-  const capped = OBJECTIVES.every((name) => plan[name] <= (limits[name] ?? Infinity) + rounding[name]);
+  const capped = OBJECTIVES.every((name) => plan[name] <= (limits[name] ?? Infinity) + SHOWN_ROUNDING[name]);
   return capped && parseFloat(MEASURES.met.format(plan.met)) >= (limits.met ?? 0);
 }
 
