@@ -77,7 +77,7 @@ def covered(pieces: np.ndarray, lines: np.ndarray) -> Stretches:
     for group in _groups(lines.mean(1)):
         ends = lines[group]
         near = np.flatnonzero(_no_worse(corners, ends.max((0, 1))[None]))
-        whole = _no_worse(tops[near], ends.min(1)).any(1)
+        whole = np.asarray(_no_worse(tops[near], ends.min(1)).any(1))
         found.append(Stretches(group[whole], np.zeros(whole.sum()), np.ones(whole.sum())))
         line, piece = np.nonzero(_no_worse(corners[near], ends.max(1)) & ~whole[:, None])
         start, end = _covered_shares(pieces[near[piece]], ends[line])

@@ -1,7 +1,9 @@
-"""Build the Pyomo model, add to it, and sweep it or write it out. docs/exact.md has an example."""
+"""Build the Pyomo model, add to it, and sweep it or write it out. docs/custom-models.md has an example."""
 
 import re
+import warnings
 from collections import Counter
+from contextlib import nullcontext
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,17 +11,17 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ..arrays import to_arrays
-from ..errors import InputError, Problem
+from ..arrays import Arrays, to_arrays
+from ..errors import InputError, InputWarning
 from ..feasibility import refuse_infeasible
 from ..files import write_atomically
 from ..formulations.arcs import build_arcs
 from ..formulations.routes import build_routes
 from ..formulations.size import choose_formulation
-from ..formulations.tables import Model
+from ..formulations.tables import LARGEST_FLEET, Model, is_unlimited
+from ..formulations.user_edits import Edits, Original
 from ..front import Front
 from ..instance import Instance
-from ..plan import OBJECTIVES
 from ..settings import Settings
 from .front_run import ExactRun
 from .solve import refuse_too_fine
@@ -27,18 +29,19 @@ from .solve import refuse_too_fine
 __all__ = ["build_model", "sweep_model", "write_model"]
 
 LONGEST_LABEL = 200
-# What a sweep reads, and what cannot change a front. An Objective is the user's, for a solver of their own.
-HONOURED = (pyo.Var, pyo.Constraint, pyo.Block, pyo.Expression, pyo.Param, pyo.Set, pyo.RangeSet, pyo.SetOf)
-HARMLESS = (pyo.Objective, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck)
 
 
 def build_model(instance: Instance, formulation: str = "arcs", *, cuts: bool = True) -> Model:
     """A Pyomo model with the expressions `time`, `cost` and `disutility`. Only `arcs` has optional cuts."""
     name = choose_formulation(instance, Settings(formulation=formulation).formulation)
     refuse_infeasible(instance, arrays := to_arrays(instance))
-    built = build_arcs(instance, cuts, arrays) if name == "arcs" else build_routes(instance, arrays=arrays)
+    if name == "arcs":
+        built = build_arcs(instance, cuts, arrays, every_plan=True)
+    else:
+        built = build_routes(instance, arrays=arrays, every_plan=True)
+    _warn_of_unlimited_trips(instance, arrays)
     built.model._formulation = built
-    built.model._own_objectives = {name: built.model.component(name).expr for name in OBJECTIVES}
+    built.model._original = Original(built.model, name)
     return built.model
 
 
@@ -49,15 +52,28 @@ def sweep_model(
     minimize: str | None = None,
     time_limit: float | None = None,
     workers: int = 1,
+    search: str = "tree",
 ) -> Front:
     """The front of a model from `build_model`, as it now stands. Its proofs hold under its constraints."""
     if (built := getattr(model, "_formulation", None)) is None:
         raise InputError("sweep_model needs a model that build_model made")
-    settings = Settings("exact", time_limit, workers=workers, minimize=minimize, resolution=resolution)
+    settings = Settings(
+        "exact", time_limit, workers=workers, minimize=minimize, resolution=resolution, search=search
+    )
     refuse_too_fine(settings)
     _refuse_missing_floor(built.instance, minimize)
-    _refuse_unhonoured(model)
-    front = ExactRun(built.instance, settings, built.name, ()).front(lambda _: built)
+    edits = Edits(model, model._original)
+    if edits.problems:  # A sweep that passed over a part of the model would prove things about another one.
+        raise InputError(edits.problems)
+    try:
+        with edits.vehicles_in_any_order():
+            front = ExactRun(built.instance, settings, built.name, ()).front(lambda _: built)
+    except InputError as error:
+        if not (error.source and edits.names):  # Only a proof that there is no plan names a source.
+            raise
+        raise InputError(error.problems, f"{error.source} that meets {', '.join(edits.names)}") from None
+    if edits.names:
+        front.details["own_constraints"] = edits.names
     front.bounds.clear()  # A bound speaks of every plan of the instance, which this model may not allow.
     return front
 
@@ -69,7 +85,8 @@ def write_model(model: Model, path: str | PathLike[str], minimize: str = "cost")
         raise InputError("the name must end in .lp or .mps", str(path))
     if built := getattr(model, "_formulation", None):
         _refuse_missing_floor(built.instance, objective)
-    single = model.clone()
+    with Edits(model, model._original).vehicles_in_any_order() if built else nullcontext():
+        single = model.clone()
     single.minimized = pyo.Objective(expr=single.component(objective))
     with TemporaryDirectory() as folder:
         draft = Path(folder) / f"model{suffix}"
@@ -85,29 +102,15 @@ def _refuse_missing_floor(instance: Instance, minimize: str | None) -> None:
         )
 
 
-def _refuse_unhonoured(model: Model) -> None:
-    """A sweep that passed over a part of the model would prove things about another model."""
-    problems = [
-        Problem(
-            (part.name,), f"a sweep cannot follow a {part.ctype.__name__}; state it as linear constraints"
-        )
-        for part in model.component_objects(active=True)
-        if part.ctype not in (*HONOURED, *HARMLESS)
-    ]
-    problems += [
-        Problem((variable.name,), "its domain has gaps; use a real, integer or binary variable")
-        for variable in model.component_data_objects(pyo.Var)
-        if not (variable.is_continuous() or variable.is_integer() or variable.fixed)
-    ]
-    problems += [
-        Problem(
-            (name,), "has been changed, but the evaluator gives every plan its values; change the instance"
-        )
-        for name, expression in model._own_objectives.items()
-        if getattr(model.component(name), "expr", None) is not expression
-    ]
-    if problems:
-        raise InputError(problems)
+def _warn_of_unlimited_trips(instance: Instance, arrays: Arrays) -> None:
+    for vehicle, fleet in zip(instance.vehicles, arrays.fleet):
+        if instance.split_deliveries and is_unlimited(vehicle):
+            message = (
+                f"with split_deliveries there is no end to the plans, so the model has {fleet} vehicles "
+                f"of type {vehicle.id}. If your constraints could need more, give it a count of up to "
+                f"{LARGEST_FLEET}"
+            )
+            warnings.warn(message, InputWarning, stacklevel=3)
 
 
 class _Labeler:

@@ -18,9 +18,11 @@ from .size import refuse_lacking_rules
 from .tables import Model, index_set
 
 
-def build_arcs(instance: Instance, cuts: bool = True, arrays: Arrays | None = None) -> Formulation:
+def build_arcs(
+    instance: Instance, cuts: bool = True, arrays: Arrays | None = None, every_plan: bool = False
+) -> Formulation:
     refuse_lacking_rules(instance, "arcs")
-    net = Network(instance, arrays)
+    net = Network(instance, arrays, every_plan)
     model = new_model(net)
     _add_variables(model, net)
     _add_depot_rules(model, net)
@@ -72,7 +74,7 @@ def _add_depot_rules(model: Model, net: Network) -> None:
     @model.Constraint(model.shipments)
     def shipment_needs_open_depot(m: Model, depot: str, point: str, vehicle: str, period: int) -> Any:
         """(6) Only a depot in use ships."""
-        most = min(net.available[depot, period], net.most_useful[point, period])
+        most = min(net.available[depot, period], net.most_delivered[point, period])
         return m.shipped[depot, point, vehicle, period] <= most * m.open[depot, period]
 
     @model.Constraint(model.depot_periods)
@@ -120,13 +122,13 @@ def _add_load_rules(model: Model, net: Network) -> None:
     @model.Constraint(model.shipments)
     def ships_from_own_depot(m: Model, depot: str, point: str, vehicle: str, period: int) -> Any:
         """(8) A vehicle carries only its own depot's goods."""
-        most = min(capacity[vehicle], net.most_useful[point, period])
+        most = min(capacity[vehicle], net.most_delivered[point, period])
         return m.shipped[depot, point, vehicle, period] <= most * m.assigned[depot, vehicle, period]
 
     @model.Constraint(model.calls)
     def delivery_needs_visit(m: Model, point: str, vehicle: str, period: int) -> Any:
         """(8) A vehicle delivers only where it calls."""
-        most = min(capacity[vehicle], net.most_useful[point, period])
+        most = min(capacity[vehicle], net.most_delivered[point, period])
         unloaded = sum(m.shipped[i, point, vehicle, period] for i in net.depots)
         return unloaded <= most * m.visits[point, vehicle, period]
 

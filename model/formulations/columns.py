@@ -63,9 +63,11 @@ def _outings(data: Tables) -> dict[tuple[str, tuple[str, ...]], list[tuple[int, 
 
 
 def _column(data: Tables, period: int, depot: str, kind: str, tour: Tour) -> Column:
-    goods = min(data.available[depot, period], sum(data.most_useful[j, period] for j in tour.stops))
+    goods = min(data.available[depot, period], sum(data.most_delivered[j, period] for j in tour.stops))
     capacity, most_uses = data.capacity[kind], 1
-    if data.arrays.split_deliveries and goods > capacity > 0:
+    if data.arrays.split_deliveries and data.every_plan:
+        most_uses = data.fleet[kind] * data.trips[kind]
+    elif data.arrays.split_deliveries and goods > capacity > 0:
         most_uses = min(math.ceil(goods / capacity), data.fleet[kind] * data.trips[kind])
     duration, load = tour.time - data.start_time[depot], _load_name(data, tour.stops)
     return Column(period, depot, kind, tour, duration, load, min(capacity, goods), most_uses)

@@ -47,7 +47,7 @@ def new_model(data: Tables) -> Model:
     model.delivered = pyo.Var(
         model.point_periods,
         domain=pyo.NonNegativeIntegers if data.instance.whole_units else pyo.NonNegativeReals,
-        bounds=lambda _, point, period: (0, data.most_useful[point, period]),
+        bounds=lambda _, point, period: (0, data.most_delivered[point, period]),
         doc="(24) x, summed over depots and vehicles",
     )
     model.received = pyo.Expression(

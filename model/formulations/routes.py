@@ -21,10 +21,13 @@ from .working_day import add_working_day
 
 
 def build_routes(
-    instance: Instance, check_clock: Callable[[], None] = lambda: None, arrays: Arrays | None = None
+    instance: Instance,
+    check_clock: Callable[[], None] = lambda: None,
+    arrays: Arrays | None = None,
+    every_plan: bool = False,
 ) -> Formulation:
     """`check_clock` is called often, and may raise to abandon a long build."""
-    data = Tables(instance, arrays)
+    data = Tables(instance, arrays, every_plan)
     model = new_model(data)
     columns = list(list_columns(data, check_clock))
     model.uses = _counter(range(len(columns)), [column.most_uses for column in columns])
@@ -126,7 +129,7 @@ def _add_loads(model: Model, data: Tables, columns: Sequence[Column]) -> None:
     @model.Constraint(model.calls)
     def delivery_needs_visit(m: Model, depot: str, load: str, point: str, period: int) -> Any:
         """(8) A vehicle delivers only where it calls."""
-        most = min(largest, data.available[depot, period], data.most_useful[point, period])
+        most = min(largest, data.available[depot, period], data.most_delivered[point, period])
         return m.shipped[depot, load, point, period] <= most * m.serves[depot, load, point, period]
 
     @model.Constraint(model.leads)

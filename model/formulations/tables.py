@@ -8,17 +8,23 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ..arrays import Arrays, to_arrays
-from ..instance import Instance
+from ..instance import Instance, Vehicle
 
 Model = Any  # Pyomo makes a model's attributes at run time, out of a type checker's sight.
+LARGEST_FLEET = 1000  # A count is a big M, so a larger one is taken as unlimited.
 
 
 class Tables:
-    """An instance's arrays, looked up by id."""
+    """An instance's arrays, looked up by id.
 
-    def __init__(self, instance: Instance, arrays: Arrays | None = None) -> None:
+    Its limits on deliveries and trips keep every good plan, or with `every_plan` every feasible one: a
+    user's own constraints can call for a plan that would otherwise be wasteful.
+    """
+
+    def __init__(self, instance: Instance, arrays: Arrays | None = None, every_plan: bool = False) -> None:
         self.instance = instance
         self.arrays = arrays = to_arrays(instance) if arrays is None else arrays
+        self.every_plan = every_plan
         self.periods = range(1, instance.periods + 1)
         self.depots = [depot.id for depot in instance.depots]
         self.points = [point.id for point in instance.points]
@@ -32,7 +38,7 @@ class Tables:
         self.priority = by_id(self.points, arrays.priority)
         self.capacity = by_id(self.types, arrays.capacity)
         self.fixed_cost = by_id(self.types, arrays.fixed_cost)
-        self.fleet = by_id(self.types, arrays.fleet)
+        self.fleet = by_id(self.types, whole_fleet(instance, arrays) if every_plan else arrays.fleet)
         self.trips = by_id(self.types, arrays.trips)
         self.shift = by_id(self.types, arrays.shift)
         self.supply = by_period(self.depots, arrays.supply)
@@ -40,7 +46,7 @@ class Tables:
         self.nominal_need = by_period(self.points, arrays.nominal_need)
         self.deviation = by_period(self.points, arrays.deviation)
         self.active = {t: [j for j, on in zip(self.points, arrays.active[t - 1]) if on] for t in self.periods}
-        self.most_useful = by_period(self.points, _most_useful(arrays))
+        self.most_delivered = by_period(self.points, (_most_possible if every_plan else _most_useful)(arrays))
 
     def distance(self, origin: str, destination: str) -> float:
         return float(self.arrays.distance[self.row[origin], self.row[destination]])
@@ -66,8 +72,29 @@ def index_set(members: Iterable[Any], dimensions: int) -> Any:
     return pyo.Set(initialize=list(members), dimen=dimensions)
 
 
+def is_unlimited(vehicle: Vehicle) -> bool:
+    return vehicle.count is None or vehicle.count > LARGEST_FLEET
+
+
+def whole_fleet(instance: Instance, arrays: Arrays) -> np.ndarray:
+    """Only split deliveries can keep more vehicles busy than there are points."""
+    if not instance.split_deliveries:
+        return arrays.fleet
+    return np.array(
+        [usable if is_unlimited(v) else v.count for v, usable in zip(instance.vehicles, arrays.fleet)]
+    )
+
+
 def _most_in_stock(arrays: Arrays) -> np.ndarray:
     return arrays.supply.cumsum(0) if arrays.carry_over else arrays.supply
+
+
+def _most_possible(arrays: Arrays) -> np.ndarray:
+    """[period, point]: the largest delivery that any plan could make."""
+    stock = _most_in_stock(arrays)
+    if arrays.split_deliveries:
+        return np.minimum(stock.sum(1, keepdims=True), arrays.most_received)
+    return np.minimum(stock.max(1, keepdims=True).clip(max=arrays.capacity.max()), arrays.most_received)
 
 
 def _most_useful(arrays: Arrays) -> np.ndarray:

@@ -6,8 +6,47 @@ from pathlib import Path
 import mmrlrp
 import pyomo.environ as pyo
 import pytest
-from mmrlrp.model.exact.custom import build_model, sweep_model
+from mmrlrp.model.errors import InputWarning
+from mmrlrp.model.exact.custom import build_model, sweep_model, write_model
+from mmrlrp.model.formulations.routes import build_routes
 from pyomo.gdp import Disjunction
+
+THREE_POINTS = {
+    "periods": 1,
+    "speed": 40,
+    "cost_per_distance": 1,
+    "shortage_penalty": 10,
+    "uncertainty": {"alpha": 0.5, "gamma": 0},
+    "vehicles": [{"id": "v", "capacity": 40, "fixed_cost": 10, "count": 2}],
+    "depots": [
+        {"id": "D1", "x": 0, "y": 0, "rent": 50, "supply": [50]},
+        {"id": "D2", "x": 30, "y": 0, "rent": 60, "supply": [50]},
+    ],
+    "points": [
+        {"id": "P1", "x": 5, "y": 5, "demand": [10]},
+        {"id": "P2", "x": 25, "y": 5, "demand": [20]},
+        {"id": "P3", "x": 15, "y": 20, "demand": [40]},
+    ],
+}
+either_formulation = pytest.mark.parametrize("formulation", ["arcs", "routes"])
+
+
+def three_points(formulation="arcs", cuts=True, **changes):
+    return build_model(mmrlrp.read(THREE_POINTS | changes), formulation, cuts=cuts)
+
+
+def cheapest(model, **options):
+    front = sweep_model(model, minimize="cost", **options)
+    assert front.complete and front.plans[0].proven
+    return front.plans[0]
+
+
+def drops(plan):
+    return [stop.quantity for route in plan.periods[0].routes for stop in route.stops]
+
+
+def requiring(rule):
+    return lambda model: model.add_component("mine", pyo.Constraint(expr=rule(model)))
 
 
 def test_the_example_in_the_docs_runs_and_its_constraint_holds(tmp_path, monkeypatch):
@@ -44,10 +83,100 @@ def test_a_fixed_variable_holds_and_a_nonlinear_constraint_is_named():
         ),
         (lambda m: m.add_component("pallets", pyo.Var(domain=pyo.RangeSet(0, 36, 12))), "pallets: .* gaps"),
         (lambda m: m.cost.set_value(m.cost.expr + 1000 * m.open["D2", 1]), "cost: has been changed"),
+        (lambda m: m.received["P1", 1].set_value(99), "received: has been changed"),
+        (lambda m: m.visited_once["P1", 1].deactivate(), "visited_once: has been deactivated"),
+        (lambda m: m.del_component("depot_supply"), "depot_supply: has been deactivated or deleted"),
+        (lambda m: m.depot_supply["D1", 1].set_value(m.open["D1", 1] <= 1), "depot_supply: has been changed"),
+        (lambda m: setattr(m.open, "domain", pyo.UnitInterval), "open: .* only be narrowed"),
+        (lambda m: m.delivered["P1", 1].fix(1e6), "delivered: .* only be narrowed"),
+        (lambda m: m.open["D1", 1].fix(), "open: is fixed, but has no value"),
+        (lambda m: m.shortage["P1", 1].fix(5), "shortage: could raise `shortage`"),
+        (lambda m: setattr(m.shortage, "domain", pyo.NonNegativeIntegers), "shortage: could raise"),
+        (requiring(lambda m: m.shortage["P1", 1] <= m.shortage["P2", 1]), "mine: could raise `shortage`"),
+        (requiring(lambda m: m.point_disutility["P1", 1] == 1), "mine: could raise `point_disutility`"),
+        (requiring(lambda m: 2 * m.cost >= 900), "mine: could raise `cost`"),
+        (requiring(lambda m: m.total_met <= 50), "mine: could lower `total_met`"),
+        (requiring(lambda m: m.budget_dual["P1", 1] <= 0), "mine: could lower `budget_dual`"),
+        (requiring(lambda m: sum(m.arrival["P1", :, 1]) >= 1), "mine: adds up `arrival`"),
+        (requiring(lambda m: m.time <= three_points().arrival["P1", "v#1", 1]), "mine: uses arrival.* not a"),
     ],
 )
 def test_what_a_sweep_cannot_follow_is_refused_by_name(edit, named):
-    model = build_model(mmrlrp.read("plain"))
+    model = three_points(min_met=0.5)
     edit(model)
     with pytest.raises(mmrlrp.InputError, match=named):
+        sweep_model(model, minimize="cost")
+
+
+@either_formulation
+@pytest.mark.parametrize("search", ["tree", "highs"])
+def test_one_depot_at_most(formulation, search):
+    model = three_points(formulation)
+    model.one = pyo.Constraint(expr=sum(model.open.values()) <= 1)
+    assert cheapest(model, search=search).cost == pytest.approx(352.66, abs=0.005)
+
+
+@either_formulation
+def test_a_least_drop_brings_a_point_more_than_it_needs(formulation):
+    model = three_points(formulation)
+    model.drop = pyo.Constraint(model.point_periods, rule=lambda m, j, t: m.delivered[j, t] >= 12)
+    plan = cheapest(model)
+    assert sorted(drops(plan)) == pytest.approx([12, 20, 40])
+    assert plan.cost == pytest.approx(cheapest(three_points(formulation)).cost)
+
+
+@either_formulation
+def test_pallets_may_overshoot_a_need(formulation):
+    model = three_points(formulation)
+    model.n = pyo.Var(model.point_periods, domain=pyo.NonNegativeIntegers)
+    model.drop = pyo.Constraint(model.point_periods, rule=lambda m, j, t: m.delivered[j, t] == 12 * m.n[j, t])
+    plan = cheapest(model)
+    assert sorted(drops(plan)) == pytest.approx([12, 24, 36])
+    assert plan.cost == pytest.approx(272.57, abs=0.005)
+
+
+def test_split_deliveries_may_take_more_trips_than_a_good_plan_would():
+    fleet = [{"id": "v", "capacity": 40, "fixed_cost": 10, "count": 7}]
+    one_point = {"points": THREE_POINTS["points"][:1], "split_deliveries": True}
+    model = three_points("routes", vehicles=fleet, **one_point)
+    model.trips["D1", "v", 1].fix(6)
+    assert len(cheapest(model).periods[0].routes) == 6
+    with pytest.warns(InputWarning, match="has 2 vehicles of type v"):
+        three_points("routes", vehicles=[{"id": "v", "capacity": 40}], **one_point)
+
+
+def test_solve_keeps_its_tight_limits():
+    assert build_routes(mmrlrp.read(THREE_POINTS)).model.delivered["P1", 1].ub == 10
+
+
+def test_a_rule_may_single_out_one_of_like_vehicles(tmp_path):
+    model = three_points()
+    model.visits["P1", "v#2", 1].fix(1)
+    assert cheapest(model).cost == pytest.approx(cheapest(three_points()).cost)
+    write_model(model, tmp_path / "model.lp")
+    assert "like_vehicles" not in (tmp_path / "model.lp").read_text()
+    assert all(row.active for row in model.cuts.like_vehicles_in_order.values())
+
+
+def test_only_a_model_with_every_order_of_stops_can_be_asked_for_a_slower_plan():
+    models = [three_points(), three_points(cuts=False), three_points("routes")]
+    for model in models:
+        model.slow = pyo.Constraint(expr=model.time >= 2.5)
+    assert sweep_model(models[0], minimize="time").plans[0].time >= 2.5
+    for model in models[1:]:
+        with pytest.raises(mmrlrp.InputError, match="slow: could raise `time`"):
+            sweep_model(model)
+
+
+def test_limits_from_above_and_left_out_cuts_are_honoured_in_a_clone_and_recorded():
+    model = three_points("routes").clone()
+    model.last_vehicle_part_full.deactivate()
+    model.open["D2", 1].fix(0)
+    model.worst = pyo.Var(bounds=(0, 8))
+    model.even = pyo.Constraint(model.point_periods, rule=lambda m, j, t: m.shortage[j, t] <= m.worst)
+    front = sweep_model(model, minimize="cost")
+    assert max(mmrlrp.evaluate(front.instance, front.plans[0]).shortage[0]) <= 8 + 1e-6
+    assert front.details["own_constraints"] == ["open", "even"]
+    model.worst.setub(6)
+    with pytest.raises(mmrlrp.InputError, match="no feasible plan that meets open, even"):
         sweep_model(model, minimize="cost")
