@@ -90,11 +90,8 @@ def _most_in_stock(arrays: Arrays) -> np.ndarray:
 
 
 def _most_possible(arrays: Arrays) -> np.ndarray:
-    """[period, point]: the largest delivery that any plan could make."""
-    stock = _most_in_stock(arrays)
-    if arrays.split_deliveries:
-        return np.minimum(stock.sum(1, keepdims=True), arrays.most_received)
-    return np.minimum(stock.max(1, keepdims=True).clip(max=arrays.capacity.max()), arrays.most_received)
+    """[period, point]: all the goods that a point could be brought and could store."""
+    return np.minimum(_most_in_stock(arrays).sum(1, keepdims=True), arrays.most_received)
 
 
 def _most_useful(arrays: Arrays) -> np.ndarray:
