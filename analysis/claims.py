@@ -78,6 +78,15 @@ def false_claims(front: Front, name: str, witness: Witness, units: np.ndarray) -
             yield f"{witness.point(row, units)} has no match in {name}, which is {broken[0]}"
 
 
+def strongest_claim(front: Front) -> str:
+    """What is proven of the front as a whole, in a few words; empty if nothing is."""
+    if not (claims := _claimed_resolutions(front)):
+        return ""
+    _, claim = min(claims, key=lambda claim: claim[0])
+    amounts = ", ".join(f"{name} {amount:.3g}" for name, amount in zip(OBJECTIVES, front.tolerance))
+    return f"{claim} (tolerance: {amounts})" if any(front.tolerance) else claim
+
+
 def _claimed_resolutions(front: Front) -> list[tuple[float, str]]:
     claims, asked = [], front.stated("resolution")
     if front.is_entire:

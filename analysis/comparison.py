@@ -16,7 +16,7 @@ from ..model.plan import OBJECTIVES
 from ..model.resolution import UNIT_SHARE, resolution_units
 from ..model.segments import segment_problems
 from . import indicators
-from .claims import Witness, false_claims
+from .claims import Witness, false_claims, strongest_claim
 from .front_shape import Shape, as_shape
 from .indicators import Scale
 
@@ -46,6 +46,7 @@ class Comparison:
     """`c_metric[a][b]` is the share of front b that front a dominates. `errors` are claims shown false.
 
     `shapes` are the `values` with their segments. A relative figure is a share of at least `units`.
+    `claims` says, by label, what a front states to be proven of it as a whole.
     """
 
     instance: str | None
@@ -56,10 +57,15 @@ class Comparison:
     errors: list[str]
     shapes: list[Shape] = field(default_factory=list)
     units: np.ndarray = field(default_factory=lambda: np.ones(3))
+    claims: dict[str, str] = field(default_factory=dict)
 
     @property
     def labels(self) -> list[str]:
         return [score.front for score in self.scores]
+
+    @property
+    def captions(self) -> list[str]:
+        return [f"{label}: {self.claims[label]}" if label in self.claims else label for label in self.labels]
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each front."""
@@ -111,6 +117,7 @@ def compare_fronts(fronts: Sequence[Front | np.ndarray], labels: Sequence[str] |
         errors=errors,
         shapes=shapes,
         units=units,
+        claims={name: claim for name, front in solved.items() if (claim := strongest_claim(front))},
     )
 
 

@@ -15,6 +15,7 @@ from .front_shape import FrontLike, as_shape
 # Okabe and Ito's colours, with a shape each, stay apart for colour-blind readers and in grey print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = "os^Dvp"
+LEGEND_WIDTH = 170  # characters
 SEGMENT_KEY = "segment: two plans with the same routes, and every mix of their quantities"
 
 
@@ -36,7 +37,8 @@ def front_figure(fronts: Sequence[FrontLike], labels: Sequence[str], title: str 
     if any(len(shape.segments) for shape in shapes):
         keys.append(Line2D([], [], color="0.3", linewidth=1.2))
         names.append(SEGMENT_KEY)
-    legend = figure.legend(keys, names, loc="outside lower center", ncols=min(4, len(names)), frameon=False)
+    columns = max(1, min(4, len(names), LEGEND_WIDTH // (max(map(len, names)) + 8)))
+    legend = figure.legend(keys, names, loc="outside lower center", ncols=columns, frameon=False)
     for text in [*legend.get_texts(), figure.suptitle(title)]:
         text.set_parse_math(False)
     return figure

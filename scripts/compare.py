@@ -64,9 +64,8 @@ def _show_scores(comparison: "Comparison") -> None:
             say(
                 f"{label} has {count:,} segment{'s' * (count != 1)}: every mix of their two plans counts too."
             )
-        if shape.tolerance.any():
-            amounts = ", ".join(f"{name} {amount:.2g}" for name, amount in zip(OBJECTIVES, shape.tolerance))
-            say(f"{label} matches whatever is within its tolerance: {amounts}.")
+    for label, claim in comparison.claims.items():
+        say(f"{label} states that it is {claim}.")
     say(f"Scale: {', '.join(spans)}.\n")
 
 
@@ -84,6 +83,6 @@ def _write(comparison: "Comparison", out: Path) -> None:
     from ..analysis.front_figure import as_png, front_figure
 
     write_atomically(out / FIGURES, json.dumps(comparison.to_dict(), indent=2) + "\n")
-    figure = front_figure(comparison.shapes, comparison.labels, comparison.instance or "")
+    figure = front_figure(comparison.shapes, comparison.captions, comparison.instance or "")
     write_atomically(out / PICTURE, as_png(figure))
     notice(f"wrote {out / FIGURES} and {out / PICTURE}")

@@ -135,6 +135,15 @@ def test_the_figure_draws_each_segment_and_says_what_it_is():
     assert [text.get_text() for text in figure.legends[0].get_texts()] == ["dots", "entire", SEGMENT_KEY]
 
 
+def test_captions_state_what_each_front_claims():
+    fronts = [ENTIRE, heuristic(1, details={"proven_resolution": 0.5}), heuristic(2)]
+    assert compare_fronts(fronts, "abc").captions == [
+        "a: the entire front (tolerance: time 0, cost 0.00075, disutility 7.38e-06)",
+        "b: proven to resolution 0.5",
+        "c",
+    ]
+
+
 def test_the_command_reports_segments_and_tolerance(cli, tmp_path):
     ENTIRE.save(tmp_path / "a")
     heuristic(1, 6).save(tmp_path / "b")
