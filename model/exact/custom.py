@@ -60,11 +60,11 @@ def sweep_model(
     settings = Settings(
         "exact", time_limit, workers=workers, minimize=minimize, resolution=resolution, search=search
     )
-    refuse_too_fine(settings)
     _refuse_missing_floor(built.instance, minimize)
-    edits = Edits(model, model._original)
+    edits = Edits(model, model._original, with_segments=resolution == 0 and not minimize)
     if edits.problems:  # A sweep that passed over a part of the model would prove things about another one.
         raise InputError(edits.problems)
+    refuse_too_fine(settings)
     try:
         with edits.vehicles_in_any_order():
             front = ExactRun(built.instance, settings, built.name, ()).front(lambda _: built)

@@ -41,9 +41,13 @@ class Original:
 
 
 class Edits:
-    """`names` are the constraints that the user added and the variables that they narrowed."""
+    """`names` are the constraints that the user added and the variables that they narrowed.
 
-    def __init__(self, model: Model, original: Original) -> None:
+    `with_segments`: the sweep will mix the quantities of plans that agree in all their other integers.
+    """
+
+    def __init__(self, model: Model, original: Original, with_segments: bool = False) -> None:
+        self._with_segments = with_segments
         self.names: list[str] = []
         self.problems: list[Problem] = []
         self._model, self._original, self._singles_out_vehicles = model, original, False
@@ -107,6 +111,9 @@ class Edits:
                 self._refuse(variable, "has been given values that no plan can have; it can only be narrowed")
             else:
                 rounded = variable.is_integer() and not was_integer
+                if rounded and self._with_segments:
+                    cause = "has been made whole, which a segment's mixes are not; set whole_units"
+                    self._refuse(variable, f"{cause}, or equate it to an integer variable of your own")
                 for way in [UP] * (low > lower or rounded) + [DOWN] * (high < upper or rounded):
                     self.names.append(name := self._own_name(variable))
                     self._push(variable, name, way)

@@ -180,3 +180,12 @@ def test_limits_from_above_and_left_out_cuts_are_honoured_in_a_clone_and_recorde
     model.worst.setub(6)
     with pytest.raises(mmrlrp.InputError, match="no feasible plan that meets open, even"):
         sweep_model(model, minimize="cost")
+
+
+def test_quantities_made_whole_are_refused_only_where_they_would_be_mixed():
+    model = three_points()
+    model.delivered.domain = pyo.NonNegativeIntegers
+    model.delivered["P3", 1].setub(30.5)
+    assert sorted(drops(cheapest(model))) == [10, 20, 30]
+    with pytest.raises(mmrlrp.InputError, match="delivered: has been made whole"):
+        sweep_model(model, resolution=0)
