@@ -59,15 +59,19 @@ def run(instance: Instance, settings: Settings, start: Sequence[Plan], seeded: b
 
 
 def _chosen_method(instance: Instance, settings: Settings) -> Settings:
+    from .model.exact.magnitudes import unsafe_magnitudes
     from .model.exact.solve import finishes_soon
 
     if settings.generations is not None or not settings.local_search:
         method, reason = "picea-g-td", "the options given are the heuristic's"
-    elif settings.formulation or finishes_soon(instance, settings):
-        method, reason = (
-            "exact",
-            "a formulation was given" if settings.formulation else "the instance is small",
-        )
+    elif settings.formulation:
+        method, reason = "exact", "a formulation was given"
+    elif not settings.resolution or settings.search != "tree":
+        method, reason = "exact", "the options given are the exact method's"
+    elif finishes_soon(instance, settings):
+        method, reason = "exact", "the instance is small"
+        if unsafe_magnitudes(to_arrays(instance)):
+            method, reason = "picea-g-td", "its numbers are beyond the exact method's precision"
     else:
         method, reason = "picea-g-td", "an exact solution would take long"
     settings.notice(f"Method: {method}, since {reason}.")

@@ -11,11 +11,13 @@ from ..model.front import Front
 from ..model.plan import OBJECTIVES
 from ..model.resolution import stated_units
 from .front_shape import Shape, as_shape
-from .indicators import dominated, dominating, least_matched, magnitude
+from .indicators import ROUNDING, dominated, dominating, least_matched, magnitude
 from .matching import excess
 
 # A claim is forgiven this share, ten times the solvers' tolerances, unless its front states a wider gap.
 TOLERANCE = 1e-5
+# A plan that is worse by more than this share in any objective says nothing against a proven one.
+PROVEN_ROUNDING = 5e-11
 # A column with more significant digits than this was not rounded.
 MOST_DIGITS = 11
 
@@ -58,6 +60,7 @@ def false_claims(front: Front, name: str, witness: Witness, units: np.ndarray) -
 
     proven = np.flatnonzero([plan.proven for plan in front.plans])
     rows, margins = shape.rows[proven], (forgiven / magnitude(shape.rows, units))[proven]
+    rows = rows - (ROUNDING - PROVEN_ROUNDING) * magnitude(rows, units)
     for n in np.flatnonzero(dominated(witness.shape, rows, margins, units)):
         better = witness.better_than(rows[n], margins[n], units)
         yield f"{better} dominates plan {proven[n] + 1} of {name}, which is proven"

@@ -66,6 +66,7 @@ class Evaluator:
         self._rows = {site.id: row for row, site in enumerate(instance.sites)}
         self._active = [charged_periods(instance, point) for point in instance.points]
         self._need = [cumulative_need(instance, point) for point in instance.points]
+        self._goods_unit = max(0.0, *map(max, self._need)) or 1.0
         self._mean_need = [
             fmean([need[t] for need, on in zip(self._need, self._active) if t in on and need[t] > 0] or [0])
             for t in range(instance.periods)
@@ -145,7 +146,7 @@ class Evaluator:
         for i, depot in enumerate(self.instance.depots):
             kept = depot.stock if t == 0 else result.left[-1][i] * self.instance.carry_over
             held, load = kept + depot.supply[t], shipped.get(depot.id, 0.0)
-            if _exceeds(load, held):
+            if _exceeds(load, held, self._goods_unit):
                 broken.append(f"depot supply (7): {depot.id} ships {load:g} but has {held:g}")
             left.append(max(0.0, held - load))
             result.holding_cost += depot.holding_cost * left[-1]
@@ -221,7 +222,7 @@ class Evaluator:
                 broken.append(f"quantity (24): {quantity:g} for {point} is not a number of 0 or more")
             elif self.instance.whole_units and abs(quantity - round(quantity)) > TOLERANCE:
                 broken.append(f"whole units: {quantity:g} for {point} is not a whole number")
-        if _exceeds(load := sum(stop.quantity for stop in route.stops), vehicle.capacity):
+        if _exceeds(load := sum(stop.quantity for stop in route.stops), vehicle.capacity, self._goods_unit):
             broken.append(
                 f"vehicle capacity (15): {vehicle.id} carries {load:g} but holds {vehicle.capacity:g}"
             )
@@ -250,7 +251,8 @@ class Evaluator:
             received, used = 0.0, point.backlog
             for t, demand in enumerate(point.demand):
                 received += result.delivered[t][j]
-                if point.storage is not None and _exceeds(received, max(0.0, point.storage + used)):
+                room = math.inf if point.storage is None else max(0.0, point.storage + used)
+                if _exceeds(received, room, self._goods_unit):
                     held = f"{point.id} holds {received - used:g} but has room for {point.storage:g}"
                     result.violations.append(f"period {t + 1}, storage: {held}")
                 used += demand
@@ -264,7 +266,7 @@ class Evaluator:
             all_met += min(owed, sum(received))
         result.demand_met = all_met / all_owed if all_owed else 1.0
         floor = self.instance.min_met
-        if isinstance(floor, float) and _exceeds(floor * all_owed, all_met):
+        if isinstance(floor, float) and _exceeds(floor * all_owed, all_met, self._goods_unit):
             result.violations.append(f"min_met: {result.demand_met:.4%} of demand is met, below {floor:.4%}")
 
 
@@ -277,13 +279,14 @@ def _day_faults(vehicle: Vehicle, routes: Sequence[Route], worked: float) -> lis
         broken.append(f"trips: {name} makes {len(routes)} trips, and may make {vehicle.trips}")
     if len(depots := dict.fromkeys(route.depot for route in routes)) > 1:
         broken.append(f"trips: {name} leaves from {' and '.join(depots)}, and must keep to one depot")
-    if vehicle.shift is not None and _exceeds(worked, vehicle.shift):
+    if vehicle.shift is not None and _exceeds(worked, vehicle.shift, vehicle.shift):
         broken.append(f"shift: {name} works {worked:g}, and its shift is {vehicle.shift:g}")
     return broken
 
 
-def _exceeds(amount: float, limit: float) -> bool:
-    return amount > limit + TOLERANCE + 1e-12 * limit
+def _exceeds(amount: float, limit: float, unit: float) -> bool:
+    """The tolerance shrinks with a `unit` below 1, so that tiny amounts are held to their limits too."""
+    return amount > limit + TOLERANCE * min(1.0, unit) + 1e-12 * limit
 
 
 def _straight_line(a: Site, b: Site) -> float:

@@ -82,16 +82,17 @@ class Plan:
         }
 
 
+def routes_of(plan: Plan) -> tuple[Any, ...]:
+    """All of a plan but its quantities."""
+    return tuple(
+        tuple((*route[:2], route.unit, *(point for point, _ in route.stops)) for route in period.routes)
+        for period in plan.periods
+    )
+
+
 def same_routes(one: Plan, other: Plan) -> bool:
     """Whether two plans differ in their quantities alone, with the routes listed in the same order."""
-
-    def outline(plan: Plan) -> list[list[Route]]:
-        return [
-            [route._replace(stops=tuple(stop.point for stop in route.stops)) for route in period.routes]
-            for period in plan.periods
-        ]
-
-    return outline(one) == outline(other)
+    return routes_of(one) == routes_of(other)
 
 
 def mixed(one: Plan, other: Plan, share: float) -> list[Period]:

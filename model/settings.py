@@ -44,6 +44,7 @@ class Settings:
     progress: Progress = silent
     notice: Progress = silent
     search: str = "tree"
+    price_routes: bool | None = None  # for checks; by default the tree prices routes where that is quicker
 
     def __post_init__(self) -> None:
         rules = [
@@ -70,4 +71,4 @@ class Settings:
             raise InputError(problems)
 
     def allows(self, values: Values) -> bool:
-        return all(value <= cap + 1e-9 * max(1.0, cap) for value, cap in zip(values, self.caps))
+        return all(value <= cap + 1e-9 * (cap or 1.0) for value, cap in zip(values, self.caps))

@@ -34,7 +34,9 @@ def deliver(front: "Front", out: Path, overlay: "Front | None" = None) -> None:
     from .summary import show_summary
 
     if not front.plans:
-        notice(f"Stopped by {front.details.get('stopped')} before any plan was found; nothing was written.")
+        cause = front.details.get("stopped")
+        ending = f"Stopped by {cause}" if cause else "The solver met numerical trouble"
+        notice(f"{ending} before any plan was found; nothing was written.")
         raise typer.Exit(1)
     with on_ctrl_c(lambda: notice("Writing the results; one moment.")):
         write_front(front, out)

@@ -3,7 +3,6 @@
 `python tests/exact_checks.py 100` holds that many against brute force.
 """
 
-import random
 import sys
 from collections import Counter
 from itertools import product
@@ -13,7 +12,7 @@ import mmrlrp
 import numpy as np
 import pytest
 from mmrlrp.analysis.indicators import covering_resolution, dominating
-from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
+from mmrlrp.instances.wide_toy import mixed_toy
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.exact.milp import Milp
@@ -25,8 +24,6 @@ from mmrlrp.model.rules import lacking_rules
 from mmrlrp.model.settings import Settings
 
 DATA = Path(__file__).parent / "data"
-SIZES = [(2, 1, 2), (2, 2, 1), (3, 1, 1), (2, 1, 2), (1, 2, 2), (1, 1, 3)]
-SIZES_WITHOUT_SPLITS = [(2, 2, 2), (3, 1, 2), (2, 1, 3), (3, 2, 1), (4, 1, 1)]
 
 
 def table(name):
@@ -49,28 +46,6 @@ def assert_true_front(front, rows, resolution=0.01):
     assert front.details["proven_resolution"] <= resolution
     assert not any(dominating(rows, row, 2e-5).any() for row in ours)
     assert all(bound.value <= (rows @ bound.weights).min() * (1 + 1e-9) + 1e-6 for bound in front.bounds)
-
-
-def mixed_toy(seed):
-    """`random_toy`, and on top of it what that never draws: fractions, a priority of 0, larger fleets."""
-    rng = random.Random(seed)
-    features = [rule for rule in FIELD_RULES if rng.random() < 0.5]
-    features += [feature for feature in FEATURES if rng.random() < 0.35]
-    size = rng.choice(SIZES if "split_deliveries" in features else SIZES_WITHOUT_SPLITS)
-    data = random_toy(seed, *size, rng.choice([0, 0.3, 1]), features).to_dict()
-    truck, point = data["vehicles"][0], rng.choice(data["points"])
-    if rng.random() < 0.3:
-        truck["capacity"] += 0.5
-        for site in data["points"] + data["depots"]:
-            key = "demand" if "demand" in site else "supply"
-            site[key] = [amount and amount + rng.choice([0.3, 0.6]) for amount in site[key]]
-    if rng.random() < 0.15:
-        point["priority"] = 0
-    if rng.random() < 0.15:
-        data["shortage_penalty"] = rng.choice([0, 1])
-    if "trips" in features and rng.random() < 0.5:
-        truck.update(count=rng.choice([2, None]), capacity=truck["capacity"] - 20)
-    return mmrlrp.read(data)
 
 
 def hold_against_brute_force(toy, resolution=0.05):

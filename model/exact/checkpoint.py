@@ -1,10 +1,11 @@
 """A sweep's archive on disk: a front file whose details list the boxes proven empty."""
 
-import math
+from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, PositiveInt, ValidationError
 
 from ..errors import InputError
 from ..evaluator import Evaluator
@@ -15,11 +16,15 @@ from .proof_archive import ProofArchive
 
 AFRESH = "Delete this file to start afresh, or choose another --out"
 
+_Corner = tuple[Number | None, Number | None, Number | None]
+
 
 class _Details(BaseModel):
     formulation: str
     seeded: bool
-    empty_boxes: list[tuple[Number | None, Number | None, Number | None]]
+    empty_boxes: list[_Corner]
+    empty_wedges: list[tuple[_Corner, _Corner]] = []
+    lines: list[PositiveInt] = []  # the number of corners of each. They are the last plans.
 
 
 class Checkpoint:
@@ -34,17 +39,30 @@ class Checkpoint:
         if front.complete and (details.formulation != self.formulation or details.seeded > self.seeded):
             return False
         self.seeded |= details.seeded
-        boxes = np.array(details.empty_boxes, dtype=float)
-        for box in np.where(np.isnan(boxes), np.inf, boxes):
-            archive.add_empty(box)
-        for plan in front.plans:
+        for region in (*details.empty_boxes, *details.empty_wedges):
+            sides = np.array(region, dtype=float)
+            archive.add_empty(np.where(np.isnan(sides), np.inf, sides))
+        plans = map(Evaluator(self.instance).plan, (plan.periods for plan in front.plans))
+        for plan in islice(plans, len(front.plans) - sum(details.lines)):
             archive.add_plan(plan)
+        for corners in details.lines:
+            archive.add_line(tuple(islice(plans, corners)))
         return True
 
     def save(self, archive: ProofArchive, finished: bool) -> None:
-        boxes = [[None if math.isinf(side) else side for side in box] for box in archive.empty.tolist()]
-        details = {"formulation": self.formulation, "seeded": self.seeded, "empty_boxes": boxes}
-        write_front_json(Front(self.instance, "exact", archive.plans, finished, details), self.path)
+        details = {
+            "formulation": self.formulation,
+            "seeded": self.seeded,
+            "empty_boxes": _sides(archive.empty),
+        }
+        if archive.lines:
+            details |= {"empty_wedges": _sides(archive.empty_wedges), "lines": list(map(len, archive.lines))}
+        plans = [*archive.plans, *(plan for line in archive.lines for plan in line)]
+        write_front_json(Front(self.instance, "exact", plans, finished, details), self.path)
+
+
+def _sides(regions: np.ndarray) -> list[Any]:
+    return np.where(np.isinf(regions), np.array(None), regions).tolist()
 
 
 def read_checkpoint(path: Path, instance: Instance) -> tuple[Front, _Details] | None:
@@ -56,6 +74,8 @@ def read_checkpoint(path: Path, instance: Instance) -> tuple[Front, _Details] | 
         details = _Details.model_validate(front.details)
     except (InputError, ValidationError):
         raise InputError(f"not a sweep that this version can resume. {AFRESH}", str(path)) from None
+    if sum(details.lines) > len(front.plans):
+        raise InputError(f"its lines need more plans than it holds. {AFRESH}", str(path))
     if front.instance.fingerprint() != instance.fingerprint():
         if front.complete:
             return None

@@ -7,24 +7,30 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from ..arrays import Arrays, to_arrays
 from ..errors import InputError
 from ..evaluator import Evaluator
 from ..front import Bound, Front
 from ..instance import Instance
 from ..interrupts import on_ctrl_c
 from ..plan import Plan
+from ..resolution import resolution_units
 from ..settings import Settings
 from .checkpoint import Checkpoint
 from .clock import Clock
+from .entire_front import EntireFront
 from .errors import SolverError, Stopped
 from .infeasibility import MostMet, why_infeasible
 from .lexicographic import Lexicographic
 from .proof_archive import GAP, ProofArchive
-from .region_pool import RegionPool
+from .region_pool import GRACE_SECONDS, RegionPool
 
 if TYPE_CHECKING:
     from ..formulations.common import Formulation
     from .epsilon_sweep import Sweep
+    from .milp import Milp
 
 # Once the front is covered, proofs of single plans get this share of the time so far, or else these seconds.
 PROOF_SHARE, LEAST_PROOF_SECONDS = 0.5, 30.0
@@ -34,10 +40,16 @@ EACH_ALONE = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 class ExactRun:
     def __init__(
-        self, instance: Instance, settings: Settings, formulation: str, seeds: Sequence[Plan]
+        self,
+        instance: Instance,
+        settings: Settings,
+        formulation: str,
+        seeds: Sequence[Plan],
+        arrays: Arrays | None = None,
     ) -> None:
         self.instance, self.settings, self.formulation = instance, settings, formulation
-        self.clock, self.archive = Clock(settings.time_limit), ProofArchive(settings.caps)
+        self.clock = Clock(settings.time_limit)
+        self.archive = ProofArchive(settings.caps, resolution_units(arrays or to_arrays(instance)))
         self.checkpoint = settings.checkpoint and Checkpoint(
             settings.checkpoint, instance, formulation, bool(seeds)
         )
@@ -47,8 +59,10 @@ class ExactRun:
         # A seed's stated values may be for other data, such as another gamma or floor.
         evaluator = Evaluator(instance)
         for plan in seeds:
-            if evaluator.evaluate(plan.periods).feasible:
-                self.archive.add_plan(evaluator.plan(plan.periods))
+            if (result := evaluator.evaluate(plan.periods)).feasible:
+                self.archive.add_plan(Plan(*result.values, result.demand_met, plan.periods))
+        self.entire = EntireFront(self.archive, evaluator)
+        self.tolerance: np.ndarray | None = None  # within which the front is proven entire
         self.proof_seconds = 0.0
         self.most_met = MostMet(None, 1.0) if instance.min_met else None
         self.pool = RegionPool(self.archive, settings, self.clock, self.checkpoint)
@@ -70,15 +84,23 @@ class ExactRun:
 
     def _search(self, formulation: "Formulation", prove_all: bool) -> None:
         # Imported here, so that choosing a method does not wait for Pyomo.
+        from .entire_sweep import EntireSweep
         from .epsilon_sweep import Sweep
         from .milp import Milp
-        from .region_search import search_best
+        from .region_search import HighsSearch, tree_search
 
         milp = Milp(formulation, self.clock.check)
+        search = HighsSearch(milp, self.clock)
+        if self.settings.search == "tree" and not self.single:
+            search = tree_search(milp, formulation, self.clock, self.settings.price_routes)
         if self.single:
-            self.single.solve(partial(search_best, milp, self.clock))
+            self.single.solve(search.least)
+        elif self.settings.resolution:
+            self._sweep(Sweep(self.pool, search, self.settings.resolution), prove_all)
         else:
-            self._sweep(Sweep(self.pool, milp), prove_all)
+            self.entire.tidied = partial(self._tidied, milp)
+            self._sweep(sweep := EntireSweep(self.pool, search, self.entire), prove_all)
+            self.tolerance = sweep.tolerance
         if self.archive.is_infeasible() and self.instance.min_met:
             self.clock.stop_within(MOST_MET_SECONDS)
             with suppress(SolverError):
@@ -92,21 +114,33 @@ class ExactRun:
         sweep.prove()
         self.proof_seconds = self.clock.elapsed() - covered_at
 
+    def _tidied(self, milp: "Milp", plan: Plan) -> Plan:
+        with suppress(SolverError):
+            return milp.tidied(plan) if self.clock.remaining() > -GRACE_SECONDS / 3 else plan
+        return plan
+
     def _result(self) -> Front:
-        archive, details = self.archive, self._details()
+        archive, details, segments = self.archive, self._details(), []
         if self.single:
             plans, complete = list(filter(None, [self.single.best()])), self.single.is_proven()
             details["minimize"] = self.settings.minimize
         else:
             plans, proven = archive.allowed_plans(), archive.resolution()
+            if not self.settings.resolution:
+                (plans, segments), tolerance = self.entire.plans(), self.entire.outline().tolerance
+                if self.tolerance is not None:
+                    proven, tolerance = 0.0, self.tolerance
+                details["tolerance"] = tolerance.tolist()
             complete = bool(plans) and proven <= self.settings.resolution
-            details["resolution"] = self.settings.resolution
+            details |= {"resolution": self.settings.resolution, "search": self.settings.search}
+            details["resolution_units"] = archive.units.tolist()
             details["proof_seconds"] = round(self.proof_seconds, 3)
             details["proven_resolution"] = proven if math.isfinite(proven) else None
-        plans = [replace(plan, proven=archive.is_proven(plan)) for plan in plans]
+        optimal = bool(self.single) and complete
+        plans = [replace(plan, proven=optimal or archive.is_proven(plan)) for plan in plans]
         floors = zip(EACH_ALONE, map(archive.floor, range(3)))
         bounds = [Bound(weights, floor, "exact") for weights, floor in floors if 0 < floor < math.inf]
-        return Front(self.instance, "exact", plans, complete, details, bounds)
+        return Front(self.instance, "exact", plans, complete, details, bounds, segments)
 
     def _details(self) -> dict[str, Any]:
         details = {"formulation": self.formulation, "seeded": self.seeded, "gap": GAP}

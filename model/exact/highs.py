@@ -1,7 +1,6 @@
 """The exact method's one file that knows HiGHS. Solvers share nothing and release the GIL."""
 
 import math
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import highspy
@@ -29,25 +28,26 @@ OPTIONS = {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 0,
 }
-RELAXATION_OPTIONS = {
+LP_OPTIONS = {
     "output_flag": False,
     "threads": 1,
     "presolve": "off",
     # Perturbing costs that are all but one 0 only adds iterations.
     "dual_simplex_cost_perturbation_multiplier": 0.0,
 }
+TOLERANCE = 1e-7
 CAREFUL_OPTIONS = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
-LEAST_EXCESS = 1e4  # keeps the LP bounded when every side of its box is open
 NOTHING_BELOW_CUTOFF = (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound)
-ANSWERED = (Status.kOptimal, Status.kInterrupt, Status.kTimeLimit)
+ANSWERED = (Status.kOptimal, Status.kInterrupt, Status.kTimeLimit, Status.kSolutionLimit)
 
 
 class Effort(NamedTuple):
-    """A search ends within `gap` of the optimum, or when the clock stops. `careful` is slower and safer."""
+    """A search ends within `gap` of the optimum, or at a limit. `careful` is slower and safer."""
 
     gap: float = 0.0
     clock: Clock | None = None
     careful: bool = False
+    most_nodes: int = 2**31 - 1
 
 
 class Outcome(NamedTuple):
@@ -64,11 +64,14 @@ def minimize(
     cutoff: float = math.inf,
     start: np.ndarray | None = None,
 ) -> Outcome:
-    options = {"objective_bound": cutoff, "mip_abs_gap": effort.gap}
+    options = {"objective_bound": cutoff, "mip_abs_gap": effort.gap, "mip_max_nodes": effort.most_nodes}
     free = program.lower != program.upper
-    free[0] = True  # HiGHS does not check the rows of a model without columns.
     if (program.lower > program.upper).any():
         return Outcome(None, cutoff)
+    if not free.any():  # HiGHS does not check the rows of a model without columns.
+        rows, value = program.matrix @ program.lower, float(costs @ program.lower)
+        holds = (program.row_lower - TOLERANCE <= rows) & (rows <= program.row_upper + TOLERANCE)
+        return Outcome(program.lower, value) if holds.all() and value <= cutoff else Outcome(None, cutoff)
     highs = _load(program, costs, free, OPTIONS | options | (CAREFUL_OPTIONS if effort.careful else {}))
     if start is not None:
         highs.setSolution(int(free.sum()), np.arange(free.sum()), start[free])
@@ -91,37 +94,53 @@ def minimize(
     return Outcome(x, bound)
 
 
-class Relaxed(NamedTuple):
-    """By LP duality, the values z of every solution have weights @ z >= weights @ box + excess."""
+class Solved(NamedTuple):
+    """`dual_error` sums the reduced costs that have the wrong sign, though within HiGHS's tolerance."""
 
     x: np.ndarray
-    excess: float
-    weights: np.ndarray
+    duals: np.ndarray
+    objective: float
+    dual_error: float
 
 
-class Relaxation:
-    """A program's LP, kept warm: minimise s, with each objective at most its side of a box plus s steps."""
+class WarmLp:
+    """An LP that is changed a little and solved again, many times."""
 
-    def __init__(self, program: Program, clock: Clock) -> None:
+    def __init__(self, program: Program, costs: np.ndarray, clock: Clock, options: dict[str, Any]) -> None:
         self._clock = clock
-        self._rows, self._columns = program.matrix.shape
-        relaxed = replace(program, integer=np.zeros_like(program.integer)).within(np.zeros(3))
-        self._highs = _load(
-            relaxed, np.zeros(self._columns), np.ones(self._columns, bool), RELAXATION_OPTIONS
-        )
-        self._highs.addCol(1.0, -LEAST_EXCESS, math.inf, 0, np.array([], np.int32), np.array([]))
-        self._offsets = program.offsets
+        self._highs = _load(program, costs, np.ones(len(costs), bool), LP_OPTIONS | options)
 
-    def aim(self, box: np.ndarray, steps: np.ndarray) -> None:
-        for row, (side, step) in enumerate(zip(box - self._offsets, steps), self._rows):
-            self._highs.changeRowBounds(row, -math.inf, side)
-            self._highs.changeCoeff(row, self._columns, -step)
+    def add_empty_column(self, cost: float, lower: float, upper: float) -> None:
+        self._highs.addCol(cost, lower, upper, 0, np.array([], np.int32), np.array([]))
 
-    def set_bounds(self, column: int, lower: float, upper: float) -> None:
+    def add_columns(self, starts: np.ndarray, rows: np.ndarray, entries: np.ndarray) -> None:
+        """They cost nothing and are 0 or more."""
+        zeros = np.zeros(len(starts))
+        self._highs.addCols(len(starts), zeros, zeros, zeros + math.inf, len(rows), starts, rows, entries)
+
+    def delete_columns(self, columns: np.ndarray) -> None:
+        self._highs.deleteCols(len(columns), columns.astype(np.int32))
+
+    def basic_columns(self) -> np.ndarray:
+        basic = self._highs.getBasicVariables()[1]
+        return basic[basic >= 0]
+
+    def set_row(self, row: int, upper: float, entries: dict[int, float]) -> None:
+        self._highs.changeRowBounds(row, -math.inf, upper)
+        for column, entry in entries.items():
+            self._highs.changeCoeff(row, column, entry)
+
+    def set_bound(self, column: int, lower: float, upper: float) -> None:
         self._highs.changeColBounds(column, lower, upper)
 
-    def solve(self) -> Relaxed | None:
-        """None if the node has no solution in any box. Raises Stopped when the clock does."""
+    def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def set_costs(self, columns: np.ndarray, cost: float) -> None:
+        self._highs.changeColsCost(len(columns), columns.astype(np.int32), np.full(len(columns), cost))
+
+    def solve(self) -> Solved | None:
+        """None if it is infeasible. Raises Stopped when the clock does."""
         highs = self._highs
         for _ in range(2):
             self._clock.check()
@@ -130,9 +149,9 @@ class Relaxation:
             if status == Status.kInfeasible:
                 return None
             if status == Status.kOptimal:
-                solution = highs.getSolution()
-                weights = -np.array(solution.row_dual[self._rows :]).clip(max=0.0)
-                return Relaxed(np.array(solution.col_value[:-1]), highs.getObjectiveValue(), weights)
+                solution, error = highs.getSolution(), highs.getInfoValue("sum_dual_infeasibilities")[1]
+                x, duals = np.array(solution.col_value), np.array(solution.row_dual)
+                return Solved(x, duals, highs.getObjectiveValue(), error)
             highs.clearSolver()  # A warm start can run into numerical trouble that a cold one avoids.
         self._clock.check()
         raise SolverError("HiGHS could not solve a relaxation")

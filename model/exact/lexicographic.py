@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..plan import OBJECTIVES, Plan
-from .proof_archive import SAME, improvements, magnitude
+from .proof_archive import SAME
 from .region_pool import Finding, RegionPool, RegionSearch
 
 # From a box, the objective to minimise in it, and a plan to start from
@@ -18,6 +18,8 @@ class Lexicographic:
         first = OBJECTIVES.index(objective)
         self.pool, self.archive = pool, pool.archive
         self.order = [first, *(other for other in range(3) if other != first)]
+        # A value that is proven least stays as it is. Otherwise each tie could move it a little further.
+        self._settled: dict[int, float] = {}
 
     def solve(self, search: Search) -> None:
         self.pool.work(partial(self._next_stage, search), self._status)
@@ -25,8 +27,9 @@ class Lexicographic:
     def best(self) -> Plan | None:
         plans = self.archive.allowed_plans()
         for objective in self.order if plans else ():
-            least = min(plan.values[objective] for plan in plans)
-            plans = [plan for plan in plans if plan.values[objective] <= least + SAME * max(1.0, least)]
+            least = max(self._settled.get(objective, 0.0), min(plan.values[objective] for plan in plans))
+            most = least + SAME * max(self.archive.units[objective], least)
+            plans = [plan for plan in plans if plan.values[objective] <= most]
         return plans[0] if plans else None
 
     def is_proven(self) -> bool:
@@ -38,10 +41,13 @@ class Lexicographic:
         if best is None:
             return None if self.archive.is_infeasible() else (self.order[0], box)
         for objective in self.order:
-            box[objective] = improvements(best)[objective, objective]
-            if not self.archive.rules_out(box):
-                return objective, box
-            box[objective] = best.values[objective] + SAME / 10 * magnitude(best.values)[objective]
+            if objective not in self._settled:
+                box[objective] = self.archive.improvements(best)[objective, objective]
+                if not self.archive.rules_out(box):
+                    return objective, box
+                self._settled[objective] = best.values[objective]
+            least = self._settled[objective]
+            box[objective] = least + SAME / 10 * max(self.archive.units[objective], least)
         return None
 
     def _next_stage(self, search: Search) -> RegionSearch | None:

@@ -3,28 +3,30 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..arrays import Arrays
 from ..evaluator import Evaluator
 from ..formulations.common import GOODS, Assignment, Formulation
-from ..instance import Instance
-from ..plan import Period, Plan
+from ..plan import Period, Plan, same_routes
+from ..resolution import resolution_units, typical
 from .clock import Clock
 from .empty_stops import without_empty_stops
 from .errors import SolverError
+from .fixed_routes import NO_LIMITS, FixedRoutes
 from .highs import Effort, minimize
 from .infeasibility import MostMet
-from .program import Program, compile_model
-from .proof_archive import magnitude
+from .program import OBJECTIVE_SIZE, Program, compile_model
+from .proof_archive import SAME, Line
 
 NOISE = 1e-7
-TYPICAL_DEMAND = 64
-# Objectives are scaled to about this size, well clear of the solver's absolute tolerances.
-OBJECTIVE_SIZE = 1000.0
-NO_LIMITS = np.full(3, np.inf)
+# HiGHS's tolerances are absolute, so goods and clock times are counted in units that give them these sizes.
+TYPICAL_DEMAND, TYPICAL_LEG = 32, 1
+# In large units of goods, the tolerance can show as a load just over its limit. It is then trimmed.
+TRIMS = (1.0, 1 - 1e-11, 1 - 1e-10, 1 - 1e-9)
+CLOCK_TIMES = ("arrival", "returned")
 
 
 class Family(NamedTuple):
@@ -52,9 +54,15 @@ class Milp:
         names = (*GOODS, *formulation.switches)
         self._families = {name: family(part) for name in names if (part := model.component(name)) is not None}
         goods = np.concatenate([self._families[name].columns for name in GOODS if name in self._families])
-        scaled, unit = goods[~program.integer[goods]], _unit_of_goods(self.instance)
-        self.program, self._units = program.in_units(scaled, unit), np.ones(len(program.lower))
-        self._units[scaled] = unit
+        arrays, measured = formulation.tables.arrays, np.zeros(len(program.lower), bool)
+        self._units = np.ones(len(measured))
+        self._units[goods[~program.integer[goods]]] = _unit_of_goods(arrays)
+        measured[goods] = True
+        for name in CLOCK_TIMES if formulation.name == "arcs" else ():
+            columns = family(model.component(name)).columns
+            measured[columns], self._units[columns] = True, _unit(typical(arrays.travel_time), TYPICAL_LEG)
+        self.program = replace(program.in_units(self._units, measured), units=resolution_units(arrays))
+        self.has_lines, self.is_users = not arrays.whole_units, formulation.tables.every_plan
         self.branching = [family(variable).columns for variable in formulation.branching]
         self._evaluator = Evaluator(self.instance)
         self._routing = np.setdiff1d(np.flatnonzero(self.program.integer), goods)
@@ -68,14 +76,15 @@ class Milp:
         """A MIP start: the plan's routes, with their best deliveries within the limits."""
         if (values := self._formulation.encode(plan.periods)) is None:
             return None
-        return _least(self._fixed(values, self._formulation.switches), limits, weights)
+        return self._least(self._fixed(values, self._formulation.switches), limits, weights)
 
     def score(self, periods: Sequence[Period]) -> Score | None:
         """None if the model forbids these routes and quantities."""
         if (values := self._formulation.encode(periods)) is None:
             return None
         fixed = self._fixed(values, (*self._formulation.switches, self._formulation.quantities))
-        x = _least(fixed, NO_LIMITS, np.ones(3))
+        weights = OBJECTIVE_SIZE / fixed.magnitude(self._evaluator.evaluate(periods).values)
+        x = self._least(fixed, NO_LIMITS, weights)
         return None if x is None else Score(fixed.values(x), self._periods(x))
 
     def plan(self, x: np.ndarray, limits: np.ndarray, objective: int | None) -> Plan | None:
@@ -83,23 +92,37 @@ class Milp:
 
         They are best in the objective, then Pareto-optimal for the routes, then as few and late as can be.
         """
-        routing = x[self._routing].round()
-        fixed = self.program.bounded(self._routing, routing, routing)
-        evenly = OBJECTIVE_SIZE / magnitude(fixed.values(x))
-        weights = evenly if objective is None else evenly * (np.arange(3) == objective)
-        if (best := _least(fixed, limits, weights)) is None:
+        routes = self._routes_of(x)
+        if routes is None or (best := routes.best(limits, objective, self.program.values(x))) is None:
             return None
-        if objective is not None and (efficient := _least(fixed, fixed.values(best), evenly)) is not None:
-            best = efficient
-        for careful in (False, True):  # In large units of goods, HiGHS's usual tolerance can show.
-            periods = self._periods(self._latest(fixed, best, Effort(careful=careful)))
-            if not (violations := self._evaluator.evaluate(periods).violations):
-                break
-        else:
-            raise SolverError(f"HiGHS gave a plan that breaks a rule ({violations[0]})")
-        shorter = without_empty_stops(self._evaluator, periods)
-        # A user's own constraint may want a stop that gets nothing.
-        return self._evaluator.plan(shorter if shorter != periods and self.score(shorter) else periods)
+        return self._shortened(self._evaluator.plan(self._tidy(routes, best)))
+
+    def line(self, x: np.ndarray) -> Line:
+        """All the best deliveries on the routes of x."""
+        if (routes := self._routes_of(x)) is None:
+            return ()
+        corners = routes.corners(self.program.values(x))
+        line = tuple(self._evaluator.plan(self._tidy(routes, corner)) for corner in corners)
+        shorter = tuple(map(self._shortened, line))
+        return shorter if all(same_routes(plan, shorter[0]) for plan in shorter) else line
+
+    def line_through(self, plan: Plan) -> Line:
+        x = self._no_worse_than(plan)
+        return () if x is None else self.line(x)
+
+    def tidied(self, plan: Plan) -> Plan:
+        """A mix of two plans can leave room to deliver later than either does."""
+        if (x := self._no_worse_than(plan)) is None or (routes := self._routes_of(x)) is None:
+            return plan
+        tidy = self._evaluator.plan(self._tidy(routes, x))
+        same = np.abs(np.subtract(tidy.values, plan.values)) <= SAME * self.program.magnitude(plan.values)
+        return tidy if same.all() and same_routes(tidy, plan) else plan
+
+    def on_columns(self, used: np.ndarray) -> np.ndarray | None:
+        """A solution that drives these columns of the routes model, once each."""
+        values = {"uses": dict.fromkeys(used.tolist(), 1), "vehicles": {}, "drives": {}}
+        weights = OBJECTIVE_SIZE / self.program.sizes()
+        return self._least(self._fixed(values, self._formulation.switches), NO_LIMITS, weights)
 
     def most_met(self, limits: np.ndarray, clock: Clock) -> MostMet:
         (total,) = self._families["total_met"].columns
@@ -108,13 +131,35 @@ class Milp:
         x, bound = minimize(replace(self.program, lower=lower).within(limits), costs, Effort(clock=clock))
         return MostMet(None if x is None else -float(costs @ x) / OBJECTIVE_SIZE, -bound / OBJECTIVE_SIZE)
 
-    def _latest(self, fixed: Program, best: np.ndarray, effort: Effort) -> np.ndarray:
+    def _no_worse_than(self, plan: Plan) -> np.ndarray | None:
+        size = self.program.magnitude(plan.values)
+        return self.solution(plan, plan.values + SAME / 100 * size, OBJECTIVE_SIZE / size)
+
+    def _shortened(self, plan: Plan) -> Plan:
+        shorter = without_empty_stops(self._evaluator, list(plan.periods))
+        # A user's own constraint may want a stop that gets nothing.
+        return (
+            self._evaluator.plan(shorter) if tuple(shorter) != plan.periods and self.score(shorter) else plan
+        )
+
+    def _routes_of(self, x: np.ndarray) -> FixedRoutes | None:
+        routing = x[self._routing].round()
+        reduced = self.program.bounded(self._routing, routing, routing).reduced()
+        return reduced and FixedRoutes(reduced, self.program)
+
+    def _least(self, fixed: Program, limits: np.ndarray, weights: np.ndarray) -> np.ndarray | None:
+        reduced = fixed.reduced()
+        return reduced and FixedRoutes(reduced, fixed).least(limits, weights)
+
+    def _tidy(self, routes: FixedRoutes, x: np.ndarray) -> list[Period]:
         """The fewest and latest deliveries that lengthen no shortage, and add no holding cost."""
-        no_worse = fixed.bounded(self._shortage, 0.0, best[self._shortage].clip(min=0.0))
-        if any(site.holding_cost for site in (*self.instance.depots, *self.instance.points)):
-            no_worse = no_worse.within(np.where([False, True, False], fixed.values(best), np.inf))
-        latest = minimize(no_worse, self._earliness, effort).x
-        return best if latest is None else latest
+        holding = any(site.holding_cost for site in (*self.instance.depots, *self.instance.points))
+        latest, violations = routes.least_of(self._earliness, x, self._shortage, holding), []
+        for share in TRIMS:
+            periods = self._periods(np.where(self.program.integer, latest, share * latest))
+            if not (violations := self._evaluator.evaluate(periods).violations):
+                return periods
+        raise SolverError(f"HiGHS gave a plan that breaks a rule ({violations[0]})")
 
     def _fixed(self, values: Assignment, names: Sequence[str]) -> Program:
         program = self.program
@@ -137,11 +182,11 @@ class Milp:
         return self._formulation.decode(values)
 
 
-def _unit_of_goods(instance: Instance) -> float:
-    """HiGHS's tolerances are absolute, so millions of masks are counted in a larger unit: a power of 2."""
-    demands = [demand for point in instance.points for demand in point.demand if demand > 0]
-    return 2.0 ** max(0, math.ceil(math.log2(median(demands or [1]) / TYPICAL_DEMAND)))
+def _unit_of_goods(arrays: Arrays) -> float:
+    unit = _unit(typical(arrays.demand) or typical(arrays.backlog), TYPICAL_DEMAND)
+    return max(1.0, unit) if arrays.whole_units else unit
 
 
-def _least(program: Program, limits: np.ndarray, weights: np.ndarray) -> np.ndarray | None:
-    return minimize(program.within(limits), weights @ program.objectives, Effort()).x
+def _unit(amount: float, size: float) -> float:
+    """The power of 2 in which the amount is about this size."""
+    return 2.0 ** round(math.log2(amount / size)) if amount else 1.0

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
@@ -12,10 +12,17 @@ from scipy import sparse
 from ..errors import InputError
 from ..plan import OBJECTIVES
 
+# Objectives are scaled to about this size, well clear of the solver's absolute tolerances.
+OBJECTIVE_SIZE = 1000.0
+ROUNDING = 1e-9
+
 
 @dataclass(frozen=True)
 class Program:
-    """row_lower <= matrix @ x <= row_upper and lower <= x <= upper. Values: objectives @ x + offsets."""
+    """row_lower <= matrix @ x <= row_upper and lower <= x <= upper. Values: objectives @ x + offsets.
+
+    `units` are the instance's resolution units.
+    """
 
     matrix: Any
     row_lower: np.ndarray
@@ -25,18 +32,28 @@ class Program:
     integer: np.ndarray
     objectives: np.ndarray
     offsets: np.ndarray
+    units: np.ndarray
 
     def values(self, x: np.ndarray) -> np.ndarray:
         return self.objectives @ x + self.offsets
 
+    def magnitude(self, values: Sequence[float] | np.ndarray) -> np.ndarray:
+        return np.maximum(self.units, values)
+
+    def sizes(self) -> np.ndarray:
+        """A guess at each objective's magnitude, for when no plan is known."""
+        return self.magnitude(np.abs(self.objectives).max(1, initial=0.0))
+
     def within(self, limits: Sequence[float] | np.ndarray) -> "Program":
         """The epsilon constraints: each objective at most its limit, where that is finite."""
         bound = np.isfinite(limits)
+        scales = OBJECTIVE_SIZE / self.magnitude(limits)[bound]
+        rows = sparse.csr_array(scales[:, None] * self.objectives[bound])
         return replace(
             self,
-            matrix=sparse.vstack([self.matrix, sparse.csr_array(self.objectives[bound])], format="csr"),
+            matrix=sparse.vstack([self.matrix, rows], format="csr"),
             row_lower=np.append(self.row_lower, np.full(bound.sum(), -np.inf)),
-            row_upper=np.append(self.row_upper, (limits - self.offsets)[bound]),
+            row_upper=np.append(self.row_upper, scales * (limits - self.offsets)[bound]),
         )
 
     def bounded(self, columns: np.ndarray, lower: np.ndarray | float, upper: np.ndarray | float) -> "Program":
@@ -46,14 +63,17 @@ class Program:
         narrowed.upper[columns] = np.minimum(self.upper[columns], upper)
         return narrowed
 
-    def in_units(self, columns: np.ndarray, unit: float) -> "Program":
-        """With these columns counted in `unit`s, and each row that has them divided to match."""
-        if unit == 1:
-            return self
-        units = np.ones(len(self.lower))
-        units[columns] = unit
+    def in_units(self, units: np.ndarray, measured: np.ndarray) -> "Program":
+        """With each column counted in its unit, and the rows' largest entries brought near 1.
+
+        A row that has `measured` columns goes by those alone, since its other entries are limits on them.
+        """
         matrix = self.matrix @ sparse.diags_array(units)
-        divisors = abs(matrix[:, columns]).max(axis=1).toarray().ravel().clip(1.0, unit)
+        largest, among_measured = (
+            abs(part).max(axis=1).toarray().ravel() for part in (matrix, matrix @ _keeping(measured))
+        )
+        largest = np.where(among_measured > 0, among_measured, largest)
+        divisors = 2.0 ** np.floor(np.log2(np.where(largest > 0, largest, 1.0)))
         return replace(
             self,
             matrix=sparse.csr_array(sparse.diags_array(1 / divisors) @ matrix),
@@ -63,6 +83,60 @@ class Program:
             upper=self.upper / units,
             objectives=self.objectives * units,
         )
+
+    def reduced(self) -> "Reduced | None":
+        """Without the columns that are fixed, or that a row of their own fixes. None if it is infeasible."""
+        program, columns, x = self, np.arange(len(self.lower)), self.lower.copy()
+        while (program.lower <= program.upper).all():
+            free = program.lower < program.upper
+            x[columns], columns = program.lower, columns[free]
+            smaller = program._without(~free)
+            if (program := smaller._with_short_rows_as_bounds()) is None:
+                break
+            if (program.lower < program.upper).all():
+                return Reduced(program, columns, x)
+        return None
+
+    def _without(self, fixed: np.ndarray) -> "Program":
+        x = np.where(fixed, self.lower, 0.0)
+        taken, free = self.matrix @ x, ~fixed
+        rows = self.matrix[:, free], self.row_lower - taken, self.row_upper - taken
+        columns = self.lower[free], self.upper[free], self.integer[free], self.objectives[:, free]
+        return Program(*rows, *columns, self.values(x), self.units)
+
+    def _with_short_rows_as_bounds(self) -> "Program | None":
+        matrix = self.matrix.copy()
+        matrix.eliminate_zeros()
+        entries = np.diff(matrix.indptr)
+        if ((entries == 0) & ((self.row_lower > ROUNDING) | (self.row_upper < -ROUNDING))).any():
+            return None
+        single, longer = matrix[entries == 1], entries > 1
+        ends = np.array([self.row_lower, self.row_upper])[:, entries == 1] / single.data
+        lower, upper = self.lower.copy(), self.upper.copy()
+        np.maximum.at(lower, single.indices, ends.min(0))
+        np.minimum.at(upper, single.indices, ends.max(0))
+        lower = np.where(self.integer, np.ceil(lower - ROUNDING), lower)
+        upper = np.where(self.integer, np.floor(upper + ROUNDING), upper)
+        lower = np.where((lower > upper) & (lower < upper + ROUNDING), upper, lower)
+        rows = {"matrix": matrix[longer], "row_lower": self.row_lower[longer]}
+        return replace(self, **rows, row_upper=self.row_upper[longer], lower=lower, upper=upper)
+
+
+class Reduced(NamedTuple):
+    """A smaller program, the columns of the larger one that it keeps, and the values of the rest."""
+
+    program: Program
+    columns: np.ndarray
+    rest: np.ndarray
+
+    def expanded(self, x: np.ndarray) -> np.ndarray:
+        whole = self.rest.copy()
+        whole[self.columns] = x
+        return whole
+
+
+def _keeping(columns: np.ndarray) -> Any:
+    return sparse.diags_array(columns.astype(float))
 
 
 def compile_model(model: Any, check_clock: Callable[[], None]) -> tuple[Program, dict[int, int]]:
@@ -100,6 +174,7 @@ def compile_model(model: Any, check_clock: Callable[[], None]) -> tuple[Program,
         integer,
         objectives.toarray(),
         offsets,
+        np.ones(3),
     )
     return program, columns
 

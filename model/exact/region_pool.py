@@ -12,15 +12,19 @@ from ..settings import Settings
 from .checkpoint import Checkpoint
 from .clock import Clock
 from .errors import SolverError
-from .proof_archive import ProofArchive
+from .proof_archive import Line, ProofArchive
 
 SECONDS_BETWEEN_REPORTS = 0.5
+REPORTING_SHARE = 0.05  # of the time, at most, goes into saving a large sweep
 GRACE_SECONDS = 3.0  # for a stopped search to hand in what it has
 
 
 class Finding(NamedTuple):
+    """`empty` is a box or a wedge."""
+
     plan: Plan | None
     empty: np.ndarray
+    line: Line = ()
 
 
 class RegionSearch(NamedTuple):
@@ -38,7 +42,7 @@ class RegionPool:
         self.searches = 0
         self.failed: list[np.ndarray] = []
         self._running: dict[Future[Finding], tuple[RegionSearch, int]] = {}
-        self._reported_at, self._saved_searches = -math.inf, -1
+        self._report_at, self._saved_searches = -math.inf, -1
         self._threads = ThreadPoolExecutor(settings.workers)
 
     def is_busy(self) -> bool:
@@ -69,7 +73,7 @@ class RegionPool:
     def _record(self, future: Future[Finding], task: RegionSearch, plans_before: int) -> None:
         self.searches += 1
         try:
-            plan, empty = future.result()
+            plan, empty, line = future.result()
         except (SolverError, MemoryError) as error:
             self.settings.notice(f"A region stays open: {str(error) or 'out of memory'}.")
             self.failed.append(task.box)
@@ -77,15 +81,20 @@ class RegionPool:
         self.archive.add_empty(empty)
         if plan:
             self.archive.add_plan(plan)
+        if line:
+            self.archive.add_line(line)
         # With no new plan and no proof, the same box would be proposed for ever.
         if self.archive.plans_added == plans_before and not self.archive.rules_out(task.box):
             self.failed.append(task.box)
 
     def _report(self, status: Callable[[], str]) -> None:
-        if self.clock.elapsed() - self._reported_at < SECONDS_BETWEEN_REPORTS:
+        if self.clock.elapsed() < self._report_at:
             return
-        self._reported_at = self.clock.elapsed()
+        started = self.clock.elapsed()
         if self.checkpoint and self._saved_searches != self.searches:
             self.checkpoint.save(self.archive, finished=False)
             self._saved_searches = self.searches
         self.settings.progress(f"{self.clock.elapsed():.0f} s: {status()}")
+        self._report_at = started + max(
+            SECONDS_BETWEEN_REPORTS, (self.clock.elapsed() - started) / REPORTING_SHARE
+        )

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from ..arrays import Arrays
+from ..arrays import Arrays, to_arrays
 from ..demand import total_owed
 from ..errors import InputError
 from ..formulations.size import choose_formulation, points_by_period, route_count
@@ -15,6 +15,7 @@ from ..rules import rules_in_use
 from ..settings import Settings
 from .checkpoint import read_checkpoint
 from .front_run import ExactRun
+from .magnitudes import refuse_unsafe_magnitudes
 
 if TYPE_CHECKING:
     from ..formulations.common import Formulation
@@ -47,20 +48,21 @@ def solve_exact(
             return build_arcs(instance, arrays=arrays)
         return build_routes(instance, clock.check, arrays)
 
-    return ExactRun(instance, settings, name, seeds).front(build, prove_all)
+    return ExactRun(instance, settings, name, seeds, arrays).front(build, prove_all)
 
 
 def refuse_oversized_exact(instance: Instance, settings: Settings) -> None:
     """Refuse, before any work, what cannot be done: the size, the resolution, or another instance's sweep."""
     choose_formulation(instance, settings.formulation)
     refuse_too_fine(settings)
+    refuse_unsafe_magnitudes(instance, to_arrays(instance))
     if settings.checkpoint:
         read_checkpoint(settings.checkpoint, instance)
 
 
 def refuse_too_fine(settings: Settings) -> None:
-    if settings.resolution < FINEST_RESOLUTION and not settings.minimize:
-        cause = "a front has continuous pieces, and a finer one would take endless plans"
+    if 0 < settings.resolution < FINEST_RESOLUTION and not settings.minimize:
+        cause = "a finer one would take endless plans. 0 gives the entire front, as plans and segments"
         raise InputError(f"resolution: must be at least {FINEST_RESOLUTION:g}, since {cause}")
 
 

@@ -6,7 +6,6 @@ A plane holds whichever region it was found for, so later regions pass over most
 
 import math
 import threading
-from collections.abc import Sequence
 from operator import le
 from typing import NamedTuple
 
@@ -14,11 +13,10 @@ import numpy as np
 
 from .clock import Clock
 from .errors import SolverError, Stopped
-from .highs import Relaxation, Relaxed
-from .program import Program
-from .proof_archive import magnitude
+from .relaxation import Aim, Decisions, Relaxed
 
 STEP = 1e-3  # An LP measures its excess over a box in this share of each side.
+UPRIGHT = np.zeros(3)  # the slant of a plain box
 FAR = 1e30  # Stands in for an open side, since 0 * inf is no number.
 WHOLE = 1e-6
 NEAR = 20  # steps. A node whose LP has come this near the box is seldom pruned by another.
@@ -32,7 +30,7 @@ Bounds = dict[int, tuple[float, float]]
 
 
 class Probe(NamedTuple):
-    """A solution in the box, if one was found, and a box that is proven empty."""
+    """A solution with routes that reach the region, if any do, and the corner at which it is proven empty."""
 
     x: np.ndarray | None
     empty: np.ndarray
@@ -70,18 +68,21 @@ class Visit(NamedTuple):
 class Tree:
     """Threads may search it at once: each has its own LP, and all that they write to a node is true."""
 
-    def __init__(self, program: Program, branching: Sequence[np.ndarray], clock: Clock) -> None:
-        self.program, self.clock = program, clock
+    def __init__(self, decisions: Decisions, units: np.ndarray, clock: Clock) -> None:
+        self.decisions, self.units, self.clock = decisions, units, clock
         self.root, self.size = Node(), 1
-        self.families = [*branching, np.flatnonzero(program.integer)]
-        self.gains, self.trials = np.zeros((2, 2, len(program.lower)))
+        self.gains, self.trials = np.zeros((2, 2, len(decisions.lower)))
         self._local = threading.local()
 
-    def probe(self, box: np.ndarray, most_solves: float = math.inf) -> Probe:
+    def probe(self, box: np.ndarray, most_solves: float = math.inf, slant: np.ndarray = UPRIGHT) -> Probe:
         """A search that is cut short loses nothing: the next one finds its planes."""
         if not hasattr(self._local, "diver"):
             self._local.diver = Diver(self)
-        return self._local.diver.search(box, most_solves)
+        steps = np.where(np.isfinite(box), STEP * np.maximum(self.units, box), 0.0)
+        x, empty = self._local.diver.search(Aim(box, slant, steps), most_solves)
+        if x is not None and (x := self.decisions.solution(x)) is None:
+            raise SolverError("the tree found routes that hold only within its tolerances")
+        return Probe(x, empty)
 
     def learn(self, visit: Visit, excess: float) -> None:
         """Pseudocosts: what a branch added to the excess, for each unit that it moved its variable."""
@@ -91,7 +92,7 @@ class Tree:
             self.trials[place] += 1
 
     def branching_column(self, x: np.ndarray) -> int | None:
-        for family in self.families:
+        for family in self.decisions.families:
             fraction = x[family] % 1
             if (split := (fraction > WHOLE) & (fraction < 1 - WHOLE)).any():
                 columns, fraction = family[split], fraction[split]
@@ -105,17 +106,17 @@ class Diver:
     """One thread's depth-first search of the tree."""
 
     def __init__(self, tree: Tree) -> None:
-        self.tree, self.program = tree, tree.program
-        self.relaxation = Relaxation(tree.program, tree.clock)
+        self.tree, self.decisions = tree, tree.decisions
+        self.relaxation = tree.decisions.relaxation(tree.clock)
         self.bounds: Bounds = {}
-        self.lower, self.upper = self.program.lower.copy(), self.program.upper.copy()
+        self.lower, self.upper = self.decisions.lower.copy(), self.decisions.upper.copy()
         self.solves = self.small_steps = 0
 
-    def search(self, box: np.ndarray, most_solves: float) -> Probe:
-        steps = np.where(np.isfinite(box), STEP * magnitude(box), 0.0)
-        self.relaxation.aim(box, steps)
-        self.sides, self.steps = np.minimum(box, FAR).tolist(), steps.tolist()
-        self.near = (box + NEAR * steps).tolist()
+    def search(self, aim: Aim, most_solves: float) -> Probe:
+        box, slant, steps = aim
+        self.relaxation.aim(aim)
+        self.sides, self.slant, self.steps = np.minimum(box, FAR).tolist(), slant.tolist(), steps.tolist()
+        self.near = (box + slant / 2 + NEAR * steps).tolist()
         stack, least, found = [Visit(self.tree.root, -math.inf)], FAR, None
         last_solve, self.small_steps = self.solves + most_solves, 0
         while stack and found is None and self.solves < last_solve:
@@ -153,9 +154,10 @@ class Diver:
 
     def _known_excess(self, node: Node) -> float:
         (time, cost, disutility), (time_step, cost_step, disutility_step) = self.sides, self.steps
+        _, more_cost, more_disutility = self.slant
         return max(
             (
-                (floor - a * time - b * cost - c * disutility)
+                (floor - a * time - b * cost - c * disutility - max(0.0, b * more_cost + c * more_disutility))
                 / (a * time_step + b * cost_step + c * disutility_step + 1 / FAR)
                 for a, b, c, floor in node.planes
             ),
@@ -165,7 +167,7 @@ class Diver:
     def _move_to(self, node: Node) -> None:
         bounds = node.bounds()
         lifted = [
-            (column, (self.program.lower[column], self.program.upper[column]))
+            (column, (self.decisions.lower[column], self.decisions.upper[column]))
             for column in self.bounds.keys() - bounds
         ]
         for column, (lower, upper) in [*lifted, *(bounds.items() - self.bounds.items())]:
@@ -179,11 +181,8 @@ class Diver:
         if (relaxed := self.relaxation.solve()) is None:
             node.planes = ((0.0, 0.0, 0.0, 1.0),)
             return None
-        a, b, c = weights = np.where(self.steps, relaxed.weights, 0.0).tolist()
-        node.planes = ((a, b, c, float(np.dot(weights, self.sides)) + relaxed.excess), *node.planes)[
-            :MOST_REMEMBERED
-        ]
-        node.reached = (self.program.values(relaxed.x).tolist(), *node.reached)[:MOST_REMEMBERED]
+        node.planes = ((*relaxed.weights.tolist(), relaxed.floor), *node.planes)[:MOST_REMEMBERED]
+        node.reached = (relaxed.values.tolist(), *node.reached)[:MOST_REMEMBERED]
         return relaxed._replace(x=relaxed.x.clip(self.lower, self.upper))
 
     def _branch(self, node: Node, relaxed: Relaxed, column: int) -> list[Visit]:

@@ -44,6 +44,7 @@ def build_arcs(
         (model.open, model.assigned, model.visits, model.drives),
         partial(_decode, net),
         partial(_encode, net),
+        net,
     )
 
 

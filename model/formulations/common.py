@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 
 from ..instance import Instance
 from ..plan import Period
+from .columns import Column
 from .fairness import add_disutility
 from .min_met import add_min_met
 from .stock import Sent, add_stock
@@ -36,6 +37,8 @@ class Formulation(NamedTuple):
     branching: Sequence[Any]
     decode: Callable[[Assignment], list[Period]]
     encode: Callable[[Sequence[Period]], Assignment | None]
+    tables: Tables
+    columns: Sequence[Column] = ()
 
 
 def new_model(data: Tables) -> Model:

@@ -64,6 +64,8 @@ def build_routes(
         (*routing, model.delivered) if instance.whole_units else routing,
         coding.decode,
         coding.encode,
+        data,
+        columns,
     )
 
 

@@ -1,7 +1,7 @@
 """Every set of trips that one period allows, and the ways to drive each."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, count, pairwise, permutations, product
 from typing import NamedTuple
 
@@ -48,10 +48,13 @@ def routings(evaluator: Evaluator, period: int) -> Iterator[Routing]:
         raise InputError(f"it has more than {MOST_POINTS} points in a period")
     led_by = [list(_trips(evaluator, point, points[n + 1 :])) for n, point in enumerate(points)]
 
-    def extend(trips: list[Trip], lead: int, first: int) -> Iterator[list[Trip]]:
-        """Trips are added by their lowest point, and then in the order listed, so each set comes once."""
+    def step() -> None:
         if next(steps) > MOST_STEPS:
             raise InputError(f"it has more than {MOST_STEPS:,} sets of trips to try")
+
+    def extend(trips: list[Trip], lead: int, first: int) -> Iterator[list[Trip]]:
+        """Trips are added by their lowest point, and then in the order listed, so each set comes once."""
+        step()
         if lead == len(points):
             yield trips
             return
@@ -62,11 +65,13 @@ def routings(evaluator: Evaluator, period: int) -> Iterator[Routing]:
             allowed = instance.split_deliveries or visited.isdisjoint(trip.points)
             if allowed and trips.count(trip) < trip.most_repeats:
                 more = [*trips, trip]
-                if _units(evaluator, more, [each.orders[-1] for each in more]):
+                if _units(evaluator, more, [each.orders[-1] for each in more], step):
                     yield from extend(more, lead, n)
 
     for trips in extend([], 0, 0):
-        ways = ((orders, _units(evaluator, trips, orders)) for orders in product(*(t.orders for t in trips)))
+        ways = (
+            (orders, _units(evaluator, trips, orders, step)) for orders in product(*(t.orders for t in trips))
+        )
         yield Routing(trips, [Schedule(orders, units) for orders, units in ways if units is not None])
 
 
@@ -104,13 +109,17 @@ def _most_repeats(instance: Instance, depot: Depot, vehicle: Vehicle, group: Seq
     return max(1, math.ceil(goods / capacity)) if capacity else 1
 
 
-def _units(evaluator: Evaluator, trips: Sequence[Trip], orders: Sequence[Order]) -> list[int | None] | None:
+def _units(
+    evaluator: Evaluator, trips: Sequence[Trip], orders: Sequence[Order], step: Callable[[], None]
+) -> list[int | None] | None:
     """Each trip's vehicle in the quickest way to share them out, or None if the fleet cannot drive them."""
     units: list[int | None] = [None] * len(trips)
     for vehicle in evaluator.instance.vehicles:
         own = [n for n, trip in enumerate(trips) if trip.vehicle == vehicle.id]
         quickest = math.inf
         for days in _partitions(own, vehicle.trips, len(own) if vehicle.count is None else vehicle.count):
+            if vehicle.trips > 1:
+                step()
             time = sum(_last_return(evaluator, [(trips[n], orders[n]) for n in day]) for day in days)
             if time < quickest:
                 quickest = time

@@ -1,0 +1,81 @@
+"""The best deliveries on one set of routes: a small program, free of the MIP's tolerances."""
+
+import numpy as np
+
+from .errors import SolverError
+from .highs import Effort, minimize
+from .program import OBJECTIVE_SIZE, Program, Reduced
+from .proof_archive import SAME
+
+NO_LIMITS = np.full(3, np.inf)
+COST, DISUTILITY = 1, 2
+# A corner that lies nearer to a straight line, as a share of the values, is taken to lie on it.
+STRAIGHT = 1e-9
+# Millions of whole units under a limit are a knapsack, whose last digits would take for ever.
+EFFORT = Effort(gap=1e-8 * OBJECTIVE_SIZE, most_nodes=500)
+
+
+class FixedRoutes:
+    """Solutions go in and out with the columns of the whole program."""
+
+    def __init__(self, reduced: Reduced, whole: Program) -> None:
+        self._reduced, self._program, self._whole = reduced, reduced.program, whole
+
+    def least(self, limits: np.ndarray, weights: np.ndarray) -> np.ndarray | None:
+        return self._solved(self._program.within(limits), weights @ self._program.objectives)
+
+    def best(self, limits: np.ndarray, objective: int | None, near: np.ndarray) -> np.ndarray | None:
+        """Best in the objective, and then Pareto-optimal for the routes. `near` gives the values' size.
+
+        A limit has a little slack for rounding. That is not spent on the other objectives, if it can be kept.
+        """
+        evenly = OBJECTIVE_SIZE / self._program.magnitude(near)
+        weights = evenly if objective is None else evenly * (np.arange(3) == objective)
+        slack = np.where(np.isfinite(limits), SAME / 2 * self._program.magnitude(limits), 0.0)
+        slack[0] = 0.0  # The routes fix the time.
+        if (x := self.least(limits - slack, weights)) is None and (x := self.least(limits, weights)) is None:
+            return None
+        values = self._whole.values(x)
+        efficient = None if objective is None else self.least(values, OBJECTIVE_SIZE / self._magnitude(x))
+        return x if efficient is None else efficient
+
+    def corners(self, near: np.ndarray) -> list[np.ndarray]:
+        """The corners of the broken line of cost against disutility, from the cheapest to the fairest."""
+        ends = [self.best(NO_LIMITS, objective, near) for objective in (COST, DISUTILITY)]
+        found, waiting = [x for x in ends[:1] if x is not None], [x for x in ends[1:] if x is not None]
+        while found and waiting:
+            left, right = self._whole.values(found[-1]), self._whole.values(waiting[-1])
+            size = self._program.magnitude(np.maximum(left, right))
+            dearer, fairer = ((right - left) / size * (0, 1, -1))[1:]
+            if fairer <= STRAIGHT:
+                waiting.pop()
+            elif dearer <= STRAIGHT:
+                found[-1] = waiting.pop()
+            else:
+                across = np.array([0.0, fairer, dearer]) / max(fairer, dearer) / size
+                x = self.least(NO_LIMITS, OBJECTIVE_SIZE * across)
+                if x is not None and across @ (left - self._whole.values(x)) > STRAIGHT:
+                    waiting.append(x)
+                else:
+                    found.append(waiting.pop())
+        return found
+
+    def least_of(self, costs: np.ndarray, x: np.ndarray, kept: np.ndarray, keep_cost: bool) -> np.ndarray:
+        """The least of these costs where no column of `kept`, nor perhaps the plan's cost, exceeds x's."""
+        columns = self._reduced.columns
+        places = np.flatnonzero(np.isin(columns, kept))
+        most = np.maximum(x[columns[places]], self._program.lower[places])
+        limits = np.where([False, keep_cost, False], self._whole.values(x), np.inf)
+        least = self._solved(self._program.bounded(places, 0.0, most).within(limits), costs[columns])
+        return x if least is None else least
+
+    def _solved(self, program: Program, costs: np.ndarray) -> np.ndarray | None:
+        """With tight tolerances, unless HiGHS cannot keep to them."""
+        try:
+            x = minimize(program, costs, EFFORT._replace(careful=True)).x
+        except SolverError:
+            x = minimize(program, costs, EFFORT).x
+        return None if x is None else self._reduced.expanded(x)
+
+    def _magnitude(self, x: np.ndarray) -> np.ndarray:
+        return self._program.magnitude(self._whole.values(x))
