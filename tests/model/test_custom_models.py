@@ -10,6 +10,7 @@ from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.exact.custom import build_model, sweep_model, write_model
 from mmrlrp.model.formulations.routes import build_routes
 from pyomo.gdp import Disjunction
+from segment_fronts import contested
 
 THREE_POINTS = {
     "periods": 1,
@@ -189,3 +190,15 @@ def test_quantities_made_whole_are_refused_only_where_they_would_be_mixed():
     assert sorted(drops(cheapest(model))) == [10, 20, 30]
     with pytest.raises(mmrlrp.InputError, match="delivered: has been made whole"):
         sweep_model(model, resolution=0)
+
+
+@pytest.mark.parametrize("search", ["tree", "highs"])
+def test_the_entire_front_has_no_segment_across_what_a_constraint_forbids(search):
+    model = build_model(contested(), "routes")
+    model.more = pyo.Var(domain=pyo.Binary)
+    model.up_to_three = pyo.Constraint(expr=model.delivered["small", 1] <= 3 + 40 * model.more)
+    model.or_from_four = pyo.Constraint(expr=model.delivered["small", 1] >= 4 * model.more)
+    front = sweep_model(model, resolution=0, search=search)
+    small = [round(mmrlrp.evaluate(front.instance, plan).delivered[0][0], 3) for plan in front.plans]
+    spans = sorted((small[one - 1], small[other - 1]) for one, other in front.segments)
+    assert front.is_entire and spans == [(0, 2.5), (2.5, 3), (4, 5), (5, 7.5), (7.5, 10)]
