@@ -9,49 +9,63 @@ from ..model.files import ensure_writable, read_json, write_atomically
 from .terminal import notice, progress, show_table
 
 if TYPE_CHECKING:
-    from ..model.front import Bound, Front
+    from ..model.bounds.prove import Proof
+    from ..model.front import Front
 
 
 def bound(
     front: Annotated[Path, typer.Argument(help="A front.json, or its folder.")],
     time_limit: Annotated[float, typer.Option(metavar="S", help="Stop after this many seconds.")] = 60,
+    resolution: Annotated[
+        float, typer.Option(metavar="R", help="Stop once every feasible plan is matched within this share.")
+    ] = 0,
+    workers: Annotated[
+        int | None, typer.Option(help="Cores to use; by default all that are available.")
+    ] = None,
 ) -> None:
-    """Prove how far a front's best plans can be from the optimum, and record that in the front."""
-    from ..model.bounds.prove import prove_bounds
-    from ..model.bounds.targets import refuse_false_values, usual_targets
+    """Prove how far a front and its best plans can be from the optimum, and record that in the front."""
+    from ..model.bounds.prove import prove_front
     from ..model.front_reader import front_path, read_front
+    from ..model.settings import available_cores
 
     file = front_path(front)
     stored = read_front(file)
     ensure_writable(file.resolve().parent)
-    targets = usual_targets(stored)
-    refuse_false_values(stored, targets)
-    bounds = prove_bounds(stored.instance, targets, time_limit, progress, notice)
-    _show(record_bounds(file, stored, bounds))
+    cores = available_cores() if workers is None else workers
+    recorded = record_proof(
+        file, stored, prove_front(stored, time_limit, resolution, cores, progress, notice)
+    )
+    _show(recorded)
+    if resolution and (recorded.details.get("proven_resolution") or 0) > resolution:
+        notice(f"resolution {resolution:g} was not reached; more time may help, and so may a better front")
     notice(f"recorded the bounds in {file}")
 
 
-def record_bounds(file: Path, bounded: "Front", bounds: list["Bound"]) -> "Front":
-    """Change only the bounds, in the file as it is now: another run may have replaced it meanwhile."""
-    from ..model.bounds.targets import strongest
+def record_proof(file: Path, bounded: "Front", proof: "Proof") -> "Front":
+    """Change only the claims, in the file as it is now: another run may have replaced it meanwhile."""
+    from ..model.bounds.certificate import certified_details
+    from ..model.bounds.targets import checked_values, strongest
     from ..model.front_reader import parse_front
 
     data = read_json(file)
     current = parse_front(data, str(file))
     if current.instance.fingerprint() != bounded.instance.fingerprint():
         raise InputError("now holds a front of another instance, so the bounds were not recorded", str(file))
-    current.bounds = strongest([*current.bounds, *bounds])
-    data["bounds"] = [bound._asdict() for bound in current.bounds]
+    current.bounds = strongest([*current.bounds, *proof.bounds])
+    current.details |= certified_details(current, checked_values(current), proof.empty_boxes)
+    data |= {"bounds": [bound._asdict() for bound in current.bounds], "details": current.details}
     write_atomically(file.resolve(), json.dumps(data, ensure_ascii=False, separators=(",", ":")) + "\n")
     return current
 
 
 def _show(front: "Front") -> None:
+    from ..model.arrays import to_arrays
     from ..model.bounds.targets import best_known, relative_gap
     from ..model.plan import OBJECTIVES
+    from ..model.resolution import resolution_units
     from .summary import show_gaps
 
-    rows = []
+    rows, units = [], resolution_units(to_arrays(front.instance))
     for weights, value, method in front.bounds:
         terms = [
             name if weight == 1 else f"{weight:g} {name}"
@@ -59,8 +73,7 @@ def _show(front: "Front") -> None:
             if weight
         ]
         best = best_known(front, weights)
-        rows.append(
-            (" + ".join(terms), f"{best:,.7g}", f"{value:,.7g}", f"{relative_gap(best, value):z.2%}", method)
-        )
+        gap = relative_gap(best, value, float(units @ weights))
+        rows.append((" + ".join(terms), f"{best:,.7g}", f"{value:,.7g}", f"{gap:z.2%}", method))
     show_table(("minimising", "best plan", "lower bound", "gap", "proven by"), rows)
     show_gaps(front)

@@ -28,9 +28,32 @@ def show_summary(front: Front) -> None:
 
 
 def show_gaps(front: Front) -> None:
+    certified = "certificate" in front.details
+    capped = _gaps_within_caps(front) if certified and front.details.get("caps") else {}
     for objective, word in SUPERLATIVES.items():
-        if (gap := front.gap(objective)) is not None:
+        if (gap := front.gap(objective)) is None:
+            continue
+        if capped.get(objective, gap) < gap:
+            say(f"the {word} plan is within {capped[objective]:.2%} of the optimum under the caps")
+        else:
             say(f"the {word} plan is within {gap:.2%} of the optimum")
+    if certified and (resolution := front.details.get("proven_resolution")) is not None:
+        plans = "every feasible plan under the caps" if front.details.get("caps") else "every feasible plan"
+        say(f"{plans} is matched by one of the front within {100 * resolution:.3g}% in each objective")
+
+
+def _gaps_within_caps(front: Front) -> dict[str, float]:
+    import numpy as np
+
+    from ..model.bounds.certificate import floors, stated_caps, stored_boxes
+
+    values = np.array([plan.values for plan in front.plans])
+    least = floors(stored_boxes(front, values), stated_caps(front))
+    return {
+        objective: max(0.0, 1 - floor / best)
+        for objective, floor, best in zip(SUPERLATIVES, least, values.min(0))
+        if best > 0
+    }
 
 
 def _standing(front: Front) -> str:

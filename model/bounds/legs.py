@@ -66,11 +66,12 @@ class Legs(FlowRelaxation):
         if np.isfinite(problem.day.shift).any() and layers.fleet.any():
             layer, depot, vehicle = np.nonzero(layers.fleet)
             self._shift, self._per_time = self.add_shifts(layer, (layers.period[layer], depot, vehicle))
-        self._shape = (len(visits), *problem.leg_cost.shape)
+        self._shape = (len(visits), *problem.road.shape)
         self._cut_rows = [np.empty(0, int) for _ in visits]
         self._cut_sets = [np.empty((0, visits.shape[1]), bool) for _ in visits]
+        lengths = problem.weighted_legs(np.ones(len(problem.constant)))
         for layer in range(len(visits)):
-            self._add_short_legs(layer)
+            self._add_short_legs(layer, lengths)
 
     @staticmethod
     def suits(problem: Weighted) -> bool:
@@ -79,9 +80,10 @@ class Legs(FlowRelaxation):
 
     def price(self, duals: np.ndarray) -> tuple[float, list[Offer]]:
         saving, offers, depots = 0.0, [], self.problem.depots
+        leg_cost = self.problem.weighted_legs(self.program.weights(duals))
         for layer, most_visits in enumerate(self._most_visits):
             self._forget_purged_cuts(layer)
-            reduced = self._empty_reduced_costs(layer, duals)
+            reduced = self._empty_reduced_costs(layer, leg_cost, duals)
             goods = duals[self.layers.goods[layer]] * self._full_load[layer]
             gain = (goods * self._goods_leaving)[:, None] + goods[depots:]
             reduced[:, depots:] -= gain.clip(0)
@@ -113,12 +115,12 @@ class Legs(FlowRelaxation):
     def _allowed(self, layer: int) -> np.ndarray:
         return self._present[layer, :, None] & self._present[layer]
 
-    def _costs(self, layer: int) -> np.ndarray:
+    def _costs(self, layer: int, leg_cost: np.ndarray) -> np.ndarray:
         repeats = self.problem.repeats[self.layers.period[layer]]
-        return np.where(self._allowed(layer), repeats * self.problem.leg_cost, np.inf)
+        return np.where(self._allowed(layer), repeats * leg_cost, np.inf)
 
-    def _add_short_legs(self, layer: int) -> None:
-        cost, depots = self._costs(layer), self.problem.depots
+    def _add_short_legs(self, layer: int, leg_cost: np.ndarray) -> None:
+        cost, depots = self._costs(layer, leg_cost), self.problem.depots
         short = _least(cost, NEIGHBOURS)
         short[:depots] |= cost[:depots].argsort(0).argsort(0) < NEAREST_DEPOTS
         short[:, :depots] |= cost[:, :depots].argsort(1).argsort(1) < NEAREST_DEPOTS
@@ -128,10 +130,10 @@ class Legs(FlowRelaxation):
             tail, head = tail[head >= depots], head[head >= depots]
             self.program.accept(self._offer(layer, tail, head, np.ones(len(tail), bool)))
 
-    def _empty_reduced_costs(self, layer: int, duals: np.ndarray) -> np.ndarray:
+    def _empty_reduced_costs(self, layer: int, leg_cost: np.ndarray, duals: np.ndarray) -> np.ndarray:
         prices = duals[self._cut_rows[layer]]
         sets, prices = self._cut_sets[layer][prices != 0], prices[prices != 0]
-        reduced = self._costs(layer)
+        reduced = self._costs(layer, leg_cost)
         reduced -= duals[self._leaving[layer], None]
         reduced -= duals[self._entering[layer]] + prices @ sets
         # A leg earns the price of each set that holds its head, unless that set holds its tail too.
@@ -158,13 +160,14 @@ class Legs(FlowRelaxation):
     def _add_capacity_cuts(self, period: int, values: np.ndarray, legs: Driven) -> int:
         required = self.problem.visits.required[period]
         visits = required + (0.0 if self.further_visits is None else values[self.further_visits[period]])
-        # Demand that no vehicle brings in this period is short after it, or was in stock before it.
-        excuses = np.column_stack([self.short[period], *self.stock[max(0, period - 1) : period]])
-        driven, demand = self._between_points(values, legs), self.problem.demand[period]
-        cuts = violated_sets(driven, required, visits, demand, values[excuses].sum(1))
-        rows = self._add_cuts(np.flatnonzero(self.layers.period == period), legs, cuts.members, cuts.vehicles)
+        driven, quotas = self._between_points(values, legs), self.nearest_quotas(period, values)
+        cuts = violated_sets(driven, required, visits, quotas.amount, quotas.excused(values))
+        least = cuts.vehicles - cuts.excuse_weight * (cuts.members @ quotas.offset)
+        rows = self._add_cuts(np.flatnonzero(self.layers.period == period), legs, cuts.members, least)
         cut, point = np.nonzero(cuts.members)
-        self.program.put(rows[cut, None], excuses[point], cuts.excuse_weight[cut, None])
+        self.program.put(
+            rows[cut, None], quotas.columns[point], cuts.excuse_weight[cut, None] * quotas.signs[point]
+        )
         return len(rows)
 
     def _add_visit_cuts(self, layer: int, visits: np.ndarray, values: np.ndarray, legs: Driven) -> int:

@@ -1,33 +1,31 @@
-"""Lower bounds: ever stronger relaxations for each weighted sum, sharing the time."""
+"""Lower bounds on weighted sums, and a certificate for a whole front, sharing the time and the cores."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Arrays, to_arrays
 from ..errors import InputError, Problem
 from ..exact.clock import Clock
-from ..front import Bound
+from ..front import Bound, Front
 from ..instance import Instance
 from ..interrupts import on_ctrl_c
-from ..plan import OBJECTIVES, Values
+from ..plan import OBJECTIVES, Plan, Values
 from ..reach import possible_calls
+from ..resolution import resolution_units
 from ..rules import refuse_rules
 from ..settings import Progress, Settings, silent
-from .fleet_legs import FleetLegs
-from .legs import Legs
-from .relaxation import Relaxation
-from .routes import Routes
-from .search import Search
-from .shipments import Shipments
-from .targets import ALONE, relative_gap, strongest
-from .weighted import BEST_KNOWN, weigh
+from .certificate import bounds_from_boxes, corners_to_certify, stored_boxes, sweep_resolution
+from .certify import Certifier, Worker
+from .known_routes import KnownRoutes
+from .sums import Effort
+from .targets import ALONE, checked_values, strongest, usual_targets
+from .time_sharing import Job, share_time
 
 MOST_POINTS = 2_000
 MOST_DEPOTS = 100
 MOST_POINT_PERIODS = 20_000
-RELAXATIONS: tuple[type[Relaxation], ...] = (Shipments, Legs, FleetLegs, Routes)
 # Spelled out, so that a rule added to the model is refused until the relaxations are known to hold under it.
 VALID_UNDER = (
     *("visits", "split_deliveries", "min_met", "access", "priority", "fairness"),
@@ -35,27 +33,15 @@ VALID_UNDER = (
 )
 # Python sees Ctrl-C only between calls of HiGHS.
 LONGEST_CALL = 2.0
-# Taken off every bound, for the rounding errors in its own sum.
-ROUNDING = 1e-8
+# The seven sums' shares of the time add up to at most 16.
+CERTIFICATE_SHARE, SHARE_WHEN_ASKED_FOR = 16, 144
 
 
-@dataclass
-class Effort:
-    """The work on one weighted sum."""
+class Proof(NamedTuple):
+    """Both parts speak of all plans of the instance. No plan is at most a box's end in every objective."""
 
-    bound: Bound
-    best_known: float
-    steps: Iterator[Bound] = field(repr=False)
-    seconds: float = 0.0
-
-    @property
-    def gap(self) -> float:
-        return relative_gap(self.best_known, self.bound.value)
-
-    def share_used(self) -> float:
-        """Single objectives get more time than sums, and gaps below 1% get less."""
-        share = (4 if self.bound.weights in ALONE else 1) * np.clip(self.gap / 0.01, 0.05, 1)
-        return self.seconds / share
+    bounds: list[Bound]
+    empty_boxes: np.ndarray
 
 
 def prove_bounds(
@@ -64,29 +50,44 @@ def prove_bounds(
     time_limit: float,
     progress: Progress = silent,
     notice: Progress = silent,
+    plans: Sequence[Plan] = (),
 ) -> list[Bound]:
     """Bounds that hold for every plan of the instance. The time limit or Ctrl-C returns those found so far.
 
-    `targets` has the best known value for each weight vector. It says when to stop; no bound rests on it.
+    `targets` has the best known value for each weight vector, which says when to stop. The routes of good
+    `plans` give a start. No bound rests on either.
     """
-    Settings(time_limit=time_limit)  # refuses what `solve` would
-    clock = Clock(time_limit)
-    refuse_oversized(instance)
-    refuse_rules(instance, VALID_UNDER, "bound", "No relaxation is known to hold under that rule.")
-    arrays, efforts = to_arrays(instance), []
-    serves = possible_calls(arrays)
+    run = _Run(instance, Settings(time_limit=time_limit, resolution=0, progress=progress, notice=notice))
+    return run.prove(targets, KnownRoutes(instance, plans)).bounds
 
-    def seconds() -> float:
-        return min(LONGEST_CALL, clock.remaining())
 
-    for weights, best in targets.items():
-        steps = _rising_bounds(arrays, serves, weights, best, seconds, notice)
-        efforts.append(Effort(Bound(weights, 0.0, "no objective is negative"), best, steps))
-    with on_ctrl_c(clock.interrupt):
-        _share_time(efforts, clock, progress)
-    if clock.interrupted:
-        notice("stopped by Ctrl-C; the bounds found so far hold")
-    return strongest([effort.bound for effort in efforts])
+def prove_front(
+    front: Front,
+    time_limit: float,
+    resolution: float = 0.0,
+    workers: int = 1,
+    progress: Progress = silent,
+    notice: Progress = silent,
+) -> Proof:
+    """The usual bounds, and a certificate that builds on the stored one. It stops early at `resolution`."""
+    settings = Settings(
+        time_limit=time_limit, resolution=resolution, workers=workers, progress=progress, notice=notice
+    )
+    if resolution and front.details.get("minimize"):
+        raise InputError("a front from --minimize holds one best plan, so --resolution does not apply to it")
+    run = _Run(front.instance, settings)
+    values, plans = checked_values(front), KnownRoutes(front.instance, front.plans)
+    corners, certifier = corners_to_certify(front, values), None
+    settled = sweep_resolution(front) <= resolution if resolution else front.complete
+    if corners is not None and not settled:
+        known = corners.resolutions_by_boxes(stored_boxes(front, values, notice))
+        certifier = Certifier(run.arrays, corners, plans, known, resolution)
+        certifier.use(
+            bound
+            for bound in front.bounds
+            if min(bound.weights) >= 0 and bound.value <= (values @ bound.weights).min()
+        )
+    return run.prove(usual_targets(front), plans, certifier)
 
 
 def refuse_oversized(instance: Instance) -> None:
@@ -100,43 +101,50 @@ def refuse_oversized(instance: Instance) -> None:
         raise InputError([Problem((), cause) for cause in causes], f"{instance.name} is too large to bound")
 
 
-def _share_time(efforts: list[Effort], clock: Clock, progress: Progress) -> None:
-    unfinished = [effort for effort in efforts if effort.gap > 0]
-    while unfinished and not clock.stopped():
-        effort, started = min(unfinished, key=Effort.share_used), clock.elapsed()
-        bound = next(effort.steps, None)
-        effort.seconds += clock.elapsed() - started
-        if bound is None:
-            unfinished.remove(effort)
-        elif bound.value > effort.bound.value:
-            effort.bound = bound
-        gaps = (
-            f"{OBJECTIVES[ALONE.index(e.bound.weights)]} {e.gap:.2%}"
-            for e in efforts
-            if e.bound.weights in ALONE
+class _Run:
+    def __init__(self, instance: Instance, settings: Settings) -> None:
+        self._settings, self._clock = settings, Clock(settings.time_limit)
+        refuse_oversized(instance)
+        refuse_rules(instance, VALID_UNDER, "bound", "No relaxation is known to hold under that rule.")
+        self.arrays: Arrays = to_arrays(instance)
+        self._efforts: list[Effort] = []
+
+    def prove(
+        self, targets: Mapping[Values, float], plans: KnownRoutes, certifier: Certifier | None = None
+    ) -> Proof:
+        settings, serves, units = self._settings, possible_calls(self.arrays), resolution_units(self.arrays)
+        self._efforts = [Effort(weights, best, units) for weights, best in targets.items()]
+        jobs = [
+            Job(effort.steps(self.arrays, serves, plans, self._seconds, settings.notice), effort.share)
+            for effort in self._efforts
+            if effort.gap > 0
+        ]
+        share = (SHARE_WHEN_ASKED_FOR if settings.resolution else CERTIFICATE_SHARE) / settings.workers
+        if certifier:
+            workers = [Worker(certifier, self._seconds, settings.notice) for _ in range(settings.workers)]
+            jobs += [Job(worker.steps(self._bounds), lambda: share) for worker in workers]
+        with on_ctrl_c(self._clock.interrupt):
+            share_time(jobs, settings.workers, self._clock, lambda: self._after_step(certifier))
+        if self._clock.interrupted:
+            settings.notice("stopped by Ctrl-C; what is proven so far holds")
+        boxes = certifier.empty_boxes(self._bounds()) if certifier else np.empty((0, 3))
+        return Proof(strongest([*self._bounds(), *bounds_from_boxes(boxes)]), boxes)
+
+    def _seconds(self) -> float:
+        return min(LONGEST_CALL, self._clock.remaining())
+
+    def _bounds(self) -> list[Bound]:
+        return [effort.bound for effort in self._efforts]
+
+    def _after_step(self, certifier: Certifier | None) -> None:
+        alone = [effort for effort in self._efforts if effort.bound.weights in ALONE]
+        gaps = [f"{OBJECTIVES[ALONE.index(effort.bound.weights)]} {effort.gap:.2%}" for effort in alone]
+        if certifier and certifier.resolution < 1:
+            gaps.append(
+                f"{'whole front' if len(certifier.corners) > 1 else 'capped'} {certifier.resolution:.2%}"
+            )
+        if certifier and certifier.resolution <= self._settings.resolution:
+            self._clock.stop_within(0.0)
+        self._settings.progress(
+            f"gaps: {', '.join(gaps)}; at most {max(0, self._clock.remaining()):.0f} s to go"
         )
-        progress(f"gaps: {', '.join(gaps)}; at most {max(0, clock.remaining()):.0f} s to go")
-
-
-def _rising_bounds(
-    arrays: Arrays,
-    serves: np.ndarray,
-    weights: Values,
-    best: float,
-    seconds: Callable[[], float],
-    notice: Progress,
-) -> Iterator[Bound]:
-    """A relaxation gives way to the next once branching on it has stalled."""
-    problem = weigh(arrays, weights, best, serves)
-    suitable = [relaxation for relaxation in RELAXATIONS if relaxation.suits(problem)]
-    if FleetLegs in suitable:
-        suitable.remove(Legs)  # weaker, and the time that it takes is better spent on the fleets
-    for relaxation in suitable:
-        search = Search(relaxation(problem), seconds)
-        try:
-            for value in search.bounds(until_stalled=relaxation is not suitable[-1]):
-                yield Bound(weights, best * (value / BEST_KNOWN - ROUNDING), relaxation.method)
-        except ArithmeticError as error:
-            notice(f"the {relaxation.method} relaxation stopped early, and its bound so far holds: {error}")
-        if search.closed:
-            return

@@ -1,12 +1,27 @@
 """What all relaxations share: depots, trips and shortages. They differ in how goods reach the points."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
+from .goal_program import GoalProgram
 from .program import STRICT, Offer, Program
 from .stock import add_carry_over, add_receipts
 from .weighted import BEST_KNOWN, Weighted
+
+
+class Departure(NamedTuple):
+    period: int
+    depot: int
+    vehicle: int
+
+
+class KnownRoute(NamedTuple):
+    trip: Departure
+    points: tuple[int, ...]
+    quantities: tuple[float, ...]
 
 
 class Relaxation(ABC):
@@ -16,10 +31,14 @@ class Relaxation(ABC):
     """
 
     method: str
+    smoothing = 0.5  # the share of the best duals so far in those that are priced first
+    columns_per_row = 4  # idle priced columns are kept up to this many
+    cuts_while_pricing = False
 
     def __init__(self, problem: Weighted) -> None:
         self.problem = problem
-        self.program = Program(artificial_cost=2 * BEST_KNOWN)
+        kind = Program if len(problem.constant) == 1 else GoalProgram
+        self.program = kind(2 * BEST_KNOWN, self.columns_per_row)
         self._add_trips()
         self.vehicles, self.reloads = self._add_vehicles()
         self._add_supply()
@@ -39,13 +58,17 @@ class Relaxation(ABC):
             self.whole.append(self.vehicles)
         self.further_visits = None
         if problem.free_visits.any():
-            cost = problem.repeats[:, None] * problem.visits.cost
+            cost = problem.repeats[:, None, None] * problem.visits.cost
             self.further_visits = self.program.add_columns(cost, problem.free_visits)
             totals = (np.moveaxis(columns, 0, -1) for columns in (self.trips, self.further_visits))
             self.whole += [
                 *(self.add_totals(columns, so_far[-1:]) for columns in totals),
                 self.further_visits,
             ]
+
+    @property
+    def whole_columns(self) -> np.ndarray:
+        return np.concatenate([group.ravel() for group in self.whole])
 
     @staticmethod
     def suits(problem: Weighted) -> bool:
@@ -59,6 +82,9 @@ class Relaxation(ABC):
     def separate(self, values: np.ndarray) -> int:
         """Add rows that every plan keeps and these values break, and count them."""
         return 0
+
+    def suggest(self, routes: Iterable[KnownRoute]) -> None:  # noqa: B027
+        """Start from these routes of good plans, if columns are made from them."""
 
     def count_visits(self, rows: np.ndarray, each: np.ndarray | float = 1.0) -> None:
         """Take `each` off the rows [..., period, point] for every visit beyond the required one."""
@@ -106,12 +132,12 @@ class Relaxation(ABC):
 
     def _add_trips(self) -> None:
         problem, lp = self.problem, self.program
-        stops, repeats = problem.visits.required.sum(1), problem.repeats[:, None]
+        stops, repeats = problem.visits.required.sum(1), problem.repeats[:, None, None]
         most, fleet_trips = problem.visits.most_trips, problem.fleet * problem.day.trips
         self.in_use = lp.add_columns(repeats * problem.rent, 1.0)
         self.all_trips = lp.add_columns(0.0, most)
         self.trips = lp.add_columns(
-            repeats[:, :, None] * problem.trip_cost,
+            repeats[..., None] * problem.trip_cost,
             np.minimum(most[:, None, None], fleet_trips) * problem.day.serves.any(2),
         )
         trips_add_up = lp.add_rows(np.zeros(len(stops)), 0.0)
@@ -135,7 +161,7 @@ class Relaxation(ABC):
         problem, lp, day = self.problem, self.program, self.problem.day
         if (day.trips == 1).all():
             return self.trips, None
-        repeats, most = problem.repeats[:, None, None], lp.columns["upper"][self.trips]
+        repeats, most = problem.repeats[:, None, None, None], lp.columns["upper"][self.trips]
         vehicles = lp.add_columns(repeats * day.start_cost[:, None], np.minimum(most, problem.fleet))
         reloads = lp.add_columns(repeats * day.reload_cost[:, None], most)
         first_or_later = lp.add_rows(np.zeros(most.shape), 0.0)

@@ -1,13 +1,12 @@
 """The route model's relaxation, priced exactly by trying every subset of the points."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..reach import within_shift
 from .fleet_legs import FleetLegs
 from .program import Offer
-from .relaxation import Relaxation
+from .relaxation import Departure
+from .route_rows import RouteRelaxation
 from .subsets import Lots, best_routes, cheapest_tours
 from .weighted import Weighted
 
@@ -18,13 +17,7 @@ MOST_TOURS = 6_000_000
 ROUTES_OFFERED = 4
 
 
-class Departure(NamedTuple):
-    period: int
-    depot: int
-    vehicle: int
-
-
-class Routes(Relaxation):
+class Routes(RouteRelaxation):
     """A column is a route with its load. The load is made of lots: one point's demand of one period.
 
     A route holds each lot at most once, so a sliver of a full vehicle cannot stand in for a whole visit.
@@ -35,13 +28,11 @@ class Routes(Relaxation):
     def __init__(self, problem: Weighted) -> None:
         super().__init__(problem)
         lp = self.program
-        self._tours = cheapest_tours(problem.leg_cost, problem.depots)
-        self._visited = lp.add_rows(problem.visits.required, problem.visits.required)
-        self.count_visits(self._visited)
-        self._driven = lp.add_rows(np.zeros(self.trips.shape), 0.0)
-        lp.put(self._driven, self.trips, -1.0)
-        self._rented = lp.add_rows(upper=np.zeros((*self.in_use.shape, problem.active.shape[1])))
-        lp.put(self._rented, self.in_use[:, :, None], -problem.visits.most[:, None, None])
+        # Each measure takes its own best order of the stops, which can only flatter a route.
+        alone = np.eye(len(problem.constant))
+        tours = np.stack([cheapest_tours(problem.weighted_legs(one), problem.depots) for one in alone], -1)
+        self._no_tour = np.where(np.isinf(tours[..., 0]), np.inf, 0.0)
+        self._tours = np.nan_to_num(tours, copy=False, posinf=0.0)  # [depot, subset, measure]
         self._served_once = lp.add_rows(upper=np.vstack([problem.demand, problem.stock.surplus]))
         # Stands in wherever a rule has no row. It has no limits, so its price is 0.
         self._no_row = lp.add_rows()
@@ -50,9 +41,7 @@ class Routes(Relaxation):
             self.add_deliveries()
         self._add_working_days()
         self._add_fleet_visits()
-        lp.soften(self._visited)
-        lp.soften(self._driven)
-        for trip in self._possible_trips():
+        for trip in self.possible_trips():
             self._add_single_stops(trip)
 
     @staticmethod
@@ -60,19 +49,18 @@ class Routes(Relaxation):
         periods, points = problem.active.shape
         if points > MOST_POINTS or periods > MOST_PERIODS:
             return False
-        return problem.capacity.size << points <= MOST_ROUTES and problem.depots << points <= MOST_TOURS
+        tables = problem.depots * len(problem.constant)
+        return problem.capacity.size << points <= MOST_ROUTES and tables << points <= MOST_TOURS
 
     def price(self, duals: np.ndarray) -> tuple[float, list[Offer]]:
         least, offers = np.zeros(self.problem.active.shape), []
-        for trip in self._possible_trips():
-            reduced, subsets, loads = self._best_routes(trip, duals)
+        tours = np.dot(self._tours, self.program.weights(duals)) + self._no_tour
+        for trip in self.possible_trips():
+            reduced, subsets, loads = self._best_routes(trip, tours[trip.depot], duals)
             least[trip.period] = np.minimum(least[trip.period], reduced)
             best = np.argsort(reduced)[: min(ROUTES_OFFERED, np.count_nonzero(reduced))]
             offers.append(self._offer(trip, subsets[best], loads[best]))
-        # A point is the highest of no more routes than may call there.
-        most, most_trips = self.problem.visits.most[:, None], self.program.columns["upper"][self.all_trips]
-        routes = np.clip(most_trips[:, None] - most * np.arange(self.problem.active.shape[1]), 0, most)
-        return float((np.sort(least) * routes).sum()), offers
+        return self.saving_by_routes(least), offers
 
     def _add_working_days(self) -> None:
         """`shift`: trips fit the shifts in all, and no two that take over half a day share a vehicle."""
@@ -81,13 +69,11 @@ class Routes(Relaxation):
         if np.isinf(day.shift).all():
             return
         self._durations = cheapest_tours(
-            np.where(np.isinf(self.problem.leg_cost), np.inf, day.leg_time), self.problem.depots
+            np.where(self.problem.road, day.leg_time, np.inf), self.problem.depots
         )
-        each = np.arange(self.trips.size)
-        shifts, _ = self.add_shifts(each, np.unravel_index(each, shape))
         long_trips = lp.add_rows(upper=np.zeros(shape))
         lp.put(long_trips, self.vehicles, -1.0)
-        self._day_rows = np.stack([shifts.reshape(shape), long_trips], axis=-1)
+        self._day_rows = np.stack([self.add_fleet_shifts(), long_trips], axis=-1)
 
     def _add_fleet_visits(self) -> None:
         """Which fleet calls where is worth branching on once fleets differ in where they may go."""
@@ -113,17 +99,11 @@ class Routes(Relaxation):
     def _has_shift(self, trip: Departure) -> bool:
         return bool(np.isfinite(self.problem.day.shift[trip.vehicle]))
 
-    def _callable(self, trip: Departure) -> np.ndarray:
-        return self.problem.active[trip.period] & self.problem.day.serves[trip.depot, trip.vehicle]
-
-    def _possible_trips(self) -> list[Departure]:
-        return [Departure(*trip) for trip in np.argwhere(self.program.columns["upper"][self.trips])]
-
     def _add_single_stops(self, trip: Departure) -> None:
         """A start without artificial columns, whose high price would lead the first duals astray."""
         period, depot, _ = trip
         singles = 1 << np.arange(self.problem.active.shape[1])
-        possible = self._callable(trip) & np.isfinite(self._tours[depot, singles])
+        possible = self.may_call(trip) & np.isfinite(self._no_tour[depot, singles])
         if self._has_shift(trip):
             possible &= self._day_use(trip, singles)[0]
         points, sizes = np.flatnonzero(possible), self.problem.lots(period)
@@ -132,18 +112,19 @@ class Routes(Relaxation):
         loads = loads.reshape(len(points), sizes.size).clip(max=self.problem.capacity[trip])
         self.program.accept(self._offer(trip, singles[points], loads))
 
-    def _best_routes(self, trip: Departure, duals: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def _best_routes(
+        self, trip: Departure, tours: np.ndarray, duals: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         problem, (period, depot, _) = self.problem, trip
         value = duals[self._credited(period)] + duals[self._served_once] + duals[self.loading[period, depot]]
         value += duals[self.arrival[period]]
-        sizes = problem.lots(period) * self._callable(trip)
+        sizes = problem.lots(period) * self.may_call(trip)
         worthwhile = np.flatnonzero((value > 0) & (sizes > 0))
         order = worthwhile[np.argsort(-value.flat[worthwhile])]
         lots = Lots(order % value.shape[1], sizes.flat[order], value.flat[order])
-        prizes = duals[self._visited[period]] + duals[self._rented[period, depot]] + duals[self._called[trip]]
-        prizes[~self._callable(trip)] = -np.inf
-        fixed, repeats = -float(duals[self._driven[trip]]), problem.repeats[period]
-        tours = self._tours[depot]
+        prizes = duals[self.visited[period]] + duals[self.rented[period, depot]] + duals[self._called[trip]]
+        prizes[~self.may_call(trip)] = -np.inf
+        fixed, repeats = -float(duals[self.driven[trip]]), problem.repeats[period]
         if self._has_shift(trip):
             fits, use = self._day_use(trip, slice(None))
             tours = np.where(fits, tours - use @ duals[self._day_rows[trip]] / repeats, np.inf)
@@ -159,11 +140,11 @@ class Routes(Relaxation):
         rows, values = zip(
             (self._day_rows[trip], day_use),
             (self.arrival[period], loads.reshape(len(subsets), *self._served_once.shape).sum(1)),
-            (self._driven[trip], np.ones(len(subsets))),
+            (self.driven[trip], np.ones(len(subsets))),
             (self.loading[period, depot], loads.sum(1)),
-            (self._visited[period], stops),
+            (self.visited[period], stops),
             (self._called[trip], stops),
-            (self._rented[period, depot], stops),
+            (self.rented[period, depot], stops),
             (self._credited(period).ravel(), loads),
             (self._served_once.ravel(), loads),
         )

@@ -16,7 +16,7 @@ class Lots(NamedTuple):
     value: np.ndarray
 
 
-@numba.njit(cache=True)
+@numba.njit(cache=True, nogil=True)
 def cheapest_tours(leg_cost: np.ndarray, depots: int) -> np.ndarray:
     """[depot, subset]: the cost of the best round trip through exactly these points, by Held and Karp."""
     points = len(leg_cost) - depots
@@ -37,7 +37,7 @@ def cheapest_tours(leg_cost: np.ndarray, depots: int) -> np.ndarray:
     return tours
 
 
-@numba.njit(cache=True)
+@numba.njit(cache=True, nogil=True)
 def best_routes(
     tours: np.ndarray, repeats: float, fixed: float, prizes: np.ndarray, lots: Lots, capacity: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -80,7 +80,7 @@ def _fill(subset: int, lots: Lots, room: float, load: np.ndarray) -> float:
     return value
 
 
-@numba.njit(cache=True)
+@numba.njit(cache=True, nogil=True)
 def _optimistic_earnings(
     prizes: np.ndarray, lots: Lots, capacity: float, half: int
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -103,7 +103,7 @@ def _optimistic_earnings(
     return _subset_sums(earnings[:half]) + room, _subset_sums(earnings[half:])
 
 
-@numba.njit(cache=True)
+@numba.njit(cache=True, nogil=True)
 def _subset_sums(rows: np.ndarray) -> np.ndarray:
     sums = np.zeros((1 << len(rows), rows.shape[1]))
     for bit in range(len(rows)):

@@ -4,10 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ..arrays import to_arrays
 from ..errors import InputError
 from ..evaluator import Evaluator
 from ..front import Bound, Front
 from ..plan import OBJECTIVES, Values
+from ..resolution import resolution_units
 
 ALONE: tuple[Values, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 MIXES = ((1, 1, 1), (1, 1, 0), (1, 0, 1), (0, 1, 1))
@@ -22,7 +24,10 @@ def usual_targets(front: Front) -> dict[Values, float]:
         if front.details.get("minimize") == objective:
             return {alone: best_known(front, alone)}
     values = _values(front)
-    size, spans = values.min(0).clip(1), np.ptp(values, axis=0)
+    size, spans = (
+        np.maximum(values.min(0), resolution_units(to_arrays(front.instance))),
+        np.ptp(values, axis=0),
+    )
     on_time, on_cost, on_disutility = (
         float(f"{1 / span:.2g}") for span in np.where(spans > 1e-6 * size, spans, size)
     )
@@ -34,8 +39,9 @@ def best_known(front: Front, weights: Values) -> float:
     return float((_values(front) @ weights).min())
 
 
-def relative_gap(best: float, bound: float) -> float:
-    return (best - bound) / best if best > 1e-9 else 0.0
+def relative_gap(best: float, bound: float, unit: float = 1.0) -> float:
+    """A best value that only rounding lifts above 0, in the sum's `unit`, has no gap."""
+    return (best - bound) / best if best > 1e-9 * unit else 0.0
 
 
 def strongest(bounds: Iterable[Bound]) -> list[Bound]:
@@ -49,15 +55,18 @@ def strongest(bounds: Iterable[Bound]) -> list[Bound]:
     return [max(pair, key=lambda bound: bound.value) for pair in zip(best.values(), summed)]
 
 
-def refuse_false_values(front: Front, targets: Iterable[Values]) -> None:
-    """A gap is only as true as the plan that it is measured from."""
+def checked_values(front: Front) -> np.ndarray:
+    """[plan, objective], never below the evaluator's. A gap is only as true as the plans behind it."""
     evaluator, values = Evaluator(front.instance), _values(front)
-    for index in sorted({int((values @ weights).argmin()) for weights in targets}):
-        if faults := evaluator.faults(front.plans[index]):
+    for index, plan in enumerate(front.plans):
+        result = evaluator.evaluate(plan.periods)
+        if (result.violations or result.values != plan.values) and (faults := evaluator.faults(plan)):
             raise InputError(f"plan {index + 1} does not pass `mmrlrp check`: {faults[0]}")
+        values[index] = np.maximum(values[index], result.values)
+    return values
 
 
 def _values(front: Front) -> np.ndarray:
     if not front.plans:
         raise InputError("the front holds no plan")
-    return np.array([plan.values for plan in front.plans])
+    return np.array([plan.values for plan in front.plans], float)

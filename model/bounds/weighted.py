@@ -1,11 +1,14 @@
-"""An instance under one weighted sum of its objectives, in units that suit a linear program."""
+"""An instance in units that suit a linear program.
+
+A *measure* is a weighted sum of the objectives. Every cost has a last axis, with an entry for each measure.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arrays import DISUTILITY_KNOTS, DISUTILITY_SLOPES, Arrays
-from ..plan import Values
 from ..reach import possible_calls
 
 # The best known plan is worth this much, whatever the instance's units.
@@ -55,8 +58,10 @@ class Stock(NamedTuple):
 class Weighted(NamedTuple):
     """Quantities are in loads of the largest vehicle. Period t stands for `repeats[t]` equal periods."""
 
-    constant: float
-    leg_cost: np.ndarray  # [site, site]; inf where no route can go
+    load: float  # in the instance's units
+    constant: np.ndarray
+    road: np.ndarray  # [site, site]: whether a route can go there
+    leg_cost: np.ndarray  # [site, site]
     trip_cost: np.ndarray  # [depot, vehicle type]; with the start, where a vehicle makes only one trip
     rent: np.ndarray  # [depot]
     repeats: np.ndarray  # [period]
@@ -80,6 +85,10 @@ class Weighted(NamedTuple):
         """[period, point]: how many visits a plan may add to the required one."""
         return self.active * self.visits.most[:, None] - self.visits.required
 
+    def weighted_legs(self, weights: np.ndarray) -> np.ndarray:
+        """[site, site]: the cost under these weights of the measures; inf where no route can go."""
+        return np.where(self.road, np.dot(self.leg_cost, weights), np.inf)
+
     def lots(self, period: int) -> np.ndarray:
         """[lot, point]: how much of each period's demand, and last of the surplus, can have come by then.
 
@@ -90,12 +99,15 @@ class Weighted(NamedTuple):
         return np.minimum(sizes, room.clip(0)) * self.active[period]
 
 
-def weigh(arrays: Arrays, weights: Values, best_known: float, serves: np.ndarray | None = None) -> Weighted:
-    """`serves` is `possible_calls(arrays)`, for a caller who weighs one instance many times."""
-    on_time, on_cost, on_disutility = (weight * BEST_KNOWN / best_known for weight in weights)
+def weigh(
+    arrays: Arrays, weights: ArrayLike, best_known: ArrayLike, serves: np.ndarray | None = None
+) -> Weighted:
+    """`weights` is one measure, or a row for each. `serves` is `possible_calls(arrays)`, if already known."""
+    on_time, on_cost, on_disutility = np.atleast_2d(weights).T * BEST_KNOWN / best_known
     periods, repeats = np.arange(len(arrays.active)), np.ones(len(arrays.active))
     need, surplus = np.maximum.accumulate(arrays.need.clip(0)), _surplus(arrays, on_cost)
-    if not on_cost * (arrays.shortage_penalty + arrays.depot_holding_cost.max()) and not on_disutility:
+    goods_save_money = on_cost.any() and (arrays.shortage_penalty or arrays.depot_holding_cost.any())
+    if not goods_save_money and not on_disutility.any():
         if arrays.min_met:
             need = arrays.nominal_need.clip(0)
         else:
@@ -111,15 +123,19 @@ def weigh(arrays: Arrays, weights: Values, best_known: float, serves: np.ndarray
     stock, fixed_holding_cost = _stock(arrays, on_cost, periods, goods, surplus, load)
     active, visits = arrays.active[periods], _visits(arrays, periods, on_time)
     start_cost = day.start_cost[:, None] * (arrays.trips == 1).all()
+    road = _roads(arrays)
+    driven = np.where(road, [arrays.travel_time, arrays.distance], 0.0)
     return Weighted(
-        constant=float(repeats @ visits.required @ (on_time * arrays.service_time)) + fixed_holding_cost,
-        leg_cost=_leg_costs(arrays, on_time, on_cost),
-        trip_cost=np.minimum(start_cost + on_cost * arrays.fixed_cost, DEAREST),
-        rent=np.minimum(on_cost * arrays.rent, DEAREST),
+        load=float(load),
+        constant=repeats @ visits.required @ arrays.service_time * on_time + fixed_holding_cost,
+        road=road,
+        leg_cost=_costs(driven[0], on_time) + _costs(driven[1], on_cost * arrays.cost_per_distance),
+        trip_cost=start_cost + _costs(arrays.fixed_cost, on_cost),
+        rent=_costs(arrays.rent, on_cost),
         repeats=repeats.astype(float),
         active=active,
         demand=np.diff(need[periods], axis=0, prepend=0.0) * active / load,
-        shortage_cost=np.minimum(shortage_cost[periods] * load, DEAREST) * active[:, :, None],
+        shortage_cost=np.minimum(shortage_cost[periods] * load, DEAREST) * active[:, :, None, None],
         shortage_width=shortage_width[periods] / load,
         supply=supply / load,
         capacity=capacity / load,
@@ -130,12 +146,16 @@ def weigh(arrays: Arrays, weights: Values, best_known: float, serves: np.ndarray
     )
 
 
+def _costs(amounts: np.ndarray, rates: np.ndarray) -> np.ndarray:
+    return np.minimum(amounts[..., None] * rates, DEAREST)
+
+
 def _shortage_pieces(
-    arrays: Arrays, need: np.ndarray, on_cost: float, on_disutility: float
+    arrays: Arrays, need: np.ndarray, on_cost: np.ndarray, on_disutility: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """[period, point, piece]: the cost of a unit short, and how many units cost that much."""
     whole = need[:, :, None]
-    if not on_disutility:
+    if not on_disutility.any():
         slopes, widths = np.zeros(whole.shape), whole
     elif arrays.proportional:
         wanting = (arrays.need > 0) & arrays.active
@@ -146,24 +166,25 @@ def _shortage_pieces(
         reference = arrays.reference[:, :, None]
         slopes = DISUTILITY_SLOPES / reference
         widths = np.diff(np.minimum(np.append(DISUTILITY_KNOTS, np.inf) * reference, whole), axis=2)
-    return arrays.priority[:, None] * (on_cost * arrays.shortage_penalty + on_disutility * slopes), widths
+    costs = on_cost * arrays.shortage_penalty + on_disutility * slopes[..., None]
+    return arrays.priority[:, None, None] * costs, widths
 
 
-def _visits(arrays: Arrays, periods: np.ndarray, on_time: float) -> Visits:
+def _visits(arrays: Arrays, periods: np.ndarray, on_time: np.ndarray) -> Visits:
     active, fleet_trips = arrays.active[periods], arrays.fleet @ arrays.trips
     if arrays.split_deliveries:
         most = most_trips = fleet_trips * active.any(1)
     else:
         most, most_trips = np.ones(len(active), int), np.minimum(active.sum(1), fleet_trips)
-    cost = np.minimum(on_time * arrays.service_time, DEAREST)
+    cost = _costs(arrays.service_time, on_time)
     return Visits(active & (not arrays.as_needed), most.clip(1), most_trips, cost)
 
 
-def _working_day(arrays: Arrays, on_time: float, serves: np.ndarray) -> WorkingDay:
+def _working_day(arrays: Arrays, on_time: np.ndarray, serves: np.ndarray) -> WorkingDay:
     leg_time = np.empty((0, 0))
     if np.isfinite(arrays.shift).any():
         leg_time = arrays.travel_time + np.pad(arrays.service_time, (len(arrays.rent), 0))
-    start_cost, reload_cost = np.minimum(on_time * np.array([arrays.start_time, arrays.reload_time]), DEAREST)
+    start_cost, reload_cost = _costs(np.array([arrays.start_time, arrays.reload_time]), on_time)
     return WorkingDay(
         serves, arrays.trips, arrays.shift, arrays.reload_time, start_cost, reload_cost, leg_time
     )
@@ -176,27 +197,27 @@ def _most_shipped(arrays: Arrays, goods: float, leaves: np.ndarray) -> np.ndarra
     return np.minimum(np.minimum(arrays.supply.cumsum(0), goods), fleet_load)
 
 
-def _surplus(arrays: Arrays, on_cost: float) -> np.ndarray:
+def _surplus(arrays: Arrays, on_cost: np.ndarray) -> np.ndarray:
     """Goods beyond all need pay only where they are cheaper to hold than at some depot."""
     pays = (
-        on_cost * arrays.point_holding_cost < on_cost * arrays.depot_holding_cost.max()
-    ) & arrays.active.any(0)
+        (arrays.point_holding_cost < arrays.depot_holding_cost.max()) & arrays.active.any(0) & on_cost.any()
+    )
     loads = arrays.fleet @ arrays.trips if arrays.split_deliveries else 1
     most = min(arrays.supply.sum(), len(arrays.active) * loads * arrays.capacity.max())
     return pays * np.clip(arrays.most_received[-1] - arrays.need[-1].clip(0), 0, most)
 
 
 def _stock(
-    arrays: Arrays, on_cost: float, periods: np.ndarray, goods: float, surplus: np.ndarray, load: float
-) -> tuple[Stock, float]:
+    arrays: Arrays, on_cost: np.ndarray, periods: np.ndarray, goods: float, surplus: np.ndarray, load: float
+) -> tuple[Stock, np.ndarray]:
     """Also the cost of holding what no plan moves: supply beyond `goods`, and the points' first stock."""
     arrived = np.minimum(arrays.supply.cumsum(0), goods)
     fixed = arrays.idle_stock_cost - arrived.sum(0) @ arrays.depot_holding_cost
     fixed += (-arrays.nominal_need).clip(0).sum(0) @ arrays.point_holding_cost
     stock = Stock(
         arrived=arrived[periods] / load if arrays.carry_over and goods else None,
-        depot_cost=np.minimum(on_cost * arrays.depot_holding_cost * load, DEAREST),
-        point_cost=np.minimum(on_cost * arrays.point_holding_cost * load, DEAREST),
+        depot_cost=_costs(arrays.depot_holding_cost * load, on_cost),
+        point_cost=_costs(arrays.point_holding_cost * load, on_cost),
         surplus=surplus / load,
         most_received=arrays.most_received[periods] / load,
         used=arrays.nominal_need[periods].clip(0) / load,
@@ -205,11 +226,8 @@ def _stock(
     return stock, on_cost * float(fixed)
 
 
-def _leg_costs(arrays: Arrays, on_time: float, on_cost: float) -> np.ndarray:
+def _roads(arrays: Arrays) -> np.ndarray:
     depots, road = len(arrays.rent), np.isfinite(arrays.distance)
     road[:depots, :depots] = False
     np.fill_diagonal(road, False)
-    cost = np.full(road.shape, np.inf)
-    driving = on_time * arrays.travel_time[road] + on_cost * arrays.cost_per_distance * arrays.distance[road]
-    cost[road] = np.minimum(driving, DEAREST)
-    return cost
+    return road

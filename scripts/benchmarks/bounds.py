@@ -1,14 +1,17 @@
 """How tight the lower bounds are, and that none exceeds a known optimum."""
 
+import time
 from statistics import fmean
 
 from ...api import read, solve
 from ...instances.generator import generate_instance
 from ...instances.library import library_front, library_names
-from ...model.bounds.prove import prove_bounds
-from ...model.bounds.targets import ALONE, relative_gap, usual_targets
+from ...model.bounds.certificate import certified_details
+from ...model.bounds.prove import prove_bounds, prove_front
+from ...model.bounds.targets import ALONE, checked_values, relative_gap, usual_targets
 from ...model.instance import Instance
 from ...model.plan import OBJECTIVES, Values
+from ...model.settings import available_cores
 from ..studies.runs import Result
 from ..studies.table import percent
 from ..studies.tasks import warm_up
@@ -16,24 +19,40 @@ from .protocol import Context, Run, Table
 from .published import best_known_costs
 
 SIZES = ("wuhan", "C1-3-5-50", "R-5-10-200", "R-7-20-1000")
+RESOLUTIONS = {"wuhan": 0.02} | {f"{family}-3-5-50": 0.05 for family in ("C1", "C2", "R", "RC")}
 # The search stops at its target, so a target above the optimum lets a false bound show.
 HEADROOM = 1.01
+SOLVING_SHARE = 0.05
 
 
 def bounds(context: Context) -> Table:
     """The gaps that `bound` proves for the heuristic's front, from Wuhan to 1,000 points."""
     seconds, runs = context.seconds(60), {}
     for name in context.instances(SIZES):
-        instance = read(name) if name == "wuhan" else generate_instance(name, seed=context.seed)
+        instance = _instance(name, context.seed)
         runs[name] = Run(
             name, solve_and_bound, {"instance": instance, "seconds": seconds, "seed": context.seed}
         )
     rows = [
-        (name, *map(percent, result["gaps"][:3]), percent(max(result["gaps"][3:])))
+        (name, *map(percent, result["gaps"][:3]), percent(max(result["gaps"][3:])), percent(result["proven"]))
         for name, result in context.runner.results(runs).items()
     ]
     title = f"Proven gaps after {seconds / 2:g} s of solving and {seconds:g} s of bounding on one core"
-    return Table(title, ("instance", *OBJECTIVES, "worst weighted sum"), rows)
+    return Table(title, ("instance", *OBJECTIVES, "worst weighted sum", "whole front"), rows)
+
+
+def certified_fronts(context: Context) -> Table:
+    """How soon `bound` certifies the heuristic's whole front, on all cores."""
+    seconds, runs = context.seconds(600), {}
+    for name in context.instances([*RESOLUTIONS]):
+        options = {"resolution": RESOLUTIONS[name], "seconds": seconds, "seed": context.seed}
+        runs[name] = Run(name, solve_and_certify, {"instance": _instance(name, context.seed)} | options)
+    rows = [
+        (name, run["plans"], percent(RESOLUTIONS[name]), percent(run["proven"]), run["seconds"], run["cores"])
+        for name, run in context.runner.results(runs).items()
+    ]
+    title = f"Certified fronts after {SOLVING_SHARE * seconds:g} s of solving and at most {seconds:g} s of bounding"
+    return Table(title, ("instance", "plans", "asked for", "proven", "seconds", "cores"), rows)
 
 
 def bounds_library(context: Context) -> Table:
@@ -67,9 +86,28 @@ def bounds_prodhon(context: Context) -> Table:
 
 def solve_and_bound(instance: Instance, seconds: float, seed: int) -> Result:
     warm_up("picea-g-td", True)
-    targets = usual_targets(solve(instance, "picea-g-td", time_limit=seconds / 2, seed=seed, workers=1))
-    found = prove_bounds(instance, targets, seconds)
-    return {"gaps": [relative_gap(targets[bound.weights], bound.value) for bound in found]}
+    front = solve(instance, "picea-g-td", time_limit=seconds / 2, seed=seed, workers=1)
+    targets, found = usual_targets(front), prove_front(front, seconds)
+    proven = certified_details(front, checked_values(front), found.empty_boxes).get("proven_resolution")
+    return {
+        "gaps": [relative_gap(targets[weights], value) for weights, value, _ in found.bounds],
+        "proven": proven,
+    }
+
+
+def solve_and_certify(instance: Instance, resolution: float, seconds: float, seed: int) -> Result:
+    warm_up("picea-g-td", True)
+    cores = available_cores()
+    front = solve(instance, "picea-g-td", time_limit=SOLVING_SHARE * seconds, seed=seed, workers=cores)
+    started = time.monotonic()
+    boxes = prove_front(front, seconds, resolution, cores).empty_boxes
+    proven = certified_details(front, checked_values(front), boxes).get("proven_resolution")
+    return {
+        "plans": len(front.plans),
+        "proven": proven,
+        "seconds": round(time.monotonic() - started),
+        "cores": cores,
+    }
 
 
 def bound_known_values(instance: Instance, known: list[list[float]], seconds: float) -> Result:
@@ -77,6 +115,10 @@ def bound_known_values(instance: Instance, known: list[list[float]], seconds: fl
     best = {(a, b, c): value for a, b, c, value in known}
     found = prove_bounds(instance, {weights: HEADROOM * value for weights, value in best.items()}, seconds)
     return {"gaps": [relative_gap(best[bound.weights], bound.value) for bound in found]}
+
+
+def _instance(name: str, seed: int) -> Instance:
+    return read(name) if name == "wuhan" else generate_instance(name, seed=seed)
 
 
 def _against(instance: Instance, known: dict[Values, float], seconds: float) -> Run:
@@ -88,4 +130,9 @@ def _valid(gaps: list[float]) -> bool:
     return min(gaps) >= 0
 
 
-BENCHMARKS = {"bounds": bounds, "bounds-library": bounds_library, "bounds-prodhon": bounds_prodhon}
+BENCHMARKS = {
+    "bounds": bounds,
+    "bounds-library": bounds_library,
+    "bounds-prodhon": bounds_prodhon,
+    "certified": certified_fronts,
+}

@@ -83,7 +83,7 @@ def test_a_program_built_in_steps_has_the_same_optimum_and_its_duals_prove_it(se
     rng = np.random.default_rng(seed)
     matrix, cost = rng.random((5, 6)), rng.random(6)
     program = Program(artificial_cost=1e3)
-    rows, columns = program.add_rows(lower=np.ones(3)), program.add_columns(cost[:4], np.full(4, 50.0))
+    rows, columns = program.add_rows(lower=np.ones(3)), program.add_columns(cost[:4, None], np.full(4, 50.0))
     program.put(rows[:, None], columns, matrix[:3, :4])
     program.solve(10)
     rows = np.append(rows, program.add_rows(lower=np.ones(2)))
@@ -91,5 +91,5 @@ def test_a_program_built_in_steps_has_the_same_optimum_and_its_duals_prove_it(se
     listed = linprog(cost[:4], -matrix[:, :4], -np.ones(5), bounds=(0, 50)).fun
     assert program.lagrangian(program.solve(10).duals) == pytest.approx(listed)
     assert program.lagrangian(rng.random(5)) <= listed
-    program.accept(Offer(cost[4:], np.tile(rows, (2, 1)), matrix[:, 4:].T))
+    program.accept(Offer(cost[4:, None], np.tile(rows, (2, 1)), matrix[:, 4:].T))
     assert program.solve(10).objective == pytest.approx(linprog(cost, -matrix, -np.ones(5)).fun)

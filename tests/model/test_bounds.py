@@ -14,8 +14,9 @@ from mmrlrp.instances.library import library_front, library_names
 from mmrlrp.instances.random_toy import FEATURES, random_toy
 from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.bounds.legs import Legs
+from mmrlrp.model.bounds.ng_routes import NgRoutes
 from mmrlrp.model.bounds.program import Program
-from mmrlrp.model.bounds.prove import prove_bounds
+from mmrlrp.model.bounds.prove import Proof, prove_bounds
 from mmrlrp.model.bounds.routes import Routes
 from mmrlrp.model.bounds.search import Search
 from mmrlrp.model.bounds.shipments import Shipments
@@ -23,10 +24,10 @@ from mmrlrp.model.bounds.targets import ALONE, strongest, usual_targets
 from mmrlrp.model.bounds.weighted import BEST_KNOWN, weigh
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.front import Bound, write_front
-from mmrlrp.scripts.bound import record_bounds
+from mmrlrp.scripts.bound import record_proof
 
 TIME, COST, DISUTILITY = ALONE
-RELAXATIONS = (Shipments, Legs, Routes)  # those that the paper's model uses
+RELAXATIONS = (Shipments, Legs, NgRoutes, Routes)  # those that the paper's model uses
 MIX = (1.0, 0.003, 0.7)
 
 
@@ -141,11 +142,15 @@ def test_an_oversized_instance_is_refused():
 def test_the_command_records_bounds_and_changes_nothing_else(cli, tmp_path, front):
     write_front(front, tmp_path / "run")
     file = tmp_path / "run" / "front.json"
-    before = json.loads(file.read_text()) | {"my note": "keep"}
+    before = json.loads(file.read_text()) | {"my note": "keep", "segments": [[1, 2]]}
     file.write_text(json.dumps(before))
     result = cli("bound", "run", "--time-limit", 600)
     assert "the cheapest plan is within 0." in result.stdout
-    assert json.loads(file.read_text()) | {"bounds": []} == before
+    assert "every feasible plan is matched by one of the front within" in result.stdout
+    after = json.loads(file.read_text())
+    for claim in ("proven_resolution", "resolution_units", "certificate"):
+        del after["details"][claim]
+    assert after | {"bounds": []} == before
     assert len(mmrlrp.read_front(file).bounds) == 7
 
 
@@ -154,6 +159,7 @@ def test_the_command_records_bounds_and_changes_nothing_else(cli, tmp_path, fron
     [
         (lambda data: data["plans"].clear(), (), "holds no plan"),
         (lambda data: data["plans"][0].update(cost=1.0), (), "plan 1 does not pass"),
+        (lambda data: data["plans"][3].update(time=1e6), (), "plan 4 does not pass"),
         (lambda data: None, ("--time-limit", "nan"), "time limit"),
     ],
 )
@@ -170,7 +176,7 @@ def test_the_command_refuses_bad_input_and_leaves_the_file(cli, tmp_path, front,
 def test_bounds_are_not_recorded_in_a_front_that_was_replaced_meanwhile(tmp_path, front):
     write_front(mmrlrp.Front(mmrlrp.read("gaps"), "exact", []), tmp_path)
     with pytest.raises(mmrlrp.InputError, match="another instance"):
-        record_bounds(tmp_path / "front.json", front, [Bound(TIME, 1.0, "flows")])
+        record_proof(tmp_path / "front.json", front, Proof([Bound(TIME, 1.0, "flows")], np.empty((0, 3))))
 
 
 def test_an_earlier_use_of_highs_with_more_threads_leaves_the_bound_as_it_is(after_highs):

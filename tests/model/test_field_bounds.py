@@ -9,6 +9,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
 from mmrlrp.model.bounds import prove
+from mmrlrp.model.bounds.ladder import RELAXATIONS
 from mmrlrp.model.bounds.routes import Routes
 from mmrlrp.model.bounds.targets import ALONE, best_known
 from mmrlrp.model.exact.brute_force import brute_force
@@ -23,7 +24,7 @@ DATA = Path(__file__).parents[1] / "data"
 @pytest.mark.parametrize("weights", [*ALONE, MIX])
 def test_bounds_on_the_field_toys_are_valid_and_the_best_is_close(name, weights):
     instance, optimum = mmrlrp.read(DATA / f"{name}.json"), toy_optimum(name, weights)
-    steps = {kind: 80 if kind is Routes else 8 for kind in prove.RELAXATIONS}
+    steps = {kind: 80 if kind is Routes else 8 for kind in RELAXATIONS}
     best = max(relaxed(kind, instance, weights, optimum, most) for kind, most in steps.items())
     assert best <= optimum + 1e-5 * max(1, optimum)
     assert best >= (0.5 if weights == DISUTILITY else 0.85) * optimum
@@ -42,7 +43,7 @@ def toys(*sizes):
 def assert_valid(instance, weights, values):
     assume(values)
     best = min(np.dot(row, weights) for row in values)
-    for relaxation in prove.RELAXATIONS:
+    for relaxation in RELAXATIONS:
         assert relaxed(relaxation, instance, weights, best, steps=10) <= best + 1e-7 * max(1, best)
 
 
@@ -97,7 +98,7 @@ SHUTTLING = {"split_deliveries": True, "depot": {"reload_time": 0.25}}
     ],
 )
 def test_each_rule_is_followed_up_to_the_optimum_and_no_further(keys, weights, optimum):
-    bounds = [relaxed(relaxation, shuttle(**keys), weights, optimum) for relaxation in prove.RELAXATIONS]
+    bounds = [relaxed(relaxation, shuttle(**keys), weights, optimum) for relaxation in RELAXATIONS]
     assert max(bounds) == pytest.approx(optimum, rel=1e-5)
 
 
