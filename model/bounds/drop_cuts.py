@@ -17,8 +17,13 @@ CUT = np.dtype([("row", int), ("period", int), ("point", int), ("quota", float)]
 
 
 def counted(drop: np.ndarray, quota: np.ndarray, step: np.ndarray | float) -> np.ndarray:
-    """The quota is rounded up, so that a drop between two steps counts as the mix of the two does."""
-    return np.minimum(drop, np.ceil(quota / step) * step)
+    """A drop between two steps must count no more than the mix of the two does.
+
+    So either the step below the quota counts as all of it, or the step above counts in full: the nearer one.
+    """
+    below = np.floor(quota / step) * step
+    nearly_met = (quota - below < step / 2) & (below > 0) & (drop >= below)
+    return np.where(nearly_met, quota, np.minimum(drop, below + step))
 
 
 class DropCuts:

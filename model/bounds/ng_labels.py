@@ -77,10 +77,10 @@ def best_ng_routes(market: Market, table: np.ndarray) -> Found:
             if count + memories > MOST_LABELS:
                 return Found(labels, reduced, ends, tolls, circles, False)
             arrival = latest[point]
-            while arrival >= 0 and load - labels[arrival].load < paying[point]:
-                cost = labels[arrival].cost - market.earnings[point, load - labels[arrival].load]
-                if cost < cheapest[labels[arrival].memory]:
-                    cheapest[labels[arrival].memory], source[labels[arrival].memory] = cost, arrival
+            while arrival >= 0 and load - labels[arrival]["load"] < paying[point]:
+                cost = labels[arrival]["cost"] - market.earnings[point, load - labels[arrival]["load"]]
+                if cost < cheapest[labels[arrival]["memory"]]:
+                    cheapest[labels[arrival]["memory"]], source[labels[arrival]["memory"]] = cost, arrival
                 arrival = earlier[arrival]
             for memory in range(memories):
                 if cheapest[memory] < left[point, memory] - MARGIN:
@@ -92,7 +92,11 @@ def best_ng_routes(market: Market, table: np.ndarray) -> Found:
         while taken < queued:
             leaving = waiting[taken]
             taken += 1
-            here, memory, so_far = labels[leaving].point, labels[leaving].memory, labels[leaving].cost
+            here, memory, so_far = (
+                labels[leaving]["point"],
+                labels[leaving]["memory"],
+                labels[leaving]["cost"],
+            )
             if so_far > left[here, memory]:
                 continue
             if count + 4 * points > MOST_LABELS:
@@ -103,7 +107,7 @@ def best_ng_routes(market: Market, table: np.ndarray) -> Found:
                 cost = so_far + market.leg[here, point] + tolls[point]
                 if cost >= arrived[point, 0] - MARGIN:
                     continue
-                kept = table[here, memory, point]
+                kept = int(table[here, memory, point])
                 if kept == FORBIDDEN or cost >= arrived[point, kept] - MARGIN:
                     continue
                 start = _circle_start(labels, leaving, point, cost)
@@ -114,8 +118,8 @@ def best_ng_routes(market: Market, table: np.ndarray) -> Found:
                         _write(labels, count + 1, cost, point, kept, load, count)
                         circles[point, 0], circles[point, 1] = count + 1, start
                         count += 2
-                    tolls[point] += labels[start].cost - cost
-                    cost = labels[start].cost
+                    tolls[point] += labels[start]["cost"] - cost
+                    cost = labels[start]["cost"]
                     if cost >= arrived[point, kept] - MARGIN:
                         continue
                 _record(labels, count, arrived, cost, point, kept, load, leaving)
@@ -128,7 +132,7 @@ def best_ng_routes(market: Market, table: np.ndarray) -> Found:
     return Found(labels, reduced, ends, tolls, circles, True)
 
 
-@numba.njit(cache=True, inline="always")
+@numba.njit(cache=True)
 def _record(
     labels: np.ndarray,
     place: int,
@@ -145,22 +149,23 @@ def _record(
             least[point, more] = min(least[point, more], cost)
 
 
-@numba.njit(cache=True, inline="always")
+@numba.njit(cache=True)
 def _write(
     labels: np.ndarray, place: int, cost: float, point: int, memory: int, load: int, parent: int
 ) -> None:
     label = labels[place]
-    label.cost, label.point, label.memory, label.load, label.parent = cost, point, memory, load, parent
+    label["cost"], label["point"], label["memory"] = cost, point, memory
+    label["load"], label["parent"] = load, parent
 
 
-@numba.njit(cache=True, inline="always")
+@numba.njit(cache=True)
 def _circle_start(labels: np.ndarray, leaving: int, point: int, cost: float) -> int:
     """The label with which this route left `point` before, at the same load and a higher cost; or -1."""
-    load = labels[leaving].load
-    while leaving >= 0 and labels[leaving].load == load:
-        if labels[leaving].point == point and labels[leaving].cost > cost + MARGIN:
+    load = labels[leaving]["load"]
+    while leaving >= 0 and labels[leaving]["load"] == load:
+        if labels[leaving]["point"] == point and labels[leaving]["cost"] > cost + MARGIN:
             return leaving
-        leaving = labels[labels[leaving].parent].parent
+        leaving = int(labels[labels[leaving]["parent"]]["parent"])
     return -1
 
 
@@ -174,9 +179,9 @@ def stops_of(labels: np.ndarray, spans: np.ndarray) -> np.ndarray:
     for walk in range(len(spans)):
         leaving = spans[walk, 0]
         while leaving != spans[walk, 1]:
-            arrival = labels[labels[leaving].parent]
-            before = DEPOT if arrival.parent == DEPOT else labels[arrival.parent].point
-            steps = labels[leaving].load - arrival.load
-            stops.append((walk, np.int64(before), np.int64(arrival.point), np.int64(steps)))
-            leaving = np.int64(arrival.parent)
+            arrival = labels[labels[leaving]["parent"]]
+            before = DEPOT if arrival["parent"] == DEPOT else labels[arrival["parent"]]["point"]
+            steps = labels[leaving]["load"] - arrival["load"]
+            stops.append((walk, np.int64(before), np.int64(arrival["point"]), np.int64(steps)))
+            leaving = np.int64(arrival["parent"])
     return np.array(stops)

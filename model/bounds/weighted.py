@@ -100,7 +100,7 @@ class Weighted(NamedTuple):
 
 
 def weigh(
-    arrays: Arrays, weights: ArrayLike, best_known: ArrayLike, serves: np.ndarray | None = None
+    arrays: Arrays, weights: ArrayLike, best_known: float | np.ndarray, serves: np.ndarray | None = None
 ) -> Weighted:
     """`weights` is one measure, or a row for each. `serves` is `possible_calls(arrays)`, if already known."""
     on_time, on_cost, on_disutility = np.atleast_2d(weights).T * BEST_KNOWN / best_known

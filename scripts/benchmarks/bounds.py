@@ -51,7 +51,7 @@ def certified_fronts(context: Context) -> Table:
         (name, run["plans"], percent(RESOLUTIONS[name]), percent(run["proven"]), run["seconds"], run["cores"])
         for name, run in context.runner.results(runs).items()
     ]
-    title = f"Certified fronts after {SOLVING_SHARE * seconds:g} s of solving and at most {seconds:g} s of bounding"
+    title = f"Fronts from {SOLVING_SHARE * seconds:g} s of solving, after at most {seconds:g} s of bounding"
     return Table(title, ("instance", "plans", "asked for", "proven", "seconds", "cores"), rows)
 
 

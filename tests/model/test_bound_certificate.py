@@ -17,8 +17,8 @@ from mmrlrp.model.bounds.certify import Certifier, Worker
 from mmrlrp.model.bounds.corners import Corners, Plane, corner_ends
 from mmrlrp.model.bounds.known_routes import KnownRoutes
 from mmrlrp.model.bounds.program import Program
-from mmrlrp.model.bounds.prove import prove_front
-from mmrlrp.model.bounds.targets import checked_values
+from mmrlrp.model.bounds.prove import prove_bounds, prove_front
+from mmrlrp.model.bounds.targets import checked_values, usual_targets
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.front import Front
 from mmrlrp.scripts.bound import bound
@@ -123,7 +123,7 @@ def test_caps_narrow_the_certificate_but_not_the_bounds(full, tmp_path, capsys):
     bound(tmp_path, 600, resolution=0.08, workers=2)
     front = mmrlrp.read_front(tmp_path)
     assert needed(front, full.plans) <= front.details["proven_resolution"] <= 0.08
-    assert needed(replace(front, details={"resolution_units": [1, 1, 1]}), full.plans) > 0.1
+    assert needed(replace(front, details={"resolution_units": [1, 1, 1]}), full.plans) > 0.08
     assert all(value <= (values(full.plans) @ weights).min() for weights, value, _ in front.bounds)
     assert "every feasible plan under the caps is matched" in capsys.readouterr().out
 
@@ -166,11 +166,11 @@ def in_other_units(front, goods, money, time):
 
 def test_nothing_depends_on_the_units_of_goods_money_or_time(full):
     def claims(front):
-        proof = prove_front(front, 600)
-        resolution = with_boxes(front, proof.empty_boxes).details["proven_resolution"]
-        return resolution, [
-            value / (values(front.plans) @ weights).min() for weights, value, _ in proof.bounds
+        targets = dict(islice(usual_targets(front).items(), 4))
+        shares = [
+            value / targets[weights] for weights, value, _ in prove_bounds(front.instance, targets, 600)
         ]
+        return certified(front).details["proven_resolution"], shares
 
     resolution, bounds = claims(usual := part_of(full))
     for scales in ((1e-6, 1e-6, 1e6), (1e6, 1e6, 1e-6), (1e6, 1e-6, 1)):

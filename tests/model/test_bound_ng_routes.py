@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.model.bounds import ng_labels
+from mmrlrp.model.bounds.drop_cuts import counted
 from mmrlrp.model.bounds.ng_labels import DEPOT, Market, best_ng_routes, memory_table, stops_of
 
 STEPS = 4
@@ -68,3 +69,9 @@ def test_where_circles_of_empty_stops_pay_tolls_keep_every_real_route_bounded(se
         stops = stops_of(found.labels, found.circles[[point]])
         assert stops[0, 2] == stops[-1, 1] == point and not stops[:, 3].any()
         assert walk_cost(market, stops) < 0
+
+
+@given(st.floats(0.01, 1), st.floats(0, 1))
+def test_a_mix_of_whole_steps_counts_toward_a_quota_at_least_as_the_real_drop_does(quota, drop):
+    steps = np.arange(11) * 0.1
+    assert np.interp(drop, steps, counted(steps, np.array(quota), 0.1)) >= min(drop, quota) - 1e-12
