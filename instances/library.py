@@ -9,7 +9,7 @@ from ..model.files import write_atomically
 from ..model.front import Front, front_to_dict
 from ..model.front_reader import parse_front
 from ..model.instance import Instance
-from .random_toy import random_toy
+from .random_toy import FIELD_RULES, random_toy
 from .reading import DATA
 
 FOLDER = DATA / "library"
@@ -30,11 +30,29 @@ RECIPES = (
     (8, 2, 2, 0.5, ("idle_periods",)),
     (9, 3, 1, 1.0, ()),
     (10, 2, 1, 0.5, ()),
+    (4, 2, 2, 0.5, ("min_met",)),
+    (3, 2, 2, 0.5, ("as_needed", "min_met")),
+    (4, 2, 3, 0.5, ("carry_over", "stock")),
+    (4, 2, 2, 0.3, ("carry_over", "holding_cost", "storage")),
+    (5, 2, 2, 0.5, ("priority", "proportional")),
+    (5, 2, 2, 0.5, ("access", "shift")),
+    (5, 2, 2, 0.0, ("home_depot", "trips", "shift")),
+    (3, 2, 2, 0.5, ("split_deliveries",)),
+    (3, 1, 2, 0.5, FIELD_RULES),
+    (4, 2, 2, 0.5, ("as_needed", "min_met", "carry_over", "proportional")),
+    (4, 2, 4, 0.5, ()),
+    (5, 3, 3, 0.5, ()),
+    (6, 3, 2, 0.5, ()),
+    (6, 2, 2, 1.0, ("mixed_fleet", "backlog")),
+    (11, 2, 1, 0.5, ()),
+    (12, 3, 1, 0.5, ()),
+    (6, 2, 3, 0.5, ()),
+    (8, 3, 2, 0.5, ()),
 )
 
 
 def library_names() -> list[str]:
-    """From the smallest instance to the largest."""
+    """In the order of their numbers."""
     return sorted(file.name.removesuffix(FRONT_SUFFIX) for file in FOLDER.glob(f"*{FRONT_SUFFIX}"))
 
 

@@ -24,6 +24,7 @@ from ..front import Front
 from ..instance import Instance
 from ..settings import Settings
 from .front_run import ExactRun
+from .magnitudes import refuse_unsafe_magnitudes
 from .solve import refuse_too_fine
 
 __all__ = ["build_model", "sweep_model", "write_model"]
@@ -61,6 +62,7 @@ def sweep_model(
         "exact", time_limit, workers=workers, minimize=minimize, resolution=resolution, search=search
     )
     _refuse_missing_floor(built.instance, minimize)
+    refuse_unsafe_magnitudes(built.instance, built.tables.arrays)
     edits = Edits(model, model._original, with_segments=resolution == 0 and not minimize)
     if edits.problems:  # A sweep that passed over a part of the model would prove things about another one.
         raise InputError(edits.problems)

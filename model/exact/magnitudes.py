@@ -37,7 +37,7 @@ def unsafe_magnitudes(arrays: Arrays) -> list[Problem]:
 
 
 def _amounts(arrays: Arrays) -> dict[str, dict[str, np.ndarray]]:
-    """Amounts that only add to a larger one, such as a short leg of a tour, cannot mislead and are left out."""
+    """What only adds to a larger amount, such as a short leg of a tour, cannot mislead and is left out."""
     need, depots = arrays.need.max(0).clip(0), len(arrays.rent)
     holding = max(arrays.point_holding_cost.max(), arrays.depot_holding_cost.max())
     return {

@@ -35,7 +35,7 @@ class HighsSearch:
         program, box = self.milp.program, wedge.max(0)
         if (wedge[0] == wedge[1]).all():
             return self.least(box, _leading_objective(box))
-        (_, dearer, fairer), size = wedge[1] - wedge[0], program.magnitude(box)
+        (dearer, fairer), size = wedge[1, 1:] - wedge[0, 1:], program.magnitude(box)
         weights = np.array([0.0, -fairer, dearer])
         weights *= OBJECTIVE_SIZE / (weights[1:] @ size[1:])
         cutoff = weights[1:] @ (wedge[0] - program.offsets)[1:] + WEDGE_MARGIN * OBJECTIVE_SIZE

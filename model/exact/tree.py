@@ -19,7 +19,7 @@ STEP = 1e-3  # An LP measures its excess over a box in this share of each side.
 UPRIGHT = np.zeros(3)  # the slant of a plain box
 FAR = 1e30  # Stands in for an open side, since 0 * inf is no number.
 WHOLE = 1e-6
-NEAR = 20  # steps. A node whose LP has come this near the box is seldom pruned by another.
+NEAR = 40  # steps. A node whose LP has come this near the box is seldom pruned by another.
 MOST_REMEMBERED = 32
 MOST_NODES = 500_000
 # Branching can creep through thousands of whole units one at a time, where HiGHS would round them.

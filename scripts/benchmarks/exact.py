@@ -1,21 +1,16 @@
-"""The exact method: its speed, its reach, its agreement with brute force, and the library that it builds."""
+"""The exact method: its speed, its reach, and its agreement with brute force."""
 
+import math
 import sys
 import time
+from statistics import median
 from typing import Any
 
-from ...analysis.indicators import covering_resolution
 from ...api import read, solve
-from ...instances.library import library_front, library_instances, library_names, write_library_entry
 from ...instances.random_toy import FEATURES, random_toy
-from ...model.exact.solve import solve_exact
 from ...model.formulations.size import route_count
-from ...model.front import Front, front_to_dict
-from ...model.front_reader import parse_front
 from ...model.instance import Instance
-from ...model.settings import Settings
 from ..studies.runs import Result
-from ..studies.table import percent
 from ..studies.tasks import warm_up
 from ..validate import TOYS
 from .protocol import Context, Run, Table
@@ -24,6 +19,10 @@ WORKERS = 2
 RATIO_TO_SHOW = 10
 # points, depots, periods
 REACH = ((4, 2, 2), (6, 2, 2), (8, 2, 2), (8, 3, 3), (10, 2, 2), (10, 3, 5), (12, 2, 2), (14, 2, 2))
+# size, resolution, seconds allowed
+TARGETS = (((6, 2, 2), 0, 60), ((8, 3, 3), 0.01, 600), ((12, 3, 3), 0.03, 600))
+SEEDS = 5
+TRIALS, TRIALS_IN_A_RUN = 1_200, 20  # About one in six is refused for its magnitudes.
 SWEEP_COLUMNS = ("complete", "resolution proven", "plans", "proven", "seconds", "of them on proofs", "CPU s")
 
 
@@ -77,24 +76,51 @@ def exact_check(context: Context) -> Table:
     return Table("Solvers held against each other", ("instance", *subjects), rows)
 
 
-def library(context: Context) -> Table:
-    """Rebuild the library into OUT/library, unseeded, and hold it against the bundled one."""
-    instances, limit = {toy.name: toy for toy in library_instances()}, context.seconds(1800, quick=60)
-    runs = {
-        name: Run(name, _proven_front, {"instance": instances[name], "seconds": limit})
-        for name in context.instances([*instances])
-    }
+def exact_targets(context: Context) -> Table:
+    """Five seeded instances of each size: the entire front, and how long each resolution takes."""
+    cases = {"x".join(map(str, size)): (size, resolution, limit) for size, resolution, limit in TARGETS}
     rows = []
-    for name, result in context.runner.results(runs).items():
-        front = parse_front(result)
-        write_library_entry(front, context.out / "library")
-        proven, seconds = sum(plan.proven for plan in front.plans), front.details["seconds"]
-        rows.append(
-            (name, route_count(front.instance), len(front.plans), proven, seconds, _difference(front))
-        )
-    note = "Two complete fronts differ by at most the resolution, 1%."
-    header = ("instance", "routes", "plans", "proven", "seconds", "difference from bundled")
-    return Table("The library, rebuilt on one core", header, rows, [note])
+    for name in context.instances([*cases], quick=1):
+        size, resolution, limit = cases[name]
+        seeds, limit = range(context.seed, context.seed + SEEDS), context.seconds(limit, quick=5)
+        runs = {seed: _timed(random_toy(seed, *size), limit, resolution=resolution) for seed in seeds}
+        if results := list(context.runner.results(runs).values()):
+            seconds = [round(run["seconds"] - run.get("proof_seconds", 0.0), 1) for run in results]
+            proven = max(math.inf if (r := run.get("proven_resolution")) is None else r for run in results)
+            complete = f"{sum(run['complete'] for run in results)} of {len(results)}"
+            memory = max(run["megabytes"] or 0 for run in results)
+            each = ", ".join(map(str, seconds))
+            rows.append((name, resolution, complete, median(seconds), max(seconds), each, proven, memory))
+    header = ("resolution", "complete", "median s", "worst s", "each", "worst proven", "peak MB")
+    note = "Seconds include the seeding, and end where the proofs of single plans begin."
+    return Table(f"Seeded sweeps on {WORKERS} workers", ("points x depots x periods", *header), rows, [note])
+
+
+def exact_differential(context: Context) -> Table:
+    """Tiny instances of every magnitude, in every mode of the exact method, against brute force."""
+    count, limit = 20 if context.quick else TRIALS, context.seconds(60, quick=60)
+    runs = {
+        first: Run(f"trials from {first}", _trials, {"first": first, "seconds": limit})
+        for first in range(context.seed, context.seed + count, TRIALS_IN_A_RUN)
+    }
+    trials = [trial for run in context.runner.results(runs).values() for trial in run["trials"]]
+    rows = []
+    for outcome in sorted({outcome for _, outcome, _ in trials}):
+        seeds, seconds = zip(*((seed, seconds) for seed, other, seconds in trials if other == outcome))
+        rows.append((outcome, len(seeds), round(max(seconds), 1), ", ".join(map(str, seeds[:8]))))
+    return Table(
+        "The exact method against brute force", ("outcome", "trials", "slowest s", "first seeds"), rows
+    )
+
+
+def _trials(first: int, seconds: float) -> Result:
+    from ...analysis.differential import trial
+
+    trials = []
+    for seed in range(first, first + TRIALS_IN_A_RUN):
+        started = time.perf_counter()
+        trials.append((seed, trial(seed, seconds).outcome, time.perf_counter() - started))
+    return {"trials": trials}
 
 
 def _timed(instance: Instance, time_limit: float, **options: Any) -> Run:
@@ -145,20 +171,10 @@ def _verdicts(instance: Instance, seconds: float) -> Result:
     return {subject: result for subject, result, _ in validate_instance(instance, seconds)}
 
 
-def _proven_front(instance: Instance, seconds: float) -> Result:
-    front = solve_exact(instance, Settings(time_limit=seconds), prove_all=True)
-    if stopped := front.details.get("stopped"):
-        raise RuntimeError(f"stopped by {stopped}")
-    return front_to_dict(front)
-
-
-def _difference(front: Front) -> str | None:
-    if front.instance.name not in library_names():
-        return None
-    ours, bundled = (
-        [plan.values for plan in each.plans] for each in (front, library_front(front.instance.name))
-    )
-    return percent(max(covering_resolution(ours, bundled), covering_resolution(bundled, ours)))
-
-
-BENCHMARKS = {"exact": exact, "exact-reach": exact_reach, "exact-check": exact_check, "library": library}
+BENCHMARKS = {
+    "exact": exact,
+    "exact-targets": exact_targets,
+    "exact-reach": exact_reach,
+    "exact-check": exact_check,
+    "exact-differential": exact_differential,
+}
