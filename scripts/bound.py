@@ -52,7 +52,8 @@ def record_proof(file: Path, bounded: "Front", proof: "Proof") -> "Front":
     if current.instance.fingerprint() != bounded.instance.fingerprint():
         raise InputError("now holds a front of another instance, so the bounds were not recorded", str(file))
     current.bounds = strongest([*current.bounds, *proof.bounds])
-    current.details |= certified_details(current, checked_values(current), proof.empty_boxes)
+    values = proof.values if current.plans == bounded.plans else checked_values(current)
+    current.details |= certified_details(current, values, proof.empty_boxes)
     data |= {"bounds": [bound._asdict() for bound in current.bounds], "details": current.details}
     write_atomically(file.resolve(), json.dumps(data, ensure_ascii=False, separators=(",", ":")) + "\n")
     return current

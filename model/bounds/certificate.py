@@ -8,11 +8,10 @@ import numpy as np
 
 from ..arrays import to_arrays
 from ..front import Bound, Front
-from ..plan import OBJECTIVES
+from ..plan import OBJECTIVES, Values
 from ..resolution import resolution_units, stated_units
 from ..settings import NO_CAPS, Progress, silent
 from .corners import Corners, corner_ends
-from .targets import ALONE
 
 NO_BOXES = np.empty((0, 3))
 
@@ -87,9 +86,14 @@ def floors(boxes: np.ndarray, caps: np.ndarray) -> np.ndarray:
     return np.where(spans_the_others, boxes, 0.0).max(0, initial=0.0)
 
 
-def bounds_from_boxes(boxes: np.ndarray) -> list[Bound]:
-    least = floors(boxes, np.array(NO_CAPS)).tolist()
-    return [Bound(alone, floor, "certificate") for alone, floor in zip(ALONE, least) if floor > 0]
+def implied_bounds(
+    corners: Corners, boxes: np.ndarray, values: np.ndarray, sums: list[Values]
+) -> list[Bound]:
+    """Without caps, each plan of the instance is at least one of the front's, shrunk by the resolution."""
+    least = floors(boxes, np.array(NO_CAPS))
+    if np.isinf(corners.caps).all() and (resolution := corners.resolutions_by_boxes(boxes).max()) < math.inf:
+        least = np.maximum(least, Corners(values, corners.units, corners.caps).boxes(resolution))
+    return [Bound(weights, float((least @ weights).min()), "certificate") for weights in sums]
 
 
 def _rounded_up(resolution: float) -> float:

@@ -16,7 +16,7 @@ from ..reach import possible_calls
 from ..resolution import resolution_units
 from ..rules import refuse_rules
 from ..settings import Progress, Settings, silent
-from .certificate import bounds_from_boxes, corners_to_certify, stored_boxes, sweep_resolution
+from .certificate import NO_BOXES, corners_to_certify, implied_bounds, stored_boxes, sweep_resolution
 from .certify import Certifier, Worker
 from .known_routes import KnownRoutes
 from .sums import Effort
@@ -38,10 +38,11 @@ CERTIFICATE_SHARE, SHARE_WHEN_ASKED_FOR = 16, 144
 
 
 class Proof(NamedTuple):
-    """Both parts speak of all plans of the instance. No plan is at most a box's end in every objective."""
+    """Bounds and boxes speak of all plans of the instance, whatever the front's caps."""
 
     bounds: list[Bound]
-    empty_boxes: np.ndarray
+    empty_boxes: np.ndarray  # [box, objective]: no plan is at most this in every objective
+    values: np.ndarray  # [plan, objective]: those of the front, as checked
 
 
 def prove_bounds(
@@ -58,7 +59,7 @@ def prove_bounds(
     `plans` give a start. No bound rests on either.
     """
     run = _Run(instance, Settings(time_limit=time_limit, resolution=0, progress=progress, notice=notice))
-    return run.prove(targets, KnownRoutes(instance, plans)).bounds
+    return run.prove(targets, KnownRoutes(instance, plans))
 
 
 def prove_front(
@@ -87,7 +88,12 @@ def prove_front(
             for bound in front.bounds
             if min(bound.weights) >= 0 and bound.value <= (values @ bound.weights).min()
         )
-    return run.prove(usual_targets(front), plans, certifier)
+    bounds = run.prove(usual_targets(front), plans, certifier)
+    if certifier is None:
+        return Proof(bounds, NO_BOXES, values)
+    boxes = certifier.empty_boxes(bounds)
+    implied = implied_bounds(certifier.corners, boxes, values, [bound.weights for bound in bounds])
+    return Proof(strongest([*bounds, *implied]), boxes, values)
 
 
 def refuse_oversized(instance: Instance) -> None:
@@ -111,7 +117,7 @@ class _Run:
 
     def prove(
         self, targets: Mapping[Values, float], plans: KnownRoutes, certifier: Certifier | None = None
-    ) -> Proof:
+    ) -> list[Bound]:
         settings, serves, units = self._settings, possible_calls(self.arrays), resolution_units(self.arrays)
         self._efforts = [Effort(weights, best, units) for weights, best in targets.items()]
         jobs = [
@@ -127,8 +133,7 @@ class _Run:
             share_time(jobs, settings.workers, self._clock, lambda: self._after_step(certifier))
         if self._clock.interrupted:
             settings.notice("stopped by Ctrl-C; what is proven so far holds")
-        boxes = certifier.empty_boxes(self._bounds()) if certifier else np.empty((0, 3))
-        return Proof(strongest([*self._bounds(), *bounds_from_boxes(boxes)]), boxes)
+        return strongest(self._bounds())
 
     def _seconds(self) -> float:
         return min(LONGEST_CALL, self._clock.remaining())

@@ -8,7 +8,7 @@ from ...instances.generator import generate_instance
 from ...instances.library import library_front, library_names
 from ...model.bounds.certificate import certified_details
 from ...model.bounds.prove import prove_bounds, prove_front
-from ...model.bounds.targets import ALONE, checked_values, relative_gap, usual_targets
+from ...model.bounds.targets import ALONE, relative_gap, usual_targets
 from ...model.instance import Instance
 from ...model.plan import OBJECTIVES, Values
 from ...model.settings import available_cores
@@ -88,7 +88,7 @@ def solve_and_bound(instance: Instance, seconds: float, seed: int) -> Result:
     warm_up("picea-g-td", True)
     front = solve(instance, "picea-g-td", time_limit=seconds / 2, seed=seed, workers=1)
     targets, found = usual_targets(front), prove_front(front, seconds)
-    proven = certified_details(front, checked_values(front), found.empty_boxes).get("proven_resolution")
+    proven = certified_details(front, found.values, found.empty_boxes).get("proven_resolution")
     return {
         "gaps": [relative_gap(targets[weights], value) for weights, value, _ in found.bounds],
         "proven": proven,
@@ -100,8 +100,8 @@ def solve_and_certify(instance: Instance, resolution: float, seconds: float, see
     cores = available_cores()
     front = solve(instance, "picea-g-td", time_limit=SOLVING_SHARE * seconds, seed=seed, workers=cores)
     started = time.monotonic()
-    boxes = prove_front(front, seconds, resolution, cores).empty_boxes
-    proven = certified_details(front, checked_values(front), boxes).get("proven_resolution")
+    found = prove_front(front, seconds, resolution, cores)
+    proven = certified_details(front, found.values, found.empty_boxes).get("proven_resolution")
     return {
         "plans": len(front.plans),
         "proven": proven,

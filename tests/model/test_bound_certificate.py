@@ -21,7 +21,7 @@ from mmrlrp.model.bounds.prove import prove_bounds, prove_front
 from mmrlrp.model.bounds.targets import checked_values, usual_targets
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.front import Front
-from mmrlrp.scripts.bound import bound
+from mmrlrp.scripts.bound import bound, record_proof
 from scipy.optimize import brentq
 
 
@@ -191,9 +191,23 @@ def test_ctrl_c_keeps_what_is_proven_and_a_second_run_starts_from_it(full, monke
     front = with_boxes(part_of(full), proof.empty_boxes)
     assert needed(front, full.plans) <= (first := front.details["proven_resolution"]) <= 1
 
+    for weights, value, _ in proof.bounds:
+        assert (
+            (values(front.plans) @ weights).min() / (1 + first) - 1
+            <= value
+            <= (values(full.plans) @ weights).min()
+        )
+
     monkeypatch.setattr("mmrlrp.model.bounds.certify.Worker._carry_out", None)
     again = prove_front(front, 600, resolution=first).empty_boxes
     assert with_boxes(part_of(full), again).details["proven_resolution"] == first
+
+
+def test_a_front_that_was_replaced_meanwhile_gets_the_resolution_of_its_own_plans(full, tmp_path):
+    proof = prove_front(front := part_of(full), 600, resolution=0.3)
+    part_of(full, slice(1)).save(tmp_path)
+    recorded = record_proof(tmp_path / "front.json", front, proof)
+    assert 0.3 < needed(recorded, full.plans) <= recorded.details["proven_resolution"]
 
 
 def test_stored_boxes_hold_for_other_plans_of_the_instance(full):

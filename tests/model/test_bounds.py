@@ -176,7 +176,7 @@ def test_the_command_refuses_bad_input_and_leaves_the_file(cli, tmp_path, front,
 def test_bounds_are_not_recorded_in_a_front_that_was_replaced_meanwhile(tmp_path, front):
     write_front(mmrlrp.Front(mmrlrp.read("gaps"), "exact", []), tmp_path)
     with pytest.raises(mmrlrp.InputError, match="another instance"):
-        record_proof(tmp_path / "front.json", front, Proof([Bound(TIME, 1.0, "flows")], np.empty((0, 3))))
+        record_proof(tmp_path / "front.json", front, Proof([Bound(TIME, 1.0, "flows")], *np.empty((2, 0, 3))))
 
 
 def test_an_earlier_use_of_highs_with_more_threads_leaves_the_bound_as_it_is(after_highs):
