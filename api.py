@@ -57,6 +57,7 @@ def solve(
 ) -> Front:
     """Find the Pareto front, or with `minimize` the one best plan. The arguments mirror `mmrlrp solve`.
 
+    `resolution=0` asks for the entire front, as plans and `segments` between them.
     `start` is an earlier front to begin from. `seeded=False` keeps the heuristic out of an exact sweep, and
     `checkpoint` is a file in which that sweep saves its progress and from which it resumes. `progress` is
     called with passing status lines and `notice` with lasting ones. Ctrl-C returns the plans found so far.

@@ -1,4 +1,4 @@
-"""Holds both formulations, brute force, the evaluator and the heuristic against each other."""
+"""Holds both formulations, both searches, brute force, the evaluator and the heuristic against each other."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -7,24 +7,29 @@ import numpy as np
 
 from ..instances.random_toy import FIELD_RULES, random_toy
 from ..method_choice import run
+from ..model.arrays import to_arrays
 from ..model.errors import InputError
 from ..model.evaluator import TOLERANCE, Evaluator
 from ..model.exact.brute_force import brute_force
 from ..model.exact.milp import Milp
-from ..model.exact.proof_archive import GAP
 from ..model.formulations.arcs import build_arcs
 from ..model.formulations.routes import build_routes
 from ..model.formulations.size import FOLLOWED_RULES, choose_formulation
 from ..model.front import Front
 from ..model.instance import Instance
 from ..model.plan import OBJECTIVES, Plan
+from ..model.resolution import resolution_units
 from ..model.rules import lacking_rules
 from ..model.settings import FORMULATIONS, Progress, Settings, available_cores, silent
-from .indicators import best_gaps, covering_resolution, dominating
+from .claims import Witness, false_claims
+from .front_shape import Shape
+from .indicators import best_gaps, covering_resolution
 
 PASS, FAIL, UNDECIDED, LACKS_RULE = "pass", "FAIL", "undecided", "lacks rule"
 BRUTE_FORCE, EVALUATOR, HEURISTIC = "brute force", "evaluator", "heuristic"
-SUBJECTS = (*FORMULATIONS, BRUTE_FORCE, HEURISTIC, EVALUATOR)
+HIGHS = "highs"  # the sweep without our tree, on the faster formulation
+SWEEPS = (*FORMULATIONS, HIGHS)
+SUBJECTS = (*SWEEPS, BRUTE_FORCE, HEURISTIC, EVALUATOR)
 HEURISTIC_GENERATIONS = 100
 # The heuristic promises no optimum, but on an instance this small a wider miss means a fault.
 HEURISTIC_MISS = 0.05
@@ -56,7 +61,7 @@ def validate_instance(instance: Instance, time_limit: float, progress: Progress 
         name: rules for name in FORMULATIONS if (rules := lacking_rules(instance, FOLLOWED_RULES[name]))
     }
     fronts, refusals = {}, {}
-    for subject in (HEURISTIC, *(name for name in FORMULATIONS if name not in lacking), BRUTE_FORCE):
+    for subject in (HEURISTIC, *(name for name in SWEEPS if name not in lacking), BRUTE_FORCE):
         progress(f"{instance.name}: {subject}")
         try:
             fronts[subject] = _front(instance, subject, time_limit)
@@ -78,15 +83,18 @@ def judge(fronts: Fronts) -> list[Verdict]:
     rows = {
         name: np.array([plan.values for plan in front.plans]) for name, front in fronts.items() if front.plans
     }
-    verdicts = []
+    verdicts, units = [], resolution_units(to_arrays(next(iter(fronts.values())).instance))
     for name, front in fronts.items():
         rivals = {rival: values for rival, values in rows.items() if rival != name}
         if not front.plans or not rivals:
             verdicts.append(Verdict(name, UNDECIDED, "no plans to compare within the time limit"))
-        elif name in FORMULATIONS:
-            verdicts.append(_on_exact(name, front, rows[name], rivals))
+        elif name in SWEEPS:
+            verdicts.append(_on_exact(name, front, rivals, units))
         else:
-            verdicts.append((_on_brute_force if name == BRUTE_FORCE else _on_heuristic)(rows[name], rivals))
+            theirs = np.vstack(list(rivals.values()))
+            verdicts.append(
+                (_on_brute_force if name == BRUTE_FORCE else _on_heuristic)(rows[name], theirs, units)
+            )
     return [*verdicts, _on_evaluator(fronts)]
 
 
@@ -95,6 +103,8 @@ def _front(instance: Instance, subject: str, time_limit: float) -> Front:
         return Front(instance, subject, brute_force(instance))
     if subject == HEURISTIC:
         settings = Settings("picea-g-td", time_limit, HEURISTIC_GENERATIONS, workers=available_cores())
+    elif subject == HIGHS:
+        settings = Settings("exact", time_limit, workers=available_cores(), search=HIGHS)
     else:
         settings = Settings("exact", time_limit, workers=available_cores(), formulation=subject)
     front = run(instance, settings, (), seeded=False)
@@ -103,40 +113,27 @@ def _front(instance: Instance, subject: str, time_limit: float) -> Front:
     return front
 
 
-def _on_exact(name: str, front: Front, ours: np.ndarray, rivals: Mapping[str, np.ndarray]) -> Verdict:
-    if faults := [
-        f"{rival} {fault}" for rival, theirs in rivals.items() for fault in _false_claims(front, ours, theirs)
-    ]:
+def _on_exact(name: str, front: Front, rivals: Mapping[str, np.ndarray], units: np.ndarray) -> Verdict:
+    witnesses = (Witness(rival, Shape(theirs)) for rival, theirs in rivals.items())
+    if faults := [fault for witness in witnesses for fault in false_claims(front, name, witness, units)]:
         return Verdict(name, FAIL, "; ".join(faults))
-    plans = f"{len(ours)} plans, {sum(plan.proven for plan in front.plans)} proven"
+    plans = f"{len(front.plans)} plans, {sum(plan.proven for plan in front.plans)} proven"
     if not front.complete:
         return Verdict(name, UNDECIDED, f"{plans}; nothing contradicts them, but the sweep did not finish")
-    miss = covering_resolution(ours, np.vstack(list(rivals.values())))
+    miss = covering_resolution(front, np.vstack(list(rivals.values())), units)
     return Verdict(name, PASS, f"complete: {plans}; matches every other plan within {miss:.2%}")
 
 
-def _false_claims(front: Front, ours: np.ndarray, theirs: np.ndarray) -> Iterator[str]:
-    proven = front.details.get("proven_resolution")
-    if proven is not None and (miss := covering_resolution(ours, theirs)) > proven + TOLERANCE:
-        yield f"has a plan that is matched only within {miss:.2%}, though {proven:.2%} is claimed"
-    for number, plan in enumerate(front.plans, 1):
-        if plan.proven and dominating(theirs, plan.values, 2 * GAP).any():
-            yield f"dominates plan {number}, which is called proven"
-    for bound in front.bounds:
-        if (theirs @ bound.weights).min() < bound.value - TOLERANCE * max(1.0, bound.value):
-            yield f"has a plan below the bound {bound.value:.8g}"
-
-
-def _on_brute_force(ours: np.ndarray, rivals: Mapping[str, np.ndarray]) -> Verdict:
-    excess = best_gaps(ours, np.vstack(list(rivals.values())))
+def _on_brute_force(ours: np.ndarray, theirs: np.ndarray, units: np.ndarray) -> Verdict:
+    excess = best_gaps(ours, theirs, units)
     if missed := [name for name, gap in zip(OBJECTIVES, excess) if gap > TOLERANCE]:
         return Verdict(BRUTE_FORCE, FAIL, f"another solver has less {' and '.join(missed)}")
     optima = ", ".join(f"{name} {least:,.6g}" for name, least in zip(OBJECTIVES, ours.min(0)))
     return Verdict(BRUTE_FORCE, PASS, f"no solver beats its optima: {optima}")
 
 
-def _on_heuristic(ours: np.ndarray, rivals: Mapping[str, np.ndarray]) -> Verdict:
-    miss = covering_resolution(ours, np.vstack(list(rivals.values())))
+def _on_heuristic(ours: np.ndarray, theirs: np.ndarray, units: np.ndarray) -> Verdict:
+    miss = covering_resolution(ours, theirs, units)
     evidence = (
         f"{len(ours)} plans; matches every other plan within {miss:.2%}, where {HEURISTIC_MISS:.0%} passes"
     )
@@ -149,7 +146,7 @@ def _on_evaluator(fronts: Fronts) -> Verdict:
     plans = [
         (name, number, plan) for name, front in fronts.items() for number, plan in enumerate(front.plans, 1)
     ]
-    if fronts.keys().isdisjoint(FORMULATIONS) or not plans:
+    if fronts.keys().isdisjoint(SWEEPS) or not plans:
         return Verdict(EVALUATOR, UNDECIDED, "it needs a MILP, and plans, to be held against")
     evaluator = Evaluator(instance)
     milp = Milp(build_arcs(instance, cuts=False) if "arcs" in fronts else build_routes(instance))
@@ -171,5 +168,5 @@ def _disagreements(evaluator: Evaluator, milp: Milp, plan: Plan) -> Iterator[str
         (restated.values, score.values),
         (plan.values, np.maximum(score.values, plan.values)),
     ):
-        if not np.allclose(agreed, values, rtol=TOLERANCE, atol=TOLERANCE):
+        if (np.abs(np.subtract(agreed, values)) > TOLERANCE * milp.program.magnitude(values)).any():
             yield f"the MILP gives {score.values}, and the evaluator {values}"

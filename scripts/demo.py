@@ -20,14 +20,20 @@ def demo(out: Annotated[Path, typer.Option(help="The folder for the results.")] 
         folder = out / (name if name == "wuhan" else f"toy-{method}")
         prepare(folder)
         front = api.solve(
-            api.read(name), method, generations=generations, seeded=False, progress=progress, notice=notice
+            api.read(name),
+            method,
+            generations=generations,
+            resolution=0,
+            seeded=False,
+            progress=progress,
+            notice=notice,
         )
         deliver(front, folder, overlay)
         if front.details.get("stopped") == "Ctrl-C":
             raise typer.Exit(130)
         return front
 
-    exact = solved("A toy of 4 points and 2 periods, solved exactly", TOY, None)
+    exact = solved("A toy of 4 points and 2 periods: its entire front, solved exactly", TOY, None)
     heuristic = solved("The same toy, by PICEA-g-td", TOY, TOY_GENERATIONS, overlay=exact)
     say("\n== The two fronts compared")
     show_comparison(api.compare(exact, heuristic), out)

@@ -20,6 +20,7 @@ from mmrlrp.model.exact.solve import solve_exact
 from mmrlrp.model.formulations.routes import build_routes
 from mmrlrp.model.formulations.size import FOLLOWED_RULES
 from mmrlrp.model.plan import Period
+from mmrlrp.model.resolution import stated_units
 from mmrlrp.model.rules import lacking_rules
 from mmrlrp.model.settings import Settings
 
@@ -42,7 +43,10 @@ def assert_true_front(front, rows, resolution=0.01):
     ours = values(front.plans)
     assert front.complete and all(plan.proven for plan in front.plans)
     assert ours.min(0) == pytest.approx(rows.min(0), rel=1e-9, abs=2e-6)
-    assert covering_resolution(ours, rows) <= front.details["proven_resolution"] + 1e-6
+    assert (
+        covering_resolution(front, rows, stated_units(front.details))
+        <= front.details["proven_resolution"] + 1e-6
+    )
     assert front.details["proven_resolution"] <= resolution
     assert not any(dominating(rows, row, 2e-5).any() for row in ours)
     assert all(bound.value <= (rows @ bound.weights).min() * (1 + 1e-9) + 1e-6 for bound in front.bounds)

@@ -22,23 +22,27 @@ _Corner = tuple[Number | None, Number | None, Number | None]
 class _Details(BaseModel):
     formulation: str
     seeded: bool
+    search: str = "tree"
     empty_boxes: list[_Corner]
     empty_wedges: list[tuple[_Corner, _Corner]] = []
     lines: list[PositiveInt] = []  # the number of corners of each. They are the last plans.
 
 
 class Checkpoint:
-    def __init__(self, path: Path, instance: Instance, formulation: str, seeded: bool) -> None:
+    def __init__(self, path: Path, instance: Instance, formulation: str, seeded: bool, search: str) -> None:
         self.path, self.instance, self.formulation, self.seeded = path, instance, formulation, seeded
+        self.search = search  # "highs" only while no proof comes from the tree
 
     def restore(self, archive: ProofArchive) -> bool:
         """Whether there was a sweep to resume. A finished one is not, if it was asked for in another way."""
         if (earlier := read_checkpoint(self.path, self.instance)) is None:
             return False
         front, details = earlier
-        if front.complete and (details.formulation != self.formulation or details.seeded > self.seeded):
+        otherwise = (details.formulation, details.search) != (self.formulation, self.search)
+        if front.complete and (otherwise or details.seeded > self.seeded):
             return False
         self.seeded |= details.seeded
+        self.search = self.search if details.search == self.search else "tree"
         for region in (*details.empty_boxes, *details.empty_wedges):
             sides = np.array(region, dtype=float)
             archive.add_empty(np.where(np.isnan(sides), np.inf, sides))
@@ -53,6 +57,7 @@ class Checkpoint:
         details = {
             "formulation": self.formulation,
             "seeded": self.seeded,
+            "search": self.search,
             "empty_boxes": _sides(archive.empty),
         }
         if archive.lines:

@@ -144,7 +144,7 @@ def inside(wedges: np.ndarray, others: np.ndarray) -> np.ndarray:
     """Which of the wedges lie within one of the others."""
     found = np.zeros(len(wedges), bool)
     for (time, left, high), (_, right, low) in others.tolist():
-        fits = (wedges <= (time, right, high)).all(2)
+        fits = np.asarray((wedges <= (time, right, high)).all(2))
         if left < right and low < high:
             cost, disutility = wedges[fits][:, 1:].T
             fits[fits] = (cost - left) / (right - left) <= (high - disutility) / (high - low)

@@ -5,7 +5,7 @@ import numpy as np
 from .errors import SolverError
 from .highs import Effort, minimize
 from .program import OBJECTIVE_SIZE, Program, Reduced
-from .proof_archive import SAME
+from .proof_archive import GAP, SAME
 
 NO_LIMITS = np.full(3, np.inf)
 COST, DISUTILITY = 1, 2
@@ -21,22 +21,26 @@ class FixedRoutes:
     def __init__(self, reduced: Reduced, whole: Program) -> None:
         self._reduced, self._program, self._whole = reduced, reduced.program, whole
 
-    def least(self, limits: np.ndarray, weights: np.ndarray) -> np.ndarray | None:
-        return self._solved(self._program.within(limits), weights @ self._program.objectives)
+    def least(
+        self, limits: np.ndarray, weights: np.ndarray, near: np.ndarray | None = None
+    ) -> np.ndarray | None:
+        return self._solved(self._program.within(limits), weights @ self._program.objectives, near)
 
     def best(self, limits: np.ndarray, objective: int | None, near: np.ndarray) -> np.ndarray | None:
-        """Best in the objective, and then Pareto-optimal for the routes. `near` gives the values' size.
+        """Best in the objective, and then Pareto-optimal for the routes. `near` is where to start.
 
-        A limit has a little slack for rounding. That is not spent on the other objectives, if it can be kept.
+        A limit has a little slack for rounding. It is spent only where that gains something.
         """
-        evenly = OBJECTIVE_SIZE / self._program.magnitude(near)
+        evenly = OBJECTIVE_SIZE / self._magnitude(near)
         weights = evenly if objective is None else evenly * (np.arange(3) == objective)
-        slack = np.where(np.isfinite(limits), SAME / 2 * self._program.magnitude(limits), 0.0)
-        slack[0] = 0.0  # The routes fix the time.
-        if (x := self.least(limits - slack, weights)) is None and (x := self.least(limits, weights)) is None:
+        if (x := self.least(limits, weights, near)) is None:
             return None
+        slack = np.where(np.isfinite(limits), SAME / 2 * self._program.magnitude(limits), 0.0)
+        inner = limits - slack * (0, 1, 1)  # The routes fix the time.
+        if (self._whole.values(x) > inner).any() and (within := self.least(inner, weights)) is not None:
+            x = within if weights @ self._whole.objectives @ (within - x) < GAP / 10 * OBJECTIVE_SIZE else x
         values = self._whole.values(x)
-        efficient = None if objective is None else self.least(values, OBJECTIVE_SIZE / self._magnitude(x))
+        efficient = None if objective is None else self.least(values, OBJECTIVE_SIZE / self._magnitude(x), x)
         return x if efficient is None else efficient
 
     def corners(self, near: np.ndarray) -> list[np.ndarray]:
@@ -66,15 +70,17 @@ class FixedRoutes:
         places = np.flatnonzero(np.isin(columns, kept))
         most = np.maximum(x[columns[places]], self._program.lower[places])
         limits = np.where([False, keep_cost, False], self._whole.values(x), np.inf)
-        least = self._solved(self._program.bounded(places, 0.0, most).within(limits), costs[columns])
+        least = self._solved(self._program.bounded(places, 0.0, most).within(limits), costs[columns], x)
         return x if least is None else least
 
-    def _solved(self, program: Program, costs: np.ndarray) -> np.ndarray | None:
-        """With tight tolerances, unless HiGHS cannot keep to them."""
+    def _solved(self, program: Program, costs: np.ndarray, near: np.ndarray | None) -> np.ndarray | None:
+        """With tight tolerances, unless HiGHS cannot keep to them, as among millions of whole units."""
+        whole = bool(program.integer.any())
+        start = near[self._reduced.columns] if whole and near is not None else None
         try:
-            x = minimize(program, costs, EFFORT._replace(careful=True)).x
+            x = minimize(program, costs, EFFORT._replace(careful=not whole), start=start).x
         except SolverError:
-            x = minimize(program, costs, EFFORT).x
+            x = minimize(program, costs, EFFORT, start=start).x
         return None if x is None else self._reduced.expanded(x)
 
     def _magnitude(self, x: np.ndarray) -> np.ndarray:

@@ -51,7 +51,7 @@ class ExactRun:
         self.clock = Clock(settings.time_limit)
         self.archive = ProofArchive(settings.caps, resolution_units(arrays or to_arrays(instance)))
         self.checkpoint = settings.checkpoint and Checkpoint(
-            settings.checkpoint, instance, formulation, bool(seeds)
+            settings.checkpoint, instance, formulation, bool(seeds), settings.search
         )
         if self.checkpoint and self.checkpoint.restore(self.archive):
             settings.notice(f"Resuming from {settings.checkpoint}, with {len(self.archive.plans)} plans.")
@@ -132,7 +132,10 @@ class ExactRun:
                     proven, tolerance = 0.0, self.tolerance
                 details["tolerance"] = tolerance.tolist()
             complete = bool(plans) and proven <= self.settings.resolution
-            details |= {"resolution": self.settings.resolution, "search": self.settings.search}
+            details |= {
+                "resolution": self.settings.resolution,
+                "search": (self.checkpoint or self.settings).search,
+            }
             details["resolution_units"] = archive.units.tolist()
             details["proof_seconds"] = round(self.proof_seconds, 3)
             details["proven_resolution"] = proven if math.isfinite(proven) else None

@@ -122,8 +122,8 @@ class WarmLp:
         self._highs.deleteCols(len(columns), columns.astype(np.int32))
 
     def basic_columns(self) -> np.ndarray:
-        basic = self._highs.getBasicVariables()[1]
-        return basic[basic >= 0]
+        statuses = self._highs.getBasis().col_status
+        return np.flatnonzero([status == highspy.HighsBasisStatus.kBasic for status in statuses])
 
     def set_row(self, row: int, upper: float, entries: dict[int, float]) -> None:
         self._highs.changeRowBounds(row, -math.inf, upper)

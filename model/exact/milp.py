@@ -93,7 +93,7 @@ class Milp:
         They are best in the objective, then Pareto-optimal for the routes, then as few and late as can be.
         """
         routes = self._routes_of(x)
-        if routes is None or (best := routes.best(limits, objective, self.program.values(x))) is None:
+        if routes is None or (best := routes.best(limits, objective, x)) is None:
             return None
         return self._shortened(self._evaluator.plan(self._tidy(routes, best)))
 
@@ -101,7 +101,7 @@ class Milp:
         """All the best deliveries on the routes of x."""
         if (routes := self._routes_of(x)) is None:
             return ()
-        corners = routes.corners(self.program.values(x))
+        corners = routes.corners(x)
         line = tuple(self._evaluator.plan(self._tidy(routes, corner)) for corner in corners)
         shorter = tuple(map(self._shortened, line))
         return shorter if all(same_routes(plan, shorter[0]) for plan in shorter) else line

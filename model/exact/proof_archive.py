@@ -45,7 +45,7 @@ class ProofArchive:
         return bool((plan.values <= self.caps).all())
 
     def allowed_plans(self) -> list[Plan]:
-        allowed = compress(self.plans, (self._values <= self.caps).all(1))
+        allowed = compress(self.plans, np.asarray((self._values <= self.caps).all(1)))
         return sorted(allowed, key=lambda plan: plan.values)
 
     def add_plan(self, plan: Plan) -> None:

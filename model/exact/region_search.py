@@ -66,7 +66,8 @@ class HighsSearch:
         effort, costs = effort._replace(gap=OBJECTIVE_SIZE * GAP / 100), scale * program.objectives[objective]
         x, bound = minimize(program.within(limits), costs, effort, cutoff, first)
         # The tolerances go by the size, so a plan far below it needs one more search to be proven.
-        empty = np.where(along, bound / scale + offset - GAP / 100 * size, box)
+        floor = bound / scale + offset
+        empty = np.where(along, floor - GAP / 100 * max(0.0, size - floor), box)
         stopped = self.clock.stopped()
         if x is None:
             if first is not None and (bound == math.inf or not stopped):

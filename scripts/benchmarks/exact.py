@@ -71,7 +71,7 @@ def exact_check(context: Context) -> Table:
         name: Run(name, _verdicts, {"instance": toys[name], "seconds": limit})
         for name in context.instances([*toys])
     }
-    subjects = ("arcs", "routes", "brute force", "evaluator", "heuristic")
+    subjects = ("arcs", "routes", "highs", "brute force", "evaluator", "heuristic")
     rows = [(name, *map(run.get, subjects)) for name, run in context.runner.results(runs).items()]
     return Table("Solvers held against each other", ("instance", *subjects), rows)
 

@@ -1,6 +1,6 @@
 """The library of entire fronts: building it, and holding the heuristic against it."""
 
-from ...analysis.indicators import covering_resolution
+from ...analysis.indicators import covering_resolution, hypervolume
 from ...api import compare, solve
 from ...instances.library import library_front, library_instances, library_names, write_library_entry
 from ...model.exact.solve import solve_exact
@@ -60,7 +60,8 @@ def _compared(name: str, seconds: float, seed: int) -> Result:
     truth = library_front(name)
     comparison = compare(truth, solve(truth.instance, "picea-g-td", time_limit=seconds, seed=seed, workers=1))
     exact, found = comparison.scores
-    figures = (exact.igd_plus, exact.hypervolume, exact.hypervolume - found.hypervolume, found.igd_plus)
+    volume = hypervolume(truth, comparison.scale)  # `compare` would credit it with its tolerance.
+    figures = (exact.igd_plus, volume, volume - found.hypervolume, found.igd_plus)
     return {"cells": [*(f"{x:.6g}" for x in figures), percent(found.resolution), len(comparison.errors)]}
 
 

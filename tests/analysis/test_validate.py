@@ -23,7 +23,7 @@ from mmrlrp.scripts.cli import app
 from typer.testing import CliRunner
 
 TOY = random_toy(2, points=3, periods=1)
-SUBJECTS = ("arcs", "routes", BRUTE_FORCE, HEURISTIC)
+SUBJECTS = ("arcs", "routes", "highs", BRUTE_FORCE, HEURISTIC)
 
 
 @pytest.fixture(scope="module")
@@ -84,8 +84,8 @@ def test_a_formulation_that_lacks_a_rule_is_no_failure_and_all_share_one_floor(m
     monkeypatch.setattr(validation, "_front", front)
     arcs, *others = validation.validate_instance(toy.with_min_met("auto"), 600)
     assert arcs.result == LACKS_RULE and "split_deliveries" in arcs.evidence
-    assert [verdict.result for verdict in others] == [PASS] * 4
-    assert floors == ["auto", toy.min_met, toy.min_met]
+    assert [verdict.result for verdict in others] == [PASS] * 5
+    assert floors == ["auto", *[toy.min_met] * 3]
 
 
 def test_the_default_toys_use_every_rule():

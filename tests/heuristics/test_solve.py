@@ -212,6 +212,6 @@ def test_the_documented_python_example_runs(tmp_path, monkeypatch):
 def test_the_demo_solves_the_toy_both_ways_and_plans_wuhan(cli, tmp_path):
     result = cli("demo", "--out", "demo")
     assert (result.returncode, "hypervolume" in result.stdout) == (0, True)
-    assert read_front(tmp_path / "demo/toy-exact").complete
+    assert read_front(tmp_path / "demo/toy-exact").is_entire
     assert cli("check", "demo/wuhan").returncode == 0
     assert (tmp_path / "demo/wuhan/report.html").is_file()

@@ -14,12 +14,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.analysis.indicators import covering_resolution
-from mmrlrp.model.exact import epsilon_sweep, highs, region_pool, region_search, tree
+from mmrlrp.model.exact import highs, region_pool, region_search, tree
 from mmrlrp.model.exact.clock import Clock
 from mmrlrp.model.exact.errors import SolverError
 from mmrlrp.model.exact.milp import Milp
 from mmrlrp.model.exact.proof_archive import ProofArchive
 from mmrlrp.model.exact.regions import EVERYTHING, gaps, shrink, split
+from mmrlrp.model.exact.relaxation import PlainRelaxation, plain_decisions
 from mmrlrp.model.exact.solve import solve_exact
 from mmrlrp.model.formulations.routes import build_routes
 from mmrlrp.model.settings import NO_CAPS, Settings
@@ -68,7 +69,7 @@ def test_a_box_shrunk_by_a_resolution_leaves_that_gap(corner, resolution):
 def test_the_shared_tree_answers_as_highs_does_alone(most_nodes, monkeypatch, whole):
     monkeypatch.setattr(tree, "MOST_NODES", most_nodes)
     milp, rng, answers = Milp(build_routes(GAPS)), np.random.default_rng(0), set()
-    shared = tree.Tree(milp.program, milp.branching, Clock())
+    shared = tree.Tree(plain_decisions(milp.program, milp.branching), milp.program.units, Clock())
     for row in rng.choice(values(whole), 20):
         box = np.where(rng.random(3) < 0.2, np.inf, row + np.maximum(1, row) * rng.uniform(-0.05, 0.05, 3))
         x, empty = shared.probe(box)
@@ -139,12 +140,14 @@ def test_a_damaged_checkpoint_is_refused(tmp_path):
 def test_a_failing_region_stays_open_and_loses_nothing_else(whole, monkeypatch):
     cheapest, notices = whole.pick("cheapest"), []
 
-    def search(milp, shared, box, *rest):
+    real = region_search.TreeSearch.box
+
+    def search(self, box, *rest):
         if box[1] < cheapest.cost:
             raise SolverError("HiGHS broke")
-        return region_search.search_tree(milp, shared, box, *rest)
+        return real(self, box, *rest)
 
-    monkeypatch.setattr(epsilon_sweep, "search_tree", search)
+    monkeypatch.setattr(region_search.TreeSearch, "box", search)
     front = solve_exact(GAPS, Settings(notice=notices.append, workers=2), whole.plans)
     assert not front.complete and front.details["proven_resolution"] > 0.01
     assert len(front.plans) >= len(whole.plans)
@@ -156,7 +159,7 @@ def test_highs_takes_over_where_the_trees_lp_fails(whole, monkeypatch):
     def broken(self):
         raise SolverError
 
-    monkeypatch.setattr(highs.Relaxation, "solve", broken)
+    monkeypatch.setattr(PlainRelaxation, "solve", broken)
     front = solve_exact(GAPS, Settings(resolution=0.3))
     assert front.complete and values(front).min(0) == pytest.approx(values(whole).min(0))
 
@@ -171,7 +174,7 @@ def test_infeasible_beside_a_known_plan_is_retried_carefully(whole, monkeypatch)
 
 
 def test_a_plan_reopens_a_box_wrongly_called_empty(whole):
-    archive, box = ProofArchive(NO_CAPS), 1.1 * np.array(whole.plans[0].values)
+    archive, box = ProofArchive(NO_CAPS, np.ones(3)), 1.1 * np.array(whole.plans[0].values)
     archive.add_empty(box)
     assert archive.rules_out(box)
     archive.add_plan(whole.plans[0])

@@ -43,7 +43,7 @@ class Branching:
         banned |= taken.any(1, keepdims=True) & ~taken
         banned |= (upper[self.master.visited] == 0)[:, None] | (upper[self.master.open] == 0)[:, :, None]
         joined, parted = lower[self.together] > 0, upper[self.together] == 0
-        required = taken.any(1) | joined.any(1) | joined.any(2)
+        required = np.asarray(taken.any(1) | joined.any(1) | joined.any(2))
         for route in driven:
             t, calls = self._fleet[route] // self.types // self.depots, self._calls(routes.points[route])
             required[t] |= calls

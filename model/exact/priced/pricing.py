@@ -80,7 +80,15 @@ def price(
             for k in range(types):
                 fleet, room = (t * depots + i) * types + k, routes.room[t, i, k]
                 best, costs = _best_routes(
-                    routes, fleet, allowed, weights, duals[rows.trips[t, i, k]], rewards, goods, lots, values
+                    routes,
+                    fleet,
+                    allowed,
+                    weights,
+                    duals[int(rows.trips[t, i, k])],
+                    rewards,
+                    goods,
+                    lots,
+                    values,
                 )
                 offers.least[fleet] = costs[0]
                 for n in range(OFFERS):
@@ -171,10 +179,10 @@ def _offer(
     for lot in lots:
         if points >> goods.point[lot] & 1 and left > 0:
             amount = min(left, goods.size[lot])
-            left, end = left - amount, _put(offers, end, rows.lot[lot], amount)
+            left, end = left - amount, _put(offers, end, int(rows.lot[lot]), amount)
             cost += amount * goods.effect[t, lot, 0]
             disutility += amount * goods.effect[t, lot, 1]
-    end = _put(offers, end, rows.load[t, i], room - left)
+    end = _put(offers, end, rows.load[t, i], float(room - left))
     for n, value in enumerate((routes.time[route], cost, disutility)):
         end = _put(offers, end, rows.objectives + n, scales[n] * value)
     offers.route[number], offers.starts[number + 1] = route, end

@@ -15,8 +15,8 @@ from .branching import Branching
 from .master import build_master
 from .pricing import WORTH_ADDING, new_offers, price
 
-# In steps of excess. A stand-in that is still in use at the end is made dearer, up to the last price.
-STAND_IN_PRICES = (1e3, 1e5, 1e7)
+# In steps of excess. A stand-in that is still in use at the end gets the high price.
+STAND_IN_PRICE, HIGH_STAND_IN_PRICE = 1e3, 1e6
 IN_USE = 1e-9
 MOST_COLUMNS, COLUMNS_KEPT = 600, 300
 # Pricing ends once the floor is this near the LP's value: in steps, or as a share of that value.
@@ -59,7 +59,7 @@ class PricedRelaxation:
         self._branching, self._master = branching, branching.master
         program, self._own = self._master.program, branching.own
         costs = np.zeros(self._own)
-        costs[self._master.stand_ins] = STAND_IN_PRICES[0]
+        costs[self._master.stand_ins] = STAND_IN_PRICE
         self._aimed = AimedLp(program, costs, clock, **OPTIONS)
         self._first_route = self._own + 2
         self._lower, self._upper = branching.lower.copy(), branching.upper.copy()
@@ -85,16 +85,11 @@ class PricedRelaxation:
         if (lower > upper).any():
             return None
         self._restrict(allowed, lower, upper)
-        lp, stand_ins = self._aimed.lp, self._master.stand_ins
-        for dearer in (*STAND_IN_PRICES[1:], None):
-            if (result := self._price_out(allowed, lower, upper)) is None:
-                return None
-            relaxed, stands_in = result
-            if relaxed.excess > 0 or not stands_in or dearer is None:
-                break
-            lp.set_costs(stand_ins, dearer)
-        if dearer != STAND_IN_PRICES[1]:
-            lp.set_costs(stand_ins, STAND_IN_PRICES[0])
+        relaxed, stands_in = self._price_out(allowed, lower, upper)
+        if relaxed and relaxed.excess <= 0 and stands_in:
+            self._aimed.lp.set_costs(self._master.stand_ins, HIGH_STAND_IN_PRICE)
+            relaxed, _ = self._price_out(allowed, lower, upper)
+            self._aimed.lp.set_costs(self._master.stand_ins, STAND_IN_PRICE)
         return relaxed
 
     def _restrict(self, allowed: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
@@ -109,12 +104,12 @@ class PricedRelaxation:
 
     def _price_out(
         self, allowed: np.ndarray, lower: np.ndarray, upper: np.ndarray
-    ) -> tuple[Relaxed, bool] | None:
+    ) -> tuple[Relaxed | None, bool]:
         """Also whether a stand-in is in use. Without any route, the master's own rows can be infeasible."""
         best: Floor | None = None
         for _ in range(MOST_ROUNDS):
             if (solved := self._aimed.lp.solve()) is None:
-                return None
+                return None, False
             self._rounds += 1
             self._used[solved.x[self._first_route :] > IN_USE] = self._rounds
             newest, count = np.minimum(solved.duals, self._most_dual), 0
@@ -146,7 +141,7 @@ class PricedRelaxation:
         reduced[master.trips.ravel()] += self._offers.least
         least = np.minimum(reduced[real] * lower[real], reduced[real] * upper[real]).sum()
         floor = float(weights @ program.offsets + duals[:-3] @ program.row_upper + least) - MARGIN
-        excess = (floor - highest_corner(aim, weights)) / max(weights @ aim.steps, IN_USE)
+        excess = (floor - highest_corner(aim, weights)) / max(float(weights @ aim.steps), IN_USE)
         return Floor(max(excess, -LEAST_EXCESS), weights, floor, duals), count
 
     def _improves(self, count: int, duals: np.ndarray) -> bool:
