@@ -32,7 +32,7 @@ class Race:
     def run(self) -> None:
         search = self.search
         search.scale.guess(search.data)
-        search.scale.fixed = True
+        search.scale.pursue(int(self.weights.argmax()))
         self._enter(search.adopted, 0)
         self._play([self._task(1.0, None) for _ in range(self.batches[0])], 0)
         while True:

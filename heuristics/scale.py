@@ -7,8 +7,11 @@ import numpy as np
 from ..model.arrays import Arrays
 from ..model.plan import Values
 from .candidate import Candidate
+from .deliveries.allocator import COST
 
 LEAST_WEIGHT = 1e-6  # no objective is ignored, so that ties are broken by the others
+WIDEST_COST = 30.0  # times the least cost; a wider range comes from a penalty that means "must serve"
+DEPTHS = (0.0, 0.0, 0.0, 0.5, 1.0, 1.0)
 
 
 class Scale:
@@ -18,7 +21,8 @@ class Scale:
         self.ideal, self.span = np.zeros(3), np.ones(3)
         self.champions: list[Candidate] = []  # the best in each objective, caps or no caps
         self._pressure = np.where(np.isfinite(self.caps), 0.1, 0.0)
-        self.fixed = False
+        self.pursued: int | None = None  # the one objective of a search that wants no front
+        self._spend = self._dearest = 1.0
 
     def guess(self, data: Arrays) -> None:
         """Orders of magnitude for the first plans: a trip for every visit, and all demand unmet."""
@@ -27,9 +31,16 @@ class Scale:
             2 * visits @ np.nan_to_num(matrix[:depots, depots:].min(0), posinf=0.0)
             for matrix in (data.travel_time, data.distance)
         )
-        cost = data.cost_per_distance * distance + data.shortage_penalty * data.demand.sum()
-        guess = np.array([hours / 2 + data.start_time.mean(), cost + data.rent.mean(), 2.0 * visits.sum()])
+        spend = data.cost_per_distance * distance + data.rent.mean()
+        cost = spend + data.shortage_penalty * data.demand.sum()
+        guess = np.array([hours / 2 + data.start_time.mean(), cost, 2.0 * visits.sum()])
         self.span = np.where(guess > 0, guess, 1.0)
+        self._spend, self._dearest = spend + data.fixed_cost.mean() or self.span[COST], self.span[COST]
+
+    def pursue(self, objective: int) -> None:
+        """Keep the guess as the scale. But beside a huge penalty, ties in cost would take in all spending."""
+        self.pursued = objective
+        self._fit_cost(self._spend)
 
     def update(self, feasible: Sequence[Candidate], front: np.ndarray) -> None:
         """Span the front; while that has too few plans to show a range, span the champions."""
@@ -38,10 +49,15 @@ class Scale:
             return
         values = np.array([candidate.values for candidate in pool])
         self.champions = [pool[row] for row in values.argmin(0)]
-        if not self.fixed:
+        self._fit_cost(values[:, COST].min())
+        if self.pursued is None:
             known = front if len(front) >= 3 else np.array([champion.values for champion in self.champions])
             self.ideal = known.min(0)
             self.span = np.maximum(np.ptp(known, axis=0), 0.01 * np.maximum(self.ideal, 1e-2))
+
+    def _fit_cost(self, cheapest: float) -> None:
+        if self.pursued == COST:
+            self.span[COST] = min(self._dearest, WIDEST_COST * max(cheapest, self._spend))
 
     def normalised(self, values: np.ndarray) -> np.ndarray:
         return (values - self.ideal) / self.span
@@ -55,7 +71,14 @@ class Scale:
         return np.maximum(weights, LEAST_WEIGHT) / self.span
 
     def steered(self, weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        return self.raw(weights + self._pressure * rng.lognormal(0, 1, 3) if self.capped else weights)
+        """Where a huge penalty stretches the range of cost, some children must still see what is spent."""
+        raw = self.raw(weights + self._pressure * rng.lognormal(0, 1, 3) if self.capped else weights)
+        stretch = self.span[COST] / (WIDEST_COST * max(self.ideal[COST], self._spend))
+        if stretch > 1 and self.pursued is None and weights[COST] > 0:
+            raw[COST] *= stretch ** (
+                1.0 if weights.argmax() == COST and weights.min() == 0 else rng.choice(DEPTHS)
+            )
+        return raw
 
     def press(self, children: np.ndarray) -> None:
         """Raise a cap's extra weight while most children break it, and lower it while most keep it."""

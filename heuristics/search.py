@@ -20,6 +20,7 @@ from .paper_form.breeder import PaperBreeder
 from .pareto_local_search import MOST_POINTS, ParetoLocalSearch
 from .problem import prepare
 from .scale import Scale
+from .units import units_for
 
 DIVISIONS, PAPER_DIVISIONS = 7, 13  # of the weight lattice: populations of 36 and 105
 FEWEST_VISITS_FOR_THREADS = 30
@@ -32,11 +33,16 @@ class BudgetSpent(Exception):
 
 
 class Search:
-    """Every random choice comes from `rng` in one thread, so the number of workers never changes a result."""
+    """Every random choice comes from `rng` in one thread, so the number of workers never changes a result.
+
+    `data`, the caps and every candidate are counted in `units`.
+    """
 
     def __init__(
         self, data: Arrays, settings: Settings, archive_size: int, hook: GenerationHook | None = None
     ) -> None:
+        self.units = units_for(data)
+        data, settings = self.units.arrays(data), self.units.settings(settings)
         self.data, self.settings, self.seed = data, settings, settings.seed
         self.rng = np.random.default_rng(settings.seed)
         self.weights = weight_lattice(DIVISIONS if settings.local_search else PAPER_DIVISIONS)
@@ -151,9 +157,10 @@ class Search:
             self.record(self._neighbours.round(self.archive, starts, self.rng))
         self.generation += 1
         seconds = time.monotonic() - self._started
+        values = self.archive.values * self.units.of_values
         if self._hook:
-            self._hook(self.generation, seconds, self.archive.values)
-        lows = self.archive.values.min(0) if self.archive.members else ()
+            self._hook(self.generation, seconds, values)
+        lows = values.min(0) if self.archive.members else ()
         best = "".join(f", best {name} {value:,.6g}" for name, value in zip(OBJECTIVES, lows))
         plans = len(self.archive.members)
         self.settings.progress(f"generation {self.generation}, {seconds:.0f} s: {plans} plans{best}")

@@ -15,7 +15,7 @@ from ..model.evaluator import Evaluator
 from ..model.front import Front
 from ..model.instance import Instance
 from ..model.interrupts import on_ctrl_c
-from ..model.plan import OBJECTIVES, Plan
+from ..model.plan import OBJECTIVES, Period, Plan
 from ..model.settings import Settings
 from .archive import non_dominated, spread
 from .candidate import Candidate, from_periods, to_periods
@@ -88,7 +88,10 @@ def _set_alarm(search: Search, size: int, started: float) -> tuple[int, threadin
 
 
 def _details(search: Search, evaluator: Evaluator, seconds: float) -> dict[str, Any]:
-    least = [float(champion.values[k]) for k, champion in enumerate(search.scale.champions)]
+    least = [
+        float(champion.values[k] * search.units.of_values[k])
+        for k, champion in enumerate(search.scale.champions)
+    ]
     details = {
         "seed": search.seed,
         "local_search": search.settings.local_search,
@@ -100,7 +103,7 @@ def _details(search: Search, evaluator: Evaluator, seconds: float) -> dict[str, 
         "least_seen": None if search.archive.members else least,
     }
     if not least and (miss := search.nearest_miss):
-        result = evaluator.evaluate(to_periods(evaluator.instance, miss))
+        result = evaluator.evaluate(_periods(search, evaluator, miss))
         if miss.drivable:
             details["most_met"] = result.demand_met
         details["nearest_miss"] = "; ".join(result.violations[:3])
@@ -134,7 +137,7 @@ def _with_default_budget(settings: Settings, data: Arrays) -> Settings:
 def _adopt(search: Search, evaluator: Evaluator, seeds: Sequence[Plan]) -> None:
     search.scale.guess(search.data)
     for plan in seeds:
-        own = from_periods(search.problem, evaluator.instance, plan.periods)
+        own = from_periods(search.problem, evaluator.instance, search.units.counted(plan.periods))
         search.adopt(own.tours, own if own.feasible and evaluator.evaluate(plan.periods).feasible else None)
         if search.halt[0]:
             return
@@ -150,9 +153,13 @@ def _judged(search: Search, evaluator: Evaluator, size: int) -> list[Plan]:
         chosen = [members[index] for index in spread(search.archive.values, size)]
     if not settings.local_search:
         chosen = [search.memetic.allocator.tidied(candidate) for candidate in chosen]
-    plans = [evaluator.plan(to_periods(evaluator.instance, candidate)) for candidate in chosen]
-    kept = non_dominated(np.array([plan.values for plan in plans]))
+    plans = [evaluator.plan(_periods(search, evaluator, candidate)) for candidate in chosen]
+    kept = non_dominated(np.array([plan.values for plan in plans]) / search.units.of_values)
     return sorted((plan for plan, keep in zip(plans, kept) if keep), key=lambda plan: plan.values)
+
+
+def _periods(search: Search, evaluator: Evaluator, candidate: Candidate) -> tuple[Period, ...]:
+    return search.units.restored(to_periods(evaluator.instance, candidate))
 
 
 def _best(members: Sequence[Candidate], objective: int) -> Candidate:

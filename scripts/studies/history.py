@@ -30,12 +30,14 @@ def search_with_history(instance: Instance, method: str, seed: int, generations:
     with closing(search), suppress(BudgetSpent):
         chosen_algorithm(settings)(search)
     _audit_best_plans(instance, search)
-    return {"values": search.archive.values.tolist(), "evaluations": search.evaluations, "history": history}
+    values = search.archive.values * search.units.of_values
+    return {"values": values.tolist(), "evaluations": search.evaluations, "history": history}
 
 
 def _audit_best_plans(instance: Instance, search: Search) -> None:
     evaluator = Evaluator(instance)
     for row in search.archive.values.argmin(0):
         member = search.archive.members[row]
-        if not np.allclose(judged := evaluator.plan(to_periods(instance, member)).values, member.values):
-            raise RuntimeError(f"a plan scored as {member.values} evaluates to {judged}")
+        judged = evaluator.plan(search.units.restored(to_periods(instance, member))).values
+        if not np.allclose(judged, scored := member.values * search.units.of_values):
+            raise RuntimeError(f"a plan scored as {scored} evaluates to {judged}")

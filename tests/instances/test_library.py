@@ -7,22 +7,23 @@ import numpy as np
 import pytest
 from mmrlrp.analysis.indicators import covering_resolution
 from mmrlrp.instances.library import library_front, library_instances, library_names
-from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.exact.brute_force import brute_force
+from mmrlrp.model.front_check import FrontCheck
 
 
-def test_the_library_holds_a_dozen_instances_or_more_and_they_follow_their_recipes():
-    assert len(library_names()) >= 12
+def test_the_library_holds_thirty_instances_or_more_and_they_follow_their_recipes():
+    assert len(library_names()) >= 30
     assert [mmrlrp.read(name) for name in library_names()] == library_instances()
 
 
 @pytest.mark.parametrize("name", library_names())
-def test_a_front_is_complete_proven_unseeded_and_passes_the_check(name):
+def test_a_front_is_entire_proven_unseeded_and_passes_the_check(name):
     front = library_front(name)
     assert front.instance == mmrlrp.read(name)
-    assert front.complete and front.details["resolution"] == 0.01 and not front.details["seeded"]
-    evaluator = Evaluator(front.instance)
-    assert all(plan.proven and not evaluator.faults(plan) for plan in front.plans)
+    assert front.is_entire and not front.details["seeded"]
+    check = FrontCheck(front)
+    assert all(plan.proven and not check.plan_faults(n) for n, plan in enumerate(front.plans, 1))
+    assert not any(map(check.segment_faults, front.segments))
 
 
 def test_the_smallest_front_agrees_with_brute_force():
@@ -30,7 +31,7 @@ def test_the_smallest_front_agrees_with_brute_force():
     ours, rows = (
         np.array([plan.values for plan in plans]) for plans in (front.plans, brute_force(front.instance))
     )
-    assert covering_resolution(ours, rows) <= 0.01 and ours.min(0) == pytest.approx(rows.min(0))
+    assert covering_resolution(front, rows) == 0 and ours.min(0) == pytest.approx(rows.min(0))
 
 
 def test_an_unknown_name_gets_a_suggestion():
@@ -43,4 +44,4 @@ def test_one_command_rebuilds_an_entry(cli, tmp_path):
     assert result.returncode == 0, result.stderr
     assert mmrlrp.read(tmp_path / "library" / "lib-01.json") == mmrlrp.read("lib-01")
     (row,) = csv.DictReader((tmp_path / "library.csv").read_text().splitlines())
-    assert float(row["difference from bundled"].rstrip("%")) <= 1
+    assert float(row["difference from bundled"].rstrip("%")) == 0

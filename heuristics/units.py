@@ -1,0 +1,90 @@
+"""The units in which the search counts. Its small and large constants then mean the same for any data."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.arrays import Arrays
+from ..model.plan import Period, Stop
+from ..model.resolution import typical
+from ..model.settings import Settings
+
+# Data within these limits is left as it is.
+LEAST_GOODS, LEAST_LEG, LEAST_SHIFT, LEAST_COST, MOST_COST = 1.0, 0.01, 1.0, 10.0, 1e12
+GOODS = ("supply", "capacity", "backlog", "demand", "deviation", "need", "reference")
+GOODS += ("nominal_need", "most_received")
+MONEY = ("rent", "fixed_cost", "cost_per_distance", "idle_stock_cost")
+PRICES = ("shortage_penalty", "depot_holding_cost", "point_holding_cost")
+TIMES = ("travel_time", "start_time", "service_time", "shift", "reload_time")
+
+
+class Units(NamedTuple):
+    """Powers of 10. Goods and time never get a unit above 1, which would widen the slack on their limits."""
+
+    goods: float
+    money: float
+    time: float
+
+    @property
+    def of_values(self) -> np.ndarray:
+        return np.array([self.time, self.money, 1.0])
+
+    def arrays(self, data: Arrays) -> Arrays:
+        kinds = (
+            (GOODS, self.goods),
+            (MONEY, self.money),
+            (PRICES, self.money / self.goods),
+            (TIMES, self.time),
+        )
+        return data._replace(
+            **{name: getattr(data, name) / unit for names, unit in kinds for name in names if unit != 1}
+        )
+
+    def settings(self, settings: Settings) -> Settings:
+        return replace(settings, caps=tuple((settings.caps / self.of_values).tolist()))
+
+    def counted(self, periods: tuple[Period, ...]) -> tuple[Period, ...]:
+        """From the instance's own units."""
+        return _times(periods, 1 / self.goods)
+
+    def restored(self, periods: tuple[Period, ...]) -> tuple[Period, ...]:
+        return _times(periods, self.goods)
+
+
+def units_for(data: Arrays) -> Units:
+    depots, need = len(data.rent), data.need.clip(0)
+    goods = min(typical(data.demand) or math.inf, need.max())
+    leg, shift = typical(data.travel_time[:depots, depots:]), data.shift.min()
+    spend = data.cost_per_distance * typical(data.distance[:depots, depots:])
+    spend += typical(data.rent) + typical(data.fixed_cost)
+    holding = max(data.depot_holding_cost.max(), data.point_holding_cost.max())
+    dearest = need.size * spend + (data.shortage_penalty * data.priority.max() + holding) * need.sum()
+    money = _unit(need.size * spend or dearest, LEAST_COST)
+    if dearest / money > MOST_COST:
+        money = 10.0 ** math.ceil(math.log10(dearest / MOST_COST))
+    return Units(
+        1.0 if data.whole_units else _unit(goods, LEAST_GOODS),
+        money,
+        min(_unit(leg, LEAST_LEG), _unit(shift, LEAST_SHIFT)),
+    )
+
+
+def _unit(amount: float, least: float) -> float:
+    """One in which the amount is 10 to 100 times the least, unless it is enough as it is."""
+    return 10.0 ** (math.floor(math.log10(amount / least)) - 1) if 0 < amount < least else 1.0
+
+
+def _times(periods: tuple[Period, ...], factor: float) -> tuple[Period, ...]:
+    if factor == 1:
+        return periods
+    return tuple(
+        Period(
+            tuple(
+                route._replace(stops=tuple(Stop(j, float(f"{factor * q:.15g}")) for j, q in route.stops))
+                for route in period.routes
+            )
+        )
+        for period in periods
+    )
