@@ -36,7 +36,7 @@ RECIPES = (
     (4, 2, 2, 0.3, ("carry_over", "holding_cost", "storage")),
     (5, 2, 2, 0.5, ("priority", "proportional")),
     (5, 2, 2, 0.5, ("access", "shift")),
-    (4, 3, 3, 0.0, ("home_depot", "trips", "shift")),
+    (4, 2, 2, 1.0, ("home_depot", "mixed_fleet", "trips", "shift")),
     (3, 2, 2, 0.5, ("split_deliveries",)),
     (3, 1, 2, 0.5, FIELD_RULES),
     (4, 2, 2, 0.5, ("as_needed", "min_met", "carry_over", "proportional")),
@@ -47,7 +47,6 @@ RECIPES = (
     (11, 2, 1, 0.5, ()),
     (12, 3, 1, 0.5, ()),
     (6, 2, 3, 0.5, ()),
-    (8, 3, 2, 0.5, ()),
 )
 
 
