@@ -16,10 +16,16 @@ class RouteRelaxation(Relaxation):
         self.count_visits(self.visited)
         self.driven = lp.add_rows(np.zeros(self.trips.shape), 0.0)
         lp.put(self.driven, self.trips, -1.0)
-        self.rented = lp.add_rows(upper=np.zeros((*self.in_use.shape, problem.active.shape[1])))
-        lp.put(self.rented, self.in_use[:, :, None], -problem.visits.most[:, None, None])
-        lp.soften(self.visited)
-        lp.soften(self.driven)
+        most = problem.visits.most[:, None, None] * np.ones((*self.in_use.shape, problem.active.shape[1]))
+        self.rented = lp.add_rows(np.zeros(most.shape), 0.0)
+        lp.put(self.rented, self.in_use[:, :, None], -most)
+        # The calls that a depot in use does not make. Branching on them settles which depot serves a point.
+        calls_left_out = lp.add_columns(0.0, most)
+        lp.put(self.rented, calls_left_out)
+        self.whole.append(calls_left_out)
+        for rows in (self.visited, self.driven, self.rented):
+            lp.soften(rows)
+        lp.soften(self.rented, -1.0)
 
     def add_fleet_shifts(self) -> np.ndarray:
         """[period, depot, vehicle type]: the rows in which a trip counts its share of a shift."""

@@ -22,7 +22,7 @@ SIZES = ("wuhan", "C1-3-5-50", "R-5-10-200", "R-7-20-1000")
 RESOLUTIONS = {"wuhan": 0.02} | {f"{family}-3-5-50": 0.05 for family in ("C1", "C2", "R", "RC")}
 # The search stops at its target, so a target above the optimum lets a false bound show.
 HEADROOM = 1.01
-SOLVING_SHARE = 0.05
+SOLVING_SHARE = 0.1
 
 
 def bounds(context: Context) -> Table:

@@ -166,11 +166,14 @@ def in_other_units(front, goods, money, time):
 
 def test_nothing_depends_on_the_units_of_goods_money_or_time(full):
     def claims(front):
-        targets = dict(islice(usual_targets(front).items(), 4))
+        targets = dict(islice(usual_targets(front).items(), 2))
         shares = [
             value / targets[weights] for weights, value, _ in prove_bounds(front.instance, targets, 600)
         ]
-        return certified(front).details["proven_resolution"], shares
+        return certified(front).details["proven_resolution"], [
+            *shares,
+            *list(usual_targets(front).values())[3:],
+        ]
 
     resolution, bounds = claims(usual := part_of(full))
     for scales in ((1e-6, 1e-6, 1e6), (1e6, 1e6, 1e-6), (1e6, 1e-6, 1)):

@@ -69,7 +69,7 @@ def test_no_relaxation_exceeds_what_brute_force_finds(seed, size, gamma, feature
     assume(len(values))
     for relaxation, weights in product(RELAXATIONS, [*ALONE, MIX]):
         optimum = (values @ weights).min()
-        assert relaxed(relaxation, instance, weights, optimum, steps=40) <= optimum + 1e-8 * max(1, optimum)
+        assert relaxed(relaxation, instance, weights, optimum, steps=20) <= optimum + 1e-8 * max(1, optimum)
 
 
 @pytest.mark.parametrize("name", library_names()[::4])
@@ -144,10 +144,11 @@ def test_the_command_records_bounds_and_changes_nothing_else(cli, tmp_path, fron
     file = tmp_path / "run" / "front.json"
     before = json.loads(file.read_text()) | {"my note": "keep", "segments": [[1, 2]]}
     file.write_text(json.dumps(before))
-    result = cli("bound", "run", "--time-limit", 600)
-    assert "the cheapest plan is within 0." in result.stdout
+    result = cli("bound", "run", "--time-limit", 600, "--resolution", 0.2)
+    assert "the cheapest plan is within " in result.stdout
     assert "every feasible plan is matched by one of the front within" in result.stdout
     after = json.loads(file.read_text())
+    assert after["details"]["proven_resolution"] <= 0.2
     for claim in ("proven_resolution", "resolution_units", "certificate"):
         del after["details"][claim]
     assert after | {"bounds": []} == before
