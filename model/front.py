@@ -114,7 +114,8 @@ class Front:
         if not floors or not self.plans:
             return None
         best = min(getattr(plan, objective) for plan in self.plans)
-        return max(0.0, best - max(floors)) / best if best > 1e-9 else 0.0
+        zero = 1e-9 if objective == "disutility" else 0.0  # Time and cost may be counted in any unit.
+        return max(0.0, best - max(floors)) / best if best > zero else 0.0
 
     def _regrets(self) -> list[tuple[float, ...]]:
         """Each plan's worst and total distance from the best values, on the front's own ranges."""

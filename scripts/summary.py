@@ -2,6 +2,7 @@
 
 from ..model.front import Front
 from ..model.plan import SUPERLATIVES
+from ..planning.report.standing import rounded_up
 from ..planning.rules_in_force import floor_sentence
 from ..planning.wanted_rules import headline_plans, wanted_rules
 from .terminal import say, show_table
@@ -39,7 +40,9 @@ def show_gaps(front: Front) -> None:
             say(f"the {word} plan is within {gap:.2%} of the optimum")
     if certified and (resolution := front.details.get("proven_resolution")) is not None:
         plans = "every feasible plan under the caps" if front.details.get("caps") else "every feasible plan"
-        say(f"{plans} is matched by one of the front within {100 * resolution:.3g}% in each objective")
+        say(
+            f"{plans} is matched by one of the front within {rounded_up(100 * resolution)}% in each objective"
+        )
 
 
 def _gaps_within_caps(front: Front) -> dict[str, float]:
@@ -58,11 +61,13 @@ def _gaps_within_caps(front: Front) -> dict[str, float]:
 
 def _standing(front: Front) -> str:
     details = front.details
+    if front.is_entire:
+        return f"the entire front, with {len(front.segments)} segment{'s' * (len(front.segments) != 1)}"
     if front.complete:
         return "optimal" if details.get("minimize") else f"complete at resolution {details.get('resolution')}"
     standing = "incomplete" if front.method == "exact" else "not proven complete"
     if details.get("stopped"):
         standing += f", stopped by {details['stopped']}"
     if details.get("proven_resolution") is not None:
-        standing += f", proven to resolution {details['proven_resolution']:.3g}"
+        standing += f", proven to resolution {rounded_up(details['proven_resolution'])}"
     return standing

@@ -7,9 +7,10 @@ each missing one leaves at least r to be excused: vehicles + excused / r >= k.
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from scipy import sparse
+
+from ..compiling import cached
 
 LEAST_VIOLATION = 0.02
 SMALLEST_REST = 1e-3
@@ -51,7 +52,7 @@ def _links(driven: sparse.csr_array) -> Links:
     return links.indptr, links.indices, links.data
 
 
-@numba.njit(cache=True, nogil=True)
+@cached
 def _grow_detached(links: Links, visits: np.ndarray) -> np.ndarray:
     members = np.zeros((len(visits), len(visits)), np.bool_)
     for seed in np.flatnonzero(visits > LEAST_VIOLATION):
@@ -63,7 +64,7 @@ def _grow_detached(links: Links, visits: np.ndarray) -> np.ndarray:
     return members
 
 
-@numba.njit(cache=True, nogil=True)
+@cached
 def _grow_sets(
     links: Links, required: np.ndarray, visits: np.ndarray, demand: np.ndarray, excused: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -92,7 +93,7 @@ def _grow_sets(
     return members, vehicles, weights
 
 
-@numba.njit(cache=True, nogil=True)
+@cached
 def _growth_order(links: Links, visits: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
     """Points in turn, each adding the fewest entries to the set, and their ties to those before them."""
     starts, neighbours, strengths = links

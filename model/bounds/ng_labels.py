@@ -6,8 +6,9 @@ at one that it remembers. Every real route is such a route. Loads are whole step
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
+
+from ..compiling import cached
 
 FORBIDDEN = DEPOT = -1
 # A label must beat its rivals by this much, or rounding errors could drive a route in circles.
@@ -53,7 +54,7 @@ def memory_table(closeness: np.ndarray, neighbours: int) -> np.ndarray:
     return table
 
 
-@numba.njit(cache=True, nogil=True)
+@cached
 def best_ng_routes(market: Market, table: np.ndarray) -> Found:
     points, memories, steps = len(table), table.shape[1], market.earnings.shape[1]
     labels, earlier = np.empty(MOST_LABELS, LABEL), np.empty(MOST_LABELS, np.int32)
@@ -132,7 +133,7 @@ def best_ng_routes(market: Market, table: np.ndarray) -> Found:
     return Found(labels, reduced, ends, tolls, circles, True)
 
 
-@numba.njit(cache=True)
+@cached
 def _record(
     labels: np.ndarray,
     place: int,
@@ -149,7 +150,7 @@ def _record(
             least[point, more] = min(least[point, more], cost)
 
 
-@numba.njit(cache=True)
+@cached
 def _write(
     labels: np.ndarray, place: int, cost: float, point: int, memory: int, load: int, parent: int
 ) -> None:
@@ -158,7 +159,7 @@ def _write(
     label["load"], label["parent"] = load, parent
 
 
-@numba.njit(cache=True)
+@cached
 def _circle_start(labels: np.ndarray, leaving: int, point: int, cost: float) -> int:
     """The label with which this route left `point` before, at the same load and a higher cost; or -1."""
     load = labels[leaving]["load"]
@@ -169,7 +170,7 @@ def _circle_start(labels: np.ndarray, leaving: int, point: int, cost: float) -> 
     return -1
 
 
-@numba.njit(cache=True, nogil=True)
+@cached
 def stops_of(labels: np.ndarray, spans: np.ndarray) -> np.ndarray:
     """[stop, 4]: the walk, the point before or DEPOT, the point, and the steps left there.
 

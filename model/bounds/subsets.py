@@ -1,9 +1,11 @@
 """Compiled loops over every subset of the points. Bit j of a subset stands for point j."""
 
+from functools import partial
 from typing import NamedTuple
 
-import numba
 import numpy as np
+
+from ..compiling import cached
 
 LOAD_PRICES = 4
 
@@ -16,7 +18,7 @@ class Lots(NamedTuple):
     value: np.ndarray
 
 
-@numba.njit(cache=True, nogil=True)
+@cached
 def cheapest_tours(leg_cost: np.ndarray, depots: int) -> np.ndarray:
     """[depot, subset]: the cost of the best round trip through exactly these points, by Held and Karp."""
     points = len(leg_cost) - depots
@@ -37,7 +39,7 @@ def cheapest_tours(leg_cost: np.ndarray, depots: int) -> np.ndarray:
     return tours
 
 
-@numba.njit(cache=True, nogil=True)
+@cached
 def best_routes(
     tours: np.ndarray, repeats: float, fixed: float, prizes: np.ndarray, lots: Lots, capacity: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -68,7 +70,7 @@ def best_routes(
     return reduced, subsets, loads
 
 
-@numba.njit(cache=True, inline="always")
+@partial(cached, inline="always")
 def _fill(subset: int, lots: Lots, room: float, load: np.ndarray) -> float:
     value = 0.0
     for lot in range(len(lots.size)):
@@ -80,7 +82,7 @@ def _fill(subset: int, lots: Lots, room: float, load: np.ndarray) -> float:
     return value
 
 
-@numba.njit(cache=True, nogil=True)
+@cached
 def _optimistic_earnings(
     prizes: np.ndarray, lots: Lots, capacity: float, half: int
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -103,7 +105,7 @@ def _optimistic_earnings(
     return _subset_sums(earnings[:half]) + room, _subset_sums(earnings[half:])
 
 
-@numba.njit(cache=True, nogil=True)
+@cached
 def _subset_sums(rows: np.ndarray) -> np.ndarray:
     sums = np.zeros((1 << len(rows), rows.shape[1]))
     for bit in range(len(rows)):

@@ -35,8 +35,8 @@ def proof(front: Front) -> list[str]:
     if proven is not None and not front.is_entire:
         match = "a plan or segment" if front.segments else "a plan"
         sentences.append(
-            f"It is proven to resolution {_rounded_up(proven)}: for every possible plan, it has {match} that "
-            f"is at most {_rounded_up(100 * proven)}% worse in each objective{_tolerance(front)}."
+            f"It is proven to resolution {rounded_up(proven)}: for every possible plan, it has {match} that "
+            f"is at most {rounded_up(100 * proven)}% worse in each objective{_tolerance(front)}."
         )
     if caps := [f"{name} ≤ {cap:.15g}" for name, cap in zip(OBJECTIVES, front.caps) if cap < math.inf]:
         sentences.append(f"Only plans with {' and '.join(caps)} count.")
@@ -48,10 +48,10 @@ def proof(front: Front) -> list[str]:
 def _tolerance(front: Front) -> str:
     if not any(front.tolerance):
         return ""
-    time, cost, disutility = map(_rounded_up, front.tolerance)
+    time, cost, disutility = map(rounded_up, front.tolerance)
     return f", to a tolerance of {time} in time, {cost} in cost and {disutility} in disutility"
 
 
-def _rounded_up(amount: float) -> str:
+def rounded_up(amount: float) -> str:
     """To three digits, and upward, so that no more is claimed than is proven."""
     return f"{Context(3, ROUND_CEILING).normalize(Decimal(f'{amount:.12g}')):f}"

@@ -1,8 +1,8 @@
 """The decisions that the tree branches on, as sums of routes, and the routes that its branches leave."""
 
-import numba
 import numpy as np
 
+from ...compiling import cached
 from .master import Master
 from .pricing import Routes
 
@@ -61,7 +61,7 @@ class Branching:
         return numbers
 
 
-@numba.njit(cache=True, nogil=True)
+@cached
 def _add_up(
     x: np.ndarray,
     allocated: np.ndarray,
@@ -79,7 +79,7 @@ def _add_up(
                     x[together[t, k, j]] += shares[n] * (points[n] >> k & 1)
 
 
-@numba.njit(cache=True, nogil=True)
+@cached
 def _rule_out(
     routes: Routes, allowed: np.ndarray, banned: np.ndarray, joined: np.ndarray, parted: np.ndarray
 ) -> None:

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
+
+from ...compiling import cached
 
 OFFERS = 8  # from each fleet
 LOAD_PRICES = 6
@@ -56,7 +57,7 @@ def new_offers(routes: Routes, goods: Goods, points: int) -> Offers:
     return Offers(*places, np.zeros(entries), np.zeros(routes.room.size))
 
 
-@numba.njit(cache=True, nogil=True)
+@cached
 def price(
     routes: Routes,
     goods: Goods,
@@ -98,7 +99,7 @@ def price(
     return count
 
 
-@numba.njit(cache=True, nogil=True)
+@cached
 def _best_routes(
     routes: Routes,
     fleet: int,
@@ -147,7 +148,7 @@ def _best_routes(
     return best, costs
 
 
-@numba.njit(cache=True, nogil=True)
+@cached
 def _subset_sums(gains: np.ndarray) -> np.ndarray:
     sums = np.zeros((1 << len(gains), gains.shape[1]))
     for j in range(len(gains)):
@@ -157,7 +158,7 @@ def _subset_sums(gains: np.ndarray) -> np.ndarray:
     return sums
 
 
-@numba.njit(cache=True, nogil=True)
+@cached
 def _offer(
     routes: Routes,
     route: int,
@@ -188,7 +189,7 @@ def _offer(
     offers.route[number], offers.starts[number + 1] = route, end
 
 
-@numba.njit(cache=True, nogil=True)
+@cached
 def _put(offers: Offers, place: int, row: int, entry: float) -> int:
     offers.rows[place], offers.entries[place] = row, entry
     return place + (entry != 0)

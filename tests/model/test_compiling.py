@@ -1,0 +1,42 @@
+"""Cached kernels are never stale, and a missing cache folder costs only time."""
+
+import os
+import subprocess
+import sys
+
+import numba
+import pytest
+from mmrlrp.model import compiling
+from mmrlrp.model.errors import InputWarning
+
+KERNEL = """
+from mmrlrp.model.compiling import cached
+from .constant import VALUE
+
+@cached
+def value():
+    return VALUE
+"""
+
+
+def test_a_kernel_is_dropped_when_a_file_that_it_imports_changes_whatever_its_date(tmp_path):
+    (package := tmp_path / "package").mkdir()
+    (package / "kernel.py").write_text(KERNEL)
+
+    def run(constant):
+        (package / "constant.py").write_text(f"VALUE = {constant}")
+        os.utime(package / "constant.py", (1e9, 1e9))
+        script = "from package.kernel import value; print(value(), len(value.stats.cache_hits))"
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        command = [sys.executable, "-B", "-c", script]
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
+
+    assert [run(1), run(1), run(2)] == [["1", "0"], ["1", "1"], ["2", "0"]]
+
+
+def test_without_a_writable_folder_a_kernel_is_compiled_in_memory(monkeypatch):
+    monkeypatch.setattr(numba.core.caching.CacheImpl, "_locator_classes", [])
+    compiling._warn_of_no_cache.cache_clear()
+    with pytest.warns(InputWarning, match="no cache folder is writable"):
+        double = compiling.cached(lambda x: 2 * x)
+    assert double(4) == 8
