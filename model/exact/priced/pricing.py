@@ -180,7 +180,7 @@ def _offer(
     for lot in lots:
         if points >> goods.point[lot] & 1 and left > 0:
             amount = min(left, goods.size[lot])
-            left, end = left - amount, _put(offers, end, int(rows.lot[lot]), amount)
+            left, end = left - amount, _put(offers, end, int(rows.lot[lot]), float(amount))
             cost += amount * goods.effect[t, lot, 0]
             disutility += amount * goods.effect[t, lot, 1]
     end = _put(offers, end, rows.load[t, i], float(room - left))
