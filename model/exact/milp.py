@@ -24,8 +24,10 @@ from .proof_archive import SAME, Line
 NOISE = 1e-7
 # HiGHS's tolerances are absolute, so goods and clock times are counted in units that give them these sizes.
 TYPICAL_DEMAND, TYPICAL_LEG = 32, 1
-# In large units of goods, the tolerance can show as a load just over its limit. It is then trimmed.
-TRIMS = (1.0, 1 - 1e-11, 1 - 1e-10, 1 - 1e-9)
+# Quantities are given to DIGITS. Where that shows as a shortage they are padded a hair, and where the
+# tolerance shows as a load over its limit they are trimmed: a share of each, and its digits.
+DIGITS = 13
+ROUNDINGS = ((1.0, DIGITS), (1 + 1e-14, 17), *((1 - trim, DIGITS) for trim in (1e-11, 1e-10, 1e-9)))
 CLOCK_TIMES = ("arrival", "returned")
 
 
@@ -154,11 +156,16 @@ class Milp:
     def _tidy(self, routes: FixedRoutes, x: np.ndarray) -> list[Period]:
         """The fewest and latest deliveries that lengthen no shortage, and add no holding cost."""
         holding = any(site.holding_cost for site in (*self.instance.depots, *self.instance.points))
-        latest, violations = routes.least_of(self._earliness, x, self._shortage, holding), []
-        for share in TRIMS:
-            periods = self._periods(np.where(self.program.integer, latest, share * latest))
-            if not (violations := self._evaluator.evaluate(periods).violations):
-                return periods
+        latest = routes.least_of(self._earliness, x, self._shortage, holding)
+        values, feasible, violations = self.program.values(latest), [], []
+        for share, digits in ROUNDINGS:
+            periods = self._periods(np.where(self.program.integer, latest, share * latest), digits)
+            if not (violations := (result := self._evaluator.evaluate(periods)).violations):
+                if (result.values <= values + SAME / 10 * self.program.magnitude(values)).all():
+                    return periods
+                feasible.append(periods)
+        if feasible:
+            return feasible[0]
         raise SolverError(f"HiGHS gave a plan that breaks a rule ({violations[0]})")
 
     def _fixed(self, values: Assignment, names: Sequence[str]) -> Program:
@@ -171,13 +178,13 @@ class Milp:
             program = program.bounded(columns, amounts, amounts)
         return program
 
-    def _periods(self, x: np.ndarray) -> list[Period]:
+    def _periods(self, x: np.ndarray, digits: int = DIGITS) -> list[Period]:
         x, values = np.where(self.program.integer, x.round(), x), {}
         for name in (*self._formulation.switches, self._formulation.quantities):
             indices, columns = self._families[name]
             amounts = x[columns] * self._units[columns]
             values[name] = {
-                indices[n]: float(f"{amounts[n]:.13g}") for n in np.flatnonzero(x[columns] > NOISE)
+                indices[n]: float(f"{amounts[n]:.{digits}g}") for n in np.flatnonzero(x[columns] > NOISE)
             }
         return self._formulation.decode(values)
 
