@@ -12,17 +12,19 @@ from .proof_archive import Line, ProofArchive
 
 # The tolerance is this share of each objective's range, but at least the second share of its largest value.
 TOLERANCE, FINEST_TOLERANCE = 1e-5, 10 * LEAD
-SEARCHED = 0.9  # of the tolerance, so that a wedge that has been searched stays proven despite rounding
+# Of the tolerance. Searching closer costs no more and finds the plans that lead by a hair, but can fail on
+# rounding. The looser share still leaves a searched wedge proven when the front moves a little.
+CLOSE, LOOSE = 0.1, 0.9
 
 
 class Outline(NamedTuple):
-    """`wedges` hold all that the parts leave unmatched within the tolerance. `search` are a little larger."""
+    """`wedges` hold all that the parts leave unmatched within the tolerance. `shift` moved them there."""
 
     lines: list[Line]
     parts: list[Part]
     tolerance: np.ndarray
     wedges: np.ndarray
-    search: np.ndarray
+    shift: np.ndarray
 
 
 class EntireFront:
@@ -48,14 +50,20 @@ class EntireFront:
             tolerance = np.maximum(TOLERANCE * spread, FINEST_TOLERANCE * archive.magnitude(largest))
             # The wedges are already moved by the lead.
             shift = tolerance - 2 * LEAD * archive.magnitude(largest)
-            shifted = (np.minimum(wedges - share * shift, archive.caps) for share in (1.0, SEARCHED))
-            self._outline = Outline(lines, parts, tolerance, *shifted)
+            self._outline = Outline(lines, parts, tolerance, wedges - shift, shift)
         return self._outline
 
-    def open_wedges(self) -> np.ndarray:
-        found, boxes = self.outline(), np.stack([self.archive.empty] * 2, axis=1)
-        is_open = ~inside(found.wedges, np.vstack([boxes, self.archive.empty_wedges]))
-        return found.search[is_open]
+    def open_wedges(self, closely: bool) -> np.ndarray:
+        """Those that are not yet proven empty, a little enlarged."""
+        found, archive = self.outline(), self.archive
+        empty = np.vstack([np.stack([archive.empty] * 2, axis=1), archive.empty_wedges])
+        wedges = found.wedges[~inside(np.minimum(found.wedges, archive.caps), empty)] + found.shift
+        shift = LOOSE * found.shift
+        if closely:
+            shift = np.clip(
+                3 * LEAD * archive.magnitude(wedges.max(1, keepdims=True)), CLOSE * found.shift, shift
+            )
+        return np.minimum(wedges - shift, archive.caps)
 
     def plans(self) -> tuple[list[Plan], list[tuple[int, int]]]:
         """The plans in order of their values, and the segments between their numbers."""

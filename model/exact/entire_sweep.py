@@ -26,9 +26,10 @@ class EntireSweep(Sweep):
 
     def cover(self) -> None:
         super().cover()
-        for search in (self.search, HighsSearch(self.search.milp, self.pool.clock)):
+        by_highs = HighsSearch(self.search.milp, self.pool.clock)
+        for search, closely in ((self.search, True), (self.search, False), (by_highs, False)):
             seen = None
-            while len(wedges := self._open_wedges()) and seen != self.archive.plans_added:
+            while len(wedges := self._open_wedges(closely)) and seen != self.archive.plans_added:
                 if self.pool.clock.stopped():
                     return
                 seen, tasks = self.archive.plans_added, self._searches(search, wedges)
@@ -40,9 +41,9 @@ class EntireSweep(Sweep):
         self.pool.work(self._next_trace, self._coverage)
         return self.front.plans()[0]
 
-    def _open_wedges(self) -> np.ndarray:
+    def _open_wedges(self, closely: bool) -> np.ndarray:
         self.pool.work(self._next_trace, self._coverage)
-        return self.front.open_wedges()
+        return self.front.open_wedges(closely)
 
     def _next_region(self) -> RegionSearch | None:
         return self._next_trace() or super()._next_region()

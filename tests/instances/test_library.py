@@ -34,6 +34,13 @@ def test_the_smallest_front_agrees_with_brute_force():
     assert covering_resolution(front, rows) == 0 and ours.min(0) == pytest.approx(rows.min(0))
 
 
+def test_a_plan_that_leads_by_less_than_the_tolerance_is_still_found():
+    front = library_front("lib-11")
+    assert any(
+        plan.values == pytest.approx((8.698885, 2241.724176, 0.0430638), rel=1e-6) for plan in front.plans
+    )
+
+
 def test_an_unknown_name_gets_a_suggestion():
     with pytest.raises(mmrlrp.InputError, match="did you mean 'lib-"):
         library_front("lib01")
