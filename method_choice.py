@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from .model.arrays import Arrays, to_arrays
 from .model.errors import InputError
+from .model.exact.magnitudes import refuse_unsafe_magnitudes, unsafe_magnitudes
 from .model.feasibility import refuse_infeasible, warn_of_unreachable
 from .model.front import Front
 from .model.instance import Instance
@@ -32,6 +33,8 @@ def run(instance: Instance, settings: Settings, start: Sequence[Plan], seeded: b
         settings = _chosen_method(instance, settings)
     _refuse_unsuited(instance, settings)
     arrays = to_arrays(instance)
+    if settings.method == "exact":
+        refuse_unsafe_magnitudes(instance, arrays)
     refuse_infeasible(instance, arrays)
     warn_of_unreachable(instance, arrays)
     settings, details = _after(time.monotonic() - started, settings), {}
@@ -59,7 +62,6 @@ def run(instance: Instance, settings: Settings, start: Sequence[Plan], seeded: b
 
 
 def _chosen_method(instance: Instance, settings: Settings) -> Settings:
-    from .model.exact.magnitudes import unsafe_magnitudes
     from .model.exact.solve import finishes_soon
 
     if settings.generations is not None or not settings.local_search:

@@ -48,10 +48,10 @@ def show_gaps(front: Front) -> None:
 def _gaps_within_caps(front: Front) -> dict[str, float]:
     import numpy as np
 
-    from ..model.bounds.certificate import floors, stated_caps, stored_boxes
+    from ..model.bounds.certificate import floors, stored_boxes
 
     values = np.array([plan.values for plan in front.plans])
-    least = floors(stored_boxes(front, values), stated_caps(front))
+    least = floors(stored_boxes(front, values), np.array(front.caps))
     return {
         objective: max(0.0, 1 - floor / best)
         for objective, floor, best in zip(SUPERLATIVES, least, values.min(0))

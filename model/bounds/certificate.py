@@ -18,7 +18,7 @@ NO_BOXES = np.empty((0, 3))
 
 def corners_to_certify(front: Front, values: np.ndarray) -> Corners | None:
     """One best plan has one corner, which is worth the work only within caps."""
-    caps = stated_caps(front)
+    caps = np.array(front.caps)
     # A sweep's claims are in the units that it states, and one front has one set of units.
     units = (
         stated_units(front.details)
@@ -70,14 +70,8 @@ def stored_boxes(front: Front, values: np.ndarray, notice: Progress = silent) ->
 
 def sweep_resolution(front: Front) -> float:
     """What is on record for an exact front, and so must never be weakened."""
-    stated = front.details.get("proven_resolution") if front.method == "exact" else None
-    return stated if isinstance(stated, int | float) else math.inf
-
-
-def stated_caps(front: Front) -> np.ndarray:
-    caps = front.details.get("caps")
-    stated = [caps.get(name) for name in OBJECTIVES] if isinstance(caps, dict) else NO_CAPS
-    return np.array([cap if isinstance(cap, int | float) and cap >= 0 else math.inf for cap in stated], float)
+    stated = front.stated("proven_resolution") if front.method == "exact" else None
+    return math.inf if stated is None else stated
 
 
 def floors(boxes: np.ndarray, caps: np.ndarray) -> np.ndarray:

@@ -35,8 +35,7 @@ class Corners:
 
     def boxes(self, resolution: np.ndarray | float) -> np.ndarray:
         """[corner, objective], for one resolution or for one each."""
-        shrunk = shrink(self.ends / self.units, np.reshape(resolution, (-1, 1)))  # pyright: ignore[reportArgumentType]
-        return np.minimum(shrunk * self.units, self.caps)
+        return np.minimum(shrink(self.ends, np.reshape(resolution, (-1, 1)), self.units), self.caps)
 
     def proven_boxes(self, resolutions: np.ndarray) -> np.ndarray:
         """The boxes at these resolutions, without those that have none."""
@@ -61,8 +60,8 @@ class Corners:
 
     def resolutions_by_boxes(self, empty: np.ndarray) -> np.ndarray:
         """The least resolution at which the box fits into one of these empty ones."""
-        parts = np.array_split(self.ends / self.units, -(-len(self) // CORNERS_AT_ONCE))
-        return np.concatenate([gaps(part, empty / self.units, self.caps / self.units) for part in parts])
+        parts = np.array_split(self.ends, -(-len(self) // CORNERS_AT_ONCE))
+        return np.concatenate([gaps(part, empty, self.caps, self.units) for part in parts])
 
 
 def corner_ends(values: np.ndarray) -> np.ndarray:

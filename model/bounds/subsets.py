@@ -102,11 +102,11 @@ def _optimistic_earnings(
         room[column] = price * capacity
         for lot in range(marginal):
             earnings[lots.point[lot], column] += lots.size[lot] * (lots.value[lot] - price)
-    return _subset_sums(earnings[:half]) + room, _subset_sums(earnings[half:])
+    return subset_sums(earnings[:half]) + room, subset_sums(earnings[half:])
 
 
 @cached
-def _subset_sums(rows: np.ndarray) -> np.ndarray:
+def subset_sums(rows: np.ndarray) -> np.ndarray:
     sums = np.zeros((1 << len(rows), rows.shape[1]))
     for bit in range(len(rows)):
         for subset in range(1 << bit):

@@ -69,7 +69,9 @@ def sweep_model(
     refuse_too_fine(settings)
     try:
         with edits.vehicles_in_any_order():
-            front = ExactRun(built.instance, settings, built.name, ()).front(lambda _: built)
+            front = ExactRun(built.instance, settings, built.name, (), built.tables.arrays).front(
+                lambda _: built
+            )
     except InputError as error:
         if not (error.source and edits.names):  # Only a proof that there is no plan names a source.
             raise

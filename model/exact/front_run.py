@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arrays import Arrays, to_arrays
+from ..arrays import Arrays
 from ..errors import InputError
 from ..evaluator import Evaluator
 from ..front import Bound, Front
@@ -45,11 +45,11 @@ class ExactRun:
         settings: Settings,
         formulation: str,
         seeds: Sequence[Plan],
-        arrays: Arrays | None = None,
+        arrays: Arrays,
     ) -> None:
         self.instance, self.settings, self.formulation = instance, settings, formulation
         self.clock = Clock(settings.time_limit)
-        self.archive = ProofArchive(settings.caps, resolution_units(arrays or to_arrays(instance)))
+        self.archive = ProofArchive(settings.caps, resolution_units(arrays))
         self.checkpoint = settings.checkpoint and Checkpoint(
             settings.checkpoint, instance, formulation, bool(seeds), settings.search
         )

@@ -6,7 +6,7 @@ EVERYTHING = np.full((1, 3), np.inf)
 BELOW_ZERO = np.where(np.eye(3), 0.0, np.inf)
 
 
-def shrink(values: np.ndarray, resolution: float, units: np.ndarray | float = 1.0) -> np.ndarray:
+def shrink(values: np.ndarray, resolution: np.ndarray | float, units: np.ndarray | float = 1.0) -> np.ndarray:
     """The least z that these values match at the resolution: z + resolution * max(unit, z) = values."""
     return np.minimum(values / (1 + resolution), values - resolution * units)
 

@@ -85,7 +85,7 @@ class AimedLp:
 
     def aim(self, aim: Aim) -> bool:
         """Returns whether the LP was loaded anew, which undoes every change to it."""
-        sizes = np.where(aim.steps > 0, np.maximum(self.program.units, aim.corner), self.sizes)
+        sizes = np.where(aim.steps > 0, self.program.magnitude(aim.corner), self.sizes)
         sizes = np.where(np.isfinite(sizes), sizes, self.program.sizes())
         if anew := bool(((sizes > MOST_DRIFT * self.sizes) | (sizes < self.sizes / MOST_DRIFT)).any()):
             self.sizes = sizes

@@ -38,6 +38,7 @@ def solve_exact(
 ) -> Front:
     """`arrays` spares deriving the instance's arrays again."""
     refuse_oversized_exact(instance, settings)
+    refuse_unsafe_magnitudes(instance, arrays := arrays or to_arrays(instance))
     name = choose_formulation(instance, settings.formulation)
 
     def build(clock: "Clock") -> "Formulation":
@@ -55,7 +56,6 @@ def refuse_oversized_exact(instance: Instance, settings: Settings) -> None:
     """Refuse, before any work, what cannot be done: the size, the resolution, or another instance's sweep."""
     choose_formulation(instance, settings.formulation)
     refuse_too_fine(settings)
-    refuse_unsafe_magnitudes(instance, to_arrays(instance))
     if settings.checkpoint:
         read_checkpoint(settings.checkpoint, instance)
 

@@ -9,6 +9,7 @@ from ...analysis.front_sources import read_values
 from ...analysis.indicators import best_gaps, covering_resolution
 from ...api import evaluate, read, solve
 from ...instances.random_toy import FEATURES, FIELD_RULES, random_toy
+from ...model.demand import total_owed
 from ...model.instance import Instance
 from ..studies.runs import MODEL_SOURCES, PACKAGE, Result
 from ..studies.table import percent
@@ -97,7 +98,7 @@ def audit_clinics(seconds: float, seed: int) -> Result:
         for stop in route.stops
     ]
     faults = [fault for plan in front.plans for fault in evaluate(instance, plan).violations]
-    owed = np.array([point.backlog + sum(point.demand) for point in instance.points])
+    owed = np.array([total_owed(point) for point in instance.points])
     met = np.minimum(owed, np.sum(evaluate(instance, front.pick("fairest")).delivered, axis=0))
     large = np.array([(point.name or "").startswith("Hospital") for point in instance.points])
     shares = (

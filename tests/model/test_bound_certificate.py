@@ -12,7 +12,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
 from mmrlrp.model.arrays import to_arrays
-from mmrlrp.model.bounds.certificate import certified_details, corners_to_certify, stated_caps, stored_boxes
+from mmrlrp.model.bounds.certificate import certified_details, corners_to_certify, stored_boxes
 from mmrlrp.model.bounds.certify import Certifier, Worker
 from mmrlrp.model.bounds.corners import Corners, Plane, corner_ends
 from mmrlrp.model.bounds.known_routes import KnownRoutes
@@ -47,7 +47,7 @@ def with_boxes(front, boxes):
 def needed(front, rivals):
     """The resolution at which the front matches all these plans, as far as they are within its caps."""
     rows = values(rivals)
-    rows = rows[(rows <= stated_caps(front)).all(1)]
+    rows = rows[(rows <= front.caps).all(1)]
     excess = (values(front.plans)[:, None] - rows) / np.maximum(front.details["resolution_units"], rows)
     return excess.max(2).min(0).max(initial=0)
 

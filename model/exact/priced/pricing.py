@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...bounds.subsets import subset_sums
 from ...compiling import cached
 
 OFFERS = 8  # from each fleet
@@ -122,7 +123,7 @@ def _best_routes(
         for n in range(len(lots) if p else 0):
             gains[goods.point[lots[n]], p] += sizes[n] * max(0.0, values[n] - room_price)
         for_room[p] = room * room_price
-    low, high = _subset_sums(gains[:low_bits]), _subset_sums(gains[low_bits:])
+    low, high = subset_sums(gains[:low_bits]), subset_sums(gains[low_bits:])
     best, costs = np.zeros(OFFERS, np.int64), np.zeros(OFFERS)
     for route in range(routes.first[fleet], routes.first[fleet + 1]):
         if not allowed[route]:
@@ -146,16 +147,6 @@ def _best_routes(
             if cost < costs[n]:
                 cost, costs[n], route, best[n] = costs[n], cost, best[n], route
     return best, costs
-
-
-@cached
-def _subset_sums(gains: np.ndarray) -> np.ndarray:
-    sums = np.zeros((1 << len(gains), gains.shape[1]))
-    for j in range(len(gains)):
-        for subset in range(1 << j):
-            for p in range(gains.shape[1]):
-                sums[subset | 1 << j, p] = sums[subset, p] + gains[j, p]
-    return sums
 
 
 @cached
