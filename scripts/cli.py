@@ -10,7 +10,8 @@ from ..model.errors import InputError, InputWarning
 from .terminal import notice
 
 COMMANDS = (
-    "demo solve check compare validate generate convert report sheets simulate replan bound study bench"
+    "demo template roads solve check compare validate generate convert report sheets simulate replan bound "
+    "study bench"
 )
 
 app = typer.Typer(

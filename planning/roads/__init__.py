@@ -1,0 +1,1 @@
+"""Distances, driving times and shapes from real roads."""

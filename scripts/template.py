@@ -1,0 +1,3 @@
+def template() -> None:
+    """Write a workbook to fill in."""
+    raise NotImplementedError
