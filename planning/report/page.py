@@ -19,11 +19,15 @@ from .standing import proof, standing
 
 def write_report(front: Front, path: str | PathLike[str], overlay: Front | None = None) -> None:
     """Write the page for `front`. The plans of `overlay` are drawn beside its own, and can be picked too."""
+    write_atomically(Path(path), report_text(front, overlay))
+
+
+def report_text(front: Front, overlay: Front | None = None) -> str:
     caveat = _difference(front, overlay) if overlay else None
     if caveat:
-        warnings.warn(caveat, InputWarning, stacklevel=2)
+        warnings.warn(caveat, InputWarning, stacklevel=3)
     fronts = [front, overlay] if overlay else [front]
-    page = render(
+    return render(
         "report.html",
         front=front,
         overlay=overlay,
@@ -35,7 +39,6 @@ def write_report(front: Front, path: str | PathLike[str], overlay: Front | None 
         content=[front_content(each) for each in fronts],
         plotly=Markup(get_plotlyjs() if front.plans else ""),
     )
-    write_atomically(Path(path), page)
 
 
 def _difference(front: Front, overlay: Front) -> str | None:
