@@ -2,8 +2,11 @@
 
 import json
 import os
+import time
 import uuid
 from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
@@ -12,6 +15,10 @@ from .errors import InputError
 
 LARGEST_FILE = 1_000_000_000
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+SPARE, DRAFT = ".mmrlrp-", ".tmp"
+SECONDS_UNTIL_ABANDONED = 3600
+
+Content = str | bytes | Iterable[str | bytes]
 
 
 def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
@@ -43,21 +50,81 @@ def read_json(path: Path) -> Any:
     raise InputError(cause, str(path))
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
+def write_atomically(path: Path, content: Content) -> None:
     """Replace `path` in one step, so that a crash leaves the old file or the new one, never half of one."""
-    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    write_together(path.parent, {path.name: content})
+
+
+def write_together(folder: Path, files: Mapping[str, Content | None]) -> None:
+    """Change all of the files or none. A content of None removes its file.
+
+    Every file is written in full beside its place, in the order given, before the first is moved there.
+    """
+    drafts: dict[Path, Path | None] = {}
+    path = folder
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with draft.open("wb") as file:
-                file.write(content.encode() if isinstance(content, str) else content)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+        for name, content in files.items():
+            path = folder / name
+            if path.is_dir():
+                raise InputError("cannot be written: it is a folder", str(path))
+            draft = drafts[path] = None if content is None else _spare_name(path, DRAFT)
+            if draft and content is not None:
+                _write_draft(draft, content)
+        with ExitStack() as moves:
+            for path, draft in drafts.items():
+                moves.enter_context(_replaced(path, draft))
     except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", str(path)) from None
+        raise InputError(f"cannot be written: {error.strerror or error}", str(path)) from None
+    finally:
+        _discard(*filter(None, drafts.values()))
+
+
+def chunks_of(content: Content) -> Iterator[bytes]:
+    for chunk in [content] if isinstance(content, str | bytes) else content:
+        yield chunk.encode() if isinstance(chunk, str) else chunk
+
+
+def _spare_name(path: Path, suffix: str) -> Path:
+    return path.with_name(f"{SPARE}{uuid.uuid4().hex}{suffix}")
+
+
+def _write_draft(draft: Path, content: Content) -> None:
+    draft.parent.mkdir(parents=True, exist_ok=True)
+    with draft.open("wb") as file:
+        file.writelines(chunks_of(content))
+        file.flush()
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def _replaced(path: Path, draft: Path | None) -> Iterator[None]:
+    """Puts the draft in place, and the old file back if a later one fails, as when Excel holds it open."""
+    old, existed = _spare_name(path, ".old"), os.path.lexists(path)
+    try:
+        if existed:
+            try:
+                os.link(path, old, follow_symlinks=False)
+            except (OSError, NotImplementedError):  # a memory stick has no links
+                path.replace(old)
+        if draft:
+            draft.replace(path)
+        else:
+            path.unlink(missing_ok=True)
+        yield
+    except BaseException:
+        if not existed:
+            _discard(path)
+        elif os.path.lexists(old):
+            old.replace(path)
+        _discard(old)
+        raise
+    _discard(old)
+
+
+def _discard(*paths: Path) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
 
 
 def ensure_writable(folder: Path, *names: str) -> None:
@@ -71,6 +138,10 @@ def ensure_writable(folder: Path, *names: str) -> None:
     for name in names:
         if (folder / name).is_dir():
             raise InputError("cannot be written: it is a folder", str(folder / name))
+    for draft in folder.glob(f"{SPARE}{'[0-9a-f]' * 32}{DRAFT}"):  # left by a run that was killed
+        with suppress(OSError):
+            if time.time() - draft.stat().st_mtime > SECONDS_UNTIL_ABANDONED:
+                draft.unlink()
 
 
 def guard_csv_text(text: str) -> str:

@@ -5,9 +5,13 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .errors import InputError, Problem
 from .plan import OBJECTIVES, Values
+
+if TYPE_CHECKING:
+    from .front import Front
 
 HEURISTICS = ("picea-g-td", "picea-g", "moead", "nsga2")
 METHODS = ("auto", "exact", *HEURISTICS)
@@ -45,6 +49,7 @@ class Settings:
     notice: Progress = silent
     search: str = "tree"
     price_routes: bool | None = None  # for checks; by default the tree prices routes where that is quicker
+    keep: "Callable[[Front], None] | None" = None  # a long search hands it the front so far, every minute
 
     def __post_init__(self) -> None:
         rules = [
