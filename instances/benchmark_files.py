@@ -25,7 +25,7 @@ OWN_KEY = re.compile(r'"(points|periods|plans|vehicles|rent)"\s*:')
 BY_SUFFIX: dict[str, Reader] = {".dat": read_prodhon, ".vrp": read_cvrplib}
 
 
-def read_benchmark(path: Path, unrounded: bool) -> Instance | None:
+def read_benchmark(path: Path, unrounded: bool, encoding: str | None = None) -> Instance | None:
     """None for a file of any other kind."""
     opening, reader = _opening(path), BY_SUFFIX.get(path.suffix.lower())
     if opening.startswith("{"):
@@ -34,10 +34,10 @@ def read_benchmark(path: Path, unrounded: bool) -> Instance | None:
     elif VRPLIB_ENTRY.search(opening.replace("\r", "\n")) and "DIMENSION" in opening.upper():
         reader = read_cvrplib
     elif NUMBERS_FIRST.match(opening):
-        lines = read_lines(path)
+        lines = read_lines(path, encoding)
         reader = _by_shape(lines) or reader
         return reader(lines, unrounded) if reader else None
-    return reader(read_lines(path), unrounded) if reader and not path.is_dir() else None
+    return reader(read_lines(path, encoding), unrounded) if reader and not path.is_dir() else None
 
 
 def _opening(path: Path) -> str:

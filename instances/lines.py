@@ -53,9 +53,9 @@ class Line(NamedTuple):
         return int(value)
 
 
-def read_lines(path: Path) -> list[Line]:
+def read_lines(path: Path, encoding: str | None = None) -> list[Line]:
     """The lines that are not blank; at least one."""
-    texts = (text.strip() for text in LINE_BREAK.split(read_text(path)))
+    texts = (text.strip() for text in LINE_BREAK.split(read_text(path, encoding=encoding)))
     lines = [Line(str(path), number, text) for number, text in enumerate(texts, 1) if text]
     if not lines:
         raise InputError("the file is empty", str(path))

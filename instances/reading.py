@@ -14,6 +14,7 @@ from ..model.instance import Instance, parse_instance
 from .benchmark_files import read_benchmark
 from .classic import warn_nothing_to_unround
 from .generator import NAME as GENERATED_NAME
+from .text import check_encoding
 
 DATA = Path(__file__).parent / "data"
 KINDS = "a .json or .xlsx file, a folder of CSV files, or a benchmark file"
@@ -25,7 +26,11 @@ ADVICE = {
 }
 
 
-def read_instance(source: str | PathLike[str] | Mapping[str, Any], unrounded: bool = False) -> Instance:
+def read_instance(
+    source: str | PathLike[str] | Mapping[str, Any], unrounded: bool = False, encoding: str | None = None
+) -> Instance:
+    """`encoding` is the code page of those CSV and benchmark files that are not Unicode."""
+    check_encoding(encoding)
     if isinstance(source, Mapping):
         return _with_warnings(_from_mapping(source), unrounded)
     if not isinstance(source, str | PathLike):
@@ -36,7 +41,7 @@ def read_instance(source: str | PathLike[str] | Mapping[str, Any], unrounded: bo
         return _with_warnings(_from_json(bundled[name]), unrounded)
     if not name or not os.path.exists(path):
         raise InputError(_not_found(name), name)
-    return read_benchmark(path, unrounded) or _with_warnings(_from_path(path), unrounded)
+    return read_benchmark(path, unrounded, encoding) or _with_warnings(_from_path(path, encoding), unrounded)
 
 
 def _with_warnings(instance: Instance, unrounded: bool) -> Instance:
@@ -73,12 +78,12 @@ def _not_found(name: str) -> str:
     return f"no such file, folder or bundled instance{hint}"
 
 
-def _from_path(path: Path) -> Instance:
+def _from_path(path: Path, encoding: str | None) -> Instance:
     suffix = path.suffix.lower()
     if path.is_dir() or suffix in (".xlsx", ".xlsm"):
         from .tables.sources import read_folder, read_workbook
 
-        return read_folder(path) if path.is_dir() else read_workbook(path)
+        return read_folder(path, encoding) if path.is_dir() else read_workbook(path)
     if suffix in (".json", ""):
         return _from_json(path)
     if path.is_file() and not path.stat().st_size:

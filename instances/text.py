@@ -24,23 +24,40 @@ COMMON_CHINESE = re.compile(rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]")  # GB 2312's pu
 LONE_CHARACTER_IN_A_WORD = re.compile(r"[A-Za-z][^\x00-\x7f][a-z]")
 
 
-def read_text(path: Path, limit: int = LARGEST_FILE) -> str:
-    """The file's text without a byte-order mark. A guess at a legacy encoding comes with a warning."""
+def read_text(path: Path, limit: int = LARGEST_FILE, encoding: str | None = None) -> str:
+    """The file's text without a byte-order mark. `encoding` is for a file that is not Unicode.
+
+    Without it, a guess at a legacy encoding comes with a warning.
+    """
+    check_encoding(encoding)
     raw = read_bytes(path, limit)
-    marked = next((encoding for mark, encoding in MARKS if raw.startswith(mark)), None) or _bare_utf16(raw)
+    marked = next((name for mark, name in MARKS if raw.startswith(mark)), None) or _bare_utf16(raw)
     text = _decoded(raw, marked or "utf-8")
-    if text is None and marked is None:
+    if encoding and marked is None and (text is None or raw.isascii()):  # some code pages use only 7 bits
+        if (text := _decoded(raw, encoding)) is None:
+            raise InputError(
+                f"not text in {encoding}; name another --encoding, or save it as UTF-8", str(path)
+            )
+    elif text is None and marked is None:
         text = _legacy_text(raw, path)
     if text is None or "\x00" in text:
         cause = "not text in UTF-8, UTF-16, Windows-1252 or GBK, or a mix of them"
-        raise InputError(f"{cause}; save the file as UTF-8", str(path))
+        raise InputError(f"{cause}; save the file as UTF-8, or name its --encoding", str(path))
     return text.lstrip("\ufeff").removesuffix(END_OF_FILE_MARK)
+
+
+def check_encoding(encoding: str | None) -> None:
+    try:
+        "a".encode("utf-8" if encoding is None else encoding)
+    except (LookupError, ValueError):
+        examples = "cp1251 (Cyrillic), cp1256 (Arabic), cp1250, cp850, big5 or shift_jis"
+        raise InputError(f"--encoding: {encoding!r:.40} is not known; examples are {examples}") from None
 
 
 def _decoded(raw: bytes, encoding: str) -> str | None:
     try:
         return raw.decode(encoding)
-    except UnicodeDecodeError:
+    except UnicodeError:
         return None
 
 
@@ -60,7 +77,7 @@ def _legacy_text(raw: bytes, path: Path) -> str | None:
     else:
         return None
     sample = next(FOREIGN_WORD.finditer(text)).group()
-    advice = f"if {sample!r:.40} is wrong, save the file as UTF-8"
+    advice = f"if {sample!r:.40} is wrong, save the file as UTF-8 or name its --encoding"
     warnings.warn(f"{path}: not UTF-8, so read as {encoding}; {advice}", InputWarning, stacklevel=3)
     return text
 

@@ -95,12 +95,14 @@ def _template_rows(instance: Instance, plan: Plan, by_depot: bool) -> Iterator[t
                 yield (name, point.id, point.name, forecast, tidy(quantity), None, None, depot)
 
 
-def read_actuals(path: Path, instance: Instance, update: Instance | None = None) -> Actuals:
+def read_actuals(
+    path: Path, instance: Instance, update: Instance | None = None, encoding: str | None = None
+) -> Actuals:
     """The periods up to the last one with a figure count as over, and must be complete."""
     if not path.exists():
         raise InputError("there is no such file; --template writes one to fill in", str(path))
     keeps_stock = instance.carry_over or (update is not None and update.carry_over)
-    table = read_table(path, HEADINGS | DEPOT_HEADING if keeps_stock else HEADINGS, SHEET)
+    table = read_table(path, HEADINGS | DEPOT_HEADING if keeps_stock else HEADINGS, SHEET, encoding)
     table.require("period", "point", *FIGURES)
     table.raise_problems(str(path))
     table.warn_of_unused()

@@ -12,13 +12,16 @@ def convert(
     unrounded: Annotated[
         bool, typer.Option("--unrounded", help="Keep exact lengths where a benchmark format rounds them.")
     ] = False,
+    encoding: Annotated[
+        str | None, typer.Option(help="The code page of CSV files that are not UTF-8, such as cp1251.")
+    ] = None,
 ) -> None:
     """Write an instance in another format. `convert wuhan my.xlsx` makes a template."""
     from ..instances.reading import read_instance
     from ..instances.writing import write_instance
     from ..model.errors import InputError
 
-    loaded = read_instance(instance, unrounded)
+    loaded = read_instance(instance, unrounded, encoding)
     if out.exists() and Path(instance).exists() and out.samefile(instance):
         raise InputError(
             "is also the input, whose notes and formulas would be lost; choose another", str(out)

@@ -20,8 +20,8 @@ TEXT_AS_FORMULA = re.compile(r'="([^"]*)"')
 ROWS_SAMPLED = 200
 
 
-def read_csv(path: Path) -> Grid:
-    text = read_text(path)
+def read_csv(path: Path, encoding: str | None = None) -> Grid:
+    text = read_text(path, encoding=encoding)
     if declared := DECLARED_DELIMITER.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:

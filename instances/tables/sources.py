@@ -26,12 +26,14 @@ def read_workbook(path: Path) -> Instance:
     return read_tables([(name, name) for name in workbook.names], workbook.read, path.stem, str(path))
 
 
-def read_folder(folder: Path) -> Instance:
+def read_folder(folder: Path, encoding: str | None = None) -> Instance:
     files = csv_files(folder)
     if (folder / "front.json").exists() and not any(map(table_name, (file.stem for file in files))):
         raise InputError("this folder holds a front, not an instance's CSV files", str(folder))
     titles = [(file.name, file.stem) for file in files]
-    return read_tables(titles, lambda name: read_csv(folder / name), folder.resolve().name, str(folder))
+    return read_tables(
+        titles, lambda name: read_csv(folder / name, encoding), folder.resolve().name, str(folder)
+    )
 
 
 def read_tables(

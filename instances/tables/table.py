@@ -119,10 +119,10 @@ class Table(Cells):
                 self.warn(self.body.pop(), None, "is ignored as a row of totals")
 
 
-def read_table(path: Path, headings: Headings, sheet: str = "") -> Table:
+def read_table(path: Path, headings: Headings, sheet: str = "", encoding: str | None = None) -> Table:
     """The table in a CSV file or a workbook: in the sheet of this name if there is one, else in the first."""
     if path.suffix.lower() not in WORKBOOK_SUFFIXES:
-        return Table(read_csv(path), headings)
+        return Table(read_csv(path, encoding), headings)
     from .xlsx_file import WorkbookReader
 
     workbook = WorkbookReader(path)
