@@ -7,17 +7,19 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from .errors import InputError, Problem, suggestion
 
-MOST_POINTS = 5_000
+MOST_POINTS = 10_000
+MOST_POINTS_IN_A_MATRIX = 5_000  # an instance holds each entry as a Python number
 MOST_DEPOTS = 500
 MOST_PERIODS = 366
 MOST_VEHICLE_TYPES = 50
-MOST_POINT_PERIODS = 100_000
+MOST_POINT_PERIODS = 300_000
 
 
-def check_size(points: int, depots: int = 1, periods: int = 1, source: str = "") -> None:
+def check_size(points: int, depots: int = 1, periods: int = 1, source: str = "", matrix: bool = True) -> None:
     """Refuse an oversized instance. Readers call this before they build any matrix."""
     for count, limit, what in (
         (points, MOST_POINTS, "points"),
+        (points * matrix, MOST_POINTS_IN_A_MATRIX, "points with a matrix of distances or times"),
         (depots, MOST_DEPOTS, "depots"),
         (periods, MOST_PERIODS, "periods"),
         (points * periods, MOST_POINT_PERIODS, "points x periods"),
@@ -27,7 +29,9 @@ def check_size(points: int, depots: int = 1, periods: int = 1, source: str = "")
 
 
 def refuse_oversized(data: dict[str, Any]) -> None:
-    check_size(len(_items(data.get("points"))), len(_items(data.get("depots"))), _periods(data) or 1)
+    points, depots = (len(_items(data.get(group))) for group in ("points", "depots"))
+    matrix = data.get("distances") is not None or data.get("travel_times") is not None
+    check_size(points, depots, _periods(data) or 1, matrix=matrix)
     if len(_items(data.get("vehicles"))) > MOST_VEHICLE_TYPES:
         raise InputError(f"too large: the limit is {MOST_VEHICLE_TYPES} vehicle types; use `count`")
 
