@@ -1,0 +1,16 @@
+"""How the commands that use a road map name it."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+OsmOption = Annotated[
+    Path | None, typer.Option("--osm", metavar="FILE", help="An OpenStreetMap extract, as .osm.pbf or .osm.")
+]
+CloseOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--close", metavar="FILE", help="With --osm, what is closed: GeoJSON areas, or a list of way ids."
+    ),
+]
