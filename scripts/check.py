@@ -1,26 +1,86 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .terminal import say
+from .terminal import say, show_table
+
+if TYPE_CHECKING:
+    from ..model.instance import Instance
 
 
-def check(front: Annotated[Path, typer.Argument(help="A front.json, or its folder.")]) -> None:
-    """Re-evaluate every plan and segment; exit 1 and name the broken rule if one fails."""
+def check(
+    source: Annotated[
+        str, typer.Argument(metavar="FRONT", help="A front.json, or its folder. With --plan, an instance.")
+    ],
+    plan: Annotated[
+        Path | None, typer.Option(metavar="TABLE", help="Your own routes, in the form of stops.csv.")
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(help="The code page of CSV files that are not UTF-8, such as cp1251.")
+    ] = None,
+) -> None:
+    """Re-evaluate a front, or score your own plan; exit 1 and name each broken rule."""
+    if not (_check_front(Path(source)) if plan is None else _check_own_plan(source, plan, encoding)):
+        raise typer.Exit(1)
+
+
+def _check_own_plan(source: str, table: Path, encoding: str | None) -> bool:
+    from ..instances.reading import read_instance
+    from ..planning.own_plan import read_own_plan
+
+    instance = read_instance(source, encoding=encoding)
+    periods, result, broken = read_own_plan(instance, table, encoding)
+    _show_rules(instance)
+    for fault in broken:
+        say(fault)
+    routes = [route for period in periods for route in period.routes]
+    size = f"{_counted(len(routes), 'route')} with {_counted(sum(len(r.stops) for r in routes), 'stop')}"
+    say(f"{table.name}: {size}; {_counted(len(broken), 'broken rule') if broken else 'no rule is broken'}")
+    spent = {
+        "rent": result.rent,
+        "vehicles": result.vehicle_cost,
+        "travel": result.travel_cost,
+        "holding": result.holding_cost,
+    }
+    figures = {
+        "demand met": f"{result.demand_met:.1%}",
+        "money spent": f"{sum(spent.values()):,.2f}",
+        **{f"  {name}": f"{value:,.2f}" for name, value in spent.items() if value},
+        "shortage penalty": f"{result.shortage_cost:,.2f}",
+        "cost (spent + penalty)": f"{result.cost:,.2f}",
+        "time": f"{result.time:,.2f}",
+        "disutility": f"{result.disutility:,.3f}",
+    }
+    show_table(("", "value"), figures.items())
+    if broken:
+        roadless = any("no road from" in fault for fault in broken)
+        say(f"The values are of the plan as written{', less the legs with no road' * roadless}.")
+    return not broken
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _show_rules(instance: "Instance") -> None:
+    from ..model.rules import rules_in_use
+
+    if rules := rules_in_use(instance):
+        say(f"Field rules in force: {', '.join(rules)}")
+
+
+def _check_front(front: Path) -> bool:
     from ..model.front_check import FrontCheck, segment_name
     from ..model.front_reader import read_front
-    from ..model.rules import rules_in_use
 
     stored = read_front(front)
     judge = FrontCheck(stored)
-    if rules := rules_in_use(stored.instance):
-        say(f"Field rules in force: {', '.join(rules)}")
+    _show_rules(stored.instance)
     passed = _show("plans", {f"plan {n}": judge.plan_faults(n) for n in range(1, len(stored.plans) + 1)})
     if stored.segments:
         passed &= _show("segments", {segment_name(s): judge.segment_faults(s) for s in stored.segments})
-    if not passed:
-        raise typer.Exit(1)
+    return passed
 
 
 def _show(kind: str, faults: dict[str, list[str]]) -> bool:

@@ -1,0 +1,115 @@
+"""A planner's own routes, from a table in the form of the sheets' stops.csv."""
+
+import re
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..instances.tables.table import Table, read_table
+from ..model.errors import InputError
+from ..model.evaluator import Evaluation, Evaluator
+from ..model.front import Front
+from ..model.instance import Instance
+from ..model.plan import Period, Plan
+from .plan_details import period_names
+from .plan_table import HEADINGS, ListedRoute, RouteReader
+from .unrounding import unrounded
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+METHOD, SHEET = "own plan", "stops"
+EVALUATORS_PLACE = re.compile(r"period (\d+), (?:route (\d+): )?")
+
+
+class OwnPlan(NamedTuple):
+    """`broken` names each broken rule, with the periods and routes as the table has them."""
+
+    periods: tuple[Period, ...]
+    evaluation: Evaluation
+    broken: list[str]
+
+
+def read_plan_table(
+    instance: Instance, source: "str | PathLike[str] | pd.DataFrame", encoding: str | None = None
+) -> tuple[Period, ...]:
+    """The routes in a CSV file, a workbook or a DataFrame. They may break rules, but every id is known."""
+    return read_own_plan(instance, source, encoding).periods
+
+
+def front_of_table(
+    instance: Instance, path: "str | PathLike[str] | pd.DataFrame", encoding: str | None = None
+) -> Front:
+    """A front of the table's one plan, even if that breaks rules."""
+    periods, result, _ = read_own_plan(instance, path, encoding)
+    return Front(instance, METHOD, [Plan(*result.values, result.demand_met, periods)])
+
+
+def read_own_plan(
+    instance: Instance, source: "str | PathLike[str] | pd.DataFrame", encoding: str | None = None
+) -> OwnPlan:
+    table, name = _table(source, encoding)
+    _require_columns(table, instance)
+    table.raise_problems(name)
+    listed: list[list[ListedRoute]] = [[] for _ in range(instance.periods)]
+    for route in RouteReader(table, instance).routes():
+        listed[route.period].append(route)
+    table.raise_problems(name)
+    table.warn_of_unused()
+    if not table.body:
+        table.warn(None, None, "has no stop under its headings")
+    listed = [_in_driving_order(routes) for routes in listed]
+    periods = tuple(Period(tuple(route.route() for route in routes)) for routes in listed)
+    evaluator = Evaluator(instance)
+    if not (result := evaluator.evaluate(periods)).feasible:
+        result = evaluator.evaluate(periods := unrounded(instance, periods))
+    return OwnPlan(periods, result, [_located(fault, instance, listed) for fault in result.violations])
+
+
+def _table(source: "str | PathLike[str] | pd.DataFrame", encoding: str | None) -> tuple[Table, str]:
+    if not isinstance(source, str | PathLike):
+        from ..instances.tables.frames import _grid
+
+        return Table(_grid("plan", source), HEADINGS), ""
+    path = Path(source).expanduser()
+    path = path / f"{SHEET}.csv" if path.is_dir() else path
+    if path.suffix.lower() == ".json":
+        raise InputError("a plan's table is a CSV file or a workbook, as `mmrlrp sheets` writes", str(path))
+    return read_table(path, HEADINGS, SHEET, encoding), str(path)
+
+
+def _require_columns(table: Table, instance: Instance) -> None:
+    """A column may be left out where it could say only one thing."""
+    vehicles, given = instance.vehicles, table.columns
+    needed = {
+        "period": instance.periods > 1,
+        "route": "unit" not in given and any(vehicle.count not in (0, 1) for vehicle in vehicles),
+        "depot": len(instance.depots) > 1 and not all(vehicle.depot for vehicle in vehicles),
+        "vehicle": len(vehicles) > 1,
+        "point": "name" not in given,
+        "quantity": True,
+    }
+    table.require(*(name for name, is_needed in needed.items() if is_needed))
+
+
+def _in_driving_order(routes: list[ListedRoute]) -> list[ListedRoute]:
+    """By their numbers if all have one, else as listed; but each vehicle's own in the order of its trips."""
+    if all((route.label.route or "").isdecimal() for route in routes):
+        routes = sorted(routes, key=lambda route: float(route.label.route or 0))
+    trips: dict[object, list[ListedRoute]] = {}
+    vehicles = [(r.label.vehicle, r.label.unit) if r.label.unit else r.row for r in routes]
+    for vehicle, route in sorted(zip(vehicles, routes), key=lambda pair: pair[1].label.trip or 1):
+        trips.setdefault(vehicle, []).append(route)
+    return [trips[vehicle].pop(0) for vehicle in vehicles]
+
+
+def _located(fault: str, instance: Instance, listed: list[list[ListedRoute]]) -> str:
+    if not (place := EVALUATORS_PLACE.match(fault)):
+        return fault
+    t = int(place[1]) - 1
+    where = f"period {period_names(instance)[t]}"
+    if place[2]:
+        route = listed[t][int(place[2]) - 1]
+        named = f"route {route.label.route}" if route.label.route else "the route"
+        where += f", {named} from row {route.row + 1}"
+    return f"{where}: {fault[place.end() :]}"
