@@ -1,7 +1,7 @@
 """The public face: read, solve, evaluate, compare."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -20,14 +20,17 @@ if TYPE_CHECKING:
 __all__ = ["Front", "InputError", "Instance", "Plan", "compare", "evaluate", "read", "read_front", "solve"]
 
 
-def read(source: str | PathLike[str] | Mapping[str, Any], *, unrounded: bool = False) -> Instance:
+def read(
+    source: str | PathLike[str] | Mapping[str, Any], *, unrounded: bool = False, encoding: str | None = None
+) -> Instance:
     """Read an instance from a file, a CSV folder, a bundled name, a dict, or a dict of DataFrames.
 
-    `unrounded` keeps exact lengths where a benchmark file's format would round them.
+    `unrounded` keeps exact lengths where a benchmark file's format would round them. `encoding` is the
+    code page of CSV files that are not UTF-8.
     """
     from .instances.reading import read_instance
 
-    return read_instance(source, unrounded)
+    return read_instance(source, unrounded, encoding)
 
 
 def solve(
@@ -54,6 +57,7 @@ def solve(
     notice: Progress = silent,
     min_met: float | str | None = None,
     search: str = "tree",
+    _keep: Callable[[Front], None] | None = None,
 ) -> Front:
     """Find the Pareto front, or with `minimize` the one best plan. The arguments mirror `mmrlrp solve`.
 
@@ -82,6 +86,7 @@ def solve(
         progress=progress,
         notice=notice,
         search=search,
+        keep=_keep,
     )
     instance = instance.with_uncertainty(alpha, gamma).with_min_met(min_met)
     return run(instance, settings, start.plans if start else [], seeded)

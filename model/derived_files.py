@@ -5,8 +5,13 @@ A hidden record in their folder holds, for each file, a digest of the front and 
 
 import hashlib
 import json
+import os
 import warnings
+from collections import deque
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -17,6 +22,10 @@ if TYPE_CHECKING:
     from .front import Front
 
 RECORD = ".mmrlrp.json"
+# Files of these names with no record are taken for an earlier release's, and so are tables beside its sheets.
+OUR_NAMES = ("sheets.xlsx", "sheets.html", "routes.geojson", "simulation.json")
+SHEET_TABLES = ("stops.csv", "routes.csv")
+DEEPEST, MOST_FOLDERS = 3, 500  # --out may be a home folder
 
 
 class _Entry(NamedTuple):
@@ -57,6 +66,29 @@ def write_derived(folder: Path, files: Mapping[str, Content | None], *fronts: "F
         warnings.warn(
             f"{path} is stale: it is no part of this result, and was left as it is", InputWarning, 2
         )
+
+
+def stale_files(out: Path, front: "Front") -> list[Path]:
+    """The files in and under `out` that were made from another result than `front`, relative to `out`."""
+    current, stale = cache(lambda: stamp(front)), []
+    for folder in islice(_folders(out), MOST_FOLDERS):
+        record = _read_record(folder)
+        unrecorded = {*OUR_NAMES, *SHEET_TABLES * os.path.isfile(folder / "sheets.html")} - record.keys()
+        outdated = (name for name, (fronts, _) in record.items() if fronts and current() not in fronts)
+        stale += [folder / name for name in (*unrecorded, *outdated) if os.path.isfile(folder / name)]
+    return sorted(path.relative_to(out) for path in stale if path.is_relative_to(out))
+
+
+def _folders(out: Path) -> Iterator[Path]:
+    """Nearest first. A folder with a front of its own is another result's."""
+    waiting = deque([(out, 0)])
+    while waiting:
+        folder, depth = waiting.popleft()
+        yield folder
+        if depth < DEEPEST:
+            with suppress(OSError), os.scandir(folder) as entries:
+                inner = (folder / each.name for each in entries if each.is_dir() and each.name[0] != ".")
+                waiting += [(path, depth + 1) for path in inner if not os.path.exists(path / "front.json")]
 
 
 def stamp(front: "Front") -> str:

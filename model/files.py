@@ -5,7 +5,7 @@ import os
 import time
 import uuid
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -30,8 +30,12 @@ def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
         raise InputError(f"cannot be read: {error.strerror}", str(path)) from None
 
 
-def read_json(path: Path) -> Any:
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def read_json(path: Path, shortcut: Callable[[list[tuple[str, Any]]], Any] | None = None) -> Any:
+    """`shortcut` sees each object's keys and values first, and may return what is to stand for it."""
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> Any:
+        if shortcut and (record := shortcut(pairs)):
+            return record
         mapping = dict(pairs)
         if len(mapping) < len(pairs):
             key = Counter(key for key, _ in pairs).most_common(1)[0][0]

@@ -2,22 +2,24 @@
 
 import csv
 import io
-import json
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .errors import InputError
-from .files import write_atomically
+from .files import Content, write_atomically, write_together
 from .instance import FORMAT, Instance
 from .plan import OBJECTIVES, SUPERLATIVES, Plan, Values
+from .plan_text import compact_json, plans_text
 
 if TYPE_CHECKING:
     import pandas as pd
 
 COLUMNS = ("plan", *OBJECTIVES, "demand_met", "proven")
+FRONT_FORMAT = 3  # of a file with a `distance_rule`; any other has the format of its content
 
 
 class Bound(NamedTuple):
@@ -69,6 +71,11 @@ class Front:
     def is_entire(self) -> bool:
         """Whether its plans and segments are proven to match every feasible plan, within its tolerance."""
         return self.complete and not self.details.get("minimize") and self.stated("resolution") == 0
+
+    @property
+    def stopped_by(self) -> str | None:
+        """What ended the search early, in words."""
+        return self.details.get("signal") or self.details.get("stopped")
 
     def stated(self, key: str) -> float | None:
         """A number of 0 or more from `details`, which are free-form: other tools may write fronts too."""
@@ -132,26 +139,46 @@ def _amount(value: Any) -> float | None:
 
 
 def front_to_dict(front: Front) -> dict[str, Any]:
-    instance = front.instance.to_dict()
+    return _head(front) | {"plans": [plan.to_dict() for plan in front.plans]} | _tail(front)
+
+
+def _head(front: Front) -> dict[str, Any]:
+    from .distance_rule import rule_of
+
+    rule = rule_of(front.instance)
+    instance = (front.instance.model_copy(update={"distances": None}) if rule else front.instance).to_dict()
     numbered = any(route.unit for plan in front.plans for period in plan.periods for route in period.routes)
     return {
-        "format": FORMAT if numbered else instance["format"],
+        "format": FRONT_FORMAT if rule else FORMAT if numbered else instance["format"],
         "method": front.method,
         "complete": front.complete,
         "details": front.details,
         "bounds": [bound._asdict() for bound in front.bounds],
         "instance": instance,
-        "plans": [plan.to_dict() for plan in front.plans],
-        **({"segments": [list(pair) for pair in front.segments]} if front.segments else {}),
+        **({"distance_rule": rule.model_dump()} if rule else {}),
     }
 
 
+def _tail(front: Front) -> dict[str, Any]:
+    return {"segments": [list(pair) for pair in front.segments]} if front.segments else {}
+
+
+def _json_text(front: Front) -> Iterator[str]:
+    yield compact_json(_head(front) | {"plans": []}).removesuffix("]}")
+    yield from plans_text(front.plans)
+    yield compact_json({"plans": []} | _tail(front)).removeprefix('{"plans":[') + "\n"
+
+
+def front_files(front: Front) -> dict[str, Content]:
+    """For `write_together`. The JSON is made while it is written, so it is never in memory as a whole."""
+    table = io.StringIO()
+    csv.writer(table, lineterminator="\n").writerows([COLUMNS, *front.rows()])
+    return {"front.json": _json_text(front), "front.csv": table.getvalue()}
+
+
 def write_front_json(front: Front, path: Path) -> None:
-    write_atomically(path, json.dumps(front_to_dict(front), ensure_ascii=False, separators=(",", ":")) + "\n")
+    write_atomically(path, _json_text(front))
 
 
 def write_front(front: Front, folder: Path) -> None:
-    write_front_json(front, folder / "front.json")
-    table = io.StringIO()
-    csv.writer(table, lineterminator="\n").writerows([COLUMNS, *front.rows()])
-    write_atomically(folder / "front.csv", table.getvalue())
+    write_together(folder, front_files(front))

@@ -1,39 +1,25 @@
 """Reading front.json."""
 
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
+from .distance_rule import DistanceRule, with_distances
 from .errors import InputError, Problem
 from .evaluator import Evaluator
 from .files import read_json
-from .front import Bound, Front
-from .instance import FORMAT, Instance, Number, parse_instance
-from .plan import Period, Plan, Route, Stop
+from .front import FRONT_FORMAT, Bound, Front
+from .instance import Number, parse_instance
+from .plan import Plan
 from .segments import segment_problems
+from .stored_routes import StoredPeriod, as_written, usual_stop
 from .validation import field_problems, refuse_newer_format
-
-
-class _StoredStop(BaseModel):
-    point: str
-    quantity: Number
-
-
-class _StoredRoute(BaseModel):
-    depot: str
-    vehicle: str
-    unit: int | None = None
-    stops: list[_StoredStop]
-
-    def restored(self) -> Route:
-        stops = tuple(Stop(stop.point, stop.quantity) for stop in self.stops)
-        return Route(self.depot, self.vehicle, stops, self.unit)
-
-
-class _StoredPeriod(BaseModel):
-    routes: list[_StoredRoute]
 
 
 class _StoredPlan(BaseModel):
@@ -42,11 +28,11 @@ class _StoredPlan(BaseModel):
     disutility: Number
     demand_met: Number | None = None
     proven: bool = False
-    periods: list[_StoredPeriod]
+    periods: list[StoredPeriod]
 
-    def restored(self, instance: Instance) -> Plan:
-        periods = tuple(Period(tuple(route.restored() for route in period.routes)) for period in self.periods)
-        met = Evaluator(instance).evaluate(periods).demand_met if self.demand_met is None else self.demand_met
+    def restored(self, evaluator: Callable[[], Evaluator]) -> Plan:
+        periods = tuple(period.restored() for period in self.periods)
+        met = evaluator().evaluate(periods).demand_met if self.demand_met is None else self.demand_met
         return Plan(self.time, self.cost, self.disutility, met, periods, self.proven)
 
 
@@ -59,6 +45,7 @@ class _StoredBound(BaseModel):
 class _StoredFront(BaseModel):
     format: int
     instance: dict[str, Any]
+    distance_rule: DistanceRule | None = None
     method: str
     complete: bool = False
     details: dict[str, Any] = {}
@@ -71,7 +58,7 @@ def parse_front(data: Any, source: str = "") -> Front:
     if not isinstance(data, dict) or "plans" not in data:
         raise InputError("not a front: it has no 'plans'. `mmrlrp solve` writes one as front.json", source)
     try:
-        refuse_newer_format(data, FORMAT)
+        refuse_newer_format(data, FRONT_FORMAT)
         stored = _StoredFront.model_validate(data)
     except ValidationError as error:
         raise InputError(field_problems(error, _StoredFront, {}), source) from None
@@ -83,12 +70,19 @@ def parse_front(data: Any, source: str = "") -> Front:
         raise InputError(
             [Problem(("instance", *place), why) for place, why in error.problems], source
         ) from None
+    if stored.distance_rule:
+        try:
+            instance = with_distances(instance, stored.distance_rule)
+        except InputError as error:
+            raise InputError(error.problems, source) from None
     if problems := list(segment_problems(stored.segments, len(stored.plans))):
         raise InputError(problems, source)
     segments = [(int(one), int(other)) for one, other in stored.segments]
-    plans = [plan.restored(instance) for plan in stored.plans]
+    evaluator = cache(lambda: Evaluator(instance))
+    plans = [plan.restored(evaluator) for plan in stored.plans]
     bounds = [Bound(bound.weights, bound.value, bound.method) for bound in stored.bounds]
-    return Front(instance, stored.method, plans, stored.complete, stored.details, bounds, segments)
+    details = as_written(stored.details)
+    return Front(instance, stored.method, plans, stored.complete, details, bounds, segments)
 
 
 def front_path(path: str | PathLike[str]) -> Path:
@@ -99,4 +93,21 @@ def front_path(path: str | PathLike[str]) -> Path:
 def read_front(path: str | PathLike[str]) -> Front:
     """Read a front.json, or the one in a folder."""
     file = front_path(path)
-    return parse_front(read_json(file), str(file))
+    with _no_garbage_collection():
+        data = read_json(file, usual_stop)
+        with suppress(InputError):
+            return parse_front(data)
+        del data
+        return parse_front(read_json(file), str(file))  # so that the errors quote the file as it is written
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Millions of new tuples set off one search for cycles after another, and there are none to find."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -1,4 +1,3 @@
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -6,6 +5,8 @@ import typer
 
 from ..model.errors import InputError
 from ..model.files import ensure_writable, read_json, write_atomically
+from ..model.interrupts import until_saved
+from .outputs import REPORT
 from .terminal import notice, progress, show_table
 
 if TYPE_CHECKING:
@@ -32,13 +33,15 @@ def bound(
     stored = read_front(file)
     ensure_writable(file.resolve().parent)
     cores = available_cores() if workers is None else workers
-    recorded = record_proof(
-        file, stored, prove_front(stored, time_limit, resolution, cores, progress, notice)
-    )
+    with until_saved():
+        proof = prove_front(stored, time_limit, resolution, cores, progress, notice)
+        recorded = record_proof(file, stored, proof)
     _show(recorded)
     if resolution and (recorded.details.get("proven_resolution") or 0) > resolution:
         notice(f"resolution {resolution:g} was not reached; more time may help, and so may a better front")
     notice(f"recorded the bounds in {file}")
+    if file.name == "front.json" and (report := file.with_name(REPORT)).is_file():
+        notice(f"{report} is stale: it lacks these bounds until you run `mmrlrp report {file.parent}`")
 
 
 def record_proof(file: Path, bounded: "Front", proof: "Proof") -> "Front":
@@ -46,6 +49,7 @@ def record_proof(file: Path, bounded: "Front", proof: "Proof") -> "Front":
     from ..model.bounds.certificate import certified_details
     from ..model.bounds.targets import checked_values, strongest
     from ..model.front_reader import parse_front
+    from ..model.plan_text import compact_json
 
     data = read_json(file)
     current = parse_front(data, str(file))
@@ -55,7 +59,7 @@ def record_proof(file: Path, bounded: "Front", proof: "Proof") -> "Front":
     values = proof.values if current.plans == bounded.plans else checked_values(current)
     current.details |= certified_details(current, values, proof.empty_boxes)
     data |= {"bounds": [bound._asdict() for bound in current.bounds], "details": current.details}
-    write_atomically(file.resolve(), json.dumps(data, ensure_ascii=False, separators=(",", ":")) + "\n")
+    write_atomically(file.resolve(), compact_json(data) + "\n")
     return current
 
 

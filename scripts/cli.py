@@ -3,11 +3,13 @@
 import sys
 import warnings
 from importlib import import_module
+from typing import Annotated, NoReturn
 
 import typer
 
 from ..model.errors import InputError, InputWarning
-from .terminal import notice
+from ..model.interrupts import treat_endings_as_ctrl_c
+from .terminal import notice, output_failures, say, tolerate_any_character
 
 COMMANDS = (
     "demo template roads solve check compare validate generate convert report sheets simulate replan bound "
@@ -29,11 +31,41 @@ for name in COMMANDS.split():
         app.command(name)(command)
 
 
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        say(f"mmrlrp {version('mmrlrp')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
 def main() -> None:
+    treat_endings_as_ctrl_c()
+    tolerate_any_character()
     warnings.simplefilter("always", InputWarning)
     warnings.showwarning = lambda message, *_, **__: notice(f"warning: {message}")
     try:
         app(prog_name="mmrlrp")
     except InputError as error:
-        notice(f"error: {error}")
-        sys.exit(2)
+        _fail(str(error))
+    except OSError as error:  # such as a library's scratch file on a full disk
+        sys.unraisablehook = lambda _: None  # that library's own tidying up will fail likewise
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error))
+    except SystemExit as ending:
+        if output_failures and not ending.code:
+            _fail(f"standard output cannot be written: {output_failures[0]}")
+        raise
+
+
+def _fail(message: str) -> NoReturn:
+    notice(f"error: {message}")
+    sys.exit(2)

@@ -1,14 +1,17 @@
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..model.files import ensure_writable, write_atomically
+from ..model.derived_files import write_derived
+from ..model.files import ensure_writable
 from .terminal import notice, say, show_table
 
 if TYPE_CHECKING:
     from ..analysis.comparison import Comparison
+    from ..model.front import Front
 
 FIGURES, PICTURE = "comparison.json", "comparison.png"
 MOST_ERRORS_SHOWN = 10
@@ -28,14 +31,16 @@ def compare(
     """Score fronts of one instance against each other; exit 1 if one disproves another's claim."""
     from ..analysis.comparison import compare_fronts
     from ..analysis.front_sources import read_compared
+    from ..model.front import Front
 
-    comparison = compare_fronts([read_compared(source) for source in fronts], fronts)
-    show_comparison(comparison, out)
+    compared = [read_compared(source) for source in fronts]
+    comparison = compare_fronts(compared, fronts)
+    show_comparison(comparison, out, [each for each in compared if isinstance(each, Front)])
     if comparison.errors:
         raise typer.Exit(1)
 
 
-def show_comparison(comparison: "Comparison", out: Path | None) -> None:
+def show_comparison(comparison: "Comparison", out: Path | None, fronts: Sequence["Front"]) -> None:
     if out is not None:
         ensure_writable(out, FIGURES, PICTURE)
     _show_scores(comparison)
@@ -45,7 +50,7 @@ def show_comparison(comparison: "Comparison", out: Path | None) -> None:
     if len(comparison.errors) > MOST_ERRORS_SHOWN:
         say(f"and {len(comparison.errors) - MOST_ERRORS_SHOWN} more errors")
     if out is not None:
-        _write(comparison, out)
+        _write(comparison, out, fronts)
 
 
 def _show_scores(comparison: "Comparison") -> None:
@@ -79,10 +84,10 @@ def _show_dominance(comparison: "Comparison") -> None:
     say(f"The share of the column's {members} that the row's front dominates.")
 
 
-def _write(comparison: "Comparison", out: Path) -> None:
+def _write(comparison: "Comparison", out: Path, fronts: Sequence["Front"]) -> None:
     from ..analysis.front_figure import as_png, front_figure
 
-    write_atomically(out / FIGURES, json.dumps(comparison.to_dict(), indent=2) + "\n")
     figure = front_figure(comparison.shapes, comparison.captions, comparison.instance or "")
-    write_atomically(out / PICTURE, as_png(figure))
+    scores = json.dumps(comparison.to_dict(), indent=2) + "\n"
+    write_derived(out, {FIGURES: scores, PICTURE: as_png(figure)}, *fronts)
     notice(f"wrote {out / FIGURES} and {out / PICTURE}")

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from .compare import show_comparison
-from .outputs import deliver, prepare
+from .outputs import ResultFolder
 from .terminal import notice, progress, say
 
 TOY, TOY_GENERATIONS, WUHAN_GENERATIONS = "plain", 40, 100
@@ -17,26 +17,27 @@ def demo(out: Annotated[Path, typer.Option(help="The folder for the results.")] 
     def solved(title: str, name: str, generations: int | None, overlay: api.Front | None = None) -> api.Front:
         say(f"\n== {title}")
         method = "picea-g-td" if generations else "exact"
-        folder = out / (name if name == "wuhan" else f"toy-{method}")
-        prepare(folder)
-        front = api.solve(
-            api.read(name),
-            method,
-            generations=generations,
-            resolution=0,
-            seeded=False,
-            progress=progress,
-            notice=notice,
+        folder = ResultFolder(out / (name if name == "wuhan" else f"toy-{method}"))
+        front = folder.fill(
+            lambda: api.solve(
+                api.read(name),
+                method,
+                generations=generations,
+                resolution=0,
+                seeded=False,
+                progress=progress,
+                notice=notice,
+            ),
+            overlay,
         )
-        deliver(front, folder, overlay)
-        if front.details.get("stopped") == "Ctrl-C":
+        if folder.signal:
             raise typer.Exit(130)
         return front
 
     exact = solved("A toy of 4 points and 2 periods: its entire front, solved exactly", TOY, None)
     heuristic = solved("The same toy, by PICEA-g-td", TOY, TOY_GENERATIONS, overlay=exact)
     say("\n== The two fronts compared")
-    show_comparison(api.compare(exact, heuristic), out)
+    show_comparison(api.compare(exact, heuristic), out, [exact, heuristic])
     solved(
         "Wuhan: 3 depots, 16 hospitals, 7 days (a reconstruction, not the paper's data)",
         "wuhan",

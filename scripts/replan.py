@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from ..model.errors import InputError
-from .outputs import deliver, prepare
+from .outputs import ResultFolder
 from .plan_options import FrontArgument, PlanOption
-from .solver_options import SolverOptions, with_solver_options
+from .solver_options import Encoding, SolverOptions, with_solver_options
 from .terminal import notice, say
 
 if TYPE_CHECKING:
@@ -25,6 +25,7 @@ def replan(
     ] = False,
     out: Annotated[Path | None, Option(help="The folder for the new front and its report.")] = None,
     update: Annotated[str | None, Option(help="An instance with new forecasts, supply or sites.")] = None,
+    encoding: Encoding = None,
 ) -> None:
     """Carry backlog and stock forward, and solve the remaining periods, starting from the old plan."""
     started = time.monotonic()
@@ -42,21 +43,21 @@ def replan(
         return
     out = _new_folder(out, front)
     uncertainty = options.alpha, options.gamma
-    updated = None if update is None else api.read(update).with_uncertainty(*uncertainty)
-    record = read_actuals(actuals, old.instance, updated)
+    updated = None if update is None else api.read(update, encoding=encoding).with_uncertainty(*uncertainty)
+    record = read_actuals(actuals, old.instance, updated, encoding)
     remaining = remaining_instance(old.instance, record, updated, followed).with_uncertainty(*uncertainty)
     floor = (
         remaining_floor(old, record, updated, remaining) if options.floor is None else Floor(options.floor)
     )
     remaining = remaining.with_min_met(floor.min_met)
-    prepare(out)
+    folder = ResultFolder(out, details=dict(floor.details()))
     for sentence in (*carried_forward(remaining), *floor.sentences()):
         notice(sentence)
     if old.details.get("caps") and options.max_time is options.max_cost is options.max_disutility is None:
         notice("The old front's caps were for more periods and do not carry over; set new ones with --max-*.")
     start = old_plan_as_start(followed, len(record), remaining)
     try:
-        new = options.solve(remaining, started, start)
+        options.solve(remaining, started, start, folder)
     except InputError as error:
         if floor.overall is None or "min_met" not in str(error):
             raise
@@ -64,8 +65,6 @@ def replan(
             "To plan with less, add --min-met auto, or --min-met with a share of the demand that remains."
         )
         raise InputError(f"{error}\n{advice}") from None
-    new.details.update(floor.details())
-    deliver(new, out)
     _show_old_plan(start, number)
 
 

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..model.files import ensure_writable, write_atomically
+from ..model.derived_files import write_derived
+from ..model.files import ensure_writable
 from .plan_options import FrontArgument, PlanOption
 from .terminal import notice, say, show_table
 
@@ -36,7 +37,7 @@ def simulate(
     _show(simulation, every_period=stored.instance.visits == "every_period")
     if out is not None:
         figures = {"plan": number, "seed": seed, **simulation.to_dict()}
-        write_atomically(out / FIGURES, json.dumps(figures, indent=2) + "\n")
+        write_derived(out, {FIGURES: json.dumps(figures, indent=2) + "\n"}, stored)
         notice(f"wrote {out / FIGURES}")
 
 

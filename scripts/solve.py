@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from .outputs import deliver, prepare
-from .solver_options import SolverOptions, with_solver_options
+from .outputs import ResultFolder
+from .solver_options import Encoding, SolverOptions, with_solver_options
 
 
 @with_solver_options
@@ -19,12 +19,15 @@ def solve(
     unrounded: Annotated[
         bool, Option("--unrounded", help="A benchmark file: take its distances without rounding.")
     ] = False,
+    encoding: Encoding = None,
 ) -> None:
     """Find the Pareto front of an instance. Ctrl-C keeps the plans found so far."""
     started = time.monotonic()
     from .. import api
+    from ..model.front_reader import front_path
 
-    problem = api.read(instance, unrounded=unrounded)
+    problem = api.read(instance, unrounded=unrounded, encoding=encoding)
     earlier = None if start is None else api.read_front(start)
-    prepare(out)
-    deliver(options.solve(problem, started, earlier, checkpoint=out / "sweep.json"), out)
+    in_place = start is not None and front_path(start).resolve() == (out / "front.json").resolve()
+    folder = ResultFolder(out, earlier if in_place else None)
+    options.solve(problem, started, earlier, folder, checkpoint=out / "sweep.json")

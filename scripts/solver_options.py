@@ -1,6 +1,7 @@
 """The flags of every command that runs a solver, declared once."""
 
 import inspect
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass
@@ -10,12 +11,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from .outputs import time_left
+from .outputs import ResultFolder, time_left
 from .terminal import notice, progress
 
 if TYPE_CHECKING:
     from ..model.front import Front
     from ..model.instance import Instance
+
+Encoding = Annotated[
+    str | None, Option(help="The code page of CSV files that are not UTF-8, such as cp1251.")
+]
 
 
 @dataclass(frozen=True)
@@ -52,10 +57,16 @@ class SolverOptions:
         return self.min_met
 
     def solve(
-        self, instance: "Instance", started: float, start: "Front | None", checkpoint: Path | None = None
+        self,
+        instance: "Instance",
+        started: float,
+        start: "Front | None",
+        folder: ResultFolder,
+        checkpoint: Path | None = None,
     ) -> "Front":
-        """The time limit counts from `started`, a reading of `time.monotonic`."""
+        """Solve into `folder`. The time limit counts from `started`, a reading of `time.monotonic`."""
         from .. import api
+        from ..model.plan import OBJECTIVES
 
         keywords = asdict(self)
         keywords.update(
@@ -64,9 +75,11 @@ class SolverOptions:
             local_search=not keywords.pop("no_local_search"),
             seeded=not keywords.pop("unseeded"),
         )
-        return api.solve(
-            instance, **keywords, start=start, checkpoint=checkpoint, progress=progress, notice=notice
-        )
+        limits = zip(OBJECTIVES, (self.max_time, self.max_cost, self.max_disutility))
+        if caps := {name: cap for name, cap in limits if cap is not None and cap < math.inf}:
+            folder.details["caps"] = caps
+        keywords.update(start=start, checkpoint=checkpoint, progress=progress, notice=notice)
+        return folder.fill(lambda: api.solve(instance, **keywords, _keep=folder.keep))
 
 
 def with_solver_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -7,6 +7,8 @@ import typer
 from .studies.command import Data, Only, Out, Quick, Scheduler, TimeLimit, running
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from .studies.table import Table
 
 study = typer.Typer(help="Rerun the paper's experiments.", no_args_is_help=True, rich_markup_mode=None)
@@ -35,7 +37,7 @@ def compare(
     names = matching(INSTANCES, only) if only else ONE_OF_EACH_FAMILY if quick else INSTANCES
     with running(out, workers, scheduler) as runner:
         budget = seeds or (5 if quick else 10), generations or (30 if quick else 50)
-        _publish(compare_algorithms(runner, out, names, data, *budget), out)
+        _publish(compare_algorithms(runner, names, data, *budget), out)
 
 
 @study.command()
@@ -77,7 +79,7 @@ def sensitivity(
     problem = read(instance)
     with running(out, workers, scheduler) as runner:
         budget = seeds or (1 if quick else 2), generations or (5 if quick else 20)
-        _publish(study_sensitivity(runner, out, problem, QUICK_GAMMAS if quick else GAMMAS, *budget), out)
+        _publish(study_sensitivity(runner, problem, QUICK_GAMMAS if quick else GAMMAS, *budget), out)
 
 
 @study.command()
@@ -93,11 +95,10 @@ def case(
     from .studies.case import study_case
 
     with running(out, workers, scheduler) as runner:
-        _publish(
-            study_case(runner, out, seeds or (1 if quick else 2), generations or (20 if quick else 100)), out
-        )
+        _publish(study_case(runner, seeds or (1 if quick else 2), generations or (20 if quick else 100)), out)
 
 
-def _publish(tables: Mapping[str, "Table"], out: Path) -> None:
-    for name, table in tables.items():
-        table.publish(out, name)
+def _publish(findings: Mapping[str, "Table | Figure | None"], out: Path) -> None:
+    from .studies.findings import publish
+
+    publish(findings, out)

@@ -66,8 +66,8 @@ def _standing(front: Front) -> str:
     if front.complete:
         return "optimal" if details.get("minimize") else f"complete at resolution {details.get('resolution')}"
     standing = "incomplete" if front.method == "exact" else "not proven complete"
-    if details.get("stopped"):
-        standing += f", stopped by {details['stopped']}"
+    if front.stopped_by:
+        standing += f", stopped by {front.stopped_by}"
     if details.get("proven_resolution") is not None:
         standing += f", proven to resolution {rounded_up(details['proven_resolution'])}"
     return standing

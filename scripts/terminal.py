@@ -1,21 +1,35 @@
-"""What the commands show. Results go to standard output, everything else to standard error."""
+"""What the commands show. Results go to standard output, everything else to standard error.
 
+Showing never fails: a closed pipe or a terminal that has gone must not cost a run its files.
+"""
+
+import errno
+import io
+import os
 import shutil
 import sys
 import time
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import TextIO
 
 SECONDS_BETWEEN_LOG_LINES = 5.0
 CLEAR_LINE = "\r\x1b[K"
+READER_HAS_GONE = (errno.EPIPE, errno.EIO, errno.ECONNRESET, errno.EINVAL)  # the last is Windows' EPIPE
 _last_logged = time.monotonic()
+output_failures: list[str] = []  # why results that someone awaits did not reach standard output
+
+
+def tolerate_any_character() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
 
 
 def progress(message: str) -> None:
     """A status line: rewritten in place on a terminal, and printed now and then into a log."""
     global _last_logged
-    if sys.stderr.isatty():
-        width = shutil.get_terminal_size().columns - 1
-        print(CLEAR_LINE + message[:width], end="", file=sys.stderr, flush=True)
+    if _on_terminal():
+        _write(sys.stderr, CLEAR_LINE + message[: shutil.get_terminal_size().columns - 1])
     elif time.monotonic() - _last_logged >= SECONDS_BETWEEN_LOG_LINES:
         _last_logged = time.monotonic()
         notice(message)
@@ -23,12 +37,12 @@ def progress(message: str) -> None:
 
 def notice(message: str) -> None:
     _clear_status()
-    print(message, file=sys.stderr, flush=True)
+    _write(sys.stderr, f"{message}\n")
 
 
 def say(message: str = "") -> None:
     _clear_status()
-    print(message, flush=True)
+    _write(sys.stdout, f"{message}\n")
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -42,10 +56,32 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         table.add_column(title, justify="right" if index else "left")
     for row in rows:
         table.add_row(*map(str, row))
-    _clear_status()
-    Console(markup=False, emoji=False, highlight=False, width=1000).print(table)
+    console = Console(markup=False, emoji=False, highlight=False, width=1000)
+    with console.capture() as drawn:
+        console.print(table)
+    say(drawn.get().removesuffix("\n"))
+
+
+def _on_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
 
 
 def _clear_status() -> None:
-    if sys.stderr.isatty():
-        print(CLEAR_LINE, end="", file=sys.stderr, flush=True)
+    if _on_terminal():
+        _write(sys.stderr, CLEAR_LINE)
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:
+        return
+    try:
+        stream.write(text)
+        stream.flush()
+    except RuntimeError:  # a signal's message, in the middle of another
+        pass
+    except OSError as error:
+        if stream is sys.stdout and error.errno not in READER_HAS_GONE:
+            output_failures.append(error.strerror or str(error))
+        # Otherwise Python meets the same error when it flushes at exit.
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())

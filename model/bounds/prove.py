@@ -132,7 +132,7 @@ class _Run:
         with on_ctrl_c(self._clock.interrupt):
             share_time(jobs, settings.workers, self._clock, lambda: self._after_step(certifier))
         if self._clock.interrupted:
-            settings.notice("stopped by Ctrl-C; what is proven so far holds")
+            settings.notice("stopped by Ctrl-C or a signal; what is proven so far holds")
         return strongest(self._bounds())
 
     def _seconds(self) -> float:

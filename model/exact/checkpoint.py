@@ -1,5 +1,6 @@
 """A sweep's archive on disk: a front file whose details list the boxes proven empty."""
 
+import warnings
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, PositiveInt, ValidationError
 
-from ..errors import InputError
+from ..errors import InputError, InputWarning
 from ..evaluator import Evaluator
 from ..front import Front, write_front_json
 from ..front_reader import read_front
@@ -32,6 +33,7 @@ class Checkpoint:
     def __init__(self, path: Path, instance: Instance, formulation: str, seeded: bool, search: str) -> None:
         self.path, self.instance, self.formulation, self.seeded = path, instance, formulation, seeded
         self.search = search  # "highs" only while no proof comes from the tree
+        self._has_warned = False
 
     def restore(self, archive: ProofArchive) -> bool:
         """Whether there was a sweep to resume. A finished one is not, if it was asked for in another way."""
@@ -63,7 +65,12 @@ class Checkpoint:
         if archive.lines:
             details |= {"empty_wedges": _sides(archive.empty_wedges), "lines": list(map(len, archive.lines))}
         plans = [*archive.plans, *(plan for line in archive.lines for plan in line)]
-        write_front_json(Front(self.instance, "exact", plans, finished, details), self.path)
+        try:
+            write_front_json(Front(self.instance, "exact", plans, finished, details), self.path)
+        except InputError as error:  # a full disk must not end the sweep and lose its plans
+            if not self._has_warned:
+                warnings.warn(f"the sweep goes on unsaved: {error}", InputWarning, stacklevel=2)
+            self._has_warned = True
 
 
 def _sides(regions: np.ndarray) -> list[Any]:

@@ -11,7 +11,7 @@ from scipy.stats import false_discovery_control
 from ...analysis.front_figure import COLOURS, MARKERS
 from ...analysis.indicators import hypervolume
 from ...model.instance import Instance
-from .figures import save_figure
+from .findings import Findings
 from .grid import ALGORITHMS, origin, study_instance
 from .history import search_with_history
 from .runner import Runner
@@ -31,8 +31,8 @@ ADVANTAGES: dict[str, Callable[[Scores, str], np.ndarray]] = {
 
 
 def compare_algorithms(
-    runner: Runner, out: Path, names: Sequence[str], data: Path | None, seeds: int, generations: int
-) -> dict[str, Table]:
+    runner: Runner, names: Sequence[str], data: Path | None, seeds: int, generations: int
+) -> Findings:
     instances = {name: study_instance(name, data) for name in names}
     # Seeds outermost, so that the time left is foreseen from runs of every size.
     runs = {
@@ -45,8 +45,8 @@ def compare_algorithms(
         return {}
     evaluations = next(iter(results.values()))["evaluations"]
     budget = f"{seeds} seeds, {generations} generations ({evaluations:,} evaluations) a run. {origin(data)}"
-    save_figure(convergence_figure(scores), out, "convergence")
     return {
+        "convergence.png": convergence_figure(scores),
         "c-metric": c_metric_table(scores, budget),
         "hypervolume": _median_table(
             "Median hypervolume (higher is better)", Scores.hypervolume, scores, budget

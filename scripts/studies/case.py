@@ -1,7 +1,6 @@
 """The paper's Figures 8-10: the fastest, cheapest and fairest Wuhan plans."""
 
 import math
-from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -11,7 +10,7 @@ from ...analysis.front_figure import COLOURS
 from ...api import read
 from ...model.instance import Instance
 from ...model.plan import SUPERLATIVES, Period, Plan
-from .figures import save_figure
+from .findings import Findings
 from .runner import Runner
 from .table import Table, percent
 from .tasks import best_plans_run, pooled_best_plans
@@ -19,21 +18,22 @@ from .tasks import best_plans_run, pooled_best_plans
 PERIODS_DRAWN = (2, 4, 6)
 
 
-def study_case(runner: Runner, out: Path, seeds: int, generations: int) -> dict[str, Table]:
+def study_case(runner: Runner, seeds: int, generations: int) -> Findings:
     wuhan = read("wuhan")
     results = runner.results({seed: best_plans_run(wuhan, seed, generations) for seed in range(seeds)})
     if not results:
         return {}
     front, rows = pooled_best_plans(list(results.values())), []
+    figures: Findings = {}
     for choice in SUPERLATIVES.values():
         plan = front.pick(choice)
-        save_figure(plan_figure(wuhan, plan, choice), out, f"case-{choice}")
+        figures[f"case-{choice}.png"] = plan_figure(wuhan, plan, choice)
         trips = sum(len(period.routes) for period in plan.periods)
         depots = " ".join(str(len({route.depot for route in period.routes})) for period in plan.periods)
         rows.append((choice, *plan.values, percent(plan.demand_met, 1), trips, depots))
     header = ("plan", "time (h)", "cost (yuan)", "disutility", "demand met", "trips", "depots in each period")
     note = f"The best of {seeds} seeds, {generations} generations each, on our reconstruction of the data."
-    return {"case": Table("The Wuhan case", header, rows, [note])}
+    return figures | {"case": Table("The Wuhan case", header, rows, [note])}
 
 
 def plan_figure(instance: Instance, plan: Plan, choice: str) -> Figure:

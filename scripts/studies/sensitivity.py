@@ -3,7 +3,6 @@
 import warnings
 from itertools import product
 from operator import attrgetter
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from ...model.errors import InputWarning
 from ...model.instance import Instance
 from ...model.plan import OBJECTIVES, Plan
 from ...planning.simulation import Simulation, simulate_plan
-from .figures import save_figure
+from .findings import Findings
 from .runner import Runner
 from .runs import Result
 from .table import Table, percent
@@ -54,8 +53,8 @@ Cells = dict[tuple[float, float], Cell]
 
 
 def study_sensitivity(
-    runner: Runner, out: Path, instance: Instance, gammas: tuple[float, ...], seeds: int, generations: int
-) -> dict[str, Table]:
+    runner: Runner, instance: Instance, gammas: tuple[float, ...], seeds: int, generations: int
+) -> Findings:
     if all(point.deviation is not None for point in instance.points):
         warnings.warn(
             "every point has its own deviation, so alpha changes nothing", InputWarning, stacklevel=2
@@ -71,11 +70,13 @@ def study_sensitivity(
     cells = {key: _cell(pool) for key, pool in pools.items() if pool}
     if not cells:
         return {}
-    save_figure(fronts_figure(cells), out, "sensitivity")
-    save_figure(price_figure(cells), out, "price-of-robustness")
     budget = f"The best of {seeds} seeds, {generations} generations each; means over {DRAWS:,} drawn demands."
-    tables = {"sensitivity": sensitivity_table(cells, instance.name, budget)}
-    return tables | ({"conclusions": conclusions_table(cells)} if len(cells) == len(grid) else {})
+    return {
+        "sensitivity.png": fronts_figure(cells),
+        "price-of-robustness.png": price_figure(cells),
+        "sensitivity": sensitivity_table(cells, instance.name, budget),
+        "conclusions": conclusions_table(cells) if len(cells) == len(grid) else None,
+    }
 
 
 def _cell(results: list[Result]) -> Cell:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...model.files import guard_csv_text, write_atomically
+from ...model.files import guard_csv_text, write_together
 from ..terminal import say, show_table
 
 LATEX_ESCAPES = str.maketrans(
@@ -31,12 +31,11 @@ class Table:
         for note in self.notes:
             say(note)
 
-    def save(self, folder: Path, name: str) -> None:
-        for suffix, text in (("csv", self.csv()), ("md", self.markdown()), ("tex", self.latex())):
-            write_atomically(folder / f"{name}.{suffix}", text)
+    def files(self, name: str) -> dict[str, str]:
+        return dict(zip(table_files(name), (self.csv(), self.markdown(), self.latex())))
 
     def publish(self, folder: Path, name: str) -> None:
-        self.save(folder, name)
+        write_together(folder, self.files(name))
         self.show()
 
     def csv(self) -> str:
@@ -67,6 +66,10 @@ class Table:
 
     def _cells(self) -> list[list[str]]:
         return [[_as_text(cell) for cell in row] for row in (self.header, *self.rows)]
+
+
+def table_files(name: str) -> list[str]:
+    return [f"{name}.{suffix}" for suffix in ("csv", "md", "tex")]
 
 
 def percent(share: float, decimals: int = 2) -> str:

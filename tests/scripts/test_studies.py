@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from mmrlrp.scripts.studies import algorithms, case, sensitivity
 from mmrlrp.scripts.studies.ablation import ablate
+from mmrlrp.scripts.studies.findings import publish
 from mmrlrp.scripts.studies.grid import ALGORITHMS, INSTANCES, study_instance
 from mmrlrp.scripts.studies.scores import holm, scores_by_instance, signed_rank_p
 
@@ -115,7 +116,8 @@ def test_the_ablation_credits_the_ingredient_that_helps():
 
 
 def test_protection_raises_the_planned_cost_and_keeps_more_promises(tmp_path):
-    tables = sensitivity.study_sensitivity(InProcess(), tmp_path, mmrlrp.read("plain"), (0.0, 0.3, 1.0), 1, 5)
+    tables = sensitivity.study_sensitivity(InProcess(), mmrlrp.read("plain"), (0.0, 0.3, 1.0), 1, 5)
+    publish(tables, tmp_path)
     planned, simulated = (
         np.reshape(column(tables["sensitivity"], title), (3, 3))
         for title in ("planned cost", "simulated cost")
@@ -129,7 +131,8 @@ def test_protection_raises_the_planned_cost_and_keeps_more_promises(tmp_path):
 
 
 def test_the_case_draws_every_route_of_three_periods(tmp_path):
-    table = case.study_case(InProcess(), tmp_path, seeds=1, generations=1)["case"]
+    publish(findings := case.study_case(InProcess(), seeds=1, generations=1), tmp_path)
+    table = findings["case"]
     assert np.array([row[1:4] for row in table.rows]).argmin(0).tolist() == [0, 1, 2]
     assert len(list(tmp_path.glob("case-*.png"))) == len(list(tmp_path.glob("case-*.svg"))) == 3
     wuhan = mmrlrp.read("wuhan")

@@ -1,0 +1,270 @@
+"""Signals, closed pipes, full disks and kills cost no result, and old files do not pass for new ones."""
+
+import errno
+import io
+import json
+import os
+import signal
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import mmrlrp
+import pytest
+from mmrlrp import method_choice
+from mmrlrp.model import files
+from mmrlrp.model.derived_files import write_derived
+from mmrlrp.model.errors import InputWarning
+from mmrlrp.model.interrupts import on_ctrl_c
+from mmrlrp.scripts import cli, terminal
+from mmrlrp.scripts.studies.findings import publish
+from mmrlrp.scripts.studies.table import Table
+from sample_fronts import simple_front
+
+SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+PLAIN, SIX = (simple_front(mmrlrp.read(name)) for name in ("plain", "six"))
+RESULT = {"front.json", "front.csv", "report.html"}
+
+
+@pytest.fixture(autouse=True)
+def fresh_process(tmp_path, monkeypatch):
+    """What `main` changes is put back. A test runner in the background inherits an ignored Ctrl-C."""
+    (tmp_path / "temporary").mkdir()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "temporary"))
+    monkeypatch.setattr(sys, "unraisablehook", sys.unraisablehook)
+    usual = (signal.default_int_handler, signal.SIG_DFL, signal.SIG_DFL)
+    inherited = list(map(signal.signal, SIGNALS, usual))
+    yield
+    list(map(signal.signal, SIGNALS, inherited))
+    terminal.output_failures.clear()
+
+
+@pytest.fixture
+def command(monkeypatch):
+    """Runs the command in this process and returns its exit code. `solver` stands in for the search."""
+
+    def run(line, solver=None):
+        monkeypatch.setattr(sys, "argv", ["mmrlrp", *line.split()])
+        if solver:
+            monkeypatch.setattr(method_choice, "run", lambda _, settings, *__: solver(settings))
+        with pytest.raises(SystemExit) as ending:
+            cli.main()
+        return ending.value.code or 0
+
+    return run
+
+
+def found(front, **details):
+    return replace(front, details=details)
+
+
+def held(folder):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir() if path.is_file()}
+
+
+def fill_disk_at(monkeypatch, folder, count):
+    """The disk of `folder` is full from its `count`th file on."""
+    write, written = files._write_draft, []
+
+    def filling(draft, content):
+        write(draft, content)
+        written.extend([draft] * (draft.parent == Path(folder)))
+        if draft.parent == Path(folder) and len(written) >= count:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(files, "_write_draft", filling)
+
+
+@pytest.mark.parametrize("number, name", list(zip(SIGNALS, ("Ctrl-C", "SIGTERM", "SIGHUP"))))
+def test_a_signal_ends_the_search_and_a_second_one_loses_nothing(command, monkeypatch, capsys, number, name):
+    def signal_once_searching(message):
+        if message.startswith("generation"):
+            signal.raise_signal(number)
+
+    def signal_again(front):
+        signal.raise_signal(number)
+        return front
+
+    monkeypatch.setattr("mmrlrp.scripts.solver_options.progress", signal_once_searching)
+    monkeypatch.setattr(method_choice, "_unless_empty", signal_again)
+    assert command("solve plain --out o --generations 100000 --time-limit 60 --workers 1") == 0
+    front = mmrlrp.read_front("o")
+    assert front.plans and front.details["stopped"] == "Ctrl-C" and set(held("o")) == RESULT
+    assert f"stopped by {name}" in capsys.readouterr().out
+
+
+def test_a_signal_between_two_searches_stops_the_second(command):
+    def two_searches(_):
+        stopped = []
+        with on_ctrl_c(lambda: stopped.append("first")):
+            pass
+        signal.raise_signal(signal.SIGTERM)
+        with on_ctrl_c(lambda: stopped.append("second")):
+            return found(PLAIN, searches=stopped[:])
+
+    assert command("solve plain --out o", two_searches) == 0
+    assert mmrlrp.read_front("o").details["searches"] == ["second"]
+
+
+def test_sigterm_keeps_the_bounds_so_far_and_nohup_is_respected(command, monkeypatch, capsys):
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    command("solve plain --out o", lambda _: found(PLAIN))
+    monkeypatch.setattr("mmrlrp.scripts.bound.progress", lambda _: signal.raise_signal(signal.SIGTERM))
+    assert command("bound o --workers 1") == 0
+    assert mmrlrp.read_front("o").bounds and "o/report.html is stale" in capsys.readouterr().err
+    assert signal.getsignal(signal.SIGHUP) is signal.SIG_IGN
+
+
+def test_the_library_leaves_sigterm_alone():
+    with on_ctrl_c(print):
+        assert signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+
+
+def test_closed_pipes_lose_nothing(command, monkeypatch):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "w") as out, open(os.dup(writing), "w") as err, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", out)
+        patch.setattr(sys, "stderr", err)
+        assert command("solve plain --out o", lambda settings: settings.notice("hello") or found(PLAIN)) == 0
+        assert command("simulate o --out o --draws 5") == 0
+    assert set(held("o")) >= {*RESULT, "simulation.json"}
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a full device")
+def test_output_into_a_full_file_is_an_error_after_the_files_are_written(command, monkeypatch, capsys):
+    with open("/dev/full", "w") as full, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", full)
+        assert command("solve plain --out o", lambda _: found(PLAIN)) == 2
+    assert set(held("o")) == RESULT and "standard output cannot be written" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+def test_characters_that_the_output_lacks_are_replaced(command, monkeypatch, encoding):
+    named = replace(PLAIN, instance=PLAIN.instance.model_copy(update={"name": "武汉"}))
+    monkeypatch.setattr(sys, "stdout", output := io.TextIOWrapper(io.BytesIO(), encoding))
+    assert command("solve plain --out o", lambda _: found(named)) == command("sheets o --out s") == 0
+    assert output.buffer.getvalue().count(b"??") == 2 and mmrlrp.read_front("o").instance.name == "武汉"
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_a_full_disk_leaves_the_earlier_result_and_rescues_the_new(command, monkeypatch, capsys, count):
+    command("solve six --out o", lambda _: found(SIX))
+    before = held("o")
+    fill_disk_at(monkeypatch, "o", count)
+    assert command("solve plain --out o", lambda _: found(PLAIN)) == 2
+    (line,), (rescue,) = capsys.readouterr().err.splitlines(), Path("temporary").resolve().iterdir()
+    assert "No space left" in line and str(rescue) in line
+    assert held("o") == before and mmrlrp.read_front(rescue).plans == PLAIN.plans
+
+
+@pytest.mark.parametrize("line", ["compare {0} {0} --out d", "simulate {0} --draws 5 --out d"])
+def test_a_full_disk_leaves_derived_files_as_they_were(command, monkeypatch, line):
+    PLAIN.save("a")
+    SIX.save("b")
+    assert command(line.format("a")) == 0
+    before = held("d")
+    fill_disk_at(monkeypatch, "d", 2)
+    assert command(line.format("b")) == 2 and held("d") == before
+
+
+def test_a_studys_tables_change_together_and_none_outlives_its_run(monkeypatch):
+    old, new = (Table(title, ["a"], [[title]]) for title in ("old", "new"))
+    publish({"first": old, "second": old}, Path("s"))
+    before = held("s")
+    with monkeypatch.context() as patch, pytest.raises(mmrlrp.InputError):
+        fill_disk_at(patch, "s", 5)
+        publish({"first": new, "second": new}, Path("s"))
+    assert held("s") == before
+    publish({"first": new, "second": None}, Path("s"))
+    assert {name for name in held("s") if name[0] != "."} == {"first.csv", "first.md", "first.tex"}
+
+
+def test_an_exact_sweep_outlives_a_full_disk(monkeypatch):
+    fill_disk_at(monkeypatch, "o", 1)
+    with pytest.warns(InputWarning, match="goes on unsaved"):
+        front = mmrlrp.solve(
+            PLAIN.instance, "exact", minimize="time", seeded=False, checkpoint="o/sweep.json"
+        )
+    assert front.complete
+
+
+class Killed(BaseException):
+    pass
+
+
+def killed_after_saving(settings):
+    settings.keep(found(SIX))
+    settings.keep(found(PLAIN, generations=2))
+    raise Killed
+
+
+def test_kills_leave_the_plans_so_far_and_every_earlier_result(command):
+    command("solve six --out o", lambda _: found(SIX))
+    for aside in ("o/earlier", "o/earlier-2"):
+        before = held("o")
+        with pytest.raises(Killed):
+            command("solve plain --start o --out o --max-time 99", killed_after_saving)
+        assert held(aside) == before and set(held("o")) == {"front.json", "front.csv"}
+        assert mmrlrp.read_front("o").details == {"generations": 2, "caps": {"time": 99}, "unfinished": True}
+
+
+def test_a_run_that_ends_leaves_no_trace_of_its_saves_even_if_one_failed(command, monkeypatch, capsys):
+    def saving(settings):
+        with monkeypatch.context() as patch:
+            fill_disk_at(patch, "o", 2)
+            settings.keep(found(PLAIN))
+        assert held("o") == before and not os.path.exists("o/earlier")
+        settings.keep(found(PLAIN))
+        return found(PLAIN)
+
+    command("solve six --out o", lambda _: found(SIX))
+    before = held("o")
+    assert command("solve plain --out o", saving) == 0
+    assert set(os.listdir("o")) == RESULT and mmrlrp.read_front("o").details == {}
+    assert "the plans so far were not saved" in capsys.readouterr().err
+
+
+def test_a_run_that_falls_short_of_its_start_keeps_that_too(command, capsys):
+    worse = replace(PLAIN, plans=[replace(plan, cost=1.02 * plan.cost) for plan in PLAIN.plans])
+    PLAIN.save("o")
+    command("solve plain --start o --out o", lambda _: found(PLAIN))
+    assert set(os.listdir("o")) == RESULT
+    command("solve plain --start o/front.json --out o", lambda _: found(worse))
+    assert (
+        mmrlrp.read_front("o/earlier").plans == PLAIN.plans and "kept in o/earlier" in capsys.readouterr().err
+    )
+
+
+def test_files_of_an_earlier_result_are_named_and_stay(command, capsys):
+    command("solve six --out o", lambda _: found(SIX))
+    command("simulate o --out o --draws 5")
+    write_derived(Path("o/sheets"), {"stops.csv": "ours"}, SIX)
+    SIX.save("o/other")
+    write_derived(Path("o/other/sheets"), {"stops.csv": "of another front"}, SIX)
+    Path("o/stops.csv").write_text("the planner's own")
+    command("solve six --out o", lambda _: found(SIX))
+    assert "stale" not in capsys.readouterr().err
+    files.write_together(Path("o/released"), {"sheets.html": "", "routes.csv": ""})
+    command("solve plain --out o", lambda _: found(PLAIN))
+    stale = capsys.readouterr().err.strip().rpartition(": ")[2].split(", ")
+    assert stale == ["released/routes.csv", "released/sheets.html", "sheets/stops.csv", "simulation.json"]
+    assert all(Path("o", name).exists() for name in (*stale, "stops.csv"))
+    assert json.loads(Path("o/simulation.json").read_text())["plan"] >= 1
+
+
+def test_solve_reads_tables_in_the_code_page_that_is_named(command):
+    Path("named.json").write_text(json.dumps(PLAIN.instance.to_dict() | {"name": "Киев"}))
+    command("convert named.json tables")
+    for table in Path("tables").glob("*.csv"):
+        table.write_bytes(table.read_text("utf-8-sig").encode("cp1251", "replace"))
+    assert command("solve tables --encoding cp1251 --out o --generations 0 --workers 1") == 0
+    assert mmrlrp.read_front("o").instance.name == "Киев"
+
+
+def test_the_version_is_that_of_the_citation(command, capsys):
+    assert command("--version") == 0
+    version = capsys.readouterr().out.removeprefix("mmrlrp ")
+    assert f"\nversion: {version}" in (Path(mmrlrp.__file__).parent / "CITATION.cff").read_text()
