@@ -1,3 +1,45 @@
-def roads() -> None:
-    """Give an instance real distances and driving times."""
-    raise NotImplementedError
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..model.errors import InputError
+from .road_options import CloseOption, OsmOption
+from .terminal import notice, progress, say
+
+
+def roads(
+    instance: Annotated[str, typer.Argument(help="A file, a folder of CSV files, or a bundled name.")],
+    out: Annotated[Path, typer.Option(help="A .json file, an .xlsx workbook, or a folder for CSV files.")],
+    osm: OsmOption = None,
+    close: CloseOption = None,
+    osrm: Annotated[
+        str | None, typer.Option(metavar="URL", help="Ask your own OSRM server, instead of reading a map.")
+    ] = None,
+    fill: Annotated[
+        bool,
+        typer.Option("--fill", help="Replace each missing road by the quickest way through other sites."),
+    ] = False,
+    encoding: Annotated[
+        str | None, typer.Option(help="The code page of CSV files that are not UTF-8, such as cp1251.")
+    ] = None,
+) -> None:
+    """Give an instance real distances (km) and driving times (hours)."""
+    if (osm is not None) + (osrm is not None) + fill != 1:
+        raise InputError("say where the roads come from, with one of --osm FILE, --osrm URL and --fill")
+    if close is not None and osm is None:
+        raise InputError("--close needs --osm, since it closes roads on that map")
+    from ..instances.reading import read_instance
+    from ..planning.roads.matrices import filled, from_map, from_server
+    from ..planning.roads.saving import refuse_unfit_output, save_with_roads
+
+    loaded = read_instance(instance, encoding=encoding)
+    refuse_unfit_output(loaded, out)
+    if osm is not None:
+        routed = from_map(loaded, osm, close, progress)
+    else:
+        routed = filled(loaded, progress) if osrm is None else from_server(loaded, osrm, progress)
+    copies = save_with_roads(routed.instance, Path(instance).expanduser(), out)
+    for line in routed.summary:
+        say(line)
+    notice(f"wrote {out}" + "".join(f"; what it replaces is kept as {copy.name}" for copy in copies))

@@ -1,1 +1,1 @@
-"""Distances, driving times and shapes from real roads."""
+"""Real distances and driving times, from a map or a routing server."""

@@ -12,7 +12,8 @@ from .closures import closed_segments, read_closures
 from .geometry import in_space
 from .osm_file import read_map
 from .quickest import Progress, quickest_ways
-from .snapping import join_sites, site_positions
+from .sites import site_positions
+from .snapping import join_sites
 
 
 class Network:
@@ -53,7 +54,7 @@ class Network:
 
     def matrices(self, progress: Progress | None = None) -> tuple[np.ndarray, np.ndarray]:
         """[site, site]: the km and the hours of the quickest road, inf where there is none."""
-        return quickest_ways(self._hours, self._km, self.nodes, progress)
+        return quickest_ways(self._hours, self._km, self.nodes, self.nodes, progress)
 
     def lines(self, origin: int, destinations: Iterable[int]) -> Iterator[tuple[int, np.ndarray]]:
         """For each of these sites that can be reached, the (lon, lat) along the quickest road to it."""

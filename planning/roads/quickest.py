@@ -11,18 +11,22 @@ CELLS_AT_ONCE = 1_000_000
 
 
 def quickest_ways(
-    hours: csr_array, km: csr_array, nodes: np.ndarray, progress: Progress | None = None
+    hours: csr_array,
+    km: csr_array,
+    origins: np.ndarray,
+    targets: np.ndarray,
+    progress: Progress | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The km and the hours between each two of `nodes`, inf where there is no way. A stored 0 is an arc."""
-    lengths, times = np.empty((2, len(nodes), len(nodes)))
+    """[origin, target]: the km and the hours, inf where there is no way. A stored 0 is an arc."""
+    lengths, times = np.empty((2, len(origins), len(targets)))
     batch = max(1, CELLS_AT_ONCE // len(hours.indptr))
-    for first in range(0, len(nodes), batch):
+    for first in range(0, len(origins), batch):
         if progress:
-            progress(f"quickest ways from site {first + 1:,} of {len(nodes):,}")
+            progress(f"quickest ways from site {first + 1:,} of {len(origins):,}")
         rows = slice(first, first + batch)
-        arrival, before = dijkstra(hours, indices=nodes[rows], return_predecessors=True)
-        times[rows] = arrival[:, nodes]
-        lengths[rows] = [_lengths_from_root(km, tree)[nodes] for tree in before]
+        arrival, before = dijkstra(hours, indices=origins[rows], return_predecessors=True)
+        times[rows] = arrival[:, targets]
+        lengths[rows] = [_lengths_from_root(km, tree)[targets] for tree in before]
     lengths[np.isinf(times)] = np.inf
     return lengths, times
 

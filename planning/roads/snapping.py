@@ -6,16 +6,13 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from ...model.errors import InputError, Problem
-from ...model.instance import Instance, Site
-from ..plan_details import some
+from ...model.errors import InputError
+from ...model.instance import Instance
 from .geometry import SegmentIndex, in_space, on_earth
 from .osm_file import WAY, RoadMap
 from .rules import RANKS
+from .sites import FAR_KM, FURTHEST_KM, SPUR_SPEED, misplaced, site_positions, too_far
 
-FAR_KM = 0.5
-FURTHEST_KM = 20.0
-SPUR_SPEED = 10.0
 SPUR = np.array([(-1, SPUR_SPEED, SPUR_SPEED, len(RANKS), False)], WAY)
 # A smaller network apart from the main one is taken for a flaw in the map, and a larger one for an island.
 ISLAND_KM = 50.0
@@ -27,17 +24,6 @@ class Joined(NamedTuple):
     roads: RoadMap
     nodes: np.ndarray  # [site]; sites at one position share a node
     gaps: np.ndarray  # [site]: km to the road
-
-
-def site_positions(instance: Instance) -> np.ndarray:
-    """[site]: lon, lat."""
-    if unplaced := [site.id for site in instance.sites if site.lat is None]:
-        raise InputError(f"roads need each site's lat and lon, and there are none for {some(unplaced)}")
-    return np.array([(site.lon, site.lat) for site in instance.sites])
-
-
-def site_label(site: Site) -> str:
-    return f"{site.name} ({site.id})" if site.name and site.name != site.id else site.id
 
 
 def join_sites(roads: RoadMap, instance: Instance, source: str) -> Joined:
@@ -79,11 +65,9 @@ def _refuse_outside(roads: RoadMap, instance: Instance, gaps: np.ndarray, source
             cause = f"lies outside the map, which covers lat {south:.2f} to {north:.2f}"
             cause += f" and lon {west:.2f} to {east:.2f}"
             cause += "; its lat and lon look swapped" if covered(position[::-1]) else ""
+            problems.append(misplaced(site, cause))
         elif gap > FURTHEST_KM:
-            cause = f"lies {gap:,.0f} km from the map's nearest road, and the limit is {FURTHEST_KM:g} km"
-        else:
-            continue
-        problems.append(Problem((f"{site_label(site)} at lat {site.lat:g}, lon {site.lon:g}",), cause))
+            problems.append(too_far(site, gap))
     if problems:
         raise InputError(problems, source)
 
@@ -99,6 +83,11 @@ def _with_spurs(
     feet = np.select(at_ends, [tails, heads], own + len(places))
     cuts = np.lexsort((shares, segments))
     cuts = cuts[feet[cuts] >= len(points)]
+    # Spurs that meet share a foot; with two, a one-way street would part sites that face each other.
+    along = (shares * length)[cuts]
+    apart = (np.diff(segments[cuts], prepend=-1) > 0) | (np.diff(along, prepend=0) >= SAME_PLACE_KM)
+    feet[cuts] = feet[cuts[apart]][apart.cumsum() - 1]
+    cuts = cuts[apart]
     cut = segments[cuts]
     return RoadMap(
         np.concatenate([roads.positions, places, on_earth(points[tails] + shares[:, None] * step)]),
