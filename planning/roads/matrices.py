@@ -54,17 +54,13 @@ def filled(instance: Instance, progress: Progress | None = None) -> Routed:
     if not (missing := np.isinf(hours)).any():
         return nothing
     arcs, rows = np.nonzero(~missing), np.flatnonzero(missing.any(1))
-    graphs = (csr_array((matrix[arcs], np.int32(arcs)), shape=km.shape) for matrix in (hours, km))
-    for matrix, ways in zip((km, hours), quickest_ways(*graphs, rows, np.arange(len(km)), progress)):
+    times, lengths = (csr_array((m[arcs], np.array(arcs, np.int32)), shape=km.shape) for m in (hours, km))
+    for matrix, ways in zip((km, hours), quickest_ways(times, lengths, rows, np.arange(len(km)), progress)):
         matrix[rows] = np.where(missing[rows], ways, matrix[rows])
     _warn(*cut_off_sites(instance, hours))
-    changes = {"distances": _rows(km)} | (
-        {} if instance.travel_times is None else {"travel_times": _rows(hours)}
-    )
-    count = (missing & np.isfinite(hours)).sum()
-    summary = (
-        f"Filled {count:,} of {missing.sum():,} missing roads, each by the quickest way through other sites."
-    )
+    changes = {"distances": _rows(km), "travel_times": instance.travel_times and _rows(hours)}
+    counts = f"{(missing & np.isfinite(hours)).sum():,} of {missing.sum():,}"
+    summary = f"Filled {counts} missing roads, each by the quickest way through other sites."
     return Routed(instance.model_copy(update=changes), [summary])
 
 
@@ -72,13 +68,12 @@ def _with_roads(instance: Instance, km: np.ndarray, hours: np.ndarray, gaps: np.
     _warn(*far_sites(instance, gaps), *cut_off_sites(instance, hours))
     changes = {"distances": _rows(km.round(KM_DECIMALS)), "travel_times": _rows(hours.round(HOUR_DECIMALS))}
     apart = ~np.eye(len(km), dtype=bool)
-    found, summary = apart & np.isfinite(hours), []
-    figures = (
-        f"; the mean is {km[found].mean():,.1f} km and {60 * hours[found].mean():,.0f} minutes"
-        if found.any()
-        else ""
-    )
-    summary.append(f"{len(km):,} sites: {found.sum():,} of {apart.sum():,} legs have a road{figures}.")
+    found = apart & np.isfinite(hours)
+    summary = [f"{len(km):,} sites: {found.sum():,} of {apart.sum():,} legs have a road."]
+    if found.any():
+        summary.append(
+            f"The mean leg is {km[found].mean():,.1f} km and {60 * hours[found].mean():,.0f} minutes."
+        )
     if instance.distances is not None or instance.travel_times is not None:
         summary.append("These replace the instance's own distances and times, also where it had 'no road'.")
     return Routed(instance.model_copy(update=changes), [*summary, UNITS])

@@ -17,7 +17,7 @@ SUFFIXES = (".pbf", ".osm")
 CUT_IT = "cut out the region with `osmium extract`, or use your own OSRM server with --osrm"
 UNITS_IN_A_DEGREE = 1e7
 UNPLACED = 2**31 - 1  # osmium's coordinate for a node that the file lacks
-WAY = np.dtype([("id", "i8"), ("forward", "f8"), ("backward", "f8"), ("rank", "i1"), ("kerb", "?")])
+WAY_FIELDS = np.dtype([("id", "i8"), ("forward", "f8"), ("backward", "f8"), ("rank", "i1"), ("kerb", "?")])
 
 
 @dataclass(frozen=True)
@@ -28,25 +28,27 @@ class RoadMap:
     tails: np.ndarray  # [segment]: a node
     heads: np.ndarray
     way: np.ndarray  # [segment]: an index into `ways`
-    ways: np.ndarray  # of WAY: an id and the fields of `rules.Road`
+    ways: np.ndarray  # of WAY_FIELDS: an id and a `rules.Road`
     box: np.ndarray  # the south-west and north-east corners of what the map covers
 
 
 def read_map(path: Path) -> RoadMap:
     require_extra("osmium", "roads", "reading a map")
     import osmium
+    from osmium.filter import KeyFilter
+    from osmium.osm import NODE, WAY, Node, Way
 
     _refuse_unfit(path)
     try:
         # An absolute path, since osmium would download a name that starts like an address.
-        file = osmium.FileProcessor(path.absolute(), osmium.osm.NODE | osmium.osm.WAY).with_locations()
+        file = osmium.FileProcessor(path.absolute(), NODE | WAY).with_locations()
         stated = file.header.box()
         nodes, sizes, ways, barriers = array("q"), [], [], []
-        for item in file.with_filter(osmium.filter.KeyFilter("highway", "barrier")):
+        for item in file.with_filter(KeyFilter("highway", "barrier")):
             tags = dict(item.tags)
-            if isinstance(item, osmium.osm.Node) and "barrier" in tags and blocks(tags):
+            if isinstance(item, Node) and "barrier" in tags and blocks(tags):
                 barriers.append(item.id)
-            elif isinstance(item, osmium.osm.Way) and (road := road_of(tags)):
+            elif isinstance(item, Way) and (road := road_of(tags)):
                 for node in item.nodes:
                     nodes.extend((node.ref, (place := node.location).x, place.y))
                 sizes.append(len(item.nodes))
@@ -58,7 +60,7 @@ def read_map(path: Path) -> RoadMap:
         raise InputError(cause, str(path)) from None
     corners = [(end.lon, end.lat) for end in (stated.bottom_left, stated.top_right) if stated.valid()]
     listed = np.frombuffer(nodes, np.int64).reshape(-1, 3)
-    return _segments(path, listed, sizes, np.array(ways, WAY), barriers, corners)
+    return _segments(path, listed, sizes, np.array(ways, WAY_FIELDS), barriers, corners)
 
 
 def _refuse_unfit(path: Path) -> None:

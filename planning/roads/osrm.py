@@ -88,23 +88,10 @@ class Server:
         if status != HTTPStatus.OK or answer.get("code", "Ok") != "Ok":
             raise self._refusal(status, answer, sites)
         try:
-            metres, seconds = np.array([answer["distances"], answer["durations"]], float)  # null becomes NaN
-            gaps = np.array([source.get("distance") or 0 for source in answer.get("sources", ())], float)
-            fits = metres.shape == (len(rows), len(columns)) and len(gaps) in (0, len(rows))
-            sound = fits and not (np.abs([metres, seconds]) > LARGEST_NUMBER).any() and (gaps >= 0).all()
+            return _figures(answer, len(rows), len(columns))
         except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
-            sound = False
-        if not sound:
-            cause = (
-                "its answer is not a table of durations and distances; is it OSRM, of version 5.18 or later?"
-            )
-            raise InputError(cause, self.name)
-        no_road = np.isnan(metres + seconds)
-        # OSRM can give a slightly negative figure for two positions on one segment.
-        km, hours = (
-            np.where(no_road, np.inf, figures.clip(0)) for figures in (metres / 1000, seconds / 3600)
-        )
-        return km, hours, gaps / 1000 if len(gaps) else np.zeros(len(rows))
+            cause = "its answer is not a table of both durations and distances; is it a recent OSRM?"
+            raise InputError(cause, self.name) from None
 
     def _refusal(self, status: int, answer: dict[str, Any], sites: np.ndarray) -> InputError:
         code, message = answer.get("code"), str(answer.get("message", ""))
@@ -150,3 +137,15 @@ class Server:
             raise InputError(
                 f"the server {failure} ({cause}); check that it runs at this address", self.name
             ) from None
+
+
+def _figures(answer: dict[str, Any], rows: int, columns: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    tables = np.array([answer["distances"], answer["durations"]], float)  # null becomes NaN
+    gaps = np.array([source.get("distance") or 0 for source in answer.get("sources") or [{}] * rows], float)
+    if (tables.shape, gaps.shape) != ((2, rows, columns), (rows,)):
+        raise ValueError("wrong size")
+    if (np.abs(tables) > LARGEST_NUMBER).any() or not (gaps >= 0).all():
+        raise ValueError("not lengths")
+    # Rounding in the server may put the figure for two positions on one segment just below 0.
+    metres, seconds = np.where(np.isnan(tables).any(0), np.inf, tables.clip(0))
+    return metres / 1000, seconds / 3600, gaps / 1000

@@ -40,10 +40,10 @@ def cut_off_sites(instance: Instance, hours: np.ndarray) -> Iterator[str]:
     """`hours` is of the quickest ways, so no way through other sites could do better."""
     first = len(instance.depots)
     round_trip = np.isfinite(hours[:first, first:] + hours[first:, :first].T)
-    if points := [_label(point) for point, served in zip(instance.points, round_trip.any(0)) if not served]:
+    if points := [_label(instance.points[j]) for j in np.flatnonzero(~round_trip.any(0))]:
         advice = "; set visits to as_needed to plan for the others" * (instance.visits != "as_needed")
         yield f"cut off, with no road from a depot and back: {', '.join(points)}{advice}"
-    if depots := [_label(depot) for depot, serves in zip(instance.depots, round_trip.any(1)) if not serves]:
+    if depots := [_label(instance.depots[i]) for i in np.flatnonzero(~round_trip.any(1))]:
         yield f"cut off, with no road to a point and back: {', '.join(depots)}"
 
 

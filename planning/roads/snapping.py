@@ -9,13 +9,14 @@ from scipy.sparse.csgraph import connected_components
 from ...model.errors import InputError
 from ...model.instance import Instance
 from .geometry import SegmentIndex, in_space, on_earth
-from .osm_file import WAY, RoadMap
+from .osm_file import WAY_FIELDS, RoadMap
 from .rules import RANKS
-from .sites import FAR_KM, FURTHEST_KM, SPUR_SPEED, misplaced, site_positions, too_far
+from .sites import FURTHEST_KM, SPUR_SPEED, misplaced, site_positions, too_far
 
-SPUR = np.array([(-1, SPUR_SPEED, SPUR_SPEED, len(RANKS), False)], WAY)
+SPUR = np.array([(-1, SPUR_SPEED, SPUR_SPEED, len(RANKS), False)], WAY_FIELDS)
 # A smaller network apart from the main one is taken for a flaw in the map, and a larger one for an island.
 ISLAND_KM = 50.0
+OFF_THE_EDGE_KM = 2.0  # a site just beyond the map's edge may still be this far from one of its roads
 MARK_SPACING_KM = 0.2
 SAME_PLACE_KM = 0.001
 
@@ -61,7 +62,7 @@ def _refuse_outside(roads: RoadMap, instance: Instance, gaps: np.ndarray, source
     (west, south), (east, north) = roads.box
     problems = []
     for site, position, gap in zip(instance.sites, site_positions(instance), gaps):
-        if gap > FAR_KM and not covered(position):
+        if gap > OFF_THE_EDGE_KM and not covered(position):
             cause = f"lies outside the map, which covers lat {south:.2f} to {north:.2f}"
             cause += f" and lon {west:.2f} to {east:.2f}"
             cause += "; its lat and lon look swapped" if covered(position[::-1]) else ""

@@ -141,9 +141,10 @@ def test_a_road_crosses_the_antimeridian(route):
     assert route([(DIRECT, {})], [(0.5, 0), (3, 0)], west=179.99)[0][0, 1] == near(2.5)
 
 
-def test_a_site_far_from_a_road_is_named(route):
+@pytest.mark.parametrize("north", [1.2, -1.2], ids=["inside", "just off the map"])
+def test_a_site_far_from_a_road_is_named(route, north):
     with pytest.warns(InputWarning, match="far from a road: S1 1.2 km"):
-        assert route([(DIRECT, {}), BYPASS], [(0, 0), (2, 1.2)])[0][0, 1] == near(3.2)
+        assert route([(DIRECT, {}), BYPASS], [(0, 0), (2, north)])[0][0, 1] == near(3.2)
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from mmrlrp.scripts.roads import roads
 from road_maps import degrees, sites_at, write_map
 from sample_fronts import edited
 
-DEAD_END = Path(__file__).parents[1] / "data" / "roads" / "dead-end-road"
+DEAD_END = Path(__file__).parents[1] / "data" / "cases" / "dead-end-road"
 
 
 def test_a_dead_end_costs_211_once_filled(tmp_path, capsys):
