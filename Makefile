@@ -1,20 +1,29 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST ?= .venv-lowest
 # The tests start the command many times, and each start would compile the sources again.
 unexport PYTHONDONTWRITEBYTECODE
 
-compile = $(BIN)/python -c "import mmrlrp; mmrlrp.solve(mmrlrp.read('$(1)'), generations=0, notice=print)"
+compile = $(1)/python -c "import mmrlrp; mmrlrp.solve(mmrlrp.read('$(2)'), generations=0, notice=print)"
+# The first lines compile the kernels once, with and without field rules, so that the workers do not each do it.
+define run_tests
+$(call compile,$(1),plain)
+$(call compile,$(1),clinics)
+$(1)/pytest -q -n auto
+endef
 
-.PHONY: demo test lint
+.PHONY: demo test test-lowest lint
 
 demo: .venv/installed
 	$(BIN)/mmrlrp demo --out out/demo
 
-# The first lines compile the kernels once, with and without field rules, so that the workers do not each do it.
 test: .venv/installed-dev
-	$(call compile,plain)
-	$(call compile,clinics)
-	$(BIN)/pytest -q -n auto
+	$(call run_tests,$(BIN))
+
+# Every "name>=version" of pyproject.toml at exactly that version. Its Numba keeps its kernels apart.
+test-lowest: export NUMBA_CACHE_DIR = $(abspath $(LOWEST))/kernels
+test-lowest: $(LOWEST)/installed
+	$(call run_tests,$(LOWEST)/bin)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -31,3 +40,9 @@ $(BIN)/pip:
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@ .venv/installed
+
+$(LOWEST)/installed: pyproject.toml
+	$(PYTHON) -m venv $(LOWEST)
+	sed -n '/^dependencies/,/^\[project.scripts/p' $< | grep -oE '[A-Za-z0-9_.-]+>=[0-9.]+' | sed 's/>=/==/' > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/lowest.txt --editable '.[dev]'
+	touch $@

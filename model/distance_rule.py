@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from .errors import InputError, Problem
 from .instance import LARGEST_NUMBER, Instance, Positive
+from .validation import check_size
 
 MOST_SITES_LISTED = 200
 SCALES = (1.0, 10.0, 100.0, 1000.0)
@@ -54,6 +55,7 @@ def rule_of(instance: Instance) -> DistanceRule | None:
 def with_distances(instance: Instance, rule: DistanceRule) -> Instance:
     if instance.distances is not None or (positions := _positions(instance)) is None:
         raise _refusal("needs an instance with x and y for every site, and with no distances of its own")
+    check_size(len(instance.points), matrix=True)
     longest = rule.scale * float(np.hypot(*np.ptp(positions, axis=0))) + 2
     # Whole distances repeat, so the entries share their floats: a quarter of the memory.
     shares = rule.rounding != "none" and longest <= MOST_SHARED_NUMBERS

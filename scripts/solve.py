@@ -1,11 +1,18 @@
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from .outputs import ResultFolder
 from .solver_options import Encoding, SolverOptions, with_solver_options
+from .terminal import notice
+
+if TYPE_CHECKING:
+    from ..model.front import Front
+    from ..model.instance import Instance
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 @with_solver_options
@@ -15,7 +22,9 @@ def solve(
         str, Argument(help="A .json or .xlsx file, a CSV folder, a benchmark file, or a bundled name.")
     ],
     out: Annotated[Path, Option(help="The folder for front.json, front.csv and report.html.")],
-    start: Annotated[Path | None, Option(help="An earlier front to start from.")] = None,
+    start: Annotated[
+        Path | None, Option(help="An earlier front to start from, or a table of your own routes.")
+    ] = None,
     unrounded: Annotated[
         bool, Option("--unrounded", help="A benchmark file: take its distances without rounding.")
     ] = False,
@@ -27,7 +36,29 @@ def solve(
     from ..model.front_reader import front_path
 
     problem = api.read(instance, unrounded=unrounded, encoding=encoding)
-    earlier = None if start is None else api.read_front(start)
+    earlier = None if start is None else _read_start(start, problem, encoding)
     in_place = start is not None and front_path(start).resolve() == (out / "front.json").resolve()
     folder = ResultFolder(out, earlier if in_place else None)
     options.solve(problem, started, earlier, folder, checkpoint=out / "sweep.json")
+
+
+def _read_start(start: Path, instance: "Instance", encoding: str | None) -> "Front":
+    from ..model.evaluator import Evaluator
+    from ..model.front_reader import read_front
+
+    if start.is_dir():
+        is_table = (start / "stops.csv").exists() and not (start / "front.json").exists()
+    else:
+        is_table = start.suffix.lower() in TABLE_SUFFIXES
+    if not is_table:
+        return read_front(start)
+    from ..planning.own_plan import front_of_table
+    from ..planning.plan_details import figures
+
+    front = front_of_table(instance, start, encoding)
+    if broken := len(Evaluator(instance).evaluate(front.plans[0].periods).violations):
+        rules = f"{broken:,} rule{'s' * (broken > 1)}"
+        notice(f"Your plan breaks {rules}, so it needs repair; `mmrlrp check INSTANCE --plan` names each.")
+    else:
+        notice(f"Starting from your plan: {figures(front.plans[0])}")
+    return front

@@ -10,6 +10,7 @@ from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
+from multiprocessing import resource_tracker
 from typing import Any
 
 from ...model.errors import InputError, require_extra
@@ -25,6 +26,7 @@ Outcomes = Generator[tuple[str, dict[str, Any] | BaseException], None, None]
 
 def run_locally(runs: Mapping[str, Run], workers: int, tick: Callable[[], None]) -> Outcomes:
     """Each worker is a pool of its own, so a run that crashes its process takes no other run with it."""
+    _start_resource_tracker()
     spawn = multiprocessing.get_context("spawn")
     lifeline, held_end = spawn.Pipe(duplex=False)
     waiting = deque(runs.items())
@@ -51,6 +53,16 @@ def run_locally(runs: Mapping[str, Run], workers: int, tick: Callable[[], None])
         for _, pool in running.values():
             pool.shutdown()
         lifeline.close()
+
+
+def _start_resource_tracker() -> None:
+    """multiprocessing shields this process of its own from Ctrl-C and SIGTERM, but not from SIGHUP."""
+    if hasattr(signal, "SIGHUP"):
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
+        try:
+            resource_tracker.ensure_running()
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
 def _follow_parent(lifeline: Any) -> None:

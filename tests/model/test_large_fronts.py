@@ -136,6 +136,13 @@ def test_a_bad_rule_is_refused(change, message):
         parse_front(data | change)
 
 
+def test_a_rule_is_held_to_the_limit_on_matrices(monkeypatch):
+    data = front_to_dict(front_with(nearest_whole(euclidean(POSITIONS))))
+    monkeypatch.setattr("mmrlrp.model.validation.MOST_POINTS_IN_A_MATRIX", 100)
+    with pytest.raises(mmrlrp.InputError, match="too large: 200 points with a matrix"):
+        parse_front(data)
+
+
 def test_check_needs_no_matrix_to_pass_a_plan_or_to_fail_one(monkeypatch):
     monkeypatch.setattr(front_check, "to_arrays", None)
     plan = Evaluator(PLAIN.instance).plan(PLAIN.plans[0].periods)
