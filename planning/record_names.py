@@ -1,5 +1,6 @@
 """Sites and vehicle types as people write them: by id or by name, in any case."""
 
+import unicodedata
 from collections.abc import Iterable
 
 from ..instances.tables.grid import trimmed
@@ -31,4 +32,4 @@ class Names:
 
 
 def _folded(text: str) -> str:
-    return " ".join((trimmed(text) or "").casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", trimmed(text) or "").casefold().split())

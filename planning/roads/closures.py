@@ -125,8 +125,8 @@ def _add_feature(closures: Closures, feature: Any) -> None:
     named = [(feature.get("properties") or {}).get(key) for key in ID_PROPERTIES]
     way = next(filter(None, (WAY_ID.fullmatch(str(name)) for name in named)), None)
     if way is None:
-        cause = "is no area; draw a polygon over the road, or give its way id in a property named 'way'"
-        raise InputError(f"{f'a {kind}' if kind else 'this'} {cause}")
+        cause = "draw a Polygon over the road, or give its way id in a property named 'way'"
+        raise InputError(f"its geometry is {repr(kind) if kind else 'missing':.40}; {cause}")
     closures.ways.add(int(way[1]))
 
 

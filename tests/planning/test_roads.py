@@ -194,7 +194,10 @@ def test_a_closure_that_closes_nothing_is_named(route, close, message):
         ("1\nthe bridge", "line 2: 'the' is not a way id"),
         ('{"type": ', "not valid JSON"),
         ([1], "not GeoJSON"),
-        ({"type": "LineString", "coordinates": [[0, 0], [1, 1]]}, "a LineString is no area"),
+        (
+            {"type": "LineString", "coordinates": [[0, 0], [1, 1]]},
+            "its geometry is 'LineString'; draw a Polygon",
+        ),
         ({"type": "Polygon", "coordinates": [[[4e5, 0], [5e5, 0], [5e5, 9]]]}, "WGS 84"),
         ({"type": "Polygon", "coordinates": [[[0, 0], [1, 1]]]}, "three corners"),
         ({"features": [{"geometry": {"type": "Polygon", "coordinates": [[3]]}}]}, "feature 1: is not a well"),
