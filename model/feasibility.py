@@ -6,10 +6,11 @@ import warnings
 import numpy as np
 
 from .arrays import Arrays
+from .dead_ends import dead_ends
 from .errors import InputError, InputWarning, Problem
 from .instance import Instance
 from .most_met import ceilings, most_met
-from .reach import MOST_STEPS, departures, joined_by_road, quickest_trips, reachable, within_shift
+from .reach import MOST_STEPS, departures, joined_by_road, quickest_trips, within_reach, within_shift
 
 __all__ = ["most_met", "refuse_infeasible", "unreachable_points", "warn_of_unreachable"]
 
@@ -29,7 +30,7 @@ def unreachable_points(instance: Instance, arrays: Arrays) -> dict[int, str]:
     active = arrays.active.max(0)
     if not arrays.fleet.any():
         return dict.fromkeys(np.flatnonzero(active).tolist(), "every vehicle's count is 0")
-    causes = _cut_off(arrays, active)
+    causes = _cut_off(instance, arrays, active)
     return dict(sorted((_ruled_out(instance, arrays) | causes).items()))
 
 
@@ -57,7 +58,7 @@ def _impossible_visits(instance: Instance, arrays: Arrays) -> list[Problem]:
         problems.append(Problem(("vehicles",), "every count is 0, and points with demand must be visited"))
     if not np.isfinite(arrays.distance).all():
         for period in _distinct_periods(arrays):
-            for point, cause in _cut_off(arrays, arrays.active[period]).items():
+            for point, cause in _cut_off(instance, arrays, arrays.active[period]).items():
                 causes.setdefault(point, (period, cause))
     if arrays.fleet.any():
         for point, cause in _ruled_out(instance, arrays).items():
@@ -72,20 +73,26 @@ def _distinct_periods(arrays: Arrays) -> list[int]:
     return sorted(np.unique(arrays.active, axis=0, return_index=True)[1])
 
 
-def _cut_off(arrays: Arrays, active: np.ndarray) -> dict[int, str]:
+def _cut_off(instance: Instance, arrays: Arrays, active: np.ndarray) -> dict[int, str]:
     road, depots, causes = np.isfinite(arrays.distance), len(arrays.rent), {}
     outward, homeward = joined_by_road(road, depots, active), joined_by_road(road.T, depots, active)
     for point in np.flatnonzero(active & ~(outward & homeward).any(0)).tolist():
         way = "from it back to a depot that reaches it" if outward[:, point].any() else "to it from a depot"
         causes[point] = f"no road leads {way}, even through other points"
-    return causes
+    for point, gate in dead_ends(road, depots, active).items():
+        causes.setdefault(
+            point,
+            f"its only way in and out is through '{instance.points[gate].id}', where a trip can call only "
+            "once (`mmrlrp roads --fill` lets vehicles drive through)",
+        )
+    return dict(sorted(causes.items()))
 
 
 def _ruled_out(instance: Instance, arrays: Arrays) -> dict[int, str]:
     """The points that `access`, home depots or shifts put out of reach, and which of them does."""
     if arrays.access.all() and (arrays.home < 0).all() and np.isinf(arrays.shift).all():
         return {}
-    points = np.flatnonzero(arrays.active.any(0) & ~reachable(arrays))
+    points = np.flatnonzero(arrays.active.any(0) & ~within_reach(arrays))
     may_call, allowed = arrays.access[points] & (arrays.fleet > 0), departures(arrays)
     from_home, from_anywhere = np.full((2, *may_call.shape), np.inf)
     for k in np.flatnonzero(may_call.any(0)).tolist():

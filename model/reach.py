@@ -6,6 +6,7 @@ A way may lead through other points, and stops at each. Times are lower bounds, 
 import numpy as np
 
 from .arrays import Arrays
+from .dead_ends import dead_ends
 from .evaluator import TOLERANCE
 
 # Past this many depots x points x points, a way may end at another depot than it began from.
@@ -63,7 +64,15 @@ def possible_calls(arrays: Arrays) -> np.ndarray:
 
 
 def reachable(arrays: Arrays) -> np.ndarray:
-    """[point]: false only where no trip can call. Ways through other points are sought only when needed."""
+    """[point]: false only where no trip can call."""
+    reached, first = within_reach(arrays), len(arrays.rent)
+    if not np.isfinite(arrays.distance[:first, first:]).any(0).all():
+        reached[list(dead_ends(np.isfinite(arrays.distance), first, arrays.active.any(0)))] = False
+    return reached
+
+
+def within_reach(arrays: Arrays) -> np.ndarray:
+    """[point]: `reachable` if a trip could pass a point twice. Longer ways are sought only when needed."""
     allowed, first, time = departures(arrays), len(arrays.rent), arrays.travel_time
     direct = time[:first, first:] + arrays.service_time + time[first:, :first].T
     reached = np.zeros(len(arrays.service_time), bool)

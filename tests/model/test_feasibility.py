@@ -10,6 +10,7 @@ from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
 from mmrlrp.model import most_met as ceilings
 from mmrlrp.model import reach
 from mmrlrp.model.arrays import to_arrays
+from mmrlrp.model.dead_ends import dead_ends
 from mmrlrp.model.errors import InputError, InputWarning
 from mmrlrp.model.feasibility import most_met, refuse_infeasible, unreachable_points, warn_of_unreachable
 from mmrlrp.model.instance import parse_instance
@@ -24,7 +25,8 @@ toys = st.builds(
 X = None
 # West, East, A, B
 LINE = [[0, 30, 10, 20], [30, 0, 20, 10], [10, 20, 0, 10], [20, 10, 10, 0]]
-B_BEHIND_A = [[0, X, 10, X], [X, 0, X, X], [10, X, 0, 10], [X, X, 10, 0]]
+B_BEHIND_A = [[0, X, 10, X], [X, 0, X, X], [10, X, 0, 10], [20, X, X, 0]]
+DEAD_END = [[0, X, 10, X], [X, 0, X, X], [10, X, 0, 10], [X, X, 10, 0]]
 TWO_VALLEYS = [[0, X, 10, X], [X, 0, X, 10], [10, X, 0, X], [X, 10, X, 0]]
 B_CUT_OFF = [[0, X, 10, X], [X, 0, X, X], [10, X, 0, X], [X, X, X, 0]]
 VAN = {"id": "van", "capacity": 10, "count": 1}
@@ -57,7 +59,8 @@ OUT_OF_REACH = [
     ),
     ({"distances": TWO_VALLEYS, "truck": {"depot": "West"}}, "from its home `depot`"),
     ({"truck": {"depot": "West", "shift": 4}}, "at least 4.5 to get there from its home `depot` West.* is 4"),
-    ({"distances": B_BEHIND_A, "truck": {"shift": 5}}, "`shift`.* at least 5.5"),
+    ({"distances": B_BEHIND_A, "truck": {"shift": 4.5}}, "`shift`.* at least 5 "),
+    ({"distances": DEAD_END}, "only way in and out is through 'A'.*roads --fill"),
 ]
 
 
@@ -170,3 +173,20 @@ def test_quickest_trips_are_those_of_all_ways_and_large_instances_only_claim_les
         patch.setattr(ceilings, "MOST_SHIPMENTS", 0)
         assert (reach.quickest_trips(arrays, 0, np.ones(2, bool)) <= trips + 1e-9).all()
         assert most_met(arrays) >= ceiling
+
+
+def test_dead_ends_are_the_points_that_closing_one_other_cuts_off():
+    random, found = np.random.default_rng(0), 0
+    for _ in range(200):
+        road, passable = random.random((10, 10)) < 0.15, random.random(8) < 0.9
+        joined = reach.joined_by_road(road | road.T, 2, passable).any(0)
+        gates = {point: set() for point in np.flatnonzero(joined).tolist()}
+        for gate in gates:
+            left = reach.joined_by_road(road | road.T, 2, passable & (np.arange(8) != gate)).any(0)
+            for point in (point for point in gates if point != gate and not left[point]):
+                gates[point].add(gate)
+        named = dead_ends(road, 2, passable)
+        assert {point for point in named if joined[point]} == {point for point in gates if gates[point]}
+        assert all(gate in gates[point] for point, gate in named.items() if joined[point])
+        found += len(named)
+    assert found > 100
