@@ -15,6 +15,7 @@ from .tsplib import TsplibFile
 
 TYPES = ("CVRP", "ACVRP", "MDVRP", "VRP", "DCVRP")
 ROUNDING = {"EUC_2D": nearest_whole, "CEIL_2D": np.ceil, "FLOOR_2D": np.floor}
+WEIGHT_TYPES = (*ROUNDING, "EXACT_2D", "EXPLICIT")
 UNDERSTOOD = {
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME", "EOF"),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
@@ -49,7 +50,7 @@ def read_cvrplib(lines: list[Line], unrounded: bool) -> Instance:
     distances = _distances(file, unrounded)
     positions = _positions(file)
     texts = {key: line.text for key, line in file.entries.items()}
-    return ClassicProblem(
+    instance = ClassicProblem(
         name=texts.get("NAME") or path.stem,
         description=texts.get("COMMENT") or None,
         ids=[str(node + 1) for node in order],
@@ -63,6 +64,10 @@ def read_cvrplib(lines: list[Line], unrounded: bool) -> Instance:
         service_times=_service_times(file)[customers].tolist(),
         shift=file.positive("DISTANCE") if "DISTANCE" in texts else None,
     ).to_instance(str(path))
+    if "EOF" not in texts and (last := lines[-1]).text.split()[-1] != "-1":
+        message = f"there is no EOF, so check that line {last.number}, {last.text!r:.40}, is not cut short"
+        warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+    return instance
 
 
 def _unmodelled(file: TsplibFile) -> Iterator[Problem]:
@@ -76,8 +81,8 @@ def _unmodelled(file: TsplibFile) -> Iterator[Problem]:
             yield Problem(place, f"{key} is not modelled; delete it to go without")
         elif key == "TYPE" and line.text.upper() not in TYPES:
             yield Problem(place, f"TYPE {line.text} is not modelled; the types are {', '.join(TYPES)}")
-        elif key == "EDGE_WEIGHT_TYPE" and line.text.upper() not in (*ROUNDING, "EXPLICIT"):
-            yield Problem(place, f"{key} {line.text} is not one of {', '.join(ROUNDING)}, EXPLICIT")
+        elif key == "EDGE_WEIGHT_TYPE" and line.text.upper() not in WEIGHT_TYPES:
+            yield Problem(place, f"{key} {line.text} is not one of {', '.join(WEIGHT_TYPES)}")
 
 
 def _depots(file: TsplibFile) -> list[int]:
@@ -85,6 +90,8 @@ def _depots(file: TsplibFile) -> list[int]:
     words = [(line, word) for line in file.sections["DEPOT_SECTION"] for word in line.text.split()]
     if words and words[-1][1] == "-1":
         words.pop()
+    elif words and "EOF" not in file.entries and [*file.sections][-1] == "DEPOT_SECTION":
+        raise words[-1][0].error("the file ends without -1 or EOF, so it may be cut short")
     if not words:
         raise heading.error("DEPOT_SECTION names no depot")
     return sorted({file.node(line, word) for line, word in words})
@@ -97,14 +104,14 @@ def _positions(file: TsplibFile) -> np.ndarray | None:
 
 def _distances(file: TsplibFile, unrounded: bool) -> np.ndarray | None:
     kind = file.entry("EDGE_WEIGHT_TYPE").text.upper()
+    if unrounded and kind not in ROUNDING:
+        warn_nothing_to_unround(file.source)
     if kind == "EXPLICIT":
-        if unrounded:
-            warn_nothing_to_unround(file.source)
         return file.explicit_matrix()
     if "EDGE_WEIGHT_SECTION" in file.sections:
         raise file.entry("EDGE_WEIGHT_SECTION").error(f"weights are listed, but their type is {kind}")
     positions = file.by_node("NODE_COORD_SECTION", "x", "y", signed=True)
-    if unrounded:
+    if unrounded or kind == "EXACT_2D":
         return None
     if (has_decimals := (positions % 1).any()) or "DISTANCE" in file.entries:
         sign = "the coordinates have decimals" if has_decimals else "it has a DISTANCE limit"

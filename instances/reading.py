@@ -14,15 +14,16 @@ from ..model.instance import Instance, parse_instance
 from .benchmark_files import read_benchmark
 from .classic import warn_nothing_to_unround
 from .generator import NAME as GENERATED_NAME
+from .tables.workbooks import READ_SUFFIXES
 from .text import check_encoding
 
 DATA = Path(__file__).parent / "data"
-KINDS = "a .json or .xlsx file, a folder of CSV files, or a benchmark file"
+KINDS = "a .json file, a workbook (.xlsx, .xls or .ods), a folder of CSV files, or a benchmark file"
 ADVICE = {
     ".csv": "one CSV file is not a whole instance; give the folder that holds all its tables",
     ".txt": "not in the layout of a benchmark file (Prodhon, Schneider, VRPLIB, Cordeau, SDVRP or IRP). "
     "From a Solomon file, draw an instance with `mmrlrp generate NAME --solomon FILE`",
-    **dict.fromkeys((".xls", ".xlsb", ".ods", ".numbers"), "save the workbook as .xlsx"),
+    **dict.fromkeys((".xlsb", ".numbers"), "save the workbook as .xlsx"),
 }
 
 
@@ -80,7 +81,7 @@ def _not_found(name: str) -> str:
 
 def _from_path(path: Path, encoding: str | None) -> Instance:
     suffix = path.suffix.lower()
-    if path.is_dir() or suffix in (".xlsx", ".xlsm"):
+    if path.is_dir() or suffix in READ_SUFFIXES:
         from .tables.sources import read_folder, read_workbook
 
         return read_folder(path, encoding) if path.is_dir() else read_workbook(path)

@@ -38,8 +38,6 @@ class TsplibFile:
                 raise line.error(f"expected 'KEY : value' or a section's name, but found {line.text!r:.60}")
             else:
                 section.append(line)
-        if "EOF" not in self.entries and lines[-1].text.split()[-1] != "-1":
-            raise lines[-1].error("the file ends without EOF, so it may be cut short")
 
     def entry(self, key: str) -> Line:
         if key not in self.entries:

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from ..instances.tables.csv_file import write_csv
 from ..instances.tables.grid import Cell, as_text
-from ..instances.tables.periods import is_period, read_periods
+from ..instances.tables.periods import PeriodKey, certain_dates, fits_neither_way, is_period, read_periods
+from ..instances.tables.site_names import SiteNames
+from ..instances.tables.synonyms import COLUMN_WORDS, DEPOT_WORDS, NAMES, POINT_WORDS
 from ..instances.tables.table import WORKBOOK_SUFFIXES, Table, read_table
 from ..instances.tables.xlsx_writer import write_workbook
 from ..model.demand import charged_periods
-from ..model.errors import InputError, suggestion
+from ..model.errors import InputError
 from ..model.instance import Instance
 from ..model.plan import Period, Plan
 from .plan_details import period_names, some, tidy
@@ -20,15 +22,28 @@ NO_DEPOT = "other"
 # A smaller balance is rounding in the planner's table, and must not earn a point a visit.
 SETTLED = 1e-3
 HEADINGS = {
-    "period": ("date", "day"),
-    "point": ("id", "point id", "hospital"),
-    "name": (),
+    "period": COLUMN_WORDS["period"],
+    "point": ("id", "point id", *POINT_WORDS, "site", "code"),
+    "name": NAMES,
     "forecast": (),
     "planned": (),
-    "demand": ("actual demand", "needed"),
-    "delivered": ("actual delivered", "delivery", "deliveries", "received"),
+    "demand": ("actual demand", "needed", *COLUMN_WORDS["demand"]),
+    "delivered": (
+        "actual delivered",
+        "delivery",
+        "deliveries",
+        "received",
+        "livré",
+        "reçu",
+        "entregado",
+        "recibido",
+        "entregue",
+        "recebido",
+        "送达",
+        "实收",
+    ),
 }
-DEPOT_HEADING = {"depot": ()}
+DEPOT_HEADING = {"depot": DEPOT_WORDS}
 FIGURES = ("demand", "delivered")
 NOTES = (
     "How to fill in the sheet 'actuals'",
@@ -103,6 +118,8 @@ def read_actuals(
         raise InputError("there is no such file; --template writes one to fill in", str(path))
     keeps_stock = instance.carry_over or (update is not None and update.carry_over)
     table = read_table(path, HEADINGS | DEPOT_HEADING if keeps_stock else HEADINGS, SHEET, encoding)
+    if "point" not in table.columns and "name" in table.columns:
+        table.columns["point"] = table.columns.pop("name")
     table.require("period", "point", *FIGURES)
     table.raise_problems(str(path))
     table.warn_of_unused()
@@ -125,36 +142,49 @@ def _has_a_figure(table: Table, row: int) -> bool:
 def _locate_rows(table: Table, instance: Instance) -> Rows:
     """Periods go by name, since a replanned front does not start at 1."""
     periods = {name: t for t, name in enumerate(period_names(instance))}
-    points = {point.id for point in instance.points}
+    points, depots = (
+        SiteNames((s.id, s.name) for s in sites) for sites in (instance.points, instance.depots)
+    )
     span = f"run from {period_names(instance)[0]} to {period_names(instance)[-1]}"
     period_column, point_column = table.columns["period"], table.columns["point"]
-    depots, depot_column = [depot.id for depot in instance.depots], table.columns.get("depot")
+    depot_column, dates = table.columns.get("depot"), certain_dates(periods)
+    dates = _dates_as_written(table, dates)
     rows: Rows = {}
     for row in table.body:
-        period, point = _period_name(table, row, periods), table.text(row, point_column)
+        period, point = _period_name(table, row, periods, dates), table.text(row, point_column)
         if not period or not point:
             continue
         depot = "" if depot_column is None else as_text(table.grid.cell(row, depot_column))
+        point, depot = points.get(point, point), depot if depot == NO_DEPOT else depots.get(depot, depot)
         if period not in periods:
             table.report(row, period_column, f"'{period}' is none of this front's periods, which {span}")
         elif point not in points:
-            table.report(
-                row, point_column, f"'{point}' is none of this front's points{suggestion(point, points)}"
-            )
+            table.report(row, point_column, f"'{point}' is none of this front's points{points.hint(point)}")
         elif depot not in ("", NO_DEPOT, *depots):
-            table.report(row, depot_column, f"'{depot}' is neither '{NO_DEPOT}' nor a depot: {some(depots)}")
+            table.report(
+                row, depot_column, f"'{depot}' is neither '{NO_DEPOT}' nor a depot: {some([*depots])}"
+            )
         elif (first := rows.setdefault((periods[period], point), {}).setdefault(depot, row)) != row:
             table.report(row, None, f"repeats {point} in period {period}, from row {first + 1}")
     return rows
 
 
-def _period_name(table: Table, row: int, names: Collection[str]) -> str:
-    """'Day 3' names period 3, and a date may be in any unambiguous form. Empty after a reported problem."""
+def _dates_as_written(table: Table, dates: set[PeriodKey]) -> set[PeriodKey]:
+    """The front's dates, narrowed to the table's if all of those fit it with the day, or the month, first."""
+    texts = {as_text(table.grid.cell(row, table.columns["period"])) for row in table.body}
+    try:
+        return dates & set(read_periods(sorted(filter(is_period, texts)), dates)) or dates
+    except ValueError:
+        return dates
+
+
+def _period_name(table: Table, row: int, names: Collection[str], dates: set[PeriodKey]) -> str:
+    """'Day 3' names period 3, and a date may be in any form that fits just one. Empty after a problem."""
     text = table.text(row, table.columns["period"])
-    if text in names or not is_period(text):
+    if text in names or not is_period(text) or fits_neither_way(text, dates):
         return text
     try:
-        return as_text(read_periods([text])[0])
+        return as_text(read_periods([text], dates)[0])
     except ValueError as error:
         table.report(row, table.columns["period"], str(error))
         return ""

@@ -16,7 +16,7 @@ def convert(
         str | None, typer.Option(help="The code page of CSV files that are not UTF-8, such as cp1251.")
     ] = None,
 ) -> None:
-    """Write an instance in another format. `convert wuhan my.xlsx` makes a template."""
+    """Write an instance in another format. To start from nothing, see `template`."""
     from ..instances.reading import read_instance
     from ..instances.writing import write_instance
     from ..model.errors import InputError

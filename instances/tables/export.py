@@ -14,12 +14,12 @@ from .grid import Cell, Grid, Rows, trimmed
 from .id_lists import write_ids
 from .matrices import NO_ROAD
 from .periods import dates_in
-from .schema import MATRICES, PAPER_SETTINGS, RECORDS, RULE_SETTINGS, SERIES, SETTINGS, TABLES
-from .sources import GUIDE, csv_files, table_name
+from .schema import MATRICES, PAPER_SETTINGS, RECORDS, RULE_SETTINGS, SERIES, SETTINGS, TABLES, table_name
+from .sources import GUIDE, csv_files
 from .values import FLAGS
 
 UNITS = (
-    "Any units will do if they are the same everywhere. With lat and lon, distances are km. "
+    "Distances are km and times are hours, unless a heading states another unit, as in service_time (min). "
     "An empty cell is never read as 0."
 )
 

@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -13,9 +14,23 @@ class Unreadable:
     cause: str
 
 
+UNCALCULATED = Unreadable("a formula with no saved result; open the workbook in a spreadsheet and save it")
+
 Cell = str | float | bool | date | time | timedelta | Unreadable | None
 Rows = Sequence[Sequence[Cell]]
 Position = tuple[int, int]  # row, column
+
+
+class Span(NamedTuple):
+    """Merged cells, up to and including `bottom` and `right`. Only the first holds the value."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    def __str__(self) -> str:
+        return f"{letters(self.left)}{self.top + 1}:{letters(self.right)}{self.bottom + 1}"
 
 
 @dataclass(frozen=True)
@@ -26,6 +41,10 @@ class Grid:
     rows: Rows
     delimiter: str | None = None  # of a CSV file
     index: Sequence[object] | None = None  # of a DataFrame, whose column names are row 0
+    merged: Sequence[Span] = ()
+    hidden_rows: Sequence[range] = ()
+    hidden_columns: Sequence[range] = ()
+    is_hidden: bool = False
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row]
@@ -42,7 +61,7 @@ class Grid:
         elif row and self.index is not None:
             steps.append(f"index {self.index[row - 1]}")
         if column is not None:
-            label = _letters(column) if self.index is None else f"'{as_text(self.cell(0, column))}'"
+            label = letters(column) if self.index is None else f"'{as_text(self.cell(0, column))}'"
             steps.append(f"column {label}")
         return ", ".join(steps)
 
@@ -63,6 +82,6 @@ def as_text(cell: Cell) -> str:
     return repr(float(cell)).removesuffix(".0") if isinstance(cell, float) else str(cell)
 
 
-def _letters(column: int) -> str:
+def letters(column: int) -> str:
     quotient, remainder = divmod(column, 26)
-    return (_letters(quotient - 1) if quotient else "") + chr(ord("A") + remainder)
+    return (letters(quotient - 1) if quotient else "") + chr(ord("A") + remainder)

@@ -30,6 +30,10 @@ def readings(text: str) -> dict[str, float]:
     }
 
 
+def is_number(cell: object) -> bool:
+    return bool(readings(cell)) if isinstance(cell, str) else isinstance(cell, int | float)
+
+
 def percentage(text: str) -> float | None:
     match = PERCENTAGE.fullmatch(_plain(text))
     return float(Decimal(match[1].replace(",", ".")).scaleb(-2)) if match else None

@@ -1,14 +1,17 @@
 """Where the supply, demand or deviation of each site and period lies, in any of the layouts we accept."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ...model.errors import suggestion
 from .grid import Cell, Position, as_text
-from .periods import PeriodKey, is_period, read_periods
-from .schema import RECORDS, SERIES
-from .table import Headings, Table
+from .periods import PeriodKey, is_doubtful, is_period, read_periods
+from .schema import SERIES, site_headings
+from .site_names import SiteNames
+from .synonyms import COLUMN_WORDS
+from .table import Table
+from .unused import ADVICE
+from .words import Headings, folded
 
 # A site's id, a period's name, and the cell that holds their value.
 Entry = tuple[str, Cell, Position]
@@ -29,20 +32,23 @@ class Series:
 
 def series_headings(kind: str) -> Headings:
     return {
-        "id": RECORDS[SERIES[kind]]["id"].aliases,
-        "period": ("day", "date", "week", "日期"),
-        kind: ("quantity", "value", "amount", "units"),
+        "id": site_headings(SERIES[kind])["id"],
+        "period": COLUMN_WORDS["period"],
+        kind: (*COLUMN_WORDS[kind], *COLUMN_WORDS["amount"]),
     }
 
 
 def series_beside_sites(table: Table, kind: str, ids: dict[int, str], bare: bool) -> Series | None:
     """Columns of the sites' own table: 'demand', or 'demand 1', 'demand 2', or with `bare` just 1, 2."""
-    prefix = re.compile(rf"{kind}[ _:.-]*\(?|\)$", re.IGNORECASE)
-    titles = {column: as_text(table.heading(column)) for column in table.other_columns()}
-    named = {column: prefix.sub("", title) for column, title in titles.items() if prefix.match(title)}
-    periods = {column: title for column, title in named.items() if is_period(title)}
+    titles = {column: as_text(table.heading(column)) for column in table.grid.filled(table.header)}
+    periods = {column: period for column, title in titles.items() if (period := _period_of(kind, title))}
+    titles = {column: titles[column] for column in table.other_columns()}
     if not periods and bare and kind not in table.columns:
         periods = {column: title for column, title in titles.items() if is_period(title)}
+    if periods and table.columns.get(kind) not in (None, *periods):
+        table.warn(
+            None, table.columns[kind], f"is ignored, since other columns give the {kind} of each period"
+        )
     if periods:
         entries = [(ids[row], title, (row, column)) for row in ids for column, title in periods.items()]
         return _collect(table, entries, allow_repeats=len(set(ids.values())) < len(ids))
@@ -51,7 +57,17 @@ def series_beside_sites(table: Table, kind: str, ids: dict[int, str], bare: bool
     return None
 
 
-def series_in_own_table(table: Table, kind: str, ids: Collection[str]) -> Series:
+def _period_of(kind: str, heading: str) -> str | None:
+    """The period in 'demand 2', 'Demand (kits) day 2', 'demand (2)' or 'Day 2 demand'."""
+    word = "|".join(sorted((folded(each) for each in (kind, *COLUMN_WORDS[kind])), key=len, reverse=True))
+    unit = r"(?: ?\(\D*\))?"
+    for pattern in (rf"(?:{word}){unit}[ _:.-]*\(?(.+?)\)?{unit}", rf"(.+?)[ _:.-]*(?:{word}){unit}"):
+        if (match := re.fullmatch(pattern, folded(heading))) and is_period(match[1]):
+            return match[1]
+    return None
+
+
+def series_in_own_table(table: Table, kind: str, ids: SiteNames) -> Series:
     corner = table.unheaded_first_column()
     sites = table.columns.get("id", _column_of_ids(table, ids))
     if "period" in table.columns and "id" in table.columns:
@@ -62,30 +78,23 @@ def series_in_own_table(table: Table, kind: str, ids: Collection[str]) -> Series
         entries = _entries_with_periods_down(table, corner, ids)
     else:
         return _series_with_periods_across(table, kind, corner if sites is None else sites, ids)
-    table.warn_of_unused(column for _, _, (_, column) in entries)
+    table.warn_of_unused((column for _, _, (_, column) in entries), ADVICE["series"])
     return _collect(table, entries)
 
 
-def _known_id(table: Table, row: int, column: int, ids: Collection[str]) -> str | None:
+def _known_id(table: Table, row: int, column: int, ids: SiteNames) -> str | None:
     """The id in a cell, or None after reporting that no site has it."""
     site = table.text(row, column)
     if site in ids:
-        return site
+        return ids[site]
     if site:
-        table.report(row, column, f"'{site}' is not the id of a site that belongs here{id_hint(site, ids)}")
+        table.report(
+            row, column, f"'{site}' is not the id or name of a site that belongs here{ids.hint(site)}"
+        )
     return None
 
 
-def id_hint(site: str, ids: Collection[str]) -> str:
-    for other in ids:
-        if other.lstrip("0") == site.lstrip("0"):
-            return f"; a spreadsheet may have dropped leading zeros, since there is a '{other}'"
-        if other.casefold() == site.casefold():
-            return f"; did you mean '{other}'?"
-    return suggestion(site, ids) if len(ids) <= 100 else ""
-
-
-def _column_of_ids(table: Table, ids: Collection[str]) -> int | None:
+def _column_of_ids(table: Table, ids: SiteNames) -> int | None:
     """The first column, whatever its heading, if it holds nothing but ids."""
     column = min((table.grid.filled(row)[0] for row in table.body), default=None)
     if column is None or is_period(table.heading(column)):
@@ -93,12 +102,12 @@ def _column_of_ids(table: Table, ids: Collection[str]) -> int | None:
     return column if all(as_text(table.grid.cell(row, column)) in ids for row in table.body) else None
 
 
-def _ids_across(table: Table, ids: Collection[str]) -> dict[int, str]:
+def _ids_across(table: Table, ids: SiteNames) -> dict[int, str]:
     titles = {column: as_text(table.heading(column)) for column in table.other_columns()}
-    return {column: title for column, title in titles.items() if title in ids}
+    return {column: ids[title] for column, title in titles.items() if title in ids}
 
 
-def _series_with_periods_across(table: Table, kind: str, sites: int | None, ids: Collection[str]) -> Series:
+def _series_with_periods_across(table: Table, kind: str, sites: int | None, ids: SiteNames) -> Series:
     if sites is None:
         table.require("id")
         return Series(table)
@@ -108,11 +117,11 @@ def _series_with_periods_across(table: Table, kind: str, sites: int | None, ids:
         table.report(table.header, None, "no column is a period; head them 1, 2, 3 or as 2020-02-05")
         return Series(table)
     _report_repeated_sites(table, sites, rows)
-    table.warn_of_unused({sites, *series.columns})
+    table.warn_of_unused({sites, *series.columns}, ADVICE["series"])
     return series
 
 
-def _long_entries(table: Table, kind: str, ids: Collection[str]) -> list[Entry]:
+def _long_entries(table: Table, kind: str, ids: SiteNames) -> list[Entry]:
     if not table.require(kind):
         return []
     sites, periods, values = (table.columns[name] for name in ("id", "period", kind))
@@ -120,7 +129,7 @@ def _long_entries(table: Table, kind: str, ids: Collection[str]) -> list[Entry]:
     return [(site, period, (row, values)) for row, site, period in rows if site and period]
 
 
-def _entries_with_periods_down(table: Table, periods: int, ids: Collection[str]) -> list[Entry]:
+def _entries_with_periods_down(table: Table, periods: int, ids: SiteNames) -> list[Entry]:
     if not (sites := _ids_across(table, ids)):
         table.require("id")
     rows = {row: period for row in table.body if (period := _period_in(table, row, periods))}
@@ -146,11 +155,17 @@ def _report_repeated_sites(table: Table, column: int, rows: dict[int, str]) -> N
 def _collect(table: Table, entries: Sequence[Entry], allow_repeats: bool = False) -> Series:
     """`allow_repeats` is for sites whose repeated id is reported elsewhere."""
     try:
-        periods = read_periods([title for _, title, _ in entries])
+        periods = read_periods([title for _, title, _ in entries], table.known_dates)
     except ValueError as error:
         table.report(None, None, str(error))
         return Series(table)
     series = Series(table, sorted(set(periods)))
+    titles = {title: period for (_, title, _), period in zip(entries, periods)}
+    if not set(periods) <= table.known_dates and all(map(is_doubtful, titles)) and titles:
+        title, period = next(iter(titles.items()))
+        table.warn(
+            None, None, f"'{title}' is read as {as_text(period)}, since the dates then follow each other"
+        )
     for (site, title, position), period in zip(entries, periods):
         first = series.cells.setdefault(site, {}).setdefault(period, position)
         if first != position and not allow_repeats:

@@ -5,29 +5,51 @@ from collections.abc import Iterator
 
 from ...model.errors import Problem, suggestion
 from .cells import Cells
-from .grid import Grid, Position, as_text
+from .grid import Cell, Grid, Position, as_text
 from .numbers import readings
-from .schema import SETTINGS, TEXT_KEYS, headings
-from .table import REMARKS, is_comment, plain, spellings
+from .schema import SETTING_NAMES, SETTINGS, TEXT_KEYS
+from .synonyms import REMARKS, VALUE
+from .table import is_comment
+from .units import is_unit, suits, without_unit
+from .unused import some
+from .words import plain
 
-NAMES = spellings(headings(SETTINGS))
+
+class _Settings(Cells):
+    def __init__(self, grid: Grid, problems: list[Problem]) -> None:
+        super().__init__(grid, problems)
+        self.labels: dict[Position, Position] = {}
+
+    def label(self, row: int, column: int) -> tuple[str, str]:
+        """A unit may also stand beside the value."""
+        label, beside = self.labels[row, column], self.grid.cell(row, column + 1)
+        unit = f" ({as_text(beside)})" if label[0] == row and is_unit(beside) else ""
+        return as_text(self.grid.cell(*label)) + unit, self.place(*label)
 
 
 def locate_settings(grid: Grid, problems: list[Problem]) -> tuple[Cells, dict[str, Position]]:
     """The cell that holds each setting's value."""
-    cells, found = Cells(grid, problems), {}
+    cells, found, ignored = _Settings(grid, problems), {}, {}
     for label, value in _pairs(cells):
         word = as_text(grid.cell(*label))
-        name = NAMES.get(plain(word))
+        name = _setting(word)
         if name in found:
             cells.report(*label, f"'{name}' is set twice")
         elif name is not None:
-            found[name] = value
-            cells.warn_of_unit(*label)
+            found[name], cells.labels[value] = value, label
+            cells.warn_of_unit(name, *label)
         elif hint := suggestion(word, SETTINGS):
             cells.report(*label, f"unknown setting '{word}'{hint}")
         elif plain(word) not in REMARKS:
-            cells.warn(*label, f"{word!r:.60} is ignored; the settings are {', '.join(SETTINGS)}")
+            ignored[f"{word!r:.60}"] = label
+    if ignored:
+        verb = "is" if len(ignored) == 1 else "are"
+        message = f"{some(ignored)} {verb} ignored; the settings are {', '.join(SETTINGS)}"
+        row, column = next(iter(ignored.values()))
+        cells.warn(row, column, message, loud=True)
+    rows, columns = (sorted({position[axis] for position in found.values()}) for axis in (0, 1))
+    cells.spread([span for span in grid.merged if span[:2] in cells.labels], rows, columns)
+    cells.warn_of_hidden(rows)
     for name, field in SETTINGS.items():
         if field.required and name not in found:
             cells.report(None, None, f"the setting '{name}' is missing")
@@ -58,8 +80,9 @@ def _pairs_down(cells: Cells, rows: list[int], names: int) -> Iterator[tuple[Pos
     start = next((row for row in rows if row <= first and len(grid.filled(row)) > 1), first)
     for row in rows:
         titles = [plain(cell) for cell in grid.rows[row]]
-        if row <= first and "value" in titles and titles.index("value") != names:
-            values, start = titles.index("value"), row + 1
+        headed = next((column for column, title in enumerate(titles) if title in VALUE), names)
+        if row <= first and headed != names:
+            values, start = headed, row + 1
     for row in rows:
         if row >= start and not cells.is_empty(row, names) and (row or grid.index is None):
             _check_neighbour(cells, row, values)
@@ -77,4 +100,10 @@ def _check_neighbour(cells: Cells, row: int, column: int) -> None:
 
 
 def _is_setting(grid: Grid, row: int, column: int) -> bool:
-    return plain(grid.cell(row, column)) in NAMES
+    return _setting(grid.cell(row, column)) is not None
+
+
+def _setting(label: Cell) -> str | None:
+    stem, unit = without_unit(label)
+    by_stem = SETTING_NAMES.get(stem)
+    return SETTING_NAMES.get(plain(label)) or (by_stem if by_stem and suits(unit, by_stem) else None)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from statistics import median
 
 from ...model.instance import Instance
+from .unused import some
 
 KM_IN_A_DEGREE = 111.2
 # A site is far if it lies this many times further from the middle than most do, and beyond FAR_KM.
 FAR_FACTOR, FAR_KM = 20, 500
-MOST_NAMED = 5
 
 
 def likely_slips(instance: Instance) -> Iterator[str]:
@@ -112,5 +112,4 @@ def _fractions(instance: Instance) -> Iterator[str]:
 
 
 def _named(ids: list[str]) -> str:
-    more = f" and {len(ids) - MOST_NAMED} more" if len(ids) > MOST_NAMED else ""
-    return ", ".join(f"'{site}'" for site in ids[:MOST_NAMED]) + more
+    return some([f"'{site}'" for site in ids])

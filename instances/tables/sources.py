@@ -9,20 +9,20 @@ from ...model.instance import Instance
 from .assembly import assemble
 from .csv_file import read_csv
 from .grid import Grid
-from .schema import TABLES, headings
+from .road_slips import road_slips
+from .schema import TABLES, table_name
 from .slips import likely_slips
-from .table import plain, spellings
+from .synonyms import NOT_DATA
+from .unused import LOUD, some
+from .words import plain
+from .workbooks import open_workbook
 
-TABLE_NAMES = spellings(headings(TABLES))
 GUIDE = "guide"
-NOT_DATA = (GUIDE, "readme", "notes", "instructions")
 CSV_SUFFIXES = (".csv", ".tsv", ".txt")
 
 
 def read_workbook(path: Path) -> Instance:
-    from .xlsx_file import WorkbookReader
-
-    workbook = WorkbookReader(path)
+    workbook = open_workbook(path)
     return read_tables([(name, name) for name in workbook.names], workbook.read, path.stem, str(path))
 
 
@@ -42,27 +42,42 @@ def read_tables(
     """`titles` pairs what `load` takes with the title that says which table it is."""
     grids: dict[str, Grid] = {}
     problems: list[Problem] = []
-    for key, title in titles:
+    own: set[str] = set()
+    ignored: dict[str, str] = {}
+    for key, title in sorted(titles, key=lambda pair: not _is_own_name(pair[1])):
         table = table_name(title)
-        if table in grids:
+        if table in grids and table in own and not _is_own_name(title):
+            ignored[key] = f", since {grids[table].name} holds the {table}"
+        elif table in grids:
             problems.append(Problem((key,), f"holds the {table}, and so does {grids[table].name}; keep one"))
         elif table is not None:
+            own |= {table} if _is_own_name(title) else set()
             try:
                 grids[table] = load(key)
             except InputError as error:
                 problems += [Problem((key,), str(problem)) for problem in error.problems]
         elif plain(title) not in NOT_DATA:
-            warnings.warn(f"{key} is ignored{suggestion(title, TABLES)}", InputWarning, stacklevel=2)
+            ignored[key] = suggestion(title, TABLES)
     if problems:
         raise InputError(problems, source)
+    if missing := [table for table, field in TABLES.items() if field.required and table not in grids]:
+        rename = f"rename the right one of {some(ignored)}, or see " if ignored else "see "
+        cause = f"no table is named {' or '.join(missing)}; {rename}`mmrlrp template my.xlsx` for an example"
+        raise InputError(cause, source)
+    for key, hint in ignored.items():
+        if hint:
+            warnings.warn(f"{LOUD}: {key} is ignored{hint}", InputWarning, stacklevel=2)
+    if others := [key for key, hint in ignored.items() if not hint]:
+        warnings.warn(f"{some(others)} {'are' if others[1:] else 'is'} ignored", InputWarning, stacklevel=2)
     instance = assemble(grids, name, source)
-    for slip in likely_slips(instance):
+    for slip in (*likely_slips(instance), *(f"{LOUD}: {slip}" for slip in road_slips(instance))):
         warnings.warn(slip, InputWarning, stacklevel=2)
     return instance
 
 
-def table_name(title: str) -> str | None:
-    return TABLE_NAMES.get(plain(title))
+def _is_own_name(title: str) -> bool:
+    """A sheet of 'sites' beside one of 'points' is something else."""
+    return plain(title) in map(plain, TABLES)
 
 
 def csv_files(folder: Path) -> list[Path]:

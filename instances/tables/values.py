@@ -1,17 +1,21 @@
 """A cell as the value of one key in the instance's JSON form. What is not understood is left to the model."""
 
-import re
-from collections.abc import Collection, Mapping
-from datetime import datetime, time, timedelta
+from collections.abc import Mapping
+from datetime import timedelta
 from typing import Any
 
 from ...model.instance import CLOCK_TIME
 from .cells import Cells
+from .clock import clock_text, hours_between, minutes_of_day
 from .grid import Cell, as_text
 from .id_lists import ALL, read_ids
 from .numbers import percentage, readings
+from .positions import read_degrees
 from .schema import TEXT_KEYS
-from .table import plain
+from .site_names import SiteNames
+from .synonyms import AS_NEEDED, EVERY_PERIOD, NO_LIMIT, PER_SITE, PROPORTIONAL
+from .units import DIMENSIONS
+from .words import plain
 
 MAY_BE_EMPTY = (
     *("name", "description", "x", "y", "lat", "lon", "count", "speed", "periods"),
@@ -19,17 +23,14 @@ MAY_BE_EMPTY = (
     *("storage", "priority", "penalty", "access", "depot", "trips", "shift"),
 )
 FLAGS = ("whole_units", "split_deliveries", "carry_over")
-SHARES = ("alpha", "gamma", "min_met")
-LIMITS, NO_LIMIT = ("count", "storage", "shift"), ("unlimited", "nolimit")
+LIMITS = ("count", "storage", "shift")
 CHOICES = {
-    "visits": {"asneeded": "as_needed"} | dict.fromkeys(("everyperiod", "everyday", "daily"), "every_period"),
-    "fairness": {"persite": "per_site", "proportional": "proportional"},
+    "visits": dict.fromkeys(AS_NEEDED, "as_needed") | dict.fromkeys(EVERY_PERIOD, "every_period"),
+    "fairness": dict.fromkeys(PER_SITE, "per_site") | dict.fromkeys(PROPORTIONAL, "proportional"),
 }
-TYPED_TIME = re.compile(r"(\d{1,2})(?:[:h](\d\d)(?::00)?|h)? ?(?:([ap])\.?m\.?)?", re.IGNORECASE)
-MINUTES_IN_A_DAY = 24 * 60
 
 
-def read_value(key: str, cells: Cells, row: int, column: int, ids: Mapping[str, Collection[str]]) -> Any:
+def read_value(key: str, cells: Cells, row: int, column: int, ids: Mapping[str, SiteNames]) -> Any:
     """None leaves the key at its default. `ids` holds those of the depots and of the vehicles."""
     cell = cells.grid.cell(row, column)
     if (cell is None and key in MAY_BE_EMPTY) or (key in LIMITS and plain(cell) in NO_LIMIT):
@@ -37,7 +38,7 @@ def read_value(key: str, cells: Cells, row: int, column: int, ids: Mapping[str, 
     if key in FLAGS:
         return cells.flag(row, column)
     if key not in (*TEXT_KEYS, *CHOICES) and not (key in ("min_met", "priority") and _is_word(cell)):
-        number = cells.number(row, column, share=key in SHARES)
+        number = _number(key, cells, row, column)
         return int(number) if number.is_integer() else number
     text = cells.text(row, column)
     match key:
@@ -51,7 +52,7 @@ def read_value(key: str, cells: Cells, row: int, column: int, ids: Mapping[str, 
         case "day_starts":
             return _time_of_day(cell) or text
         case "depot":
-            return None if text.casefold() in ALL and text not in ids["depots"] else text
+            return ids["depots"].get(text, None if text.casefold() in ALL else text)
         case "access":
             return read_ids(text, ids["vehicles"])
     return text
@@ -61,18 +62,20 @@ def _is_word(cell: Cell) -> bool:
     return isinstance(cell, str) and not readings(cell) and percentage(cell) is None
 
 
+def _number(key: str, cells: Cells, row: int, column: int) -> float:
+    if key in ("lat", "lon"):
+        return read_degrees(key, cells, row, column)
+    if key == "shift" and (hours := hours_between(cells.grid.cell(row, column))) is not None:
+        return hours
+    if key in DIMENSIONS:
+        return cells.measure(key, row, column, cells.unit(key, row, column))
+    return cells.number(row, column)
+
+
 def _time_of_day(cell: Cell) -> str | None:
-    if isinstance(cell, datetime | time):
-        cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
-    if isinstance(cell, timedelta):
-        minutes = round(cell.total_seconds() / 60)
-    elif isinstance(cell, float) and 0 < cell < 1:  # a spreadsheet's time that has lost its format
-        minutes = round(cell * MINUTES_IN_A_DAY)
-    elif not CLOCK_TIME.fullmatch(as_text(cell)) and (typed := TYPED_TIME.fullmatch(as_text(cell))):
-        hour, minute, half = int(typed[1]), int(typed[2] or 0), (typed[3] or "").lower()
-        if minute > 59 or (half and hour > 12):
-            return None
-        minutes = 60 * (hour % 12 + 12 * (half == "p") if half else hour) + minute
-    else:
-        return None
-    return f"{minutes // 60:02}:{minutes % 60:02}" if 0 <= minutes < MINUTES_IN_A_DAY else None
+    if CLOCK_TIME.fullmatch(as_text(cell)):
+        return as_text(cell)
+    if isinstance(cell, float) and 0 < cell < 1:  # a spreadsheet's time that has lost its format
+        cell = timedelta(days=cell)
+    minutes = minutes_of_day(f"{as_text(cell)}:00" if as_text(cell).isdigit() else cell)
+    return None if minutes is None else clock_text(minutes)

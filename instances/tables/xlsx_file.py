@@ -6,38 +6,40 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from openpyxl import load_workbook
 from openpyxl.cell.read_only import EmptyCell
+from openpyxl.utils.cell import range_boundaries
 from openpyxl.utils.escape import unescape
 
 from ...model.errors import InputError
-from ...model.files import read_bytes
-from .grid import Cell, Grid, Unreadable, trimmed
+from .grid import UNCALCULATED, Cell, Grid, Span, Unreadable, trimmed
+from .workbook_limits import MOST_CELLS, refuse_oversized_workbook, too_many_cells, within
 
-LARGEST_WORKBOOK = 200_000_000  # bytes, unpacked
-MOST_CELLS = 5_000_000  # in a sheet
 OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 PERCENT_FORMAT = re.compile(r"[0#.,]+ ?%")
-UNCALCULATED = Unreadable("a formula with no saved result; open the workbook in a spreadsheet and save it")
+MERGED = re.compile(rb'<(?:\w+:)?mergeCell\s+ref=["\']([A-Z]+\d+:[A-Z]+\d+)')
+HIDDEN = re.compile(rb'<(?:\w+:)?(row|col)(\s[^<>]*?\bhidden=["\'](?:1|true)[^<>]*)')
+POSITION = re.compile(rb'\s(r|min|max)=["\'](\d+)')
 
 
-class WorkbookReader:
+class XlsxReader:
     """Reads only the sheets that are asked for."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self._content = read_bytes(path, LARGEST_WORKBOOK)
+    def __init__(self, path: Path, content: bytes) -> None:
+        self.path, self._content = path, content
         with self._explaining_failures():
             refuse_oversized_workbook(self._content, path)
             with zipfile.ZipFile(io.BytesIO(self._content)) as archive:
                 self._never_calculated = bool(NEVER_CALCULATED.search(archive.read("xl/workbook.xml")))
             self._values = self._load(formulas=False)
         self.names: list[str] = [sheet.title for sheet in self._values.worksheets]
+        self.hidden = {sheet.title for sheet in self._values.worksheets if sheet.sheet_state != "visible"}
 
     def read(self, name: str) -> Grid:
         rows: list[list[Cell]] = []
@@ -51,7 +53,20 @@ class WorkbookReader:
                     for column, cell in enumerate(cells):
                         if cell.data_type == "f" and (row, column) in doubtful:
                             rows[row][column] = UNCALCULATED
-        return Grid(name, rows)
+            return self._with_layout(Grid(name, rows, is_hidden=name in self.hidden))
+
+    def _with_layout(self, grid: Grid) -> Grid:
+        """openpyxl tells what is merged or hidden only if it holds the whole workbook in memory."""
+        with self._values[grid.name]._get_source() as source:
+            xml = source.read()
+        corners = (map(int, range_boundaries(cells.decode())) for cells in MERGED.findall(xml))  # type: ignore
+        merged = [Span(top - 1, left - 1, bottom - 1, right - 1) for left, top, right, bottom in corners]
+        hidden: dict[bytes, list[range]] = {b"row": [], b"col": []}
+        for kind, attributes in HIDDEN.findall(xml) if b"hidden=" in xml else ():
+            if numbers := [int(number) for _, number in POSITION.findall(attributes)]:
+                hidden[kind].append(range(min(numbers) - 1, max(numbers)))
+        merged = within(grid.name, grid.rows, merged, self.path)
+        return replace(grid, merged=merged, hidden_rows=hidden[b"row"], hidden_columns=hidden[b"col"])
 
     def _is_doubtful(self, cell: Any) -> bool:
         """Programs that write formulas without calculating them save no result, or a zero."""
@@ -70,7 +85,7 @@ class WorkbookReader:
         count = 0
         for cells in sheet.iter_rows():
             if (count := count + max(len(cells), 1)) > MOST_CELLS:
-                raise InputError(f"too large: sheet {name} spans over {MOST_CELLS:,} cells", str(self.path))
+                raise too_many_cells(name, self.path, MOST_CELLS)
             yield cells
 
     @contextmanager
@@ -83,19 +98,12 @@ class WorkbookReader:
             raise
         except Exception as error:  # openpyxl has no one error type for a damaged file
             if self._content.startswith(OLD_OFFICE_MARK):
-                cause = "an old .xls workbook, or one with a password; save it as .xlsx without a password"
+                cause = (
+                    "an .xls workbook, or one with a password; name it .xls, or save it without the password"
+                )
             else:
                 cause = f"not an .xlsx workbook, or a damaged one ({str(error):.100})"
             raise InputError(cause, str(self.path)) from None
-
-
-def refuse_oversized_workbook(content: bytes, path: Path) -> None:
-    """The declared sizes can be trusted, since zipfile reads no member past its own."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-    if size > LARGEST_WORKBOOK:
-        sizes = f"unpacks to {size / 1e6:,.0f} MB, and the limit is {LARGEST_WORKBOOK / 1e6:,.0f} MB"
-        raise InputError(f"too large: the workbook {sizes}; use CSV files", str(path))
 
 
 def _value(cell: Any) -> Cell:

@@ -16,7 +16,7 @@ from openpyxl.utils import get_column_letter
 from ...model.errors import InputError
 from ...model.files import write_atomically
 from .grid import Cell, Rows, as_text
-from .xlsx_file import MOST_CELLS, refuse_oversized_workbook
+from .workbook_limits import MOST_CELLS, refuse_oversized_workbook
 
 NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 LONGEST_TEXT = 32_767

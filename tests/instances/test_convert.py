@@ -2,7 +2,7 @@
 
 import csv
 import zipfile
-from datetime import date, time
+from datetime import date
 from pathlib import Path
 
 import openpyxl
@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from mmrlrp import InputError, read
 from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
-from mmrlrp.instances.tables import xlsx_file
+from mmrlrp.instances.tables import workbook_limits, xlsx_file
 from mmrlrp.instances.writing import write_instance
 from mmrlrp.model.instance import parse_instance
 from mmrlrp.model.rules import RULES
@@ -89,7 +89,7 @@ def test_field_rules_come_back_the_same(tmp_path_factory, form, seed, rules, ids
 
 def test_clinics_reads_through_pandas_and_its_guide_explains_each_rule(tmp_path):
     write_instance(clinics := read("clinics"), tmp_path / "my.xlsx")
-    sheets = pd.read_excel(tmp_path / "my.xlsx", sheet_name=None)
+    sheets = pd.read_excel(tmp_path / "my.xlsx", sheet_name=None, engine="openpyxl")
     assert read(sheets) == clinics
     assert {*RULES, "day_starts"} <= set(sheets["guide"]["column"])
 
@@ -161,7 +161,7 @@ def edit_xml(path, old, new):
 
 
 def test_the_template_explains_every_column_and_reads_through_pandas(template):
-    sheets = pd.read_excel(template, sheet_name=None)
+    sheets = pd.read_excel(template, sheet_name=None, engine="openpyxl")
     assert {*sheets["depots"], *sheets["points"], *sheets["vehicles"]} <= set(sheets["guide"]["column"])
     assert read(sheets) == read("wuhan")
 
@@ -187,7 +187,6 @@ def test_a_formula_with_a_placeholder_result_is_not_read_as_zero(template):
     [
         ("#REF!", "General", "the spreadsheet error #REF!"),
         (date(2020, 5, 1), "d-mmm", "made it the date"),
-        (time(0, 30), "h:mm", "write 0.5 for half an hour"),
         (0.1, "0%", "not the percentage 10%"),
         (True, "General", "should be a number, not 'True'"),
     ],
@@ -203,7 +202,7 @@ def test_an_id_is_read_as_it_is_shown(template):
 
 def test_a_workbook_that_unpacks_too_far_is_refused(template):
     with zipfile.ZipFile(template, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("xl/media/padding", bytes(xlsx_file.LARGEST_WORKBOOK))
+        archive.writestr("xl/media/padding", bytes(workbook_limits.LARGEST_WORKBOOK))
     with pytest.raises(InputError, match="too large: the workbook unpacks to 200 MB"):
         read(template)
 

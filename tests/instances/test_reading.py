@@ -32,7 +32,8 @@ def test_an_output_folder_does_not_hide_a_bundled_name(tmp_path, monkeypatch):
         ("absent.json", "no such file or folder"),
         ("C1-3-5-50", "mmrlrp generate C1-3-5-50"),
         ("points.csv", "give the folder"),
-        ("old.xls", "save the workbook as .xlsx"),
+        ("old.xls", "not an .xls workbook"),
+        ("new.numbers", "save the workbook as .xlsx"),
         ("C101.txt", "--solomon"),
         ("a.yaml", "'.yaml' files are not read"),
         ("out/front.json", "a front, not an instance"),
@@ -42,7 +43,7 @@ def test_an_output_folder_does_not_hide_a_bundled_name(tmp_path, monkeypatch):
 def test_what_is_no_instance_gets_advice(tmp_path, monkeypatch, name, message):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "out").mkdir()
-    for file in ("points.csv", "old.xls", "C101.txt", "a.yaml", "out/front.json"):
+    for file in ("points.csv", "old.xls", "new.numbers", "C101.txt", "a.yaml", "out/front.json"):
         (tmp_path / file).write_text(json.dumps({"plans": []}))
     with pytest.raises(InputError, match=message):
         read(name)

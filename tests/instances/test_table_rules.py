@@ -23,7 +23,7 @@ SETTINGS = "speed,40\ncost_per_distance,1\nshortage_penalty,100\n"
 PLAIN = {
     "depots": "id,x,y,rent,supply 1,supply 2\nD,0,0,0,90,0\n",
     "points": "id,x,y,demand\nA,3,4,30\nB,6,8,20\n",
-    "vehicles": "id,capacity\nbig truck,100\n4x4,40\n",
+    "vehicles": "id,capacity,count\nbig truck,100,9\n4x4,40,9\n",
 }
 
 
@@ -111,7 +111,7 @@ def test_any_list_of_ids_reads_back(known, count):
 
 def test_a_list_of_numbered_vehicles_does_not_set_the_decimal_mark(load):
     points = 'id,x,y,demand,access\nA,3.125,4,30,"1,2"\n'
-    point = load(vehicles="id,capacity\n1,50\n2,50\n", points=points).points[0]
+    point = load(vehicles="id,capacity,count\n1,50,1\n2,50,1\n", points=points).points[0]
     assert (point.x, point.access) == (3.125, ("1", "2"))
 
 
@@ -120,7 +120,7 @@ def test_a_dataframe_may_hold_lists_of_vehicles():
         {
             "settings": {"speed": 1, "cost_per_distance": 1, "shortage_penalty": 1, "day_starts": time(8)},
             "depots": pd.DataFrame({"id": ["D"], "x": 0, "y": 0, "rent": 0, "stock": 9}),
-            "vehicles": pd.DataFrame({"id": ["a, b", 7], "capacity": 5, "shift": [None, 8]}),
+            "vehicles": pd.DataFrame({"id": ["a, b", 7], "capacity": 5, "count": 1, "shift": [None, 8]}),
             "points": pd.DataFrame(
                 {"id": [1, 2], "x": 1, "y": 1, "demand": 1, "access": [["a, b", 7], None]}
             ),
@@ -145,7 +145,7 @@ def test_stock_alone_is_there_once_and_a_lone_supply_is_said_to_repeat(load):
     [
         (
             column("vehicles", "home", "D", "E"),
-            r"vehicles.csv, row 3, column C \(home\): there is no depot 'E'",
+            r"vehicles.csv, row 3, column D \(home\): there is no depot 'E'",
         ),
         (
             column("points", "access", "", "4x4; bike"),
@@ -153,8 +153,8 @@ def test_stock_alone_is_there_once_and_a_lone_supply_is_said_to_repeat(load):
         ),
         (column("depots", "holding_cost", "1"), "depots.csv, row 2, column G .*needs carry_over"),
         (column("depots", "stock", ""), "row 2, column G .*is empty"),
-        (column("vehicles", "trips", "1.5", ""), "row 2, column C .*integer"),
-        (column("vehicles", "shift", "", "0"), "row 3, column C .*greater than 0"),
+        (column("vehicles", "trips", "1.5", ""), "row 2, column D .*integer"),
+        (column("vehicles", "shift", "", "0"), "row 3, column D .*greater than 0"),
         (column("points", "priority", "high", ""), "row 2, column E .*not 'high'; 1 is usual"),
         (column("points", "penalty", "-5", ""), "row 2, column E .*not -5"),
         (column("points", "priority,penalty", "1,1", "1,1"), "row 1, column F .*keep one"),
@@ -182,7 +182,7 @@ SMALL_TRUCK = "id,capacity,count,trips\ntruck,{},1,{}\n"
     [
         (column("depots", "reload time", "0.5"), "reload_time of 'D' changes nothing"),
         (column("depots", "stock", "5"), "lost after period 1; set carry_over"),
-        (column("points", "stock", "5", "5"), "is ignored; give stock in hand as a negative 'backlog'"),
+        (column("points", "served by", "D", "D"), "is ignored; the plan chooses each point's depot"),
         (column("points", "storage", "29", "20"), "the storage of 'A' is less"),
         (column("points", "priority", "1", "2"), "look like ranks"),
         ({"points": "id,x,y,demand,access\nA,1,1,50,4x4"}, "any vehicle with access carries (40)"),

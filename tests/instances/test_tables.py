@@ -41,8 +41,8 @@ EXPECTED = parse_instance(
         ],
     }
 )
-SQUARE = "from,D,007,H\nD,0,1,2\n007,3,0,no road\nH,5,6,0\n"
-ROADS = ((0, 1, 2), (3, 0, None), (5, 6, 0))
+SQUARE = "from,D,007,H\nD,0,21,22\n007,23,0,no road\nH,25,26,0\n"
+ROADS = ((0, 21, 22), (23, 0, None), (25, 26, 0))
 
 
 @pytest.fixture
@@ -146,8 +146,8 @@ def test_dated_periods_are_sorted_and_become_labels(load, dates):
     "text",
     [
         SQUARE,
-        ",h,D,007\n007,inf,3,\nH,-,5,6\nD,2,0,1\n",
-        "to,from,km\n007,D,1\nH,D,2\nD,007,3\nH,007,none\nD,H,5\n007,H,6\n",
+        ",h,D,007\n007,inf,23,\nH,-,25,26\nD,22,0,21\n",
+        "to,from,km\n007,D,21\nH,D,22\nD,007,23\nH,007,none\nD,H,25\n007,H,26\n",
     ],
 )
 def test_matrices_are_matched_by_id(load, text):
@@ -178,7 +178,7 @@ def test_half_a_matrix_is_mirrored_with_a_warning(load):
         (edited("demand", "H,30,40\n", ""), "no demand for 'H'"),
         (edited("demand", "H,", '"H,'), "demand.csv: row 3: a quotation mark"),
         (edited("demand", "id,1,2", "id,1,3"), "period 2 is missing"),
-        (edited("demand", "id,1,2", "id,1/2/2020,2/2/2020"), "the day or the month first"),
+        (edited("demand", "id,1,2", "id,1/2/2020,3/2/2020"), "the day or the month first"),
         (edited("demand", "id,1,2", "id,Mon,Tue"), "no column is a period"),
         ({"demand": "id;1;2\n007;1.200;0\nH;30;40\n"}, "'1.200' may mean 1200 or 1.2"),
         ({"demand": "id,day,demand\n007,1,5\n007,2,5\nH,1,5\n"}, "no demand for 'H' in period 2"),
@@ -187,15 +187,15 @@ def test_half_a_matrix_is_mirrored_with_a_warning(load):
         ({"supply": "id,1,2\n"}, "supply.csv: has no rows"),
         ({"deviation": "id,1,2\nH,31,0\n"}, r"deviation.csv, row 2, column B \(1\): 31 is above the demand"),
         ({"vehicles": None}, "no table is named vehicles"),
-        ({"fleet": CLEAN["vehicles"]}, "holds the vehicles, and so does fleet.csv"),
+        ({"vehicles": None} | dict.fromkeys(("fleet", "trucks"), CLEAN["vehicles"]), "and so does fleet.csv"),
         ({"vehicles": "id,capacity,Capacity\ntruck,5,6\n"}, "a second column for 'capacity'"),
         (edited("depots", "rent", "notes"), "depots.csv, row 1: no column is headed 'rent'"),
         (edited("depots", "30.6,114.1", "114.1,30.6"), "column B .*are lat and lon swapped"),
         (edited("depots", "30.6,114.1", ","), "depots.csv, row 2: has no position"),
         ({"distances": ""}, "distances.csv: is empty"),
         ({"distances": SQUARE.replace("no road", "")}, "row 3, column D .*is empty; write a number, or 'no"),
-        ({"distances": SQUARE.replace("5", "-5")}, "row 4, column B .*not -5"),
-        ({"distances": SQUARE.replace("H,5,6,0\n", "")}, "no value from 'H' to 'D', '007'"),
+        ({"distances": SQUARE.replace("25", "-5")}, "row 4, column B .*not -5"),
+        ({"distances": SQUARE.replace("H,25,26,0\n", "")}, "no value from 'H' to 'D', '007'"),
     ],
 )
 def test_a_mistake_is_reported_once_with_its_place_and_cause(load, changes, message):
@@ -234,7 +234,8 @@ def test_the_mistakes_of_all_tables_come_at_once(load):
         (edited("vehicles", "2000,", "800,1"), "the whole fleet carries 800"),
         (edited("demand", "1200", "1.200"), "'007' have decimals"),
         (edited("points", "service_time", "servce_time"), "is ignored; did you mean 'service_time'"),
-        (edited("points", "service_time", "service time (min)"), "the unit 'min' is not converted"),
+        (edited("points", "service_time", "service time (days)"), "the unit 'days' is not converted"),
+        ({"sites": CLEAN["points"]}, "sites.csv is ignored, since points.csv holds the points"),
         (edited("points", "30.5,114.3", "-30.5,114.3"), "'H' lies .* check its lat and lon"),
         (edited("vehicles", "2000,\n", "2000,\nTotal,2000,\n"), "row 3: is ignored as a row of totals"),
         ({"distnces": SQUARE}, "distnces.csv is ignored; did you mean 'distances'"),
@@ -252,8 +253,10 @@ def test_likely_slips_get_a_warning(load, changes, message):
 
 
 def test_too_many_points_are_refused(load):
-    with pytest.raises(InputError, match="too large: 5,001 points"):
-        load(points="id,x,y\n" + "p,1,1\n" * 5001)
+    with pytest.raises(InputError, match="too large: 10,001 points"):
+        load(points="id,x,y\n" + "p,1,1\n" * 10_001)
+    with pytest.raises(InputError, match="too large: 5,001 points with a matrix"):
+        load(points="id,x,y\n" + "p,1,1\n" * 5001, distances=SQUARE)
 
 
 @pytest.mark.parametrize(

@@ -156,8 +156,12 @@ def test_periods_may_be_written_in_any_unambiguous_form(tmp_path):
     assert read_text(tmp_path, HEADER + "Day 1,A,12,5\n1.0,B,4,9") == DAY_ONE
     dated = two_points(period_labels=["2020-02-05", "2020-02-06", "2020-02-07"])
     assert read_text(tmp_path, HEADER + "5 Feb 2020,A,12,5\n05.02.2020,B,4,9", dated) == DAY_ONE
+    assert read_text(tmp_path, HEADER + "05/02/2020,A,12,5\n02/05/2020,B,4,9", dated) == DAY_ONE
+    with pytest.raises(mmrlrp.InputError, match="'05/03/2020' is none of this front's periods"):
+        read_text(tmp_path, HEADER + "05/03/2020,A,12,5", dated)
+    monthly = two_points(period_labels=["2020-02-05", "2020-05-02", "2020-06-02"])
     with pytest.raises(mmrlrp.InputError, match="day or the month first"):
-        read_text(tmp_path, HEADER + "05/02/2020,A,12,5", dated)
+        read_text(tmp_path, HEADER + "05/02/2020,A,12,5", monthly)
 
 
 def test_yesterdays_actuals_are_not_counted_twice(tmp_path):
