@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..instances.tables.grid import as_text
-from ..instances.tables.periods import is_period, read_periods
+from ..instances.tables.periods import certain_dates, fits_neither_way, is_period, read_periods
 from ..instances.tables.table import Table
 from ..model.instance import LARGEST_NUMBER, Instance
 from ..model.plan import Route, Stop
@@ -59,6 +59,7 @@ class RouteReader:
         self.table, self.instance = table, instance
         self.vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
         self.periods = period_names(instance)
+        self.dates = certain_dates(self.periods)
         self.names = {
             "depot": Names("depot", ((depot.id, depot.name) for depot in instance.depots)),
             "point": Names("point", ((point.id, point.name) for point in instance.points)),
@@ -159,9 +160,13 @@ class RouteReader:
     def _period(self, row: int) -> int | None:
         """By its label, or by its place where no label is a number: a replanned horizon may start at 3."""
         text = meant = self._text(row, "period")
-        if not self.names["period"].matches(text) and is_period(text):
+        if (
+            not self.names["period"].matches(text)
+            and is_period(text)
+            and not fits_neither_way(text, self.dates)
+        ):
             try:
-                meant = as_text(read_periods([text])[0])
+                meant = as_text(read_periods([text], self.dates)[0])
             except ValueError as error:
                 return self._report(row, "period", str(error))
         if len(found := self.names["period"].matches(meant)) == 1:

@@ -83,7 +83,7 @@ def test_more_than_rounding_is_still_an_overload(table):
     [
         "period,route,depot,vehicle,unit,point,quantity\n2,1,D,van,2,A,4\n2,1,D,van,2,B,6\n2,2,D,van,2,C,9",
         "Date;Warehouse;Truck;Unit;Trip;Stop;Site;Qty\n2 Mar 2026;dock;ＶＡＮ;2;2;1;C;9,0\n"
-        "2026-03-02;Dock;van;2;1;20;b;6\n2026-03-02;Dock;van;2;1;10;álder  clinic;4",
+        "02/03/2026;Dock;van;2;1;20;b;6\n3/2/2026;Dock;van;2;1;10;álder  clinic;4",
         "Day,Route,Depot,Vehicle,Point,Quantity\nDay 2,North,D,van #2,A,4\n,,,,B,6\n,South,D,van 2,C,9",
         "period,route,depot,vehicle,point,name,quantity\n2,10,D,van 2,C,,9\n2,9,D,van 2,,Álder Clinic,4\n"
         "2,9,,,B,stale,6\nTotal,,,,,,19",
