@@ -12,8 +12,6 @@ if TYPE_CHECKING:
     from ..model.front import Front
     from ..model.instance import Instance
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-
 
 @with_solver_options
 def solve(
@@ -43,13 +41,15 @@ def solve(
 
 
 def _read_start(start: Path, instance: "Instance", encoding: str | None) -> "Front":
+    from ..instances.tables.sources import CSV_SUFFIXES
+    from ..instances.tables.workbooks import READ_SUFFIXES
     from ..model.evaluator import Evaluator
     from ..model.front_reader import read_front
 
     if start.is_dir():
         is_table = (start / "stops.csv").exists() and not (start / "front.json").exists()
     else:
-        is_table = start.suffix.lower() in TABLE_SUFFIXES
+        is_table = start.suffix.lower() in (*CSV_SUFFIXES, *READ_SUFFIXES)
     if not is_table:
         return read_front(start)
     from ..planning.own_plan import front_of_table
