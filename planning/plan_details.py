@@ -1,5 +1,6 @@
 """What the report, the route sheets and replanning all say about a plan."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from ..model.errors import InputError, Problem
@@ -62,3 +63,13 @@ def goes_by_vehicle(instance: Instance) -> bool:
 
 def period_names(instance: Instance) -> tuple[str, ...]:
     return instance.period_labels or tuple(str(t + 1) for t in range(instance.periods))
+
+
+def site_names(instance: Instance) -> list[str]:
+    """What people call each site. The id stands in for a missing name, and tells equal names apart."""
+    names = [site.name or site.id for site in instance.sites]
+    uses = Counter(names)
+    return [
+        name if uses[name] == 1 or name == site.id else f"{name} ({site.id})"
+        for name, site in zip(names, instance.sites)
+    ]

@@ -1,11 +1,9 @@
 """The field rules that a front follows, in words."""
 
-from collections.abc import Sequence
-
 from ..model.front import Front
-from ..model.instance import Site, Vehicle
+from ..model.instance import Instance
 from ..model.rules import rules_in_use
-from .plan_details import some
+from .plan_details import site_names, some
 
 MEANINGS = {
     "visits": "A point is visited only when that helps, and what it is owed stays owed.",
@@ -27,9 +25,8 @@ MEANINGS = {
 def rules_in_force(front: Front) -> list[tuple[str, str]]:
     """Each key, with what it means for this instance."""
     instance = front.instance
-    records = (*instance.vehicles, *instance.sites)
     meanings = [
-        (rule, floor_sentence(front) if rule == "min_met" else MEANINGS[rule].format(_values(records, rule)))
+        (rule, floor_sentence(front) if rule == "min_met" else MEANINGS[rule].format(_values(instance, rule)))
         for rule in rules_in_use(instance)
     ]
     return [(rule, meaning) for rule, meaning in meanings if meaning]
@@ -45,9 +42,20 @@ def floor_sentence(front: Front) -> str | None:
     return f"{sentence}."
 
 
-def _values(records: Sequence[Vehicle | Site], key: str) -> str:
+def _values(instance: Instance, key: str) -> str:
+    names = site_names(instance)
+    if key == "depot":
+        depots = dict(zip((depot.id for depot in instance.depots), names))
+        return some(
+            [f"{vehicle.id} ({depots[vehicle.depot]})" for vehicle in instance.vehicles if vehicle.depot]
+        )
+    named = [*((vehicle.id, vehicle) for vehicle in instance.vehicles), *zip(names, instance.sites)]
     return some(
-        [f"{record.id} ({_text(getattr(record, key))})" for record in records if key in record.field_rules()]
+        [
+            f"{name} ({_text(getattr(record, key))})"
+            for name, record in named
+            if key in record.model_fields_set and key in record.field_rules()
+        ]
     )
 
 

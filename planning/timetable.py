@@ -1,15 +1,17 @@
 """When each vehicle leaves, reaches each stop and is back."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
 from ..model.evaluator import Evaluator
-from ..model.instance import Depot, Point, Vehicle
+from ..model.instance import Depot, Instance, Point, Vehicle
 from ..model.plan import Period, Route
 
 MINUTES_IN_A_DAY = 24 * 60
+HALF = 0.5 + 1e-5  # so that sums taken in another order round a tie the same way
 
 
 class Visit(NamedTuple):
@@ -30,6 +32,11 @@ class Trip(NamedTuple):
     distance: float
     departure: float
     return_time: float
+
+    @property
+    def tour(self) -> list[str]:
+        """The ids of its sites in driving order, from the depot and back."""
+        return [self.depot.id, *(visit.point.id for visit in self.visits), self.depot.id]
 
     @property
     def worked(self) -> float:
@@ -71,8 +78,24 @@ def unit_numbers(routes: Sequence[Route]) -> list[int]:
     return units
 
 
-def hours_and_minutes(hours: float) -> str:
-    return "{}:{:02}".format(*divmod(round(60 * hours), 60))
+def counts_hours(instance: Instance) -> bool:
+    """Only a start of the day, or positions in degrees, tell that time is in hours."""
+    return bool(instance.day_starts) or all(site.lat is not None for site in instance.sites)
+
+
+class Clock:
+    """Writes each time in one way: hours on the clock, from `day_starts` or 00:00; others as a number."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.day_starts, self.in_hours = instance.day_starts, counts_hours(instance)
+        self.ticks = 60 if self.in_hours else 100  # the steps in which a unit of time is shown
+
+    def moment(self, time: float) -> str:
+        return clock_time(self.day_starts or "0:00", time) if self.in_hours else self.duration(time)
+
+    def duration(self, time: float) -> str:
+        whole, part = divmod(math.floor(self.ticks * time + HALF), self.ticks)
+        return f"{whole}:{part:02}" if self.in_hours else f"{whole:,}.{part:02}"
 
 
 def minutes_after_midnight(day_starts: str) -> int:
@@ -82,5 +105,7 @@ def minutes_after_midnight(day_starts: str) -> int:
 
 def clock_time(day_starts: str, hours: float) -> str:
     """Such as '07:30', and past midnight '01:15 +1 day'."""
-    days, minutes = divmod(minutes_after_midnight(day_starts) + round(60 * hours), MINUTES_IN_A_DAY)
+    days, minutes = divmod(
+        minutes_after_midnight(day_starts) + math.floor(60 * hours + HALF), MINUTES_IN_A_DAY
+    )
     return "{:02}:{:02}".format(*divmod(minutes, 60)) + (f" +{days} day{'s' * (days > 1)}" if days else "")

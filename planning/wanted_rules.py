@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..model.demand import charged_periods
-from ..model.evaluator import Evaluation, Evaluator
+import numpy as np
+
 from ..model.front import Front
+from ..model.instance import Instance
 from ..model.plan import SUPERLATIVES, Plan
-from .plan_details import amount, some
-from .timetable import trips
+from .plan_details import amount, site_names, some
+from .report.route_columns import RouteColumns, RouteIndexer
+from .timetable import counts_hours
 
 HOURS_IN_A_DAY = 24
 NOTHING = 1e-3  # of a unit
@@ -27,101 +29,86 @@ def headline_plans(front: Front) -> list[NamedPlan]:
     ]
 
 
-def wanted_rules(front: Front) -> list[str]:
+def wanted_rules(front: Front, indexer: RouteIndexer | None = None) -> list[str]:
     if not front.plans:
         return []
-    evaluator, shown = Evaluator(front.instance), headline_plans(front)
+    instance, indexer = front.instance, indexer or RouteIndexer(front.instance)
+    shown = {name: indexer.columns(plan, keep=True) for name, plan in headline_plans(front)}
     # The others leave goods behind by choice, which no rule would change.
-    fullest = max(reversed(shown), key=lambda each: each.plan.demand_met)
-    evaluation = evaluator.evaluate(fullest.plan.periods)
+    fullest = max(reversed(shown), key=lambda name: shown[name].plan.demand_met)
     return [
-        *_empty_stops(evaluator, shown),
-        *_discarded_supply(evaluator, fullest.name, evaluation),
-        *_demand_above_any_vehicle(evaluator, evaluation),
-        *_overlong_day(evaluator, shown),
+        *_empty_stops(instance, shown),
+        *_discarded_supply(instance, fullest, shown[fullest]),
+        *_demand_above_any_vehicle(indexer, shown[fullest]),
+        *_overlong_day(indexer, shown),
     ]
 
 
-def _empty_stops(evaluator: Evaluator, shown: list[NamedPlan]) -> Iterator[str]:
-    if evaluator.instance.visits == "as_needed":
+def _empty_stops(instance: Instance, shown: dict[str, RouteColumns]) -> Iterator[str]:
+    if instance.visits == "as_needed":
         return
-    counts = []
-    for name, plan in shown:
-        drops = [stop.quantity for period in plan.periods for route in period.routes for stop in route.stops]
-        counts.append((sum(drop < NOTHING for drop in drops), len(drops), name))
-    empty, stops, name = max(counts, key=lambda count: count[0])
-    if empty:
+    counts = {name: int((routes.quantity < NOTHING).sum()) for name, routes in shown.items()}
+    name = max(counts, key=lambda name: counts[name])
+    if empty := counts[name]:
         yield (
-            f"{empty:,} of the {name} plan's {stops:,} stops get{'s' * (empty == 1)} nothing. "
-            "To skip such empty stops, set visits to as_needed."
+            f"{empty:,} of the {name} plan's {len(shown[name].point):,} stops get{'s' * (empty == 1)} "
+            "nothing. To skip such empty stops, set visits to as_needed."
         )
 
 
-def _discarded_supply(evaluator: Evaluator, name: str, evaluation: Evaluation) -> Iterator[str]:
+def _discarded_supply(instance: Instance, name: str, routes: RouteColumns) -> Iterator[str]:
     """It could have helped where a later shortage is more than that period's own unshipped supply."""
-    if evaluator.instance.carry_over:
+    if instance.carry_over:
         return
-    left = evaluation.left
-    least = 1.0 if evaluator.instance.whole_units else NOTHING  # the least that could be delivered
+    held = np.array([depot.supply for depot in instance.depots]).T
+    held[0] += [depot.stock for depot in instance.depots]
+    left = np.maximum(0.0, held - routes.shipped)
+    least = 1.0 if instance.whole_units else NOTHING  # the least that could be delivered
     discarded = helpful = 0.0
     last_helped = 0
-    for t, shortages in enumerate(evaluation.shortage):
-        lacking = sum(short for short in shortages if short >= least) - sum(left[t])
+    for t, shortages in enumerate(routes.shortage):
+        lacking = shortages[shortages >= least].sum() - left[t].sum()
         if (help_now := min(discarded, lacking)) >= helpful + least:
             helpful, last_helped = help_now, t
-        discarded += sum(left[t])
+        discarded += left[t].sum()
     if helpful:
-        by_depot = dict(zip(evaluator.depots, map(sum, zip(*left[:last_helped]))))
-        depots = some(
-            [depot for depot in sorted(by_depot, key=lambda id: -by_depot[id]) if by_depot[depot] > NOTHING]
-        )
+        lost, names = left[:last_helped].sum(axis=0), site_names(instance)
+        depots = some([names[i] for i in np.argsort(-lost, kind="stable") if lost[i] > NOTHING])
         yield (
-            f"In the {name} plan, {amount(sum(by_depot.values()))} of supply at {depots} is discarded "
+            f"In the {name} plan, {amount(lost.sum())} of supply at {depots} is discarded "
             f"unshipped, and {amount(helpful)} is lacking later. "
             "If depots keep their stock, set carry_over to true."
         )
 
 
-def _demand_above_any_vehicle(evaluator: Evaluator, evaluation: Evaluation) -> Iterator[str]:
+def _demand_above_any_vehicle(indexer: RouteIndexer, routes: RouteColumns) -> Iterator[str]:
     """Only where the point is left short of it: stock in hand, or a delivery ahead, may cover it."""
-    instance = evaluator.instance
+    instance, arrays = indexer.instance, indexer.arrays
     if instance.split_deliveries:
         return
-    found = []
-    for j, point in enumerate(instance.points):
-        allowed = [
-            v for v in instance.vehicles if v.count != 0 and (point.access is None or v.id in point.access)
-        ]
-        capacity = max((vehicle.capacity for vehicle in allowed), default=0.0)
-        owed, owed_before, received, lumps = point.backlog, 0.0, 0.0, [0.0]
-        for t in charged_periods(instance, point):
-            owed += point.demand[t]
-            received += evaluation.delivered[t][j]
-            if owed - received > NOTHING:
-                lumps.append(owed - owed_before)
-            owed_before = max(0.0, owed)
-        if allowed and max(lumps) > capacity + NOTHING:
-            found.append((max(lumps), capacity, point.id))
-    if found:
-        demand, capacity, point = max(found)
+    capacities = np.array([vehicle.capacity * (vehicle.count != 0) for vehicle in instance.vehicles])
+    capacity, owed = (arrays.access * capacities).max(axis=1), arrays.nominal_need
+    lumps = owed.copy()
+    lumps[1:] -= np.maximum(0.0, owed[:-1])
+    largest = (lumps * (arrays.active & (owed - routes.received > NOTHING))).max(axis=0)
+    found = np.flatnonzero((capacity > 0) & (largest > capacity + NOTHING))
+    if len(found):
+        j = found[largest[found].argmax()]
+        point = site_names(instance)[len(instance.depots) + j]
         others = f" It is one of {len(found):,} such points." * (len(found) > 1)
         yield (
-            f"{point} needs more in one period than any vehicle can bring: {amount(demand)} against "
-            f"{amount(capacity)}.{others} To let several trips call there, set split_deliveries to true."
+            f"{point} needs more in one period than any vehicle can bring: {amount(largest[j])} against "
+            f"{amount(capacity[j])}.{others} To let several trips call there, set split_deliveries to true."
         )
 
 
-def _overlong_day(evaluator: Evaluator, shown: list[NamedPlan]) -> Iterator[str]:
-    """Only positions in degrees tell that time is in hours."""
-    if any(site.lat is None for site in evaluator.instance.sites):
+def _overlong_day(indexer: RouteIndexer, shown: dict[str, RouteColumns]) -> Iterator[str]:
+    if not counts_hours(indexer.instance):
         return
-    days = [
-        (trip.worked, name, trip.vehicle.id)
-        for name, plan in shown
-        for period in plan.periods
-        for trip in trips(evaluator, period)
-        if trip.vehicle.shift is None
-    ]
+    days = []
+    for name, routes in shown.items():
+        if len(worked := routes.days.worked * np.isinf(indexer.arrays.shift[routes.vehicle])):
+            days.append((worked.max(), name, indexer.instance.vehicles[routes.vehicle[worked.argmax()]].id))
     hours, name, vehicle = max(days, key=lambda day: day[0], default=(0.0, "", ""))
     if hours > HOURS_IN_A_DAY:
         yield (

@@ -4,13 +4,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..model.errors import InputError
+from ..model.plan import SUPERLATIVES
 from .plan_options import FrontArgument
+from .road_options import CloseOption, OsmOption
 from .terminal import notice
 
 if TYPE_CHECKING:
     from ..model.front import Front
 
 PAGE = "report.html"
+PLAN_NAMES = (*SUPERLATIVES.values(), "balanced")
 
 
 def report(
@@ -19,18 +22,49 @@ def report(
         Path | None, typer.Option(help=f"An .html file, or a folder for {PAGE}. Default: beside the front.")
     ] = None,
     overlay: Annotated[Path | None, typer.Option(help="A second front to draw beside the first.")] = None,
+    show: Annotated[
+        str | None,
+        typer.Option(help="The plan to open on, by number or name. Its routes are always included."),
+    ] = None,
+    plan: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="TABLE", help="Your own routes, in the form of stops.csv, to show beside the front."
+        ),
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(help="The code page of a TABLE that is not UTF-8, such as cp1251.")
+    ] = None,
+    osm: OsmOption = None,
+    close: CloseOption = None,
 ) -> None:
     """Write one offline HTML page on which to explore a front and pick a plan."""
+    from ..model.derived_files import write_derived
     from ..model.front_reader import front_path
-    from ..planning.report.page import write_report
+    from ..planning.own_plan import read_own_plan
+    from ..planning.report.page import report_text
 
+    refuse_closures_without_a_map(osm, close)
+    if plan and not plan.exists() and (str(plan).isdecimal() or str(plan) in PLAN_NAMES):
+        raise InputError(f"--plan takes a table of your own routes; to open on a plan, use --show {plan}")
     target = out or front_path(front).parent
     if target.is_dir() or not target.suffix:
         target /= PAGE
     elif target.suffix.lower() not in (".html", ".htm"):
         raise InputError("--out must be an .html file or a folder", str(target))
-    write_report(_read_checked(front), target, _read_checked(overlay) if overlay else None)
+    fronts = [_read_checked(path) for path in (front, overlay) if path]
+    number = None if show is None else fronts[0].number(show)
+    own = read_own_plan(fronts[0].instance, plan, encoding) if plan else None
+    page = report_text(*fronts, own=own, show=number, osm=osm, closures=close)
+    write_derived(target.parent, {target.name: page}, fronts[0])
+    if own and own.broken:
+        notice(f"warning: {plan} breaks {len(own.broken):,} rule{'s' * (len(own.broken) > 1)}; see the page")
     notice(f"wrote {target}")
+
+
+def refuse_closures_without_a_map(osm: Path | None, close: Path | None) -> None:
+    if close and not osm:
+        raise InputError("--close needs --osm, since it closes roads on that map")
 
 
 def _read_checked(path: Path) -> "Front":

@@ -4,6 +4,8 @@ from typing import Annotated
 import typer
 
 from .plan_options import FrontArgument, PlanOption
+from .report import refuse_closures_without_a_map
+from .road_options import CloseOption, OsmOption
 from .terminal import say
 
 
@@ -11,13 +13,16 @@ def sheets(
     front: FrontArgument,
     out: Annotated[Path, typer.Option(help="The folder for the sheets.")],
     plan: PlanOption = "cheapest",
+    osm: OsmOption = None,
+    close: CloseOption = None,
 ) -> None:
     """Write one plan's route sheets: a workbook, CSV files, a page to print, and GeoJSON."""
     from ..model.front_reader import read_front
     from ..planning.plan_details import headline
     from ..planning.route_sheets import write_route_sheets
 
+    refuse_closures_without_a_map(osm, close)
     stored = read_front(front)
-    written = write_route_sheets(stored, plan, out)
+    written = write_route_sheets(stored, plan, out, osm, close)
     say(headline(stored, stored.number(plan)))
     say(f"Wrote {', '.join(written)} to {out}")

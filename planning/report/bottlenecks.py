@@ -1,11 +1,10 @@
 """What holds a period's deliveries back: the supply, the vehicles, or a field rule."""
 
-from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Arrays
-from .route_columns import Flows, RouteColumns
+from .route_columns import RouteColumns, RouteIndexer
 from .spare_capacity import NEGLIGIBLE, spare_capacity
 
 # Each cause's name in the page, and what it means. They take their share of a shortage in this order.
@@ -32,65 +31,67 @@ CAUSES = {
 }
 
 
+class Split(NamedTuple):
+    periods: list[dict[str, float]]
+    is_estimate: bool
+
+
 def shortage_by_cause(
-    arrays: Arrays, periods: Sequence[RouteColumns], flows: Flows, out_of_reach: np.ndarray
-) -> Iterator[dict[str, float]]:
+    indexer: RouteIndexer, routes: RouteColumns, out_of_reach: np.ndarray, most_trials: float
+) -> Split:
     """Splits each period's shortage among CAUSES. Each unit in a depot explains at most one unit short."""
-    left = arrays.supply - flows.shipped
-    if arrays.carry_over:
-        left = left.cumsum(axis=0)
-    left = np.maximum(0.0, left)
-    # What a depot could part with now, and still ship all that the plan asks of it later.
-    surplus = np.minimum.accumulate(left[::-1])[::-1] if arrays.carry_over else left
-    reachable = flows.shortage * ~out_of_reach
-    wanted = np.minimum(reachable, np.maximum(0.0, arrays.most_received - flows.received))
-    ahead = np.minimum(flows.received, np.maximum(0.0, flows.received - arrays.need)).sum(axis=1)
-    # Only these rules make stocking up the usual way to serve a point.
-    ahead *= arrays.as_needed or arrays.carry_over
-    lost = 0.0
-    for t, routes in enumerate(periods):
-        stock, total = left[t].sum(), wanted[t].sum()
-        claims = _claims_on_stock(arrays, routes, left[t], surplus[t], wanted[t])
-        # Each pool of goods includes the one before it, and a cause gets what its pool adds.
-        pools = dict(zip(claims, np.minimum(np.cumsum(list(claims.values())), stock)))
-        pools |= {
-            "depots": stock,
-            "ahead": stock + ahead[t],
-            "earlier": stock + ahead[t] + lost,
-            "supply": np.inf,
-        }
-        amounts = {
-            "reach": float((flows.shortage[t] - reachable[t]).sum()),
-            "storage": float(reachable[t].sum() - total),
-            **dict(zip(pools, np.diff(np.minimum(list(pools.values()), total), prepend=0.0).tolist())),
-        }
-        yield {cause: amount for cause, amount in amounts.items() if amount > NEGLIGIBLE}
-        lost += 0.0 if arrays.carry_over else stock
+    arrays, received = indexer.arrays, routes.received
+    left = arrays.supply - routes.shipped
+    left = np.maximum(0.0, left.cumsum(axis=0) if arrays.carry_over else left)
+    reachable = routes.shortage * ~out_of_reach
+    wanted = np.minimum(reachable, np.maximum(0.0, arrays.most_received - received))
+    stock, total = left.sum(axis=1), wanted.sum(axis=1)
+    ahead = 0.0
+    if arrays.as_needed or arrays.carry_over:  # only these make stocking up the usual way to serve a point
+        ahead = np.minimum(received, np.maximum(0.0, received - arrays.need)).sum(axis=1)
+    lost = 0.0 if arrays.carry_over else stock.cumsum() - stock
+    claims, is_estimate = _claims_on_stock(indexer, routes, left, wanted, most_trials)
+    # Each pool of goods includes the one before it, and a cause gets what its pool adds.
+    pools = dict(zip(claims, np.minimum(np.cumsum(list(claims.values()), axis=0), stock)))
+    pools |= {"depots": stock, "ahead": stock + ahead, "earlier": stock + ahead + lost, "supply": total}
+    amounts = {
+        "reach": routes.shortage[:, out_of_reach].sum(axis=1),
+        "storage": reachable.sum(axis=1) - total,
+        **dict(zip(pools, np.diff(np.minimum(list(pools.values()), total), axis=0, prepend=0.0))),
+    }
+    periods = [
+        {cause: amount for cause, amount in zip(amounts, row) if amount > NEGLIGIBLE}
+        for row in np.array(list(amounts.values())).T.tolist()
+    ]
+    return Split(periods, is_estimate)
 
 
 def _claims_on_stock(
-    arrays: Arrays, routes: RouteColumns, left: np.ndarray, surplus: np.ndarray, wanted: np.ndarray
-) -> dict[str, float]:
-    """Why the goods in the depots do not reach the points that want them."""
-    depots = len(arrays.rent)
+    indexer: RouteIndexer, routes: RouteColumns, left: np.ndarray, wanted: np.ndarray, most_trials: float
+) -> tuple[dict[str, np.ndarray], bool]:
+    """[period]: why the goods in the depots do not reach the points that want them."""
+    arrays, calls = indexer.arrays, (routes.period[routes.route], routes.point)
+    # What a depot could part with now, and still ship all that the plan asks of it later.
+    surplus = np.minimum.accumulate(left[::-1])[::-1] if arrays.carry_over else left
     # Without split deliveries, a point that is visited can get more from that trip alone.
-    tied = np.zeros(len(wanted), bool)
-    tied[routes.point] = not arrays.split_deliveries
-    lacking = routes.by_route((wanted * tied)[routes.point])
-    room = arrays.capacity[routes.vehicle] - routes.by_route(routes.quantity)
-    at_hand = np.minimum(left, np.bincount(routes.depot, lacking, depots))
-    fitting = np.minimum(at_hand, np.bincount(routes.depot, np.minimum(room, lacking), depots))
+    tied = np.zeros(wanted.shape, bool)
+    tied[calls] = not arrays.split_deliveries
+    lacking = routes.by_route((wanted * tied)[calls])
+    room = np.maximum(0.0, arrays.capacity[routes.vehicle] - routes.load)
+    at_hand = np.minimum(left, routes.by_depot(lacking))
+    fitting = np.minimum(at_hand, routes.by_depot(np.minimum(room, lacking)))
     unsent = np.minimum(fitting, surplus)
-    claims = {"unsent": unsent.sum(), "kept": (fitting - unsent).sum(), "vehicles": (at_hand - fitting).sum()}
-    points = np.flatnonzero(~tied & (wanted > 0))
-    if len(points) and left.sum() > NEGLIGIBLE:
-        spare = spare_capacity(arrays, routes, left - fitting, points)
-        within_reach = min(wanted[points][spare.sendable].sum(), (left - fitting)[spare.depots].sum())
-        sendable = min(within_reach, spare.room)
-        unneeded = min(sendable, (surplus - unsent)[spare.depots].sum())
-        claims["unsent"] += unneeded
-        claims["kept"] += sendable - unneeded
-        claims["vehicles"] += within_reach - sendable
-        for cause in ("access", "shift", "roads", "trips"):
-            claims[cause] = wanted[points][spare.stopped_by[cause]].sum()
-    return claims
+    claims = {"unsent": unsent, "kept": fitting - unsent, "vehicles": at_hand - fitting}
+    claims = {cause: amounts.sum(axis=1) for cause, amounts in claims.items()}
+    elsewhere = wanted * (~tied & (left.sum(axis=1, keepdims=True) > NEGLIGIBLE))
+    if not elsewhere.any():
+        return claims, False
+    spare = spare_capacity(indexer, routes, left - fitting, elsewhere, most_trials)
+    within_reach = np.minimum(spare.wanted["sendable"], ((left - fitting) * spare.depots).sum(axis=1))
+    sendable = np.minimum(within_reach, spare.room)
+    unneeded = np.minimum(sendable, ((surplus - unsent) * spare.depots).sum(axis=1))
+    claims["unsent"] += unneeded
+    claims["kept"] += sendable - unneeded
+    claims["vehicles"] += within_reach - sendable
+    claims |= {cause: spare.wanted[cause] for cause in ("access", "shift", "roads", "trips")}
+    return claims, spare.is_estimate

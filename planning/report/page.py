@@ -3,6 +3,7 @@
 import warnings
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
@@ -10,11 +11,20 @@ from plotly.offline import get_plotlyjs
 from ...model.errors import InputWarning
 from ...model.files import write_atomically
 from ...model.front import Front
+from ...model.instance import Instance
+from ...model.plan import Plan
 from ..rules_in_force import rules_in_force
 from ..wanted_rules import wanted_rules
 from .content import front_content
 from .rendering import render
+from .road_layer import road_layer
+from .route_columns import RouteIndexer
 from .standing import proof, standing
+
+if TYPE_CHECKING:
+    from ..own_plan import OwnPlan
+
+MOST_BROKEN_RULES_SHOWN = 200
 
 
 def write_report(front: Front, path: str | PathLike[str], overlay: Front | None = None) -> None:
@@ -22,11 +32,31 @@ def write_report(front: Front, path: str | PathLike[str], overlay: Front | None 
     write_atomically(Path(path), report_text(front, overlay))
 
 
-def report_text(front: Front, overlay: Front | None = None) -> str:
+def report_text(
+    front: Front,
+    overlay: Front | None = None,
+    *,
+    own: "OwnPlan | None" = None,
+    show: int | None = None,
+    osm: Path | None = None,
+    closures: Path | None = None,
+) -> str:
+    """The page opens on plan number `show`. With `osm`, routes follow that map's roads."""
     caveat = _difference(front, overlay) if overlay else None
     if caveat:
         warnings.warn(caveat, InputWarning, stacklevel=3)
-    fronts = [front, overlay] if overlay else [front]
+    instance, indexer = front.instance, RouteIndexer(front.instance)
+    wanted, legs = wanted_rules(front, indexer), set[tuple[int, int]]() if osm else None
+    on_roads = {"onRoads": bool(osm)}
+    fronts = [front_content(front, indexer, show, legs) | on_roads | {"role": "front"}]
+    if overlay and _places(overlay.instance) == _places(instance):
+        fronts.append(front_content(overlay, legs=legs) | on_roads | {"role": "overlay"})
+    elif overlay:
+        fronts.append(front_content(overlay) | {"role": "overlay"})
+    if own:
+        fronts.append(_own_content(own, indexer, legs) | on_roads | {"role": "own"})
+    roads = _roads(instance, osm, legs or set(), closures) if osm else None
+    plans = [plan for each in fronts for plan in each["plans"]]
     return render(
         "report.html",
         front=front,
@@ -35,10 +65,43 @@ def report_text(front: Front, overlay: Front | None = None) -> str:
         standing=standing(front),
         overlay_proof=proof(overlay) if overlay else [],
         rules=rules_in_force(front),
-        wanted=wanted_rules(front),
-        content=[front_content(each) for each in fronts],
+        wanted=wanted,
+        own=own,
+        most_broken=MOST_BROKEN_RULES_SHOWN,
+        plan_count=len(plans),
+        left_out=sum("routes" not in plan for plan in plans),
+        opens_on_spend=_trades_spend_for_demand(front),
+        content={"fronts": fronts, "opensOn": show, "roads": roads},
         plotly=Markup(get_plotlyjs() if front.plans else ""),
     )
+
+
+def _own_content(own: "OwnPlan", indexer: RouteIndexer, legs: set[tuple[int, int]] | None) -> dict[str, Any]:
+    plan = Plan(*own.evaluation.values, own.evaluation.demand_met, own.periods)
+    content = front_content(Front(indexer.instance, "own plan", [plan]), indexer, legs=legs)
+    content["plans"][0]["broken"] = len(own.broken)
+    return content
+
+
+def _roads(
+    instance: Instance, osm: Path, legs: set[tuple[int, int]], closures: Path | None
+) -> dict[str, Any]:
+    from ..roads.shapes import road_shapes
+
+    ids = [site.id for site in instance.sites]
+    return road_layer(
+        instance, road_shapes(instance, osm, [(ids[a], ids[b]) for a, b in sorted(legs)], closures)
+    )
+
+
+def _places(instance: Instance) -> list[tuple[float | None, float | None]]:
+    return [(site.lat, site.lon) for site in instance.sites]
+
+
+def _trades_spend_for_demand(front: Front) -> bool:
+    """Where points may be left out, that is the planner's first question."""
+    met = [plan.demand_met for plan in front.plans] or [0.0]
+    return front.instance.visits == "as_needed" and not front.segments and max(met) - min(met) > 0.01
 
 
 def _difference(front: Front, overlay: Front) -> str | None:

@@ -1,103 +1,190 @@
-"""A period's routes as arrays. Every `solve` writes the report, and the evaluator would add seconds."""
+"""A plan's routes as arrays. Every `solve` writes the report, and the evaluator would add seconds."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import chain
+from operator import attrgetter, itemgetter
 
 import numpy as np
 
-from ...model.arrays import Arrays, to_arrays
+from ...model.arrays import to_arrays
 from ...model.instance import Instance
-from ...model.plan import Period
+from ...model.plan import Plan
 from ..timetable import unit_numbers
+from .legs import Legs
+
+NO_MATRIX = ((0.0,),)
 
 
-class RouteColumns(NamedTuple):
-    depot: np.ndarray  # [route]
-    vehicle: np.ndarray  # [route]
-    unit: np.ndarray  # [route]
-    trip: np.ndarray  # [route]: its number, from 1, in its vehicle's day
-    last_trip: np.ndarray  # [route]: the route that ends that day
-    distance: np.ndarray  # [route]
-    leaves: np.ndarray  # [route]
-    back: np.ndarray  # [route]
-    route: np.ndarray  # [stop]; the stops are in driving order, route after route
-    point: np.ndarray  # [stop]
-    quantity: np.ndarray  # [stop]
+class RouteIndexer:
+    """Turns ids into positions in the instance. Roads are in `legs`, and not in `arrays`."""
 
-    @property
-    def is_last(self) -> np.ndarray:
-        """[route]: true once for each vehicle in use."""
-        return self.last_trip == np.arange(len(self.depot))
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.legs = instance, Legs(instance)
+        self.arrays = to_arrays(
+            instance.model_copy(update={"distances": NO_MATRIX, "travel_times": NO_MATRIX})
+        )
+        self.depots, self.vehicles, self.points = (
+            {record.id: index for index, record in enumerate(group)}
+            for group in (instance.depots, instance.vehicles, instance.points)
+        )
+        self._kept: dict[int, RouteColumns] = {}
+
+    def columns(self, plan: Plan, keep: bool = False) -> "RouteColumns":
+        """`keep` is for a plan that will be asked for again."""
+        columns = self._kept.get(id(plan)) or RouteColumns(self, plan)
+        if keep:
+            self._kept[id(plan)] = columns
+        return columns
+
+
+class RouteColumns:
+    """Routes are in the plan's order, period after period, and stops in driving order, route after route."""
+
+    def __init__(self, indexer: RouteIndexer, plan: Plan) -> None:
+        self.plan, self._arrays, self._legs = plan, indexer.arrays, indexer.legs
+        depots, vehicles, points = indexer.depots, indexer.vehicles, indexer.points
+        self._routes = routes = [route for period in plan.periods for route in period.routes]
+        tours = [route.stops for route in routes]
+        self._stops = stops = list(chain.from_iterable(tours))
+        self.route_count = _integers([len(period.routes) for period in plan.periods])  # [period]
+        self.period = np.repeat(np.arange(len(plan.periods)), self.route_count)  # [route]
+        self.depot = _looked_up(depots, [route.depot for route in routes])  # [route]
+        self.vehicle = _looked_up(vehicles, [route.vehicle for route in routes])  # [route]
+        self.stop_count = _integers(list(map(len, tours)))  # [route]
+        self.first_stop = self.stop_count.cumsum() - self.stop_count  # [route]
+        self.route = np.repeat(np.arange(len(routes)), self.stop_count)  # [stop]
+        self.point = _looked_up(points, [stop.point for stop in stops])  # [stop]
+        self.site = len(depots) + self.point  # [stop]
 
     def by_route(self, values: np.ndarray) -> np.ndarray:
         """The sums over each route's stops."""
         return np.bincount(self.route, values, len(self.depot))
 
+    def by_depot(self, values: np.ndarray) -> np.ndarray:
+        """[period, depot]: the sums over the routes that leave from there."""
+        return sums_in_cells(self.period, self.depot, values, self._arrays.supply.shape)
 
-class RouteIndexer:
-    """Turns ids into positions in the instance, and times the routes."""
+    @cached_property
+    def quantity(self) -> np.ndarray:
+        """[stop]"""
+        return np.fromiter(map(attrgetter("quantity"), self._stops), float, len(self._stops))
 
-    def __init__(self, instance: Instance) -> None:
-        self.arrays = to_arrays(instance)
-        self._depots, self._vehicles, self._points = (
-            {record.id: index for index, record in enumerate(group)}
-            for group in (instance.depots, instance.vehicles, instance.points)
-        )
+    @cached_property
+    def load(self) -> np.ndarray:
+        """[route]"""
+        return self.by_route(self.quantity)
 
-    def columns(self, period: Period) -> RouteColumns:
-        arrays, routes = self.arrays, period.routes
-        stops = [stop for route in routes for stop in route.stops]
-        depot = np.array([self._depots[route.depot] for route in routes], int)
-        vehicle = [self._vehicles[route.vehicle] for route in routes]
-        route = np.repeat(np.arange(len(routes)), [len(route.stops) for route in routes])
-        point = np.array([self._points[stop.point] for stop in stops], int)
-        distance, duration = _tours(arrays, depot, route, point)
-        units = unit_numbers(routes)
-        trip, leaves = np.ones(len(routes), int), arrays.start_time[depot]
-        latest: dict[tuple[int, int], int] = {}
-        for index, driver in enumerate(zip(vehicle, units)):
-            if (before := latest.get(driver)) is not None:
-                trip[index] = trip[before] + 1
-                leaves[index] = leaves[before] + duration[before] + arrays.reload_time[depot[index]]
-            latest[driver] = index
-        return RouteColumns(
-            depot=depot,
-            vehicle=np.array(vehicle, int),
-            unit=np.array(units),
-            trip=trip,
-            last_trip=np.array([latest[driver] for driver in zip(vehicle, units)], int),
-            distance=distance,
-            leaves=leaves,
-            back=leaves + duration,
-            route=route,
-            point=point,
-            quantity=np.array([stop.quantity for stop in stops], float),
-        )
+    @cached_property
+    def shipped(self) -> np.ndarray:
+        """[period, depot]"""
+        return self.by_depot(self.load)
+
+    @cached_property
+    def delivered(self) -> np.ndarray:
+        """[period, point]"""
+        return sums_in_cells(self.period[self.route], self.point, self.quantity, self._arrays.need.shape)
+
+    @cached_property
+    def received(self) -> np.ndarray:
+        """[period, point], so far."""
+        return self.delivered.cumsum(axis=0)
+
+    @cached_property
+    def shortage(self) -> np.ndarray:
+        """[period, point], against the robust need."""
+        active = self._arrays.active
+        return np.maximum(0.0, self._arrays.need - (self.delivered * active).cumsum(axis=0)) * active
+
+    @cached_property
+    def legs(self) -> tuple[np.ndarray, np.ndarray]:
+        """The sites at either end of the leg to each stop, and then of each route's leg home."""
+        previous = np.empty_like(self.site)
+        previous[1:] = self.site[:-1]
+        previous[self.first_stop] = self.depot
+        last = self.site[self.first_stop + self.stop_count - 1]
+        return np.concatenate([previous, last]), np.concatenate([self.site, self.depot])
+
+    @cached_property
+    def driven(self) -> tuple[np.ndarray, np.ndarray]:
+        """The distance and time of each of `legs`. As in the evaluator, a missing road adds nothing."""
+        distance, time = self._legs.between(*self.legs)
+        no_road = np.isinf(time)
+        distance[no_road] = time[no_road] = 0.0
+        return distance, time
+
+    @cached_property
+    def distance(self) -> np.ndarray:
+        """[route]"""
+        lengths, stops = self.driven[0], len(self.site)
+        return self.by_route(lengths[:stops]) + lengths[stops:]
+
+    @cached_property
+    def unit(self) -> np.ndarray:
+        """[route]: its vehicle's number within its type."""
+        stated = _integers([route.unit or 0 for route in self._routes])
+        if stated.all():
+            return stated
+        if stated.any():
+            return _integers([unit for period in self.plan.periods for unit in unit_numbers(period.routes)])
+        return _runs(self.period, self.vehicle)[1] + 1
+
+    @cached_property
+    def days(self) -> "WorkingDays":
+        return WorkingDays(self, self._arrays.service_time, self._arrays.start_time, self._arrays.reload_time)
 
 
-class Flows(NamedTuple):
-    """Where a plan's goods are at the end of each period."""
+class WorkingDays:
+    """When each route leaves, calls and is back, after its vehicle's earlier trips."""
 
-    received: np.ndarray  # [period, point], so far
-    shortage: np.ndarray  # [period, point], against the robust need
-    shipped: np.ndarray  # [period, depot]
+    def __init__(
+        self, routes: RouteColumns, service_time: np.ndarray, start_time: np.ndarray, reload_time: np.ndarray
+    ) -> None:
+        time, stops = routes.driven[1], len(routes.site)
+        service = service_time[routes.point]
+        steps = time[:stops] + service
+        duration = routes.by_route(steps) + time[stops:]
+        order, earlier = _runs(routes.period, routes.vehicle, routes.unit)
+        self.trip = earlier + 1  # [route]: its number, from 1, in its vehicle's day
+        self.leaves = start_time[routes.depot]  # [route]
+        ranks = earlier[order]
+        for rank in range(1, ranks.max(initial=0) + 1):
+            places = np.flatnonzero(ranks == rank)
+            now, before = order[places], order[places - 1]
+            self.leaves[now] = self.leaves[before] + duration[before] + reload_time[routes.depot[now]]
+        self.back = self.leaves + duration  # [route]
+        self.worked = self.back - start_time[routes.depot]  # [route]
+        ends = order[np.append(ranks[1:], 0)[: len(ranks)] == 0]
+        self.last_trip = np.empty_like(order)  # [route]: the route that ends its vehicle's day
+        self.last_trip[order] = ends[(ranks == 0).cumsum() - 1]
+        self.is_last = self.last_trip == np.arange(len(order))  # [route]: true once for each vehicle in use
+        elapsed = steps.cumsum()
+        offset = self.leaves - (elapsed - steps)[routes.first_stop]
+        self.arrives = offset[routes.route] + elapsed - service  # [stop]
 
 
-def flows(arrays: Arrays, periods: list[RouteColumns]) -> Flows:
-    points, depots = len(arrays.backlog), len(arrays.rent)
-    received = np.cumsum([np.bincount(routes.point, routes.quantity, points) for routes in periods], axis=0)
-    shipped = [np.bincount(routes.depot[routes.route], routes.quantity, depots) for routes in periods]
-    return Flows(received, np.maximum(0.0, arrays.need - received) * arrays.active, np.array(shipped))
+def sums_in_cells(
+    rows: np.ndarray, columns: np.ndarray, values: np.ndarray, shape: tuple[int, ...]
+) -> np.ndarray:
+    return np.bincount(rows * shape[1] + columns, values, shape[0] * shape[1]).reshape(shape).astype(float)
 
 
-def _tours(
-    arrays: Arrays, depot: np.ndarray, route: np.ndarray, point: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each route's distance and duration, from the depot and back."""
-    site = len(arrays.rent) + point
-    first, last = np.diff(route, prepend=-1) != 0, np.diff(route, append=-1) != 0
-    previous = np.where(first, depot[route], np.roll(site, 1))
-    distance, driving = (
-        np.bincount(route, matrix[previous, site], len(depot)) + matrix[site[last], depot]
-        for matrix in (arrays.distance, arrays.travel_time)
-    )
-    return distance, driving + np.bincount(route, arrays.service_time[point], len(depot))
+def _integers(values: Sequence[int]) -> np.ndarray:
+    return np.fromiter(values, np.int64, len(values))
+
+
+def _looked_up(indices: dict[str, int], ids: list[str]) -> np.ndarray:
+    """One call for all is twice as quick as a loop."""
+    return _integers(itemgetter(*ids)(indices) if len(ids) > 1 else [indices[id] for id in ids])
+
+
+def _runs(*keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The stable order that brings equal keys together, and for each item how many equals come before it."""
+    order = np.lexsort(keys[::-1])
+    places, starts = np.arange(len(order)), np.zeros(len(order), bool)
+    for key in keys:
+        ordered = key[order]
+        starts[1:] |= ordered[1:] != ordered[:-1]
+    earlier = np.empty_like(order)
+    earlier[order] = places - np.maximum.accumulate(places * starts)
+    return order, earlier

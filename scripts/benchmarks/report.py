@@ -12,12 +12,14 @@ from ...model.errors import InputError, require_extra
 from ...planning.report.page import write_report
 from ..terminal import progress
 from .browser import LAPTOP, chromium_path, headless_chromium, open_report
+from .dealt_fronts import dealt_front
 from .protocol import Context, Table
 
 if TYPE_CHECKING:
     from playwright.sync_api import Browser
 
-INSTANCES = ("wuhan", "R-7-20-1000")
+DEALT = {"R-7-20-1000": 300, "R-14-50-5000": 40, "R-30-100-10000": 12}  # plans
+INSTANCES = ("wuhan", *DEALT)
 REPEATS = 3
 PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
 
@@ -30,9 +32,13 @@ def report_speed(context: Context) -> Table:
     rows = []
     for name in context.instances(INSTANCES, quick=1):
         instance = api.read(name) if name == "wuhan" else generate_instance(name, seed=context.seed)
-        front = api.solve(
-            instance, "picea-g-td", time_limit=context.seconds(30), seed=context.seed, progress=progress
-        )
+        if name in DEALT:
+            front = dealt_front(instance, DEALT[name], context.seed)
+        else:
+            seconds = context.seconds(30)
+            front = api.solve(
+                instance, "picea-g-td", time_limit=seconds, seed=context.seed, progress=progress
+            )
         path = context.out / f"report-{name}.html"
         writing = _seconds(write_report, front, path)
         with headless_chromium() as browser:
@@ -44,14 +50,17 @@ def report_speed(context: Context) -> Table:
         "The report in headless Chromium",
         ("instance", "points", "periods", "plans", "MB", "write (s)", "open (s)", "pick a plan (s)"),
         rows,
-        [f"Browser times are medians of {REPEATS} fresh pages, until the charts and tables are painted."],
+        [
+            "Wuhan's front is searched for; the others are dealt out, with every point in every period.",
+            f"Browser times are medians of {REPEATS} fresh pages, until the charts and tables are painted.",
+        ],
     )
 
 
 def _browse(browser: "Browser", path: Path) -> tuple[float, float]:
     with browser.new_page(viewport=LAPTOP) as page:
         opening = _seconds(open_report, page, path) + _seconds(page.evaluate, PAINTED)
-        picking = _seconds(page.click, "#picks [value=balanced]") + _seconds(page.evaluate, PAINTED)
+        picking = _seconds(page.click, "#picks [value=fastest]") + _seconds(page.evaluate, PAINTED)
     return opening, picking
 
 

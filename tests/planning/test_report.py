@@ -1,7 +1,10 @@
 """What goes into the report. test_report_browser.py looks at the page itself."""
 
+import tracemalloc
+from base64 import b64decode
 from dataclasses import replace
 from itertools import product
+from pathlib import Path
 
 import mmrlrp
 import numpy as np
@@ -9,23 +12,34 @@ import pytest
 from field_fronts import field_front, field_plan, field_toys, front_of, trip, village
 from hypothesis import given
 from hypothesis import strategies as st
+from mmrlrp.instances.generator import generate_instance
 from mmrlrp.instances.random_toy import random_toy
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.front import Bound, write_front
 from mmrlrp.model.plan import Period, Stop
+from mmrlrp.planning.plan_details import site_names
+from mmrlrp.planning.report import content, selection
 from mmrlrp.planning.report.content import front_content
+from mmrlrp.planning.report.packing import packed
 from mmrlrp.planning.report.page import write_report
 from mmrlrp.planning.report.positions import site_positions
 from mmrlrp.planning.report.standing import standing
-from mmrlrp.planning.timetable import trips, unit_numbers
-from sample_fronts import ROUTABLE_FEATURES, edited, simple_front
+from mmrlrp.planning.timetable import Clock, trips, unit_numbers
+from mmrlrp.scripts.benchmarks.dealt_fronts import dealt_front
+from mmrlrp.scripts.report import report
+from sample_fronts import ROUTABLE_FEATURES, awkwardly_named, edited, simple_front
 from scipy.spatial.distance import pdist, squareform
 from segment_fronts import entire_front
 
 
 def causes_in(front):
-    return [period["short"] for period in front_content(front)["plans"][0]["periods"]]
+    return front_content(front)["plans"][0]["short"]
+
+
+def unpacked(packed):
+    kind, divisor, text = packed
+    return (np.frombuffer(b64decode(text), kind.lower()) / divisor).tolist()
 
 
 def without_coordinates(instance, distances):
@@ -113,22 +127,26 @@ def test_supply_is_not_blamed_for_goods_that_another_point_holds():
 
 
 def assert_figures_are_the_evaluators(front):
-    evaluator = Evaluator(front.instance)
+    evaluator, ticks = Evaluator(front.instance), Clock(front.instance).ticks
     for plan, shown in zip(front.plans, front_content(front)["plans"], strict=True):
         judged = evaluator.evaluate(plan.periods)
-        assert shown["costs"].pop("Holding stock", 0) == pytest.approx(judged.holding_cost)
-        parts = [judged.rent, judged.vehicle_cost, judged.travel_cost, judged.shortage_cost]
-        assert list(shown["costs"].values()) == pytest.approx(parts)
-        for period, shortage, figures in zip(plan.periods, judged.shortage, shown["periods"], strict=True):
-            timed, columns = trips(evaluator, period), figures["columns"]
-            assert columns["back"] == pytest.approx([each.return_time for each in timed], abs=0.0051)
-            assert columns["distance"] == pytest.approx([each.distance for each in timed], abs=0.051)
-            assert sum(figures["short"].values()) == pytest.approx(sum(shortage), abs=1e-3)
-            if front.instance.format > 1:
-                assert columns["leaves"] == pytest.approx([each.departure for each in timed], abs=1e-6)
-                assert [*zip(columns["unit"], columns["trip"])] == [
-                    (each.unit, each.number) for each in timed
-                ]
+        assert shown["spending"].pop("Holding stock", 0) == pytest.approx(judged.holding_cost)
+        parts = [judged.rent, judged.vehicle_cost, judged.travel_cost]
+        assert list(shown["spending"].values()) == pytest.approx(parts)
+        shortages = [sum(short.values()) for short in shown["short"]]
+        assert shortages == pytest.approx(list(map(sum, judged.shortage)), abs=1e-3)
+        timed = [each for period in plan.periods for each in trips(evaluator, period)]
+        columns = {name: unpacked(column) for name, column in shown["routes"].items()}
+        assert columns["distance"] == pytest.approx([each.distance for each in timed], abs=1e-4)
+        assert [*zip(columns["unit"], columns["trip"])] == [(each.unit, each.number) for each in timed]
+        times = {
+            "leaves": [each.departure for each in timed],
+            "back": [each.return_time for each in timed],
+            "worked": [each.worked for each in timed],
+            "arrivals": [visit.arrival for each in timed for visit in each.visits],
+        }
+        for name, expected in times.items():
+            assert columns[name] == pytest.approx(ticks * np.array(expected), abs=0.501)
 
 
 @given(st.integers(0, 999), st.sets(st.sampled_from(ROUTABLE_FEATURES)))
@@ -141,6 +159,66 @@ def test_the_reports_figures_are_the_evaluators(seed, features):
 @given(field_toys())
 def test_the_reports_figures_are_the_evaluators_under_the_field_rules(instance):
     assert_figures_are_the_evaluators(field_front(instance, plans=1))
+
+
+def test_the_reports_figures_are_the_evaluators_on_the_globe():
+    assert_figures_are_the_evaluators(simple_front(edited(awkwardly_named(), road_factor=1.3)))
+
+
+@pytest.mark.parametrize(
+    ("values", "kind"),
+    [
+        ([], "Uint8"),
+        ([0, 255], "Uint8"),
+        ([256], "Uint16"),
+        ([0.0001, 7], "Uint32"),
+        ([1e11 + 0.25], "Float64"),
+    ],
+)
+def test_numbers_are_packed_narrowly_and_lose_nothing(values, kind):
+    column = packed(np.array(values, float), 4)
+    assert (column[0], unpacked(column)) == (kind, values)
+
+
+def test_a_large_front_keeps_the_routes_of_its_named_plans_and_the_spend_of_all(monkeypatch):
+    front = simple_front(random_toy(2, points=10, periods=1), plans=12)
+    named = {front.number(word) for word in ("fastest", "cheapest", "fairest", "balanced")}
+    other = min({*range(1, 13)} - named)
+    whole = front_content(front)["plans"]
+    for most, asked_for, count in ((1, None, len(named)), (1, other, len(named) + 1), (80, None, 8)):
+        monkeypatch.setattr(selection, "MOST_STOPS", most)
+        plans = front_content(front, asked_for=asked_for)["plans"]
+        kept = {plan["number"] for plan in plans if "routes" in plan}
+        assert len(kept) == count and named | {asked_for} - {None} <= kept
+        assert [plan["spending"] for plan in plans] == [plan["spending"] for plan in whole]
+
+
+def test_coordinates_are_never_made_into_a_matrix():
+    front = dealt_front(generate_instance("R-1-5-2000"), plans=1)
+    tracemalloc.start()
+    front_content(front)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8 * 2000**2 / 4
+
+
+def test_a_sample_of_the_points_gives_about_the_same_causes_and_says_so(monkeypatch):
+    front = dealt_front(generate_instance("R-1-3-150"), plans=1)
+    data = front.instance.to_dict()
+    for point in data["points"][::3]:
+        point["access"] = []
+    vehicles = [data["vehicles"][0] | {"shift": 9}]
+    front.instance = edited(front.instance, points=data["points"], vehicles=vehicles, split_deliveries=True)
+    (exact,) = front_content(front)["plans"]
+    monkeypatch.setattr(content, "MOST_TRIALS", 5000)
+    (sampled,) = front_content(front)["plans"]
+    assert (exact["isEstimate"], sampled["isEstimate"]) == (False, True)
+    assert sampled["short"][0] == pytest.approx(exact["short"][0], rel=0.1)
+
+
+def test_sites_go_by_name_and_equal_names_are_told_apart():
+    instance = village(points=[{"name": "Mill"}, {"name": "Mill"}, {"name": "Ford"}])
+    assert site_names(instance) == ["D", "Mill (A)", "Mill (B)", "Ford"]
 
 
 def with_a_little_more(instance, routes, point):
@@ -245,3 +323,12 @@ def test_the_command_writes_beside_the_front_and_never_over_it(cli, tmp_path):
     assert "an overlay of 4" in (tmp_path / "run/report.html").read_text("utf-8")
     assert cli("report", "run", "--out", "run/front.json").returncode == 2
     assert len(mmrlrp.read_front(tmp_path / "run").plans) == 4
+
+
+def test_the_command_opens_on_the_plan_asked_for_and_explains_mistaken_options(tmp_path):
+    (front := simple_front(random_toy(1))).save(tmp_path)
+    report(tmp_path, show="fastest")
+    assert f'"opensOn":{front.number("fastest")},' in (tmp_path / "report.html").read_text("utf-8")
+    for options, words in (({"plan": Path("3")}, "use --show 3"), ({"close": tmp_path}, "needs --osm")):
+        with pytest.raises(mmrlrp.InputError, match=words):
+            report(tmp_path, **options)

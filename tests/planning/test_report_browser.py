@@ -4,14 +4,17 @@ from dataclasses import replace
 
 import mmrlrp
 import pytest
-from field_fronts import OPTIONAL_RULES, field_front, front_of
+from field_fronts import OPTIONAL_RULES, field_front, front_of, trip
 from mmrlrp.instances.random_toy import random_toy
 from mmrlrp.model.demand import charged_periods, cumulative_need
 from mmrlrp.model.evaluator import Evaluator
+from mmrlrp.planning.report import selection
 from mmrlrp.planning.report.page import write_report
 from mmrlrp.planning.route_sheets import write_route_sheets
 from mmrlrp.planning.timetable import clock_time, trips
 from mmrlrp.scripts.benchmarks.browser import LAPTOP, chromium_path, headless_chromium, open_report
+from mmrlrp.scripts.report import report
+from road_maps import degrees, sites_at, write_map
 from sample_fronts import FORMULA, MARKUP, awkwardly_named, edited, simple_front
 from segment_fronts import entire_front
 
@@ -30,14 +33,23 @@ def browser():
         yield browser
 
 
-@pytest.fixture
-def page(browser):
+@pytest.fixture(scope="module")
+def watched_page(browser):
+    """One for all tests, since a new window takes as long as the report."""
     faults = []
     with browser.new_page(viewport=LAPTOP, offline=True) as page:
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(error))
         page.on("request", lambda request: request.is_navigation_request() or faults.append(request.url))
-        yield page
+        yield page, faults
+
+
+@pytest.fixture
+def page(watched_page):
+    page, faults = watched_page
+    faults.clear()
+    page.mouse.move(0, 0)
+    yield page
     assert faults == []
 
 
@@ -76,7 +88,10 @@ def assert_shows(page, front, number, period=0, kind="Plan"):
     judged = mmrlrp.evaluate(instance, plan)
     assert page.inner_text("#plan-name").partition(":")[0] == f"{kind} {number}"
     assert figure(page.inner_text("#plan-met")) == pytest.approx(100 * plan.demand_met, abs=0.1)
-    parts = [judged.rent, judged.vehicle_cost, judged.travel_cost, judged.shortage_cost, plan.cost]
+    parts = [judged.rent, judged.vehicle_cost, judged.travel_cost]
+    parts += [sum(parts), judged.shortage_cost, plan.cost]
+    shown = [figure(page.inner_text(f"#plan-{name}")) for name in ("spend", "penalty", "cost")]
+    assert shown == pytest.approx(parts[3:], abs=0.006)
     assert [figure(row[1]) for row in table(page, "costs")] == pytest.approx(parts, abs=0.006)
     shortages = [sum(row) for row in judged.shortage]
     assert [figure(row[2]) for row in table(page, "bottlenecks")] == pytest.approx(shortages, abs=0.006)
@@ -106,6 +121,23 @@ def assert_need_met(page, instance, judged):
                 assert figure(share) == pytest.approx(100 * (1 - short / need) if short else 100, abs=1)
             else:
                 assert share == "–"
+
+
+def assert_prints_the_sheets(page, front, number, folder):
+    """Leaves the page on sheets.html."""
+
+    def sheets():
+        return [text.split() for text in page.locator(".sheets section").all_inner_texts()]
+
+    page.click("#open-sheets")
+    from_report = sheets(), printed_pages(page)
+    write_route_sheets(front, number, folder)
+    page.goto((folder / "sheets.html").as_uri())
+    assert from_report[0] and from_report == (sheets(), printed_pages(page))
+
+
+def printed_pages(page):
+    return page.pdf(format="A4").count(b"/Type /Page\n")
 
 
 def test_it_opens_on_the_cheapest_plan_and_a_click_changes_the_map_and_the_tables(page, show):
@@ -147,18 +179,21 @@ def test_a_plan_of_the_overlay_is_shown_on_its_own_instance(page, show):
     overlay = simple_front(random_toy(6, periods=1), plans=2)
     show(FRONT, overlay)
     page.click("#periods button >> nth=2")
-    page.select_option("#axes", "met cost time")
+    page.select_option("#axes", "met spend disutility")
     click_dot(page, len(FRONT.plans) + 1)
     assert_shows(page, overlay, 1, kind="Overlay plan")
 
 
-def test_names_stay_text_in_the_tables_and_on_the_map(page, show):
-    show(simple_front(awkwardly_named()))
+def test_names_stay_text_in_the_tables_on_the_map_and_in_the_sheets(page, show, tmp_path):
+    show(front := simple_front(awkwardly_named()))
     assert page.inner_text("h1") == MARKUP
     assert page.locator("#periods button").all_inner_texts() == [MARKUP, FORMULA, "c"]
     assert {MARKUP, FORMULA, "007", "协和医院"} <= {row[0] for row in table(page, "need")}
     assert {MARKUP, FORMULA} <= set(page.locator("#map .textpoint").all_text_contents())
     assert page.locator("b").count() == 0
+    assert_prints_the_sheets(page, front, front.number("cheapest"), tmp_path)
+    assert {MARKUP, FORMULA} <= set(page.locator("td b").all_inner_texts())
+    assert printed_pages(page) == sum(len(period.routes) for period in front.pick("cheapest").periods)
 
 
 def test_a_large_instance_without_coordinates_gets_a_schematic_map(page, show):
@@ -182,13 +217,37 @@ def test_a_plan_with_nothing_to_deliver_is_shown(page, show):
     assert_shows(page, front, 1)
 
 
-def test_route_sheets_print_one_route_to_a_page(page, tmp_path):
-    front = simple_front(awkwardly_named())
-    write_route_sheets(front, 2, tmp_path)
+def test_a_long_route_repeats_its_heading_on_each_page(page, tmp_path):
+    write_route_sheets(simple_front(random_toy(1, points=40, periods=1), plans=1), 1, tmp_path)
     page.goto((tmp_path / "sheets.html").as_uri())
-    assert {MARKUP, FORMULA} <= set(page.locator("td b").all_inner_texts())
-    routes = sum(len(period.routes) for period in front.plans[1].periods)
-    assert page.pdf().count(b"/Type /Page\n") == routes
+    # A link is the one thing that can be found in a PDF without unpacking it.
+    page.evaluate("document.querySelector('h2').innerHTML = '<a href=\"mailto:heading\">heading</a>'")
+    assert page.pdf(format="A4").count(b"mailto:heading") == printed_pages(page) == 2
+
+
+def test_a_phone_needs_no_sideways_scrolling_and_a_tap_picks_a_plan(browser, tmp_path):
+    front = simple_front(awkwardly_named())
+    write_report(front, tmp_path / "report.html")
+    with browser.new_page(viewport={"width": 390, "height": 844}, is_mobile=True, has_touch=True) as page:
+        open_report(page, tmp_path / "report.html")
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
+        number = front.number("cheapest") % 4 + 1
+        page.locator("#front .trace").first.locator(".point").nth(number - 1).tap(force=True)
+        page.wait_for_selector(f"#plan-name:has-text('Plan {number}')")
+        page.tap("#open-sheets")
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_a_plan_whose_routes_are_left_out_shows_its_money_and_the_command(page, show, monkeypatch):
+    monkeypatch.setattr(selection, "MOST_STOPS", 1)
+    show(FRONT)
+    number = max({*range(1, 7)} - selection.with_routes(FRONT))
+    page.click(f"#plans tbody tr >> nth={number - 1}")
+    assert f"mmrlrp report FRONT --show {number}" in page.inner_text("#left-out")
+    assert page.is_hidden("#map") and page.is_hidden("#routes") and page.is_disabled("#open-sheets")
+    assert figure(table(page, "costs")[-1][1]) == pytest.approx(FRONT.pick(number).cost, abs=0.006)
+    page.click("#picks [value=fastest]")
+    assert_shows(page, FRONT, FRONT.number("fastest"))
 
 
 def test_the_page_agrees_with_the_evaluator_under_every_field_rule(page, show, tmp_path):
@@ -208,7 +267,13 @@ def test_the_page_agrees_with_the_evaluator_under_every_field_rule(page, show, t
         judged, timed = evaluator.evaluate(plan.periods), trips(evaluator, plan.periods[0])
         costs = {part: figure(cost) for part, cost, _ in table(page, "costs")}
         assert costs["Holding stock"] == pytest.approx(judged.holding_cost, abs=0.006)
-        assert costs.pop("Total") == pytest.approx(sum(costs.values()), abs=0.03)
+        assert costs["Shortage penalty"] == pytest.approx(judged.shortage_cost, abs=0.006)
+        assert [figure(row[4]) for row in table(page, "stock")] == pytest.approx(judged.left[0], abs=0.006)
+        last_trips = {f"{each.vehicle.id} no. {each.unit}": each for each in timed}
+        assert {row[0]: row[2] for row in table(page, "timeline")} == {
+            vehicle: clock_time("22:15", each.return_time) for vehicle, each in last_trips.items()
+        }
+        assert page.locator("#timeline .call").count() == sum(len(each.visits) for each in timed)
         for row, shortage, left in zip(table(page, "bottlenecks"), judged.shortage, judged.left, strict=True):
             delivered, short, in_open, in_closed, kept = map(figure, row[1:6])
             assert (short, kept, in_open + in_closed - delivered) == pytest.approx(
@@ -225,12 +290,32 @@ def test_the_page_agrees_with_the_evaluator_under_every_field_rule(page, show, t
         }
         assert_need_met(page, instance, judged)
     assert page.inner_text("#routes-title") == "No vehicle leaves in period 1"
-    write_route_sheets(front, 1, tmp_path)
-    page.goto((tmp_path / "sheets.html").as_uri())
+    page.click("#plans tbody tr >> nth=0")
+    assert_prints_the_sheets(page, front, 1, tmp_path)
     days = {
         (t, e.vehicle.id, e.unit) for t, p in enumerate(front.plans[0].periods) for e in trips(evaluator, p)
     }
-    assert page.pdf().count(b"/Type /Page\n") == len(days)
+    assert printed_pages(page) == len(days)
+
+
+def test_the_planners_own_plan_is_shown_on_the_roads_with_the_rule_that_it_breaks(page, tmp_path):
+    pytest.importorskip("osmium")
+    corners = [(0, 0), (0, 3), (4, 3)]
+    osm = write_map(tmp_path / "map.osm", [(corners, {})], west=179.98)
+    front = front_of(sites_at((0, 0), (4, 3), west=179.98), [trip("S0", "truck", None, S1=10)])
+    front.save(tmp_path)
+    (tmp_path / "mine.csv").write_text("route,point,quantity\n1,S1,100\n")
+    report(tmp_path, plan=tmp_path / "mine.csv", osm=osm)
+    open_report(page, tmp_path / "report.html")
+    assert "S0 ships 100 but has 99" in page.inner_text("#broken")
+    assert "OpenStreetMap" in page.inner_text("#map-note") and page.locator("#map .shapelayer path").count()
+    assert page.is_enabled("#open-sheets")
+    page.click("#picks [value=yours]")
+    assert page.inner_text("#plan-name") == "Your plan" and page.is_disabled("#open-sheets")
+    assert table(page, "routes")[0][-1] == "S1\u00a0(100)"
+    assert table(page, "comparison")[1] == ["Money spent", "10.00", "10.00", "none"]
+    drawn = {(round(x, 4), round(y, 4)) for x, y, _, _ in page.evaluate(DRAWN_LEGS)}
+    assert drawn == {(round(x % 360, 4), round(y, 4)) for x, y in (degrees(*at, 179.98) for at in corners)}
 
 
 def drawn_lines(page, kind):

@@ -1,6 +1,10 @@
 import csv
+import errno
 import json
+import os
 from dataclasses import replace
+from itertools import groupby, pairwise
+from pathlib import Path
 
 import mmrlrp
 import pytest
@@ -8,13 +12,16 @@ from field_fronts import field_plan, field_toys, front_of, trip, village
 from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.files import unguard_csv_text
 from mmrlrp.model.front import write_front
 from mmrlrp.model.plan import Period, Route, Stop
+from mmrlrp.planning.route_layer import cut_at_antimeridian
 from mmrlrp.planning.route_sheets import write_route_sheets
-from mmrlrp.planning.timetable import clock_time, trips
+from mmrlrp.planning.timetable import Clock, clock_time, trips
 from openpyxl import load_workbook
+from road_maps import degrees, sites_at, write_map
 from sample_fronts import (
     FORMULA,
     MARKUP,
@@ -24,6 +31,8 @@ from sample_fronts import (
     simple_front,
     simple_plan,
 )
+
+CASES = Path(__file__).parents[1] / "data" / "cases"
 
 
 def csv_rows(path):
@@ -50,8 +59,8 @@ def test_a_small_route_gives_the_sheets_worked_out_by_hand(tmp_path):
         "1,1,D,van,2,A,Alpha,9.4,7,3",
     ]
     assert ",".join(csv_rows(tmp_path / "routes.csv")[1]) == "1,1,D,van,2,19.5,20,12,8,9.95"
-    assert "9:24" in (tmp_path / "sheets.html").read_text()
-    assert sorted(written) == sorted(path.name for path in tmp_path.iterdir())
+    assert ">9.40<" in (tmp_path / "sheets.html").read_text()
+    assert sorted(written) == sorted(path.name for path in tmp_path.glob("[!.]*"))
     assert "routes.geojson" not in written
 
 
@@ -141,7 +150,7 @@ def test_sheets_go_by_vehicle_and_trip_on_the_clock(tmp_path):
     assert (page.count("<section>"), page.count("Another trip calls")) == (2, 2)
     for text in (
         "van no. 2",
-        "Trip 2 of 2",
+        "trip 2 of 2",
         "<b>4:27</b> of a shift of 5:00",
         "No vehicle leaves in period 2.",
     ):
@@ -172,3 +181,94 @@ def test_geojson_carries_unit_and_trip_and_a_plan_may_have_no_route(tmp_path):
         features = json.loads((tmp_path / "routes.geojson").read_text())["features"][2:]
         assert [(each["properties"]["unit"], each["properties"]["trip"]) for each in features] == expected
         assert len(csv_rows(tmp_path / "stops.csv")) == 1 + len(expected)
+
+
+@pytest.mark.parametrize(
+    ("on_globe", "day_starts", "moment", "duration"),
+    [
+        (False, None, "26.84", "26.84"),
+        (True, None, "02:50 +1 day", "26:50"),
+        (False, "8:00", "10:50 +1 day", "26:50"),
+    ],
+)
+def test_a_time_is_written_in_one_way(on_globe, day_starts, moment, duration):
+    clock = Clock(edited(awkwardly_named() if on_globe else village(), day_starts=day_starts))
+    assert (clock.moment(26.84), clock.duration(26.84)) == (moment, duration)
+
+
+def test_the_workbook_gives_money_spent_apart_from_the_penalty(tmp_path):
+    write_route_sheets(front_of(village(), [trip(A=10)]), 1, tmp_path)
+    summary = dict(zip(*load_workbook(tmp_path / "sheets.xlsx")["plan"].values))
+    assert [summary[name] for name in ("money_spent", "shortage_penalty", "cost")] == [20, 1000, 1020]
+
+
+def test_a_route_across_the_antimeridian_is_cut_there(tmp_path):
+    instance = mmrlrp.read(CASES / "antimeridian-geojson")
+    drops = {point.id: 1 for point in instance.points}
+    write_route_sheets(
+        front_of(instance, [trip(instance.depots[0].id, instance.vehicles[0].id, None, **drops)]), 1, tmp_path
+    )
+    geometry = json.loads((tmp_path / "routes.geojson").read_text())["features"][-1]["geometry"]
+    assert (geometry["type"], len(geometry["coordinates"])) == ("MultiLineString", 5)
+    assert max(abs(a[0] - b[0]) for part in geometry["coordinates"] for a, b in pairwise(part)) < 1
+
+
+@pytest.mark.parametrize(
+    ("line", "parts"),
+    [
+        ([[179, 0], [-177, 4]], [[[179, 0], [180, 1]], [[-180, 1], [-177, 4]]]),
+        ([[-177, 4], [179, 0]], [[[-177, 4], [-180, 1]], [[180, 1], [179, 0]]]),
+        ([[179, 0], [-180, 1], [179, 2]], [[[179, 0], [180, 1], [179, 2]]]),
+        ([[180, 0], [-179, 1], [180, 0]], [[[-180, 0], [-179, 1], [-180, 0]]]),
+        ([[180, 0], [-180, 1]], [[[180, 0], [180, 1]]]),
+        ([[-80, 0], [80, 1]], [[[-80, 0], [80, 1]]]),
+    ],
+)
+def test_a_line_is_cut_only_where_it_crosses(line, parts):
+    assert cut_at_antimeridian(line) == parts
+
+
+def test_an_earlier_map_layer_goes_unless_the_user_has_changed_it(tmp_path):
+    placed, unplaced, layer = (
+        simple_front(awkwardly_named()),
+        simple_front(random_toy(1)),
+        tmp_path / "routes.geojson",
+    )
+    write_route_sheets(placed, 1, tmp_path)
+    write_route_sheets(unplaced, 1, tmp_path)
+    assert not layer.exists()
+    write_route_sheets(placed, 1, tmp_path)
+    layer.write_text("mine")
+    with pytest.warns(InputWarning, match="routes.geojson is stale"):
+        write_route_sheets(unplaced, 1, tmp_path)
+    assert layer.read_text() == "mine"
+
+
+def test_a_disk_that_fills_at_any_moment_leaves_the_earlier_sheets_whole(tmp_path, monkeypatch):
+    front = simple_front(awkwardly_named())
+    write_route_sheets(front, 1, tmp_path)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+
+    def flush_until_full(descriptor):
+        if not next(room):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", flush_until_full)
+    for files in range(len(before)):
+        room = iter(range(files, -1, -1))
+        with pytest.raises(mmrlrp.InputError, match="No space left") as refusal:
+            write_route_sheets(front, 2, tmp_path)
+        assert Path(refusal.value.source) in before
+        assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_with_a_map_the_layer_follows_its_roads_and_credits_it(tmp_path):
+    pytest.importorskip("osmium")
+    corners = [(0, 0), (0, 3), (4, 3)]
+    front = front_of(sites_at((0, 0), (4, 3)), [trip("S0", "truck", None, S1=10)])
+    write_route_sheets(front, 1, tmp_path, write_map(tmp_path / "map.osm", [(corners, {})]))
+    layer = json.loads((tmp_path / "routes.geojson").read_text("utf-8"))
+    line = [(round(lon, 4), round(lat, 4)) for lon, lat in layer["features"][-1]["geometry"]["coordinates"]]
+    there = [(round(lon, 4), round(lat, 4)) for lon, lat in (degrees(*corner) for corner in corners)]
+    assert [place for place, _ in groupby(line)] == there + there[-2::-1]
+    assert "OpenStreetMap" in layer["attribution"]

@@ -1,7 +1,13 @@
 // The chart of the front: two measures on the axes and a third as colour.
 
+const SYMBOLS = { front: "circle", overlay: "diamond", own: "star" };
+
+const isInOverlay = (plan) => plan.front.role === "overlay";
+
 function drawFront(state) {
-  const { plans, allowed, plan, axes } = state;
+  const { plans, plan, axes } = state;
+  const own = plans.filter((each) => each.front.role === "own");
+  const allowed = state.allowed.filter((each) => !own.includes(each));
   const [across, up, shade] = axes;
   const dots = (shown, marker) => ({
     mode: "markers",
@@ -10,13 +16,13 @@ function drawFront(state) {
     customdata: shown.map((each) => plans.indexOf(each)),
     hovertext: shown.map(planHover),
     hoverinfo: "text",
-    marker: { symbol: shown.map((each) => (each.front.isOverlay ? "diamond" : "circle")), ...marker },
+    marker: { symbol: shown.map((each) => SYMBOLS[each.front.role]), ...marker },
   });
   // The ends of segments are small, so that the lines show between them.
   const ends = new Set(state.segments.flat());
   const size = plans.length > 100 ? 8 : 12;
-  const sizeOf = (each) => (ends.has(each) ? size - 3 : size) + (each.front.isOverlay ? 1 : 0);
-  const excluded = plans.filter((each) => !allowed.includes(each));
+  const sizeOf = (each) => (ends.has(each) ? size - 3 : size) + (isInOverlay(each) ? 1 : 0);
+  const excluded = plans.filter((each) => !state.allowed.includes(each));
   const [cmin, cmax] = valueRange(plans, shade);
   const chosen = { size: size + 8, color: "#d55e00", line: { width: 2, color: INK } };
   const traces = [
@@ -30,11 +36,18 @@ function drawFront(state) {
       cmin,
       cmax,
       line: {
-        width: allowed.map((each) => (each.front.isOverlay ? 1.5 : 0.6)),
-        color: allowed.map((each) => (each.front.isOverlay ? OVERLAY : FAINT)),
+        width: allowed.map((each) => (isInOverlay(each) ? 1.5 : 0.6)),
+        color: allowed.map((each) => (isInOverlay(each) ? OVERLAY : FAINT)),
       },
       colorbar: { title: { text: MEASURES[shade].title, side: "right" }, thickness: 10, outlinewidth: 0, len: 0.9 },
     }),
+    {
+      ...dots(own, { size: 16, color: OWN, line: { width: 1, color: INK } }),
+      mode: "markers+text",
+      text: own.map(planName),
+      textposition: "top center",
+      cliponaxis: false,
+    },
     { ...dots([plan], chosen), hoverinfo: "skip" },
   ];
   const layout = {
@@ -52,6 +65,7 @@ function measureAxis(name) {
   return {
     title: { text: MEASURES[name].title, standoff: 8 },
     tickformat: name === "met" ? ".1~%" : ",~f",
+    nticks: innerWidth < 600 ? 5 : 0,
     gridcolor: "#edf0f3",
     zeroline: false,
     automargin: true,

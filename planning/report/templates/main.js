@@ -1,30 +1,34 @@
 // The page's state, and the controls that change it.
 
-const fronts = JSON.parse(byId("content").textContent);
-fronts.forEach((front, index) => {
-  front.isOverlay = index > 0;
-  for (const plan of front.plans) plan.front = front;
-});
+const { fronts, opensOn, roads } = JSON.parse(byId("content").textContent);
+const network = unpackRoads(roads, fronts[0].positions);
+for (const front of fronts) {
+  front.roads = front.onRoads ? network : null;
+  for (const plan of front.plans) {
+    const spend = sum(Object.values(plan.spending));
+    Object.assign(plan, { front, spend, penalty: Math.max(0, plan.cost - spend) });
+  }
+}
 const plans = fronts.flatMap((front) => front.plans);
 const segments = fronts.flatMap((front) => front.segments.map((pair) => pair.map((number) => front.plans[number - 1])));
+const ownPlan = plans.find((plan) => plan.front.role === "own");
 // `word` is the named plan that was last asked for; it is picked afresh when the limits change.
 const state = { plans, segments, limits: {}, allowed: plans, plan: null, word: null, period: 0, axes: null };
 
-/** Named plans come from the overlay only when the limits leave nothing else. */
+/** Named plans come from the overlay only when the limits leave nothing else, and are never the planner's own. */
 function candidates() {
-  const own = state.allowed.filter((plan) => !plan.front.isOverlay);
-  return own.length ? own : state.allowed;
+  const from = (role) => state.allowed.filter((plan) => plan.front.role === role);
+  return from("front").length ? from("front") : from("overlay");
 }
 
 function choose(plan, word = null) {
+  const changed = plan !== state.plan;
   if (plan.front !== state.plan?.front) offerPeriods(plan.front);
-  const schedule = routesOf(plan);
-  Object.assign(state, { plan, word, schedule, served: service(plan), stock: depotStock(plan.front, schedule) });
+  Object.assign(state, { plan, word });
   showChoice();
-  drawCosts(state);
-  drawNeed(state);
   markPlan(plan);
-  return Promise.all([drawFront(state), showPeriod(Math.min(state.period, plan.periods.length - 1))]);
+  if (ownPlan) drawComparison(ownPlan, plan === ownPlan ? namedPlan(fronts[0].plans, "cheapest") : plan);
+  return Promise.all([drawFront(state), changed && showDetails(plan)]);
 }
 
 function chooseNamed(word) {
@@ -36,12 +40,25 @@ function showChoice() {
   const words = Object.keys(PICKS).filter((word) => namedPlan(candidates(), word) === plan);
   byId("plan-name").textContent = [planName(plan), words.join(", ")].filter(Boolean).join(": ");
   for (const [name, { format }] of Object.entries(MEASURES)) byId(`plan-${name}`).textContent = format(plan[name]);
-  const command = `mmrlrp sheets ${plan.front.isOverlay ? "OVERLAY" : "FRONT"} --plan ${plan.number} --out DIR`;
-  byId("plan-command").replaceChildren("Route sheets: ", element("code", {}, command));
+  // A plan that breaks a rule never reaches a driver.
+  byId("open-sheets").disabled = !plan.routes || plan.broken > 0;
   for (const button of byId("picks").children) {
-    button.ariaPressed = words.includes(button.value);
-    button.disabled = !state.allowed.length;
+    const isOwn = button.value === "yours";
+    button.ariaPressed = isOwn ? plan === ownPlan : words.includes(button.value);
+    button.disabled = !isOwn && !candidates().length;
   }
+}
+
+function showDetails(plan) {
+  drawCosts(state);
+  document.body.classList.toggle("without-routes", !plan.routes);
+  if (!plan.routes) {
+    const command = `mmrlrp report ${plan.front.role.toUpperCase()} --show ${plan.number}`;
+    return byId("left-out-commands").replaceChildren(element("code", {}, command), " puts them in, and ", sheetsCommand(plan), " writes them as sheets.");
+  }
+  state.details = planDetails(plan);
+  drawNeed(state);
+  return showPeriod(Math.min(state.period, plan.front.periods.length - 1));
 }
 
 function offerPeriods(front) {
@@ -50,10 +67,9 @@ function offerPeriods(front) {
 }
 
 function showPeriod(period) {
-  state.period = period;
+  Object.assign(state, { period, routes: state.details.routesIn(period) });
   [...byId("periods").children].forEach((button, t) => (button.ariaPressed = t === period));
-  drawBottlenecks(state);
-  drawRoutes(state);
+  for (const draw of [drawBottlenecks, drawRoutes, drawTimeline, drawStock]) draw(state);
   return drawMap(state);
 }
 
@@ -61,21 +77,22 @@ function applyLimits() {
   const given = [...byId("limits").elements].filter((input) => input.value !== "");
   const limits = Object.fromEntries(given.map((input) => [input.name, input.valueAsNumber]));
   state.limits = limits;
-  state.allowed = plans.filter((plan) => withinLimits(plan, limits));
+  state.allowed = plans.filter((plan) => plan === ownPlan || withinLimits(plan, limits));
   drawPlans(state, choose);
-  const count = state.allowed.length;
+  const [count, all] = [state.allowed, plans].map((list) => list.filter((plan) => plan !== ownPlan).length);
   byId("within").classList.toggle("alert", !count);
   byId("within").textContent = count
-    ? `${count} of ${counted(plans.length, "plan")} within the limits. Click a dot to see its plan.`
+    ? `${count} of ${counted(all, "plan")} within the limits. Click a dot to see its plan.`
     : "No plan is within these limits. The last one picked is still shown.";
-  const keep = !count || (!state.word && state.allowed.includes(state.plan));
-  return keep && state.plan ? choose(state.plan, state.word) : chooseNamed(state.word ?? "cheapest");
+  const plan = state.plan ?? fronts[0].plans[opensOn - 1];
+  const keep = !count || (!state.word && state.allowed.includes(plan));
+  return keep ? choose(plan, state.word) : chooseNamed(state.word ?? "cheapest");
 }
 
 async function start() {
-  const pick = (word) => element("button", { value: word, onclick: () => chooseNamed(word) }, word);
+  const pick = (word, onclick = () => chooseNamed(word)) => element("button", { value: word, onclick }, word);
   const readAxes = () => (state.axes = byId("axes").value.split(" "));
-  byId("picks").append(...Object.keys(PICKS).map(pick));
+  byId("picks").append(...Object.keys(PICKS).map((word) => pick(word)), ...(ownPlan ? [pick("yours", () => choose(ownPlan))] : []));
   byId("axes").onchange = () => {
     readAxes();
     drawFront(state);
@@ -83,9 +100,13 @@ async function start() {
   // A browser may refill the form on reloading, and the page opens without limits.
   byId("limits").reset();
   byId("limits").oninput = applyLimits;
+  byId("open-sheets").onclick = () => openSheets(state);
+  byId("close-sheets").onclick = () => showSheets(false);
+  byId("print").onclick = () => print();
   readAxes();
   await applyLimits();
   byId("front").on("plotly_click", ({ points }) => choose(plans[points[0].customdata]));
+  byId("map").on("plotly_relayout", () => state.plan.routes && (isLarge(state.plan.front) ? drawMap(state) : drawLabels(state.plan.front)));
   document.body.dataset.ready = "true";
 }
 

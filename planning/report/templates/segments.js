@@ -14,8 +14,8 @@ function stretchWithin([one, other], limits) {
   return start <= end ? [start, end] : null;
 }
 
-/** Demand met need not change evenly along a segment, so none is drawn against it. */
-const showsSegments = (axes) => !axes.slice(0, 2).includes("met");
+/** Other measures need not change evenly along a segment, so none is drawn against them. */
+const showsSegments = (axes) => axes.slice(0, 2).every((name) => OBJECTIVES.includes(name));
 
 function segmentTraces({ segments, limits, axes }) {
   if (!showsSegments(axes)) return [];
@@ -28,7 +28,7 @@ function segmentTraces({ segments, limits, axes }) {
     return { meta, mode: "lines", x: along(axes[0]), y: along(axes[1]), line: { color, width: 2 }, hoverinfo: "skip" };
   };
   const within = (segment) => stretchWithin(segment, limits);
-  const allowed = (isOverlay) => segments.filter((each) => each[0].front.isOverlay === isOverlay && within(each));
+  const allowed = (isOverlay) => segments.filter((each) => isInOverlay(each[0]) === isOverlay && within(each));
   return [
     trace("excluded segments", Object.keys(limits).length ? segments : [], () => [0, 1], EXCLUDED),
     trace("overlay segments", allowed(true), within, OVERLAY),

@@ -1,10 +1,15 @@
 // The tables on the chosen plan, and the list of plans.
 
 const FIRST_ROWS = 100;
+const FIRST_CELLS = 800;
+
+/** For a table with a cell for each period. */
+const firstRows = ({ periods }) => Math.min(FIRST_ROWS, Math.max(15, Math.floor(FIRST_CELLS / periods.length)));
 
 const cell = (...content) => element("td", {}, ...content);
 const textCell = (...content) => element("td", { className: "text" }, ...content);
 const proseCell = (...content) => element("td", { className: "text prose" }, ...content);
+const depotCell = ({ names }, depot) => proseCell(element("span", { style: `color: ${depotColour(depot)}` }, "■\u00a0"), names[depot]);
 const row = (cells, properties = {}) => element("tr", properties, ...cells);
 
 /** Long tables are cut short until asked for, so that picking a plan stays quick. */
@@ -21,37 +26,47 @@ function fillTable(id, titles, items, toRow, shown = FIRST_ROWS) {
 }
 
 function drawCosts({ plan }) {
-  const parts = [...Object.entries(plan.costs), ["Total", plan.cost]];
-  fillTable("costs", ["Part", "Cost", "Share"], parts, ([name, cost]) => {
-    const share = plan.cost ? cost / plan.cost : 0;
+  const totals = [["Money spent", plan.spend, "total"], ["Shortage penalty", plan.penalty], ["Cost", plan.cost, "total"]];
+  fillTable("costs", ["Part", "Amount", "Share of spend"], [...Object.entries(plan.spending), ...totals], ([name, cost, className = ""]) => {
+    const share = plan.spend ? cost / plan.spend : 0;
     const style = `background: linear-gradient(to right, #a9cbe6 ${100 * share}%, transparent 0) content-box`;
-    return row([textCell(name), cell(fixed(cost, 2)), element("td", { className: "share", style }, percent(share))]);
+    const bar = name in plan.spending ? element("td", { className: "share", style }, percent(share)) : cell();
+    return row([textCell(name), cell(fixed(cost, 2)), bar], { className });
   });
 }
 
-function drawBottlenecks({ plan, period, schedule, stock }) {
+function drawComparison(own, other) {
+  fillTable("comparison", ["", "Your plan", planName(other), "Change"], Object.entries(MEASURES), ([name, { title, format }]) => {
+    const change = other[name] - own[name];
+    const size = name === "met" ? `${fixed(100 * Math.abs(change), 1)} points` : format(Math.abs(change));
+    const signed = /[1-9]/.test(size) ? `${change < 0 ? "−" : "+"}${size}` : "none";
+    return row([proseCell(title), cell(format(own[name])), cell(format(other[name])), cell(signed)]);
+  });
+}
+
+function drawBottlenecks({ plan, period, details: { stock, totals } }) {
   const { periods, fleet, carryOver, causes } = plan.front;
   const goods = carryOver ? "Stock" : "Supply";
   const titles = ["Period", "Delivered", "Still short", `${goods}, open depots`, `${goods}, closed depots`];
   titles.push(...(carryOver ? ["Carried over"] : []), "Capacity on the road", "Idle vehicles", "Held back by");
-  fillTable("bottlenecks", titles, schedule, (routes, t) => {
-    const { columns, short } = plan.periods[t];
+  fillTable("bottlenecks", titles, totals, ({ shipped, capacity, vehicles }, t) => {
+    const short = plan.short[t];
     const heldWhere = (open) => sum(stock[t].filter((depot) => depot.routes > 0 === open).map((depot) => depot.held));
-    const figures = [sum(columns.drops), sum(Object.values(short)), heldWhere(true), heldWhere(false)];
-    if (carryOver) figures.push(sum(stock[t].map((depot) => depot.kept)));
-    figures.push(sum(routes.map((route) => route.vehicle.capacity)));
+    const figures = [sum(shipped), sum(Object.values(short)), heldWhere(true), heldWhere(false)];
+    if (carryOver) figures.push(sum(stock[t].map((depot) => depot.left)));
+    figures.push(capacity);
     const cells = [
       textCell(periods[t]),
       ...figures.map((figure) => cell(amount(figure))),
-      cell(fleet === null ? "no limit" : fleet - vehiclesUsed(routes)),
+      cell(fleet === null ? "no limit" : Math.max(0, fleet - vehicles)),
       proseCell(verdict(causes, short)),
     ];
     return row(cells, { className: t === period ? "current" : "" });
   });
-  const shown = new Set(plan.periods.flatMap(({ short }) => mainCauses(short).map(([cause]) => cause)));
+  const shown = new Set(plan.short.flatMap((short) => mainCauses(short).map(([cause]) => cause)));
   const explained = Object.entries(causes).filter(([cause]) => shown.has(cause));
   const explain = ([, [name, meaning]]) => [element("strong", {}, name), `: ${meaning} `];
-  byId("causes").replaceChildren(...explained.flatMap(explain));
+  byId("causes").replaceChildren(...explained.flatMap(explain), plan.isEstimate ? "The shares are estimated from a sample of the points." : "");
 }
 
 /** Each with its share of the shortage, the largest first. */
@@ -67,16 +82,14 @@ function verdict(causes, short) {
   return named.length ? named[0][0] : "nothing: all need is met";
 }
 
-function drawNeed({ plan, served }) {
-  const { sites, depotCount, periods } = plan.front;
-  const points = served.map((states, point) => {
-    const shares = states.filter(Boolean).map((state) => state.share);
-    return { site: sites[depotCount + point], states, mean: shares.length ? sum(shares) / shares.length : 2 };
+function drawNeed({ plan: { front }, details: { service } }) {
+  const states = (site) => front.periods.map((_, t) => service(t, site));
+  const points = pointSites(front).map((site) => {
+    const shares = states(site).filter(Boolean).map((state) => state.share);
+    return { site, mean: shares.length ? sum(shares) / shares.length : 2 };
   });
   points.sort((a, b) => a.mean - b.mean);
-  fillTable("need", ["Point", ...periods], points, ({ site, states }) =>
-    row([proseCell(siteLabel(site)), ...states.map(shareCell)]),
-  );
+  fillTable("need", ["Point", ...front.periods], points, ({ site }) => row([proseCell(front.names[site]), ...states(site).map(shareCell)]), firstRows(front));
 }
 
 /** The deeper the shortage, the darker the cell. */
@@ -87,42 +100,36 @@ function shareCell(state) {
   return element("td", { style, title }, percent(state.share));
 }
 
-function drawRoutes({ plan, period, schedule }) {
-  const { front } = plan;
-  const routes = front.byVehicle ? inVehicleOrder(front, schedule[period]) : schedule[period];
+function drawRoutes({ plan: { front }, period, routes }) {
+  const days = workingDays(front, routes);
   const count = front.byVehicle
-    ? `${counted(routes.length, "trip")} by ${counted(vehiclesUsed(routes), "vehicle")}`
+    ? `${counted(routes.length, "trip")} by ${counted(days.length, "vehicle")}`
     : counted(routes.length, "route");
   byId("routes-title").textContent = `${routes.length ? count : "No vehicle leaves"} in period ${front.periods[period]}`;
   const columns = routeColumns(front);
-  fillTable("routes", Object.keys(columns), routes, (route) =>
-    row(
-      Object.values(columns).map((toCell) => toCell(route)),
-      { onmouseenter: () => highlightRoute(front, route), onmouseleave: () => highlightRoute(front, null) },
-    ),
-  );
-}
-
-function inVehicleOrder({ vehicles }, routes) {
-  const type = (route) => vehicles.indexOf(route.vehicle);
-  return [...routes].sort((a, b) => type(a) - type(b) || a.unit - b.unit || a.trip - b.trip);
+  fillTable("routes", Object.keys(columns), days.flat(), (route) => {
+    const cells = Object.entries(columns).map(([title, toCell]) => {
+      const node = toCell(route);
+      node.dataset.title = title;
+      return node;
+    });
+    return row(cells, highlighting(front, [route]));
+  });
 }
 
 /** Each column's title, and its cell for a route. */
 function routeColumns(front) {
-  const { sites, depots, byVehicle } = front;
-  const swatch = (depot) => element("span", { style: `color: ${depotColour(depot)}` }, "■ ");
-  const shiftUsed = ({ back, depot, vehicle }) =>
-    vehicle.shift === null ? "–" : `${duration(front, back - depots[depot].startTime)} of ${duration(front, vehicle.shift)}`;
-  const stops = (route) => route.stops.map((site, stop) => `${sites[site].id}\u00a0(${amount(route.drops[stop])})`);
+  const { names, byVehicle } = front;
+  const shiftUsed = ({ worked, vehicle: { shift } }) => (shift === null ? "–" : `${duration(front, worked)} of ${duration(front, shift)}`);
+  const stops = (route) => route.stops.map((site, stop) => `${names[site]}\u00a0(${amount(route.drops[stop])})`);
   return {
-    "#": (route) => cell(route.number),
-    Depot: ({ depot }) => textCell(swatch(depot), sites[depot].id),
-    Vehicle: ({ vehicle, unit }) => textCell(byVehicle ? `${vehicle.id} no. ${unit}` : vehicle.id),
+    Route: (route) => cell(route.number),
+    Depot: ({ depot }) => depotCell(front, depot),
+    Vehicle: (route) => textCell(byVehicle ? vehicleName(route) : route.vehicle.id),
     ...(byVehicle && { Trip: (route) => cell(route.trip) }),
     Load: (route) => cell(`${amount(sum(route.drops))} of ${amount(route.vehicle.capacity)}`),
     Distance: (route) => cell(fixed(route.distance, 1)),
-    ...(byVehicle && { Leaves: (route) => cell(timeOfDay(front, route.leaves)) }),
+    Leaves: (route) => cell(timeOfDay(front, route.leaves)),
     "Back at": (route) => cell(timeOfDay(front, route.back)),
     ...(front.vehicles.some(({ shift }) => shift !== null) && { "Shift used": (route) => cell(shiftUsed(route)) }),
     Stops: (route) => proseCell(stops(route).join(" → ")),
@@ -139,12 +146,14 @@ function markPlan(plan) {
   }
 }
 
-function drawPlans({ allowed }, choose) {
-  const titles = ["Plan", ...Object.values(MEASURES).map(({ title }) => title), "Proven"];
+function drawPlans({ plans, allowed }, choose) {
+  const columns = Object.fromEntries(Object.entries(MEASURES).map(([name, { title, format }]) => [title, (plan) => format(plan[name])]));
+  const answer = (truth) => (truth ? "yes" : "no");
+  if (plans.some((plan) => plan.proven)) columns.Proven = (plan) => answer(plan.proven);
+  if (plans.some((plan) => !plan.routes)) columns["Routes in this page"] = (plan) => answer(plan.routes);
   const toRow = (plan) => {
-    const figures = Object.entries(MEASURES).map(([name, { format }]) => cell(format(plan[name])));
-    const cells = [textCell(element("button", {}, planName(plan))), ...figures, cell(plan.proven ? "yes" : "no")];
+    const cells = [textCell(element("button", {}, planName(plan))), ...Object.values(columns).map((text) => cell(text(plan)))];
     return row(cells, { plan, onclick: () => choose(plan) });
   };
-  fillTable("plans", titles, allowed, toRow, Infinity);
+  fillTable("plans", ["Plan", ...Object.keys(columns)], allowed, toRow, Infinity);
 }
