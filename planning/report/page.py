@@ -47,8 +47,8 @@ def report_text(
         warnings.warn(caveat, InputWarning, stacklevel=3)
     instance, indexer = front.instance, RouteIndexer(front.instance)
     wanted, legs = wanted_rules(front, indexer), set[tuple[int, int]]() if osm else None
-    on_roads = {"onRoads": bool(osm)}
-    fronts = [front_content(front, indexer, show, legs) | on_roads | {"role": "front"}]
+    on_roads: dict[str, Any] = {"onRoads": bool(osm)}
+    fronts: list[dict[str, Any]] = [front_content(front, indexer, show, legs) | on_roads | {"role": "front"}]
     if overlay and _places(overlay.instance) == _places(instance):
         fronts.append(front_content(overlay, legs=legs) | on_roads | {"role": "overlay"})
     elif overlay:

@@ -54,7 +54,7 @@ def spare_capacity(
     Where that takes over `most_trials` pairs of a point and a place for it, a sample stands for the points.
     """
     arrays, periods = indexer.arrays, len(wanted)
-    asked = wanted.any(axis=1)
+    asked = wanted.sum(axis=1) > 0
     time_left = arrays.shift[routes.vehicle] - routes.days.worked[routes.days.last_trip]
     room = arrays.capacity[routes.vehicle] - routes.load
     roomy = (room > NEGLIGIBLE) & asked[routes.period]
