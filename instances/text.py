@@ -40,8 +40,11 @@ def read_text(path: Path, limit: int = LARGEST_FILE, encoding: str | None = None
             )
     elif text is None and marked is None:
         text = _legacy_text(raw, path)
-    if text is None or "\x00" in text:
-        cause = "not text in UTF-8, UTF-16, Windows-1252 or GBK, or a mix of them"
+    if text is not None and "\x00" in text:
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError(f"line {line} holds a NUL character, so this is no text, or damaged", str(path))
+    if text is None:
+        cause = f"not text in UTF-8, UTF-16, Windows-1252 or GBK, or a mix of them{_first_bad_line(raw)}"
         raise InputError(f"{cause}; save the file as UTF-8, or name its --encoding", str(path))
     return text.lstrip("\ufeff").removesuffix(END_OF_FILE_MARK)
 
@@ -61,9 +64,17 @@ def _decoded(raw: bytes, encoding: str) -> str | None:
         return None
 
 
+def _first_bad_line(raw: bytes) -> str:
+    try:
+        raw.decode()
+    except UnicodeDecodeError as error:
+        return f" (see line {len(raw[: error.start + 1].splitlines())})"
+    return ""
+
+
 def _bare_utf16(raw: bytes) -> str | None:
     even, odd = raw[:2000:2].count(0), raw[1:2000:2].count(0)
-    if not even and not odd:
+    if even + odd < max(2, len(raw[:2000]) / 20):  # a stray NUL is no UTF-16
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
 

@@ -17,11 +17,14 @@ from .grid import Cell, Grid, as_text, trimmed
 DELIMITERS = ("\t", ";", "|", ",")
 DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?(?=[\r\n])', re.IGNORECASE)
 TEXT_AS_FORMULA = re.compile(r'="([^"]*)"')
+CODE_FENCE = re.compile(r"^```\w*(?=\r?$)", re.MULTILINE)  # around a table that was copied from a chat
 ROWS_SAMPLED = 200
 
 
 def read_csv(path: Path, encoding: str | None = None) -> Grid:
     text = read_text(path, encoding=encoding)
+    if text.lstrip().startswith("```"):
+        text = CODE_FENCE.sub("", text)
     if declared := DECLARED_DELIMITER.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:

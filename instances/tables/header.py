@@ -12,6 +12,8 @@ from .units import is_unit, without_unit
 from .words import plain
 
 ROWS_SEARCHED, COLUMNS_SEARCHED = 30, 100
+DASHES = ("-", "–")
+BRACKETED_WORDS = re.compile(r"[(\[]\D*[)\]]")
 HASHTAG = re.compile(r"#([a-z]\w*)((?: *\+\w+)*)", re.IGNORECASE)
 # The attributes of a Humanitarian Exchange Language tag that tell our columns apart.
 ATTRIBUTES = ("lat", "lon", "coord", "code", "id", "name")
@@ -32,13 +34,13 @@ def find_header(
         headings = [_tag_words(cell) for cell in headings]
     if first - 1 in filled[:ROWS_SEARCHED] and _heads(grid.rows[first - 1], headings, known):
         first -= 1
-        headings = _joined(grid.rows[first], headings, known)
+        headings = _joined(grid.rows[first], headings, known, sites)
     while last + 1 < len(grid.rows) and last - first < 3 and grid.filled(last + 1):
         below = grid.rows[last + 1]
         if _is_hashtags(below):
             headings = _with_hashtags(headings, below, known)
         elif _continues(grid, last + 1, headings, known, sites):
-            headings = _joined(headings, below, known)
+            headings = _joined(headings, below, known, sites)
         else:
             break
         last += 1
@@ -125,6 +127,8 @@ def _continues(
         if is_heading and (upper is None or is_weekday(upper)):
             return True
     next_row = grid.rows[row + 1] if row + 1 < len(grid.rows) else ()
+    if all(lower in DASHES for _, lower in pairs):  # a row of no units
+        return True
     return not numbers and any(
         _is_annotation(cell) and as_text(cell) not in sites and as_text(below).lstrip("-")[:1].isdigit()
         for cell, below in zip(cells, next_row)
@@ -132,16 +136,19 @@ def _continues(
 
 
 def _is_annotation(cell: Cell) -> bool:
-    return is_unit(cell) or is_weekday(cell) or as_text(cell).startswith(("(", "["))
+    return is_unit(cell) or is_weekday(cell) or bool(BRACKETED_WORDS.fullmatch(as_text(cell)))
 
 
-def _joined(uppers: Sequence[Cell], lowers: Sequence[Cell], known: Mapping[str, str]) -> list[Cell]:
+def _joined(
+    uppers: Sequence[Cell], lowers: Sequence[Cell], known: Mapping[str, str], sites: Collection[str]
+) -> list[Cell]:
     """An upper heading holds for the headings below the empty cells to its right, merged or not."""
     pairs, headings, group = [*zip_longest(uppers, lowers), (None, None)], [], None
     for (upper, lower), (next_upper, next_lower) in pairwise(pairs):
         is_group = upper is None or (next_upper is None and next_lower is not None)
         group = None if lower is None else group if upper is None else upper
-        headings.append(upper if lower is None else _one_heading(group, lower, is_group, known))
+        stands = lower in (None, *DASHES) or (as_text(upper) in sites and is_unit(lower))
+        headings.append(upper if stands else _one_heading(group, lower, is_group, known))
     return headings
 
 

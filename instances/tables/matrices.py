@@ -107,7 +107,10 @@ def _value_columns(table: Table, kind: str, others: Sequence[str]) -> dict[str, 
 def _unit(table: Table, kind: str, column: int | None, sites: SiteNames) -> Unit | None:
     """From a column's heading; else from a title, the corner of a square, or the table's own name."""
     name = table.grid.name if table.grid.delimiter is None else PurePath(table.grid.name).stem
-    headings = set() if column is None else set(table.grid.rows[table.header])
+    headings = set(table.grid.rows[table.header][1 if column is None else 0 :])
+    headings -= (
+        {table.heading(table.columns["from"])} if column is None and "from" in table.columns else set()
+    )
     captions = [cell for cell in table.captions if cell not in headings and as_text(cell) not in sites]
     for text in ([] if column is None else [table.heading(column)]) + [*captions, name]:
         is_borrowed = column is not None and text != table.heading(column) and kind != table_name(name)

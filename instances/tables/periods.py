@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from itertools import pairwise
 
@@ -21,6 +21,8 @@ WEEKDAY = re.compile(rf"\(?(?:(?:{_DAY_NAMES})(?:-feira)?|(?:星期|周)[一二�
 MIDNIGHT = re.compile(r"[ t](0?0:00(:00)?|12:00(:00)? am)$")
 FILLER = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b|(?<=[a-z])\.|,| de(?= )")
 ENGLISH_MONTHS = {word: month for month, words in MONTHS.items() for word in words.split()}
+# A spreadsheet's date that has lost its format, from 2000 to 2099.
+SERIAL_ZERO, SERIAL_DATES = datetime(1899, 12, 30), range(36_526, 73_051)
 EVEN_STEPS = ({1}, {7})  # days
 PLAIN_FORMATS = (
     *("%Y/%m/%d", "%Y.%m.%d", "%Y-%m-%d", "%Y年%m月%d日", "%d.%m.%Y", "%d.%m.%y", "%d-%b-%Y", "%d-%b-%y"),
@@ -102,7 +104,9 @@ def _readings(text: str) -> tuple[PeriodKey | None, PeriodKey | None]:
         return None, None
     text = " ".join(words[bool(WEEKDAY.fullmatch(words[0])) :])
     if numbered := NUMBERED.fullmatch(text):
-        return int(numbered[1]), int(numbered[1])
+        number = int(numbered[1])
+        period = SERIAL_ZERO + timedelta(number) if number in SERIAL_DATES else number
+        return period, period
     if words[1:] and WEEKDAY.fullmatch(words[-1]):
         return _readings(" ".join(words[:-1]))
     if words[0].rstrip(".") == "mar" and len(words) == 3 and words[1].rstrip(",").isdigit():

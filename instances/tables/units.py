@@ -84,6 +84,8 @@ def stated_unit(heading: Cell, dimension: Dimension) -> Unit | None:
     """In brackets or last in the heading; a unit that is spelt out may stand anywhere."""
     inner = words_of(bracket[1]) if (bracket := BRACKETED.search(folded(heading))) else []
     outer = _outer_words(heading)
+    if inner == ["s"] and outer and outer[-1] in dimension:  # 'hour(s)'
+        inner = []
     last = ["".join(outer[-count:]) for count in (3, 2, 1)]
     candidates = ("".join(inner), *inner, *last, *(word for word in outer if len(word) > 3))
     return next((dimension[word] for word in candidates if word in dimension), None)
@@ -116,4 +118,6 @@ def number_and_unit(text: str, dimension: Dimension) -> tuple[str, Unit] | None:
 
 
 def _outer_words(heading: Cell) -> list[str]:
-    return words_of(CHINESE_UNIT_LAST.sub(r" \1", BRACKETED.sub("", as_text(heading)).strip()))
+    return words_of(
+        CHINESE_UNIT_LAST.sub(r" \1", BRACKETED.sub("", re.sub(r"['’]s\b", "", as_text(heading))).strip())
+    )

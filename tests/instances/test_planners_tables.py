@@ -85,6 +85,8 @@ def pairs(headings, *scaled):
         {"depots": "#loc+code,#loc+name,#geo+lat,#geo+lon,#rent\nStore,Main,-16,35,5\n"},
         {"points": "id,name,lat,lon,service_time\n,,deg,deg,h\n" + SITES},
         {"points": "id,name,lat,lon,service_time\n(code),(text),(°),(°),(hours)\n" + SITES},
+        {"vehicles": "id,capacity,count\n,-,-\ntruck,100,2"},
+        {"vehicles": f"```csv\n{CLEAN['vehicles']}```\n"},
         {"points": "id,name,GPS,,service_time\n,,lat,lon,\n" + SITES},
         {"points": "Site,,Position,,Service\nid,name,lat,lon,time\n" + SITES},
         {"demand": "id,1,2\n,Mon,Tue\nA,30,40\nB,10,20\n"},
@@ -169,7 +171,7 @@ def test_another_code_page_is_read_once_it_is_named(load):
     assert (instance.points[0].name, said) == ("Больница", "")
     assert load("utf-8", "cp1251", **tables)[0] == instance
     for encoding, cause in (
-        (None, "name its --encoding"),
+        (None, "see line 2.*name its --encoding"),
         ("ascii", "not text in ascii"),
         ("hex", "not known"),
     ):
@@ -207,6 +209,9 @@ def test_settings_are_converted_too(load):
         ({"distances": square("metres", KM, 1000)}, KM, None),
         ({"distances": "Road distances in metres\n" + square("", KM, 1000)}, KM, None),
         ({"distances_m": square("", KM, 1000, ("Main", "Alder", "Birch"))}, KM, None),
+        ({"distances": square("from", KM, 1000).replace("\n", "\n,m,m,m\n", 1)}, KM, None),
+        ({"distances": square("from", KM).replace("\n", "\n,-,,-\n", 1)}, KM, None),
+        ({"times": "From St Mary's\n" + square("hour(s)", HOURS)}, None, HOURS),
         ({"distances": square("(miles)", KM, 1 / 1.609344)}, KM, None),
         ({"travel times (min)": square("from", HOURS, 60)}, None, HOURS),
         (
@@ -282,6 +287,7 @@ def test_what_is_unclear_is_no_position():
         "4 de marzo de 2027",
         "4 de março de 2027",
         "Mar 4, 2027",
+        "46450",
         "2027年3月4日 周四",
     ],
 )
@@ -361,6 +367,7 @@ def test_a_single_column_beside_those_of_the_periods_is_not_dropped_in_silence(l
             r"row 3, column C \(gps\): should be a lat and a lon",
         ),
         (service("service (min)", "20:00", 5), "hours:minutes or minutes:seconds"),
+        (edited("depots", "Main", "Main\0"), "line 2 holds a NUL character"),
         (edited("demand", "30", "0:30"), "should be a number, not '0:30'"),
         (
             column("depots", "start_time", "0:30") | {"settings": CLEAN["settings"] + "day_starts,8:00"},
