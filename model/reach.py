@@ -67,7 +67,7 @@ def reachable(arrays: Arrays) -> np.ndarray:
     """[point]: false only where no trip can call."""
     reached, first = within_reach(arrays), len(arrays.rent)
     if not np.isfinite(arrays.distance[:first, first:]).any(0).all():
-        reached[list(dead_ends(np.isfinite(arrays.distance), first, arrays.active.any(0)))] = False
+        reached[list(dead_ends(np.isfinite(arrays.distance), first, arrays.active.max(0)))] = False
     return reached
 
 

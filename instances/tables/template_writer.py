@@ -90,7 +90,7 @@ def _add_noted_row(sheet: Any, *values: Any) -> Any:
 def _add_table(sheet: Any, content: Sheet) -> None:
     for row in (*zip(*((entry.note, entry.heading) for entry in content.columns)), *content.rows):
         sheet.append(row)
-    sheet.row_dimensions[1].height, sheet.freeze_panes = 5 * LINE_HEIGHT, f"A{FIRST_ROW}"
+    sheet.row_dimensions[1].height, sheet.freeze_panes = 4 * LINE_HEIGHT, f"A{FIRST_ROW}"
     for entry, (note, heading, *cells) in zip(content.columns, sheet.columns):
         note.font, note.alignment, note.border = NOTE, Alignment(wrap_text=True, vertical="top"), BOXED
         heading.font, heading.fill, heading.border = BOLD, HEADING_FILL, BOXED
