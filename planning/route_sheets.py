@@ -1,5 +1,7 @@
 """One plan for the people who carry it out: tables, a page to print, and a map layer."""
 
+import gc
+import sys
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -119,7 +121,12 @@ def _table_files(folder: Path, stops: Table, routes: Table, summary: Table) -> d
     except InputError as error:
         raise InputError(error.problems, str(folder / Path(error.source).name)) from None
     except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", str(folder / WORKBOOK)) from None
+        cause = error.strerror
+    # openpyxl's half-written sheets would each print a traceback when they are collected.
+    hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    gc.collect()
+    sys.unraisablehook = hook
+    raise InputError(f"cannot be written: {cause}", str(folder / WORKBOOK))
 
 
 def _layer(

@@ -72,8 +72,8 @@ def sheet_notes(instance: Instance) -> dict[str, str]:
         if counts_hours(instance)
         else "Times count from the start of the period. "
     )
-    counted = "counts all of the period's trips, and " * instance.split_deliveries
-    short = f'"Still short" {counted}includes the safety margin for uncertain demand.'
+    margin = ", with its safety margin" * (instance.uncertainty.gamma > 0)
+    short = f'"Still short" is what the place lacks after all of the period\'s trips{margin}.'
     due = instance.visits == "every_period"
     return {
         "always": times * (not instance.day_starts) + short,

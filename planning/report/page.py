@@ -67,7 +67,7 @@ def report_text(
         rules=rules_in_force(front),
         wanted=wanted,
         own=own,
-        most_broken=MOST_BROKEN_RULES_SHOWN,
+        broken=_with_names(own.broken[:MOST_BROKEN_RULES_SHOWN], instance) if own else [],
         plan_count=len(plans),
         left_out=sum("routes" not in plan for plan in plans),
         opens_on_spend=_trades_spend_for_demand(front),
@@ -81,6 +81,17 @@ def _own_content(own: "OwnPlan", indexer: RouteIndexer, legs: set[tuple[int, int
     content = front_content(Front(indexer.instance, "own plan", [plan]), indexer, legs=legs)
     content["plans"][0]["broken"] = len(own.broken)
     return content
+
+
+def _with_names(faults: list[str], instance: Instance) -> list[str]:
+    """The evaluator speaks of ids. One that is a number cannot be told from an amount, and is left alone."""
+    names = {site.id: site.name for site in instance.sites if site.name and not site.id[0].isdigit()}
+    return [
+        " ".join(
+            word if names.get(word, word) == word else f"{names[word]} ({word})" for word in fault.split(" ")
+        )
+        for fault in faults
+    ]
 
 
 def _roads(

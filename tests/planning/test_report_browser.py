@@ -5,6 +5,7 @@ from dataclasses import replace
 import mmrlrp
 import pytest
 from field_fronts import OPTIONAL_RULES, field_front, front_of, trip
+from mmrlrp.instances.generator import generate_instance
 from mmrlrp.instances.random_toy import random_toy
 from mmrlrp.model.demand import charged_periods, cumulative_need
 from mmrlrp.model.evaluator import Evaluator
@@ -13,6 +14,7 @@ from mmrlrp.planning.report.page import write_report
 from mmrlrp.planning.route_sheets import write_route_sheets
 from mmrlrp.planning.timetable import clock_time, trips
 from mmrlrp.scripts.benchmarks.browser import LAPTOP, chromium_path, headless_chromium, open_report
+from mmrlrp.scripts.benchmarks.dealt_fronts import dealt_front
 from mmrlrp.scripts.report import report
 from road_maps import degrees, sites_at, write_map
 from sample_fronts import FORMULA, MARKUP, awkwardly_named, edited, simple_front
@@ -196,6 +198,27 @@ def test_names_stay_text_in_the_tables_on_the_map_and_in_the_sheets(page, show, 
     assert printed_pages(page) == sum(len(period.routes) for period in front.pick("cheapest").periods)
 
 
+def test_a_large_map_marks_more_points_on_zooming_in_and_keeps_the_view(page, show):
+    show(dealt_front(generate_instance("R-2-3-1100"), plans=1))
+    drawn = """() => {
+        const { data, layout } = document.getElementById("map");
+        const count = (test) => data.filter(test).flatMap((trace) => trace.x).length;
+        const [west, east] = layout.xaxis.range;
+        return [count((t) => /need|short/.test(t.name)), count((t) => t.meta === "labels"), east - west];
+    }"""
+    markers, _, width = page.evaluate(drawn)
+    assert markers == 1000
+    box = page.locator("#map .nsewdrag").bounding_box()
+    page.mouse.move(x := box["x"] + box["width"] / 2, y := box["y"] + box["height"] / 3)
+    page.mouse.down()
+    page.mouse.move(x + 80, y + 60, steps=2)
+    page.mouse.up()
+    page.wait_for_function(f"() => ({drawn})()[1] > 5")
+    page.click("#periods button >> nth=1")
+    markers, _, zoomed = page.evaluate(drawn)
+    assert 5 < markers < 150 and zoomed < width / 3
+
+
 def test_a_large_instance_without_coordinates_gets_a_schematic_map(page, show):
     data = random_toy(1, points=120, periods=1, features=["one_way"]).to_dict()
     for site in data["depots"] + data["points"]:
@@ -302,12 +325,14 @@ def test_the_planners_own_plan_is_shown_on_the_roads_with_the_rule_that_it_break
     pytest.importorskip("osmium")
     corners = [(0, 0), (0, 3), (4, 3)]
     osm = write_map(tmp_path / "map.osm", [(corners, {})], west=179.98)
-    front = front_of(sites_at((0, 0), (4, 3), west=179.98), [trip("S0", "truck", None, S1=10)])
+    data = sites_at((0, 0), (4, 3), west=179.98).to_dict()
+    data["depots"][0]["name"] = "Wharf"
+    front = front_of(mmrlrp.read(data), [trip("S0", "truck", None, S1=10)])
     front.save(tmp_path)
     (tmp_path / "mine.csv").write_text("route,point,quantity\n1,S1,100\n")
     report(tmp_path, plan=tmp_path / "mine.csv", osm=osm)
     open_report(page, tmp_path / "report.html")
-    assert "S0 ships 100 but has 99" in page.inner_text("#broken")
+    assert "Wharf (S0) ships 100 but has 99" in page.inner_text("#broken")
     assert "OpenStreetMap" in page.inner_text("#map-note") and page.locator("#map .shapelayer path").count()
     assert page.is_enabled("#open-sheets")
     page.click("#picks [value=yours]")

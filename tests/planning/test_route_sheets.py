@@ -272,3 +272,16 @@ def test_with_a_map_the_layer_follows_its_roads_and_credits_it(tmp_path):
     there = [(round(lon, 4), round(lat, 4)) for lon, lat in (degrees(*corner) for corner in corners)]
     assert [place for place, _ in groupby(line)] == there + there[-2::-1]
     assert "OpenStreetMap" in layer["attribution"]
+
+
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+def test_a_workbook_that_fills_the_disk_is_one_error_and_no_traceback(tmp_path):
+    resource, front = pytest.importorskip("resource"), simple_front(random_toy(1, points=30))
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (4096, limits[1]))
+    try:
+        with pytest.raises(mmrlrp.InputError, match=r"sheets\.xlsx: cannot be written"):
+            write_route_sheets(front, 1, tmp_path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert not list(tmp_path.iterdir())

@@ -41,13 +41,7 @@ function drawFront(state) {
       },
       colorbar: { title: { text: MEASURES[shade].title, side: "right" }, thickness: 10, outlinewidth: 0, len: 0.9 },
     }),
-    {
-      ...dots(own, { size: 16, color: OWN, line: { width: 1, color: INK } }),
-      mode: "markers+text",
-      text: own.map(planName),
-      textposition: "top center",
-      cliponaxis: false,
-    },
+    dots(own, { size: 16, color: OWN, line: { width: 1, color: INK } }),
     { ...dots([plan], chosen), hoverinfo: "skip" },
   ];
   const layout = {
@@ -55,6 +49,7 @@ function drawFront(state) {
     margin: { l: 56, r: 0, t: 14, b: 44 },
     xaxis: measureAxis(across),
     yaxis: measureAxis(up),
+    annotations: own.map((each) => ({ x: each[across], y: each[up], text: planName(each), bgcolor: "#fff", bordercolor: OWN, ax: 0, ay: -28, standoff: 8 })),
     uirevision: axes.join(),
   };
   describeSegments(state);

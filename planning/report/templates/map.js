@@ -148,7 +148,7 @@ function mapLayout(front) {
   const padding = 0.07 * Math.max(across[1] - across[0], up[1] - up[0]) || 0.01;
   const visible = kind !== "schematic" && !front.roads;
   const axis = ([low, high]) => ({
-    range: [low - padding, high + padding],
+    autorangeoptions: { minallowed: low - padding, maxallowed: high + padding },
     visible,
     zeroline: false,
     gridcolor: "#f1f3f6",

@@ -11,7 +11,7 @@ function drawTimeline({ plan, period, routes }) {
   const start = days.reduce((least, day) => Math.min(least, day[0].leaves), Infinity);
   const back = days.reduce((most, day) => Math.max(most, day.at(-1).back), start + 1);
   // A shift far longer than any day would squeeze the trips into a corner.
-  const end = days.reduce((most, day) => (shiftEnd(day) - start > 2 * (back - start) ? most : Math.max(most, shiftEnd(day))), back);
+  const end = days.reduce((most, day) => (shiftEnd(day) - start > 8 * (back - start) ? most : Math.max(most, shiftEnd(day))), back);
   const share = (time) => `${(100 * time) / (end - start)}%`;
   const mark = (className, time, properties = {}, ...content) => {
     const node = element("span", { className, ...properties }, ...content);
