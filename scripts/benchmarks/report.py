@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 DEALT = {"R-7-20-1000": 300, "R-14-50-5000": 40, "R-30-100-10000": 12}  # plans
 INSTANCES = ("wuhan", *DEALT)
 REPEATS = 3
+SETTLING_MS = 3000  # a new window keeps the browser busy for a while, whatever it shows
 PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
 
 
@@ -59,6 +60,7 @@ def report_speed(context: Context) -> Table:
 
 def _browse(browser: "Browser", path: Path) -> tuple[float, float]:
     with browser.new_page(viewport=LAPTOP) as page:
+        page.wait_for_timeout(SETTLING_MS)
         opening = _seconds(open_report, page, path) + _seconds(page.evaluate, PAINTED)
         picking = _seconds(page.click, "#picks [value=fastest]") + _seconds(page.evaluate, PAINTED)
     return opening, picking
