@@ -32,9 +32,10 @@ def deviations(instance: Instance, point: Point) -> Sequence[float]:
 
 def protection(deviations_so_far: Sequence[float], gamma: float) -> float:
     """(42) The most that demand can exceed its forecast within the budget of uncertainty."""
-    uncertain = sorted((deviation for deviation in deviations_so_far if deviation > 0), reverse=True)
+    uncertain = sorted(filter(None, deviations_so_far), reverse=True)
     budget = gamma * len(uncertain)
-    return sum(deviation * min(1.0, max(0.0, budget - rank)) for rank, deviation in enumerate(uncertain))
+    whole = int(budget)
+    return sum(uncertain[:whole]) + (budget - whole) * sum(uncertain[whole : whole + 1])
 
 
 def cumulative_need(instance: Instance, point: Point) -> list[float]:
@@ -49,6 +50,8 @@ def cumulative_need(instance: Instance, point: Point) -> list[float]:
 
 def reference_demand(point: Point, period: int) -> float:
     """What a shortage is divided by in (3): the latest positive demand, else the next, else the backlog."""
+    if point.demand[period] > 0:
+        return point.demand[period]
     candidates = (*point.demand[period::-1], *point.demand[period:])
     return next((demand for demand in candidates if demand > 0), point.backlog)
 

@@ -64,6 +64,18 @@ class Evaluator:
         self.points = {point.id: point for point in instance.points}
         self.vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
         self._rows = {site.id: row for row, site in enumerate(instance.sites)}
+        self._places = {
+            site.id: (site.x or 0.0, site.y or 0.0) if site.lat is None else (site.lat, site.lon or 0.0)
+            for site in instance.sites
+        }
+        self._length = math.dist if instance.depots[0].lat is None else _on_the_globe
+        self._distances, self._times = instance.distances, instance.travel_times
+        self._road_factor, self._speed = instance.road_factor, instance.speed or math.nan
+        self._service_times = {point.id: point.service_time for point in instance.points}
+        self._access = {point.id: point.access for point in instance.points if point.access is not None}
+        self._references = [
+            [reference_demand(point, t) for t in range(instance.periods)] for point in instance.points
+        ]
         self._active = [charged_periods(instance, point) for point in instance.points]
         self._need = [cumulative_need(instance, point) for point in instance.points]
         self._goods_unit = max(0.0, *map(max, self._need)) or 1.0
@@ -102,41 +114,43 @@ class Evaluator:
 
     def leg(self, origin: Site, destination: Site) -> tuple[float, float] | None:
         """The distance and the travel time between two sites, or None where there is no road."""
-        instance = self.instance
-        row, column = self._rows[origin.id], self._rows[destination.id]
-        if instance.distances is None:
-            distance = instance.road_factor * _straight_line(origin, destination)
+        return self._leg(origin.id, destination.id)
+
+    def _leg(self, origin: str, destination: str) -> tuple[float, float] | None:
+        if self._distances is None:
+            distance = self._road_factor * self._length(self._places[origin], self._places[destination])
         else:
-            distance = instance.distances[row][column]
+            distance = self._distances[self._rows[origin]][self._rows[destination]]
         if distance is None:
             return None
-        if instance.travel_times is None:
-            return distance, distance / (instance.speed or math.nan)
-        time = instance.travel_times[row][column]
+        if self._times is None:
+            return distance, distance / self._speed
+        time = self._times[self._rows[origin]][self._rows[destination]]
         return None if time is None else (distance, time)
 
     def _add_period(self, result: Evaluation, t: int, period: Period) -> None:
         broken: list[str] = []
         shipped: dict[str, float] = {}
-        days: list[list[tuple[Route, float]]] = []  # each vehicle's trips, with their durations
-        numbered: dict[tuple[str, int | None], list[tuple[Route, float]]] = {}
+        days: dict[
+            int | tuple[str, int], list[tuple[Route, float]]
+        ] = {}  # each vehicle's trips and their times
         visits = dict.fromkeys(self.points, 0)
         received = dict.fromkeys(self.points, 0.0)
         for number, route in enumerate(period.routes, 1):
-            if faults := self._unknown_ids(route) or ["a route needs at least one stop"] * (not route.stops):
-                broken += [f"route {number}: {fault}" for fault in faults]
-                continue
-            duration = self._drive(result, route, faults)
-            broken += [f"route {number}: {fault}" for fault in (*faults, *self._load_faults(route))]
-            day = [] if route.unit is None else numbered.setdefault((route.vehicle, route.unit), [])
-            days += [day] * (not day)
-            day.append((route, duration))
-            shipped[route.depot] = shipped.get(route.depot, 0.0) + sum(stop.quantity for stop in route.stops)
-            for point, quantity in route.stops:
-                visits[point] += 1
-                received[point] += quantity
+            if not (faults := self._unusable(route)):
+                load = 0.0
+                for point, quantity in route.stops:
+                    visits[point] += 1
+                    received[point] += quantity
+                    load += quantity
+                shipped[route.depot] = shipped.get(route.depot, 0.0) + load
+                vehicle = number if route.unit is None else (route.vehicle, route.unit)
+                days.setdefault(vehicle, []).append((route, self._drive(result, route, faults)))
+                self._check_loads(route, load, faults)
+            for fault in faults:
+                broken.append(f"route {number}: {fault}")
         broken += self._add_depots(result, t, shipped)
-        broken += self._add_working_days(result, days)
+        broken += self._add_working_days(result, list(days.values()))
         broken += self._visit_faults(t, visits)
         result.delivered.append(list(received.values()))
         result.violations += [f"period {t + 1}, {fault}" for fault in broken]
@@ -158,11 +172,13 @@ class Evaluator:
     def _add_working_days(self, result: Evaluation, days: list[list[tuple[Route, float]]]) -> list[str]:
         broken = []
         for day in days:
-            routes, durations = zip(*day)
-            depot, vehicle = self.depots[routes[0].depot], self.vehicles[routes[0].vehicle]
-            worked = sum(durations) + depot.reload_time * (len(routes) - 1)
+            first, worked = day[0]
+            depot, vehicle = self.depots[first.depot], self.vehicles[first.vehicle]
+            for _, duration in day[1:]:
+                worked += depot.reload_time + duration
             result.time += depot.start_time + worked
-            broken += _day_faults(vehicle, routes, worked)
+            if first.unit is not None or vehicle.shift is not None:
+                broken += _day_faults(vehicle, [route for route, _ in day], worked)
         for vehicle, used in Counter(day[0][0].vehicle for day in days).items():
             if (count := self.vehicles[vehicle].count) is not None and used > count:
                 broken.append(f"fleet size: {used} vehicles of type {vehicle}, whose count is {count}")
@@ -174,7 +190,7 @@ class Evaluator:
         for (point, count), active in zip(visits.items(), self._active):
             if t not in active:
                 due = "never while it is inactive" if count else ""
-            elif (count == 0 and not optional) or (count > 1 and not split):
+            elif count != 1 and not (split if count else optional):
                 due = "at most once" if optional else "at least once" if split else "exactly once"
             else:
                 due = ""
@@ -182,66 +198,70 @@ class Evaluator:
                 broken.append(f"visit rule (11): {point} is visited {count} times, and must be visited {due}")
         return broken
 
-    def _unknown_ids(self, route: Route) -> list[str]:
-        unknown = [f"unknown point '{stop.point}'" for stop in route.stops if stop.point not in self.points]
+    def _unusable(self, route: Route) -> list[str]:
+        faults = []
+        for point, _ in route.stops:
+            if point not in self.points:
+                faults.append(f"unknown point '{point}'")
         if route.depot not in self.depots:
-            unknown.append(f"unknown depot '{route.depot}'")
+            faults.append(f"unknown depot '{route.depot}'")
         if route.vehicle not in self.vehicles:
-            unknown.append(f"unknown vehicle '{route.vehicle}'")
-        return unknown
+            faults.append(f"unknown vehicle '{route.vehicle}'")
+        return faults if faults or route.stops else ["a route needs at least one stop"]
 
     def _drive(self, result: Evaluation, route: Route, broken: list[str]) -> float:
         """Add the trip's costs and note its faults. Returns how long it takes."""
-        depot, vehicle = self.depots[route.depot], self.vehicles[route.vehicle]
-        points = [self.points[stop.point] for stop in route.stops]
-        duration = sum(point.service_time for point in points)
-        result.vehicle_cost += vehicle.fixed_cost
-        for origin, destination in zip([depot, *points], [*points, depot]):
-            leg = self.leg(origin, destination)
-            if leg is None:
-                broken.append(f"no road from {origin.id} to {destination.id}")
-            else:
-                result.travel_cost += self.instance.cost_per_distance * leg[0]
+        vehicle, here, distance, duration = self.vehicles[route.vehicle], route.depot, 0.0, 0.0
+        for there, _ in (*route.stops, (route.depot, 0.0)):
+            if leg := self._leg(here, there):
+                distance += leg[0]
                 duration += leg[1]
-        if vehicle.depot not in (None, depot.id):
-            broken.append(f"home depot: {vehicle.id} leaves from {depot.id}, but its home is {vehicle.depot}")
-        for point in points:
-            if point.access is not None and vehicle.id not in point.access:
-                broken.append(f"access: {vehicle.id} cannot call at {point.id}")
+            else:
+                broken.append(f"no road from {here} to {there}")
+            duration += self._service_times.get(there, 0.0)
+            if there in self._access and vehicle.id not in self._access[there]:
+                broken.append(f"access: {vehicle.id} cannot call at {there}")
+            here = there
+        result.vehicle_cost += vehicle.fixed_cost
+        result.travel_cost += self.instance.cost_per_distance * distance
+        if vehicle.depot not in (None, route.depot):
+            broken.append(
+                f"home depot: {vehicle.id} leaves from {route.depot}, but its home is {vehicle.depot}"
+            )
         if self.instance.split_deliveries:
-            calls = Counter(point.id for point in points)
+            calls = Counter(point for point, _ in route.stops)
             broken += [
                 f"split deliveries: one trip calls at {j} {n} times" for j, n in calls.items() if n > 1
             ]
         return duration
 
-    def _load_faults(self, route: Route) -> list[str]:
-        broken, vehicle = [], self.vehicles[route.vehicle]
+    def _check_loads(self, route: Route, load: float, broken: list[str]) -> None:
+        vehicle, whole = self.vehicles[route.vehicle], self.instance.whole_units
         for point, quantity in route.stops:
             if not 0 <= quantity < math.inf:
                 broken.append(f"quantity (24): {quantity:g} for {point} is not a number of 0 or more")
-            elif self.instance.whole_units and abs(quantity - round(quantity)) > TOLERANCE:
+            elif whole and abs(quantity - round(quantity)) > TOLERANCE:
                 broken.append(f"whole units: {quantity:g} for {point} is not a whole number")
-        if _exceeds(load := sum(stop.quantity for stop in route.stops), vehicle.capacity, self._goods_unit):
+        if _exceeds(load, vehicle.capacity, self._goods_unit):
             broken.append(
                 f"vehicle capacity (15): {vehicle.id} carries {load:g} but holds {vehicle.capacity:g}"
             )
-        return broken
 
     def _add_shortages(self, result: Evaluation) -> None:
         result.shortage = [[0.0] * len(self.points) for _ in result.delivered]
         proportional = self.instance.fairness == "proportional"
         for j, point in enumerate(self.instance.points):
-            received = 0.0
+            received, priority, needs, references = 0.0, point.priority, self._need[j], self._references[j]
+            penalty = priority * self.instance.shortage_penalty
             for t in self._active[j]:
                 received += result.delivered[t][j]
-                if (short := (need := self._need[j][t]) - received) > 0:
+                if (short := (need := needs[t]) - received) > 0:
                     result.shortage[t][j] = short
-                    result.shortage_cost += point.priority * self.instance.shortage_penalty * short
+                    result.shortage_cost += penalty * short
                     if not proportional:
-                        result.disutility += point.priority * disutility(short / reference_demand(point, t))
+                        result.disutility += priority * disutility(short / references[t])
                     elif need > 0:
-                        weight = point.priority * need / self._mean_need[t]
+                        weight = priority * need / self._mean_need[t]
                         result.disutility += weight * proportional_disutility(short / need)
 
     def _add_site_stock(self, result: Evaluation) -> None:
@@ -289,10 +309,9 @@ def _exceeds(amount: float, limit: float, unit: float) -> bool:
     return amount > limit + TOLERANCE * min(1.0, unit) + 1e-12 * limit
 
 
-def _straight_line(a: Site, b: Site) -> float:
-    if a.lat is None or a.lon is None or b.lat is None or b.lon is None:
-        return math.hypot((a.x or 0.0) - (b.x or 0.0), (a.y or 0.0) - (b.y or 0.0))
-    north, east = math.radians(b.lat - a.lat), math.radians(b.lon - a.lon)
-    narrowing = math.cos(math.radians(a.lat)) * math.cos(math.radians(b.lat))
+def _on_the_globe(a: tuple[float, float], b: tuple[float, float]) -> float:
+    """Between two (latitude, longitude) pairs."""
+    north, east = math.radians(b[0] - a[0]), math.radians(b[1] - a[1])
+    narrowing = math.cos(math.radians(a[0])) * math.cos(math.radians(b[0]))
     haversine = math.sin(north / 2) ** 2 + narrowing * math.sin(east / 2) ** 2
     return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
