@@ -68,9 +68,9 @@ def read_own_plan(
 
 def _table(source: "str | PathLike[str] | pd.DataFrame", encoding: str | None) -> tuple[Table, str]:
     if not isinstance(source, str | PathLike):
-        from ..instances.tables.frames import _grid
+        from ..instances.tables.frames import frame_grid
 
-        return Table(_grid("plan", source), HEADINGS), ""
+        return Table(frame_grid("plan", source), HEADINGS), ""
     path = Path(source).expanduser()
     path = path / f"{SHEET}.csv" if path.is_dir() else path
     if path.suffix.lower() == ".json":

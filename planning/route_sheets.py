@@ -1,17 +1,13 @@
 """One plan for the people who carry it out: tables, a page to print, and a map layer."""
 
-import gc
-import sys
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-from ..instances.tables.csv_file import write_csv
+from ..instances.tables.csv_file import csv_bytes
 from ..instances.tables.grid import Cell
-from ..instances.tables.xlsx_writer import write_workbook
+from ..instances.tables.xlsx_writer import workbook_bytes
 from ..model.derived_files import write_derived
-from ..model.errors import InputError
 from ..model.evaluator import Evaluation, Evaluator
 from ..model.files import ensure_writable
 from ..model.front import Front
@@ -46,8 +42,14 @@ def write_route_sheets(
     stops = _table(stop_columns, (row for sheet in sheets for row in _stop_rows(sheet, day_starts)))
     routes = _table(route_columns, (_route_row(sheet, day_starts) for sheet in sheets))
     layer = _layer(instance, sheets, routes, osm, closures)
-    tables = _table_files(folder, stops, routes, _summary(front, number, evaluation))
-    files = {**tables, PAGE: sheet_page(front, number, days), MAP: layer}
+    tabs = {"stops": stops, "routes": routes, "plan": _summary(front, number, evaluation)}
+    files = {
+        WORKBOOK: workbook_bytes(folder / WORKBOOK, tabs),
+        STOPS: csv_bytes(stops),
+        ROUTES: csv_bytes(routes),
+        PAGE: sheet_page(front, number, days),
+        MAP: layer,
+    }
     write_derived(folder, files, front)
     return [name for name, content in files.items() if content is not None]
 
@@ -107,26 +109,6 @@ def _summary(front: Front, number: int, evaluation: Evaluation) -> Table:
     figures = map(tidy, (*plan.values, plan.demand_met, spend, evaluation.shortage_cost))
     columns = ("instance", "plan", *OBJECTIVES, "demand_met", "money_spent", "shortage_penalty")
     return [columns, (front.instance.name, number, *figures)]
-
-
-def _table_files(folder: Path, stops: Table, routes: Table, summary: Table) -> dict[str, bytes]:
-    """The writers want a path, so they get a scratch folder, whose name no error should show."""
-    try:
-        with TemporaryDirectory(prefix=".", dir=folder) as name:
-            scratch = Path(name)
-            write_csv(scratch / STOPS, stops)
-            write_csv(scratch / ROUTES, routes)
-            write_workbook(scratch / WORKBOOK, {"stops": stops, "routes": routes, "plan": summary})
-            return {name: (scratch / name).read_bytes() for name in (WORKBOOK, STOPS, ROUTES)}
-    except InputError as error:
-        raise InputError(error.problems, str(folder / Path(error.source).name)) from None
-    except OSError as error:
-        cause = error.strerror
-    # openpyxl's half-written sheets would each print a traceback when they are collected.
-    hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
-    gc.collect()
-    sys.unraisablehook = hook
-    raise InputError(f"cannot be written: {cause}", str(folder / WORKBOOK))
 
 
 def _layer(

@@ -40,12 +40,16 @@ def read_csv(path: Path, encoding: str | None = None) -> Grid:
 
 
 def write_csv(path: Path, rows: Iterable[Sequence[Cell]]) -> None:
+    write_atomically(path, csv_bytes(rows))
+
+
+def csv_bytes(rows: Iterable[Sequence[Cell]]) -> bytes:
     """UTF-8 with a byte-order mark, without which Excel garbles names. No cell runs as a formula."""
     table = io.StringIO()
     csv.writer(table).writerows(
         [guard_csv_text(cell) if isinstance(cell, str) else as_text(cell) for cell in row] for row in rows
     )
-    write_atomically(path, table.getvalue().encode("utf-8-sig"))
+    return table.getvalue().encode("utf-8-sig")
 
 
 def _records(text: str, delimiter: str, strict: bool) -> Iterable[list[str]]:

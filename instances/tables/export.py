@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ...model.errors import InputError, InputWarning
-from ...model.files import ensure_writable
+from ...model.files import ensure_writable, write_together
 from ...model.instance import PAPER_FORMAT, Instance
 from .assembly import assemble
-from .csv_file import write_csv
+from .csv_file import csv_bytes
 from .grid import Cell, Grid, Rows, trimmed
 from .id_lists import write_ids
 from .matrices import NO_ROAD
@@ -42,8 +42,7 @@ def export_folder(instance: Instance, folder: Path) -> None:
             f"{', '.join(stale)} would be read as part of this instance; move it, or choose another folder"
         )
         raise InputError(cause, str(folder))
-    for name, rows in tables.items():
-        write_csv(folder / name, rows)
+    write_together(folder, {name: csv_bytes(rows) for name, rows in tables.items()})
 
 
 def instance_tables(instance: Instance) -> dict[str, Rows]:

@@ -16,10 +16,12 @@ from .sources import read_tables
 
 def read_frames(frames: Mapping[str, Any]) -> Instance:
     """Each value is a DataFrame. The settings may also be a dict or a Series."""
-    return read_tables([(key, key) for key in frames], lambda key: _grid(key, frames[key]), "instance", "")
+    return read_tables(
+        [(key, key) for key in frames], lambda key: frame_grid(key, frames[key]), "instance", ""
+    )
 
 
-def _grid(name: str, frame: Any) -> Grid:
+def frame_grid(name: str, frame: Any) -> Grid:
     if isinstance(frame, Mapping | pd.Series):
         pairs = [(key, value) for key, value in frame.items()]
         return Grid(

@@ -1,8 +1,10 @@
 """Tables out to an .xlsx workbook, with text kept as text and numbers to their last digit."""
 
+import gc
 import io
 import math
 import re
+import sys
 from collections.abc import Mapping
 from itertools import zip_longest
 from pathlib import Path
@@ -26,9 +28,28 @@ ROWS_MEASURED = 100
 
 
 def write_workbook(path: Path, sheets: Mapping[str, Rows]) -> None:
-    """The first row of each sheet is its heading."""
+    write_atomically(path, workbook_bytes(path, sheets))
+
+
+def workbook_bytes(path: Path, sheets: Mapping[str, Rows]) -> bytes:
+    """The first row of each sheet is its heading. `path` is for errors to name."""
     for name, rows in sheets.items():
         _refuse_oversized_sheet(name, rows, path)
+    try:
+        content = _saved(sheets)
+    except OSError as error:  # openpyxl keeps each sheet in a temporary file
+        cause = error.strerror
+    else:
+        refuse_oversized_workbook(content, path)
+        return content
+    # The half-written sheets would each print a traceback when they are collected.
+    hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    gc.collect()
+    sys.unraisablehook = hook
+    raise InputError(f"cannot be written: {cause}", str(path))
+
+
+def _saved(sheets: Mapping[str, Rows]) -> bytes:
     workbook: Any = Workbook(write_only=True)
     workbook.calculation.fullCalcOnLoad = False
     for name, rows in sheets.items():
@@ -43,8 +64,7 @@ def write_workbook(path: Path, sheets: Mapping[str, Rows]) -> None:
             sheet.append([_stored(sheet, value) if number else _heading(sheet, value) for value in row])
     content = io.BytesIO()
     workbook.save(content)
-    refuse_oversized_workbook(content.getvalue(), path)
-    write_atomically(path, content.getvalue())
+    return content.getvalue()
 
 
 def _refuse_oversized_sheet(name: str, rows: Rows, path: Path) -> None:
