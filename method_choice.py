@@ -32,6 +32,21 @@ def run(instance: Instance, settings: Settings, start: Sequence[Plan], seeded: b
     if settings.method == "auto":
         settings = _chosen_method(instance, settings)
     _refuse_unsuited(instance, settings)
+    if settings.method == "exact":
+        return _run(instance, _after(time.monotonic() - started, settings), start, seeded)
+    from .heuristics.ordering import in_map_order
+
+    def as_given(front: Front) -> Front:
+        return replace(front, instance=instance.with_min_met(front.instance.min_met))
+
+    if keep := settings.keep:
+        settings = replace(settings, keep=lambda front: keep(as_given(front)))
+    ordered = in_map_order(instance)
+    return as_given(_run(ordered, _after(time.monotonic() - started, settings), start, seeded))
+
+
+def _run(instance: Instance, settings: Settings, start: Sequence[Plan], seeded: bool) -> Front:
+    started = time.monotonic()
     arrays = to_arrays(instance)
     if settings.method == "exact":
         refuse_unsafe_magnitudes(instance, arrays)

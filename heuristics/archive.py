@@ -30,7 +30,7 @@ class Archive:
             self.shrink(self.capacity)
 
     def shrink(self, size: int) -> None:
-        kept = spread(self.values, size)
+        kept = sorted(spread_order(self.values, size))
         self.members, self.values = [self.members[i] for i in kept], self.values[kept]
 
 
@@ -49,20 +49,18 @@ def non_dominated(values: np.ndarray) -> np.ndarray:
     return (covering & (~covering.T | ~np.tri(len(values), dtype=bool))).sum(0) == 0
 
 
-def spread(values: np.ndarray, size: int) -> list[int]:
+def spread_order(values: np.ndarray, size: int) -> list[int]:
     """Choose rows that stand in well for all: each objective's best, then always the worst-matched row.
 
     A mismatch counts against the front's range or against the row's own value, whichever is smaller.
     """
-    if len(values) <= size:
-        return list(range(len(values)))
     units = np.minimum(np.maximum(np.ptp(values, axis=0), 1e-12), np.maximum(1.0, values))
     best = list(dict.fromkeys(values.argmin(0).tolist()))
     chosen: list[int] = []
     mismatch = np.full(len(values), np.inf)
-    while len(chosen) < size:
+    while len(chosen) < min(size, len(values)):
         row = best[len(chosen)] if len(chosen) < len(best) else int(mismatch.argmax())
         chosen.append(row)
         mismatch = np.minimum(mismatch, ((values[row] - values) / units).max(1))
         mismatch[row] = -np.inf
-    return sorted(chosen)
+    return chosen

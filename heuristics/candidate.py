@@ -67,12 +67,12 @@ def open_depots(tour: np.ndarray, depots: int) -> np.ndarray:
 
 
 def to_periods(instance: Instance, candidate: Candidate) -> tuple[Period, ...]:
-    ids = [point.id for point in instance.points]
+    ids = np.array([point.id for point in instance.points], object)
     periods = []
     for tour, loads in zip(candidate.tours, candidate.loads):
         tour = tour[tour["point"] >= 0]
         amounts = loads if instance.split_deliveries else loads[tour["point"]]
-        stops = [Stop(ids[j], amount) for j, amount in zip(tour["point"].tolist(), amounts.tolist())]
+        stops = list(map(Stop._make, zip(ids[tour["point"]].tolist(), amounts.tolist())))
         starts = np.flatnonzero(tour["starts_route"]).tolist()
         days: dict[int, list[Route]] = {}
         numbers: Counter[int] = Counter()

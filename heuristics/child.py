@@ -8,7 +8,7 @@ import numpy as np
 from .candidate import Candidate
 from .deliveries.flow import Deliveries
 from .routing.anneal import Schedule
-from .routing.router import NEIGHBOURS
+from .routing.geography import NEIGHBOURS
 
 NEAR_FLOOR = 1.1  # up to this multiple of the floor, it is what decides how much goes out
 
@@ -26,6 +26,7 @@ class ChildTask(NamedTuple):
     depot_change: float = 0.0  # the chance of one, in each period worked on
     kicks: int = 0
     explore: bool = False  # keep the first change even if it is for the worse
+    heat: float | None = None  # see Schedule; by default it is drawn to suit the effort
 
 
 class Priced(NamedTuple):

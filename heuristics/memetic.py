@@ -6,13 +6,17 @@ from ..model.plan import Values
 from .candidate import Candidate
 from .child import ChildTask, Priced
 from .deliveries.allocator import COST, DISUTILITY, Allocator
+from .deliveries.flow import Deliveries
+from .halting import give_up_if_allowed
 from .horizon.scheduler import MOST_PERIODS
-from .period_search import PeriodSearch
+from .period_search import Approach, PeriodSearch
 from .problem import Problem
 from .routing.router import Router
 from .scoring import SLACK
 from .tours import copied, empty_tours
 from .window_search import WindowSearch
+
+FLEXIBILITIES = (0.0, 0.0, 0.25, 0.5, 1.0, 3.0)
 
 
 class MemeticBreeder:
@@ -29,10 +33,10 @@ class MemeticBreeder:
         rng = np.random.default_rng(task.seed)
         if task.first is None:
             found = [self.completed(empty_tours(*self.problem.tour_shape), task, rng)]
-        elif task.effort == 0 and not task.kicks:
+        elif task.effort == 0 and not task.kicks and not task.second:
             found = self._redelivered(task.first, rng)
         else:
-            found = self._improved(*self._crossed(task.first, task.second, rng), task, rng)
+            found = self._bred(task, rng)
         return found + self._within_caps(found[-1])
 
     def completed(self, tours: np.ndarray, task: ChildTask, rng: np.random.Generator) -> Candidate:
@@ -43,7 +47,13 @@ class MemeticBreeder:
         ).candidate
 
     def delivered(self, tours: np.ndarray, guess: np.ndarray, task: ChildTask) -> Priced:
-        deliveries = self.allocator.solve(tours, task.weights, guess)
+        return self._trimmed(tours, self.allocator.solve(tours, task.weights, guess))
+
+    def _bred(self, task: ChildTask, rng: np.random.Generator) -> list[Candidate]:
+        assert task.first
+        return self._improved(*self._crossed(task.first, task.second, rng), task, rng)
+
+    def _trimmed(self, tours: np.ndarray, deliveries: Deliveries) -> Priced:
         whole = self.allocator.candidate(tours, deliveries)
         if (lean := self.allocator.trimmed(whole)) is not whole:
             price = np.where(lean.quantity > 0, deliveries.price, np.inf)
@@ -104,7 +114,8 @@ class MemeticBreeder:
         if donor:
             tours[period], guess[period] = donor.tours[period], donor.quantity[period]
         else:
-            self.periods.rework(tours, period, start, task, rng)
+            approach = Approach(FLEXIBILITIES[rng.integers(len(FLEXIBILITIES))])
+            self.periods.rework(tours, period, start, task, approach, rng)
         return tours, guess
 
     def _raised_to_floor(self, start: Priced, task: ChildTask, rng: np.random.Generator) -> Priced:
@@ -113,6 +124,7 @@ class MemeticBreeder:
             reached = start.candidate.met >= self.allocator.floor - SLACK
             if not self.windows or reached or (attempt and self.router.halt[0]):
                 break
+            give_up_if_allowed(self.router.halt)
             start = self.delivered(*self.windows.rebuild(start, task, rng), task)
         return start
 
@@ -125,6 +137,6 @@ class MemeticBreeder:
     def _within_caps(self, child: Candidate) -> list[Candidate]:
         """Other deliveries for a child that breaks just one cap, on cost or on disutility."""
         broken = np.flatnonzero(child.values > self.caps).tolist()
-        if broken not in ([COST], [DISUTILITY]) or not child.feasible:
+        if broken not in ([COST], [DISUTILITY]) or not child.feasible or self.router.halt[0]:
             return []
         return [self.allocator.between(*self.allocator.extremes(child), broken[0], self.caps[broken[0]])]

@@ -11,6 +11,7 @@ import numpy as np
 from .archive import Archive, covers
 from .candidate import Candidate, scored
 from .deliveries.allocator import DISUTILITY, Allocator
+from .deliveries.workspace import workspace
 from .routing.perturb import TrialScratch, perturb
 from .scoring import SCORES, counters_for
 from .tours import STOP, copied
@@ -52,7 +53,7 @@ class ParetoLocalSearch:
     def vary(self, pool: np.ndarray, trials: np.ndarray, seed: int) -> np.ndarray:
         """Change the trials in place, and return the best that each allows in every objective."""
         problem, allocator = self.problem, self.allocator
-        scratch = TrialScratch(*allocator.workspace(), counters_for(problem), np.empty(SCORES))
+        scratch = TrialScratch(*workspace(allocator.network), counters_for(problem), np.empty(SCORES))
         # Each flow starts from the one before, which is usually close.
         cheap, fair = (
             allocator.order(weights, scratch.deliveries.quantity) for weights in allocator.extreme_weights

@@ -1,16 +1,29 @@
 """A child's work on one period at a time: what the other periods are taken to do, and which depots to try."""
 
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
 import numpy as np
 
 from .candidate import open_depots
 from .child import NEAR_FLOOR, ChildTask, Priced, cooling_schedule, keeps_to_a_district
 from .deliveries.allocator import COST, Allocator
 from .deliveries.flow import Deliveries
+from .routing.anneal import Schedule
 from .routing.depot_choice import DepotChoice
+from .routing.geography import NEIGHBOURS
 from .routing.market import OtherPeriods
-from .routing.router import NEIGHBOURS, Router, Subproblem
+from .routing.router import Router, Subproblem
+from .tours import copied
 
-FLEXIBILITIES = (0.0, 0.0, 0.25, 0.5, 1.0, 3.0)
+JUST_COMPLETE = Schedule(0, 0, 0, 1.0, 1.0)
+
+
+class Approach(NamedTuple):
+    flexibility: float  # see OtherPeriods
+    softness: float = 1.0  # see Schedule
+    rivals: Sequence[np.ndarray] = ()  # tours to start from, if they suit the period better than its own
 
 
 class PeriodSearch:
@@ -18,7 +31,11 @@ class PeriodSearch:
 
     def __init__(self, allocator: Allocator, router: Router) -> None:
         self.allocator, self.router, self.data = allocator, router, allocator.data
-        self._stops, self.fair_shares = self.data.active.sum(1), allocator.pooled()
+        self._stops = self.data.active.sum(1)
+
+    @cached_property
+    def fair_shares(self) -> np.ndarray:
+        return self.allocator.pooled()
 
     def complete(self, tours: np.ndarray, task: ChildTask, rng: np.random.Generator) -> None:
         """Make empty or outdated tours whole, expecting the other periods to share their supply fairly."""
@@ -29,27 +46,56 @@ class PeriodSearch:
             shares, np.zeros(tours.shape), nothing, nothing, shipped, 0 * shipped, np.zeros(1)
         )
         others = OtherPeriods(expected, self.allocator.worth(task.weights), 0.0)
-        for period, tour in enumerate(tours):
-            subproblem = self.router.subproblem(period, task.weights, others)
-            if tour["point"][0] < 0:
-                subproblem = subproblem._replace(paid=self._depot_choice(subproblem, rng).first())
-            schedule = cooling_schedule(task.effort * self._stops[period], task.effort, 0, rng)
-            self.router.improve(tour, subproblem, schedule)
+        for period in range(len(tours)):
+            self._route(tours, period, others, task, 1.0, rng)
+
+    def build(
+        self,
+        tours: np.ndarray,
+        period: int,
+        plan: Deliveries,
+        task: ChildTask,
+        softness: float,
+        rng: np.random.Generator,
+    ) -> None:
+        """Route one period of a plan in the making, whose earlier periods have their loads."""
+        self._route(
+            tours, period, OtherPeriods(plan, self.allocator.worth(task.weights), 0.0), task, softness, rng
+        )
+
+    def _route(
+        self,
+        tours: np.ndarray,
+        period: int,
+        others: OtherPeriods,
+        task: ChildTask,
+        softness: float,
+        rng: np.random.Generator,
+    ) -> None:
+        subproblem = self.router.subproblem(period, task.weights, others)
+        if tours[period]["point"][0] < 0:
+            subproblem = subproblem._replace(paid=self._depot_choice(subproblem, rng).first())
+        schedule = cooling_schedule(task.effort * self._stops[period], task.effort, 0, rng)
+        self.router.improve(tours[period], subproblem, schedule._replace(first_softness=softness))
 
     def rework(
-        self, tours: np.ndarray, period: int, start: Priced, task: ChildTask, rng: np.random.Generator
+        self,
+        tours: np.ndarray,
+        period: int,
+        start: Priced,
+        task: ChildTask,
+        approach: Approach,
+        rng: np.random.Generator,
     ) -> None:
-        others = OtherPeriods(
-            start.deliveries,
-            self.allocator.worth(task.weights),
-            FLEXIBILITIES[rng.integers(len(FLEXIBILITIES))],
-        )
+        others = OtherPeriods(start.deliveries, self.allocator.worth(task.weights), approach.flexibility)
         if start.candidate.met < NEAR_FLOOR * self.allocator.floor:
             others = self._rewarding_demand_met(others, tours, task, rng)
         subproblem = self.router.subproblem(period, task.weights, others)
         stops, effort = self._stops[period], task.effort
         if rng.random() < task.depot_change:
             subproblem = self._with_other_depots(subproblem, tours[period], rng)
+        elif approach.rivals:
+            tours[period] = self._best_start([tours[period], *approach.rivals], subproblem)
         elif len(tours) > 1 and rng.random() < 0.1:
             other = rng.integers(len(tours))
             tours[period], subproblem = tours[other], subproblem._replace(loads=start.deliveries.loads[other])
@@ -57,7 +103,14 @@ class PeriodSearch:
             subproblem = subproblem._replace(centre=int(rng.integers(self.data.need.shape[1])))
             effort *= stops / NEIGHBOURS
         schedule = cooling_schedule(task.effort * stops, effort, task.kicks, rng)
+        schedule = schedule._replace(
+            first_heat=task.heat or schedule.first_heat, first_softness=approach.softness
+        )
         self.router.improve(tours[period], subproblem, schedule)
+
+    def _best_start(self, options: Sequence[np.ndarray], subproblem: Subproblem) -> np.ndarray:
+        trials = [copied(tour) for tour in options]
+        return min(trials, key=lambda trial: self.router.improve(trial, subproblem, JUST_COMPLETE))
 
     def _rewarding_demand_met(
         self, others: OtherPeriods, tours: np.ndarray, task: ChildTask, rng: np.random.Generator

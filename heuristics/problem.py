@@ -10,6 +10,7 @@ from .deliveries.curves import Fairness, fairness_of, pieces_of
 
 SPARE_CALLS = 2  # a point may share trips with its neighbours, beyond the full loads that it needs
 MOST_SMALLER_LOADS = 20  # beyond those that the largest vehicles would need
+LARGE = 2_000  # points x periods
 MOST_CALLS, MOST_STOPS = 2_000, 500_000
 
 
@@ -24,10 +25,19 @@ class Problem(NamedTuple):
     def visits_vary(self) -> bool:
         return self.data.as_needed or self.data.split_deliveries
 
+    @property
+    def large(self) -> bool:
+        return is_large(self.data)
+
     def largest_vehicle(self) -> np.ndarray:
         """[point]: the most that one visit can bring."""
         data = self.data
         return (data.capacity * (data.fleet > 0) * data.access).max(1)
+
+
+def is_large(data: Arrays) -> bool:
+    """Too large to solve the whole flow after each change."""
+    return len(data.need) > 1 and data.need.size > LARGE
 
 
 def prepare(data: Arrays) -> Problem:

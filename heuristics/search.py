@@ -1,9 +1,11 @@
 """What all the algorithms share: breeding, the archive, the objectives' scale and the budget."""
 
 import itertools
+import math
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -14,15 +16,20 @@ from ..model.settings import Settings
 from .archive import Archive
 from .candidate import Candidate, Mating
 from .child import ChildTask
-from .child_tasks import founding_task, mating_task
+from .child_tasks import ChildTasks
+from .halting import ABANDON, HURRY, Abandoned
 from .memetic import MemeticBreeder
 from .paper_form.breeder import PaperBreeder
 from .pareto_local_search import MOST_POINTS, ParetoLocalSearch
 from .problem import prepare
+from .rolling import RollingBreeder
+from .rolling_tasks import RollingTasks
 from .scale import Scale
 from .units import units_for
 
-DIVISIONS, PAPER_DIVISIONS = 7, 13  # of the weight lattice: populations of 36 and 105
+# Of the weight lattice, up to each number of points x periods: populations of 36, 15 and 10, and of 105.
+DIVISIONS, PAPER_DIVISIONS = ((15_000, 7), (120_000, 4), (math.inf, 3)), 13
+SECONDS_BETWEEN_LOOKS = 0.25
 FEWEST_VISITS_FOR_THREADS = 30
 
 GenerationHook = Callable[[int, float, np.ndarray], None]
@@ -45,21 +52,29 @@ class Search:
         data, settings = self.units.arrays(data), self.units.settings(settings)
         self.data, self.settings, self.seed = data, settings, settings.seed
         self.rng = np.random.default_rng(settings.seed)
-        self.weights = weight_lattice(DIVISIONS if settings.local_search else PAPER_DIVISIONS)
+        divisions = next(count for most, count in DIVISIONS if data.need.size <= most)
+        self.weights = weight_lattice(divisions if settings.local_search else PAPER_DIVISIONS)
         self.size = len(self.weights)
         self.halt = np.zeros(1, np.int64)
         self.stopped: str | None = None
         self.problem = prepare(data)
-        self.memetic = MemeticBreeder(self.problem, settings.caps, self.halt)
+        self.memetic = (RollingBreeder if self.problem.large else MemeticBreeder)(
+            self.problem, settings.caps, self.halt
+        )
         self.nearest_miss: Candidate | None = None  # until a feasible plan is found
         self.archive = Archive(archive_size)
         self.scale = Scale(settings.caps)
         self.normalised, self.excess = self.scale.normalised, self.scale.excess
+        self._tasks = (RollingTasks if self.problem.large else ChildTasks)(self.archive, self.scale, self.rng)
+        self.deadline = math.inf  # as `time.monotonic` reads it
         tiny = settings.local_search and data.need.shape[1] <= MOST_POINTS
         self._neighbours = ParetoLocalSearch(self.memetic.allocator, self.scale.caps) if tiny else None
         self.adopted: list[Candidate] = []
         self._latest: list[Candidate] = []
         self.evaluations, self.generation = 0, -1
+        self.fresh: list[Candidate] = []  # what the tasks in hand have found so far
+        self.while_waiting: Callable[[], None] = lambda: None
+        self._has_plan = self._has_worked = False
         self._hook, self._started = hook, time.monotonic()
         # On tiny instances the kernels are too short to be worth handing the GIL over.
         self._threads = settings.workers if data.active.sum() >= FEWEST_VISITS_FOR_THREADS else 1
@@ -72,28 +87,29 @@ class Search:
     def stop(self, reason: str) -> None:
         """Ask the running kernels and the algorithm to finish. Any thread may call this."""
         self.stopped = self.stopped or reason
-        self.halt[0] = 1
+        self.halt[0] = ABANDON if self._has_plan or reason == "Ctrl-C" else HURRY
 
     def close(self) -> None:
-        self.halt[0] = 1
+        self.halt[0] = ABANDON
         self._pool.shutdown(cancel_futures=True)
 
     def adopt(self, tours: np.ndarray, own: Candidate | None) -> None:
         """Start from an earlier plan: `own` if it is feasible as it stands, else its repaired tours."""
         weights = self.scale.raw(np.ones(3) / 3)
         candidate = own or self.memetic.completed(tours, ChildTask(weights, 0, effort=0), self.rng)
-        if self.settings.local_search:
+        if not self.settings.local_search:
+            candidate = self.paper.adopt(candidate, self.rng)
+        elif not self.problem.large:
             cheap, fair = self.memetic.allocator.extremes(candidate)
             candidate = self.memetic.allocator.between(cheap, fair, 2, candidate.values[2])
-        else:
-            candidate = self.paper.adopt(candidate, self.rng)
         self.adopted.append(candidate)
         self.record([candidate])
 
     def initial(self) -> list[Candidate]:
         if self.settings.local_search:
             self.scale.guess(self.data)
-            founders = self.work([founding_task(self.scale, weights, self.rng) for weights in self.weights])
+            built = [plan for tasks in self._tasks.founding_rounds(self.weights) for plan in self.work(tasks)]
+            founders = list(itertools.islice(itertools.cycle(built), self.size))
         else:
             founders = self.paper.founders(self.size, self.rng)
             self.record(founders)
@@ -103,12 +119,7 @@ class Search:
 
     def breed(self, matings: Sequence[Mating]) -> list[Candidate]:
         if self.settings.local_search:
-            children = self.work(
-                [
-                    mating_task(mating, self.generation, self.archive, self.scale, self.rng)
-                    for mating in matings
-                ]
-            )
+            children = self.work([self._tasks.mating(mating, self.generation) for mating in matings])
         else:
             children = self.paper.children(matings, self.rng)
             self.record(children)
@@ -119,17 +130,23 @@ class Search:
         """Run local search tasks, the longest first, and return their children in the tasks' order."""
         results: dict[int, list[Candidate]] = {}
         periods = len(self.data.need)
-        queue = iter(
-            sorted(enumerate(tasks), key=lambda job: -job[1].effort * periods ** job[1].every_period)
-        )
+        jobs = sorted(enumerate(tasks), key=lambda job: -job[1].effort * periods ** job[1].every_period)
+        queue = iter(jobs if self._has_plan else [jobs[-1], *jobs[:-1]])  # a first plan is urgent
 
         def drain() -> None:
             for index, task in queue:
-                if not self.halt[0] or not (results or self.evaluations):
-                    results[index] = self.memetic.work(task)
+                if not self.halt[0] or not (results or self._has_worked or self._has_plan):
+                    with suppress(Abandoned):
+                        results[index] = self.memetic.work(task)
+                        self._note(results[index][-1])
 
-        for worker in [self._pool.submit(drain) for _ in range(self._threads)]:
+        workers = [self._pool.submit(drain) for _ in range(self._threads)]
+        while wait(workers, SECONDS_BETWEEN_LOOKS).not_done:
+            self._show_progress(f", {len(results)} of {len(tasks)} children of the next")
+            self.while_waiting()
+        for worker in workers:
             worker.result()
+        self.fresh, self._has_worked = [], True
         self.record([found for index in sorted(results) for found in results[index]])
         if len(results) < len(tasks):
             raise BudgetSpent
@@ -137,6 +154,13 @@ class Search:
         self._latest = children
         self.scale.press(np.array([child.values for child in children]))
         return children
+
+    def _note(self, child: Candidate) -> None:
+        if child.feasible and self.settings.allows(tuple(child.values)):
+            self.fresh.append(child)
+            self._has_plan = True
+            if self.stopped:
+                self.halt[0] = ABANDON
 
     def record(self, candidates: Sequence[Candidate]) -> None:
         feasible = [self.memetic.allocator.trimmed(found) for found in candidates if found.feasible]
@@ -149,6 +173,7 @@ class Search:
         self.archive.add(
             found for found in feasible if not capped or self.settings.allows(tuple(found.values))
         )
+        self._has_plan |= bool(self.archive.members)
         self.scale.update(feasible, self.archive.values)
 
     def end_generation(self) -> None:
@@ -156,16 +181,21 @@ class Search:
             starts = [*self._latest, *self.scale.champions]
             self.record(self._neighbours.round(self.archive, starts, self.rng))
         self.generation += 1
-        seconds = time.monotonic() - self._started
-        values = self.archive.values * self.units.of_values
         if self._hook:
-            self._hook(self.generation, seconds, values)
-        lows = values.min(0) if self.archive.members else ()
-        best = "".join(f", best {name} {value:,.6g}" for name, value in zip(OBJECTIVES, lows))
-        plans = len(self.archive.members)
-        self.settings.progress(f"generation {self.generation}, {seconds:.0f} s: {plans} plans{best}")
+            seconds = time.monotonic() - self._started
+            self._hook(self.generation, seconds, self.archive.values * self.units.of_values)
+        self._show_progress()
         if self.halt[0] or self.generation == self.settings.generations:
             raise BudgetSpent
+        self.while_waiting()
+
+    def _show_progress(self, more: str = "") -> None:
+        seconds, plans = time.monotonic() - self._started, len(self.archive.members)
+        lows = self.archive.values.min(0) * self.units.of_values if plans else ()
+        best = "".join(f", best {name} {value:,.6g}" for name, value in zip(OBJECTIVES, lows))
+        self.settings.progress(
+            f"generation {max(0, self.generation)}, {seconds:.0f} s: {plans} plans{best}{more}"
+        )
 
     def _count(self, children: int) -> None:
         self.evaluations += children

@@ -1,6 +1,5 @@
 """A heuristic run from instance to front: limits, seeds, and the evaluator's last word."""
 
-import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -15,19 +14,18 @@ from ..model.evaluator import Evaluator
 from ..model.front import Front
 from ..model.instance import Instance
 from ..model.interrupts import on_ctrl_c
-from ..model.plan import OBJECTIVES, Period, Plan
+from ..model.plan import OBJECTIVES, Plan
 from ..model.settings import Settings
-from .archive import non_dominated, spread
-from .candidate import Candidate, from_periods, to_periods
+from .archive import Archive
+from .candidate import from_periods
+from .clock import Clock
+from .halting import Abandoned
+from .handover import Handover, front_size
 from .picea import run_picea
 from .racing import Race
 from .search import BudgetSpent, GenerationHook, Search
 from .warm_up import warm_up
 
-FEWEST_PLANS, MOST_PLANS, MOST_STOPS = 30, 600, 250_000
-SECONDS_TO_DELIVER_A_STOP = 16e-6  # to evaluate it and to write it out
-MOST_TIME_FOR_DELIVERY = 0.3  # of the limit
-SHORTEST_SEARCH = 0.3  # seconds; loading alone can use up a very short limit
 DEFAULT_TIME_LIMIT = 600.0
 
 
@@ -45,49 +43,55 @@ def solve_heuristic(
     started += _seconds_compiling(settings, data, bool(seeds))
     settings = _with_default_budget(settings, data)
     evaluator = Evaluator(instance)
-    size = int(np.clip(MOST_STOPS // data.need.size, FEWEST_PLANS, MOST_PLANS))
-    search = Search(data, settings, 3 * size, on_generation)
-    size_in_time, alarm = _set_alarm(search, size, started)
+    search = Search(data, settings, 3 * front_size(data.need.size), on_generation)
+    handover = Handover(search, evaluator)
+    clock = Clock(search, handover, started)
+
+    def front_of(archive: Archive, seconds: float) -> Front:
+        plans = handover.plans(archive, seconds)
+        method = "picea-g-td" if settings.method in ("auto", "exact") else settings.method
+        return Front(instance, method, plans, details=_details(handover, time.monotonic() - started))
+
+    search.while_waiting = partial(clock.attend, front_of)
     with on_ctrl_c(partial(search.stop, "Ctrl-C")):
         try:
-            _adopt(search, evaluator, seeds)
-            algorithm(search)
-        except BudgetSpent:
+            with clock.alarm():
+                _adopt(search, evaluator, seeds)
+                algorithm(search)
+        except (BudgetSpent, Abandoned):
             pass
         except KeyboardInterrupt:  # from a program's own handler or callback
             search.stop("Ctrl-C")
         finally:
-            alarm.cancel()
             search.close()
-        plans = _judged(search, evaluator, size_in_time if search.stopped == "time limit" else size)
-        method = "picea-g-td" if settings.method in ("auto", "exact") else settings.method
-        return Front(instance, method, plans, details=_details(search, evaluator, time.monotonic() - started))
+        if search.stopped == "Ctrl-C" and search.archive.members:
+            settings.notice("Stopping, with the plans found so far.")
+        front = front_of(search.archive, clock.seconds_to_hand_over())
+        if handover.left_out:
+            settings.notice(
+                f"There was time to check {len(front.plans):,} plans, spread over the front; "
+                f"{handover.left_out:,} more are left out."
+            )
+        return front
 
 
 def _seconds_compiling(settings: Settings, data: Arrays, repairs_seeds: bool) -> float:
     """Loading cached kernels counts against the time limit; compiling them does not."""
     started = time.monotonic()
-    compiled = warm_up(data, settings.local_search, settings.notice)
-    if repairs_seeds and not settings.local_search:
-        compiled |= warm_up(data, True, settings.notice)
+    with on_ctrl_c(_interrupt):
+        compiled = warm_up(data, settings)
+        if repairs_seeds and not settings.local_search:
+            compiled |= warm_up(data, replace(settings, local_search=True))
     return time.monotonic() - started if compiled else 0.0
 
 
-def _set_alarm(search: Search, size: int, started: float) -> tuple[int, threading.Timer]:
-    """Stop early enough to hand the plans over within the time limit, and say how many plans that allows."""
-    limit = search.settings.time_limit or 0.0
-    seconds_a_plan = search.data.need.size * SECONDS_TO_DELIVER_A_STOP
-    affordable = int(np.clip(MOST_TIME_FOR_DELIVERY * limit / seconds_a_plan, 3, size))
-    reserve = seconds_a_plan * (1 if search.settings.minimize else affordable)
-    left = max(started + limit - reserve - time.monotonic(), min(limit, SHORTEST_SEARCH))
-    alarm = threading.Timer(left, search.stop, ["time limit"])
-    alarm.daemon = True
-    if limit:
-        alarm.start()
-    return affordable, alarm
+def _interrupt() -> None:
+    """There is no plan to lose yet."""
+    raise KeyboardInterrupt
 
 
-def _details(search: Search, evaluator: Evaluator, seconds: float) -> dict[str, Any]:
+def _details(handover: Handover, seconds: float) -> dict[str, Any]:
+    search = handover.search
     least = [
         float(champion.values[k] * search.units.of_values[k])
         for k, champion in enumerate(search.scale.champions)
@@ -103,7 +107,7 @@ def _details(search: Search, evaluator: Evaluator, seconds: float) -> dict[str, 
         "least_seen": None if search.archive.members else least,
     }
     if not least and (miss := search.nearest_miss):
-        result = evaluator.evaluate(_periods(search, evaluator, miss))
+        result = handover.evaluator.evaluate(handover.periods(miss))
         if miss.drivable:
             details["most_met"] = result.demand_met
         details["nearest_miss"] = "; ".join(result.violations[:3])
@@ -141,28 +145,3 @@ def _adopt(search: Search, evaluator: Evaluator, seeds: Sequence[Plan]) -> None:
         search.adopt(own.tours, own if own.feasible and evaluator.evaluate(plan.periods).feasible else None)
         if search.halt[0]:
             return
-
-
-def _judged(search: Search, evaluator: Evaluator, size: int) -> list[Plan]:
-    settings, members = search.settings, search.archive.members
-    if not members:
-        return []
-    if settings.minimize:
-        chosen = [_best(members, OBJECTIVES.index(settings.minimize))]
-    else:
-        chosen = [members[index] for index in spread(search.archive.values, size)]
-    if not settings.local_search:
-        chosen = [search.memetic.allocator.tidied(candidate) for candidate in chosen]
-    plans = [evaluator.plan(_periods(search, evaluator, candidate)) for candidate in chosen]
-    kept = non_dominated(np.array([plan.values for plan in plans]) / search.units.of_values)
-    return sorted((plan for plan, keep in zip(plans, kept) if keep), key=lambda plan: plan.values)
-
-
-def _periods(search: Search, evaluator: Evaluator, candidate: Candidate) -> tuple[Period, ...]:
-    return search.units.restored(to_periods(evaluator.instance, candidate))
-
-
-def _best(members: Sequence[Candidate], objective: int) -> Candidate:
-    least = min(member.values[objective] for member in members)
-    tied = [member for member in members if member.values[objective] <= least + 1e-9 * max(1.0, least)]
-    return min(tied, key=lambda member: tuple(np.delete(member.values, objective)))

@@ -1,23 +1,36 @@
-"""Compile or load the kernels before the clock starts."""
+"""Load the kernels before the clock starts, or compile them.
 
-from typing import Any
+Compiling is left to other processes where it can be: two share the work, and this one stays free to show
+progress and to answer Ctrl-C.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.core import event
 
 from ..model.arrays import Arrays, to_arrays
+from ..model.compiling import has_cache
 from ..model.instance import parse_instance
-from ..model.settings import NO_CAPS, Progress
+from ..model.settings import NO_CAPS, Progress, Settings
 from .archive import Archive
-from .candidate import Mating
-from .child import ChildTask
+from .candidate import Candidate, Mating
+from .child import ChildTask, Priced
 from .deliveries.empty_stops import drop_empty_stops
+from .deliveries.sweeps import unpriced
 from .memetic import MemeticBreeder
 from .paper_form.breeder import PaperBreeder
 from .pareto_local_search import MOST_POINTS, ParetoLocalSearch
-from .problem import prepare
+from .problem import is_large, prepare
+from .routing.anneal import anneal
 from .routing.router import rules_of
-from .tours import copied
+from .tours import copied, empty_tours
 
 SMALLEST_INSTANCE = {
     "periods": 1,
@@ -29,51 +42,103 @@ SMALLEST_INSTANCE = {
     "points": [{"id": "p", "x": 1, "y": 1, "demand": [1]}],
 }
 ANNOUNCEMENT = (
-    "Compiling the heuristic. This takes about a minute, once, and is not counted against the time limit."
+    "Compiling the heuristic. This takes under a minute, once, and is not counted against the time limit."
 )
 
 
-class _Announcer(event.Listener):
-    def __init__(self, notice: Progress) -> None:
-        self.notice, self.announced = notice, False
+class Needs(NamedTuple):
+    """Which kernels a search calls."""
 
+    local_search: bool
+    rules: bool
+    visits_vary: bool
+    window: bool
+    tiny: bool
+    large: bool
+
+
+class _NotCached(Exception):
+    pass
+
+
+class _Refuser(event.Listener):
     def on_start(self, event: Any) -> None:
-        if not self.announced:
-            self.notice(ANNOUNCEMENT)
-        self.announced = True
+        raise _NotCached
 
     def on_end(self, event: Any) -> None:
-        """Only the start of compilation is news."""
+        """Nothing has begun."""
 
 
-def warm_up(data: Arrays, local_search: bool, notice: Progress) -> bool:
+def warm_up(data: Arrays, settings: Settings) -> bool:
     """Only what a search on `data` needs. Returns whether anything had to be compiled."""
-    problem, rng = prepare(_smallest_like(data)), np.random.default_rng(0)
-    announcer = _Announcer(notice)
-    with event.install_listener("numba:compile", announcer):
-        memetic = MemeticBreeder(problem, NO_CAPS, np.zeros(1, np.int64))
-        if local_search:
-            task = ChildTask(np.ones(3), seed=0, effort=1)
-            founders = memetic.work(task)
-            if data.need.shape[1] <= MOST_POINTS:
-                ParetoLocalSearch(memetic.allocator, np.zeros(3)).round(Archive(1), founders, rng)
-            if memetic.windows:
-                memetic.windows.rework(
-                    memetic.delivered(founders[-1].tours, founders[-1].quantity, task), task, rng
-                )
-            if problem.visits_vary:
-                drop_empty_stops(problem.data, copied(founders[-1].tours), founders[-1].loads.copy())
-        else:
-            paper = PaperBreeder(problem)
-            first, second = paper.founders(2, rng)
-            memetic.allocator.tidied(paper.children([Mating(first, second)], rng)[0])
-    return announcer.announced
-
-
-def _smallest_like(data: Arrays) -> Arrays:
-    """One point, under rules that call for the same kernels."""
-    smallest = to_arrays(parse_instance(SMALLEST_INSTANCE))
-    rules = rules_of(data)
-    return smallest._replace(
-        as_needed=rules.optional_calls, min_met=data.min_met, trips=smallest.trips + any(rules)
+    rules, improves = rules_of(data), settings.local_search
+    varies, tiny = bool(rules.optional_calls), data.need.shape[1] <= MOST_POINTS
+    needs = Needs(
+        improves, any(rules), varies, improves and (varies or data.min_met > 0), tiny, is_large(data)
     )
+    with suppress(_NotCached), event.install_listener("numba:compile", _Refuser()):
+        call_kernels(needs, "period", "window")
+        return False
+    settings.notice(ANNOUNCEMENT)
+    if has_cache(anneal) and not getattr(sys, "frozen", False):
+        shared = needs.window and settings.workers > 1
+        _compile_elsewhere(
+            needs, [["period"], ["window"]] if shared else [["period", "window"]], settings.progress
+        )
+    call_kernels(needs, "period", "window")
+    return True
+
+
+def _compile_elsewhere(needs: Needs, shares: list[list[str]], progress: Progress) -> None:
+    """Into the cache. Whatever fails there is compiled here afterwards."""
+    code = (
+        f"import json, sys, {__name__} as m; m.call_kernels(m.Needs(*json.loads(sys.argv[1])), *sys.argv[2:])"
+    )
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    started, quiet, processes = time.monotonic(), subprocess.DEVNULL, []
+    try:
+        with suppress(OSError):
+            for parts in shares:
+                command = [sys.executable, "-P", "-c", code, json.dumps(needs), *parts]
+                processes.append(
+                    subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment)
+                )
+        while any(process.poll() is None for process in processes):
+            progress(f"compiling, {time.monotonic() - started:.0f} s")
+            time.sleep(0.25)
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def call_kernels(needs: Needs, *parts: str) -> None:
+    """On one point, under rules that call for the same kernels."""
+    smallest = to_arrays(parse_instance(SMALLEST_INSTANCE))
+    data = smallest._replace(as_needed=needs.visits_vary, trips=smallest.trips + needs.rules)
+    if "period" in parts:
+        _call_period_kernels(needs, data)
+    if "window" in parts and needs.window:
+        memetic = MemeticBreeder(prepare(data._replace(min_met=0.5)), NO_CAPS, np.zeros(1, np.int64))
+        tours, nothing = empty_tours(1, 1), np.zeros((1, 1))
+        empty = Candidate(tours, nothing, nothing, np.zeros(3), True, False, 0.0)
+        start = Priced(empty, unpriced(memetic.allocator.network, tours, nothing, nothing))
+        assert memetic.windows
+        memetic.windows.rework(start, ChildTask(np.ones(3), seed=0, effort=1), np.random.default_rng(0))
+
+
+def _call_period_kernels(needs: Needs, data: Arrays) -> None:
+    problem, rng = prepare(data), np.random.default_rng(0)
+    memetic = MemeticBreeder(problem, NO_CAPS, np.zeros(1, np.int64))
+    if needs.local_search:
+        plan = memetic.work(ChildTask(np.ones(3), seed=0, effort=1))[-1]
+        if needs.tiny:
+            ParetoLocalSearch(memetic.allocator, np.zeros(3)).round(Archive(1), [plan], rng)
+        if needs.visits_vary:
+            drop_empty_stops(data, copied(plan.tours), plan.loads.copy())
+    else:
+        paper = PaperBreeder(problem)
+        first, second = paper.founders(2, rng)
+        plan = memetic.allocator.tidied(paper.children([Mating(first, second)], rng)[0])
+    if needs.large:
+        memetic.allocator.sweeps(plan.tours, plan.quantity, plan.loads, np.ones(3)).fill([0])

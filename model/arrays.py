@@ -11,6 +11,7 @@ DISUTILITY_SLOPES = np.array([4.0, 8.0, 16.0, 24.0]) / 13
 DISUTILITY_INTERCEPTS = np.array([0.0, -1.0, -5.0, -11.0]) / 13
 DISUTILITY_KNOTS = np.array([0.0, 0.25, 0.5, 0.75])
 EARTH_DIAMETER_KM = 2 * 6371.0
+BLOCK_ENTRIES = 40_000
 ROUNDING = 1e-9  # a sum that falls this far short of a whole number still counts as one
 
 
@@ -168,10 +169,11 @@ def _reference_demand(demand: np.ndarray, backlog: np.ndarray) -> np.ndarray:
 def _road_matrices(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
     distance = _from_positions(instance) if instance.distances is None else _from_rows(instance.distances)
     time = distance / instance.speed if instance.travel_times is None else _from_rows(instance.travel_times)
-    no_road = np.isnan(distance) | np.isnan(time)
-    for matrix in (distance, time):
-        matrix[no_road] = np.inf
-        np.fill_diagonal(matrix, 0.0)
+    if instance.distances is not None or instance.travel_times is not None:
+        no_road = np.isnan(distance) | np.isnan(time)
+        for matrix in (distance, time):
+            matrix[no_road] = np.inf
+            np.fill_diagonal(matrix, 0.0)
     return distance, time
 
 
@@ -186,7 +188,18 @@ def _from_positions(instance: Instance) -> np.ndarray:
         axes = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     else:
         axes = np.array([(site.x, site.y) for site in instance.sites], dtype=float).T
-    straight = np.sqrt(sum(np.subtract.outer(axis, axis) ** 2 for axis in axes))
-    if from_degrees:
-        straight = EARTH_DIAMETER_KM * np.arcsin(np.minimum(straight / 2, 1.0))
-    return straight * instance.road_factor
+    distance = np.empty((axes.shape[1], axes.shape[1]))
+    for rows in row_blocks(len(distance)):
+        straight = np.sqrt(
+            sum(np.subtract.outer(axis[rows], axis) ** 2 for axis in np.ascontiguousarray(axes))
+        )
+        if from_degrees:
+            straight = EARTH_DIAMETER_KM * np.arcsin(np.minimum(straight / 2, 1.0))
+        np.multiply(straight, instance.road_factor, out=distance[rows])
+    return distance
+
+
+def row_blocks(size: int) -> list[slice]:
+    """Of a square matrix, so that work on it needs no temporary of its own size."""
+    rows = max(1, BLOCK_ENTRIES // size)
+    return [slice(start, start + rows) for start in range(0, size, rows)]

@@ -28,6 +28,10 @@ def cached(function: Function, **options: Any) -> Function:
     return compiled
 
 
+def has_cache(compiled: Any) -> bool:
+    return compiled.stats.cache_path is not None
+
+
 @cache
 def _warn_of_no_cache() -> None:
     message = "no cache folder is writable, so each run compiles anew. Set NUMBA_CACHE_DIR to one that is"

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 REPORT = "report.html"
 FILES = ("front.json", "front.csv", REPORT)
-SECONDS_TO_WRITE_AND_EXIT = 0.8
+SECONDS_TO_WRITE_AND_EXIT = 1.2
 MOST_STALE_FILES_NAMED = 12
 
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from .outputs import ResultFolder, time_left
-from .terminal import notice, progress
+from .terminal import notice, progress, signs_of_life
 
 if TYPE_CHECKING:
     from ..model.front import Front
@@ -91,7 +91,8 @@ def with_solver_options(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def gathering(**arguments: Any) -> None:
         options = SolverOptions(**{name: arguments.pop(name) for name in shared})
-        command(options=options, **arguments)
+        with signs_of_life():
+            command(options=options, **arguments)
 
     vars(gathering)["__signature__"] = inspect.Signature(parameters)
     gathering.__annotations__ = {each.name: each.annotation for each in parameters}

@@ -8,15 +8,17 @@ import io
 import os
 import shutil
 import sys
+import threading
 import time
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import TextIO
 
-SECONDS_BETWEEN_LOG_LINES = 5.0
+SECONDS_BETWEEN_LOG_LINES = 3.0
+LONGEST_SILENCE = 4.0
 CLEAR_LINE = "\r\x1b[K"
 READER_HAS_GONE = (errno.EPIPE, errno.EIO, errno.ECONNRESET, errno.EINVAL)  # the last is Windows' EPIPE
-_last_logged = time.monotonic()
+_last_logged = _last_shown = time.monotonic()
 output_failures: list[str] = []  # why results that someone awaits did not reach standard output
 
 
@@ -33,6 +35,23 @@ def progress(message: str) -> None:
     elif time.monotonic() - _last_logged >= SECONDS_BETWEEN_LOG_LINES:
         _last_logged = time.monotonic()
         notice(message)
+
+
+@contextmanager
+def signs_of_life() -> Iterator[None]:
+    """Shows the time spent whenever a step, such as reading or writing a large file, has nothing to say."""
+    started, over = time.monotonic(), threading.Event()
+
+    def watch() -> None:
+        while not over.wait(0.2):
+            if time.monotonic() - _last_shown > LONGEST_SILENCE:
+                progress(f"working, {time.monotonic() - started:.0f} s")
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        over.set()
 
 
 def notice(message: str) -> None:
@@ -72,6 +91,8 @@ def _clear_status() -> None:
 
 
 def _write(stream: TextIO | None, text: str) -> None:
+    global _last_shown
+    _last_shown = time.monotonic()
     if stream is None:
         return
     try:

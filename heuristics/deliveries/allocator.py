@@ -1,7 +1,6 @@
 """Optimal deliveries for fixed routes."""
 
 import math
-import threading
 
 import numpy as np
 
@@ -10,12 +9,14 @@ from ..problem import Problem
 from ..scoring import SLACK
 from ..tours import copied, empty_tours
 from .empty_stops import drop_empty_stops
-from .flow import TOP_WORTH, Deliveries, FlowTotals, Network, Order, Worth, solve_flow
-from .simplex import ARC, NODE, Graph
+from .flow import TOP_WORTH, Deliveries, Network, Order, Worth
+from .sweeps import Sweeps, unpriced
+from .workspace import solved
 
 COST, DISUTILITY = 1, 2
 TIE_BREAK = 1e-6
 MOST_CHORDS = 12
+MOST_EXACT_VISITS = 10_000
 
 
 class Allocator:
@@ -25,7 +26,6 @@ class Allocator:
         self.problem, self.data = problem, problem.data
         data, pieces = problem.data, problem.pieces
         self.floor, self._no_promises = floor_of(data), np.zeros_like(data.need)
-        self._scratch = threading.local()
         holding = float(data.depot_holding_cost.max())
         self._steepest = Worth(
             float(np.abs(pieces["cost"]).max()) + holding, float(pieces["disutility"].max())
@@ -41,6 +41,8 @@ class Allocator:
             data.carry_over,
             data.split_deliveries,
             1.0 if data.whole_units else 10.0 ** min(9, math.floor(18 - math.log10(largest))),
+            np.zeros(problem.tour_shape),
+            len(data.need),
         )
         # Under these weights a unit of shortage counts about the same in cost and in disutility.
         charged = problem.fairness.weight > 0
@@ -62,31 +64,42 @@ class Allocator:
             self.worth(weights), promised, self.floor, guess, TOP_WORTH / (self.top_worth(weights) or 1.0)
         )
 
-    def workspace(self) -> tuple[Graph, FlowTotals, Deliveries]:
-        """This thread's scratch, and fresh arrays for a result."""
-        visits, depots, (periods, width) = self.data.need, self.data.supply, self.problem.tour_shape
-        if not hasattr(self._scratch, "graph"):
-            arcs = 2 + self.problem.pieces.size + 2 * (visits.size + periods * width + depots.size)
-            nodes = 2 + visits.size + depots.size + periods * width
-            self._scratch.graph = Graph(
-                np.empty(arcs, ARC), np.empty(nodes, NODE), np.empty((arcs, 2), np.int32)
-            )
-            shapes = visits.shape, depots.shape, depots.shape[1], 1
-            self._scratch.totals = FlowTotals(*(np.empty(shape, np.int64) for shape in shapes))
-        quantity, price, spare = np.zeros(visits.shape), np.empty(visits.shape), np.empty(visits.shape)
-        loads = np.zeros((periods, width)) if self.data.split_deliveries else quantity
-        found = Deliveries(
-            quantity, loads, price, spare, np.empty(depots.shape), np.empty(depots.shape), np.empty(1)
-        )
-        return self._scratch.graph, self._scratch.totals, found
-
     def solve(
         self, tours: np.ndarray, weights: np.ndarray, guess: np.ndarray, promised: np.ndarray | None = None
     ) -> Deliveries:
         """`guess` only speeds the solution up; see `flow.Order`."""
-        graph, totals, deliveries = self.workspace()
-        order = self.order(weights, guess, promised)
-        solve_flow(self.network, tours, order, graph, totals, deliveries)
+        if not self.problem.large:
+            return self._exactly(tours, self.order(weights, guess, promised))
+        sweeps = self.sweeps(tours, guess, np.zeros(tours.shape), weights, promised)
+        sweeps.fill(range(len(tours)), myopic=True)
+        return self._swept_twice(sweeps)
+
+    def sweeps(
+        self,
+        tours: np.ndarray,
+        quantity: np.ndarray,
+        loads: np.ndarray,
+        weights: np.ndarray,
+        promised: np.ndarray | None = None,
+    ) -> Sweeps:
+        """For improving a copy of these loads."""
+        order, plan = self.order(weights, quantity, promised), unpriced(self.network, tours, quantity, loads)
+        return Sweeps(self.problem, self.network, tours, order, plan)
+
+    def settled(self, sweeps: Sweeps, rng: np.random.Generator) -> Deliveries:
+        """After one more sweep. From so near its optimum, a middling flow is quick to solve exactly."""
+        sweeps.sweep_horizon(rng)
+        if self.data.need.size > MOST_EXACT_VISITS:
+            return sweeps.plan
+        return self._exactly(sweeps.tours, sweeps.order._replace(guess=sweeps.plan.quantity))
+
+    def _swept_twice(self, sweeps: Sweeps) -> Deliveries:
+        rng = np.random.default_rng(0)
+        sweeps.sweep_horizon(rng)
+        return self.settled(sweeps, rng)
+
+    def _exactly(self, tours: np.ndarray, order: Order) -> Deliveries:
+        deliveries = solved(self.network, tours, order)
         while self.floor and self.data.whole_units:
             # The flow counts a whole unit as met where only a fraction of it is owed, so ask for more.
             received, owed = deliveries.quantity.sum(0), self.data.owed
@@ -95,12 +108,18 @@ class Allocator:
                 break
             more = math.ceil(self.floor - np.minimum(received, owed).sum())
             order = order._replace(floor=float(counted + more), guess=deliveries.quantity)
-            solve_flow(self.network, tours, order, graph, totals, deliveries)
+            deliveries = solved(self.network, tours, order)
         return deliveries
 
     def best(self, start: Candidate, weights: np.ndarray, promised: np.ndarray | None = None) -> Candidate:
         """The same routes with their best deliveries."""
-        return self.candidate(start.tours, self.solve(start.tours, weights, start.quantity, promised))
+        if self.problem.large:
+            deliveries = self._swept_twice(
+                self.sweeps(start.tours, start.quantity, start.loads, weights, promised)
+            )
+        else:
+            deliveries = self.solve(start.tours, weights, start.quantity, promised)
+        return self.candidate(start.tours, deliveries)
 
     def candidate(self, tours: np.ndarray, deliveries: Deliveries) -> Candidate:
         return scored(self.problem, tours, deliveries.quantity, deliveries.loads)
@@ -130,9 +149,7 @@ class Allocator:
         guess = np.diff(np.maximum(data.need, 0), axis=0, prepend=0)
         guess *= np.minimum(1, supply[:, :1] / np.maximum(guess.sum(1, keepdims=True), 1e-12))
         network = self.network._replace(supply=supply, capacity=capacity, holding_cost=0 * data.rent)
-        graph, totals, deliveries = self.workspace()
-        solve_flow(network, tours, self.order(self.extreme_weights[1], guess), graph, totals, deliveries)
-        return deliveries.quantity
+        return solved(network, tours, self.order(self.extreme_weights[1], guess)).quantity
 
     def tidied(self, candidate: Candidate) -> Candidate:
         """The same shortages, with nothing shipped in vain or earlier than it must be."""
@@ -157,6 +174,8 @@ class Allocator:
             weights = np.array([0.0, disutility_gap, cost_gap])
             if min(cost_gap, disutility_gap) < 1e-9:
                 break
+            if self.problem.large:  # each further chord would cost as much as a child
+                return self._blend(inside, outside, weights, objective, target)
             middle = self.best(inside, weights)
             if weights @ (inside.values - middle.values) <= 1e-6 * cost_gap * disutility_gap:
                 return self._blend(inside, outside, weights, objective, target)

@@ -14,16 +14,35 @@ def drop_empty_stops(data: Arrays, tours: Records, loads: np.ndarray) -> bool:
     """Keeps those without which the route would be longer, slower or impossible. Returns whether any went."""
     dropped = False
     for period in range(len(tours)):
-        tour, start = tours[period], 0
-        while start < len(tour) and tour[start].point >= 0:
-            end = route_end(tour, start)
-            first, count = _needless(data, tour, loads[period], start, end)
-            for _ in range(count):
-                for later in range(first + 1, stop_count(tour) if data.split_deliveries else 0):
+        tour, start, stops = tours[period], 0, stop_count(tours[period])
+        while start < stops:
+            live = end = route_end(tour, start)
+            first, count = _needless(data, tour, loads[period], start, live)
+            while count:
+                for later in range(first + 1, live if data.split_deliveries else 0):
                     loads[period, later - 1] = loads[period, later]
-                remove_stop(tour, first)
-            start, dropped = start if count else end, dropped or count > 0
+                remove_stop(tour[start:live], first - start)
+                live, count, dropped = live - 1, count - 1, True
+                if not count:
+                    first, count = _needless(data, tour, loads[period], start, live)
+            start = end
+        _close_gaps(tour[:stops], loads[period, : stops if data.split_deliveries else 0])
     return dropped
+
+
+@hot
+def _close_gaps(tour: Records, loads: np.ndarray) -> None:
+    kept = 0
+    for position in range(len(tour)):
+        if tour[position].point >= 0:
+            tour[kept] = tour[position]
+            if len(loads):
+                loads[kept] = loads[position]
+            kept += 1
+    for position in range(kept, len(tour)):
+        tour[position].point = -1
+        if len(loads):
+            loads[position] = 0.0
 
 
 @hot

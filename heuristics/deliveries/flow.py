@@ -30,6 +30,8 @@ class Network(NamedTuple):
     carry_over: bool
     split_deliveries: bool
     ticks: float  # integer flow for each unit of goods
+    taken: np.ndarray  # [period, position of a route's first stop]: room that loads outside this flow take up
+    horizon: int  # the periods from the first to the end of the plan
 
 
 class Worth(NamedTuple):
@@ -141,7 +143,7 @@ def _add_routes(
             _route_node(net, period, tour, start),
             int(tour[start].depot),
         )
-        capacity = _whole_ticks(net.capacity[int(tour[start].vehicle)], net)
+        capacity = _whole_ticks(max(0.0, net.capacity[tour[start].vehicle] - net.taken[period, start]), net)
         most, load = min(capacity, left[depot]), 0
         for stop in tour[start:end]:
             wanted = int(order.guess[period, stop.point] * net.ticks + 0.5) - received[period, stop.point]
@@ -150,7 +152,7 @@ def _add_routes(
             received[period, stop.point] += amount
             load += amount
         saved = int(np.rint(order.worth.cost * net.holding_cost[depot] * order.cents))
-        cost = -saved * (len(received) - period)
+        cost = -saved * (net.horizon - period)
         arcs = _add_arc(graph, arcs, _depot_node(net, period, depot), route, cost, capacity, load)
         left[depot] -= load
         totals.shipped[period, depot] += load

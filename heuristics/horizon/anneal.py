@@ -3,8 +3,15 @@
 import numpy as np
 
 from ..compiled import Records, helper, hot, kernel, random_below, section
+from ..halting import ABANDON
 from ..references import by_reference, nth, overwrite
-from ..routing.anneal import Schedule, adaptation, adapted_strictness, first_strictness
+from ..routing.anneal import (
+    STOPS_EXPORTED_PER_MOVE,
+    Schedule,
+    adaptation,
+    adapted_strictness,
+    first_strictness,
+)
 from ..routing.records import ABSENT
 from ..routing.state import undo
 from ..routing.transfer import export, load
@@ -56,6 +63,8 @@ def anneal_window(
         withdraw(window, point)
         replan(window, lots, point, ABSENT)
         _commit(window)
+        if halt[0] == ABANDON:
+            break
     _export(window, tours, quantity)
     best = _judged(window, tuning.dust)
     heat = schedule.first_heat * tuning.stop_cost
@@ -64,7 +73,7 @@ def anneal_window(
     for period in range(len(tallies)):
         strictness = min(strictness, first_strictness(period_of(window, period), tuning.stop_cost))
     _set_prices(window, tallies[0, 0].softness, strictness)
-    carried = on_time = floor_kept = 0
+    carried = on_time = floor_kept = exported = 0
     for iteration in range(1, schedule.iterations + 1):
         ceiling = penalised_cost(window) - heat * np.log(1.0 - np.random.random())
         cost, met = totals.cost, totals.met
@@ -76,8 +85,9 @@ def anneal_window(
                     rebalance(window, period_of(window, period), lots.queue, tuning.dust)
                     share_changed_stock(window, period, tallies[period, 0].changes)
         accepted = finished and penalised_cost(window) <= ceiling
-        if finished and _judged(window, tuning.dust) < best - 1e-10 * abs(best):
-            best = _judged(window, tuning.dust)
+        due = iteration > exported + quantity.size // (4 * STOPS_EXPORTED_PER_MOVE)
+        if finished and due and _judged(window, tuning.dust) < best - 1e-10 * abs(best):
+            best, exported = _judged(window, tuning.dust), iteration
             _export(window, tours, quantity)
         if accepted:
             _commit(window)
@@ -100,7 +110,9 @@ def anneal_window(
             _set_prices(window, softness, adapted_strictness(period_of(window, 0), on_time / ADAPT_EVERY))
             carried = on_time = floor_kept = 0
         if halt[0]:
-            return
+            break
+    if _judged(window, tuning.dust) < best - 1e-10 * abs(best):
+        _export(window, tours, quantity)
 
 
 @section

@@ -9,6 +9,7 @@ from ..candidate import Candidate
 from ..child import Priced
 from ..deliveries.allocator import COST, Allocator
 from ..deliveries.flow import Deliveries
+from ..deliveries.stock import stock_for
 from ..routing.anneal import Schedule
 from ..routing.records import ABSENT, Routing
 from ..routing.router import Router
@@ -146,10 +147,10 @@ class Scheduler:
     def _shared_stock(self, shipped: np.ndarray, span: slice) -> np.ndarray:
         data, elsewhere = self.data, shipped.copy()
         elsewhere[span] = 0
-        stock = np.minimum.accumulate((data.supply - elsewhere).cumsum(0)[::-1])[::-1][span]
+        stock = stock_for(data.supply, elsewhere, span)
         fleet = (data.fleet * data.trips) @ data.capacity * np.arange(1, len(stock) + 1)
         ample = (stock.min(1) >= np.minimum(fleet, data.most_received[span].sum(1))).all()
-        return np.ascontiguousarray(stock[: len(stock) if data.carry_over and not ample else 0]).clip(0)
+        return np.ascontiguousarray(stock[: len(stock) if data.carry_over and not ample else 0])
 
     def _tuning(
         self, window: Window, start: Candidate, prices: Deliveries, weights: np.ndarray, scope: Scope

@@ -14,6 +14,11 @@ from .state import calls_made, penalised, undo, wait
 from .transfer import export, load
 
 ADAPT_EVERY = 100
+# Moves sweep through the calls, whose numbers follow the map, so that the distances in use stay in cache.
+SWEEP_WIDTH = 128
+STOPS_EXPORTED_PER_MOVE = 128  # at most, on average: a young search of many stops improves at every move
+MOST_SOFT_STOPS = 1000  # among more, some route is nearly always overloaded, and few states count
+HARD_AFTER = 0.7  # of the iterations, when a run begins soft
 KEPT_SHARE = 0.3  # a soft limit's price adapts so that about this share of the states keeps the limit
 
 
@@ -23,13 +28,14 @@ class Schedule(NamedTuple):
     iterations: int
     first_heat: float  # temperatures, as shares of the mean cost of an arc
     last_heat: float
+    first_softness: float = 1.0  # the share of the worth of what is not carried that is charged at first
 
 
 @kernel
 def anneal(
     arrays: Routing, tour: Records, calls: np.ndarray, focus: np.ndarray, schedule: Schedule, halt: np.ndarray
-) -> None:
-    """Make `tour` whole, from allowed depots, and improve it around the `focus` calls."""
+) -> float:
+    """Make `tour` whole, from allowed depots, and improve it around the `focus` calls. Returns its cost."""
     np.random.seed(schedule.seed)
     state = by_reference(arrays)
     tally = state.tally[0]
@@ -42,24 +48,33 @@ def anneal(
     typical_arc, mean_worth = mean_arc(state), _total_worth(state) / stops
     # Where all demand has one price and that is high, charging less lets the search cross overloaded plans.
     soft = len(state.width) == 1 and not (state.rules.optional_calls and _leaves_any_out(state))
+    soft = soft and stops <= MOST_SOFT_STOPS and _supply_suffices(state)
     if soft:
         tally.softness = min(1.0, max(1e-12, 10 * typical_arc / max(mean_worth, 1e-300)))
     heat = schedule.first_heat * (typical_arc + 0.01 * tally.softness * mean_worth)
+    hardening = 1.0
+    if not soft:
+        tally.softness = schedule.first_softness
+        hardening = (1 / schedule.first_softness) ** (1 / max(1, HARD_AFTER * schedule.iterations))
     tally.strictness = min(tally.strictness, first_strictness(state, heat / schedule.first_heat))
     cooling = (schedule.last_heat / schedule.first_heat) ** (1 / max(1, schedule.iterations))
-    served = on_time = 0
+    served = on_time = exported = 0
+    first, spread = below(state, len(focus)), min(len(focus), SWEEP_WIDTH)
     for iteration in range(1, schedule.iterations + 1):
         cost, loss, overtime = tally.cost, tally.loss, tally.overtime if tally.late else 0.0
         ceiling = penalised(tally) - heat * np.log(1.0 - uniform(state))
-        finished = propose(state, focus[below(state, len(focus))], stops, ceiling, False)
-        if finished and _judged(state) < best - 1e-10 * abs(best):
-            best = _judged(state)
+        call = focus[(first + iteration + below(state, spread)) % len(focus)]
+        finished = propose(state, call, stops, ceiling, False)
+        due = iteration > exported + stops // STOPS_EXPORTED_PER_MOVE
+        if finished and due and _judged(state) < best - 1e-10 * abs(best):
+            best, exported = _judged(state), iteration
             export(state, tour)
         if not finished or penalised(tally) > ceiling:
             undo(state)
             tally.cost, tally.loss, tally.overtime = cost, loss, overtime
         tally.changes = 0
         heat *= cooling
+        tally.softness = min(1.0, tally.softness * hardening)
         served += tally.loss < 1e-3 * typical_arc
         on_time += tally.late == 0
         if iteration % ADAPT_EVERY == 0:
@@ -68,7 +83,11 @@ def anneal(
             tally.strictness = adapted_strictness(state, on_time / ADAPT_EVERY)
             served = on_time = 0
             if halt[0]:
-                return
+                break
+    if _judged(state) < best - 1e-10 * abs(best):
+        best = _judged(state)
+        export(state, tour)
+    return best
 
 
 @hot
@@ -170,6 +189,16 @@ def _total_worth(state: Routing) -> float:
         for band in range(len(state.width)):
             worth += state.width[band] * state.wanted[call, band]
     return worth
+
+
+@hot
+def _supply_suffices(state: Routing) -> bool:
+    spare = 0.0
+    for depot in range(len(state.depots)):
+        spare += state.supply[depot, 0] * (1 + 1e-9)
+    for call in range(len(state.wanted) - 1):
+        spare -= state.wanted[call, 0]
+    return spare >= 0
 
 
 @hot

@@ -20,7 +20,8 @@ from .state import (
 from .working_day import can_reload, detour_hours, free_unit, may_leave, overtime_cost
 
 BLINK = 0.02
-ROUTE_ENDS_TRIED = UNITS_TRIED = 24
+UNITS_TRIED = 24
+DEPOTS_TRIED = 6  # the nearest that could be better; now and then all are tried
 
 
 @helper
@@ -31,7 +32,7 @@ def cheapest_place(state: Routing, call: int, best_cost: float) -> tuple[int, fl
     """
     nodes, tally, site = state.nodes, state.tally[0], state.nodes[call].site
     tally.clock += 1
-    best, near, ends = ABSENT, state.roads.reach, min(tally.routes, ROUTE_ENDS_TRIED)
+    best, near, ends = ABSENT, state.roads.reach, min(tally.routes, state.roads.ends)
     first_rank = below(state, tally.routes - ends + 1)
     for trial in range(near + ends if ends else 0):
         if trial < near:
@@ -77,7 +78,10 @@ def _new_vehicle_if_cheaper(state: Routing, call: int, best: int, best_cost: flo
     for vehicle in range(len(state.vehicles)):
         if state.vehicles[vehicle].free == 0 or state.vehicles[vehicle].fixed_cost >= best_cost:
             continue
-        for depot in range(len(state.depots)):
+        left = (
+            len(state.depots) if len(state.depots) <= DEPOTS_TRIED or happens(state, BLINK) else DEPOTS_TRIED
+        )
+        for depot in state.roads.near_depots[site]:
             cost = opening_cost(state, depot, vehicle)
             if state.depots[depot].allowed and cost < best_cost:
                 cost += arc_into(state, site, depot) + arc(state, site, depot)
@@ -87,6 +91,9 @@ def _new_vehicle_if_cheaper(state: Routing, call: int, best: int, best_cost: flo
                         cost += overtime_cost(state, vehicle, 0.0, detour_hours(state, depot, site, depot))
                     if cost < best_cost:
                         best, best_cost = assign(state, route, depot, vehicle, free_unit(state)), cost
+                    left -= 1
+                    if left == 0:
+                        break
     return best, best_cost
 
 

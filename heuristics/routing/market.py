@@ -85,7 +85,9 @@ def _trace(
         received += deliveries.quantity[other, point]
         scratch.received[other] = received
         movable = others.flexibility * data.reference[other, point] * data.active[other, point]
-        if direction > 0:
+        if deliveries.price[other, point] == np.inf:
+            movable = 0.0
+        elif direction > 0:
             movable = min(movable, deliveries.quantity[other, point])
         elif deliveries.price[other, point] < 1e-6 * deliveries.price[period, point] + 1e-12:
             movable = min(movable, 2 * deliveries.spare[other, point])

@@ -44,6 +44,8 @@ class Roads(NamedTuple):
     service_time: np.ndarray  # [site]
     neighbours: np.ndarray  # [call, rank], the call itself first
     reach: int  # how many of them an insertion tries
+    ends: int  # at the ends of how many routes it tries too
+    near_depots: np.ndarray  # [site, rank]
     per_distance: float  # above 0, so that a missing road stays infinite
     per_time: float  # 0 when time is proportional to distance and folded into per_distance
     per_service: float

@@ -9,12 +9,13 @@ from ..problem import Problem
 from . import market, records, splitting
 from .anneal import Schedule, anneal
 from .depot_supply import supply_by_band
+from .geography import Geography
 from .market import Market, OtherPeriods
 from .records import ABSENT, Roads, Routing, Rules
 
-NEIGHBOURS = 100
 # The neighbours that an insertion tries; more where many of them are not visited.
 REACH, WIDE_REACH = 20, 36
+ROUTE_ENDS, ROUTE_ENDS_WHEN_LARGE, LARGE = 24, 8, 500  # among many routes, a random one is rarely of use
 BANDS, BANDS_WHEN_SMALL, SMALL = 8, 16, 20
 
 
@@ -36,16 +37,11 @@ class Router:
         """Setting `halt[0]` makes running searches return their best so far."""
         self.problem, self.data, self.halt = problem, problem.data, halt
         data, depots = problem.data, len(problem.data.rent)
-        road = np.isfinite(data.distance)
-        self._longest = float(data.distance.max(where=road, initial=0.0))
-        self._slowest = float(data.travel_time.max(where=road, initial=0.0))
+        self._map = Geography(data)
         self._dearest_start = float(data.rent.max() + data.fixed_cost.max())
         self._longest_wait = float(data.start_time.max() + data.reload_time.max() + data.service_time.max())
-        self._pace = _common_pace(data, self._slowest / (self._longest or 1.0))
-        symmetric = np.array_equal(data.distance, data.distance.T)
-        self._distance_to = data.distance if symmetric else np.ascontiguousarray(data.distance.T)
         self._service_time = np.concatenate([np.zeros(depots), data.service_time])
-        self.neighbours = self._near_calls = self._nearest_points()
+        self.neighbours = self._near_calls = self._map.neighbours
         self.first_call = problem.calls.cumsum() - problem.calls
         self._point_of = np.repeat(np.arange(len(problem.calls)), problem.calls)
         if data.split_deliveries:
@@ -74,17 +70,17 @@ class Router:
         supply, loads = supply_by_band(data, period, others, found.width), others.deliveries.loads[period]
         return Subproblem(period, weights, found, supply, loads, everywhere, ~everywhere)
 
-    def improve(self, tour: np.ndarray, subproblem: Subproblem, schedule: Schedule) -> None:
-        """Complete and improve `tour` in place."""
+    def improve(self, tour: np.ndarray, subproblem: Subproblem, schedule: Schedule) -> float:
+        """Complete and improve `tour` in place. Returns its cost, with the worth of what it lacks."""
         due, centre = self.data.active[subproblem.period], subproblem.centre
         near = () if centre is None else self.neighbours[centre][due[self.neighbours[centre]]]
         focus = near if len(near) else np.flatnonzero(due)
         if len(focus):
             calls = self.calls_of(tour, subproblem.period)
             state = self.state(subproblem, calls, schedule.seed)
-            anneal(state, tour, calls, self.first_call[focus], schedule, self.halt)
-        else:
-            tour["point"] = -1
+            return anneal(state, tour, calls, self.first_call[focus], schedule, self.halt)
+        tour["point"] = -1
+        return 0.0
 
     def calls_of(self, tour: np.ndarray, period: int) -> np.ndarray:
         """The call for each stop; ABSENT for padding, and for a point that is not active."""
@@ -175,38 +171,24 @@ class Router:
 
     def _roads(self, weights: np.ndarray, worth: float) -> Roads:
         data, per_hour, per_cost = self.data, float(weights[0]), float(weights[1])
-        per_distance = max(1e-200, per_cost * data.cost_per_distance + per_hour * (self._pace or 0.0))
-        per_time = per_hour if self._pace is None else 0.0
-        dearest_route = 2 * (per_distance * self._longest + per_time * self._slowest)
+        per_distance = max(1e-200, per_cost * data.cost_per_distance + per_hour * (self._map.pace or 0.0))
+        per_time = per_hour if self._map.pace is None else 0.0
+        dearest_route = 2 * (per_distance * self._map.longest + per_time * self._map.slowest)
         dearest_route += per_cost * self._dearest_start + per_hour * self._longest_wait
         return Roads(
             data.distance,
-            self._distance_to,
+            self._map.distance_to,
             data.travel_time,
             self._service_time,
             self._near_calls,
             self.wide_reach if data.split_deliveries else min(REACH, self.wide_reach),
+            ROUTE_ENDS if data.need.shape[1] <= LARGE else ROUTE_ENDS_WHEN_LARGE,
+            self._map.near_depots,
             per_distance,
             per_time,
             per_hour,
             float(len(self._point_of) * dearest_route + worth) + 1e-9,
         )
-
-    def _nearest_points(self) -> np.ndarray:
-        data, depots = self.data, len(self.data.rent)
-        points = data.need.shape[1]
-        neighbours = np.empty((points, min(points, NEIGHBOURS)), np.int32)
-        for point, site in enumerate(range(depots, depots + points)):
-            apart = np.minimum(data.distance[site, depots:], self._distance_to[site, depots:]) / (
-                self._longest or 1
-            )
-            if self._pace is None:
-                hours = np.minimum(data.travel_time[site, depots:], data.travel_time[depots:, site])
-                apart += hours / (self._slowest or 1)
-            apart[point] = -1
-            nearest = np.sort(np.argpartition(apart, neighbours.shape[1] - 1)[: neighbours.shape[1]])
-            neighbours[point] = nearest[np.argsort(apart[nearest], kind="stable")]
-        return neighbours
 
 
 def rules_of(data: Arrays) -> Rules:
@@ -218,11 +200,3 @@ def rules_of(data: Arrays) -> Rules:
 def _stacked(rows: np.ndarray, periods: int) -> np.ndarray:
     """By way of bytes, which copy far faster than records."""
     return np.frombuffer(bytearray(rows.tobytes() * periods), rows.dtype).reshape(periods, -1)
-
-
-def _common_pace(data: Arrays, pace: float) -> float | None:
-    """The time per distance, if it is the same on every road."""
-    rows = zip(data.distance, data.travel_time)
-    return (
-        pace if pace and all(np.allclose(far * pace, long, rtol=1e-9, atol=0) for far, long in rows) else None
-    )

@@ -11,6 +11,9 @@ from .state import arc, attach, detach, is_call, penalised, take_out, wait
 LONGEST_STRING = 10
 MEAN_REMOVED = 10
 MOST_RECRUITED = 6
+MOST_OVERTAKEN = (
+    1000  # in the sort of the waiting calls, whose time would grow with the square of their number
+)
 
 
 @helper
@@ -116,12 +119,12 @@ def order_waiting(state: Routing) -> None:
     waiting, rule = state.waiting, below(state, 11)
     home = state.routes[state.ranking[below(state, state.tally[0].routes)]].depot
     for index in range(state.tally[0].waiting):
-        call, key = waiting[index].call, uniform(state)
+        call, key, lowest = waiting[index].call, uniform(state), max(0, index - MOST_OVERTAKEN)
         if rule >= 8:
             key = arc(state, home, state.nodes[call].site) * (1 if rule == 10 else -1)
         elif rule >= 4:
             key = -state.wanted[call, len(state.width) // 2] * (1 + 0.01 * key)
-        while index > 0 and waiting[index - 1].key > key:
+        while index > lowest and waiting[index - 1].key > key:
             waiting[index].call, waiting[index].key = waiting[index - 1].call, waiting[index - 1].key
             index -= 1
         waiting[index].call, waiting[index].key = call, key

@@ -5,8 +5,9 @@ from contextlib import closing, suppress
 import numpy as np
 
 from ...heuristics.candidate import to_periods
+from ...heuristics.handover import front_size
 from ...heuristics.search import BudgetSpent, Search
-from ...heuristics.solve import MOST_PLANS, chosen_algorithm
+from ...heuristics.solve import chosen_algorithm
 from ...model.arrays import to_arrays
 from ...model.evaluator import Evaluator
 from ...model.instance import Instance
@@ -26,7 +27,9 @@ def search_with_history(instance: Instance, method: str, seed: int, generations:
             history.append((generation, values.round(3).tolist()))
 
     settings = Settings(method, generations=generations, seed=seed, local_search=False)
-    search = Search(to_arrays(instance), settings, 3 * MOST_PLANS, remember)
+    search = Search(
+        to_arrays(instance), settings, 3 * front_size(instance.periods * len(instance.points)), remember
+    )
     with closing(search), suppress(BudgetSpent):
         chosen_algorithm(settings)(search)
     _audit_best_plans(instance, search)

@@ -85,7 +85,7 @@ def test_the_automatic_floor_is_announced_stored_and_the_same_for_every_seed():
     floor = first.instance.min_met
     assert floor == second.instance.min_met == pytest.approx(0.9 * fairest.demand_met, abs=1e-3)
     assert first.details["min_met"] == "auto" and any(f"{floor:.1%}" in notice for notice in notices)
-    assert min(plan.demand_met for plan in first.plans) >= floor
+    assert min(plan.demand_met for plan in first.plans) >= floor - 1e-12
     assert solve(instance, generations=0, minimize="cost").instance.min_met is None
     assert solve(instance, generations=2, min_met=0).pick("fastest").time == 0
 

@@ -2,7 +2,7 @@ import moocore
 import numpy as np
 import pytest
 from hypothesis import given
-from mmrlrp.heuristics.archive import Archive, non_dominated, spread
+from mmrlrp.heuristics.archive import Archive, non_dominated, spread_order
 from mmrlrp.heuristics.candidate import Candidate
 from mmrlrp.heuristics.picea import draw_goals, fitness, nearest_weights, pair_by_weights, select
 from mmrlrp.heuristics.search import weight_lattice
@@ -69,6 +69,6 @@ def test_the_archive_holds_exactly_the_non_dominated_values(seed):
 
 def test_thinning_keeps_the_extremes_and_does_not_follow_the_crowd():
     along = np.concatenate([np.linspace(0, 0.01, 500), np.linspace(0, 1, 101)])
-    kept = np.sort(along[spread(np.column_stack([along, 1 - along, 0 * along]), 20)])
+    kept = np.sort(along[spread_order(np.column_stack([along, 1 - along, 0 * along]), 20)])
     assert (len(kept), kept[0], kept[-1]) == (20, 0, 1)
     assert np.diff(kept).max() < 0.1

@@ -1,0 +1,80 @@
+"""When a search must stop to hand its plans over in time, and when it saves them on the way."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from ..model.front import Front
+from .archive import Archive
+from .candidate import Candidate
+from .handover import Handover
+from .search import Search
+
+SHORTEST_SEARCH = 0.3  # seconds; loading alone can use up a very short limit
+MOST_TIME_TO_HAND_OVER = 0.4  # of the limit
+SECONDS_TO_WIND_DOWN = 4e-6  # for each visit: the children in hand get their deliveries
+# The handover may overrun the limit by this share, so that a slow machine does not lose plans at once.
+GRACE, LEAST_GRACE = 0.03, 0.3
+# After Ctrl-C it may take this share of the run so far, or these seconds.
+SHARE_AFTER_CTRL_C, SECONDS_AFTER_CTRL_C = 0.05, 1.8
+SECONDS_BETWEEN_SAVES, SECONDS_FOR_A_SAVE = 55.0, 3.0
+SECONDS_BETWEEN_ESTIMATES, SECONDS_WORTH_MEASURING = 0.5, 1.0
+
+
+class Clock:
+    def __init__(self, search: Search, handover: Handover, started: float) -> None:
+        self.search, self.handover, self.started = search, handover, started
+        self.limit = search.settings.time_limit or math.inf
+        self._saved, self._earliest = started, time.monotonic() + min(self.limit, SHORTEST_SEARCH)
+        search.deadline = self._deadline()
+
+    @contextmanager
+    def alarm(self) -> Iterator[None]:
+        """Stops the search at its deadline, which comes earlier as the front grows."""
+        over = threading.Event()
+
+        def watch() -> None:
+            while (left := self.search.deadline - time.monotonic()) > 0:
+                if over.wait(min(left, SECONDS_BETWEEN_ESTIMATES)):
+                    return
+                self.search.deadline = self._deadline()
+            self.search.stop("time limit")
+
+        if self.limit < math.inf:
+            threading.Thread(target=watch, daemon=True).start()
+        try:
+            yield
+        finally:
+            over.set()
+
+    def seconds_to_hand_over(self) -> float:
+        spent = time.monotonic() - self.started
+        if self.search.stopped == "Ctrl-C":
+            return max(SECONDS_AFTER_CTRL_C, SHARE_AFTER_CTRL_C * spent)
+        if self.search.stopped:
+            return max(0.0, self.limit - spent) + max(LEAST_GRACE, GRACE * self.limit)
+        return math.inf
+
+    def attend(self, front_of: Callable[[Archive, float], Front]) -> None:
+        """What the main thread does while the workers search."""
+        search, handover, now = self.search, self.handover, time.monotonic()
+        unmeasured = handover.slowness is None and now < search.deadline < math.inf
+        if unmeasured and handover.seconds_needed(found := self._found()) > SECONDS_WORTH_MEASURING:
+            handover.measure_slowness(max(found, key=lambda member: member.values[0]))
+        due = now > self._saved + SECONDS_BETWEEN_SAVES and now < search.deadline - SECONDS_FOR_A_SAVE
+        if search.settings.keep and due and not search.stopped and (found := self._found()):
+            self._saved, so_far = now, Archive(search.archive.capacity)
+            so_far.add(found)
+            search.settings.keep(front_of(so_far, SECONDS_FOR_A_SAVE))
+
+    def _found(self) -> list[Candidate]:
+        return [*self.search.archive.members, *self.search.fresh]
+
+    def _deadline(self) -> float:
+        if self.limit == math.inf:
+            return math.inf
+        reserve = min(self.handover.seconds_needed(self._found()), MOST_TIME_TO_HAND_OVER * self.limit)
+        reserve += SECONDS_TO_WIND_DOWN * self.search.data.need.size
+        return max(self.started + self.limit - reserve, self._earliest)

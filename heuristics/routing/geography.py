@@ -1,0 +1,66 @@
+"""What the annealers want to know about the roads. Matrices of gigabytes are read in blocks."""
+
+import numpy as np
+
+from ...model.arrays import Arrays, row_blocks
+
+NEIGHBOURS = 100
+TILE = 256
+
+
+class Geography:
+    def __init__(self, data: Arrays) -> None:
+        self.data = data
+        self.longest, self.slowest = _largest(data.distance), _largest(data.travel_time)
+        self.pace = _common_pace(data, self.slowest / (self.longest or 1.0))
+        self.distance_to = (
+            data.distance if _is_symmetric(data.distance) else np.ascontiguousarray(data.distance.T)
+        )
+        self.neighbours = self._nearest_points()
+        depots = slice(len(data.rent))
+        round_trips = data.distance[:, depots] + self.distance_to[:, depots]
+        self.near_depots = round_trips.argsort(kind="stable").astype(np.int16)
+
+    def _nearest_points(self) -> np.ndarray:
+        """[point, rank], the point itself first."""
+        depots, points = len(self.data.rent), self.data.need.shape[1]
+        there, back, hours = (
+            matrix[depots:, depots:]
+            for matrix in (self.data.distance, self.distance_to, self.data.travel_time)
+        )
+        neighbours = np.empty((points, min(points, NEIGHBOURS)), np.int32)
+        for rows in row_blocks(points):
+            apart = np.minimum(there[rows], back[rows])
+            if self.pace is None:
+                apart /= self.longest or 1
+                apart += np.minimum(hours[rows], hours[:, rows].T) / (self.slowest or 1)
+            np.fill_diagonal(apart[:, rows], -1)
+            nearest = np.sort(np.argpartition(apart, neighbours.shape[1] - 1)[:, : neighbours.shape[1]])
+            order = np.take_along_axis(apart, nearest, 1).argsort(kind="stable")
+            neighbours[rows] = np.take_along_axis(nearest, order, 1)
+        return neighbours
+
+
+def _largest(matrix: np.ndarray) -> float:
+    """Of the roads that exist."""
+    largest = float(matrix.max())
+    return largest if largest < np.inf else float(matrix.max(where=np.isfinite(matrix), initial=0.0))
+
+
+def _is_symmetric(matrix: np.ndarray) -> bool:
+    tiles = [slice(start, start + TILE) for start in range(0, len(matrix), TILE)]
+    return all(
+        np.array_equal(matrix[rows, columns], matrix[columns, rows].T)
+        for index, rows in enumerate(tiles)
+        for columns in tiles[index:]
+    )
+
+
+def _common_pace(data: Arrays, pace: float) -> float | None:
+    """The time per distance, if it is the same on every road."""
+    for rows in row_blocks(len(data.distance)):
+        hours = data.travel_time[rows]
+        with np.errstate(invalid="ignore"):
+            if not pace or (np.abs(data.distance[rows] * pace - hours) > 1e-9 * hours).any():
+                return None
+    return pace
