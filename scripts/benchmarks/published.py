@@ -11,6 +11,7 @@ from .cheapest import Group, cost_table
 from .protocol import Context, Table
 
 CVRPLIB_OPTIMA = {"E-n13-k4": 247, "A-n32-k5": 784, "X-n101-k25": 27591, "X-n200-k36": 58578}
+LEUVEN_BEST_KNOWN = 192848
 
 
 def prodhon(context: Context) -> Table:
@@ -56,6 +57,12 @@ def cvrp(context: Context) -> Table:
     return cost_table(context, "CVRPLIB", [Group(instances, context.seconds(30))], CVRPLIB_OPTIMA, True)
 
 
+def leuven(context: Context) -> Table:
+    """The cheapest plan against PyVRP's on 3,000 customers, at equal time."""
+    group = Group({"Leuven1": read(context.file("cvrp/Leuven1.vrp"))}, context.seconds(60))
+    return cost_table(context, "Leuven1", [group], {"Leuven1": LEUVEN_BEST_KNOWN}, with_peer=True)
+
+
 def _against_best_known(
     context: Context,
     folder: str,
@@ -73,12 +80,13 @@ def _folder(
 ) -> tuple[dict[str, Instance], dict[str, float]]:
     """The chosen instances among those that the folder's best-known.csv lists, and the listed costs."""
     listing = context.file(f"{folder}/best-known.csv")
-    files = {Path(file).stem: file for file in _costs_by_file(listing)}
+    costs = _costs_by_file(listing)
+    files = {Path(file).stem: file for file in costs}
     instances = {
         name: read(context.file(f"{folder}/{files[name]}"), unrounded=unrounded)
         for name in context.instances([*files])
     }
-    return instances, best_known_costs(listing)
+    return instances, {name: costs[file] for name, file in files.items()}
 
 
 def best_known_costs(path: Path) -> dict[str, float]:
@@ -97,6 +105,7 @@ BENCHMARKS = {
     "prodhon": prodhon,
     "schneider": schneider,
     "cvrp": cvrp,
+    "leuven": leuven,
     "sdvrp": sdvrp,
     "length-limited": length_limited,
     "cordeau": cordeau,

@@ -10,8 +10,8 @@ from ...instances.reading import read_instance
 from ...instances.writing import write_instance
 from ...model.instance import Instance, parse_instance
 from ...planning.roads.osm_file import read_map
+from .command import run_mmrlrp
 from .protocol import Context, Table
-from .waiting import _mmrlrp
 
 MAP = "osm/andorra.osm.pbf"
 SITES, QUICK_SITES, SEEDS = 500, 40, 5
@@ -27,7 +27,7 @@ def road_matrix(context: Context) -> Table:
             source, out = Path(folder, "sites.json"), Path(folder, "roads.json")
             write_instance(sites_near(nodes, count, seed), source)
             before = _cpu_of_children()
-            finished = _mmrlrp("roads", source, "--osm", osm, "--out", out)
+            finished = run_mmrlrp("roads", source, "--osm", osm, "--out", out)
             cpu = _cpu_of_children() - before
             km = np.array(read_instance(out).distances, float)
         figures = (finished.seconds, cpu, np.nansum(km) / (count * (count - 1)))

@@ -1,4 +1,4 @@
-"""How fast plans are made, and how that grows with the instance and with the cores."""
+"""How fast plans are evaluated, and what a second worker adds to a study."""
 
 import time
 import timeit
@@ -11,17 +11,14 @@ import numpy as np
 from ...heuristics.candidate import to_periods
 from ...heuristics.paper_form.breeder import PaperBreeder
 from ...heuristics.problem import prepare
-from ...heuristics.solve import solve_heuristic
 from ...instances.generator import generate_instance
 from ...model.arrays import to_arrays
 from ...model.evaluator import Evaluator
 from ...model.instance import Instance
-from ...model.settings import Settings
 from ..studies.runner import Runner
 from ..studies.runs import Result
 from ..studies.tasks import solve_run, warm_up
 from .protocol import Context, Run, Table
-from .waiting import THOUSAND_CUSTOMERS
 
 BATCH = 100
 
@@ -55,39 +52,6 @@ def _plans_a_second(evaluate_a_batch: Callable[[], object]) -> float:
     return BATCH * batches / seconds
 
 
-def growth(context: Context) -> Table:
-    """The time of a generation at 100 and at 1,000 points, with one worker and with two."""
-    file, generations = context.file(THOUSAND_CUSTOMERS), 2 if context.quick else 10
-    instances = {points: generate_instance(f"R-7-20-{points}", file) for points in (100, 1000)}
-    common = {"generations": generations, "seed": context.seed}
-    runs = {
-        (points, workers): Run(
-            f"{instance.name}, {workers} workers",
-            time_a_generation,
-            {"instance": instance, "workers": workers, **common},
-        )
-        for points, instance in instances.items()
-        for workers in (1, 2)
-    }
-    seconds = {key: result["seconds"] for key, result in context.runner.results(runs).items()}
-    rows, notes = [], [f"The mean of the {generations} generations after the first plans."]
-    if len(seconds) == len(runs):
-        rows = [
-            (instance.name, seconds[points, 1], seconds[points, 2], seconds[points, 1] / seconds[points, 2])
-            for points, instance in instances.items()
-        ]
-        rows.append(("growth", *(seconds[1000, workers] / seconds[100, workers] for workers in (1, 2)), None))
-    return Table("Seconds for a generation", ("instance", "1 worker", "2 workers", "speed-up"), rows, notes)
-
-
-def time_a_generation(instance: Instance, workers: int, generations: int, seed: int) -> Result:
-    warm_up()
-    ends: list[float] = []
-    settings = Settings("picea-g-td", generations=generations, seed=seed, workers=workers)
-    solve_heuristic(instance, settings, on_generation=lambda _, seconds, __: ends.append(seconds))
-    return {"seconds": (ends[-1] - ends[0]) / generations}
-
-
 def local_workers(context: Context) -> Table:
     """A study on two local workers against one."""
     warm_up(local_search=False)
@@ -106,4 +70,4 @@ def local_workers(context: Context) -> Table:
     return Table("The runner's local workers", ("workers", "seconds", "speed-up"), rows, [note])
 
 
-BENCHMARKS = {"decoding": decoding, "growth": growth, "runner": local_workers}
+BENCHMARKS = {"decoding": decoding, "runner": local_workers}

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from mmrlrp.analysis.indicators import best_gaps
 from mmrlrp.instances.generator import generate_instance
-from mmrlrp.scripts.benchmarks import cheapest, throughput, toys, trips, waiting
+from mmrlrp.scripts.benchmarks import cheapest, large, throughput, toys, trips, waiting
 from mmrlrp.scripts.benchmarks.practitioner import Script, solve_like_a_practitioner
 from mmrlrp.scripts.benchmarks.protocol import Context
 
@@ -103,7 +103,7 @@ def test_a_missed_exact_plan_shows_in_its_row():
 
 def test_the_speed_probes_run():
     instance = generate_instance("R-2-3-12")
-    assert throughput.time_a_generation(instance, workers=2, generations=1, seed=0)["seconds"] > 0
+    assert max(map(abs, large.gaps_of_deliveries(instance, seed=0)["gaps"])) < 1e-6
     assert min(throughput.time_the_evaluations(instance, seed=0).values()) > 0
-    result = waiting.solve_by_command(instance, limit=0.2, seed=0)
-    assert result["waited"] > result["seconds"] and 10 < result["megabytes"] < 10_000
+    result = waiting.solve_by_command(instance, limit=0.2, seed=0, ctrl_c_after=None)
+    assert result["values"] and result["waited"] >= result["silence"] and 10 < result["megabytes"] < 10_000
