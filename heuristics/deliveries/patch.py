@@ -63,7 +63,7 @@ def _cut_routes(net: Network, tour: Records, loads: np.ndarray, patch: Patch, pe
         end, first, taken = route_end(tour, start), kept, 0.0
         for position in range(start, end):
             stop = tour[position]
-            number = patch.numbers[stop.point]
+            number = int(patch.numbers[stop.point])
             if number == OUTSIDE:
                 taken += loads[load_column(net.split_deliveries, tour, position)]
             else:

@@ -12,8 +12,8 @@ def standing(front: Front) -> list[str]:
     sentences = proof(front)
     if floor := floor_sentence(front):
         sentences.append(floor)
-    if front.details.get("stopped"):
-        sentences.append(f"The search was stopped by {front.details['stopped']}.")
+    if front.stopped_by:
+        sentences.append(f"The search was stopped by {front.stopped_by}.")
     for objective, word in SUPERLATIVES.items():
         if (gap := front.gap(objective)) is not None:
             sentences.append(f"The {word} plan is within {gap:.2%} of the optimum.")
