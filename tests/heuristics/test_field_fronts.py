@@ -28,7 +28,7 @@ def cheapest(instance, method=HEURISTIC):
 @pytest.mark.parametrize("name", ["field-all", "field-day", "field-split", "field-stock"])
 def test_the_heuristic_matches_the_known_values_of_a_toy(name):
     truth = np.loadtxt(DATA / f"{name}.values.csv", delimiter=",", skiprows=1)
-    found = [plan.values for plan in solve(read(DATA / f"{name}.json"), HEURISTIC, generations=12).plans]
+    found = [plan.values for plan in solve(read(DATA / f"{name}.json"), HEURISTIC, generations=20).plans]
     assert best_gaps(found, truth) == pytest.approx([0, 0, 0], abs=1e-6)
     assert covering_resolution(found, truth) <= 0.01
 

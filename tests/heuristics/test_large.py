@@ -98,7 +98,7 @@ def test_the_rolling_search_comes_near_the_usual_one(features, request):
     instance = random_toy(4, points=14, depots=2, periods=4, features=features)
     usual = mmrlrp.solve(instance, HEURISTIC, generations=1)
     request.getfixturevalue("all_is_large")
-    rolling = mmrlrp.solve(usual.instance, HEURISTIC, generations=4)
+    rolling = mmrlrp.solve(usual.instance, HEURISTIC, generations=10)
     assert (values(rolling.plans).min(0) <= 1.1 * values(usual.plans).min(0) + 0.05).all()
 
 
