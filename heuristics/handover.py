@@ -4,7 +4,7 @@ import gc
 import math
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import numpy as np
 
@@ -52,7 +52,8 @@ class Handover:
                 if not self.search.settings.local_search:
                     candidate = self.search.memetic.allocator.tidied(candidate)
                 plans.append(self.evaluator.plan(self.periods(candidate)))
-                self.search.settings.progress(f"checked {count} of {len(chosen)} plans")
+                with suppress(KeyboardInterrupt):  # a callback's way to stop a search, and this one is over
+                    self.search.settings.progress(f"checked {count} of {len(chosen)} plans")
                 late = (time.monotonic() - started) * (count + 1) / count > seconds * (1 - WRITING)
                 if late and (
                     count >= len(OBJECTIVES) or _usual_seconds(candidate) > MOST_SECONDS_FOR_AN_EXTREME

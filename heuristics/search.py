@@ -92,6 +92,8 @@ class Search:
     def close(self) -> None:
         self.halt[0] = ABANDON
         self._pool.shutdown(cancel_futures=True)
+        if self.fresh:  # an exception cut their generation short
+            self.record(self.fresh)
 
     def adopt(self, tours: np.ndarray, own: Candidate | None) -> None:
         """Start from an earlier plan: `own` if it is feasible as it stands, else its repaired tours."""
@@ -142,7 +144,7 @@ class Search:
 
         workers = [self._pool.submit(drain) for _ in range(self._threads)]
         while wait(workers, SECONDS_BETWEEN_LOOKS).not_done:
-            self._show_progress(f", {len(results)} of {len(tasks)} children of the next")
+            self._show_progress(f"; {len(results)} of {len(tasks)} new plans made")
             self.while_waiting()
         for worker in workers:
             worker.result()
@@ -190,8 +192,8 @@ class Search:
         self.while_waiting()
 
     def _show_progress(self, more: str = "") -> None:
-        seconds, plans = time.monotonic() - self._started, len(self.archive.members)
-        lows = self.archive.values.min(0) * self.units.of_values if plans else ()
+        seconds, plans = time.monotonic() - self._started, len(self.archive.members) or len(self.fresh)
+        lows = self.archive.values.min(0) * self.units.of_values if self.archive.members else ()
         best = "".join(f", best {name} {value:,.6g}" for name, value in zip(OBJECTIVES, lows))
         self.settings.progress(
             f"generation {max(0, self.generation)}, {seconds:.0f} s: {plans} plans{best}{more}"

@@ -40,10 +40,11 @@ def solve_heuristic(
     started = time.monotonic()
     data = data or to_arrays(instance)
     algorithm = chosen_algorithm(settings)
-    started += _seconds_compiling(settings, data, bool(seeds))
-    settings = _with_default_budget(settings, data)
-    evaluator = Evaluator(instance)
-    search = Search(data, settings, 3 * front_size(data.need.size), on_generation)
+    with on_ctrl_c(_interrupt):
+        started += _seconds_compiling(settings, data, bool(seeds))
+        settings = _with_default_budget(settings, data)
+        evaluator = Evaluator(instance)
+        search = Search(data, settings, 3 * front_size(data.need.size), on_generation)
     handover = Handover(search, evaluator)
     clock = Clock(search, handover, started)
 
@@ -78,10 +79,9 @@ def solve_heuristic(
 def _seconds_compiling(settings: Settings, data: Arrays, repairs_seeds: bool) -> float:
     """Loading cached kernels counts against the time limit; compiling them does not."""
     started = time.monotonic()
-    with on_ctrl_c(_interrupt):
-        compiled = warm_up(data, settings)
-        if repairs_seeds and not settings.local_search:
-            compiled |= warm_up(data, replace(settings, local_search=True))
+    compiled = warm_up(data, settings)
+    if repairs_seeds and not settings.local_search:
+        compiled |= warm_up(data, replace(settings, local_search=True))
     return time.monotonic() - started if compiled else 0.0
 
 

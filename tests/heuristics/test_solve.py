@@ -187,6 +187,16 @@ def test_a_time_limit_keeps_what_was_found():
     assert front.plans and not front.complete and front.details["stopped"] == "time limit"
 
 
+def test_a_callback_that_interrupts_at_every_call_still_gets_its_plans():
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    instance = generate_instance("R-2-3-14")
+    solve(instance, HEURISTIC, generations=0)
+    front = solve(instance, HEURISTIC, generations=50, progress=interrupt)
+    assert front.plans and front.details["stopped"] == "Ctrl-C"
+
+
 def test_ctrl_c_writes_what_was_found(tmp_path):
     command = [sys.executable, "-m", "mmrlrp", "solve", "wuhan", "--out", tmp_path, "--time-limit", "300"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=_default_ctrl_c) as process:
