@@ -4,9 +4,43 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import Front, InputError, Instance, Plan, compare, evaluate, read, read_front, solve
+    from .api import (
+        Front,
+        InputError,
+        Instance,
+        Plan,
+        Route,
+        Stop,
+        bound,
+        compare,
+        evaluate,
+        generate,
+        read,
+        read_front,
+        replan,
+        simulate,
+        solve,
+        validate,
+    )
 
-__all__ = ["Front", "InputError", "Instance", "Plan", "compare", "evaluate", "read", "read_front", "solve"]
+__all__ = [
+    "Front",
+    "InputError",
+    "Instance",
+    "Plan",
+    "Route",
+    "Stop",
+    "bound",
+    "compare",
+    "evaluate",
+    "generate",
+    "read",
+    "read_front",
+    "replan",
+    "simulate",
+    "solve",
+    "validate",
+]
 
 
 def __getattr__(name: str) -> Any:
@@ -14,3 +48,7 @@ def __getattr__(name: str) -> Any:
     if name in __all__:
         return getattr(import_module(".api", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -19,8 +19,15 @@ LEGEND_WIDTH = 170  # characters
 SEGMENT_KEY = "segment: two plans with the same routes, and every mix of their quantities"
 
 
+class NotebookFigure(Figure):
+    """A notebook shows a plain Figure only once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        return as_png(self)
+
+
 def front_figure(fronts: Sequence[FrontLike], labels: Sequence[str], title: str = "") -> Figure:
-    figure = Figure(figsize=(13, 4.6), layout="constrained")
+    figure = NotebookFigure(figsize=(13, 4.6), layout="constrained")
     shapes = [as_shape(front) for front in fronts]
     for panel, pair in enumerate(combinations(range(3), 2), 1):
         axes = figure.add_subplot(1, 3, panel, xlabel=OBJECTIVES[pair[0]], ylabel=OBJECTIVES[pair[1]])

@@ -3,15 +3,19 @@
 import os
 import warnings
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..instances.library import library_front, library_names
-from ..instances.tables.table import read_table
+from ..instances.tables.table import Table, read_table
 from ..model.errors import InputError, InputWarning, suggestion
 from ..model.front import Front
 from ..model.front_reader import read_front
 from ..model.plan import OBJECTIVES
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 HEADINGS = {
@@ -21,14 +25,15 @@ HEADINGS = {
 }
 
 
-def read_compared(source: str) -> Front | np.ndarray:
-    path = Path(source)
-    if source in library_names():
+def read_compared(source: str | os.PathLike[str]) -> Front | np.ndarray:
+    path = Path(os.path.expanduser(source))
+    if isinstance(source, str) and source in library_names():
         if path.exists():
             message = f"'{source}' is taken as the library's exact front; write ./{source} for your own"
             warnings.warn(message, InputWarning, stacklevel=2)
         return library_front(source)
-    if not os.path.exists(source):
+    if not os.path.exists(path if source else source):
+        source = os.fspath(source)
         raise InputError(
             f"no such file, folder or library instance{suggestion(source, library_names())}", source
         )
@@ -36,8 +41,17 @@ def read_compared(source: str) -> Front | np.ndarray:
 
 
 def read_values(path: Path) -> np.ndarray:
-    """A table with a row for each plan. Other columns than the three objectives are passed over."""
-    table = read_table(path, HEADINGS)
+    return _values(read_table(path, HEADINGS))
+
+
+def frame_values(frame: "pd.DataFrame", name: str) -> np.ndarray:
+    from ..instances.tables.frames import frame_grid
+
+    return _values(Table(frame_grid(name, frame), HEADINGS))
+
+
+def _values(table: Table) -> np.ndarray:
+    """The table has a row for each plan. Other columns than the three objectives are passed over."""
     if not table.require(*OBJECTIVES):
         table.raise_problems()
     columns = [table.columns[name] for name in OBJECTIVES]

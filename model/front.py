@@ -12,11 +12,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from .errors import InputError
 from .files import Content, write_atomically, write_together
 from .instance import FORMAT, Instance
-from .plan import OBJECTIVES, SUPERLATIVES, Plan, Values
+from .plan import OBJECTIVES, SUPERLATIVES, Plan, Values, labelled
 from .plan_text import compact_json, plans_text
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 COLUMNS = ("plan", *OBJECTIVES, "demand_met", "proven")
 FRONT_FORMAT = 3  # of a file with a `distance_rule`; any other has the format of its content
@@ -45,6 +46,9 @@ class Front:
     details: dict[str, Any] = field(default_factory=dict)
     bounds: list[Bound] = field(default_factory=list)
     segments: list[tuple[int, int]] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.plans = [labelled(plan, self.instance.period_labels) for plan in self.plans]
 
     def __repr__(self) -> str:
         return (
@@ -90,8 +94,29 @@ class Front:
 
         return pd.DataFrame(self.rows(), columns=pd.Index(COLUMNS))
 
+    # The model does not depend on the folders that draw it, so these three import them only when called.
+
+    def plot(self) -> "Figure":
+        """The plans' values, with a panel for each pair of objectives."""
+        from ..api.figures import plot_front
+
+        return plot_front(self)
+
+    def plot_plan(self, plan: Any = "cheapest", *, period: str | int | None = None) -> "Figure":
+        """A map of each period's routes, or of one's. `plan` is a choice for `pick`, or a feasible plan."""
+        from ..api.figures import plot_plan
+
+        return plot_plan(self, plan, period)
+
+    def _repr_html_(self) -> str:
+        from ..analysis.front_html import front_html
+
+        return front_html(self)
+
     def save(self, folder: str | PathLike[str]) -> None:
         """Write front.json and front.csv into a folder."""
+        if not isinstance(folder, str | PathLike):
+            raise InputError(f"folder: must be a path, not {folder!r:.60}")
         write_front(self, Path(folder))
 
     def pick(self, choice: str | int) -> Plan:
@@ -103,9 +128,9 @@ class Front:
             raise InputError("the front holds no plan")
         words = list(SUPERLATIVES.values())
         scores: list[tuple[float, ...]]
-        if choice in words:
+        if str(choice) in words:
             scores = [(plan.values[words.index(str(choice))], *plan.values) for plan in self.plans]
-        elif choice == "balanced":
+        elif str(choice) == "balanced":
             scores = self._regrets()
         elif str(choice).isdecimal() and 1 <= int(choice) <= len(self.plans):
             return int(choice)
@@ -116,6 +141,8 @@ class Front:
 
     def gap(self, objective: str) -> float | None:
         """The most by which the best plan can exceed the optimum, as a share of that plan's value."""
+        if str(objective) not in OBJECTIVES:
+            raise InputError(f"objective: must be time, cost or disutility, not {objective!r:.60}")
         alone = tuple(float(name == objective) for name in OBJECTIVES)
         floors = [bound.value for bound in self.bounds if bound.weights == alone]
         if not floors or not self.plans:

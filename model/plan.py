@@ -1,10 +1,15 @@
 """A plan: for each period, routes with their stops and quantities."""
 
-from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 OBJECTIVES = ("time", "cost", "disutility")
 SUPERLATIVES = {"time": "fastest", "cost": "cheapest", "disutility": "fairest"}
+STOP_COLUMNS = ("period", "route", "depot", "vehicle", "unit", "stop", "point", "quantity")
 Values = tuple[float, float, float]
 
 
@@ -63,6 +68,7 @@ class Plan:
     demand_met: float
     periods: tuple[Period, ...]
     proven: bool = False
+    _period_labels: tuple[str, ...] | None = field(default=None, init=False, compare=False)
 
     @property
     def values(self) -> Values:
@@ -80,6 +86,34 @@ class Plan:
                 {"routes": [_route_dict(route) for route in period.routes]} for period in self.periods
             ],
         }
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each stop. Periods go by the instance's labels if it has any."""
+        import pandas as pd
+
+        rows = [
+            (name, number, route.depot, route.vehicle, route.unit, order, *stop)
+            for name, period in zip(self._period_names(), self.periods)
+            for number, route in enumerate(period.routes, 1)
+            for order, stop in enumerate(route.stops, 1)
+        ]
+        return pd.DataFrame(rows, columns=pd.Index(STOP_COLUMNS)).astype({"unit": "Int64", "quantity": float})
+
+    def _period_names(self) -> Sequence[str | int]:
+        labels = self._period_labels or ()
+        if len(set(labels)) != len(self.periods):
+            return range(1, len(self.periods) + 1)
+        are_numbers = all(label.isdecimal() and str(int(label)) == label for label in labels)
+        return [*map(int, labels)] if are_numbers else labels
+
+
+def labelled(plan: Plan, period_labels: tuple[str, ...] | None) -> Plan:
+    """The plan, knowing what its periods are called: a replanned horizon may start at 3."""
+    if plan._period_labels == period_labels:
+        return plan
+    plan = replace(plan)
+    object.__setattr__(plan, "_period_labels", period_labels)
+    return plan
 
 
 def routes_of(plan: Plan) -> tuple[Any, ...]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..instances.tables.csv_file import write_csv
 from ..instances.tables.grid import Cell, as_text
@@ -10,12 +10,16 @@ from ..instances.tables.periods import PeriodKey, certain_dates, fits_neither_wa
 from ..instances.tables.site_names import SiteNames
 from ..instances.tables.synonyms import COLUMN_WORDS, DEPOT_WORDS, NAMES, POINT_WORDS
 from ..instances.tables.table import WORKBOOK_SUFFIXES, Table, read_table
+from ..instances.tables.words import Headings
 from ..instances.tables.xlsx_writer import write_workbook
 from ..model.demand import charged_periods
 from ..model.errors import InputError
 from ..model.instance import Instance
 from ..model.plan import Period, Plan
 from .plan_details import period_names, some, tidy
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SHEET = "actuals"
 NO_DEPOT = "other"
@@ -111,28 +115,37 @@ def _template_rows(instance: Instance, plan: Plan, by_depot: bool) -> Iterator[t
 
 
 def read_actuals(
-    path: Path, instance: Instance, update: Instance | None = None, encoding: str | None = None
+    source: "Path | pd.DataFrame",
+    instance: Instance,
+    update: Instance | None = None,
+    encoding: str | None = None,
 ) -> Actuals:
     """The periods up to the last one with a figure count as over, and must be complete."""
-    if not path.exists():
-        raise InputError("there is no such file; --template writes one to fill in", str(path))
     keeps_stock = instance.carry_over or (update is not None and update.carry_over)
-    table = read_table(path, HEADINGS | DEPOT_HEADING if keeps_stock else HEADINGS, SHEET, encoding)
+    table, name = _table(source, HEADINGS | DEPOT_HEADING if keeps_stock else HEADINGS, encoding)
     if "point" not in table.columns and "name" in table.columns:
         table.columns["point"] = table.columns.pop("name")
     table.require("period", "point", *FIGURES)
-    table.raise_problems(str(path))
+    table.raise_problems(name)
     table.warn_of_unused()
     rows = _locate_rows(table, instance)
-    table.raise_problems(str(path))
+    table.raise_problems(name)
     filled = [t for (t, _), lines in rows.items() if any(_has_a_figure(table, row) for row in lines.values())]
     if not filled:
-        raise InputError(
-            "no period is filled in; enter demand and delivered for those that are over", str(path)
-        )
+        raise InputError("no period is filled in; enter demand and delivered for those that are over", name)
     actuals = [_read_period(table, instance, rows, period) for period in range(max(filled) + 1)]
-    table.raise_problems(str(path))
+    table.raise_problems(name)
     return actuals
+
+
+def _table(source: "Path | pd.DataFrame", headings: Headings, encoding: str | None) -> tuple[Table, str]:
+    if not isinstance(source, Path):
+        from ..instances.tables.frames import frame_grid
+
+        return Table(frame_grid("table", source), headings), ""
+    if not source.exists():
+        raise InputError("there is no such file; --template writes one to fill in", str(source))
+    return read_table(source, headings, SHEET, encoding), str(source)
 
 
 def _has_a_figure(table: Table, row: int) -> bool:

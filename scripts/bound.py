@@ -46,8 +46,8 @@ def bound(
 
 def record_proof(file: Path, bounded: "Front", proof: "Proof") -> "Front":
     """Change only the claims, in the file as it is now: another run may have replaced it meanwhile."""
-    from ..model.bounds.certificate import certified_details
-    from ..model.bounds.targets import checked_values, strongest
+    from ..model.bounds.prove import with_proof
+    from ..model.bounds.targets import checked_values
     from ..model.front_reader import parse_front
     from ..model.plan_text import compact_json
 
@@ -55,9 +55,9 @@ def record_proof(file: Path, bounded: "Front", proof: "Proof") -> "Front":
     current = parse_front(data, str(file))
     if current.instance.fingerprint() != bounded.instance.fingerprint():
         raise InputError("now holds a front of another instance, so the bounds were not recorded", str(file))
-    current.bounds = strongest([*current.bounds, *proof.bounds])
-    values = proof.values if current.plans == bounded.plans else checked_values(current)
-    current.details |= certified_details(current, values, proof.empty_boxes)
+    if current.plans != bounded.plans:
+        proof = proof._replace(values=checked_values(current))
+    current = with_proof(current, proof)
     data |= {"bounds": [bound._asdict() for bound in current.bounds], "details": current.details}
     write_atomically(file.resolve(), compact_json(data) + "\n")
     return current

@@ -29,13 +29,12 @@ def compare(
     out: Annotated[Path | None, typer.Option(help=f"A folder for {FIGURES} and {PICTURE}.")] = None,
 ) -> None:
     """Score fronts of one instance against each other; exit 1 if one disproves another's claim."""
-    from ..analysis.comparison import compare_fronts
+    from .. import api
     from ..analysis.front_sources import read_compared
-    from ..model.front import Front
 
     compared = [read_compared(source) for source in fronts]
-    comparison = compare_fronts(compared, fronts)
-    show_comparison(comparison, out, [each for each in compared if isinstance(each, Front)])
+    comparison = api.compare(*compared, labels=fronts)
+    show_comparison(comparison, out, [each for each in compared if isinstance(each, api.Front)])
     if comparison.errors:
         raise typer.Exit(1)
 

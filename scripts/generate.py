@@ -17,8 +17,8 @@ def generate(
     seed: Annotated[int, typer.Option(help="The same seed gives the same instance.")] = 0,
 ) -> None:
     """Make a test instance by the paper's recipe."""
-    from ..instances.generator import generate_instance
+    from .. import api
     from ..instances.writing import write_instance
 
-    write_instance(generate_instance(name, solomon, seed), out)
+    write_instance(api.generate(name, solomon=solomon, seed=seed), out)
     notice(f"wrote {out}")

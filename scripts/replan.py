@@ -13,6 +13,8 @@ from .terminal import notice, say
 if TYPE_CHECKING:
     from ..model.front import Front
 
+ADVICE = "To plan with less, add --min-met auto, or --min-met with a share of the demand that remains."
+
 
 @with_solver_options
 def replan(
@@ -32,8 +34,7 @@ def replan(
     from .. import api
     from ..planning.actuals import read_actuals, write_actuals_template
     from ..planning.plan_details import pick_checked
-    from ..planning.remaining_floor import Floor, remaining_floor
-    from ..planning.replanning import carried_forward, old_plan_as_start, remaining_instance
+    from ..planning.remaining_problem import remaining_problem
 
     old = api.read_front(front)
     number, followed = pick_checked(old, plan)
@@ -42,30 +43,17 @@ def replan(
         say(f"Wrote {actuals} for plan {number}. Fill in demand and delivered for the periods that are over.")
         return
     out = _new_folder(out, front)
-    uncertainty = options.alpha, options.gamma
-    updated = None if update is None else api.read(update, encoding=encoding).with_uncertainty(*uncertainty)
+    updated = None if update is None else api.read(update, encoding=encoding)
     record = read_actuals(actuals, old.instance, updated, encoding)
-    remaining = remaining_instance(old.instance, record, updated, followed).with_uncertainty(*uncertainty)
-    floor = (
-        remaining_floor(old, record, updated, remaining) if options.floor is None else Floor(options.floor)
-    )
-    remaining = remaining.with_min_met(floor.min_met)
-    folder = ResultFolder(out, details=dict(floor.details()))
-    for sentence in (*carried_forward(remaining), *floor.sentences()):
+    remaining = remaining_problem(old, followed, record, updated, options.alpha, options.gamma, options.floor)
+    folder = ResultFolder(out, details=dict(remaining.floor.details()))
+    for sentence in remaining.sentences():
         notice(sentence)
     if old.details.get("caps") and options.max_time is options.max_cost is options.max_disutility is None:
         notice("The old front's caps were for more periods and do not carry over; set new ones with --max-*.")
-    start = old_plan_as_start(followed, len(record), remaining)
-    try:
-        options.solve(remaining, started, start, folder)
-    except InputError as error:
-        if floor.overall is None or "min_met" not in str(error):
-            raise
-        advice = (
-            "To plan with less, add --min-met auto, or --min-met with a share of the demand that remains."
-        )
-        raise InputError(f"{error}\n{advice}") from None
-    _show_old_plan(start, number)
+    with remaining.advising(ADVICE):
+        options.solve(remaining.instance, started, remaining.start, folder)
+    _show_old_plan(remaining.start, number)
 
 
 def _new_folder(out: Path | None, front: Path) -> Path:

@@ -24,15 +24,14 @@ def simulate(
     out: Annotated[Path | None, typer.Option(help=f"A folder for {FIGURES}.")] = None,
 ) -> None:
     """Replay a plan against demands drawn from their intervals, and against the worst case."""
-    from ..model.front_reader import read_front
+    from .. import api
     from ..planning.plan_details import headline, pick_checked
-    from ..planning.simulation import simulate_plan
 
-    stored = read_front(front)
-    number, chosen = pick_checked(stored, plan)
+    stored = api.read_front(front)
+    number, _ = pick_checked(stored, plan)
     if out is not None:
         ensure_writable(out, FIGURES)
-    simulation = simulate_plan(stored.instance, chosen, draws, seed)
+    simulation = api.simulate(stored, plan=number, draws=draws, seed=seed)
     say(headline(stored, number))
     _show(simulation, every_period=stored.instance.visits == "every_period")
     if out is not None:

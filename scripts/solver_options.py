@@ -65,7 +65,7 @@ class SolverOptions:
         checkpoint: Path | None = None,
     ) -> "Front":
         """Solve into `folder`. The time limit counts from `started`, a reading of `time.monotonic`."""
-        from .. import api
+        from ..api.solving import keeping, solve
         from ..model.plan import OBJECTIVES
 
         keywords = asdict(self)
@@ -79,7 +79,8 @@ class SolverOptions:
         if caps := {name: cap for name, cap in limits if cap is not None and cap < math.inf}:
             folder.details["caps"] = caps
         keywords.update(start=start, checkpoint=checkpoint, progress=progress, notice=notice)
-        return folder.fill(lambda: api.solve(instance, **keywords, _keep=folder.keep))
+        with keeping(folder.keep):
+            return folder.fill(lambda: solve(instance, **keywords))
 
 
 def with_solver_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -2,9 +2,8 @@ from typing import Annotated
 
 import typer
 
+from ..instances import TOYS
 from .terminal import progress, say
-
-TOYS = ("plain", "awkward", "gaps")
 
 
 def validate(
@@ -14,14 +13,14 @@ def validate(
     time_limit: Annotated[float, typer.Option(help="Seconds for each solver on each instance.")] = 60.0,
 ) -> None:
     """Hold the MILPs, brute force, the evaluator and the heuristic against each other; exit 1 on a fault."""
-    from ..analysis.validation import FAIL, PASS, UNDECIDED, field_rule_toys, validate_instance
-    from ..api import read
+    from .. import api
+    from ..analysis.validation import FAIL, PASS, UNDECIDED, field_rule_toys
 
     results = []
-    for instance in [*map(read, instances or TOYS), *([] if instances else field_rule_toys())]:
-        verdicts = validate_instance(instance, time_limit, progress)
+    for instance in [*map(api.read, instances or TOYS), *([] if instances else field_rule_toys())]:
+        verdicts = api.validate(instance, time_limit=time_limit, progress=progress)
         say(instance.name)
-        for subject, result, evidence in verdicts:
+        for _, subject, result, evidence in verdicts.itertuples(index=False):
             say(f"  {subject:<13}{result:<11}{evidence}")
             results.append(result)
     say(f"{results.count(PASS)} passed, {results.count(FAIL)} failed, {results.count(UNDECIDED)} undecided")

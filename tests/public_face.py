@@ -11,7 +11,8 @@ from mmrlrp.scripts.cli import app
 from typer.main import get_command
 
 NAMES = {
-    "mmrlrp": "Front InputError Instance Plan compare evaluate read read_front solve",
+    "mmrlrp": "Front InputError Instance Plan Route Stop bound compare evaluate generate read read_front "
+    "replan simulate solve validate",
     "mmrlrp.analysis.comparison": "Comparison",
     "mmrlrp.instances.library": "library_front library_names",
     "mmrlrp.model.errors": "InputWarning",
@@ -20,6 +21,7 @@ NAMES = {
     "mmrlrp.model.front": "Bound",
     "mmrlrp.model.instance": "Depot Point Uncertainty Vehicle",
     "mmrlrp.model.plan": "Period Route Stop",
+    "mmrlrp.planning.simulation": "Simulation",
 }
 
 

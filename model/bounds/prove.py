@@ -1,6 +1,7 @@
 """Lower bounds on weighted sums, and a certificate for a whole front, sharing the time and the cores."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,14 @@ from ..reach import possible_calls
 from ..resolution import resolution_units
 from ..rules import refuse_rules
 from ..settings import Progress, Settings, silent
-from .certificate import NO_BOXES, corners_to_certify, implied_bounds, stored_boxes, sweep_resolution
+from .certificate import (
+    NO_BOXES,
+    certified_details,
+    corners_to_certify,
+    implied_bounds,
+    stored_boxes,
+    sweep_resolution,
+)
 from .certify import Certifier, Worker
 from .known_routes import KnownRoutes
 from .sums import Effort
@@ -94,6 +102,13 @@ def prove_front(
     boxes = certifier.empty_boxes(bounds)
     implied = implied_bounds(certifier.corners, boxes, values, [bound.weights for bound in bounds])
     return Proof(strongest([*bounds, *implied]), boxes, values)
+
+
+def with_proof(front: Front, proof: Proof) -> Front:
+    """A copy that also claims what the proof shows. `proof.values` must be those of its plans."""
+    bounded = replace(front, bounds=strongest([*front.bounds, *proof.bounds]), segments=[*front.segments])
+    bounded.details = front.details | certified_details(bounded, proof.values, proof.empty_boxes)
+    return bounded
 
 
 def refuse_oversized(instance: Instance) -> None:

@@ -9,6 +9,7 @@ import pytest
 from exact_checks import values
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from mmrlrp.api.solving import keeping
 from mmrlrp.heuristics import clock, handover, location, problem, search
 from mmrlrp.heuristics.candidate import from_periods, open_depots, scored, to_periods
 from mmrlrp.heuristics.deliveries import allocator, sweeps
@@ -124,7 +125,8 @@ def test_large_plans_ship_nothing_in_vain(all_is_large):
 def test_a_long_run_hands_over_its_front_so_far_for_the_instance_as_given(monkeypatch):
     monkeypatch.setattr(clock, "SECONDS_BETWEEN_SAVES", 0)
     instance, kept = generate_instance("R-1-2-260"), []
-    front = mmrlrp.solve(instance, HEURISTIC, generations=1, minimize="cost", _keep=kept.append)
+    with keeping(kept.append):
+        front = mmrlrp.solve(instance, HEURISTIC, generations=1, minimize="cost")
     assert in_map_order(instance).points != instance.points == front.instance.points
     assert kept and all(each.instance == instance for each in kept)
     assert mmrlrp.evaluate(instance, kept[0].plans[0]).values == pytest.approx(kept[0].plans[0].values)

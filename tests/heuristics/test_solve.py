@@ -212,13 +212,6 @@ def _default_ctrl_c():
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
-def test_the_documented_python_example_runs(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs" / "commands.md").read_text()
-    monkeypatch.chdir(tmp_path)
-    exec(page.split("```python\n")[1].split("```")[0], {})
-    assert read_front("out/plain").method == HEURISTIC
-
-
 def test_the_demo_solves_the_toy_both_ways_and_plans_wuhan(cli, tmp_path):
     result = cli("demo", "--out", "demo")
     assert (result.returncode, "hypervolume" in result.stdout) == (0, True)

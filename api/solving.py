@@ -1,40 +1,33 @@
-"""The public face: read, solve, evaluate, compare."""
+"""Finding a front."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
-from .model.errors import InputError
-from .model.evaluator import Evaluation, Evaluator
-from .model.front import Front
-from .model.front_reader import read_front
-from .model.instance import Instance
-from .model.plan import Plan
-from .model.settings import Progress, Settings, available_cores, silent
+from ..model.front import Front
+from ..model.settings import Progress, Settings, available_cores, silent
+from .arguments import checked
+from .sources import FrontSource, InstanceSource, as_front, as_instance
 
-if TYPE_CHECKING:
-    from .analysis.comparison import Comparison
-
-__all__ = ["Front", "InputError", "Instance", "Plan", "compare", "evaluate", "read", "read_front", "solve"]
+_keep: ContextVar[Callable[[Front], None] | None] = ContextVar("keep", default=None)
 
 
-def read(
-    source: str | PathLike[str] | Mapping[str, Any], *, unrounded: bool = False, encoding: str | None = None
-) -> Instance:
-    """Read an instance from a file, a CSV folder, a bundled name, a dict, or a dict of DataFrames.
-
-    `unrounded` keeps exact lengths where a benchmark file's format would round them. `encoding` is the
-    code page of CSV files that are not UTF-8.
-    """
-    from .instances.reading import read_instance
-
-    return read_instance(source, unrounded, encoding)
+@contextmanager
+def keeping(keep: Callable[[Front], None]) -> Iterator[None]:
+    """For the commands: within this block, a long `solve` hands `keep` its front so far, every minute."""
+    token = _keep.set(keep)
+    try:
+        yield
+    finally:
+        _keep.reset(token)
 
 
+@checked
 def solve(
-    instance: Instance,
+    instance: InstanceSource,
     method: str = "auto",
     *,
     time_limit: float | None = None,
@@ -50,14 +43,13 @@ def solve(
     resolution: float = 0.01,
     formulation: str | None = None,
     local_search: bool = True,
-    start: Front | None = None,
+    start: FrontSource | None = None,
     seeded: bool = True,
     checkpoint: str | PathLike[str] | None = None,
     progress: Progress = silent,
     notice: Progress = silent,
     min_met: float | str | None = None,
     search: str = "tree",
-    _keep: Callable[[Front], None] | None = None,
 ) -> Front:
     """Find the Pareto front, or with `minimize` the one best plan. The arguments mirror `mmrlrp solve`.
 
@@ -66,7 +58,7 @@ def solve(
     `checkpoint` is a file in which that sweep saves its progress and from which it resumes. `progress` is
     called with passing status lines and `notice` with lasting ones. Ctrl-C returns the plans found so far.
     """
-    from .method_choice import run
+    from ..method_choice import run
 
     time, cost, disutility = (
         math.inf if cap is None else cap for cap in (max_time, max_cost, max_disutility)
@@ -86,19 +78,7 @@ def solve(
         progress=progress,
         notice=notice,
         search=search,
-        keep=_keep,
+        keep=_keep.get(),
     )
-    instance = instance.with_uncertainty(alpha, gamma).with_min_met(min_met)
-    return run(instance, settings, start.plans if start else [], seeded)
-
-
-def evaluate(instance: Instance, plan: Plan) -> Evaluation:
-    """Score a plan from its routes alone. `violations` lists the rules that it breaks."""
-    return Evaluator(instance).evaluate(plan.periods)
-
-
-def compare(*fronts: Front) -> "Comparison":
-    """Hypervolume, IGD+, epsilon, the C-metric and the gaps of fronts of one instance."""
-    from .analysis.comparison import compare_fronts
-
-    return compare_fronts(fronts)
+    instance = as_instance(instance).with_uncertainty(alpha, gamma).with_min_met(min_met)
+    return run(instance, settings, [] if start is None else as_front(start, "start").plans, seeded)
