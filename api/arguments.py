@@ -25,7 +25,9 @@ def is_frame(value: Any) -> bool:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+    if isinstance(value, int):
+        return not isinstance(value, bool) and abs(value) <= sys.float_info.max
+    return isinstance(value, Real)
 
 
 def _is_text(value: Any) -> bool:
@@ -81,9 +83,9 @@ def well_typed(arguments: Mapping[str, Any], signature: inspect.Signature) -> di
         if not fits(value):
             problems.append(wrong_type(name, kind, value))
         elif kind == "a whole number":
-            plain[name] = int(value)
+            plain[name] = int(plain[name])
         elif kind == "a number" and not isinstance(value, Integral):
-            plain[name] = float(value)
+            plain[name] = float(plain[name])
     if problems:
         raise InputError(problems)
     return plain
@@ -105,6 +107,10 @@ def naming(argument: str) -> Iterator[None]:
     """Says which argument the bad input came from."""
     try:
         yield
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", argument) from None
     except InputError as error:
+        if not error.source and str(error.problems[0]).startswith((f"{argument}:", f"{argument},")):
+            raise
         source = f"{argument}: {error.source}" if error.source else argument
         raise InputError(error.problems, source) from None

@@ -1,6 +1,7 @@
 """How good a plan, a front or a solver is."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from os import fspath
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,7 @@ from ..model.errors import InputError
 from ..model.evaluator import Evaluation, Evaluator
 from ..model.front import Front
 from ..model.settings import Progress, available_cores, silent
-from .arguments import checked, is_frame, is_path, wrong_type
+from .arguments import checked, is_frame, is_path, naming, wrong_type
 from .plans import PlanSource, as_periods, chosen_plan
 from .sources import FrontSource, InstanceSource, as_front, as_instance
 
@@ -74,15 +75,12 @@ def _compared(front: Any, argument: str) -> "Front | np.ndarray":
 
     if isinstance(front, Front):
         return front
-    if is_path(front):
-        return read_compared(front)
-    if is_frame(front):
-        return frame_values(front, argument)
-    try:
-        if isinstance(front, np.ndarray | list | tuple):
+    if is_path(front) or is_frame(front):
+        with naming(argument):
+            return read_compared(front) if is_path(front) else frame_values(front, argument)
+    if isinstance(front, np.ndarray | list | tuple):
+        with suppress(TypeError, ValueError):
             return np.asarray(front, float)
-    except (TypeError, ValueError):
-        pass
     raise InputError([wrong_type(argument, "a Front, a path, a library name or a table of values", front)])
 
 

@@ -29,6 +29,8 @@ def read(
 
     if not (is_path(source) or isinstance(source, Mapping)):
         raise InputError([wrong_type("source", "a path, a bundled name or a dict", source)])
+    if isinstance(source, Mapping) and (keys := [key for key in source if not isinstance(key, str)]):
+        raise InputError([wrong_type("source", "a dict whose keys are text", keys[0])])
     return read_instance(source, unrounded, encoding)
 
 

@@ -1,6 +1,7 @@
 """Reading front.json."""
 
 import gc
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -87,7 +88,7 @@ def parse_front(data: Any, source: str = "") -> Front:
 
 def front_path(path: str | PathLike[str]) -> Path:
     """A front is named by its file or by the folder that `solve` wrote."""
-    return Path(path) / "front.json" if Path(path).is_dir() else Path(path)
+    return Path(path) / "front.json" if os.path.isdir(Path(path)) else Path(path)
 
 
 def read_front(path: str | PathLike[str]) -> Front:

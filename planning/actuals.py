@@ -142,7 +142,7 @@ def _table(source: "Path | pd.DataFrame", headings: Headings, encoding: str | No
     if not isinstance(source, Path):
         from ..instances.tables.frames import frame_grid
 
-        return Table(frame_grid("table", source), headings), ""
+        return Table(frame_grid(SHEET, source), headings), ""
     if not source.exists():
         raise InputError("there is no such file; --template writes one to fill in", str(source))
     return read_table(source, headings, SHEET, encoding), str(source)

@@ -32,6 +32,7 @@ def plan_map(instance: Instance, plan: Plan, periods: Sequence[int]) -> Figure:
         raise InputError(f"period: one figure holds at most {MOST_PERIODS} periods; choose one to draw")
     kind, x, y = site_positions(instance)
     places = np.column_stack([x, y])
+    room = 0.06 * np.ptp(places, axis=0)  # for the names at the edge
     stretch = 1 / max(0.1, math.cos(math.radians(np.mean(y)))) if kind == "degrees" else 1.0
     columns = len(periods) if len(periods) <= 3 else math.ceil(math.sqrt(len(periods)))
     rows, side = math.ceil(len(periods) / columns), 7.5 if len(periods) == 1 else 4.4
@@ -40,7 +41,7 @@ def plan_map(instance: Instance, plan: Plan, periods: Sequence[int]) -> Figure:
         axes, routes = figure.add_subplot(rows, columns, panel), plan.periods[t].routes
         _draw_period(axes, instance, plan.periods[t], places)
         axes.set_aspect(stretch, adjustable="datalim")
-        axes.margins(0.08)
+        axes.update_datalim([places.min(0) - room, places.max(0) + room])
         axes.locator_params(nbins=4)
         axes.tick_params(labelsize=8)
         if kind == "schematic":
