@@ -30,6 +30,10 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, Real)
 
 
+def _is_whole(value: Any) -> bool:
+    return _is_number(value) and value % 1 == 0
+
+
 def _is_text(value: Any) -> bool:
     return isinstance(value, str)
 
@@ -37,7 +41,7 @@ def _is_text(value: Any) -> bool:
 # An argument's name means the same in every function.
 _KINDS: tuple[tuple[str, Callable[[Any], bool], str], ...] = (
     ("a number", _is_number, "time_limit resolution alpha gamma max_time max_cost max_disutility"),
-    ("a whole number", lambda value: _is_number(value) and value % 1 == 0, "generations seed workers draws"),
+    ("a whole number", _is_whole, "generations seed workers draws evaluations effort count"),
     ("a share or 'auto'", lambda value: _is_number(value) or _is_text(value), "min_met"),
     ("text", _is_text, "method minimize formulation search encoding name"),
     ("True or False", lambda value: type(value) in (bool, int), "local_search seeded unrounded"),

@@ -17,6 +17,14 @@ RESULTS = Path("study-results")
 Seeds = Annotated[int | None, typer.Option(min=1, max=1000, help="Runs of each kind, from seed 0.")]
 Generations = Annotated[int | None, typer.Option(min=1, help="Generations in each run.")]
 Workers = Annotated[int | None, typer.Option(min=1, help="Runs at a time; by default one for each core.")]
+Own = Annotated[
+    list[str] | None,
+    typer.Option("--with", metavar="MODULE:FUNCTION", help="Your algorithm too; or FILE.py:FUNCTION."),
+]
+EqualTime = Annotated[
+    float | None,
+    typer.Option(min=0.01, max=1e8, help="Seconds for each run instead. Ours then use local search."),
+]
 
 
 @study.command()
@@ -29,15 +37,22 @@ def compare(
     quick: Quick = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    own: Own = None,
+    time_limit: EqualTime = None,
 ) -> None:
-    """Four algorithms in the paper's form on 24 instances: 10 seeds, 50 generations."""
+    """Four algorithms in the paper's form, and any of yours, on 24 instances: 10 seeds, 50 generations."""
+    from ..model.errors import InputError
     from .studies.algorithms import compare_algorithms
     from .studies.grid import INSTANCES, ONE_OF_EACH_FAMILY, matching
+    from .studies.own_code import read_algorithms
 
+    if generations and time_limit:
+        raise InputError("give --generations or --time-limit, not both")
+    codes = read_algorithms(own or ())
     names = matching(INSTANCES, only) if only else ONE_OF_EACH_FAMILY if quick else INSTANCES
     with running(out, workers, scheduler) as runner:
         budget = seeds or (5 if quick else 10), generations or (30 if quick else 50)
-        _publish(compare_algorithms(runner, names, data, *budget), out)
+        _publish(compare_algorithms(runner, names, data, *budget, codes, time_limit), out)
 
 
 @study.command()

@@ -12,7 +12,7 @@ from ...model.files import Content
 from .table import Table, table_files
 
 # A figure goes by the name of its PNG file.
-# None is a table that this run could not fill, so that an earlier run's does not pass for it.
+# None is a table or figure that this run could not fill, so that an earlier run's does not pass for it.
 Findings = dict[str, Table | Figure | None]
 
 
@@ -21,6 +21,8 @@ def publish(findings: Mapping[str, Table | Figure | None], out: Path) -> None:
     for name, finding in findings.items():
         if isinstance(finding, Figure):
             files |= {name: as_png(finding), f"{Path(name).stem}.svg": _as_svg(finding)}
+        elif name.endswith(".png"):
+            files |= dict.fromkeys([name, f"{Path(name).stem}.svg"])
         else:
             files |= finding.files(name) if finding else dict.fromkeys(table_files(name))
     if files:

@@ -1,46 +1,67 @@
-"""A run in the paper's form that records its archive as it goes."""
+"""Runs that record their archive as they go. Every value that leaves one is the plain evaluator's."""
 
+from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
+from functools import cache
+from typing import Any
 
 import numpy as np
 
 from ...heuristics.candidate import to_periods
 from ...heuristics.handover import front_size
-from ...heuristics.search import BudgetSpent, Search
+from ...heuristics.search import PAPER_DIVISIONS, BudgetSpent, Search, weight_lattice
 from ...heuristics.solve import chosen_algorithm
 from ...model.arrays import to_arrays
 from ...model.evaluator import Evaluator
 from ...model.instance import Instance
+from ...model.plan import Period, Values
 from ...model.settings import Settings
 from .runs import Result
 
 SNAPSHOTS = 10
 
 
+def moments(generations: int) -> list[int]:
+    return sorted({round(step * generations / SNAPSHOTS) for step in range(SNAPSHOTS + 1)})
+
+
+def evaluations_in(generations: int) -> int:
+    """Of a run in the paper's form, its first population included."""
+    return len(weight_lattice(PAPER_DIVISIONS)) * (generations + 1)
+
+
+def auditor(
+    instance: Instance, periods_of: Callable[[Any], Sequence[Period]], units: np.ndarray
+) -> Callable[[Any], Values]:
+    """Judges a member of an archive, once, however many snapshots it is in."""
+    evaluator = Evaluator(instance)
+
+    @cache
+    def audited(member: Any) -> Values:
+        judged = evaluator.plan(periods_of(member)).values
+        if not np.allclose(judged / units, member.values, atol=1e-6):
+            raise RuntimeError(f"a plan scored as {member.values * units} evaluates to {judged}")
+        return judged
+
+    return audited
+
+
 def search_with_history(instance: Instance, method: str, seed: int, generations: int) -> Result:
-    """Only values leave this run. Writing out every plan would take as long as the search itself."""
-    history = []
-    moments = {round(step * generations / SNAPSHOTS) for step in range(SNAPSHOTS + 1)}
+    """In the paper's form."""
+    history, due = [], moments(generations)
 
     def remember(generation: int, seconds: float, values: np.ndarray) -> None:
-        if generation in moments:
-            history.append((generation, values.round(3).tolist()))
+        if generation in due:
+            history.append((generation, np.round([*map(audited, search.archive.members)], 3).tolist()))
 
     settings = Settings(method, generations=generations, seed=seed, local_search=False)
     search = Search(
         to_arrays(instance), settings, 3 * front_size(instance.periods * len(instance.points)), remember
     )
+    audited = auditor(
+        instance, lambda member: search.units.restored(to_periods(instance, member)), search.units.of_values
+    )
     with closing(search), suppress(BudgetSpent):
         chosen_algorithm(settings)(search)
-    _audit_best_plans(instance, search)
-    values = search.archive.values * search.units.of_values
-    return {"values": values.tolist(), "evaluations": search.evaluations, "history": history}
-
-
-def _audit_best_plans(instance: Instance, search: Search) -> None:
-    evaluator = Evaluator(instance)
-    for row in search.archive.values.argmin(0):
-        member = search.archive.members[row]
-        judged = evaluator.plan(search.units.restored(to_periods(instance, member))).values
-        if not np.allclose(judged, scored := member.values * search.units.of_values):
-            raise RuntimeError(f"a plan scored as {scored} evaluates to {judged}")
+    values = [*map(audited, search.archive.members)]
+    return {"values": values, "evaluations": search.evaluations, "history": history}

@@ -12,8 +12,6 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
-from ...model.instance import Instance
-
 PACKAGE = Path(__file__).resolve().parents[2]
 MODEL_SOURCES = ("api/*.py", "method_choice.py", "model/**/*.py", "scripts/studies/tasks.py")
 SOLVER_SOURCES = (*MODEL_SOURCES, "heuristics/**/*.py", "scripts/benchmarks/peer.py")
@@ -25,9 +23,9 @@ Result = dict[str, Any]
 
 @dataclass(frozen=True)
 class Run:
-    """A call of `task`, a module-level function, with instances and JSON values. It returns a JSON object.
+    """A call of `task`, a module-level function, with instances, users' code and JSON values.
 
-    A task reads no file, so its worker needs no shared disk.
+    It returns a JSON object. A task reads no file, so its worker needs no shared disk.
     """
 
     label: str
@@ -48,7 +46,7 @@ class Run:
         """All that the result depends on. It is stored with the result, under a digest of itself."""
         parameters = {
             name: {"name": value.name, "fingerprint": value.fingerprint()}
-            if isinstance(value, Instance)
+            if hasattr(value, "fingerprint")
             else value
             for name, value in self.parameters.items()
         }
