@@ -14,6 +14,7 @@ from .search import Search
 
 SHORTEST_SEARCH = 0.3  # seconds; loading alone can use up a very short limit
 MOST_TIME_TO_HAND_OVER = 0.4  # of the limit
+MARGIN = 1.25  # on the estimate of that time, which rests on one plan
 SECONDS_TO_WIND_DOWN = 4e-6  # for each visit: the children in hand get their deliveries
 # The handover may overrun the limit by this share, so that a slow machine does not lose plans at once.
 GRACE, LEAST_GRACE = 0.03, 0.3
@@ -75,6 +76,7 @@ class Clock:
     def _deadline(self) -> float:
         if self.limit == math.inf:
             return math.inf
-        reserve = min(self.handover.seconds_needed(self._found()), MOST_TIME_TO_HAND_OVER * self.limit)
+        needed = MARGIN * self.handover.seconds_needed(self._found())
+        reserve = min(needed, MOST_TIME_TO_HAND_OVER * self.limit)
         reserve += SECONDS_TO_WIND_DOWN * self.search.data.need.size
         return max(self.started + self.limit - reserve, self._earliest)

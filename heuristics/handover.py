@@ -16,9 +16,9 @@ from .search import Search
 
 # A front's size: the most plans, as far as their stops in all stay within a budget, but never very few.
 SIZES = ((600, 250_000), (250, 2_300_000), (12, math.inf))
-SECONDS_A_STOP, SECONDS_A_ROUTE = 4e-6, 12e-6  # to judge it, and to write it into the front and the report
+SECONDS_A_STOP, SECONDS_A_ROUTE = 3.6e-6, 11e-6  # to judge it, and to write it into the front and the report
 MOST_SECONDS_FOR_AN_EXTREME = 0.7  # the best in each objective is worth a short delay
-WRITING = 0.35  # the part of those times that comes after the judging
+WRITING = 0.28  # the part of those times that comes after the judging
 
 
 def front_size(visits: int) -> int:
