@@ -15,7 +15,9 @@ from .search import Search
 SHORTEST_SEARCH = 0.3  # seconds; loading alone can use up a very short limit
 MOST_TIME_TO_HAND_OVER = 0.4  # of the limit
 MARGIN = 1.25  # on the estimate of that time, which rests on one plan
-SECONDS_TO_WIND_DOWN = 4e-6  # for each visit: the children in hand get their deliveries
+SECONDS_TO_WIND_DOWN = (
+    8e-6  # for each visit: the children in hand get their deliveries, and the report its tables
+)
 # The handover may overrun the limit by this share, so that a slow machine does not lose plans at once.
 GRACE, LEAST_GRACE = 0.03, 0.3
 # After Ctrl-C it may take this share of the run so far, or these seconds.
@@ -29,6 +31,7 @@ class Clock:
         self.search, self.handover, self.started = search, handover, started
         self.limit = search.settings.time_limit or math.inf
         self._saved, self._earliest = started, time.monotonic() + min(self.limit, SHORTEST_SEARCH)
+        self._has_answered = False
         search.deadline = self._deadline()
 
     @contextmanager
@@ -61,7 +64,8 @@ class Clock:
     def attend(self, front_of: Callable[[Archive, float], Front]) -> None:
         """What the main thread does while the workers search."""
         search, handover, now = self.search, self.handover, time.monotonic()
-        unmeasured = handover.slowness is None and now < search.deadline < math.inf
+        self.answer_ctrl_c()
+        unmeasured = handover.slowness is None and now < search.deadline < math.inf and not search.stopped
         if unmeasured and handover.seconds_needed(found := self._found()) > SECONDS_WORTH_MEASURING:
             handover.measure_slowness(max(found, key=lambda member: member.values[0]))
         due = now > self._saved + SECONDS_BETWEEN_SAVES and now < search.deadline - SECONDS_FOR_A_SAVE
@@ -69,6 +73,11 @@ class Clock:
             self._saved, so_far = now, Archive(search.archive.capacity)
             so_far.add(found)
             search.settings.keep(front_of(so_far, SECONDS_FOR_A_SAVE))
+
+    def answer_ctrl_c(self) -> None:
+        if self.search.stopped == "Ctrl-C" and not self._has_answered:
+            self._has_answered = True
+            self.search.settings.notice("Stopping, with the plans found so far.")
 
     def _found(self) -> list[Candidate]:
         return [*self.search.archive.members, *self.search.fresh]

@@ -40,6 +40,7 @@ class RollingBreeder(MemeticBreeder):
             sweeps.fill([period], myopic=True)
         if not self.router.halt[0]:
             sweeps.sweep_horizon(rng)
+        give_up_if_allowed(self.router.halt)
         return self._raised_to_floor(self._settled(sweeps, rng), task, rng).candidate
 
     def _bred(self, task: ChildTask, rng: np.random.Generator) -> list[Candidate]:

@@ -65,8 +65,7 @@ def solve_heuristic(
             search.stop("Ctrl-C")
         finally:
             search.close()
-        if search.stopped == "Ctrl-C" and search.archive.members:
-            settings.notice("Stopping, with the plans found so far.")
+        clock.answer_ctrl_c()
         front = front_of(search.archive, clock.seconds_to_hand_over())
         if handover.left_out:
             settings.notice(

@@ -17,6 +17,7 @@ COST, DISUTILITY = 1, 2
 TIE_BREAK = 1e-6
 MOST_CHORDS = 12
 MOST_EXACT_VISITS = 10_000
+MORE_SWEEPS_FOR_STOCK = 3  # stock that carries over ties together points that no period's patches do
 
 
 class Allocator:
@@ -90,6 +91,8 @@ class Allocator:
         """After one more sweep. From so near its optimum, a middling flow is quick to solve exactly."""
         sweeps.sweep_horizon(rng)
         if self.data.need.size > MOST_EXACT_VISITS:
+            for _ in range(MORE_SWEEPS_FOR_STOCK * self.data.carry_over):
+                sweeps.sweep_horizon(rng)
             return sweeps.plan
         return self._exactly(sweeps.tours, sweeps.order._replace(guess=sweeps.plan.quantity))
 
