@@ -29,6 +29,9 @@ class Archive:
         if len(self.members) > 1.5 * self.capacity:
             self.shrink(self.capacity)
 
+    def best_for(self, weights: np.ndarray) -> Candidate:
+        return self.members[int((self.values @ weights).argmin())]
+
     def shrink(self, size: int) -> None:
         kept = sorted(spread_order(self.values, size))
         self.members, self.values = [self.members[i] for i in kept], self.values[kept]

@@ -36,7 +36,7 @@ class ChildTasks:
         first, second = mating.first, mating.second
         source, kind = rng.random(2)
         if archive.members and source < (0.8 if extreme else 0.35):
-            first = archive.members[int((archive.values @ raw).argmin())]
+            first = archive.best_for(raw)
         elif archive.members and source < 0.7 and not extreme:
             first, raw = _any_member(archive, scale, rng)
         task = ChildTask(

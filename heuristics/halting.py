@@ -2,8 +2,8 @@
 
 import numpy as np
 
-# HURRY asks for the best so far. ABANDON also allows giving up, since a plan exists already.
-RUN, HURRY, ABANDON = 0, 1, 2
+# It is 0 while all runs. HURRY asks for the best so far. ABANDON also allows giving up.
+HURRY, ABANDON = 1, 2
 
 
 class Abandoned(Exception):

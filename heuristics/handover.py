@@ -1,14 +1,14 @@
 """From the archive to plans that the evaluator has judged. For large plans that takes a while."""
 
-import gc
 import math
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from ..model.evaluator import Evaluator
+from ..model.interpreter import collector_paused
 from ..model.plan import OBJECTIVES, Period, Plan
 from .archive import Archive, non_dominated, spread_order
 from .candidate import Candidate, to_periods
@@ -39,7 +39,7 @@ class Handover:
 
     def measure_slowness(self, member: Candidate) -> None:
         started = time.thread_time()
-        with _collector_paused():
+        with collector_paused():
             self.evaluator.evaluate(self.periods(member))
         self.slowness = (time.thread_time() - started) / (1 - WRITING) / _usual_seconds(member)
 
@@ -47,7 +47,7 @@ class Handover:
         """Those that matter most come first, and the rest are left out when the time is up."""
         started, plans = time.monotonic(), []
         chosen = self._chosen(archive)
-        with _collector_paused():
+        with collector_paused():
             for count, candidate in enumerate(chosen, 1):
                 if not self.search.settings.local_search:
                     candidate = self.search.memetic.allocator.tidied(candidate)
@@ -84,15 +84,3 @@ def _best(members: Sequence[Candidate], objective: int) -> Candidate:
     least = min(member.values[objective] for member in members)
     tied = [member for member in members if member.values[objective] <= least + 1e-9 * max(1.0, least)]
     return min(tied, key=lambda member: tuple(np.delete(member.values, objective)))
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Plans are millions of small objects with no cycles. Scanning them would double the time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()

@@ -47,23 +47,9 @@ class PeriodSearch:
         )
         others = OtherPeriods(expected, self.allocator.worth(task.weights), 0.0)
         for period in range(len(tours)):
-            self._route(tours, period, others, task, 1.0, rng)
+            self.build(tours, period, others, task, 1.0, rng)
 
     def build(
-        self,
-        tours: np.ndarray,
-        period: int,
-        plan: Deliveries,
-        task: ChildTask,
-        softness: float,
-        rng: np.random.Generator,
-    ) -> None:
-        """Route one period of a plan in the making, whose earlier periods have their loads."""
-        self._route(
-            tours, period, OtherPeriods(plan, self.allocator.worth(task.weights), 0.0), task, softness, rng
-        )
-
-    def _route(
         self,
         tours: np.ndarray,
         period: int,
@@ -72,6 +58,7 @@ class PeriodSearch:
         softness: float,
         rng: np.random.Generator,
     ) -> None:
+        """Route one period of a plan in the making."""
         subproblem = self.router.subproblem(period, task.weights, others)
         if tours[period]["point"][0] < 0:
             subproblem = subproblem._replace(paid=self._depot_choice(subproblem, rng).first())

@@ -10,6 +10,7 @@ from .halting import give_up_if_allowed
 from .horizon.scheduler import MOST_PERIODS
 from .memetic import MemeticBreeder
 from .period_search import Approach
+from .routing.market import OtherPeriods
 from .tours import copied
 
 FIRST_PERIOD_SHARE = 0.25  # of a first plan's annealing; the later periods start from its routes
@@ -27,6 +28,7 @@ class RollingBreeder(MemeticBreeder):
         data, periods = self.data, len(tours)
         expected = np.diff(data.need.clip(0), axis=0, prepend=0)
         sweeps = self.allocator.sweeps(tours, expected, np.zeros(tours.shape), task.weights)
+        others = OtherPeriods(sweeps.plan, self.allocator.worth(task.weights), 0.0)  # the fills update it
         stride = -(-periods // MOST_ROUTED_PERIODS)
         for period in range(periods):
             give_up_if_allowed(self.router.halt)
@@ -36,7 +38,7 @@ class RollingBreeder(MemeticBreeder):
             if not (carried and period % stride and (data.active[period] == data.active[period - 1]).all()):
                 effort = task.effort * (1 if period else max(1.0, FIRST_PERIOD_SHARE * periods / stride))
                 softness = SOFTNESSES[2] if period and self._is_sold_out(sweeps.plan, period - 1) else 1.0
-                self.periods.build(tours, period, sweeps.plan, task._replace(effort=effort), softness, rng)
+                self.periods.build(tours, period, others, task._replace(effort=effort), softness, rng)
             sweeps.fill([period], myopic=True)
         if not self.router.halt[0]:
             sweeps.sweep_horizon(rng)

@@ -56,7 +56,7 @@ class RollingTasks(ChildTasks):
         effort, kind = min(MOST_EFFORT, FIRST_EFFORT + EFFORT_PER_GENERATION * generation), rng.random()
         if weights.max() == 1 and plans and self._has_turn(int(weights.argmax()), generation):
             raw = scale.steered(weights, rng)
-            task = self._task(raw, EXTREME_EFFORT_FACTOR * effort, self._best_for(raw))
+            task = self._task(raw, EXTREME_EFFORT_FACTOR * effort, self.archive.best_for(raw))
             return task._replace(every_period=True, depot_change=0.05)
         effort **= rng.uniform(0.5, 1)
         if kind < MATED or plans < 2:
@@ -67,7 +67,7 @@ class RollingTasks(ChildTasks):
         if kind < MATED + MIXED + PUSHED:
             return self._task(raw, effort, one, other)
         raw = raw * rng.lognormal(0, 0.2, 3)
-        return self._task(raw, effort, self._best_for(raw))
+        return self._task(raw, effort, self.archive.best_for(raw))
 
     def _task(self, weights: np.ndarray, effort: float, *parents: Candidate) -> ChildTask:
         """From the first parent, if any. The others offer their periods."""
@@ -76,9 +76,6 @@ class RollingTasks(ChildTasks):
             return task
         donors = (*parents[1:], *donors_for(self.archive, weights, self.rng))
         return task._replace(first=parents[0], donors=donors, depot_change=0.15)
-
-    def _best_for(self, weights: np.ndarray) -> Candidate:
-        return self.archive.members[int((self.archive.values @ weights).argmin())]
 
     def _has_turn(self, objective: int, generation: int) -> bool:
         if generation < self._next_turn[objective]:

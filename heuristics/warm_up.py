@@ -5,7 +5,6 @@ progress and to answer Ctrl-C.
 """
 
 import json
-import os
 import subprocess
 import sys
 import time
@@ -18,6 +17,7 @@ from numba.core import event
 from ..model.arrays import Arrays, to_arrays
 from ..model.compiling import has_cache
 from ..model.instance import parse_instance
+from ..model.interpreter import with_our_import_path
 from ..model.settings import NO_CAPS, Progress, Settings
 from .archive import Archive
 from .candidate import Candidate, Mating
@@ -94,7 +94,7 @@ def _compile_elsewhere(needs: Needs, shares: list[list[str]], progress: Progress
     code = (
         f"import json, sys, {__name__} as m; m.call_kernels(m.Needs(*json.loads(sys.argv[1])), *sys.argv[2:])"
     )
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    environment = with_our_import_path()
     started, quiet, processes = time.monotonic(), subprocess.DEVNULL, []
     try:
         with suppress(OSError):

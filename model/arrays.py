@@ -188,11 +188,10 @@ def _from_positions(instance: Instance) -> np.ndarray:
         axes = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     else:
         axes = np.array([(site.x, site.y) for site in instance.sites], dtype=float).T
+    axes = np.ascontiguousarray(axes)
     distance = np.empty((axes.shape[1], axes.shape[1]))
     for rows in row_blocks(len(distance)):
-        straight = np.sqrt(
-            sum(np.subtract.outer(axis[rows], axis) ** 2 for axis in np.ascontiguousarray(axes))
-        )
+        straight = np.sqrt(sum(np.subtract.outer(axis[rows], axis) ** 2 for axis in axes))
         if from_degrees:
             straight = EARTH_DIAMETER_KM * np.arcsin(np.minimum(straight / 2, 1.0))
         np.multiply(straight, instance.road_factor, out=distance[rows])

@@ -1,9 +1,8 @@
 """Reading front.json."""
 
-import gc
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -17,6 +16,7 @@ from .evaluator import Evaluator
 from .files import read_json
 from .front import FRONT_FORMAT, Bound, Front
 from .instance import Number, parse_instance
+from .interpreter import collector_paused
 from .plan import Plan
 from .segments import segment_problems
 from .stored_routes import StoredPeriod, as_written, usual_stop
@@ -94,21 +94,9 @@ def front_path(path: str | PathLike[str]) -> Path:
 def read_front(path: str | PathLike[str]) -> Front:
     """Read a front.json, or the one in a folder."""
     file = front_path(path)
-    with _no_garbage_collection():
+    with collector_paused():
         data = read_json(file, usual_stop)
         with suppress(InputError):
             return parse_front(data)
         del data
         return parse_front(read_json(file), str(file))  # so that the errors quote the file as it is written
-
-
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """Millions of new tuples set off one search for cycles after another, and there are none to find."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()

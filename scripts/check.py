@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .solver_options import Encoding
 from .terminal import say, show_table
 
 if TYPE_CHECKING:
@@ -16,9 +17,7 @@ def check(
     plan: Annotated[
         Path | None, typer.Option(metavar="TABLE", help="Your own routes, in the form of stops.csv.")
     ] = None,
-    encoding: Annotated[
-        str | None, typer.Option(help="The code page of CSV files that are not UTF-8, such as cp1251.")
-    ] = None,
+    encoding: Encoding = None,
 ) -> None:
     """Re-evaluate a front, or score your own plan; exit 1 and name each broken rule."""
     if not (_check_front(Path(source)) if plan is None else _check_own_plan(source, plan, encoding)):

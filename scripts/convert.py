@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from .solver_options import Encoding
 from .terminal import notice
 
 
@@ -12,9 +13,7 @@ def convert(
     unrounded: Annotated[
         bool, typer.Option("--unrounded", help="Keep exact lengths where a benchmark format rounds them.")
     ] = False,
-    encoding: Annotated[
-        str | None, typer.Option(help="The code page of CSV files that are not UTF-8, such as cp1251.")
-    ] = None,
+    encoding: Encoding = None,
 ) -> None:
     """Write an instance in another format. To start from nothing, see `template`."""
     from ..instances.reading import read_instance

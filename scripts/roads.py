@@ -5,6 +5,7 @@ import typer
 
 from ..model.errors import InputError
 from .road_options import CloseOption, OsmOption
+from .solver_options import Encoding
 from .terminal import notice, progress, say
 
 
@@ -20,9 +21,7 @@ def roads(
         bool,
         typer.Option("--fill", help="Replace each missing road by the quickest way through other sites."),
     ] = False,
-    encoding: Annotated[
-        str | None, typer.Option(help="The code page of CSV files that are not UTF-8, such as cp1251.")
-    ] = None,
+    encoding: Encoding = None,
 ) -> None:
     """Give an instance real distances (km) and driving times (hours)."""
     if (osm is not None) + (osrm is not None) + fill != 1:

@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 
 from ...model.instance import Instance
+from ...model.interpreter import with_our_import_path
 from .own_code import OwnCode
 from .runs import PACKAGE, SOLVER_SOURCES, Result, Run
 
@@ -38,12 +39,11 @@ def own_run(instance: Instance, code: OwnCode, seed: int, **budget: float) -> Ru
 
 
 def run_apart(**parameters: Any) -> Result:
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     with TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "run").write_bytes(pickle.dumps(parameters))
         command = [sys.executable, "-P", "-c", f"import {__name__} as runs; runs.main()", name]
-        with subprocess.Popen(command, stdin=subprocess.PIPE, env=environment) as process:
+        with subprocess.Popen(command, stdin=subprocess.PIPE, env=with_our_import_path()) as process:
             status = process.wait()
         if (folder / "outcome").exists():
             outcome = json.loads((folder / "outcome").read_text())
