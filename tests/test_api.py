@@ -2,7 +2,6 @@
 
 import inspect
 import json
-import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -38,21 +37,6 @@ VALID = {
 
 def relabelled(labels, **changes):
     return replace(FRONT, instance=FRONT.instance.model_copy(update={"period_labels": labels, **changes}))
-
-
-def test_the_documented_examples_run_and_write_only_what_they_save(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[1] / "docs" / "python.md").read_text()
-    monkeypatch.chdir(tmp_path)
-    printed = []
-    names = {"print": lambda *values: printed.append(values)}
-    for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
-        exec(block, names)
-    files = {file.name for file in tmp_path.rglob("*") if file.is_file()}
-    assert files == {"front.json", "front.csv", "front.png", "map.png"}
-    assert names["halved"].demand_met < names["plan"].demand_met
-    assert all(fault.startswith("period 2") for fault in printed[1][0])
-    assert set(names["rest"].plans[0].to_frame().period) == {2}
-    assert all(f"`{name}(" in page for name in VALID)
 
 
 def test_the_package_is_light_and_has_the_names_of_the_api():

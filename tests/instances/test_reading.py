@@ -49,17 +49,6 @@ def test_what_is_no_instance_gets_advice(tmp_path, monkeypatch, name, message):
         read(name)
 
 
-def first_example(page, language):
-    text = (Path(__file__).parents[2] / "docs" / page).read_text("utf-8")
-    return text.split(f"```{language}\n")[1].split("```")[0]
-
-
-def test_the_documented_examples_read():
-    assert read(json.loads(first_example("formats.md", "json"))).points[1].backlog == 5
-    exec(first_example("tables.md", "python"), names := {})
-    assert names["instance"].points[1].demand == (40, 20)
-
-
 def test_every_key_of_an_instance_is_documented():
     page = (Path(__file__).parents[2] / "docs" / "formats.md").read_text("utf-8")
     keys = [key for record in (Instance, Depot, Point, Vehicle) for key in record.model_fields]

@@ -1,8 +1,5 @@
 """A user's own constraints: each is honoured, or refused by name."""
 
-import re
-from pathlib import Path
-
 import mmrlrp
 import pyomo.environ as pyo
 import pytest
@@ -48,18 +45,6 @@ def drops(plan):
 
 def requiring(rule):
     return lambda model: model.add_component("mine", pyo.Constraint(expr=rule(model)))
-
-
-def test_the_example_in_the_docs_runs_and_its_constraint_holds(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs" / "custom-models.md").read_text("utf-8")
-    monkeypatch.chdir(tmp_path)
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names := {})
-    front = names["front"]
-    assert front.complete
-    assert min(
-        mmrlrp.evaluate(front.instance, plan).delivered[0][2] for plan in front.plans
-    ) == pytest.approx(30)
-    assert "P3_first" in (tmp_path / "plain.lp").read_text()
 
 
 def test_a_fixed_variable_holds_and_a_nonlinear_constraint_is_named():

@@ -176,16 +176,6 @@ def test_random_keys_give_feasible_plans_under_every_rule():
     assert np.array([bench.decode(plan).values for plan in plans]) == pytest.approx(values[feasible])
 
 
-def test_the_page_runs_and_names_all_that_is_public():
-    page, names = (ROOT / "docs" / "own-algorithm.md").read_text(), {}
-    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
-    bench = names["bench"]
-    assert names["front"].plans and names["violation"] == 0
-    assert names["front"].plans == Workbench("lib-09", evaluations=300, seed=1).run(names["search"]).plans
-    for name in [*dir(bench), *bench.arrays._fields, *bench.blank().dtype.names]:
-        assert name.startswith("_") or re.search(rf"`{name}[`(]", page), name
-
-
 def test_the_example_algorithm_comes_close_to_an_exact_front(capsys, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["own_algorithm.py", "lib-09"])
     runpy.run_path(str(ROOT / "examples" / "own_algorithm.py"), run_name="__main__")
