@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..model.arrays import to_arrays
 from ..model.errors import InputError, Problem
 from ..model.front import Front
 from ..model.instance import Instance
 from ..model.plan import OBJECTIVES
-from ..model.resolution import UNIT_SHARE, resolution_units
+from ..model.resolution import UNIT_SHARE, instance_units
 from ..model.segments import segment_problems
 from . import indicators
 from .claims import Witness, false_claims, strongest_claim
@@ -158,7 +157,7 @@ def _segment_problems(front: Front) -> list[Problem]:
 def _units(instance: Instance | None, rows: np.ndarray) -> np.ndarray:
     """Without an instance, the least time and cost that are not mere rounding stand for its data."""
     if instance is not None:
-        return resolution_units(to_arrays(instance))
+        return instance_units(instance)
     real = np.where(rows > indicators.ROUNDING * np.abs(rows).max(0), rows, np.inf)
     least = real.min(0) * [1, 1, np.inf]  # Disutility is a pure number.
     return np.where(np.isfinite(least), UNIT_SHARE * least, 1.0)

@@ -21,7 +21,7 @@ from ..model.front import Front
 from ..model.front_check import FrontCheck
 from ..model.instance import Instance
 from ..model.plan import OBJECTIVES
-from ..model.resolution import resolution_units
+from ..model.resolution import instance_units
 from ..model.rules import lacking_rules
 from ..model.settings import NO_CAPS, Settings
 from .claims import Witness, false_claims
@@ -105,7 +105,7 @@ def _faults(front: Front, truth: np.ndarray, settings: Settings) -> Iterator[str
         return
     if not all(settings.allows(plan.values) for plan in front.plans):
         yield "a plan lies beyond a cap"
-    units = resolution_units(to_arrays(front.instance))
+    units = instance_units(front.instance)
     yield from false_claims(front, "the exact front", Witness("brute force", Shape(truth)), units)
     for name, gap in zip(OBJECTIVES, best_gaps(front, truth, units)):
         if gap < -GAP and settings.caps == NO_CAPS:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from html import escape
 
 from ..model.front import Front
-from ..model.plan import OBJECTIVES, SUPERLATIVES
+from ..model.plan import OBJECTIVES, PLAN_NAMES, SUPERLATIVES
 from .claims import strongest_claim
 
 MOST_PLANS_LISTED = 12
@@ -13,7 +13,7 @@ MOST_PLANS_LISTED = 12
 def front_html(front: Front) -> str:
     """A long front shows only the plans that have a name."""
     count, names = len(front.plans), {}
-    for word in (*SUPERLATIVES.values(), "balanced") if count else ():
+    for word in PLAN_NAMES if count else ():
         names.setdefault(front.number(word), []).append(word)
     numbers = range(1, count + 1) if count <= MOST_PLANS_LISTED else sorted(names)
     rows = [_row("td", _cells(front, number, names.get(number, []))) for number in numbers]

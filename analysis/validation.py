@@ -7,7 +7,6 @@ import numpy as np
 
 from ..instances.random_toy import FIELD_RULES, random_toy
 from ..method_choice import run
-from ..model.arrays import to_arrays
 from ..model.errors import InputError
 from ..model.evaluator import TOLERANCE, Evaluator
 from ..model.exact.brute_force import brute_force
@@ -18,7 +17,7 @@ from ..model.formulations.size import FOLLOWED_RULES, choose_formulation
 from ..model.front import Front
 from ..model.instance import Instance
 from ..model.plan import OBJECTIVES, Plan
-from ..model.resolution import resolution_units
+from ..model.resolution import instance_units
 from ..model.rules import lacking_rules
 from ..model.settings import FORMULATIONS, Progress, Settings, available_cores, silent
 from .claims import Witness, false_claims
@@ -83,7 +82,7 @@ def judge(fronts: Fronts) -> list[Verdict]:
     rows = {
         name: np.array([plan.values for plan in front.plans]) for name, front in fronts.items() if front.plans
     }
-    verdicts, units = [], resolution_units(to_arrays(next(iter(fronts.values())).instance))
+    verdicts, units = [], instance_units(next(iter(fronts.values())).instance)
     for name, front in fronts.items():
         rivals = {rival: values for rival, values in rows.items() if rival != name}
         if not front.plans or not rivals:

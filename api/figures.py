@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from ..analysis.front_figure import front_figure
 from ..model.errors import InputError
 from ..model.front import Front
-from ..planning.plan_details import period_names, some
+from ..planning.plan_details import period_names, period_numbered, some
 from ..planning.plan_map import plan_map
 from .arguments import plain_scalar
 from .plans import chosen_plan
@@ -26,8 +26,7 @@ def plot_plan(front: Front, plan: Any, period: Any) -> Figure:
 
 def _place(period: Any, names: tuple[str, ...]) -> int:
     """As in a table of stops: by its label, or by its number where no label is a number."""
-    numbers = () if any(map(str.isdecimal, names)) else [str(t + 1) for t in range(len(names))]
-    for known in (names, numbers):
-        if known.count(str(period)) == 1:
-            return known.index(str(period))
+    text = str(period)
+    if (place := names.index(text) if text in names else period_numbered(text, names)) is not None:
+        return place
     raise InputError(f"period: must name one of the periods {some(names)}, not {period!r:.60}")

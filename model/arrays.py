@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .instance import Instance, Matrix
+from .straight_lines import road_lengths, site_axes
 
 # (4) as lines: f(x) is the largest slope * x + intercept. Each line takes over at its DISUTILITY_KNOTS entry.
 DISUTILITY_SLOPES = np.array([4.0, 8.0, 16.0, 24.0]) / 13
 DISUTILITY_INTERCEPTS = np.array([0.0, -1.0, -5.0, -11.0]) / 13
 DISUTILITY_KNOTS = np.array([0.0, 0.25, 0.5, 0.75])
-EARTH_DIAMETER_KM = 2 * 6371.0
+TENTHS = np.arange(11) / 10  # the shares short at which the pieces of proportional disutility join
 BLOCK_ENTRIES = 40_000
 ROUNDING = 1e-9  # a sum that falls this far short of a whole number still counts as one
 
@@ -60,7 +61,8 @@ class Arrays(NamedTuple):
         return np.maximum(0.0, self.nominal_need[-1])
 
 
-def to_arrays(instance: Instance) -> Arrays:
+def to_arrays(instance: Instance, origins: int | None = None) -> Arrays:
+    """With `origins`, the two matrices have only that many rows. For 10,000 sites they take 800 MB each."""
     depots, points, vehicles = instance.depots, instance.points, instance.vehicles
     demand = np.array([point.demand for point in points]).T.copy()
     backlog = np.array([point.backlog for point in points])
@@ -71,7 +73,7 @@ def to_arrays(instance: Instance) -> Arrays:
     wanting = demand > 0
     wanting[0] |= backlog > 0
     usable = np.floor if instance.whole_units else np.array
-    distance, travel_time = _road_matrices(instance)
+    distance, travel_time = _road_matrices(instance, len(instance.sites) if origins is None else origins)
     as_needed = instance.visits == "as_needed"
     nominal_need = backlog + demand.cumsum(0)
     need = nominal_need + _protection(deviation, instance.uncertainty.gamma)
@@ -166,10 +168,11 @@ def _reference_demand(demand: np.ndarray, backlog: np.ndarray) -> np.ndarray:
     return reference
 
 
-def _road_matrices(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
-    distance = _from_positions(instance) if instance.distances is None else _from_rows(instance.distances)
-    time = distance / instance.speed if instance.travel_times is None else _from_rows(instance.travel_times)
-    if instance.distances is not None or instance.travel_times is not None:
+def _road_matrices(instance: Instance, origins: int) -> tuple[np.ndarray, np.ndarray]:
+    lengths, times = instance.distances, instance.travel_times
+    distance = _from_positions(instance, origins) if lengths is None else _from_rows(lengths, origins)
+    time = distance / instance.speed if times is None else _from_rows(times, origins)
+    if lengths is not None or times is not None:
         no_road = np.isnan(distance) | np.isnan(time)
         for matrix in (distance, time):
             matrix[no_road] = np.inf
@@ -177,24 +180,15 @@ def _road_matrices(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
     return distance, time
 
 
-def _from_rows(rows: Matrix) -> np.ndarray:
-    return np.array(rows, dtype=float)
+def _from_rows(rows: Matrix, origins: int) -> np.ndarray:
+    return np.array(rows[:origins], dtype=float).reshape(origins, len(rows))
 
 
-def _from_positions(instance: Instance) -> np.ndarray:
-    from_degrees = instance.depots[0].lat is not None
-    if from_degrees:
-        lat, lon = np.radians(np.array([(site.lat, site.lon) for site in instance.sites], dtype=float)).T
-        axes = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    else:
-        axes = np.array([(site.x, site.y) for site in instance.sites], dtype=float).T
-    axes = np.ascontiguousarray(axes)
-    distance = np.empty((axes.shape[1], axes.shape[1]))
-    for rows in row_blocks(len(distance)):
-        straight = np.sqrt(sum(np.subtract.outer(axis[rows], axis) ** 2 for axis in axes))
-        if from_degrees:
-            straight = EARTH_DIAMETER_KM * np.arcsin(np.minimum(straight / 2, 1.0))
-        np.multiply(straight, instance.road_factor, out=distance[rows])
+def _from_positions(instance: Instance, origins: int) -> np.ndarray:
+    axes = site_axes(instance)
+    distance, starts = np.empty((origins, axes.shape[1])), axes[:, :origins, None]
+    for rows in row_blocks(axes.shape[1]):
+        road_lengths(instance, starts[:, rows], axes, out=distance[rows])
     return distance
 
 

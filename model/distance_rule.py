@@ -7,13 +7,13 @@ from typing import Literal, get_args
 import numpy as np
 from pydantic import BaseModel
 
+from .arrays import row_blocks
 from .errors import InputError, Problem
 from .instance import LARGEST_NUMBER, Instance, Positive
 from .validation import check_size
 
 MOST_SITES_LISTED = 200
 SCALES = (1.0, 10.0, 100.0, 1000.0)
-ROWS_AT_A_TIME = 64
 MOST_SHARED_NUMBERS = 1_000_000
 
 Rounding = Literal["nearest", "up", "down", "none"]
@@ -29,12 +29,12 @@ class DistanceRule(BaseModel):
     scale: Positive
     rounding: Rounding
 
-    def blocks(self, positions: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    def blocks(self, positions: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
         """Each step is one that IEEE 754 rounds exactly, so every machine gets the same bits."""
         x, y = self.scale * positions.T
-        for first in range(0, len(x), ROWS_AT_A_TIME):
-            across, up = (np.subtract.outer(axis[first : first + ROWS_AT_A_TIME], axis) for axis in (x, y))
-            yield first, ROUND[self.rounding](np.sqrt(across * across + up * up))
+        for rows in row_blocks(len(x)):
+            across, up = (np.subtract.outer(axis[rows], axis) for axis in (x, y))
+            yield rows, ROUND[self.rounding](np.sqrt(across * across + up * up))
 
 
 def rule_of(instance: Instance) -> DistanceRule | None:
@@ -45,8 +45,8 @@ def rule_of(instance: Instance) -> DistanceRule | None:
     for scale, rounding in product(SCALES, get_args(Rounding)):
         rule = DistanceRule(scale=scale, rounding=rounding)
         if all(
-            np.array(rows[first : first + len(block)], dtype=float).tobytes() == block.tobytes()
-            for first, block in rule.blocks(positions)
+            np.array(rows[part], dtype=float).tobytes() == block.tobytes()
+            for part, block in rule.blocks(positions)
         ):
             return rule
     return None

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 
@@ -19,6 +19,7 @@ from .plan import OBJECTIVES, Period, Plan, Route, Values
 
 EARTH_RADIUS_KM = 6371.0
 TOLERANCE = 1e-6
+PLAIN_UNITS: Mapping[str, float] = dict.fromkeys(OBJECTIVES, 1.0)
 
 
 @dataclass
@@ -45,6 +46,11 @@ class Evaluation:
     @property
     def cost(self) -> float:
         return self.rent + self.vehicle_cost + self.travel_cost + self.shortage_cost + self.holding_cost
+
+    @property
+    def money_spent(self) -> float:
+        """The cost without the shortage penalty, which is never paid."""
+        return self.rent + self.vehicle_cost + self.travel_cost + self.holding_cost
 
     @property
     def values(self) -> Values:
@@ -104,13 +110,7 @@ class Evaluator:
         return Plan(*result.values, result.demand_met, tuple(periods), proven)
 
     def faults(self, plan: Plan) -> list[str]:
-        """The rules that a stored plan breaks, or else the values that it misstates."""
-        result = self.evaluate(plan.periods)
-        return result.violations or [
-            f"{name} is stated as {stated:.10g} but evaluates to {actual:.10g}"
-            for name, stated, actual in zip(OBJECTIVES, plan.values, result.values)
-            if not math.isclose(stated, actual, rel_tol=TOLERANCE, abs_tol=TOLERANCE)
-        ]
+        return faults_of(plan, self.evaluate(plan.periods))
 
     def leg(self, origin: Site, destination: Site) -> tuple[float, float] | None:
         """The distance and the travel time between two sites, or None where there is no road."""
@@ -288,6 +288,19 @@ class Evaluator:
         floor = self.instance.min_met
         if isinstance(floor, float) and _exceeds(floor * all_owed, all_met, self._goods_unit):
             result.violations.append(f"min_met: {result.demand_met:.4%} of demand is met, below {floor:.4%}")
+
+
+def faults_of(plan: Plan, result: Evaluation, units: Mapping[str, float] = PLAIN_UNITS) -> list[str]:
+    """The rules that a stored plan breaks, or else the figures named in `units` that it misstates."""
+    return result.violations or [
+        f"{name} is stated as {stated:.10g} but evaluates to {actual:.10g}"
+        for name, unit in units.items()
+        if not agree(stated := getattr(plan, name), actual := getattr(result, name), unit)
+    ]
+
+
+def agree(stated: float, actual: float, unit: float) -> bool:
+    return math.isclose(stated, actual, rel_tol=TOLERANCE, abs_tol=TOLERANCE * unit)
 
 
 def _day_faults(vehicle: Vehicle, routes: Sequence[Route], worked: float) -> list[str]:

@@ -9,10 +9,8 @@ from .arrays import Arrays
 from .dead_ends import dead_ends
 from .errors import InputError, InputWarning, Problem
 from .instance import Instance
-from .most_met import ceilings, most_met
+from .most_met import ceilings
 from .reach import MOST_STEPS, departures, joined_by_road, quickest_trips, within_reach, within_shift
-
-__all__ = ["most_met", "refuse_infeasible", "unreachable_points", "warn_of_unreachable"]
 
 MOST_POINTS_NAMED = 10
 SERVE_THE_REST = "To leave it short and serve the others, set `visits: as_needed`"

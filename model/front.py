@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 COLUMNS = ("plan", *OBJECTIVES, "demand_met", "proven")
 FRONT_FORMAT = 3  # of a file with a `distance_rule`; any other has the format of its content
+ALONE: tuple[Values, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))  # each objective's weights
 
 
 class Bound(NamedTuple):
@@ -143,7 +144,7 @@ class Front:
         """The most by which the best plan can exceed the optimum, as a share of that plan's value."""
         if str(objective) not in OBJECTIVES:
             raise InputError(f"objective: must be time, cost or disutility, not {objective!r:.60}")
-        alone = tuple(float(name == objective) for name in OBJECTIVES)
+        alone = ALONE[OBJECTIVES.index(objective)]
         floors = [bound.value for bound in self.bounds if bound.weights == alone]
         if not floors or not self.plans:
             return None

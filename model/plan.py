@@ -9,6 +9,7 @@ if TYPE_CHECKING:
 
 OBJECTIVES = ("time", "cost", "disutility")
 SUPERLATIVES = {"time": "fastest", "cost": "cheapest", "disutility": "fairest"}
+PLAN_NAMES = (*SUPERLATIVES.values(), "balanced")
 STOP_COLUMNS = ("period", "route", "depot", "vehicle", "unit", "stop", "point", "quantity")
 Values = tuple[float, float, float]
 
@@ -83,7 +84,7 @@ class Plan:
             "demand_met": self.demand_met,
             "proven": self.proven,
             "periods": [
-                {"routes": [_route_dict(route) for route in period.routes]} for period in self.periods
+                {"routes": [route_dict(route) for route in period.routes]} for period in self.periods
             ],
         }
 
@@ -139,7 +140,7 @@ def mixed(one: Plan, other: Plan, share: float) -> list[Period]:
     return [Period(tuple(map(between, a.routes, b.routes))) for a, b in zip(one.periods, other.periods)]
 
 
-def _route_dict(route: Route) -> dict[str, Any]:
+def route_dict(route: Route) -> dict[str, Any]:
     stops = [{"point": point, "quantity": quantity} for point, quantity in route.stops]
     unit = {} if route.unit is None else {"unit": route.unit}
     return {"depot": route.depot, "vehicle": route.vehicle, **unit, "stops": stops}

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from pydantic_core import to_json
 
-from .plan import Period, Plan, Route
+from .plan import Period, Plan, Route, route_dict
 
 Part = TypeVar("Part")
 
@@ -36,9 +36,7 @@ def plans_text(plans: Sequence[Plan]) -> Iterator[str]:
 
 def _route_text(route: Route) -> str:
     """pydantic writes floats three times as fast as `json` does."""
-    unit = {} if route.unit is None else {"unit": route.unit}
-    stops = [{"point": point, "quantity": quantity} for point, quantity in route.stops]
-    return to_json({"depot": route.depot, "vehicle": route.vehicle, **unit, "stops": stops}).decode()
+    return to_json(route_dict(route)).decode()
 
 
 def _once_each(text_of: Callable[[Part], str], parts: Iterable[Part]) -> Callable[[Part], str]:

@@ -1,11 +1,13 @@
 """What a resolution is relative to. A plan matches z at resolution r if it is at most z + r max(unit, z)."""
 
 from collections.abc import Mapping
+from decimal import ROUND_CEILING, Context, Decimal
 from typing import Any
 
 import numpy as np
 
-from .arrays import Arrays
+from .arrays import Arrays, to_arrays
+from .instance import Instance
 
 # Of the instance's smallest usual amount, so that in practice only a value of 0 lies below its unit.
 UNIT_SHARE = 1 / 16
@@ -24,6 +26,11 @@ def resolution_units(arrays: Arrays) -> np.ndarray:
     return np.array([min(1.0, UNIT_SHARE * amount) or 1.0 for amount in (time, cost, 0.0)])
 
 
+def instance_units(instance: Instance) -> np.ndarray:
+    """The same where no arrays are at hand. Only the legs from the depots are worked out."""
+    return resolution_units(to_arrays(instance, origins=len(instance.depots)))
+
+
 def stated_units(details: Mapping[str, Any]) -> np.ndarray:
     """The units of a front's claims. They are 1 where it states none."""
     units = details.get("resolution_units")
@@ -31,6 +38,11 @@ def stated_units(details: Mapping[str, Any]) -> np.ndarray:
     if usable and all(isinstance(unit, int | float) and 0 < unit <= 1 for unit in units or ()):
         return np.array(units, dtype=float)
     return np.ones(3)
+
+
+def rounded_up(amount: float) -> Decimal:
+    """To three digits, and upward, so that no more is claimed than is proven."""
+    return Context(3, ROUND_CEILING).normalize(Decimal(repr(float(amount))))
 
 
 def typical(amounts: np.ndarray) -> float:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..instances.tables.csv_file import write_csv
 from ..instances.tables.grid import Cell, as_text
-from ..instances.tables.periods import PeriodKey, certain_dates, fits_neither_way, is_period, read_periods
+from ..instances.tables.periods import PeriodKey, certain_dates, is_period, period_meant, read_periods
 from ..instances.tables.site_names import SiteNames
 from ..instances.tables.synonyms import COLUMN_WORDS, DEPOT_WORDS, NAMES, POINT_WORDS
-from ..instances.tables.table import WORKBOOK_SUFFIXES, Table, read_table
+from ..instances.tables.table import Table, read_table
 from ..instances.tables.words import Headings
 from ..instances.tables.xlsx_writer import write_workbook
 from ..model.demand import charged_periods
@@ -86,7 +86,7 @@ def write_actuals_template(instance: Instance, plan: Plan, path: Path) -> None:
     by_depot = instance.carry_over and len(instance.depots) > 1
     rows = [(*HEADINGS, *DEPOT_HEADING), *_template_rows(instance, plan, by_depot)]
     rows = rows if by_depot else [row[:-1] for row in rows]
-    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+    if path.suffix.lower() == ".xlsx":
         write_workbook(path, {SHEET: rows, "notes": [(note,) for note in NOTES + DEPOT_NOTES * by_depot]})
     else:
         write_csv(path, rows)
@@ -194,10 +194,8 @@ def _dates_as_written(table: Table, dates: set[PeriodKey]) -> set[PeriodKey]:
 def _period_name(table: Table, row: int, names: Collection[str], dates: set[PeriodKey]) -> str:
     """'Day 3' names period 3, and a date may be in any form that fits just one. Empty after a problem."""
     text = table.text(row, table.columns["period"])
-    if text in names or not is_period(text) or fits_neither_way(text, dates):
-        return text
     try:
-        return as_text(read_periods([text], dates)[0])
+        return text if text in names else period_meant(text, dates)
     except ValueError as error:
         table.report(row, table.columns["period"], str(error))
         return ""

@@ -29,20 +29,17 @@ class OwnPlan(NamedTuple):
     evaluation: Evaluation
     broken: list[str]
 
+    def as_front(self, instance: Instance) -> Front:
+        """A front of this one plan, even if it breaks rules."""
+        result = self.evaluation
+        return Front(instance, METHOD, [Plan(*result.values, result.demand_met, self.periods)])
+
 
 def read_plan_table(
     instance: Instance, source: "str | PathLike[str] | pd.DataFrame", encoding: str | None = None
 ) -> tuple[Period, ...]:
     """The routes in a CSV file, a workbook or a DataFrame. They may break rules, but every id is known."""
     return read_own_plan(instance, source, encoding).periods
-
-
-def front_of_table(
-    instance: Instance, path: "str | PathLike[str] | pd.DataFrame", encoding: str | None = None
-) -> Front:
-    """A front of the table's one plan, even if that breaks rules."""
-    periods, result, _ = read_own_plan(instance, path, encoding)
-    return Front(instance, METHOD, [Plan(*result.values, result.demand_met, periods)])
 
 
 def read_own_plan(

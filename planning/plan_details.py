@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import count
 
+from ..instances.tables import unused
 from ..model.errors import InputError, Problem
 from ..model.front import Front
 from ..model.front_check import FrontCheck, segment_name
@@ -52,8 +54,7 @@ def amount(value: float) -> str:
 
 
 def some(ids: Sequence[str]) -> str:
-    more = f" and {len(ids) - MOST_IDS_SHOWN} more" if len(ids) > MOST_IDS_SHOWN else ""
-    return ", ".join(ids[:MOST_IDS_SHOWN]) + more
+    return unused.some(ids, MOST_IDS_SHOWN)
 
 
 def goes_by_vehicle(instance: Instance) -> bool:
@@ -62,7 +63,20 @@ def goes_by_vehicle(instance: Instance) -> bool:
 
 
 def period_names(instance: Instance) -> tuple[str, ...]:
-    return instance.period_labels or tuple(str(t + 1) for t in range(instance.periods))
+    """A label that comes again is numbered, as in 'Mon (2)', so that our own tables can be read back."""
+    names: dict[str, None] = {}
+    for label in instance.period_labels or (str(t + 1) for t in range(instance.periods)):
+        name, copies = label, count(2)
+        while name in names:
+            name = f"{label} ({next(copies)})"
+        names[name] = None
+    return tuple(names)
+
+
+def period_numbered(text: str, names: Sequence[str]) -> int | None:
+    """From 0. A number is a place only where no label is one: a replanned horizon may start at 3."""
+    places = [] if any(map(str.isdecimal, names)) else [str(t + 1) for t in range(len(names))]
+    return places.index(text) if text in places else None
 
 
 def site_names(instance: Instance) -> list[str]:

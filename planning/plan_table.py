@@ -5,12 +5,11 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..instances.tables.grid import as_text
-from ..instances.tables.periods import certain_dates, fits_neither_way, is_period, read_periods
+from ..instances.tables.periods import certain_dates, period_meant
 from ..instances.tables.table import Table
 from ..model.instance import LARGEST_NUMBER, Instance
 from ..model.plan import Route, Stop
-from .plan_details import period_names
+from .plan_details import period_names, period_numbered
 from .record_names import Names
 
 HEADINGS = {
@@ -158,22 +157,16 @@ class RouteReader:
         return ""
 
     def _period(self, row: int) -> int | None:
-        """By its label, or by its place where no label is a number: a replanned horizon may start at 3."""
-        text = meant = self._text(row, "period")
-        if (
-            not self.names["period"].matches(text)
-            and is_period(text)
-            and not fits_neither_way(text, self.dates)
-        ):
-            try:
-                meant = as_text(read_periods([text], self.dates)[0])
-            except ValueError as error:
-                return self._report(row, "period", str(error))
+        """By its label, or else by its number."""
+        text = self._text(row, "period")
+        try:
+            meant = text if self.names["period"].matches(text) else period_meant(text, self.dates)
+        except ValueError as error:
+            return self._report(row, "period", str(error))
         if len(found := self.names["period"].matches(meant)) == 1:
             return self.periods.index(found[0])
-        places = [] if any(map(str.isdecimal, self.periods)) else [*map(str, range(1, len(self.periods) + 1))]
-        if meant in places:
-            return places.index(meant)
+        if (place := period_numbered(meant, self.periods)) is not None:
+            return place
         span = f"is none of the periods, which run from {self.periods[0]} to {self.periods[-1]}"
         cause = "is the label of several periods; give its number" if found else span
         return self._report(row, "period", f"'{text:.60}' {cause}") if text else None

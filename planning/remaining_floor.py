@@ -38,18 +38,13 @@ def remaining_floor(old: Front, actuals: Actuals, update: Instance | None, remai
     overall = update.min_met if update else None
     if overall is None:
         automatic = old.details.get("min_met") == "auto"
-        overall = "auto" if automatic else _recorded(old, "min_met_overall") or old.instance.min_met
+        overall = "auto" if automatic else old.stated("min_met_overall") or old.instance.min_met
     if overall is None or isinstance(overall, str):
         return Floor(overall)
-    met = _recorded(old, "met_before") + _met_so_far(old.instance, actuals, remaining)
+    met = (old.stated("met_before") or 0.0) + _met_so_far(old.instance, actuals, remaining)
     owed = sum(map(total_owed, remaining.points))
     share = max(0.0, overall - (1 - overall) * met / owed) if owed else 0.0
     return Floor(share, overall, met)
-
-
-def _recorded(front: Front, key: str) -> float:
-    value = front.details.get(key)
-    return float(value) if isinstance(value, int | float) and value > 0 else 0.0
 
 
 def _met_so_far(instance: Instance, actuals: Actuals, remaining: Instance) -> float:

@@ -105,8 +105,7 @@ def _table(columns: tuple[str, ...], rows: Iterable[Row]) -> Table:
 
 def _summary(front: Front, number: int, evaluation: Evaluation) -> Table:
     plan = front.pick(number)
-    spend = evaluation.rent + evaluation.vehicle_cost + evaluation.travel_cost + evaluation.holding_cost
-    figures = map(tidy, (*plan.values, plan.demand_met, spend, evaluation.shortage_cost))
+    figures = map(tidy, (*plan.values, plan.demand_met, evaluation.money_spent, evaluation.shortage_cost))
     columns = ("instance", "plan", *OBJECTIVES, "demand_met", "money_spent", "shortage_penalty")
     return [columns, (front.instance.name, number, *figures)]
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.arrays import DISUTILITY_INTERCEPTS, DISUTILITY_SLOPES, Arrays, to_arrays
+from ..model.arrays import DISUTILITY_INTERCEPTS, DISUTILITY_SLOPES, TENTHS, Arrays, to_arrays
 from ..model.errors import InputError, Problem
 from ..model.evaluator import TOLERANCE, Evaluator
 from ..model.instance import Instance
@@ -14,7 +14,6 @@ from ..model.plan import Plan
 
 MOST_DRAWS = 1_000_000
 DEMANDS_AT_ONCE = 1_000_000
-TENTHS = np.linspace(0.0, 1.0, 11)  # where the pieces of the proportional disutility join
 
 
 class Outcome(NamedTuple):
@@ -81,7 +80,7 @@ def simulate_plan(instance: Instance, plan: Plan, draws: int = 1000, seed: int =
     evaluation = Evaluator(instance).evaluate(plan.periods)
     if not evaluation.feasible:
         raise InputError(f"the plan does not fit {instance.name}: {evaluation.violations[0]}")
-    arrays = to_arrays(instance)
+    arrays = to_arrays(instance, origins=0)
     delivered, promised = np.array(evaluation.delivered), np.array(evaluation.shortage)
     depot_holding_cost = float(np.sum(evaluation.left, axis=0) @ arrays.depot_holding_cost)
     logistics_cost = evaluation.rent + evaluation.vehicle_cost + evaluation.travel_cost + depot_holding_cost

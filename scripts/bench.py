@@ -31,8 +31,9 @@ def bench(
 
     known = _benchmarks()
     if not names:
+        width = max(map(len, known)) + 2
         for name, benchmark in sorted(known.items()):
-            say(f"{name:<16}{(benchmark.__doc__ or ' ').splitlines()[0]}")
+            say(f"{name:<{width}}{(benchmark.__doc__ or ' ').splitlines()[0]}")
         return
     for name in names:
         if name not in known:

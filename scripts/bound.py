@@ -7,6 +7,7 @@ from ..model.errors import InputError
 from ..model.files import ensure_writable, read_json, write_atomically
 from ..model.interrupts import until_saved
 from .outputs import REPORT
+from .plan_options import FrontArgument
 from .terminal import notice, progress, show_table
 
 if TYPE_CHECKING:
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def bound(
-    front: Annotated[Path, typer.Argument(help="A front.json, or its folder.")],
+    front: FrontArgument,
     time_limit: Annotated[float, typer.Option(metavar="S", help="Stop after this many seconds.")] = 60,
     resolution: Annotated[
         float, typer.Option(metavar="R", help="Stop once every feasible plan is matched within this share.")
@@ -37,7 +38,8 @@ def bound(
         proof = prove_front(stored, time_limit, resolution, cores, progress, notice)
         recorded = record_proof(file, stored, proof)
     _show(recorded)
-    if resolution and (recorded.details.get("proven_resolution") or 0) > resolution:
+    proven = recorded.stated("proven_resolution")
+    if resolution and (proven is None or proven > resolution):
         notice(f"resolution {resolution:g} was not reached; more time may help, and so may a better front")
     notice(f"recorded the bounds in {file}")
     if file.name == "front.json" and (report := file.with_name(REPORT)).is_file():
@@ -64,13 +66,12 @@ def record_proof(file: Path, bounded: "Front", proof: "Proof") -> "Front":
 
 
 def _show(front: "Front") -> None:
-    from ..model.arrays import to_arrays
     from ..model.bounds.targets import best_known, relative_gap
     from ..model.plan import OBJECTIVES
-    from ..model.resolution import resolution_units
+    from ..model.resolution import instance_units
     from .summary import show_gaps
 
-    rows, units = [], resolution_units(to_arrays(front.instance))
+    rows, units = [], instance_units(front.instance)
     for weights, value, method in front.bounds:
         terms = [
             name if weight == 1 else f"{weight:g} {name}"

@@ -44,7 +44,7 @@ def _check_own_plan(source: str, table: Path, encoding: str | None) -> bool:
     }
     figures = {
         "demand met": f"{result.demand_met:.1%}",
-        "money spent": f"{sum(spent.values()):,.2f}",
+        "money spent": f"{result.money_spent:,.2f}",
         **{f"  {name}": f"{value:,.2f}" for name, value in spent.items() if value},
         "shortage penalty": f"{result.shortage_cost:,.2f}",
         "cost (spent + penalty)": f"{result.cost:,.2f}",

@@ -21,7 +21,8 @@ def convert(
     from ..model.errors import InputError
 
     loaded = read_instance(instance, unrounded, encoding)
-    if out.exists() and Path(instance).exists() and out.samefile(instance):
+    source = Path(instance).expanduser()
+    if out.exists() and source.exists() and out.samefile(source):
         raise InputError(
             "is also the input, whose notes and formulas would be lost; choose another", str(out)
         )

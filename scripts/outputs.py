@@ -129,10 +129,11 @@ class ResultFolder:
         return state
 
     def _name_stale_files(self, front: "Front") -> None:
+        from ..instances.tables.unused import some
+
         names = [str(path) for path in stale_files(self.out, front) if str(path) not in FILES]
         if names:
-            more = len(names) - MOST_STALE_FILES_NAMED
-            listed = ", ".join(names[:MOST_STALE_FILES_NAMED]) + f" and {more} more" * (more > 0)
+            listed = some(names, MOST_STALE_FILES_NAMED)
             notice(f"warning: stale files in {self.out}, made from an earlier result: {listed}")
 
 

@@ -4,22 +4,20 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..model.errors import InputError
-from ..model.plan import SUPERLATIVES
+from ..model.plan import PLAN_NAMES
+from .outputs import REPORT
 from .plan_options import FrontArgument
-from .road_options import CloseOption, OsmOption
+from .road_options import CloseOption, OsmOption, refuse_closures_without_a_map
 from .terminal import notice
 
 if TYPE_CHECKING:
     from ..model.front import Front
 
-PAGE = "report.html"
-PLAN_NAMES = (*SUPERLATIVES.values(), "balanced")
-
 
 def report(
     front: FrontArgument,
     out: Annotated[
-        Path | None, typer.Option(help=f"An .html file, or a folder for {PAGE}. Default: beside the front.")
+        Path | None, typer.Option(help=f"An .html file, or a folder for {REPORT}. Default: beside the front.")
     ] = None,
     overlay: Annotated[Path | None, typer.Option(help="A second front to draw beside the first.")] = None,
     show: Annotated[
@@ -49,7 +47,7 @@ def report(
         raise InputError(f"--plan takes a table of your own routes; to open on a plan, use --show {plan}")
     target = out or front_path(front).parent
     if target.is_dir() or not target.suffix:
-        target /= PAGE
+        target /= REPORT
     elif target.suffix.lower() not in (".html", ".htm"):
         raise InputError("--out must be an .html file or a folder", str(target))
     fronts = [_read_checked(path) for path in (front, overlay) if path]
@@ -60,11 +58,6 @@ def report(
     if own and own.broken:
         notice(f"warning: {plan} breaks {len(own.broken):,} rule{'s' * (len(own.broken) > 1)}; see the page")
     notice(f"wrote {target}")
-
-
-def refuse_closures_without_a_map(osm: Path | None, close: Path | None) -> None:
-    if close and not osm:
-        raise InputError("--close needs --osm, since it closes roads on that map")
 
 
 def _read_checked(path: Path) -> "Front":

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from ..model.errors import InputError
-from .road_options import CloseOption, OsmOption
+from .road_options import CloseOption, OsmOption, refuse_closures_without_a_map
 from .solver_options import Encoding
 from .terminal import notice, progress, say
 
@@ -26,8 +26,8 @@ def roads(
     """Give an instance real distances (km) and driving times (hours)."""
     if (osm is not None) + (osrm is not None) + fill != 1:
         raise InputError("say where the roads come from, with one of --osm FILE, --osrm URL and --fill")
-    if close is not None and osm is None:
-        raise InputError("--close needs --osm, since it closes roads on that map")
+    refuse_closures_without_a_map(osm, close)
+
     from ..instances.reading import read_instance
     from ..planning.roads.matrices import filled, from_map, from_server
     from ..planning.roads.saving import refuse_unfit_output, save_with_roads

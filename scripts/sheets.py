@@ -4,8 +4,7 @@ from typing import Annotated
 import typer
 
 from .plan_options import FrontArgument, PlanOption
-from .report import refuse_closures_without_a_map
-from .road_options import CloseOption, OsmOption
+from .road_options import CloseOption, OsmOption, refuse_closures_without_a_map
 from .terminal import say
 
 

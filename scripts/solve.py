@@ -43,7 +43,6 @@ def solve(
 def _read_start(start: Path, instance: "Instance", encoding: str | None) -> "Front":
     from ..instances.tables.sources import CSV_SUFFIXES
     from ..instances.tables.workbooks import READ_SUFFIXES
-    from ..model.evaluator import Evaluator
     from ..model.front_reader import read_front
 
     if start.is_dir():
@@ -52,11 +51,12 @@ def _read_start(start: Path, instance: "Instance", encoding: str | None) -> "Fro
         is_table = start.suffix.lower() in (*CSV_SUFFIXES, *READ_SUFFIXES)
     if not is_table:
         return read_front(start)
-    from ..planning.own_plan import front_of_table
+    from ..planning.own_plan import read_own_plan
     from ..planning.plan_details import figures
 
-    front = front_of_table(instance, start, encoding)
-    if broken := len(Evaluator(instance).evaluate(front.plans[0].periods).violations):
+    own = read_own_plan(instance, start, encoding)
+    front = own.as_front(instance)
+    if broken := len(own.broken):
         rules = f"{broken:,} rule{'s' * (broken > 1)}"
         notice(f"Your plan breaks {rules}, so it needs repair; `mmrlrp check INSTANCE --plan` names each.")
     else:

@@ -2,7 +2,7 @@
 
 from ..model.front import Front
 from ..model.plan import SUPERLATIVES
-from ..planning.report.standing import rounded_up
+from ..planning.report.standing import claimed
 from ..planning.rules_in_force import floor_sentence
 from ..planning.wanted_rules import headline_plans, wanted_rules
 from .terminal import say, show_table
@@ -40,9 +40,7 @@ def show_gaps(front: Front) -> None:
             say(f"the {word} plan is within {gap:.2%} of the optimum")
     if certified and (resolution := front.details.get("proven_resolution")) is not None:
         plans = "every feasible plan under the caps" if front.details.get("caps") else "every feasible plan"
-        say(
-            f"{plans} is matched by one of the front within {rounded_up(100 * resolution)}% in each objective"
-        )
+        say(f"{plans} is matched by one of the front within {claimed(100 * resolution)}% in each objective")
 
 
 def _gaps_within_caps(front: Front) -> dict[str, float]:
@@ -69,5 +67,5 @@ def _standing(front: Front) -> str:
     if front.stopped_by:
         standing += f", stopped by {front.stopped_by}"
     if details.get("proven_resolution") is not None:
-        standing += f", proven to resolution {rounded_up(details['proven_resolution'])}"
+        standing += f", proven to resolution {claimed(details['proven_resolution'])}"
     return standing

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import mmrlrp
 import pytest
+from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.plan import Route, Stop
 from public_face import commands, parameters
 
@@ -51,7 +52,8 @@ def test_a_route_is_still_a_tuple_of_three():
 def test_released_instances_open_whole():
     stored = json.loads((RELEASE / "awkward.json").read_text())
     assert mmrlrp.read(RELEASE / "awkward.json").to_dict() == stored
-    assert mmrlrp.read(RELEASE / "awkward-tables").to_dict() == stored
+    with pytest.warns(InputWarning, match="the whole fleet carries 93"):
+        assert mmrlrp.read(RELEASE / "awkward-tables").to_dict() == stored
     assert mmrlrp.read(RELEASE / "wuhan.xlsx") == mmrlrp.read("wuhan")
 
 

@@ -45,10 +45,6 @@ def is_doubtful(cell: Cell) -> bool:
     return len(set(_readings(as_text(cell))) - {None}) > 1
 
 
-def fits_neither_way(cell: Cell, known: Collection[PeriodKey]) -> bool:
-    return is_doubtful(cell) and not any(day in known for day in _readings(as_text(cell)))
-
-
 def certain_dates(cells: Iterable[Cell]) -> set[PeriodKey]:
     both = (set(_readings(text)) - {None} for text in set(map(as_text, cells)))
     return {day for days in both if len(days) == 1 for day in days if isinstance(day, datetime)}
@@ -76,6 +72,16 @@ def read_periods(cells: Sequence[Cell], known: Collection[PeriodKey] = ()) -> li
     if gaps := sorted(number + 1 for number in numbers if number + 1 not in numbers)[:-1]:
         raise ValueError(f"period {gaps[0]} is missing")
     return possible[0]
+
+
+def period_meant(text: str, known: Collection[PeriodKey]) -> str:
+    """'Day 3' is '3', and a date is written as its label. ValueError says why that is not certain.
+
+    Other text stays as it is, and so does a date such as 04/01/2027 that fits the `known` ones neither way.
+    """
+    if not is_period(text) or (is_doubtful(text) and not any(day in known for day in _readings(text))):
+        return text
+    return as_text(read_periods([text], known)[0])
 
 
 def _steps(periods: Sequence[PeriodKey]) -> set[int]:

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import permutations
 from statistics import median
 
-from ...model.arrays import EARTH_DIAMETER_KM
 from ...model.instance import Instance, Site
+from ...model.straight_lines import EARTH_DIAMETER_KM
 from .unused import some
 
 SITES_SAMPLED = 40

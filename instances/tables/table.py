@@ -17,7 +17,6 @@ from .unused import advice_on, some
 from .words import Headings, plain, spellings
 from .workbooks import READ_SUFFIXES, open_workbook
 
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 TEXT_COLUMNS = ("id", "name", "point", "from", "to", "period", "label", "depot", "access", "coordinates")
 
 

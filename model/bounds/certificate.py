@@ -1,15 +1,13 @@
 """A front's certificate, as its details store it: boxes that hold no plan, and the resolution they prove."""
 
 import math
-from decimal import ROUND_CEILING, Context
 from typing import Any
 
 import numpy as np
 
-from ..arrays import to_arrays
 from ..front import Bound, Front
 from ..plan import OBJECTIVES, Values
-from ..resolution import resolution_units, stated_units
+from ..resolution import instance_units, rounded_up, stated_units
 from ..settings import NO_CAPS, Progress, silent
 from .corners import Corners, corner_ends
 
@@ -20,11 +18,7 @@ def corners_to_certify(front: Front, values: np.ndarray) -> Corners | None:
     """One best plan has one corner, which is worth the work only within caps."""
     caps = np.array(front.caps)
     # A sweep's claims are in the units that it states, and one front has one set of units.
-    units = (
-        stated_units(front.details)
-        if front.method == "exact"
-        else resolution_units(to_arrays(front.instance))
-    )
+    units = stated_units(front.details) if front.method == "exact" else instance_units(front.instance)
     if (minimized := front.details.get("minimize")) not in OBJECTIVES:
         return Corners(corner_ends(values), units, caps)
     ends = np.where([np.equal(OBJECTIVES, minimized)], values.min(0), np.inf)
@@ -42,7 +36,7 @@ def certified_details(front: Front, values: np.ndarray, empty_boxes: np.ndarray)
     ]
     details: dict[str, Any] = {"certificate": {"instance": front.instance.fingerprint(), "empty_boxes": ends}}
     if not front.details.get("minimize"):
-        proven = min(_rounded_up(resolutions.max()), sweep_resolution(front))
+        proven = min(float(rounded_up(resolutions.max())), sweep_resolution(front))
         details["proven_resolution"] = proven if proven < math.inf else None
         details["resolution_units"] = corners.units.tolist()
     return details
@@ -88,7 +82,3 @@ def implied_bounds(
     if np.isinf(corners.caps).all() and (resolution := corners.resolutions_by_boxes(boxes).max()) < math.inf:
         least = np.maximum(least, Corners(values, corners.units, corners.caps).boxes(resolution))
     return [Bound(weights, float((least @ weights).min()), "certificate") for weights in sums]
-
-
-def _rounded_up(resolution: float) -> float:
-    return float(Context(3, ROUND_CEILING).create_decimal(repr(float(resolution))))

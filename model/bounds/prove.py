@@ -1,6 +1,6 @@
 """Lower bounds on weighted sums, and a certificate for a whole front, sharing the time and the cores."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,10 +9,10 @@ import numpy as np
 from ..arrays import Arrays, to_arrays
 from ..errors import InputError, Problem
 from ..exact.clock import Clock
-from ..front import Bound, Front
+from ..front import ALONE, Bound, Front
 from ..instance import Instance
 from ..interrupts import on_ctrl_c
-from ..plan import OBJECTIVES, Plan, Values
+from ..plan import OBJECTIVES, Values
 from ..reach import possible_calls
 from ..resolution import resolution_units
 from ..rules import refuse_rules
@@ -28,7 +28,7 @@ from .certificate import (
 from .certify import Certifier, Worker
 from .known_routes import KnownRoutes
 from .sums import Effort
-from .targets import ALONE, checked_values, strongest, usual_targets
+from .targets import checked_values, strongest, usual_targets
 from .time_sharing import Job, share_time
 
 MOST_POINTS = 2_000
@@ -59,15 +59,13 @@ def prove_bounds(
     time_limit: float,
     progress: Progress = silent,
     notice: Progress = silent,
-    plans: Sequence[Plan] = (),
 ) -> list[Bound]:
     """Bounds that hold for every plan of the instance. The time limit or Ctrl-C returns those found so far.
 
-    `targets` has the best known value for each weight vector, which says when to stop. The routes of good
-    `plans` give a start. No bound rests on either.
+    `targets` has the best known value for each weight vector, which says when to stop. No bound rests on it.
     """
     run = _Run(instance, Settings(time_limit=time_limit, resolution=0, progress=progress, notice=notice))
-    return run.prove(targets, KnownRoutes(instance, plans))
+    return run.prove(targets, KnownRoutes(instance, ()))
 
 
 def prove_front(

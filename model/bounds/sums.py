@@ -5,14 +5,14 @@ from collections.abc import Callable, Generator
 import numpy as np
 
 from ..arrays import Arrays
-from ..front import Bound
+from ..front import ALONE, Bound
 from ..plan import Values
 from ..settings import Progress
 from .corners import ROUNDING
 from .known_routes import KnownRoutes
 from .ladder import ladder
 from .search import Search
-from .targets import ALONE, relative_gap
+from .targets import relative_gap
 from .weighted import BEST_KNOWN, weigh
 
 

@@ -4,14 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..arrays import to_arrays
 from ..errors import InputError
-from ..evaluator import Evaluator
-from ..front import Bound, Front
+from ..evaluator import Evaluator, faults_of
+from ..front import ALONE, Bound, Front
 from ..plan import OBJECTIVES, Values
-from ..resolution import resolution_units
+from ..resolution import instance_units
 
-ALONE: tuple[Values, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 MIXES = ((1, 1, 1), (1, 1, 0), (1, 0, 1), (0, 1, 1))
 
 
@@ -25,7 +23,7 @@ def usual_targets(front: Front) -> dict[Values, float]:
             return {alone: best_known(front, alone)}
     values = _values(front)
     size, spans = (
-        np.maximum(values.min(0), resolution_units(to_arrays(front.instance))),
+        np.maximum(values.min(0), instance_units(front.instance)),
         np.ptp(values, axis=0),
     )
     on_time, on_cost, on_disutility = (
@@ -60,7 +58,7 @@ def checked_values(front: Front) -> np.ndarray:
     evaluator, values = Evaluator(front.instance), _values(front)
     for index, plan in enumerate(front.plans):
         result = evaluator.evaluate(plan.periods)
-        if (result.violations or result.values != plan.values) and (faults := evaluator.faults(plan)):
+        if faults := faults_of(plan, result):
             raise InputError(f"plan {index + 1} does not pass `mmrlrp check`: {faults[0]}")
         values[index] = np.maximum(values[index], result.values)
     return values

@@ -8,14 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import DISUTILITY_KNOTS, DISUTILITY_SLOPES, Arrays
+from ..arrays import DISUTILITY_KNOTS, DISUTILITY_SLOPES, TENTHS, Arrays
 from ..reach import possible_calls
 
 # The best known plan is worth this much, whatever the instance's units.
 BEST_KNOWN = 1e4
 # Lowering a cost keeps every bound valid, and dearer ones would only trouble the simplex method.
 DEAREST = 1e5 * BEST_KNOWN
-TENTHS = np.arange(11) / 10
 
 
 class Visits(NamedTuple):

@@ -9,10 +9,11 @@ import numpy as np
 from pydantic import BaseModel, PositiveInt, ValidationError
 
 from ..errors import InputError, InputWarning
-from ..evaluator import Evaluator
+from ..evaluator import Evaluator, faults_of
 from ..front import Front, write_front_json
 from ..front_reader import read_front
 from ..instance import Instance, Number
+from ..plan import Plan
 from .proof_archive import ProofArchive
 
 AFRESH = "Delete this file to start afresh, or choose another --out"
@@ -40,6 +41,7 @@ class Checkpoint:
         if (earlier := read_checkpoint(self.path, self.instance)) is None:
             return False
         front, details = earlier
+        plans = iter(self._checked(front.plans))
         otherwise = (details.formulation, details.search) != (self.formulation, self.search)
         if front.complete and (otherwise or details.seeded > self.seeded):
             return False
@@ -48,7 +50,6 @@ class Checkpoint:
         for region in (*details.empty_boxes, *details.empty_wedges):
             sides = np.array(region, dtype=float)
             archive.add_empty(np.where(np.isnan(sides), np.inf, sides))
-        plans = map(Evaluator(self.instance).plan, (plan.periods for plan in front.plans))
         for plan in islice(plans, len(front.plans) - sum(details.lines)):
             archive.add_plan(plan)
         for corners in details.lines:
@@ -72,6 +73,15 @@ class Checkpoint:
                 warnings.warn(f"the sweep goes on unsaved: {error}", InputWarning, stacklevel=2)
             self._has_warned = True
 
+    def _checked(self, stored: list[Plan]) -> list[Plan]:
+        """With the evaluator's own values."""
+        evaluator, plans = Evaluator(self.instance), []
+        for plan in stored:
+            if faults_of(plan, result := evaluator.evaluate(plan.periods)):
+                raise InputError(f"it holds a plan that fails the check. {AFRESH}", str(self.path))
+            plans.append(Plan(*result.values, result.demand_met, plan.periods))
+        return plans
+
 
 def _sides(regions: np.ndarray) -> list[Any]:
     return np.where(np.isinf(regions), np.array(None), regions).tolist()
@@ -92,6 +102,4 @@ def read_checkpoint(path: Path, instance: Instance) -> tuple[Front, _Details] | 
         if front.complete:
             return None
         raise InputError(f"the instance has changed since this unfinished sweep began. {AFRESH}", str(path))
-    if any(map(Evaluator(instance).faults, front.plans)):
-        raise InputError(f"it holds a plan that fails the check. {AFRESH}", str(path))
     return front, details

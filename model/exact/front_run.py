@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Arrays
 from ..errors import InputError
 from ..evaluator import Evaluator
-from ..front import Bound, Front
+from ..front import ALONE, Bound, Front
 from ..instance import Instance
 from ..interrupts import on_ctrl_c
 from ..plan import Plan
@@ -35,7 +35,6 @@ if TYPE_CHECKING:
 # Once the front is covered, proofs of single plans get this share of the time so far, or else these seconds.
 PROOF_SHARE, LEAST_PROOF_SECONDS = 0.5, 30.0
 MOST_MET_SECONDS = 10.0  # to learn how much could be met, where `min_met` cannot be
-EACH_ALONE = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
 class ExactRun:
@@ -141,7 +140,7 @@ class ExactRun:
             details["proven_resolution"] = proven if math.isfinite(proven) else None
         optimal = bool(self.single) and complete
         plans = [replace(plan, proven=optimal or archive.is_proven(plan)) for plan in plans]
-        floors = zip(EACH_ALONE, map(archive.floor, range(3)))
+        floors = zip(ALONE, map(archive.floor, range(3)))
         bounds = [Bound(weights, floor, "exact") for weights, floor in floors if 0 < floor < math.inf]
         return Front(self.instance, "exact", plans, complete, details, bounds, segments)
 

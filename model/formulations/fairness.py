@@ -5,10 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from ..arrays import DISUTILITY_INTERCEPTS, DISUTILITY_KNOTS, DISUTILITY_SLOPES
+from ..arrays import DISUTILITY_INTERCEPTS, DISUTILITY_KNOTS, DISUTILITY_SLOPES, TENTHS
 from .tables import Model, Tables, by_period, index_set
-
-TENTHS = np.linspace(0.0, 1.0, 11)
 
 
 class Curve(NamedTuple):

@@ -12,7 +12,6 @@ from ...model.errors import InputWarning
 from ...model.files import write_atomically
 from ...model.front import Front
 from ...model.instance import Instance
-from ...model.plan import Plan
 from ..rules_in_force import rules_in_force
 from ..wanted_rules import wanted_rules
 from .content import front_content
@@ -77,8 +76,7 @@ def report_text(
 
 
 def _own_content(own: "OwnPlan", indexer: RouteIndexer, legs: set[tuple[int, int]] | None) -> dict[str, Any]:
-    plan = Plan(*own.evaluation.values, own.evaluation.demand_met, own.periods)
-    content = front_content(Front(indexer.instance, "own plan", [plan]), indexer, legs=legs)
+    content = front_content(own.as_front(indexer.instance), indexer, legs=legs)
     content["plans"][0]["broken"] = len(own.broken)
     return content
 

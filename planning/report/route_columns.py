@@ -13,17 +13,13 @@ from ...model.plan import Plan
 from ..timetable import unit_numbers
 from .legs import Legs
 
-NO_MATRIX = ((0.0,),)
-
 
 class RouteIndexer:
     """Turns ids into positions in the instance. Roads are in `legs`, and not in `arrays`."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.legs = instance, Legs(instance)
-        self.arrays = to_arrays(
-            instance.model_copy(update={"distances": NO_MATRIX, "travel_times": NO_MATRIX})
-        )
+        self.arrays = to_arrays(instance, origins=0)
         self.depots, self.vehicles, self.points = (
             {record.id: index for index, record in enumerate(group)}
             for group in (instance.depots, instance.vehicles, instance.points)

@@ -1,7 +1,7 @@
 """Which plans of a large front have their routes in the page."""
 
 from ...model.front import Front
-from ...model.plan import SUPERLATIVES, Plan
+from ...model.plan import PLAN_NAMES, Plan
 
 MOST_STOPS = 800_000  # about 15 MB
 
@@ -11,7 +11,7 @@ def with_routes(front: Front, asked_for: int | None = None) -> set[int]:
     if not front.plans:
         return set()
     numbers = range(1, len(front.plans) + 1)
-    chosen = {front.number(word) for word in (*SUPERLATIVES.values(), "balanced")}
+    chosen = {front.number(word) for word in PLAN_NAMES}
     typical = _size(front.pick("fairest"), front)
     chosen |= {asked_for} if asked_for else set()
     others = [number for number in numbers if number not in chosen]

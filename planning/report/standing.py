@@ -1,10 +1,10 @@
 """Sentences on how far a front's plans can be trusted to be the best."""
 
 import math
-from decimal import ROUND_CEILING, Context, Decimal
 
 from ...model.front import Front
 from ...model.plan import OBJECTIVES, SUPERLATIVES
+from ...model.resolution import rounded_up
 from ..rules_in_force import floor_sentence
 
 
@@ -35,8 +35,8 @@ def proof(front: Front) -> list[str]:
     if proven is not None and not front.is_entire:
         match = "a plan or segment" if front.segments else "a plan"
         sentences.append(
-            f"It is proven to resolution {rounded_up(proven)}: for every possible plan, it has {match} that "
-            f"is at most {rounded_up(100 * proven)}% worse in each objective{_tolerance(front)}."
+            f"It is proven to resolution {claimed(proven)}: for every possible plan, it has {match} that "
+            f"is at most {claimed(100 * proven)}% worse in each objective{_tolerance(front)}."
         )
     if caps := [f"{name} ≤ {cap:.15g}" for name, cap in zip(OBJECTIVES, front.caps) if cap < math.inf]:
         sentences.append(f"Only plans with {' and '.join(caps)} count.")
@@ -48,10 +48,10 @@ def proof(front: Front) -> list[str]:
 def _tolerance(front: Front) -> str:
     if not any(front.tolerance):
         return ""
-    time, cost, disutility = map(rounded_up, front.tolerance)
+    time, cost, disutility = map(claimed, front.tolerance)
     return f", to a tolerance of {time} in time, {cost} in cost and {disutility} in disutility"
 
 
-def rounded_up(amount: float) -> str:
-    """To three digits, and upward, so that no more is claimed than is proven."""
-    return f"{Context(3, ROUND_CEILING).normalize(Decimal(f'{amount:.12g}')):f}"
+def claimed(amount: float) -> str:
+    """Rounded up, but not for mere noise: 100 x 0.07 is 7."""
+    return f"{rounded_up(float(f'{amount:.12g}')):f}"

@@ -6,14 +6,13 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...model.evaluator import EARTH_RADIUS_KM
+from ...model.straight_lines import on_unit_sphere
 
 
 def in_space(positions: np.ndarray) -> np.ndarray:
-    """(lon, lat) as (x, y, z) in km, where neither the poles nor the antimeridian are special."""
-    lon, lat = np.radians(positions).T
-    return EARTH_RADIUS_KM * np.column_stack(
-        [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-    )
+    """(lon, lat) as (x, y, z) in km."""
+    lon, lat = positions.T
+    return EARTH_RADIUS_KM * np.column_stack(on_unit_sphere(lat, lon))
 
 
 def on_earth(points: np.ndarray) -> np.ndarray:

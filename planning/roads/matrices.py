@@ -11,11 +11,12 @@ from scipy.sparse import csr_array
 from ...model.arrays import to_arrays
 from ...model.errors import InputWarning
 from ...model.instance import Instance, Matrix
+from ...model.settings import Progress
 from ...model.validation import check_size
 from .network import Network
 from .osm_file import CREDIT
 from .osrm import ask_osrm
-from .quickest import Progress, quickest_ways
+from .quickest import quickest_ways
 from .sites import cut_off_sites, far_sites
 
 KM_DECIMALS, HOUR_DECIMALS = 3, 5  # a metre, and under a tenth of a second

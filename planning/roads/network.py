@@ -8,10 +8,11 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from ...model.instance import Instance
+from ...model.settings import Progress
 from .closures import closed_segments, read_closures
 from .geometry import in_space
 from .osm_file import read_map
-from .quickest import Progress, quickest_ways
+from .quickest import quickest_ways
 from .sites import site_positions
 from .snapping import join_sites
 

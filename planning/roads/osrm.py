@@ -16,7 +16,7 @@ import numpy as np
 
 from ...model.errors import InputError
 from ...model.instance import LARGEST_NUMBER, Instance
-from .quickest import Progress
+from ...model.settings import Progress
 from .sites import FURTHEST_KM, SPUR_SPEED, misplaced, site_positions, too_far
 
 TILE_SIDE = 100  # 10,000 pairs, the most that OSRM accepts by default

@@ -1,12 +1,11 @@
 """Quickest ways through a graph, and their lengths."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-Progress = Callable[[str], None]
+from ...model.settings import Progress
+
 CELLS_AT_ONCE = 1_000_000
 
 

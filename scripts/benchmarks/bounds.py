@@ -8,7 +8,8 @@ from ...instances.generator import generate_instance
 from ...instances.library import library_front, library_names
 from ...model.bounds.certificate import certified_details
 from ...model.bounds.prove import prove_bounds, prove_front
-from ...model.bounds.targets import ALONE, relative_gap, usual_targets
+from ...model.bounds.targets import relative_gap, usual_targets
+from ...model.front import ALONE
 from ...model.instance import Instance
 from ...model.plan import OBJECTIVES, Values
 from ...model.settings import available_cores

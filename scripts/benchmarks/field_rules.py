@@ -25,7 +25,7 @@ SHARES = ("hospitals", "clinics", "least of a site", "most of a site")
 def field_toys(context: Context) -> Table:
     """Exact and heuristic fronts of seeded toys that mix the field rules; in a clone, of the tests' too."""
     files = sorted((PACKAGE / "tests" / "data").glob("field-*.json"))
-    known = {toy.name: toy for toy in (*map(read, files), *map(mixed_toy, range(SEEDED_TOYS)))}
+    known = {toy.name: toy for toy in (*map(read, files), *map(_toy_under_rules, range(SEEDED_TOYS)))}
     instances, seconds = {name: known[name] for name in context.instances([*known])}, context.seconds(10)
     sweeps = {
         name: solve_run(toy, "exact", seeded=False, time_limit=SWEEP_SECONDS)
@@ -53,7 +53,7 @@ def field_toys(context: Context) -> Table:
     )
 
 
-def mixed_toy(seed: int) -> Instance:
+def _toy_under_rules(seed: int) -> Instance:
     """Each rule with even odds, and each awkward feature with one in five."""
     rng = Random(seed)
     features = [rule for rule in FIELD_RULES if rng.random() < 0.5]

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...analysis.indicators import best_gaps, coverage, covering_resolution
 from ...api import read
+from ...instances import TOYS
 from ...instances.library import library_front, library_names
 from ...instances.random_toy import FEATURES, random_toy
 from ...model.instance import Instance
@@ -16,14 +17,13 @@ from .protocol import Context, Table
 
 TOLERANCE = 0.01
 OPTIMUM_TOLERANCE = 1e-6
-BUNDLED = ("plain", "awkward", "gaps")
 SWEEP_SECONDS = 300
 
 
 def toys(context: Context) -> Table:
     """The heuristic's front against the exact fronts of the toys, of seeded ones and of the library."""
     seeded = [random_toy(seed, features=features) for seed, features in enumerate([(), *zip(FEATURES)])]
-    known = {toy.name: toy for toy in (*map(read, BUNDLED), *seeded, *map(read, library_names()))}
+    known = {toy.name: toy for toy in (*map(read, TOYS), *seeded, *map(read, library_names()))}
     instances, seconds = {name: known[name] for name in context.instances([*known])}, context.seconds(5)
     exact = _exact_fronts(context, instances)
     found = context.runner.results(

@@ -68,10 +68,12 @@ def test_an_evaluator_that_differs_from_the_milp_fails(fronts, monkeypatch):
     assert verdict.result == FAIL and "the MILP gives" in verdict.evidence
 
 
-def test_an_instance_beyond_brute_force_leaves_it_undecided(monkeypatch):
+def test_validate_runs_every_solver_and_one_that_refuses_the_size_is_undecided(monkeypatch):
     monkeypatch.setattr(brute_force, "MOST_ROUTINGS", 3)
-    verdicts = {name: result for name, result, _ in validation.validate_instance(TOY, 600)}
-    assert verdicts.pop(BRUTE_FORCE) == UNDECIDED and set(verdicts.values()) == {PASS}
+    table = mmrlrp.validate(TOY, time_limit=600)
+    assert set(table.instance) == {TOY.name}
+    expected = dict.fromkeys((*SUBJECTS, EVALUATOR), PASS) | {BRUTE_FORCE: UNDECIDED}
+    assert dict(zip(table.subject, table.result)) == expected
 
 
 def test_a_formulation_that_lacks_a_rule_is_no_failure_and_all_share_one_floor(monkeypatch):

@@ -16,6 +16,7 @@ from mmrlrp.instances.tables import workbook_limits, xlsx_file
 from mmrlrp.instances.writing import write_instance
 from mmrlrp.model.instance import parse_instance
 from mmrlrp.model.rules import RULES
+from mmrlrp.scripts.convert import convert
 
 pytestmark = pytest.mark.filterwarnings("ignore::mmrlrp.model.errors.InputWarning")
 
@@ -46,6 +47,14 @@ def test_wuhan_comes_back_the_same_through_the_command(cli, tmp_path):
         assert (result.returncode, result.stderr) == (0, f"wrote {step[1]}\n")
     assert read(tmp_path / "back.json") == read("wuhan")
     assert "also the input" in cli("convert", "my.xlsx", "my.xlsx").stderr
+
+
+def test_an_input_named_from_the_home_folder_is_not_overwritten(tmp_path, monkeypatch):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    convert("plain", tmp_path / "my.json")
+    with pytest.raises(InputError, match="also the input"):
+        convert("~/my.json", tmp_path / "my.json")
 
 
 @pytest.mark.parametrize("form", FORMS)

@@ -213,6 +213,15 @@ def test_a_front_that_was_replaced_meanwhile_gets_the_resolution_of_its_own_plan
     assert 0.3 < needed(recorded, full.plans) <= recorded.details["proven_resolution"]
 
 
+@pytest.mark.parametrize(("time_limit", "reached"), [(1e-9, False), (600, True)])
+def test_the_command_says_when_a_resolution_is_not_reached(full, tmp_path, capsys, time_limit, reached):
+    """Against costs this large, the bound of 0 that takes no time proves no resolution at all."""
+    in_other_units(part_of(full), 1, 1e8, 1).save(tmp_path)
+    bound(tmp_path, time_limit, resolution=0.3, workers=1)
+    assert (mmrlrp.read_front(tmp_path).stated("proven_resolution") is not None) == reached
+    assert ("resolution 0.3 was not reached" in capsys.readouterr().err) != reached
+
+
 def test_stored_boxes_hold_for_other_plans_of_the_instance(full):
     front = certified(part_of(full), steps=100)
     fewer = with_boxes(replace(front, plans=front.plans[:1]), np.empty((0, 3)))

@@ -20,10 +20,10 @@ from mmrlrp.model.bounds.prove import Proof, prove_bounds
 from mmrlrp.model.bounds.routes import Routes
 from mmrlrp.model.bounds.search import Search
 from mmrlrp.model.bounds.shipments import Shipments
-from mmrlrp.model.bounds.targets import ALONE, strongest, usual_targets
+from mmrlrp.model.bounds.targets import strongest, usual_targets
 from mmrlrp.model.bounds.weighted import BEST_KNOWN, weigh
 from mmrlrp.model.exact.brute_force import brute_force
-from mmrlrp.model.front import Bound, write_front
+from mmrlrp.model.front import ALONE, Bound, write_front
 from mmrlrp.scripts.bound import record_proof
 
 TIME, COST, DISUTILITY = ALONE

@@ -137,6 +137,17 @@ def test_a_damaged_checkpoint_is_refused(tmp_path):
         solve_exact(GAPS, Settings(checkpoint=tmp_path / "sweep.json"))
 
 
+def test_a_checkpoint_whose_plan_was_edited_is_refused(tmp_path):
+    settings = Settings(checkpoint=tmp_path / "sweep.json", resolution=0.5)
+    solve_exact(GAPS, settings)
+    saved = json.loads(settings.checkpoint.read_text())
+    saved["plans"][-1]["cost"] -= 1
+    settings.checkpoint.write_text(json.dumps(saved))
+    with pytest.raises(mmrlrp.InputError, match="sweep.json: it holds a plan that fails the check"):
+        solve_exact(GAPS, settings)
+    assert json.loads(settings.checkpoint.read_text()) == saved
+
+
 def test_a_failing_region_stays_open_and_loses_nothing_else(whole, monkeypatch):
     cheapest, notices = whole.pick("cheapest"), []
 

@@ -11,8 +11,9 @@ from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
 from mmrlrp.model.bounds import prove
 from mmrlrp.model.bounds.ladder import RELAXATIONS
 from mmrlrp.model.bounds.routes import Routes
-from mmrlrp.model.bounds.targets import ALONE, best_known
+from mmrlrp.model.bounds.targets import best_known
 from mmrlrp.model.exact.brute_force import brute_force
+from mmrlrp.model.front import ALONE
 from mmrlrp.model.rules import RULES
 from random_plans import random_plans
 from test_bounds import COST, DISUTILITY, MIX, TIME, relaxed, toy_optimum

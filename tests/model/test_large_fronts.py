@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.instances.classic import euclidean, nearest_whole
 from mmrlrp.model import front_check
+from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.front import Front, front_to_dict
 from mmrlrp.model.front_reader import parse_front
@@ -144,7 +145,11 @@ def test_a_rule_is_held_to_the_limit_on_matrices(monkeypatch):
 
 
 def test_check_needs_no_matrix_to_pass_a_plan_or_to_fail_one(monkeypatch):
-    monkeypatch.setattr(front_check, "to_arrays", None)
+    def only_from_the_depots(instance, origins):
+        assert origins == len(instance.depots)
+        return to_arrays(instance, origins)
+
+    monkeypatch.setattr("mmrlrp.model.resolution.to_arrays", only_from_the_depots)
     plan = Evaluator(PLAIN.instance).plan(PLAIN.plans[0].periods)
     judge = front_check.FrontCheck(replace(PLAIN, plans=[plan, replace(plan, cost=plan.cost + 1)]))
     assert not judge.plan_faults(1) and "cost is stated as" in judge.plan_faults(2)[0]

@@ -93,6 +93,10 @@ def test_the_solvers_arrays_agree_with_the_evaluators_arithmetic(instance):
     for (a, origin), (b, destination) in itertools.permutations(enumerate(instance.sites), 2):
         leg = evaluator.leg(origin, destination) or (math.inf, math.inf)
         assert (arrays.distance[a, b], arrays.travel_time[a, b]) == pytest.approx(leg)
+    for origins in (0, len(instance.depots)):
+        part = to_arrays(instance, origins)
+        assert np.array_equal(part.distance, arrays.distance[:origins])
+        assert np.array_equal(part.travel_time, arrays.travel_time[:origins])
 
 
 def test_latitude_and_longitude_give_great_circle_kilometres_times_the_road_factor():

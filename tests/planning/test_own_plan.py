@@ -4,12 +4,14 @@ import pandas as pd
 import pytest
 from field_fronts import field_plan, field_toys, front_of, trip, village
 from hypothesis import given, settings
+from mmrlrp.instances.random_toy import random_toy
 from mmrlrp.instances.writing import write_instance
 from mmrlrp.model.errors import InputError, InputWarning
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.front import Front
 from mmrlrp.model.plan import Period
-from mmrlrp.planning.own_plan import front_of_table, read_own_plan, read_plan_table
+from mmrlrp.planning.actuals import read_actuals, write_actuals_template
+from mmrlrp.planning.own_plan import read_own_plan, read_plan_table
 from mmrlrp.planning.route_sheets import write_route_sheets
 from mmrlrp.scripts.cli import app
 from sample_fronts import awkwardly_named, edited, simple_front
@@ -47,7 +49,7 @@ def test_awkward_ids_read_back_without_a_warning(tmp_path, name):
     front = simple_front(awkwardly_named())
     write_route_sheets(front, 2, tmp_path)
     with warnings.catch_warnings(action="error", category=InputWarning):
-        own = front_of_table(front.instance, tmp_path / name)
+        own = read_own_plan(front.instance, tmp_path / name).as_front(front.instance)
     assert (own.method, own.plans) == ("own plan", [front.pick(2)])
 
 
@@ -103,6 +105,17 @@ def test_a_data_frame_and_a_code_page(table):
     assert read_plan_table(instance, table(frame.to_csv(index=False), "cp1251"), "cp1251") == expected
 
 
+def test_periods_that_share_a_label_are_told_apart_in_sheets_and_actuals(tmp_path):
+    front = simple_front(edited(random_toy(1, periods=3), period_labels=["Mon", "Tue", "Mon"]))
+    plan, actuals = front.pick(1), tmp_path / "actuals.csv"
+    write_route_sheets(front, 1, tmp_path)
+    assert read_own_plan(front.instance, tmp_path).evaluation.values == pytest.approx(plan.values)
+    write_actuals_template(front.instance, plan, actuals)
+    filled = pd.read_csv(actuals).eval("demand = forecast").eval("delivered = planned")
+    assert list(filled.period.unique()) == ["Mon", "Tue", "Mon (2)"]
+    assert len(read_actuals(filled[filled.period == "Mon"], front.instance)) == 1
+
+
 def test_numbered_labels_win_over_places(table):
     replanned = edited(VALLEY, period_labels=["2", "3"])
     assert read_plan_table(replanned, table(HEADER + "2,1,D,jeep,A,1"))[0].routes
@@ -154,8 +167,5 @@ def test_check_names_each_broken_rule_and_gives_the_values(table, tmp_path):
     # Rent 7, the van 5 and 40 of travel; 60 short in the first period and 84 in the second.
     assert "demand met 30.0% money spent 52.00" in said
     assert "shortage penalty 14,400.00 cost (spent + penalty) 14,452.00 time 4.00" in said
-    assert (
-        not Evaluator(VALLEY)
-        .evaluate(front_of_table(VALLEY, tmp_path / "plan.csv").plans[0].periods)
-        .feasible
-    )
+    kept = read_own_plan(VALLEY, tmp_path / "plan.csv").as_front(VALLEY).plans[0]
+    assert not Evaluator(VALLEY).evaluate(kept.periods).feasible

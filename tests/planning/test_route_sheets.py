@@ -20,6 +20,8 @@ from mmrlrp.model.plan import Period, Route, Stop
 from mmrlrp.planning.route_layer import cut_at_antimeridian
 from mmrlrp.planning.route_sheets import write_route_sheets
 from mmrlrp.planning.timetable import Clock, clock_time, trips
+from mmrlrp.scripts.report import report
+from mmrlrp.scripts.sheets import sheets
 from openpyxl import load_workbook
 from road_maps import degrees, sites_at, write_map
 from sample_fronts import (
@@ -272,6 +274,21 @@ def test_with_a_map_the_layer_follows_its_roads_and_credits_it(tmp_path):
     there = [(round(lon, 4), round(lat, 4)) for lon, lat in (degrees(*corner) for corner in corners)]
     assert [place for place, _ in groupby(line)] == there + there[-2::-1]
     assert "OpenStreetMap" in layer["attribution"]
+
+
+def test_sheets_and_report_draw_the_way_around_a_closed_road(tmp_path, monkeypatch):
+    pytest.importorskip("osmium")
+    osm = write_map(tmp_path / "map.osm", [([(0, 0), (4, 0)], {}), ([(0, 0), (0, 3), (4, 3), (4, 0)], {})])
+    (closed := tmp_path / "closed.txt").write_text("1")
+    front_of(sites_at((0, 0), (4, 0)), [trip("S0", "truck", None, S1=10)]).save(tmp_path)
+    drawn = []
+    monkeypatch.setattr("mmrlrp.planning.report.page.road_layer", lambda _, shapes: drawn.append(shapes))
+    for close, north in ((None, 0), (closed, degrees(0, 3)[1])):
+        sheets(tmp_path, tmp_path, osm=osm, close=close)
+        report(tmp_path, osm=osm, close=close)
+        route = json.loads((tmp_path / "routes.geojson").read_text("utf-8"))["features"][-1]
+        for line in (route["geometry"]["coordinates"], drawn[-1].legs["S0", "S1"]):
+            assert max(lat for _, lat in line) == pytest.approx(north, abs=1e-5)
 
 
 @pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from mmrlrp.analysis.indicators import best_gaps
 from mmrlrp.instances.generator import generate_instance
+from mmrlrp.scripts.bench import bench
 from mmrlrp.scripts.benchmarks import cheapest, large, throughput, toys, trips, waiting
 from mmrlrp.scripts.benchmarks.practitioner import Script, solve_like_a_practitioner
 from mmrlrp.scripts.benchmarks.protocol import Context
@@ -30,6 +31,13 @@ def test_prodhon_reports_the_gap_to_the_users_best_known_cost(cli, tmp_path):
 def test_a_bad_benchmark_says_what_is_wrong(cli, arguments, cause):
     result = cli("bench", *arguments)
     assert (result.returncode, cause in result.stderr) == (2, True)
+
+
+def test_the_list_keeps_each_name_apart_from_its_description(capsys):
+    bench()
+    lines = capsys.readouterr().out.splitlines()
+    assert {"exact-differential", "library-heuristic", "toys"} <= {line.split()[0] for line in lines}
+    assert len({len(line) - len(line.split(maxsplit=1)[1]) for line in lines}) == 1
 
 
 def test_pyvrp_is_given_the_published_problem(shared):
