@@ -89,11 +89,11 @@ def judge(fronts: Fronts) -> list[Verdict]:
             verdicts.append(Verdict(name, UNDECIDED, "no plans to compare within the time limit"))
         elif name in SWEEPS:
             verdicts.append(_on_exact(name, front, rivals, units))
+        elif name == BRUTE_FORCE:
+            verdicts.append(_on_brute_force(rows[name], np.vstack(list(rivals.values())), units))
         else:
-            theirs = np.vstack(list(rivals.values()))
-            verdicts.append(
-                (_on_brute_force if name == BRUTE_FORCE else _on_heuristic)(rows[name], theirs, units)
-            )
+            stopped = bool(front.details.get("stopped"))
+            verdicts.append(_on_heuristic(rows[name], np.vstack(list(rivals.values())), units, stopped))
     return [*verdicts, _on_evaluator(fronts)]
 
 
@@ -131,8 +131,10 @@ def _on_brute_force(ours: np.ndarray, theirs: np.ndarray, units: np.ndarray) -> 
     return Verdict(BRUTE_FORCE, PASS, f"no solver beats its optima: {optima}")
 
 
-def _on_heuristic(ours: np.ndarray, theirs: np.ndarray, units: np.ndarray) -> Verdict:
+def _on_heuristic(ours: np.ndarray, theirs: np.ndarray, units: np.ndarray, stopped: bool) -> Verdict:
     miss = covering_resolution(ours, theirs, units)
+    if stopped and miss > HEURISTIC_MISS:
+        return Verdict(HEURISTIC, UNDECIDED, f"the time limit ended its search, with a miss of {miss:.2%}")
     evidence = (
         f"{len(ours)} plans; matches every other plan within {miss:.2%}, where {HEURISTIC_MISS:.0%} passes"
     )

@@ -21,8 +21,8 @@ class Archive:
             return
         values = np.array([candidate.values for candidate in fresh])
         kept = np.flatnonzero(~covers(self.values, values).any(0))
-        kept = kept[non_dominated(values[kept])]
         if len(kept):
+            kept = kept[non_dominated(values[kept])]
             surviving = np.flatnonzero(~covers(values[kept], self.values).any(0))
             self.members = [self.members[i] for i in surviving] + [fresh[i] for i in kept]
             self.values = np.vstack([self.values[surviving], values[kept]])

@@ -46,6 +46,7 @@ class Mating(NamedTuple):
     first: Candidate
     second: Candidate
     weights: np.ndarray | None = None
+    aimed: bool = False  # with local search, the archive may offer parents that suit the front's needs better
 
 
 def floor_of(data: Arrays) -> float:

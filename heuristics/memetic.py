@@ -6,17 +6,18 @@ from ..model.plan import Values
 from .candidate import Candidate
 from .child import ChildTask, Priced
 from .deliveries.allocator import COST, DISUTILITY, Allocator
-from .deliveries.flow import Deliveries
 from .halting import give_up_if_allowed
 from .horizon.scheduler import MOST_PERIODS
 from .period_search import Approach, PeriodSearch
 from .problem import Problem
 from .routing.router import Router
 from .scoring import SLACK
+from .stocking_up import StockingUp
 from .tours import copied, empty_tours
 from .window_search import WindowSearch
 
 FLEXIBILITIES = (0.0, 0.0, 0.25, 0.5, 1.0, 3.0)
+LESS_RENT = 2.0  # times the chance of a change of depots in one period
 
 
 class MemeticBreeder:
@@ -26,6 +27,7 @@ class MemeticBreeder:
         self.problem, self.data, self.caps = problem, problem.data, caps
         self.allocator, self.router = Allocator(problem), Router(problem, halt)
         self.periods = PeriodSearch(self.allocator, self.router)
+        self.stocking_up = StockingUp(self.periods)
         reschedules = problem.visits_vary or self.allocator.floor > 0
         self.windows = WindowSearch(self.allocator, self.router) if reschedules else None
 
@@ -43,22 +45,12 @@ class MemeticBreeder:
         """A plan from empty or outdated tours."""
         self.periods.complete(tours, task, rng)
         return self._raised_to_floor(
-            self.delivered(tours, self.periods.fair_shares, task), task, rng
+            self.periods.delivered(tours, self.periods.fair_shares, task), task, rng
         ).candidate
-
-    def delivered(self, tours: np.ndarray, guess: np.ndarray, task: ChildTask) -> Priced:
-        return self._trimmed(tours, self.allocator.solve(tours, task.weights, guess))
 
     def _bred(self, task: ChildTask, rng: np.random.Generator) -> list[Candidate]:
         assert task.first
         return self._improved(*self._crossed(task.first, task.second, rng), task, rng)
-
-    def _trimmed(self, tours: np.ndarray, deliveries: Deliveries) -> Priced:
-        whole = self.allocator.candidate(tours, deliveries)
-        if (lean := self.allocator.trimmed(whole)) is not whole:
-            price = np.where(lean.quantity > 0, deliveries.price, np.inf)
-            deliveries = deliveries._replace(loads=lean.loads, price=price)
-        return Priced(lean, deliveries)
 
     def _crossed(
         self, first: Candidate, second: Candidate | None, rng: np.random.Generator
@@ -74,8 +66,12 @@ class MemeticBreeder:
         self, tours: np.ndarray, guess: np.ndarray, task: ChildTask, rng: np.random.Generator
     ) -> list[Candidate]:
         """Make one change at a time, keeping each that the exact deliveries confirm."""
-        current = self.delivered(tours, guess, task)
+        current = self.periods.delivered(tours, guess, task)
         found = [current.candidate]
+        seeks = self.stocking_up.suits(current.candidate) and rng.random() < LESS_RENT * task.depot_change
+        if seeks and (leaner := self.stocking_up.with_less_rent(current, task, rng)):
+            found.append(leaner.candidate)
+            current = min(current, leaner, key=lambda plan: task.weights @ plan.candidate.values)
         # A step takes a period from a donor; without one it anneals the period, or with no period a window.
         steps: list[tuple[int | None, Candidate | None]] = [
             (int(rng.integers(len(tours))), donor) for donor in task.donors
@@ -92,7 +88,9 @@ class MemeticBreeder:
             tours, guess = self._changed(current, period, donor, task, rng)
             if tours.tobytes() == best.tours.tobytes():
                 continue
-            changed = self.delivered(tours, guess, task)
+            changed = self.periods.delivered(tours, guess, task)
+            if period is not None and not donor and self.stocking_up.suits(best):
+                changed = self.stocking_up.made_up(changed, period, best, task, rng)
             changed = changed if donor else self._raised_to_floor(changed, task, rng)
             found.append(changed.candidate)
             if (task.explore and step == 0) or task.weights @ (found[-1].values - best.values) <= 0:
@@ -125,7 +123,7 @@ class MemeticBreeder:
             if not self.windows or reached or (attempt and self.router.halt[0]):
                 break
             give_up_if_allowed(self.router.halt)
-            start = self.delivered(*self.windows.rebuild(start, task, rng), task)
+            start = self.periods.delivered(*self.windows.rebuild(start, task, rng), task)
         return start
 
     def _redelivered(self, parent: Candidate, rng: np.random.Generator) -> list[Candidate]:

@@ -24,10 +24,11 @@ class Approach(NamedTuple):
     flexibility: float  # see OtherPeriods
     softness: float = 1.0  # see Schedule
     rivals: Sequence[np.ndarray] = ()  # tours to start from, if they suit the period better than its own
+    depots: np.ndarray | None = None  # [depot]: the only ones to use
 
 
 class PeriodSearch:
-    """Its methods change `tours` in place."""
+    """Methods that return nothing change `tours` in place."""
 
     def __init__(self, allocator: Allocator, router: Router) -> None:
         self.allocator, self.router, self.data = allocator, router, allocator.data
@@ -36,6 +37,17 @@ class PeriodSearch:
     @cached_property
     def fair_shares(self) -> np.ndarray:
         return self.allocator.pooled()
+
+    def delivered(self, tours: np.ndarray, guess: np.ndarray, task: ChildTask) -> Priced:
+        return self.priced(tours, self.allocator.solve(tours, task.weights, guess))
+
+    def priced(self, tours: np.ndarray, deliveries: Deliveries) -> Priced:
+        """Without the stops that get nothing and may be left out."""
+        whole = self.allocator.candidate(tours, deliveries)
+        if (lean := self.allocator.trimmed(whole)) is not whole:
+            price = np.where(lean.quantity > 0, deliveries.price, np.inf)
+            deliveries = deliveries._replace(loads=lean.loads, price=price)
+        return Priced(lean, deliveries)
 
     def complete(self, tours: np.ndarray, task: ChildTask, rng: np.random.Generator) -> None:
         """Make empty or outdated tours whole, expecting the other periods to share their supply fairly."""
@@ -79,8 +91,12 @@ class PeriodSearch:
             others = self._rewarding_demand_met(others, tours, task, rng)
         subproblem = self.router.subproblem(period, task.weights, others)
         stops, effort = self._stops[period], task.effort
-        if rng.random() < task.depot_change:
-            subproblem = self._with_other_depots(subproblem, tours[period], rng)
+        if approach.depots is not None:
+            subproblem = self._from_only(subproblem, approach.depots, approach.depots)
+        elif rng.random() < task.depot_change:
+            opened = open_depots(tours[period], len(self.data.rent))
+            allowed = self._depot_choice(subproblem, rng).changed(opened)
+            subproblem = self._from_only(subproblem, allowed, allowed & ~opened)
         elif approach.rivals:
             tours[period] = self._best_start([tours[period], *approach.rivals], subproblem)
         elif len(tours) > 1 and rng.random() < 0.1:
@@ -122,13 +138,10 @@ class PeriodSearch:
             worth=others.worth._replace(met=float(min(found.floor_price[0], most) + haul)),
         )
 
-    def _with_other_depots(
-        self, subproblem: Subproblem, tour: np.ndarray, rng: np.random.Generator
-    ) -> Subproblem:
-        opened, homes = open_depots(tour, len(self.data.rent)), self.data.home[self.data.fleet > 0]
-        allowed = self._depot_choice(subproblem, rng).changed(opened)
+    def _from_only(self, subproblem: Subproblem, allowed: np.ndarray, paid: np.ndarray) -> Subproblem:
+        homes = self.data.home[self.data.fleet > 0]
         has_vehicles = np.where(homes < 0, allowed.any(), allowed[homes]).any()
-        return subproblem._replace(allowed=allowed | ~has_vehicles, paid=allowed & ~opened)
+        return subproblem._replace(allowed=allowed | ~has_vehicles, paid=paid)
 
     def _depot_choice(self, subproblem: Subproblem, rng: np.random.Generator) -> DepotChoice:
         rent = subproblem.weights[COST] * self.data.rent

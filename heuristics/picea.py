@@ -3,30 +3,39 @@
 import numpy as np
 
 from .archive import covers, non_dominated
-from .candidate import FAULT_PENALTY, Mating
+from .candidate import FAULT_PENALTY, Candidate, Mating
 from .search import Search
 
+PLAIN, LITERAL = "picea-g", "picea-g-td-literal"
 GOALS_PER_PLAN = 3
 GOAL_REACH = 1.2
 NEIGHBOURHOOD = 0.2  # of the population
 
 
-def run_picea(search: Search, tchebycheff: bool) -> None:
-    rng, scale = search.rng, search.scale
+def run_picea(search: Search, method: str) -> None:
     neighbours = nearest_weights(search.weights, max(2, round(NEIGHBOURHOOD * search.size)))
     population = search.initial()
     goals = _new_goals(search, np.array([plan.values for plan in population]))
     while True:
-        if tchebycheff:
-            values = scale.normalised(np.array([plan.values for plan in population]))
-            pairs = zip(*pair_by_weights(values, search.weights, neighbours, rng), search.weights)
-        else:
-            pairs = zip(range(search.size), rng.integers(search.size, size=search.size), [None] * search.size)
-        pool = population + search.breed([Mating(population[a], population[b], w) for a, b, w in pairs])
+        pool = population + search.breed(_matings(search, method, population, neighbours))
         values = np.array([plan.values for plan in pool])
         goals = np.vstack([goals, _new_goals(search, values)])
-        plans_kept, goals_kept = select(values, goals, scale.excess(values))
+        plans_kept, goals_kept = select(values, goals, search.scale.excess(values))
+        plans_kept = in_their_places(plans_kept) if method == LITERAL else plans_kept
         population, goals = [pool[index] for index in plans_kept], goals[goals_kept]
+
+
+def _matings(search: Search, method: str, plans: list[Candidate], neighbours: np.ndarray) -> list[Mating]:
+    if method == PLAIN:
+        mates = search.rng.integers(search.size, size=search.size)
+        return [Mating(plan, plans[mate]) for plan, mate in zip(plans, mates)]
+    values, weights = np.array([plan.values for plan in plans]), search.weights
+    if method == LITERAL:
+        ideal = np.minimum(search.scale.ideal, values.min(0))
+        mates = best_neighbours((values - ideal) * search.units.of_values, weights, neighbours)
+        return [Mating(plan, plans[mate], own) for plan, mate, own in zip(plans, mates, weights)]
+    pairs = pair_by_weights(search.scale.normalised(values), weights, neighbours, search.rng)
+    return [Mating(plans[a], plans[b], own, aimed=True) for a, b, own in zip(*pairs, weights)]
 
 
 def fitness(values: np.ndarray, goals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -67,6 +76,22 @@ def pair_by_weights(
     rows = np.arange(len(weights))
     one, other = holders[neighbours[rows, rng.integers(1, neighbours.shape[1], (2, len(weights)))]]
     return holders, np.where(tchebycheff[rows, one] <= tchebycheff[rows, other], one, other)
+
+
+def best_neighbours(above_ideal: np.ndarray, weights: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
+    """Section IV-B-2 as written: plan i has weight i, and (48) is taken in the objectives' own units."""
+    others = neighbours[:, 1:]
+    tchebycheff = (weights[:, None] * above_ideal[others]).max(2)
+    return others[np.arange(len(weights)), tchebycheff.argmin(1)]
+
+
+def in_their_places(kept: np.ndarray) -> np.ndarray:
+    """Surviving parents keep their weights. A child takes its parent's if that is free, or else any other."""
+    places = np.full(len(kept), -1)
+    for survivor in np.sort(kept)[::-1]:
+        places[survivor % len(kept)] = survivor
+    places[places < 0] = np.setdiff1d(kept, places)
+    return places
 
 
 def _new_goals(search: Search, values: np.ndarray) -> np.ndarray:

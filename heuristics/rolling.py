@@ -47,7 +47,7 @@ class RollingBreeder(MemeticBreeder):
 
     def _bred(self, task: ChildTask, rng: np.random.Generator) -> list[Candidate]:
         sweeps = self._inherited(task, rng)
-        current = self._trimmed(sweeps.tours, sweeps.plan)
+        current = self.periods.priced(sweeps.tours, sweeps.plan)
         # Near the floor, one period's annealing cannot see which visits the others could spare.
         near_floor = current.candidate.met < NEAR_FLOOR * self.allocator.floor
         if task.effort and self.windows and (near_floor or self.windows.suits(current.candidate, task, rng)):
@@ -93,7 +93,7 @@ class RollingBreeder(MemeticBreeder):
         if flexibility:
             sweeps = self._continued(current, task)
             sweeps.sweep(span, period)
-            current = self._trimmed(sweeps.tours, sweeps.plan)
+            current = self.periods.priced(sweeps.tours, sweeps.plan)
         tours = copied(current.candidate.tours)
         rivals = [tours[previous]] if 0 <= previous < len(tours) else []
         rivals += [donor.tours[period] for donor in task.donors]
@@ -103,7 +103,7 @@ class RollingBreeder(MemeticBreeder):
         sweeps.fill([period])
         if flexibility:
             sweeps.sweep(span, period)
-        return _better(current, self._trimmed(tours, sweeps.plan), task)
+        return _better(current, self.periods.priced(tours, sweeps.plan), task)
 
     def _rescheduled(self, current: Priced, task: ChildTask, rng: np.random.Generator) -> Priced:
         assert self.windows
@@ -119,7 +119,7 @@ class RollingBreeder(MemeticBreeder):
         return _better(current, self._settled(sweeps, rng), task)
 
     def _settled(self, sweeps: Sweeps, rng: np.random.Generator) -> Priced:
-        return self._trimmed(sweeps.tours, self.allocator.settled(sweeps, rng))
+        return self.periods.priced(sweeps.tours, self.allocator.settled(sweeps, rng))
 
     def _continued(self, start: Priced, task: ChildTask, tours: np.ndarray | None = None) -> Sweeps:
         """Work on a copy of the plan's loads and prices."""

@@ -4,12 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .archive import Archive
 from .candidate import Candidate, Mating
 from .child import ChildTask
 from .child_tasks import ChildTasks, donors_for, fresh_seed, jittered
-from .gaps import draw_gap
-from .scale import Scale
 
 # The first plans' weights and efforts. Planning for cost alone, with no thought of later periods, starves far
 # points until their backlog is dear to clear. Fairness alone asks little of the routes.
@@ -17,20 +14,13 @@ FOUNDERS = (((1.0, 0.0, 0.0), 6.0), ((0.2, 0.6, 0.2), 6.0), ((0.0, 0.0, 1.0), 1.
 LATER_ROUNDS, LATER_EFFORT = 3, 1.5
 FIRST_EFFORT, EFFORT_PER_GENERATION, MOST_EFFORT = 3.0, 0.4, 40.0
 EXTREME_EFFORT_FACTOR = 2.5
-STALLED, LONGEST_REST = 2e-3, 8  # an extreme that gains less rests for twice as many generations as before
 # The other children start from the algorithm's parents, from a mix of the plans beside a gap, from one of
 # those plans, or else from the best plan for their weights.
 MATED, MIXED, PUSHED = 0.15, 0.2, 0.3
 ENOUGH_PLANS, MOST_MIXING_GENERATIONS = 40, 4  # a thinner front gets mixes alone, which are quick
-NEAR_ZERO = 2e-3  # of an objective's range
 
 
 class RollingTasks(ChildTasks):
-    def __init__(self, archive: Archive, scale: Scale, rng: np.random.Generator) -> None:
-        super().__init__(archive, scale, rng)
-        self._best = np.full(3, np.inf)
-        self._rest, self._next_turn = np.zeros(3, int), np.zeros(3, int)
-
     def founding_rounds(self, lattice: np.ndarray) -> Iterator[list[ChildTask]]:
         """Many of the lattice's weights would give much the same plan, so later rounds aim at the gaps."""
         yield [
@@ -54,7 +44,7 @@ class RollingTasks(ChildTasks):
             return self._task(raw, 0.0, one)._replace(second=other)
         weights = rng.dirichlet(np.ones(3)) if mating.weights is None else mating.weights
         effort, kind = min(MOST_EFFORT, FIRST_EFFORT + EFFORT_PER_GENERATION * generation), rng.random()
-        if weights.max() == 1 and plans and self._has_turn(int(weights.argmax()), generation):
+        if plans and self._is_extreme(weights, generation):
             raw = scale.steered(weights, rng)
             task = self._task(raw, EXTREME_EFFORT_FACTOR * effort, self.archive.best_for(raw))
             return task._replace(every_period=True, depot_change=0.05)
@@ -77,26 +67,7 @@ class RollingTasks(ChildTasks):
         donors = (*parents[1:], *donors_for(self.archive, weights, self.rng))
         return task._replace(first=parents[0], donors=donors, depot_change=0.15)
 
-    def _has_turn(self, objective: int, generation: int) -> bool:
-        if generation < self._next_turn[objective]:
-            return False
-        best = self.archive.values[:, objective].min()
-        stalled = best > (1 - STALLED) * self._best[objective]
-        self._rest[objective] = min(LONGEST_REST, max(1, 2 * self._rest[objective])) * stalled
-        self._best[objective], self._next_turn[objective] = best, generation + 1 + self._rest[objective]
-        return True
-
     def _gap_weights(self) -> np.ndarray:
         if len(self.archive.members) < 2:
             return self.scale.steered(self.rng.dirichlet(np.ones(3)), self.rng)
         return self._across_a_gap()[2]
-
-    def _across_a_gap(self) -> tuple[Candidate, Candidate, np.ndarray]:
-        """Two plans on either side of a gap, in either order, and weights that aim between them."""
-        rng, scale, members = self.rng, self.scale, self.archive.members
-        gap = draw_gap(self.archive.values, NEAR_ZERO * scale.span, rng)
-        if gap is None:
-            rows, weights = rng.permutation(len(members))[:2], rng.dirichlet(np.ones(3))
-        else:
-            rows, weights = rng.permutation(gap[:2]), gap.weights * scale.span
-        return members[rows[0]], members[rows[1]], scale.steered(weights / weights.sum(), rng)

@@ -11,7 +11,7 @@ from .deliveries.allocator import COST
 
 LEAST_WEIGHT = 1e-6  # no objective is ignored, so that ties are broken by the others
 WIDEST_COST = 30.0  # times the least cost; a wider range comes from a penalty that means "must serve"
-DEPTHS = (0.0, 0.0, 0.0, 0.5, 1.0, 1.0)
+COST_RANGES = (np.inf, np.inf, np.inf, WIDEST_COST, 3.0, 0.5)  # that children then see, in the same terms
 
 
 class Scale:
@@ -70,15 +70,21 @@ class Scale:
         """Weights on normalised objectives as weights in the objectives' own units."""
         return np.maximum(weights, LEAST_WEIGHT) / self.span
 
+    def pressed(self, weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Raw weights, with the caps' pull."""
+        return self.raw(weights + self._pressure * rng.lognormal(0, 1, 3) if self.capped else weights)
+
     def steered(self, weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Where a huge penalty stretches the range of cost, some children must still see what is spent."""
-        raw = self.raw(weights + self._pressure * rng.lognormal(0, 1, 3) if self.capped else weights)
-        stretch = self.span[COST] / (WIDEST_COST * max(self.ideal[COST], self._spend))
+        raw, stretch = self.pressed(weights, rng), self.span[COST] / self.modest_span()[COST]
         if stretch > 1 and self.pursued is None and weights[COST] > 0:
-            raw[COST] *= stretch ** (
-                1.0 if weights.argmax() == COST and weights.min() == 0 else rng.choice(DEPTHS)
-            )
+            alone = weights.argmax() == COST and weights.min() == 0
+            raw[COST] *= max(1.0, stretch * (1.0 if alone else WIDEST_COST / rng.choice(COST_RANGES)))
         return raw
+
+    def modest_span(self) -> np.ndarray:
+        """Without what a huge penalty adds."""
+        return np.minimum(self.span, (np.inf, WIDEST_COST * max(self.ideal[COST], self._spend), np.inf))
 
     def press(self, children: np.ndarray) -> None:
         """Raise a cap's extra weight while most children break it, and lower it while most keep it."""

@@ -29,6 +29,7 @@ from .units import units_for
 
 # Of the weight lattice, up to each number of points x periods: populations of 36, 15 and 10, and of 105.
 DIVISIONS, PAPER_DIVISIONS = ((15_000, 7), (120_000, 4), (math.inf, 3)), 13
+BROOD = 12  # children made side by side
 SECONDS_BETWEEN_LOOKS = 0.25
 FEWEST_VISITS_FOR_THREADS = 30
 
@@ -121,11 +122,19 @@ class Search:
 
     def breed(self, matings: Sequence[Mating]) -> list[Candidate]:
         if self.settings.local_search:
-            children = self.work([self._tasks.mating(mating, self.generation) for mating in matings])
+            children = self._latest = self._in_broods(matings)
         else:
             children = self.paper.children(matings, self.rng)
             self.record(children)
         self._count(len(children))
+        return children
+
+    def _in_broods(self, matings: Sequence[Mating]) -> list[Candidate]:
+        """Each brood starts from what the earlier ones found. The extremes are dealt out among them."""
+        count, children = max(1, len(matings) // BROOD), [mating.first for mating in matings]
+        for brood in range(count):
+            tasks = [self._tasks.mating(mating, self.generation) for mating in matings[brood::count]]
+            children[brood::count] = self.work(tasks)
         return children
 
     def work(self, tasks: Sequence[ChildTask]) -> list[Candidate]:

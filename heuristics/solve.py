@@ -122,7 +122,7 @@ def chosen_algorithm(settings: Settings) -> Callable[[Search], None]:
     if settings.minimize and settings.local_search:
         objective = OBJECTIVES.index(settings.minimize)
         return lambda search: Race(search, objective).run()
-    return partial(run_picea, tchebycheff=settings.method != "picea-g")
+    return partial(run_picea, method=settings.method)
 
 
 def _with_default_budget(settings: Settings, data: Arrays) -> Settings:

@@ -5,9 +5,10 @@ import numpy as np
 from .candidate import Candidate, open_depots
 from .child import NEAR_FLOOR, ChildTask, Priced, cooling_schedule, keeps_to_a_district
 from .deliveries.allocator import Allocator
-from .horizon.scheduler import MOST_PERIODS, Scheduler, Scope, serves_everyone
+from .horizon.scheduler import MOST_PERIODS, Scheduler, Scope
 from .routing.geography import NEIGHBOURS
 from .routing.router import Router
+from .stocking_up import serves_everyone
 
 # This search holds definite loads, so it is at its best where goods are not scarce, or where the floor
 # decides how many go out. With all demand served, a long run is always better spent here.

@@ -13,7 +13,7 @@ from .plan import OBJECTIVES, Values
 if TYPE_CHECKING:
     from .front import Front
 
-HEURISTICS = ("picea-g-td", "picea-g", "moead", "nsga2")
+HEURISTICS = ("picea-g-td", "picea-g", "moead", "nsga2", "picea-g-td-literal")
 METHODS = ("auto", "exact", *HEURISTICS)
 FORMULATIONS = ("arcs", "routes")
 SEARCHES = ("tree", "highs")

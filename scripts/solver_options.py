@@ -27,7 +27,9 @@ Encoding = Annotated[
 class SolverOptions:
     """Each field is a flag, and an argument of `api.solve` under the same name unless it is a negation."""
 
-    method: Annotated[str, Option(help="auto, exact, picea-g-td, picea-g, moead or nsga2.")] = "auto"
+    method: Annotated[
+        str, Option(help="auto, exact, picea-g-td, picea-g, moead, nsga2 or picea-g-td-literal.")
+    ] = "auto"
     time_limit: Annotated[float | None, Option(help="Stop after this many seconds.")] = None
     generations: Annotated[int | None, Option(help="Stop the heuristic after this many generations.")] = None
     seed: Annotated[int, Option(help="The same seed and generations give the same front.")] = 0

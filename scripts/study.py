@@ -25,6 +25,13 @@ EqualTime = Annotated[
     float | None,
     typer.Option(min=0.01, max=1e8, help="Seconds for each run instead. Ours then use local search."),
 ]
+AsWritten = Annotated[bool, typer.Option("--literal", help="Also the literal reading of the paper's mating.")]
+Floor = Annotated[
+    float | None,
+    typer.Option(
+        min=0, max=1, metavar="SHARE", help="Set min_met to this share of the most that supply allows."
+    ),
+]
 
 
 @study.command()
@@ -39,6 +46,8 @@ def compare(
     scheduler: Scheduler = None,
     own: Own = None,
     time_limit: EqualTime = None,
+    literal: AsWritten = False,
+    floor: Floor = None,
 ) -> None:
     """Four algorithms in the paper's form, and any of yours, on 24 instances: 10 seeds, 50 generations."""
     from ..model.errors import InputError
@@ -52,7 +61,7 @@ def compare(
     names = matching(INSTANCES, only) if only else ONE_OF_EACH_FAMILY if quick else INSTANCES
     with running(out, workers, scheduler) as runner:
         budget = seeds or (5 if quick else 10), generations or (30 if quick else 50)
-        _publish(compare_algorithms(runner, names, data, *budget, codes, time_limit), out)
+        _publish(compare_algorithms(runner, names, data, *budget, codes, time_limit, literal, floor), out)
 
 
 @study.command()
@@ -105,12 +114,14 @@ def case(
     quick: Quick = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    floor: Floor = None,
 ) -> None:
     """Maps of the fastest, cheapest and fairest Wuhan plans: 2 seeds, 100 generations."""
     from .studies.case import study_case
 
     with running(out, workers, scheduler) as runner:
-        _publish(study_case(runner, seeds or (1 if quick else 2), generations or (20 if quick else 100)), out)
+        budget = seeds or (1 if quick else 2), generations or (20 if quick else 100)
+        _publish(study_case(runner, *budget, floor), out)
 
 
 def _publish(findings: Mapping[str, "Table | Figure | None"], out: Path) -> None:

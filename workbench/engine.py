@@ -74,7 +74,7 @@ class Engine:
         visited[np.nonzero(tours["point"] >= 0)[0], tours["point"][tours["point"] >= 0]] = True
         whole = visited.any() and (self.data.as_needed or (visited == self.data.active).all())
         if whole and scored(self.problem, tours, nothing, np.zeros(tours.shape)).drivable:
-            start = breeder.delivered(tours, nothing, task).candidate
+            start = breeder.periods.delivered(tours, nothing, task).candidate
             return self._plan(breeder.work(task._replace(first=start))[-1])
         return self._plan(breeder.completed(tours, task, np.random.default_rng(seed)))
 

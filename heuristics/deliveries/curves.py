@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import DISUTILITY_KNOTS, DISUTILITY_SLOPES, Arrays
+from ...model.arrays import DISUTILITY_KNOTS, DISUTILITY_SLOPES, TENTHS, Arrays
 
 # A piece runs from the end of the one before. The other fields are what each of its units saves or meets.
 PIECE = np.dtype([(name, "f8") for name in ("end", "cost", "disutility", "met")])
-TENTHS = np.arange(10) / 10
 
 
 class Fairness(NamedTuple):
@@ -31,7 +30,8 @@ def fairness_of(data: Arrays) -> Fairness:
     need = data.need * needy
     mean_need = need.sum(1, keepdims=True) / np.maximum(1, needy.sum(1, keepdims=True))
     weight = data.priority * need / np.where(needy, mean_need, 1.0)
-    return Fairness(TENTHS, np.diff(2 * TENTHS + 0.1, prepend=0.0), np.where(needy, need, 1.0), weight)
+    knots = TENTHS[:-1]
+    return Fairness(knots, np.diff(2 * knots + 0.1, prepend=0.0), np.where(needy, need, 1.0), weight)
 
 
 def pieces_of(data: Arrays, fairness: Fairness) -> np.ndarray:

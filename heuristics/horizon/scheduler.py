@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Arrays
 from ..candidate import Candidate
 from ..child import Priced
 from ..deliveries.allocator import COST, Allocator
@@ -13,6 +12,7 @@ from ..deliveries.stock import stock_for
 from ..routing.anneal import Schedule
 from ..routing.records import ABSENT, Routing
 from ..routing.router import Router
+from ..stocking_up import serves_everyone
 from ..tours import copied
 from . import lot_sizing
 from .anneal import anneal_window
@@ -179,7 +179,3 @@ class Scheduler:
         stop_cost = arc + (0.0 if soft else 0.01 * going * load)
         moves = ACROSS_PERIODS if len(quantity) > 1 else IN_ONE_PERIOD
         return Tuning(float(stop_cost), float(hard), 1e-7 * load, soft, moves)
-
-
-def serves_everyone(data: Arrays, plan: Candidate) -> bool:
-    return bool((plan.quantity.cumsum(0) >= data.need - 1e-6).all())

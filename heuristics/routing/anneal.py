@@ -19,6 +19,7 @@ SWEEP_WIDTH = 128
 STOPS_EXPORTED_PER_MOVE = 128  # at most, on average: a young search of many stops improves at every move
 MOST_SOFT_STOPS = 1000  # among more, some route is nearly always overloaded, and few states count
 HARD_AFTER = 0.7  # of the iterations, when a run begins soft
+WORTH_HEAT, LOSS_HEAT = 0.01, 0.05  # of a stop's mean worth, and of its share of the loss that routes cause
 KEPT_SHARE = 0.3  # a soft limit's price adapts so that about this share of the states keeps the limit
 
 
@@ -51,24 +52,29 @@ def anneal(
     soft = soft and stops <= MOST_SOFT_STOPS and _supply_suffices(state)
     if soft:
         tally.softness = min(1.0, max(1e-12, 10 * typical_arc / max(mean_worth, 1e-300)))
-    heat = schedule.first_heat * (typical_arc + 0.01 * tally.softness * mean_worth)
-    hardening = 1.0
+    # Heat follows the worth that routes could still gain. All of a huge penalty would melt them for nothing.
+    unavoidable = _beyond_supply(state)
+    stake = WORTH_HEAT * tally.softness * mean_worth if soft or unavoidable else 0.0
+    scale = typical_arc + (stake if soft else _still_at_stake(stake, tally.loss - unavoidable, stops))
+    heat, hardening = schedule.first_heat, 1.0
     if not soft:
         tally.softness = schedule.first_softness
         hardening = (1 / schedule.first_softness) ** (1 / max(1, HARD_AFTER * schedule.iterations))
-    tally.strictness = min(tally.strictness, first_strictness(state, heat / schedule.first_heat))
+    tally.strictness = min(tally.strictness, first_strictness(state, scale))
     cooling = (schedule.last_heat / schedule.first_heat) ** (1 / max(1, schedule.iterations))
     served = on_time = exported = 0
     first, spread = below(state, len(focus)), min(len(focus), SWEEP_WIDTH)
     for iteration in range(1, schedule.iterations + 1):
         cost, loss, overtime = tally.cost, tally.loss, tally.overtime if tally.late else 0.0
-        ceiling = penalised(tally) - heat * np.log(1.0 - uniform(state))
+        ceiling = penalised(tally) - heat * scale * np.log(1.0 - uniform(state))
         call = focus[(first + iteration + below(state, spread)) % len(focus)]
         finished = propose(state, call, stops, ceiling, False)
         due = iteration > exported + stops // STOPS_EXPORTED_PER_MOVE
         if finished and due and _judged(state) < best - 1e-10 * abs(best):
             best, exported = _judged(state), iteration
             export(state, tour)
+            if not soft:
+                scale = typical_arc + _still_at_stake(stake, tally.loss - unavoidable, stops)
         if not finished or penalised(tally) > ceiling:
             undo(state)
             tally.cost, tally.loss, tally.overtime = cost, loss, overtime
@@ -88,6 +94,11 @@ def anneal(
         best = _judged(state)
         export(state, tour)
     return best
+
+
+@hot
+def _still_at_stake(stake: float, avoidable: float, stops: int) -> float:
+    return min(stake, LOSS_HEAT * max(0.0, avoidable) / stops)
 
 
 @hot
@@ -188,6 +199,20 @@ def _total_worth(state: Routing) -> float:
     for call in range(len(state.wanted) - 1):
         for band in range(len(state.width)):
             worth += state.width[band] * state.wanted[call, band]
+    return worth
+
+
+@hot
+def _beyond_supply(state: Routing) -> float:
+    """The worth of what no routes could bring."""
+    worth = 0.0
+    for band in range(len(state.width)):
+        lacking = 0.0
+        for call in range(len(state.wanted) - 1):
+            lacking += state.wanted[call, band]
+        for depot in range(len(state.depots)):
+            lacking -= state.supply[depot, band] * state.depots[depot].allowed
+        worth += state.width[band] * max(0.0, lacking)
     return worth
 
 

@@ -1,6 +1,9 @@
 """Whether the heuristic's plans depend on the units, or on how large a "must serve" penalty is."""
 
+from typing import Any
+
 import numpy as np
+from scipy.stats import sem
 
 from ...api import read
 from ...instances.generator import generate_instance
@@ -12,7 +15,7 @@ from .protocol import Context, Table
 
 UNITS = [(kind, factor) for kind in ("goods", "money", "time") for factor in (1e6, 1e-6)]
 SERVING_PENALTY, HUGE_PENALTY = 1e4, 1e9
-SEEDS = 3
+SEEDS = 8
 
 
 def units(context: Context) -> Table:
@@ -21,37 +24,57 @@ def units(context: Context) -> Table:
     for name in context.instances(("R-3-5-30", "clinics"), quick=1):
         instance = read(name) if name == "clinics" else generate_instance(name)
         instance = instance.model_copy(update={"whole_units": False})
-        usual = _bests(context, instance, generations)
+        usual = _bests(context, instance, generations=generations)
         for kind, factor in UNITS:
             scale = np.array([factor if kind == "time" else 1, factor if kind == "money" else 1, 1])
-            other = _bests(context, in_other_units(instance, **{kind: factor}), generations) / scale
-            rows.append((name, f"{kind} x {factor:g}", *map(percent, other / usual - 1)))
-        other = _bests(context, instance, generations, context.seed + SEEDS)
-        rows.append((name, "other seeds", *map(percent, other / usual - 1)))
-    served = _with_ample_supply(generate_instance("R-3-5-30"))
-    usual, huge = (
-        _bests(context, served.model_copy(update={"shortage_penalty": penalty}), generations)
-        for penalty in (SERVING_PENALTY, HUGE_PENALTY)
+            other = (
+                _bests(context, in_other_units(instance, **{kind: factor}), generations=generations) / scale
+            )
+            rows.append((name, f"{kind} x {factor:g}", *_changes(usual, other)))
+    for name in context.instances(("R-3-5-30", "RC-1-5-50", "C2-2-5-40"), quick=1):
+        served = _with_ample_supply(generate_instance(name))
+        for search, options in (("front", {}), ("--minimize cost", {"minimize": "cost"})):
+            usual, huge = (
+                _bests(
+                    context,
+                    served.model_copy(update={"shortage_penalty": penalty}),
+                    generations=generations,
+                    **options,
+                )[:, :2]
+                for penalty in (SERVING_PENALTY, HUGE_PENALTY)
+            )
+            time, cost = _changes(usual, huge)
+            rows.append(
+                (
+                    f"{name}, all served",
+                    f"penalty {HUGE_PENALTY:g}, {search}",
+                    None if options else time,
+                    cost,
+                    None,
+                )
+            )
+    note = (
+        f"Means over seeds of {generations} generations, with the standard error of the change. "
+        f"The usual penalty is {SERVING_PENALTY:g}."
     )
-    rows.append(
-        ("R-3-5-30, all served", f"penalty {HUGE_PENALTY:g}", *map(percent, huge[:2] / usual[:2] - 1), None)
-    )
-    note = f"Means over {SEEDS} seeds of {generations} generations. The usual penalty is {SERVING_PENALTY:g}."
     return Table(
         "Change in each objective's best", ("instance", "change", "time", "cost", "disutility"), rows, [note]
     )
 
 
-def _bests(
-    context: Context, instance: Instance, generations: int, first_seed: int | None = None
-) -> np.ndarray:
-    first = context.seed if first_seed is None else first_seed
-    runs = {
-        seed: solve_run(instance, generations=generations, seed=seed) for seed in range(first, first + SEEDS)
-    }
-    return np.mean(
-        [np.min(result["values"], axis=0) for result in context.runner.results(runs).values()], axis=0
-    )
+def _bests(context: Context, instance: Instance, **options: Any) -> np.ndarray:
+    """[seed, objective]"""
+    seeds = range(context.seed, context.seed + (2 if context.quick else SEEDS))
+    runs = {seed: solve_run(instance, seed=seed, **options) for seed in seeds}
+    return np.array([np.min(result["values"], axis=0) for result in context.runner.results(runs).values()])
+
+
+def _changes(usual: np.ndarray, other: np.ndarray) -> list[str]:
+    errors = np.hypot(sem(usual), sem(other)) / usual.mean(0)
+    return [
+        f"{percent(change)} ± {percent(error)}"
+        for change, error in zip(other.mean(0) / usual.mean(0) - 1, errors)
+    ]
 
 
 def _with_ample_supply(instance: Instance) -> Instance:

@@ -11,6 +11,7 @@ from ...api import read
 from ...model.instance import Instance
 from ...model.plan import SUPERLATIVES, Period, Plan
 from .findings import Findings
+from .grid import floor_note, with_floor
 from .runner import Runner
 from .table import Table, percent
 from .tasks import best_plans_run, pooled_best_plans
@@ -18,8 +19,8 @@ from .tasks import best_plans_run, pooled_best_plans
 PERIODS_DRAWN = (2, 4, 6)
 
 
-def study_case(runner: Runner, seeds: int, generations: int) -> Findings:
-    wuhan = read("wuhan")
+def study_case(runner: Runner, seeds: int, generations: int, floor: float | None = None) -> Findings:
+    wuhan = with_floor(read("wuhan"), floor)
     results = runner.results({seed: best_plans_run(wuhan, seed, generations) for seed in range(seeds)})
     if not results:
         return {}
@@ -33,7 +34,7 @@ def study_case(runner: Runner, seeds: int, generations: int) -> Findings:
         rows.append((choice, *plan.values, percent(plan.demand_met, 1), trips, depots))
     header = ("plan", "time (h)", "cost (yuan)", "disutility", "demand met", "trips", "depots in each period")
     note = f"The best of {seeds} seeds, {generations} generations each, on our reconstruction of the data."
-    return figures | {"case": Table("The Wuhan case", header, rows, [note])}
+    return figures | {"case": Table("The Wuhan case", header, rows, [note + floor_note(floor)])}
 
 
 def plan_figure(instance: Instance, plan: Plan, choice: str) -> Figure:

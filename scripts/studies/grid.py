@@ -5,8 +5,10 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from ...instances.generator import generate_instance
+from ...model.arrays import to_arrays
 from ...model.errors import InputError
 from ...model.instance import Instance
+from ...model.most_met import ceilings
 
 SOLOMON_FILES = {"C1": "C101.txt", "C2": "C201.txt", "R": "R101.txt", "RC": "RC101.txt"}
 INSTANCES = [
@@ -17,12 +19,26 @@ INSTANCES = [
 ]
 ONE_OF_EACH_FAMILY = ["C1-3-5-50", "C2-5-10-90", "R-5-5-50", "RC-7-10-90"]
 ALGORITHMS = {"picea-g-td": "PICEA-g-td", "picea-g": "PICEA-g", "moead": "MOEA/D", "nsga2": "NSGA-II"}
+LITERAL = "picea-g-td-literal"
+LABELS = ALGORITHMS | {LITERAL: "literal -td"}
 
 
 def study_instance(name: str, data: Path | None) -> Instance:
     """Drawn from the user's Solomon files, or without them from our own layout of the same family."""
     file = SOLOMON_FILES[name.split("-")[0]]
     return generate_instance(name, None if data is None else data / "solomon" / file)
+
+
+def with_floor(instance: Instance, share: float | None) -> Instance:
+    """With `min_met` at this share of the most demand that its supply could meet."""
+    if share is None:
+        return instance
+    most = min((ceiling.share for ceiling in ceilings(to_arrays(instance))), default=1.0)
+    return instance.model_copy(update={"min_met": share * most})
+
+
+def floor_note(share: float | None) -> str:
+    return "" if share is None else f" Every plan meets {100 * share:g}% of the most that supply allows."
 
 
 def origin(data: Path | None) -> str:

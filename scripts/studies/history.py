@@ -63,5 +63,7 @@ def search_with_history(instance: Instance, method: str, seed: int, generations:
     )
     with closing(search), suppress(BudgetSpent):
         chosen_algorithm(settings)(search)
+    if not search.archive.members:
+        raise RuntimeError("no plan was found")
     values = [*map(audited, search.archive.members)]
     return {"values": values, "evaluations": search.evaluations, "history": history}

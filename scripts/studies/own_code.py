@@ -14,7 +14,7 @@ from ...model.errors import InputError
 from .runs import digest
 
 MOST_BYTES = 20_000_000
-MOST_ALGORITHMS = 22  # the tables name each by a letter
+MOST_ALGORITHMS = 21  # the tables name each by a letter
 
 
 @dataclass(frozen=True)

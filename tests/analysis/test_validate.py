@@ -90,6 +90,12 @@ def test_a_formulation_that_lacks_a_rule_is_no_failure_and_all_share_one_floor(m
     assert floors == ["auto", *[toy.min_met] * 3]
 
 
+@pytest.mark.parametrize("stopped, result", [(None, FAIL), ("time limit", UNDECIDED)])
+def test_a_heuristic_that_misses_fails_unless_time_ran_out(fronts, stopped, result):
+    short = replace(fronts[HEURISTIC], plans=fronts[HEURISTIC].plans[:1], details={"stopped": stopped})
+    assert (HEURISTIC, result) in [verdict[:2] for verdict in judge(fronts | {HEURISTIC: short})]
+
+
 def test_the_default_toys_use_every_rule():
     assert {rule for toy in validation.field_rule_toys() for rule in rules_in_use(toy)} == set(RULES)
 

@@ -1,11 +1,22 @@
+import mmrlrp
 import moocore
 import numpy as np
 import pytest
 from hypothesis import given
 from mmrlrp.heuristics.archive import Archive, non_dominated, spread_order
-from mmrlrp.heuristics.candidate import Candidate
-from mmrlrp.heuristics.picea import draw_goals, fitness, nearest_weights, pair_by_weights, select
-from mmrlrp.heuristics.search import weight_lattice
+from mmrlrp.heuristics.candidate import Candidate, Mating
+from mmrlrp.heuristics.child_tasks import ChildTasks
+from mmrlrp.heuristics.picea import (
+    best_neighbours,
+    draw_goals,
+    fitness,
+    in_their_places,
+    nearest_weights,
+    pair_by_weights,
+    select,
+)
+from mmrlrp.heuristics.scale import Scale
+from mmrlrp.heuristics.search import Search, weight_lattice
 from reference import seeds
 
 
@@ -72,3 +83,52 @@ def test_thinning_keeps_the_extremes_and_does_not_follow_the_crowd():
     kept = np.sort(along[spread_order(np.column_stack([along, 1 - along, 0 * along]), 20)])
     assert (len(kept), kept[0], kept[-1]) == (20, 0, 1)
     assert np.diff(kept).max() < 0.1
+
+
+@given(seeds)
+def test_the_literal_mate_is_the_best_other_plan_of_the_neighbourhood(seed):
+    weights = weight_lattice(4)
+    neighbours, values = (
+        nearest_weights(weights, 5),
+        np.random.default_rng(seed).random((15, 3)) * (1, 1e3, 5),
+    )
+    expected = [
+        min((j for j in near if j != i), key=lambda j: max(weights[i] * values[j]))
+        for i, near in enumerate(neighbours)
+    ]
+    assert best_neighbours(values, weights, neighbours).tolist() == expected
+
+
+@given(seeds)
+def test_survivors_keep_their_weights_or_take_their_parents(seed):
+    kept = np.random.default_rng(seed).permutation(20)[:10]
+    places = in_their_places(kept).tolist()
+    assert sorted(places) == sorted(kept)
+    for plan in range(10):
+        if plan in kept or plan + 10 in kept:
+            assert places[plan] == (plan if plan in kept else plan + 10)
+
+
+def test_the_literal_reading_breeds_each_plan_under_its_own_weight(monkeypatch):
+    batches, breed = [], Search.breed
+    monkeypatch.setattr(Search, "breed", lambda search, batch: batches.append(batch) or breed(search, batch))
+    front = mmrlrp.solve("six", "picea-g-td-literal", generations=3, local_search=False)
+    assert front.method == "picea-g-td-literal" and front.plans
+    for earlier, later in zip(batches, batches[1:]):
+        held = {mating.first: tuple(mating.weights) for mating in earlier}
+        survivors = [mating for mating in later if mating.first in held]
+        assert survivors and all(held[mating.first] == tuple(mating.weights) for mating in survivors)
+
+
+def test_a_stalled_extreme_rests_for_longer_and_longer_and_wakes_when_it_gains():
+    def plan(time):
+        return Candidate(np.zeros((1, 1)), None, None, np.array([time, 1.0, 1.0]), True, True, 0.0)
+
+    archive = Archive(10)
+    tasks = ChildTasks(archive, Scale((np.inf,) * 3), np.random.default_rng(0))
+    archive.add([fastest := plan(9.0)])
+    turns = []
+    for generation in range(25):
+        archive.add([plan(5.0)] * (generation == 15))
+        turns += [generation] * tasks.mating(Mating(fastest, fastest, np.eye(3)[0]), generation).every_period
+    assert turns == [0, 1, 3, 6, 11, 20, 21, 23]

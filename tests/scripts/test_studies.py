@@ -7,11 +7,12 @@ import time
 import mmrlrp
 import numpy as np
 import pytest
-from mmrlrp.scripts.studies import algorithms, case, sensitivity
+from mmrlrp.model.arrays import to_arrays
+from mmrlrp.scripts.studies import algorithms, case, convergence, rankings, sensitivity
 from mmrlrp.scripts.studies.ablation import ablate
 from mmrlrp.scripts.studies.findings import publish
-from mmrlrp.scripts.studies.grid import ALGORITHMS, INSTANCES, study_instance
-from mmrlrp.scripts.studies.scores import holm, scores_by_instance, signed_rank_p
+from mmrlrp.scripts.studies.grid import ALGORITHMS, INSTANCES, study_instance, with_floor
+from mmrlrp.scripts.studies.scores import Scores, holm, scores_by_instance, signed_rank_p
 
 LINE = np.array([[10.0, 30, 20], [20, 20, 20], [30, 10, 20]])
 
@@ -54,13 +55,40 @@ def test_holm_and_wilcoxon_give_the_textbook_values():
 
 def test_the_tables_tell_a_win_from_a_loss_and_from_noise():
     scores = scores_by_instance(made_up_results(shifts=(1, 2, 0, 1)), list(ALGORITHMS))
-    assert algorithms.c_metric_table(scores, "").rows[0][1:5] == ("100.00%", "0.00%", "0.00%", "100.00%")
-    table = algorithms.significance_table(scores)
+    assert rankings.c_metric_table(scores, "").rows[0][1:5] == ("100.00%", "0.00%", "0.00%", "100.00%")
+    table = rankings.significance_table(scores)
     for worse_rival, better_rival, equal_rival in zip(*[iter(table.rows)] * 3):
         assert (worse_rival[3:], better_rival[3:]) == ((24, 0, 0), (0, 0, 24))
         assert float(worse_rival[1]) > 0 > float(better_rival[1])
         assert max(float(worse_rival[2]), float(better_rival[2])) < 0.001
         assert float(equal_rival[2]) > 0.05 and equal_rival[4] >= 21
+
+
+def test_the_literal_reading_gets_tables_of_its_own_and_every_run_keeps_the_floor():
+    class Watching(InProcess):
+        def results(self, runs):
+            self.floors = {run.parameters["instance"].min_met for run in runs.values()}
+            return super().results(runs)
+
+    instance, runner = study_instance("R-2-3-12", None), Watching()
+    findings = algorithms.compare_algorithms(runner, ["R-2-3-12"], None, 1, 1, literal=True, floor=0.5)
+    supply = sum(sum(depot.supply) for depot in instance.depots)
+    assert [*runner.floors] == [pytest.approx(0.5 * supply / to_arrays(instance).owed.sum())]
+    assert with_floor(instance, None) is instance
+    assert "A is literal -td" in findings["c-metric-literal"].notes[0]
+    assert findings["c-metric"].rows[0][-2:] == findings["c-metric-literal"].rows[0][2:0:-1]
+
+
+def test_the_tables_show_who_still_gains_and_who_has_the_best_values():
+    def run(*shifts):
+        history = [(10 * step, (LINE + shift).tolist()) for step, shift in enumerate(shifts)]
+        return [{"values": history[-1][1], "history": history}]
+
+    scores = {"one": Scores({"picea-g-td": run(9, 0, 0), "picea-g": run(9, 9, (0, 0, 5))})}
+    level, gaining = convergence.levelling_table(scores, "").rows
+    assert level[-1] == "0.0%" and float(gaining[-1].rstrip("%")) > 50
+    assert level[1] == gaining[1] < gaining[3] < level[3]
+    assert rankings.best_values_table(scores, "").rows[1] == ("PICEA-g", "0.0%", "0.0%", "20.0%")
 
 
 def test_a_failed_run_drops_its_seed_for_every_algorithm():
@@ -94,7 +122,7 @@ def test_a_study_killed_and_restarted_gives_the_tables_of_an_unbroken_one(cli, t
     assert f"{kept} of 8 runs are already in" in cli(*study, "--out", "broken").stderr
     assert cli(*study, "--out", "whole").returncode == 0
     tables = [file for file in (tmp_path / "whole").iterdir() if file.suffix in (".csv", ".md", ".tex")]
-    assert len(tables) == 12
+    assert len(tables) == 18
     assert all(file.read_text() == (tmp_path / "broken" / file.name).read_text() for file in tables)
     assert [row[0] for row in csv.reader((tmp_path / "whole/c-metric.csv").read_text().splitlines())] == [
         "instance",
