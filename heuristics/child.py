@@ -11,6 +11,7 @@ from .routing.anneal import Schedule
 from .routing.geography import NEIGHBOURS
 
 NEAR_FLOOR = 1.1  # up to this multiple of the floor, it is what decides how much goes out
+LOSS_HEAT = 0.05
 
 
 class ChildTask(NamedTuple):
@@ -39,7 +40,9 @@ class Priced(NamedTuple):
 def cooling_schedule(iterations: float, effort: float, kicks: int, rng: np.random.Generator) -> Schedule:
     """The longer the run for each stop, the hotter it can start and still settle."""
     heat = min(0.6, 0.04 * math.sqrt(effort + 1)) * rng.lognormal(0, 0.5)
-    return Schedule(int(rng.integers(2**31)), kicks, int(iterations), heat, min(heat, 0.02))
+    return Schedule(
+        int(rng.integers(2**31)), kicks, int(iterations), heat, min(heat, 0.02), loss_heat=LOSS_HEAT
+    )
 
 
 def keeps_to_a_district(points: int, effort: float, rng: np.random.Generator) -> bool:

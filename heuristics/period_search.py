@@ -24,7 +24,7 @@ class Approach(NamedTuple):
     flexibility: float  # see OtherPeriods
     softness: float = 1.0  # see Schedule
     rivals: Sequence[np.ndarray] = ()  # tours to start from, if they suit the period better than its own
-    depots: np.ndarray | None = None  # [depot]: the only ones to use
+    depots: np.ndarray | None = None  # [depot]: the only ones to use, in a plan that must serve everyone
 
 
 class PeriodSearch:
@@ -109,6 +109,8 @@ class PeriodSearch:
         schedule = schedule._replace(
             first_heat=task.heat or schedule.first_heat, first_softness=approach.softness
         )
+        if approach.depots is not None:
+            schedule = schedule._replace(loss_heat=0.0)
         self.router.improve(tours[period], subproblem, schedule)
 
     def _best_start(self, options: Sequence[np.ndarray], subproblem: Subproblem) -> np.ndarray:

@@ -19,7 +19,7 @@ SWEEP_WIDTH = 128
 STOPS_EXPORTED_PER_MOVE = 128  # at most, on average: a young search of many stops improves at every move
 MOST_SOFT_STOPS = 1000  # among more, some route is nearly always overloaded, and few states count
 HARD_AFTER = 0.7  # of the iterations, when a run begins soft
-WORTH_HEAT, LOSS_HEAT = 0.01, 0.05  # of a stop's mean worth, and of its share of the loss that routes cause
+WORTH_HEAT = 0.01  # of a stop's mean worth, at most
 KEPT_SHARE = 0.3  # a soft limit's price adapts so that about this share of the states keeps the limit
 
 
@@ -30,6 +30,7 @@ class Schedule(NamedTuple):
     first_heat: float  # temperatures, as shares of the mean cost of an arc
     last_heat: float
     first_softness: float = 1.0  # the share of the worth of what is not carried that is charged at first
+    loss_heat: float = 0.0  # this share of a stop's avoidable loss counts like the cost of an arc
 
 
 @kernel
@@ -55,7 +56,7 @@ def anneal(
     # Heat follows the worth that routes could still gain. All of a huge penalty would melt them for nothing.
     unavoidable = _beyond_supply(state)
     stake = WORTH_HEAT * tally.softness * mean_worth if soft or unavoidable else 0.0
-    scale = typical_arc + (stake if soft else _still_at_stake(stake, tally.loss - unavoidable, stops))
+    scale = typical_arc + (stake if soft else _at_stake(stake, schedule, tally.loss - unavoidable, stops))
     heat, hardening = schedule.first_heat, 1.0
     if not soft:
         tally.softness = schedule.first_softness
@@ -74,7 +75,7 @@ def anneal(
             best, exported = _judged(state), iteration
             export(state, tour)
             if not soft:
-                scale = typical_arc + _still_at_stake(stake, tally.loss - unavoidable, stops)
+                scale = typical_arc + _at_stake(stake, schedule, tally.loss - unavoidable, stops)
         if not finished or penalised(tally) > ceiling:
             undo(state)
             tally.cost, tally.loss, tally.overtime = cost, loss, overtime
@@ -97,8 +98,8 @@ def anneal(
 
 
 @hot
-def _still_at_stake(stake: float, avoidable: float, stops: int) -> float:
-    return min(stake, LOSS_HEAT * max(0.0, avoidable) / stops)
+def _at_stake(stake: float, schedule: Schedule, avoidable: float, stops: int) -> float:
+    return min(stake, schedule.loss_heat * max(0.0, avoidable) / stops)
 
 
 @hot
