@@ -16,6 +16,7 @@ MOST_STEPS = 32
 BINS, BINS_PER_HALVING = 256, 16
 STEP = np.dtype([("point", "i8"), ("price", "f8"), ("amount", "f8")])
 BIN = np.dtype([("price", "f8"), ("amount", "f8")])
+STRETCH = np.dtype([("start", "f8"), ("end", "f8"), ("slope", "f8")])
 
 
 class Demand(NamedTuple):
@@ -39,6 +40,7 @@ class Scratch(NamedTuple):
     bins: Records  # BIN
     received: np.ndarray  # [period]
     movable: np.ndarray  # [period]
+    stretches: Records  # STRETCH, [period]: the piece last looked up, since few change from step to step
 
 
 class Market(NamedTuple):
@@ -83,7 +85,7 @@ def _trace(
     deliveries, received = others.deliveries, 0.0
     for other in range(len(data.active)):
         received += deliveries.quantity[other, point]
-        scratch.received[other] = received
+        scratch.received[other], scratch.stretches[other].start = received, np.inf
         movable = others.flexibility * data.reference[other, point] * data.active[other, point]
         if deliveries.price[other, point] == np.inf:
             movable = 0.0
@@ -120,15 +122,18 @@ def _best_trade(
     periods = len(data.active)
     best, best_price, best_amount = periods, -direction * np.inf, 0.0
     for way in (1, -1):
+        if way < 0 and not others.flexibility:
+            break
         total, amount, partner = 0.0, np.inf, period + way
         while 0 <= partner <= periods:
             passed = partner - 1 if way > 0 else partner
             if data.active[passed, point]:
                 nudge = 1e-9 * way * direction * data.reference[passed, point]
-                slope, room = _margin(
-                    data.pieces[passed, point], scratch.received[passed], nudge, others.worth
-                )
-                total, amount = total + way * slope, min(amount, room)
+                received, stretch = scratch.received[passed], scratch.stretches[passed : passed + 1]
+                if not stretch[0].start <= received + nudge < stretch[0].end:
+                    _look_up(data.pieces[passed, point], received + nudge, others.worth, stretch)
+                room = stretch[0].end - received if nudge > 0 else received - stretch[0].start
+                total, amount = total + way * stretch[0].slope, min(amount, room)
             price, usable = total, amount
             if partner < periods:
                 price += others.deliveries.price[partner, point]
@@ -140,15 +145,18 @@ def _best_trade(
 
 
 @hot
-def _margin(pieces: Records, received: float, nudge: float, worth: Worth) -> tuple[float, float]:
-    """The worth of one unit more or less in one period, by the sign of `nudge`, and how far it holds."""
-    start = -np.inf
+def _look_up(pieces: Records, amount: float, worth: Worth, found: Records) -> None:
+    """The worth of one unit at this amount in one period, and between which amounts it holds."""
+    stretch = found[0]
+    stretch.start, stretch.end, stretch.slope = -np.inf, np.inf, -np.inf
     for piece in pieces:
-        if received + nudge < piece.end:
-            slope = worth.cost * piece.cost + worth.disutility * piece.disutility + worth.met * piece.met
-            return slope, piece.end - received if nudge > 0 else received - start
-        start = piece.end
-    return -np.inf, np.inf if nudge > 0 else received - start
+        if amount < piece.end:
+            stretch.slope = (
+                worth.cost * piece.cost + worth.disutility * piece.disutility + worth.met * piece.met
+            )
+            stretch.end = piece.end
+            return
+        stretch.start = piece.end
 
 
 @helper

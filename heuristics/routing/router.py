@@ -164,7 +164,11 @@ class Router:
         found = Market(np.zeros((points + 1, bands)), np.zeros(bands))
         steps = np.empty(2 * market.MOST_STEPS * points, market.STEP)
         scratch = market.Scratch(
-            steps, np.zeros(market.BINS, market.BIN), np.empty(periods), np.empty(periods)
+            steps,
+            np.zeros(market.BINS, market.BIN),
+            np.empty(periods),
+            np.empty(periods),
+            np.empty(periods, market.STRETCH),
         )
         bands = max(1, market.survey(self._demand, period, others, scratch, found))
         return Market(found.wanted[:, :bands], found.width[:bands])

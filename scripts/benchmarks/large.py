@@ -76,7 +76,8 @@ def large(context: Context) -> Table:
 def growth(context: Context) -> Table:
     """Time and memory for the same children, at ten times the points and ten times the periods."""
     names = [name.replace("500", "50") for name in GROWTH] if context.quick else GROWTH
-    runs = {name: Run(name, measure_children, {"name": name, "seed": context.seed}) for name in names}
+    shared = {"seed": context.seed, "repeats": 1 if context.quick else 3}
+    runs = {name: Run(name, measure_children, {"name": name, **shared}) for name in names}
     results = context.runner.results(runs)
     rows = [
         (
@@ -96,9 +97,12 @@ def growth(context: Context) -> Table:
     return Table("Growth, on one core", ("instance", "seconds", "ratio", "peak MB", "ratio"), rows, [note])
 
 
-def measure_children(name: str, seed: int) -> Result:
-    finished = run_python("-c", f"import {__name__} as m; print(m.time_children({name!r}, {seed}))")
-    return {"seconds": float(finished.output.split()[-1]), "megabytes": finished.megabytes}
+def measure_children(name: str, seed: int, repeats: int) -> Result:
+    """The quickest of a few runs, since a ratio doubles the noise of the machine."""
+    program = f"import {__name__} as m; print(m.time_children({name!r}, {seed}))"
+    runs = [run_python("-c", program) for _ in range(repeats)]
+    seconds = min(float(finished.output.split()[-1]) for finished in runs)
+    return {"seconds": seconds, "megabytes": max(finished.megabytes for finished in runs)}
 
 
 def time_children(name: str, seed: int) -> float:
