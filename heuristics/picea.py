@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from ..model.settings import LITERAL
 from .archive import covers, non_dominated
 from .candidate import FAULT_PENALTY, Candidate, Mating
 from .search import Search
 
-PLAIN, LITERAL = "picea-g", "picea-g-td-literal"
+PLAIN = "picea-g"
 GOALS_PER_PLAN = 3
 GOAL_REACH = 1.2
 NEIGHBOURHOOD = 0.2  # of the population

@@ -17,12 +17,16 @@ TRIES, MOST_SWAPS = 4, 3
 
 
 def serves_everyone(data: Arrays, plan: Candidate) -> bool:
-    return bool((plan.quantity.cumsum(0) >= data.need - 1e-6).all())
+    return bool(_periods_served(data, plan).all())
+
+
+def _periods_served(data: Arrays, plan: Candidate) -> np.ndarray:
+    return np.all(plan.quantity.cumsum(0) >= data.need - 1e-6, axis=1)
 
 
 class StockingUp:
     def __init__(self, periods: PeriodSearch) -> None:
-        self.periods, self.allocator, self.data = periods, periods.allocator, periods.data
+        self.periods, self.data = periods, periods.data
 
     def suits(self, plan: Candidate) -> bool:
         return len(plan.tours) > 1 and serves_everyone(self.data, plan)
@@ -50,7 +54,7 @@ class StockingUp:
             if differs[period] or not serves_everyone(self.data, start.candidate):
                 start = self._rerouted(start, period, cheaper[period], task, rng)
         for period in range(len(cheaper)):
-            if (start.candidate.quantity[: period + 1].sum(0) < self.data.need[period] - 1e-6).any():
+            if not _periods_served(self.data, start.candidate)[period]:
                 start = self._rerouted(start, period, cheaper[period], task, rng)
         return start
 

@@ -18,6 +18,11 @@ class Ceiling(NamedTuple):
     cause: str
 
 
+def most_met(arrays: Arrays) -> float:
+    """No plan meets a larger share of the demand."""
+    return min((ceiling.share for ceiling in ceilings(arrays)), default=1.0)
+
+
 def ceilings(arrays: Arrays) -> list[Ceiling]:
     """Each cause that lowers the ceiling, on top of those before it. The best plan may meet less."""
     found, owed = [Ceiling(1.0, "")], arrays.owed.sum()

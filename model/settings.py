@@ -13,7 +13,8 @@ from .plan import OBJECTIVES, Values
 if TYPE_CHECKING:
     from .front import Front
 
-HEURISTICS = ("picea-g-td", "picea-g", "moead", "nsga2", "picea-g-td-literal")
+LITERAL = "picea-g-td-literal"
+HEURISTICS = ("picea-g-td", "picea-g", "moead", "nsga2", LITERAL)
 METHODS = ("auto", "exact", *HEURISTICS)
 FORMULATIONS = ("arcs", "routes")
 SEARCHES = ("tree", "highs")

@@ -5,9 +5,10 @@ from itertools import product
 from pathlib import Path
 
 from ...model.instance import Instance
+from ...model.settings import LITERAL
 from .convergence import convergence_figure, levelling_table
 from .findings import Findings
-from .grid import ALGORITHMS, LABELS, LITERAL, floor_note, origin, study_instance, with_floor
+from .grid import ALGORITHMS, LABELS, floor_note, origin, study_instance, with_floor
 from .history import evaluations_in, search_with_history
 from .own_code import OwnCode
 from .own_runs import own_run

@@ -8,7 +8,8 @@ from ...instances.generator import generate_instance
 from ...model.arrays import to_arrays
 from ...model.errors import InputError
 from ...model.instance import Instance
-from ...model.most_met import ceilings
+from ...model.most_met import most_met
+from ...model.settings import LITERAL
 
 SOLOMON_FILES = {"C1": "C101.txt", "C2": "C201.txt", "R": "R101.txt", "RC": "RC101.txt"}
 INSTANCES = [
@@ -19,7 +20,6 @@ INSTANCES = [
 ]
 ONE_OF_EACH_FAMILY = ["C1-3-5-50", "C2-5-10-90", "R-5-5-50", "RC-7-10-90"]
 ALGORITHMS = {"picea-g-td": "PICEA-g-td", "picea-g": "PICEA-g", "moead": "MOEA/D", "nsga2": "NSGA-II"}
-LITERAL = "picea-g-td-literal"
 LABELS = ALGORITHMS | {LITERAL: "literal -td"}
 
 
@@ -33,8 +33,7 @@ def with_floor(instance: Instance, share: float | None) -> Instance:
     """With `min_met` at this share of the most demand that its supply could meet."""
     if share is None:
         return instance
-    most = min((ceiling.share for ceiling in ceilings(to_arrays(instance))), default=1.0)
-    return instance.model_copy(update={"min_met": share * most})
+    return instance.with_min_met(share * most_met(to_arrays(instance)))
 
 
 def floor_note(share: float | None) -> str:

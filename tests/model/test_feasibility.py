@@ -14,6 +14,7 @@ from mmrlrp.model.dead_ends import dead_ends
 from mmrlrp.model.errors import InputError, InputWarning
 from mmrlrp.model.feasibility import refuse_infeasible, unreachable_points, warn_of_unreachable
 from mmrlrp.model.instance import parse_instance
+from mmrlrp.model.most_met import most_met
 from random_plans import random_plans
 
 toys = st.builds(
@@ -30,10 +31,6 @@ DEAD_END = [[0, X, 10, X], [X, 0, X, X], [10, X, 0, 10], [X, X, 10, 0]]
 TWO_VALLEYS = [[0, X, 10, X], [X, 0, X, 10], [10, X, 0, X], [X, 10, X, 0]]
 B_CUT_OFF = [[0, X, 10, X], [X, 0, X, X], [10, X, 0, X], [X, X, X, 0]]
 VAN = {"id": "van", "capacity": 10, "count": 1}
-
-
-def most_met(arrays):
-    return min((ceiling.share for ceiling in ceilings.ceilings(arrays)), default=1.0)
 
 
 def valley(truck=(), a=(), b=(), west=(), east=(), others=(), **settings):
