@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from pydantic import BaseModel, ValidationError
 
 from ..model.errors import InputError, Problem
-from ..model.evaluator import Evaluator
+from ..model.evaluator import Evaluator, plan_of
 from ..model.front import Front
 from ..model.instance import Instance
 from ..model.plan import Period, Plan, Route, Stop
@@ -57,7 +57,7 @@ def chosen_plan(front: Front, plan: Any) -> Plan:
     result = Evaluator(front.instance).evaluate(periods)
     if result.violations:
         raise InputError(Problem(("plan",), violation) for violation in result.violations)
-    return Plan(*result.values, result.demand_met, periods)
+    return plan_of(periods, result)
 
 
 def _period(routes: Any, place: str) -> Any:

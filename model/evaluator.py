@@ -107,7 +107,7 @@ class Evaluator:
         result = self.evaluate(periods)
         if result.violations:
             raise RuntimeError(f"a solver produced an infeasible plan: {'; '.join(result.violations[:5])}")
-        return Plan(*result.values, result.demand_met, tuple(periods), proven)
+        return plan_of(periods, result, proven)
 
     def faults(self, plan: Plan) -> list[str]:
         return faults_of(plan, self.evaluate(plan.periods))
@@ -288,6 +288,11 @@ class Evaluator:
         floor = self.instance.min_met
         if isinstance(floor, float) and _exceeds(floor * all_owed, all_met, self._goods_unit):
             result.violations.append(f"min_met: {result.demand_met:.4%} of demand is met, below {floor:.4%}")
+
+
+def plan_of(periods: Sequence[Period], result: Evaluation, proven: bool = False) -> Plan:
+    """The routes with their evaluation's figures, whether or not they keep the rules."""
+    return Plan(*result.values, result.demand_met, tuple(periods), proven)
 
 
 def faults_of(plan: Plan, result: Evaluation, units: Mapping[str, float] = PLAIN_UNITS) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 if TYPE_CHECKING:
@@ -101,11 +102,20 @@ class Plan:
         return pd.DataFrame(rows, columns=pd.Index(STOP_COLUMNS)).astype({"unit": "Int64", "quantity": float})
 
     def _period_names(self) -> Sequence[str | int]:
-        labels = self._period_labels or ()
-        if len(set(labels)) != len(self.periods):
-            return range(1, len(self.periods) + 1)
-        are_numbers = all(label.isdecimal() and str(int(label)) == label for label in labels)
-        return [*map(int, labels)] if are_numbers else labels
+        names = distinct_names(self._period_labels, len(self.periods))
+        are_numbers = all(name.isdecimal() and str(int(name)) == name for name in names)
+        return [*map(int, names)] if are_numbers else names
+
+
+def distinct_names(labels: Sequence[str] | None, periods: int) -> tuple[str, ...]:
+    """A label that comes again is numbered, as in 'Mon (2)', so that our own tables can be read back."""
+    names: dict[str, None] = {}
+    for label in labels if labels and len(labels) == periods else map(str, range(1, periods + 1)):
+        name, copies = label, count(2)
+        while name in names:
+            name = f"{label} ({next(copies)})"
+        names[name] = None
+    return tuple(names)
 
 
 def labelled(plan: Plan, period_labels: tuple[str, ...] | None) -> Plan:

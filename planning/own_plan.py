@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..instances.tables.table import Table, read_table
 from ..model.errors import InputError
-from ..model.evaluator import Evaluation, Evaluator
+from ..model.evaluator import Evaluation, Evaluator, plan_of
 from ..model.front import Front
 from ..model.instance import Instance
-from ..model.plan import Period, Plan
+from ..model.plan import Period
 from .plan_details import period_names
 from .plan_table import HEADINGS, ListedRoute, RouteReader
 from .unrounding import unrounded
@@ -31,8 +31,7 @@ class OwnPlan(NamedTuple):
 
     def as_front(self, instance: Instance) -> Front:
         """A front of this one plan, even if it breaks rules."""
-        result = self.evaluation
-        return Front(instance, METHOD, [Plan(*result.values, result.demand_met, self.periods)])
+        return Front(instance, METHOD, [plan_of(self.periods, self.evaluation)])
 
 
 def read_plan_table(

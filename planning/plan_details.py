@@ -2,14 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import count
 
 from ..instances.tables import unused
 from ..model.errors import InputError, Problem
 from ..model.front import Front
 from ..model.front_check import FrontCheck, segment_name
 from ..model.instance import PAPER_FORMAT, Instance
-from ..model.plan import Plan
+from ..model.plan import Plan, distinct_names
 
 DECIMALS = 4
 MOST_IDS_SHOWN = 5
@@ -63,14 +62,7 @@ def goes_by_vehicle(instance: Instance) -> bool:
 
 
 def period_names(instance: Instance) -> tuple[str, ...]:
-    """A label that comes again is numbered, as in 'Mon (2)', so that our own tables can be read back."""
-    names: dict[str, None] = {}
-    for label in instance.period_labels or (str(t + 1) for t in range(instance.periods)):
-        name, copies = label, count(2)
-        while name in names:
-            name = f"{label} ({next(copies)})"
-        names[name] = None
-    return tuple(names)
+    return distinct_names(instance.period_labels, instance.periods)
 
 
 def period_numbered(text: str, names: Sequence[str]) -> int | None:

@@ -4,7 +4,7 @@ import math
 import warnings
 
 from ..model.errors import InputError, InputWarning
-from ..model.evaluator import Evaluator
+from ..model.evaluator import Evaluator, plan_of
 from ..model.front import Front
 from ..model.instance import Instance, parse_instance
 from ..model.plan import Plan
@@ -56,7 +56,7 @@ def old_plan_as_start(plan: Plan, done: int, remaining: Instance) -> Front:
     """The rest of the old plan, with its last period repeated over any new ones. It may no longer fit."""
     periods = (plan.periods[done:] + plan.periods[-1:] * remaining.periods)[: remaining.periods]
     evaluation = Evaluator(remaining).evaluate(periods)
-    return Front(remaining, "old plan", [Plan(*evaluation.values, evaluation.demand_met, periods)])
+    return Front(remaining, "old plan", [plan_of(periods, evaluation)])
 
 
 def carried_forward(remaining: Instance) -> list[str]:

@@ -130,7 +130,8 @@ def test_every_form_of_a_plan_has_the_same_values(name, tmp_path):
         (None, [1, 2]),
         (("2", "3"), [2, 3]),
         (("2027-01-04", "2027-01-05"), ["2027-01-04", "2027-01-05"]),
-        (("Mon", "Mon"), [1, 2]),
+        (("Mon", "Mon"), ["Mon", "Mon (2)"]),
+        (("2", "2"), ["2", "2 (2)"]),
     ],
 )
 def test_a_plans_table_names_periods_as_its_instance_does(labels, shown):

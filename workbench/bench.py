@@ -18,7 +18,7 @@ from ..heuristics.handover import front_size
 from ..heuristics.warm_up import warm_up
 from ..model.arrays import to_arrays
 from ..model.errors import InputError, Problem, require_extra
-from ..model.evaluator import Evaluator
+from ..model.evaluator import Evaluator, plan_of
 from ..model.feasibility import refuse_infeasible
 from ..model.front import Front
 from ..model.plan import Period, Plan
@@ -182,7 +182,7 @@ class Workbench:
         if broken := result.violations:
             more = f"; and {len(broken) - 3} more" if len(broken) > 3 else ""
             raise InputError(f"infeasible: {'; '.join(broken[:3])}{more}", argument)
-        return Plan(*result.values, result.demand_met, periods)
+        return plan_of(periods, result)
 
     def _scored(
         self,

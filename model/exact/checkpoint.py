@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import BaseModel, PositiveInt, ValidationError
 
 from ..errors import InputError, InputWarning
-from ..evaluator import Evaluator, faults_of
+from ..evaluator import Evaluator, faults_of, plan_of
 from ..front import Front, write_front_json
 from ..front_reader import read_front
 from ..instance import Instance, Number
@@ -79,7 +79,7 @@ class Checkpoint:
         for plan in stored:
             if faults_of(plan, result := evaluator.evaluate(plan.periods)):
                 raise InputError(f"it holds a plan that fails the check. {AFRESH}", str(self.path))
-            plans.append(Plan(*result.values, result.demand_met, plan.periods))
+            plans.append(plan_of(plan.periods, result))
         return plans
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Arrays
 from ..errors import InputError
-from ..evaluator import Evaluator
+from ..evaluator import Evaluator, plan_of
 from ..front import ALONE, Bound, Front
 from ..instance import Instance
 from ..interrupts import on_ctrl_c
@@ -59,7 +59,7 @@ class ExactRun:
         evaluator = Evaluator(instance)
         for plan in seeds:
             if (result := evaluator.evaluate(plan.periods)).feasible:
-                self.archive.add_plan(Plan(*result.values, result.demand_met, plan.periods))
+                self.archive.add_plan(plan_of(plan.periods, result))
         self.entire = EntireFront(self.archive, evaluator)
         self.tolerance: np.ndarray | None = None  # within which the front is proven entire
         self.proof_seconds = 0.0

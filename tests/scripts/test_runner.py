@@ -14,6 +14,8 @@ import pytest
 from mmrlrp.model import errors
 from mmrlrp.model.errors import InputError
 from mmrlrp.scripts.studies import pools, runs
+from mmrlrp.scripts.studies.own_code import read_algorithms
+from mmrlrp.scripts.studies.own_runs import own_run
 from mmrlrp.scripts.studies.runner import Pace, Runner
 from mmrlrp.scripts.studies.runs import Run, execute
 from mmrlrp.scripts.studies.table import Table
@@ -162,6 +164,8 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed_midway(tmp_
     marker = tmp_path / "busy"
     study = {seed: solve_run(instance, seed=seed, generations=3, local_search=False) for seed in range(4)}
     study["stalls"] = Run("stalls", stall_once, {"seed": 7, "marker": str(marker)})
+    (mine := tmp_path / "mine.py").write_text("def f(bench): bench.improve(bench.blank(), [1, 1, 1])")
+    study[4] = own_run(instance, read_algorithms([f"{mine}:f"])[0], 0, generations=1)
     remote = Runner(tmp_path / "remote", scheduler=address)
     with ThreadPoolExecutor() as background:
         pending = background.submit(remote.results, study | {"fails": Run("fails", fail, {"how": "raise"})})
@@ -172,7 +176,7 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed_midway(tmp_
         results = pending.result(300)
     local = Runner(tmp_path / "local").results(study)
     assert results["stalls"] == draw(7)
-    assert [results[seed]["values"] for seed in range(4)] == [local[seed]["values"] for seed in range(4)]
+    assert [results[seed]["values"] for seed in range(5)] == [local[seed]["values"] for seed in range(5)]
     assert results[0]["values"] != results[1]["values"]
     assert remote.failures == ["fails: ValueError: no such luck"]
     assert not list(tmp_path.glob("node-*/**/*.json"))
