@@ -16,10 +16,12 @@ from ...model.settings import available_cores
 from ..studies.runs import Result
 from ..studies.table import percent
 from ..studies.tasks import warm_up
+from .command import peak_megabytes
 from .protocol import Context, Run, Table
 from .published import best_known_costs
 
-SIZES = ("wuhan", "C1-3-5-50", "R-5-10-200", "R-7-20-1000")
+BUNDLED = ("wuhan", "clinics")
+SIZES = ("wuhan", "C1-3-5-50", "clinics", "R-5-10-200", "R-7-20-1000")
 RESOLUTIONS = {"wuhan": 0.02} | {f"{family}-3-5-50": 0.05 for family in ("C1", "C2", "R", "RC")}
 # The search stops at its target, so a target above the optimum lets a false bound show.
 HEADROOM = 1.01
@@ -49,11 +51,12 @@ def certified_fronts(context: Context) -> Table:
         options = {"resolution": RESOLUTIONS[name], "seconds": seconds, "seed": context.seed}
         runs[name] = Run(name, solve_and_certify, {"instance": _instance(name, context.seed)} | options)
     rows = [
-        (name, run["plans"], percent(RESOLUTIONS[name]), percent(run["proven"]), run["seconds"], run["cores"])
+        (name, run["plans"], percent(RESOLUTIONS[name]), percent(run["proven"]))
+        + (run["seconds"], run["cores"], run["megabytes"])
         for name, run in context.runner.results(runs).items()
     ]
     title = f"Fronts from {SOLVING_SHARE * seconds:g} s of solving, after at most {seconds:g} s of bounding"
-    return Table(title, ("instance", "plans", "asked for", "proven", "seconds", "cores"), rows)
+    return Table(title, ("instance", "plans", "asked for", "proven", "seconds", "cores", "peak MB"), rows)
 
 
 def bounds_library(context: Context) -> Table:
@@ -108,6 +111,7 @@ def solve_and_certify(instance: Instance, resolution: float, seconds: float, see
         "proven": proven,
         "seconds": round(time.monotonic() - started),
         "cores": cores,
+        "megabytes": peak_megabytes(),
     }
 
 
@@ -119,7 +123,7 @@ def bound_known_values(instance: Instance, known: list[list[float]], seconds: fl
 
 
 def _instance(name: str, seed: int) -> Instance:
-    return read(name) if name == "wuhan" else generate_instance(name, seed=seed)
+    return read(name) if name in BUNDLED else generate_instance(name, seed=seed)
 
 
 def _against(instance: Instance, known: dict[Values, float], seconds: float) -> Run:

@@ -47,6 +47,15 @@ def run_python(*arguments: object, ctrl_c_after: float | None = None, **environm
     return Finished(times[-1] - times[0], megabytes, "".join(lines), float(np.diff(times).max()))
 
 
+def peak_megabytes() -> int | None:
+    """Of this process, its earlier runs included."""
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (20 if sys.platform == "darwin" else 10)
+
+
 def written_values(folder: Path) -> list[list[float]]:
     """From front.csv, which is quicker to read than the routes."""
     with (folder / "front.csv").open() as file:

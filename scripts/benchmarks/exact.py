@@ -1,7 +1,6 @@
 """The exact method: its speed, its reach, and its agreement with brute force."""
 
 import math
-import sys
 import time
 from statistics import median
 from typing import Any
@@ -13,6 +12,7 @@ from ...model.instance import Instance
 from ..studies.runs import Result
 from ..studies.tasks import warm_up
 from ..validate import TOYS
+from .command import peak_megabytes
 from .protocol import Context, Run, Table
 
 WORKERS = 2
@@ -138,19 +138,11 @@ def _measure(instance: Instance, **options: Any) -> Result:
     return front.details | {
         "seconds": time.perf_counter() - started,
         "cpu": time.process_time() - cpu_started,
-        "megabytes": _peak_megabytes(),
+        "megabytes": peak_megabytes(),
         "complete": front.complete,
         "proven": [plan.proven for plan in front.plans],
         "cost": min((round(plan.cost, 4) for plan in front.plans), default=None),
     }
-
-
-def _peak_megabytes() -> int | None:
-    if sys.platform == "win32":
-        return None
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (20 if sys.platform == "darwin" else 10)
 
 
 def _sweep_cells(run: Result) -> tuple[object, ...]:
