@@ -26,7 +26,7 @@ NOTES = {
 }
 
 
-def plan_map(instance: Instance, plan: Plan, periods: Sequence[int]) -> Figure:
+def plan_map(instance: Instance, plan: Plan, periods: Sequence[int], heading: str = "") -> Figure:
     """`periods` count from 0. A route has the colour of its depot."""
     if len(periods) > MOST_PERIODS:
         raise InputError(f"period: one figure holds at most {MOST_PERIODS} periods; choose one to draw")
@@ -49,7 +49,7 @@ def plan_map(instance: Instance, plan: Plan, periods: Sequence[int]) -> Figure:
         load = amount(sum(stop.quantity for route in routes for stop in route.stops))
         title = f"period {period_names(instance)[t]}: {len(routes):,} route{'s' * (len(routes) != 1)}"
         axes.set_title(f"{title}, {load} delivered", fontsize=10, parse_math=False)
-    figure.suptitle(f"{instance.name}\n{figures(plan)}", fontsize=11, parse_math=False)
+    figure.suptitle(f"{heading or instance.name}\n{figures(plan)}", fontsize=11, parse_math=False)
     keys = [
         Line2D([], [], linestyle="", marker=marker, color=edge, markerfacecolor=face, label=label)
         for marker, edge, face, label in (

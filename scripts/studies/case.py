@@ -9,7 +9,7 @@ from .runner import Runner
 from .table import Table, percent
 from .tasks import best_plans_run, pooled_best_plans
 
-PERIODS_DRAWN = (2, 4, 6)
+PERIODS_DRAWN = (1, 3, 5)  # from 0
 
 
 def study_case(runner: Runner, seeds: int, generations: int, floor: float | None = None) -> Findings:
@@ -21,7 +21,7 @@ def study_case(runner: Runner, seeds: int, generations: int, floor: float | None
     figures: Findings = {}
     for choice in SUPERLATIVES.values():
         plan = front.pick(choice)
-        figures[f"case-{choice}.png"] = plan_map(wuhan, plan, [number - 1 for number in PERIODS_DRAWN])
+        figures[f"case-{choice}.png"] = plan_map(wuhan, plan, PERIODS_DRAWN, f"The {choice} Wuhan plan")
         trips = sum(len(period.routes) for period in plan.periods)
         depots = " ".join(str(len({route.depot for route in period.routes})) for period in plan.periods)
         rows.append((choice, *plan.values, percent(plan.demand_met, 1), trips, depots))

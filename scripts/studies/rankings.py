@@ -75,6 +75,11 @@ def significance_table(scores: dict[str, Scores], subject: str = PROPOSED) -> Ta
         f"count instances, by the same test over the seeds, at a false discovery rate of {SIGNIFICANCE:.0%} "
         "among all those tests (Benjamini-Hochberg)."
     ]
+    # The signed-rank test of n pairs gives no p below 2 ** (1 - n).
+    if len(cases) * 2.0 ** (1 - len(scores)) > SIGNIFICANCE:
+        notes.append(f"The instances are too few for any p to reach {SIGNIFICANCE:g}.")
+    if 2.0 ** (1 - max(map(len, advantages[0]))) > SIGNIFICANCE:
+        notes.append("The seeds are too few to decide any one instance.")
     header = ("measure", "median advantage", "p", "better", "undecided", "worse")
     return Table(f"{labels[subject]} against the others", header, rows, notes)
 

@@ -62,6 +62,17 @@ def test_the_tables_tell_a_win_from_a_loss_and_from_noise():
         assert float(worse_rival[1]) > 0 > float(better_rival[1])
         assert max(float(worse_rival[2]), float(better_rival[2])) < 0.001
         assert float(equal_rival[2]) > 0.05 and equal_rival[4] >= 21
+    assert len(table.notes) == 1
+
+
+@pytest.mark.parametrize("instances, seeds, doubts", [(9, 6, ""), (8, 6, "instances"), (9, 5, "seeds")])
+def test_a_study_too_small_to_show_a_clear_win_says_so(instances, seeds, doubts):
+    results = made_up_results(shifts=(0, 1, 1, 1))
+    few = {key: run for key, run in results.items() if key[0] in INSTANCES[:instances] and key[2] < seeds}
+    table = rankings.significance_table(scores_by_instance(few, list(ALGORITHMS)))
+    assert "".join(note.split()[1] for note in table.notes[1:]) == doubts
+    assert (min(float(row[2]) for row in table.rows) > 0.05) == (doubts == "instances")
+    assert (max(row[3] for row in table.rows) == 0) == (doubts == "seeds")
 
 
 def test_the_literal_reading_gets_tables_of_its_own_and_every_run_keeps_the_floor():
