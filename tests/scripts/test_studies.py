@@ -8,6 +8,7 @@ import mmrlrp
 import numpy as np
 import pytest
 from mmrlrp.model.arrays import to_arrays
+from mmrlrp.planning.plan_map import plan_map
 from mmrlrp.scripts.studies import algorithms, case, convergence, rankings, sensitivity
 from mmrlrp.scripts.studies.ablation import ablate
 from mmrlrp.scripts.studies.findings import publish
@@ -169,13 +170,18 @@ def test_protection_raises_the_planned_cost_and_keeps_more_promises(tmp_path):
     assert {file.name for file in tmp_path.glob("*.svg")} == {"sensitivity.svg", "price-of-robustness.svg"}
 
 
-def test_the_case_draws_three_periods_of_each_best_plan(tmp_path):
+def test_the_case_draws_every_route_of_three_periods(tmp_path):
     publish(findings := case.study_case(InProcess(), seeds=1, generations=1), tmp_path)
     table = findings["case"]
     assert np.array([row[1:4] for row in table.rows]).argmin(0).tolist() == [0, 1, 2]
     assert len(list(tmp_path.glob("case-*.png"))) == len(list(tmp_path.glob("case-*.svg"))) == 3
     panels = [axes.get_title().partition(":")[0] for axes in findings["case-fairest.png"].axes]
     assert panels == ["period 2", "period 4", "period 6"]
+    wuhan = mmrlrp.read("wuhan")
+    plan = mmrlrp.solve(wuhan, "picea-g-td", generations=0).pick("fairest")
+    for axes, period in zip(plan_map(wuhan, plan, case.PERIODS_DRAWN).axes, plan.periods[1::2], strict=True):
+        drawn = sorted(len(line) - 2 for line in axes.collections[0].get_segments())
+        assert drawn == sorted(len(route.stops) for route in period.routes)
 
 
 @pytest.mark.parametrize(
