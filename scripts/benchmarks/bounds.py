@@ -4,7 +4,6 @@ import time
 from statistics import fmean
 
 from ...api import read, solve
-from ...instances.generator import generate_instance
 from ...instances.library import library_front, library_names
 from ...model.bounds.certificate import certified_details
 from ...model.bounds.prove import prove_bounds, prove_front
@@ -17,10 +16,9 @@ from ..studies.runs import Result
 from ..studies.table import percent
 from ..studies.tasks import warm_up
 from .command import peak_megabytes
-from .protocol import Context, Run, Table
+from .protocol import Context, Run, Table, named_instance
 from .published import best_known_costs
 
-BUNDLED = ("wuhan", "clinics")
 SIZES = ("wuhan", "C1-3-5-50", "clinics", "R-5-10-200", "R-7-20-1000")
 RESOLUTIONS = {"wuhan": 0.02} | {f"{family}-3-5-50": 0.05 for family in ("C1", "C2", "R", "RC")}
 # The search stops at its target, so a target above the optimum lets a false bound show.
@@ -32,7 +30,7 @@ def bounds(context: Context) -> Table:
     """The gaps that `bound` proves for the heuristic's front, from Wuhan to 1,000 points."""
     seconds, runs = context.seconds(60), {}
     for name in context.instances(SIZES):
-        instance = _instance(name, context.seed)
+        instance = named_instance(name, context.seed)
         runs[name] = Run(
             name, solve_and_bound, {"instance": instance, "seconds": seconds, "seed": context.seed}
         )
@@ -49,7 +47,7 @@ def certified_fronts(context: Context) -> Table:
     seconds, runs = context.seconds(600), {}
     for name in context.instances([*RESOLUTIONS]):
         options = {"resolution": RESOLUTIONS[name], "seconds": seconds, "seed": context.seed}
-        runs[name] = Run(name, solve_and_certify, {"instance": _instance(name, context.seed)} | options)
+        runs[name] = Run(name, solve_and_certify, {"instance": named_instance(name, context.seed)} | options)
     rows = [
         (name, run["plans"], percent(RESOLUTIONS[name]), percent(run["proven"]))
         + (run["seconds"], run["cores"], run["megabytes"])
@@ -120,10 +118,6 @@ def bound_known_values(instance: Instance, known: list[list[float]], seconds: fl
     best = {(a, b, c): value for a, b, c, value in known}
     found = prove_bounds(instance, {weights: HEADROOM * value for weights, value in best.items()}, seconds)
     return {"gaps": [relative_gap(best[bound.weights], bound.value) for bound in found]}
-
-
-def _instance(name: str, seed: int) -> Instance:
-    return read(name) if name in BUNDLED else generate_instance(name, seed=seed)
 
 
 def _against(instance: Instance, known: dict[Values, float], seconds: float) -> Run:

@@ -7,6 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...api import read
+from ...instances.generator import generate_instance
+from ...instances.reading import bundled_names
 from ...model.errors import InputError
 from ...model.instance import Instance
 from ..studies.grid import matching, study_instance
@@ -14,7 +17,12 @@ from ..studies.runner import Runner
 from ..studies.runs import Run
 from ..studies.table import Table
 
-__all__ = ["Context", "Run", "Table"]
+__all__ = ["Context", "Run", "Table", "named_instance"]
+
+
+def named_instance(name: str, seed: int = 0) -> Instance:
+    """A bundled instance, or one generated on our own layouts."""
+    return read(name) if name in bundled_names() else generate_instance(name, seed=seed)
 
 
 @dataclass(frozen=True)

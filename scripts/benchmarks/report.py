@@ -7,13 +7,12 @@ from statistics import median
 from typing import TYPE_CHECKING
 
 from ... import api
-from ...instances.generator import generate_instance
 from ...model.errors import InputError, require_extra
 from ...planning.report.page import write_report
 from ..terminal import progress
 from .browser import LAPTOP, chromium_path, headless_chromium, open_report
 from .dealt_fronts import dealt_front
-from .protocol import Context, Table
+from .protocol import Context, Table, named_instance
 
 if TYPE_CHECKING:
     from playwright.sync_api import Browser
@@ -32,7 +31,7 @@ def report_speed(context: Context) -> Table:
         raise InputError("the report benchmark needs Chromium on the PATH")
     rows = []
     for name in context.instances(INSTANCES, quick=1):
-        instance = api.read(name) if name == "wuhan" else generate_instance(name, seed=context.seed)
+        instance = named_instance(name, context.seed)
         if name in DEALT:
             front = dealt_front(instance, DEALT[name], context.seed)
         else:

@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 from scipy.stats import sem
 
-from ...api import read
 from ...instances.generator import generate_instance
 from ...instances.wide_toy import in_other_units
 from ...model.instance import Instance
 from ..studies.table import percent
 from ..studies.tasks import solve_run
-from .protocol import Context, Table
+from .protocol import Context, Table, named_instance
 
 UNITS = [(kind, factor) for kind in ("goods", "money", "time") for factor in (1e6, 1e-6)]
 SERVING_PENALTY, HUGE_PENALTY = 1e4, 1e9
@@ -22,7 +21,7 @@ def units(context: Context) -> Table:
     """Each objective's best with goods, money or time in other units, and under a penalty of 1e9."""
     generations, rows = 2 if context.quick else 20, []
     for name in context.instances(("R-3-5-30", "clinics"), quick=1):
-        instance = read(name) if name == "clinics" else generate_instance(name)
+        instance = named_instance(name)
         instance = instance.model_copy(update={"whole_units": False})
         usual = _bests(context, instance, generations=generations)
         for kind, factor in UNITS:

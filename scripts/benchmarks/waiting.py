@@ -5,13 +5,11 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from ...api import read
-from ...instances.generator import generate_instance
 from ...instances.writing import write_instance
 from ...model.instance import Instance
 from ..studies.runs import Result
 from .command import run_mmrlrp, written_values
-from .protocol import Context, Run, Table
+from .protocol import Context, Run, Table, named_instance
 
 REPEATS = 5
 # An instance, its time limit, and when Ctrl-C comes instead. A limit of 1 s shows the wait for a first plan.
@@ -32,7 +30,7 @@ def stopping(context: Context) -> Table:
     """How closely a time limit holds, how soon a first plan is out, and how soon Ctrl-C ends a run."""
     names, runs = context.instances([*dict.fromkeys(name for name, *_ in STOPS)], quick=1), {}
     for name, limit, ctrl_c in (case for case in STOPS if case[0] in names):
-        instance = generate_instance(name) if name.startswith("R-") else read(name)
+        instance = named_instance(name)
         runs[name, limit, ctrl_c] = command_run(instance, limit, context.seed, ctrl_c)
     rows = [
         (name, "Ctrl-C" if ctrl_c else "time limit", ctrl_c or limit)
