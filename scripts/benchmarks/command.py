@@ -43,7 +43,7 @@ def run_python(*arguments: object, ctrl_c_after: float | None = None, **environm
         times.append(time.perf_counter())
     if status:
         raise RuntimeError(f"{' '.join(command[1:4])} failed: {''.join(lines)[-500:]}")
-    megabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    megabytes = _megabytes(usage.ru_maxrss)
     return Finished(times[-1] - times[0], megabytes, "".join(lines), float(np.diff(times).max()))
 
 
@@ -53,7 +53,12 @@ def peak_megabytes() -> int | None:
         return None
     import resource
 
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (20 if sys.platform == "darwin" else 10)
+    return round(_megabytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss))
+
+
+def _megabytes(resident_size: int) -> float:
+    """macOS counts it in bytes, and Linux in units of 1,024."""
+    return resident_size * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def written_values(folder: Path) -> list[list[float]]:
