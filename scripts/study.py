@@ -25,6 +25,10 @@ EqualTime = Annotated[
     float | None,
     typer.Option(min=0.01, max=1e8, help="Seconds for each run instead. Ours then use local search."),
 ]
+Against = Annotated[
+    list[str] | None,
+    typer.Option(metavar="METHOD", help="Of our other three, only these: picea-g, moead or nsga2."),
+]
 AsWritten = Annotated[bool, typer.Option("--literal", help="Also the literal reading of the paper's mating.")]
 Floor = Annotated[
     float | None,
@@ -48,20 +52,21 @@ def compare(
     time_limit: EqualTime = None,
     literal: AsWritten = False,
     floor: Floor = None,
+    against: Against = None,
 ) -> None:
     """Four algorithms in the paper's form, and any of yours, on 24 instances: 10 seeds, 50 generations."""
     from ..model.errors import InputError
     from .studies.algorithms import compare_algorithms
-    from .studies.grid import INSTANCES, ONE_OF_EACH_FAMILY, matching
+    from .studies.grid import INSTANCES, ONE_OF_EACH_FAMILY, chosen_methods, matching
     from .studies.own_code import read_algorithms
 
     if generations and time_limit:
         raise InputError("give --generations or --time-limit, not both")
-    codes = read_algorithms(own or ())
+    methods, codes = chosen_methods(against, literal), read_algorithms(own or ())
     names = matching(INSTANCES, only) if only else ONE_OF_EACH_FAMILY if quick else INSTANCES
     with running(out, workers, scheduler) as runner:
         budget = seeds or (5 if quick else 10), generations or (30 if quick else 50)
-        _publish(compare_algorithms(runner, names, data, *budget, codes, time_limit, literal, floor), out)
+        _publish(compare_algorithms(runner, names, data, *budget, codes, time_limit, methods, floor), out)
 
 
 @study.command()

@@ -28,14 +28,12 @@ def compare_algorithms(
     generations: int,
     own: Sequence[OwnCode] = (),
     time_limit: float | None = None,
-    literal: bool = False,
+    methods: Sequence[str] = tuple(ALGORITHMS),
     floor: float | None = None,
 ) -> Findings:
     """A time limit takes the place of the generations."""
     instances = {name: with_floor(study_instance(name, data), floor) for name in names}
-    entrants = {method: method for method in (LABELS if literal else ALGORITHMS)} | {
-        code.name: code for code in own
-    }
+    entrants = {method: method for method in methods} | {code.name: code for code in own}
     # Seeds outermost, so that the time left is foreseen from runs of every size.
     runs = {
         (name, entrant, seed): _run(instances[name], entrants[entrant], seed, generations, time_limit)
@@ -68,8 +66,8 @@ def compare_algorithms(
         "significance": significance_table(scores),
         "best-values": best_values_table(scores, budget),
         "levelling": levelling_table(scores, budget) if time_limit is None else None,
-        "c-metric-literal": c_metric_table(scores, budget, LITERAL) if literal else None,
-        "significance-literal": significance_table(scores, LITERAL) if literal else None,
+        "c-metric-literal": c_metric_table(scores, budget, LITERAL) if LITERAL in methods else None,
+        "significance-literal": significance_table(scores, LITERAL) if LITERAL in methods else None,
         "own-runs": _own_runs_table(own, results, seeds * len(names), budget) if own else None,
     }
 

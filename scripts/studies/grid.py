@@ -23,6 +23,14 @@ ALGORITHMS = {"picea-g-td": "PICEA-g-td", "picea-g": "PICEA-g", "moead": "MOEA/D
 LABELS = ALGORITHMS | {LITERAL: "literal -td"}
 
 
+def chosen_methods(rivals: Sequence[str] | None, literal: bool) -> list[str]:
+    """The paper's algorithm, then these rivals or else all, in the paper's order."""
+    proposed, *known = ALGORITHMS
+    if unknown := [rival for rival in rivals or () if rival not in known]:
+        raise InputError(f"--against takes {', '.join(known)}, not {unknown[0]!r}")
+    return [proposed, *(rival for rival in known if not rivals or rival in rivals), *[LITERAL] * literal]
+
+
 def study_instance(name: str, data: Path | None) -> Instance:
     """Drawn from the user's Solomon files, or without them from our own layout of the same family."""
     file = SOLOMON_FILES[name.split("-")[0]]

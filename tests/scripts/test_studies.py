@@ -12,7 +12,7 @@ from mmrlrp.planning.plan_map import plan_map
 from mmrlrp.scripts.studies import algorithms, case, convergence, rankings, sensitivity
 from mmrlrp.scripts.studies.ablation import ablate
 from mmrlrp.scripts.studies.findings import publish
-from mmrlrp.scripts.studies.grid import ALGORITHMS, INSTANCES, study_instance, with_floor
+from mmrlrp.scripts.studies.grid import ALGORITHMS, INSTANCES, chosen_methods, study_instance, with_floor
 from mmrlrp.scripts.studies.scores import Scores, holm, scores_by_instance, signed_rank_p
 
 LINE = np.array([[10.0, 30, 20], [20, 20, 20], [30, 10, 20]])
@@ -83,7 +83,9 @@ def test_the_literal_reading_gets_tables_of_its_own_and_every_run_keeps_the_floo
             return super().results(runs)
 
     instance, runner = study_instance("R-2-3-12", None), Watching()
-    findings = algorithms.compare_algorithms(runner, ["R-2-3-12"], None, 1, 1, literal=True, floor=0.5)
+    methods = chosen_methods(["nsga2"], literal=True)
+    findings = algorithms.compare_algorithms(runner, ["R-2-3-12"], None, 1, 1, methods=methods, floor=0.5)
+    assert findings["hypervolume"].header == ["instance", "PICEA-g-td", "NSGA-II", "literal -td"]
     supply = sum(sum(depot.supply) for depot in instance.depots)
     assert [*runner.floors] == [pytest.approx(0.5 * supply / to_arrays(instance).owed.sum())]
     assert with_floor(instance, None) is instance
@@ -188,6 +190,7 @@ def test_the_case_draws_every_route_of_three_periods(tmp_path):
     "arguments, cause",
     [
         (["compare", "--only", "X*"], "--only matches none of"),
+        (["compare", "--against", "spea2"], "--against takes picea-g, moead, nsga2, not 'spea2'"),
         (["compare", "--data", "nowhere"], "C101.txt"),
         (["case", "--out", "taken"], "it is a file"),
     ],
