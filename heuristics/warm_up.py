@@ -42,7 +42,7 @@ SMALLEST_INSTANCE = {
     "points": [{"id": "p", "x": 1, "y": 1, "demand": [1]}],
 }
 ANNOUNCEMENT = (
-    "Compiling the heuristic. This takes under a minute, once, and is not counted against the time limit."
+    "Compiling the heuristic. This takes about a minute, once, and is not counted against the time limit."
 )
 
 
