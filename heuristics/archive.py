@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from .candidate import Candidate
+from .compiled import kernel
 
 NOISE = 1e-9
 
@@ -41,9 +42,18 @@ def covers(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """[row, column]: whether the row is at least as good in every objective, rounding noise aside."""
     limits = columns + NOISE * np.maximum(1.0, np.abs(columns))
     result = np.ones((len(rows), len(columns)), bool)
-    for objective in range(rows.shape[1]):
-        result &= rows[:, objective, None] <= limits[:, objective]
+    _clear_where_above(np.array(rows, float, order="C"), limits.T.copy(), result)
     return result
+
+
+@kernel
+def _clear_where_above(rows: np.ndarray, limits: np.ndarray, result: np.ndarray) -> None:
+    """`limits` is [objective, column], so that the innermost loop runs over adjacent numbers."""
+    for row in range(len(rows)):
+        for objective in range(len(limits)):
+            value = rows[row, objective]
+            for column in range(limits.shape[1]):
+                result[row, column] &= value <= limits[objective, column]
 
 
 def non_dominated(values: np.ndarray) -> np.ndarray:

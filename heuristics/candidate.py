@@ -10,7 +10,6 @@ import numpy as np
 from ..model.arrays import Arrays
 from ..model.instance import Instance
 from ..model.plan import Period, Route, Stop
-from .paper_form.chromosome import Chromosomes
 from .problem import Problem
 from .scoring import FAULTS, SCORES, SLACK, counters_for, score
 from .tours import empty_tours
@@ -27,7 +26,7 @@ class Candidate:
     drivable: bool  # it keeps every rule, but perhaps not the floor on demand met
     feasible: bool
     met: float  # in units of goods
-    genes: Chromosomes | None = None  # in the paper's form only
+    genes: bytes = b""  # in the paper's form only; see PaperBreeder.genes_of
 
     @classmethod
     def from_scores(

@@ -42,9 +42,9 @@ def _matings(search: Search, method: str, plans: list[Candidate], neighbours: np
 def fitness(values: np.ndarray, goals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Plans share the credit for the goals that they meet; the fittest goal is met by just one plan."""
     meets = covers(values, goals)
-    takers = meets.sum(0)
+    takers = meets.sum(0, dtype=np.int32)
     crowding = np.where(takers == 0, 1.0, (takers - 1) / (len(values) - 1))
-    return (meets / np.maximum(takers, 1)).sum(1), 1 / (1 + crowding)
+    return (meets * (1 / np.maximum(takers, 1))).sum(1), 1 / (1 + crowding)
 
 
 def select(values: np.ndarray, goals: np.ndarray, excess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -70,10 +70,10 @@ def pair_by_weights(
     tchebycheff = np.maximum.reduce(
         [np.outer(w, v) for w, v in zip(np.maximum(weights, 1e-6).T, normalised.T)]
     )
-    holders, taken = np.empty(len(weights), int), np.zeros(len(normalised))
-    for weight, row in enumerate(tchebycheff):
-        holders[weight] = (row + taken).argmin()
-        taken[holders[weight]] = np.inf
+    holders, free = np.empty(len(weights), int), tchebycheff.copy()
+    for weight, row in enumerate(free):
+        holders[weight] = holder = row.argmin()
+        free[:, holder] = np.inf
     rows = np.arange(len(weights))
     one, other = holders[neighbours[rows, rng.integers(1, neighbours.shape[1], (2, len(weights)))]]
     return holders, np.where(tchebycheff[rows, one] <= tchebycheff[rows, other], one, other)

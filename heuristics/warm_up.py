@@ -140,5 +140,6 @@ def _call_period_kernels(needs: Needs, data: Arrays) -> None:
         paper = PaperBreeder(problem)
         first, second = paper.founders(2, rng)
         plan = memetic.allocator.tidied(paper.children([Mating(first, second)], rng)[0])
+    Archive(1).add([plan])
     if needs.large:
         memetic.allocator.sweeps(plan.tours, plan.quantity, plan.loads, np.ones(3)).fill([0])

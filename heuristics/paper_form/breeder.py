@@ -7,7 +7,7 @@ import numpy as np
 from ..candidate import Candidate, Mating
 from ..problem import Problem
 from ..scoring import SCORES, counters_for
-from ..tours import copied, empty_tours
+from ..tours import STOP, empty_tours
 from .chromosome import LARGEST_DRAWN_SHARE, Chromosomes, Decoded, breed, decode_and_score
 
 
@@ -15,20 +15,23 @@ class PaperBreeder:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.data = problem, problem.data
         self.vehicle_type = np.repeat(np.arange(len(self.data.fleet)), self.data.fleet)
+        by_vehicle, by_point = (len(self.data.need), len(self.vehicle_type)), self.data.need.shape
+        formats = 2 * [("i4", by_vehicle)] + [("i4", by_point)] + 2 * [("f8", by_point)]
+        self._member = np.dtype({"names": Chromosomes._fields, "formats": formats}, align=True)
 
     def founders(self, count: int, rng: np.random.Generator) -> list[Candidate]:
         return self._candidates(self.random_genes(count, rng), rng)
 
     def children(self, matings: Sequence[Mating], rng: np.random.Generator) -> list[Candidate]:
-        genes = _stacked([mating.first.genes for mating in matings])
-        mates = _stacked([mating.second.genes for mating in matings])
+        genes = self.genes_of([mating.first for mating in matings])
+        mates = self.genes_of([mating.second for mating in matings])
         longest = max(len(self.vehicle_type), genes.points.shape[2])
         scratch = np.empty(longest + 1, bool), np.empty(longest, np.int32)
         breed(genes, mates, len(self.data.rent), *scratch, _kernel_seed(rng))
         return self._candidates(genes, rng)
 
     def adopt(self, candidate: Candidate, rng: np.random.Generator) -> Candidate:
-        return self._candidates(_stacked([self.encode(candidate)]), rng)[0]
+        return self._candidates(Chromosomes(*(vector[None] for vector in self.encode(candidate))), rng)[0]
 
     def random_genes(self, count: int, rng: np.random.Generator) -> Chromosomes:
         """Each member has a fill level of its own and, in each period, a set of depots of its own."""
@@ -72,19 +75,31 @@ class PaperBreeder:
         decode_and_score(self.problem, self.vehicle_type, genes, decoded, seed)
         return decoded
 
+    def genes_of(self, candidates: Sequence[Candidate]) -> Chromosomes:
+        members = np.frombuffer(b"".join([candidate.genes for candidate in candidates]), self._member)
+        return Chromosomes(*(members[name].copy() for name in Chromosomes._fields))
+
     def _candidates(self, genes: Chromosomes, rng: np.random.Generator) -> list[Candidate]:
-        decoded = self.decode(genes, _kernel_seed(rng))
+        """Each gets copies, since one archived view would keep its whole batch in memory.
+
+        As bytes, because copying a member's arrays one by one takes longer than decoding them.
+        """
+        decoded, shape = self.decode(genes, _kernel_seed(rng)), self.data.need.shape
+        members = np.empty(len(genes.points), self._member)
+        for name, vector in zip(Chromosomes._fields, genes):
+            members[name] = vector
         candidates = []
-        for tours, quantity, scores, *vectors in zip(decoded.tours, decoded.quantity, decoded.scores, *genes):
-            # Copies, since one archived view would keep its whole batch in memory.
-            quantity = quantity.copy()
-            candidates.append(Candidate.from_scores(self.data, copied(tours), quantity, quantity, scores))
-            candidates[-1].genes = Chromosomes(*map(np.copy, vectors))
+        for stops, quantity, scores, packed in zip(
+            _bytes_of_each(decoded.tours), decoded.quantity, decoded.scores, _bytes_of_each(members)
+        ):
+            tours, quantity = np.ndarray(shape, STOP, bytearray(stops)), quantity.copy()
+            candidates.append(Candidate.from_scores(self.data, tours, quantity, quantity, scores))
+            candidates[-1].genes = packed
         return candidates
 
 
-def _stacked(members: Sequence[Chromosomes | None]) -> Chromosomes:
-    return Chromosomes(*map(np.array, zip(*filter(None, members), strict=True)))
+def _bytes_of_each(batch: np.ndarray) -> list[bytes]:
+    return np.ndarray(len(batch), f"V{batch[:1].nbytes}", batch).tolist()
 
 
 def _kernel_seed(rng: np.random.Generator) -> int:

@@ -60,7 +60,10 @@ def test_every_child_decodes_to_the_plan_and_values_that_the_evaluator_sees(inst
         assert all("no road" in fault for fault in result.violations)
         assert child.feasible == result.feasible
         assert not child.feasible or child.values == pytest.approx(result.values)
-        assert child.genes.shortages == pytest.approx(np.array(result.shortage), abs=1e-9)
+        assert breeder.genes_of([child]).shortages[0] == pytest.approx(np.array(result.shortage), abs=1e-9)
+    again = breeder.decode(breeder.genes_of(population))
+    assert np.array_equal(again.tours, [child.tours for child in population])
+    assert np.array_equal(again.quantity, [child.quantity for child in population])
 
 
 @given(toys, seeds)

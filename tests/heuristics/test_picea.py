@@ -3,7 +3,7 @@ import moocore
 import numpy as np
 import pytest
 from hypothesis import given
-from mmrlrp.heuristics.archive import Archive, non_dominated, spread_order
+from mmrlrp.heuristics.archive import Archive, covers, non_dominated, spread_order
 from mmrlrp.heuristics.candidate import Candidate, Mating
 from mmrlrp.heuristics.child_tasks import ChildTasks
 from mmrlrp.heuristics.picea import (
@@ -65,6 +65,14 @@ def test_each_weight_holds_the_plan_that_suits_it_and_mates_with_a_neighbour():
     holders, mates = pair_by_weights(suited[order], weights, neighbours, rng)
     assert order[holders].tolist() == list(range(len(weights)))
     assert all(order[mate] in near[1:] for mate, near in zip(mates, neighbours))
+
+
+@given(seeds)
+def test_covering_follows_its_definition_and_ignores_rounding_noise(seed):
+    rng = np.random.default_rng(seed)
+    rows, columns = (rng.integers(0, 4, (3, rng.integers(70))).T * [1, 1e6, 1e-3] for _ in range(2))
+    expected = [[(row <= column).all() for column in columns] for row in rows]
+    assert covers(rows * (1 + 1e-12), columns).tolist() == expected
 
 
 @given(seeds)
