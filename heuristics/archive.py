@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from .candidate import Candidate
-from .compiled import kernel
+from .compiled import helper, kernel
 
 NOISE = 1e-9
 
@@ -21,10 +21,10 @@ class Archive:
         if not fresh:
             return
         values = np.array([candidate.values for candidate in fresh])
-        kept = np.flatnonzero(~covers(self.values, values).any(0))
+        kept = uncovered(self.values, values).nonzero()[0]
         if len(kept):
             kept = kept[non_dominated(values[kept])]
-            surviving = np.flatnonzero(~covers(values[kept], self.values).any(0))
+            surviving = uncovered(values[kept], self.values).nonzero()[0]
             self.members = [self.members[i] for i in surviving] + [fresh[i] for i in kept]
             self.values = np.vstack([self.values[surviving], values[kept]])
         if len(self.members) > 1.5 * self.capacity:
@@ -54,6 +54,29 @@ def _clear_where_above(rows: np.ndarray, limits: np.ndarray, result: np.ndarray)
             value = rows[row, objective]
             for column in range(limits.shape[1]):
                 result[row, column] &= value <= limits[objective, column]
+
+
+def uncovered(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """[column]: whether no row covers it."""
+    result = np.empty(len(columns), bool)
+    _mark_uncovered(np.array(rows, float, order="C"), np.array(columns, float, order="C"), result)
+    return result
+
+
+@kernel
+def _mark_uncovered(rows: np.ndarray, columns: np.ndarray, result: np.ndarray) -> None:
+    for column, (time, cost, disutility) in enumerate(columns):
+        time, cost, disutility = _with_noise(time), _with_noise(cost), _with_noise(disutility)
+        result[column] = True
+        for row in rows:
+            if (row[0] <= time) & (row[1] <= cost) & (row[2] <= disutility):
+                result[column] = False
+                break
+
+
+@helper
+def _with_noise(value: float) -> float:
+    return value + NOISE * max(1.0, abs(value))
 
 
 def non_dominated(values: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from collections import deque
 
 import numpy as np
 
-from .archive import Archive, covers
+from .archive import Archive, covers, uncovered
 from .candidate import Candidate, scored
 from .deliveries.allocator import DISUTILITY, Allocator
 from .deliveries.workspace import workspace
@@ -35,9 +35,7 @@ class ParetoLocalSearch:
         drawn = rng.integers(len(known), size=1 + VISITS_PER_ROUND // self.problem.data.need.size)
         pool, trials = words.view(STOP), words[drawn].view(STOP)
         ideals = self.vary(pool, trials, int(rng.integers(2**31)))
-        hopeful = (
-            (ideals < np.inf).all(1) & (ideals <= self.caps).all(1) & ~covers(archive.values, ideals).any(0)
-        )
+        hopeful = (ideals < np.inf).all(1) & (ideals <= self.caps).all(1) & uncovered(archive.values, ideals)
         fresh = {tuple(ideals[row].round(6).tolist()): copied(trials[row]) for row in np.flatnonzero(hopeful)}
         found = []
         for ideal in [ideal for ideal in fresh if ideal not in self._promising][:MOST_TRACED_PER_ROUND]:
@@ -71,7 +69,7 @@ class ParetoLocalSearch:
             cheap, fair = stretches.popleft()
             corner = np.minimum(cheap.values, fair.values)
             gaps = np.abs(cheap.values - fair.values)[1:] / np.maximum(1.0, corner[1:])
-            if gaps.min() > STEP and not covers(archive.values, corner[None]).any():
+            if gaps.min() > STEP and uncovered(archive.values, corner[None])[0]:
                 target = (cheap.values + fair.values)[DISUTILITY] / 2
                 middle = self.allocator.between(cheap, fair, DISUTILITY, target)
                 if middle.values[DISUTILITY] > fair.values[DISUTILITY] + 1e-9:

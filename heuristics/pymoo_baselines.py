@@ -8,14 +8,14 @@ from pymoo.algorithms.moo.moead import MOEAD, NeighborhoodSelection
 from pymoo.algorithms.moo.nsga2 import NSGA2, binary_tournament
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.crossover import Crossover
-from pymoo.core.individual import Individual
+from pymoo.core.individual import Individual, default_config
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
-from pymoo.decomposition.tchebicheff import Tchebicheff
 from pymoo.operators.selection.tournament import TournamentSelection
 
 from .candidate import Candidate, Mating
+from .scale import Scale
 from .search import Search
 
 # Zhang and Li's, and pymoo's, 20 neighbours in a population of about 100.
@@ -23,12 +23,13 @@ NEIGHBOURHOOD = 0.2
 NEIGHBOUR_MATING = 0.9
 # MOEA/D knows no constraints, so a plan beyond the user's caps pays this for each front's width of excess.
 CAP_PENALTY = 1e3
+CONFIGURATION = default_config()  # one for all, since making it costs time
 
 
 def run_nsga2(search: Search) -> None:
     founders = _population(search, search.initial())
     algorithm = NSGA2(search.size, founders, mating=_TournamentMating(search), eliminate_duplicates=False)  # pyright: ignore
-    _run(algorithm, search, constraints=1)
+    _run(algorithm, search, constraints=int(search.scale.capped))
 
 
 def run_moead(search: Search) -> None:
@@ -37,7 +38,7 @@ def run_moead(search: Search) -> None:
     algorithm = MOEAD(
         search.weights,
         n_neighbors=round(NEIGHBOURHOOD * search.size),
-        decomposition=_NormalisedTchebycheff(search),
+        decomposition=_NormalisedTchebycheff(search.scale),
         sampling=_population(search, search.initial()),  # pyright: ignore[reportArgumentType]
         mating=mating,
     )
@@ -49,15 +50,19 @@ def _run(algorithm: Algorithm, search: Search, constraints: int) -> None:
     """Until the search says that its budget is spent. Children arrive evaluated."""
     problem = Problem(n_var=1, n_obj=3, n_ieq_constr=constraints)
     algorithm.setup(problem, termination=NoTermination(), seed=search.seed)
+    algorithm._set_optimum = lambda: None  # the search has its own archive
     while True:
         algorithm.tell(algorithm.ask())
 
 
 def _population(search: Search, candidates: Sequence[Candidate]) -> Population:
-    excess = search.excess(np.array([candidate.values for candidate in candidates]))
-    return Population(
-        [Individual(X=plan, F=plan.values, G=np.array([over])) for plan, over in zip(candidates, excess)]
-    )
+    excess = np.zeros((len(candidates), 1))
+    if search.scale.capped:
+        excess[:, 0] = search.excess(np.array([candidate.values for candidate in candidates]))
+    population = np.empty(len(candidates), object)
+    for row, plan in enumerate(candidates):
+        population[row] = Individual(CONFIGURATION, X=plan, F=plan.values, CV=excess[row])
+    return population.view(Population)
 
 
 class _TournamentMating:
@@ -90,11 +95,12 @@ class _NeighbourMating:
         return _population(self.search, self.search.breed([Mating(a.X, b.X, weights) for a, b in parents]))
 
 
-class _NormalisedTchebycheff(Tchebicheff):
-    def __init__(self, search: Search) -> None:
-        super().__init__()
-        self.scale = search.scale
+class _NormalisedTchebycheff:
+    """Each row of `F`, or its only row, against the same row of `weights`."""
 
-    def _do(self, F: np.ndarray, weights: np.ndarray, **_: Any) -> np.ndarray:
-        values = super()._do(F, self.scale.raw(weights))
+    def __init__(self, scale: Scale) -> None:
+        self.scale = scale
+
+    def do(self, F: np.ndarray, weights: np.ndarray, ideal_point: np.ndarray) -> np.ndarray:
+        values = ((F - ideal_point) * self.scale.raw(weights)).max(1)
         return values + CAP_PENALTY * self.scale.excess(F) if self.scale.capped else values

@@ -23,6 +23,7 @@ class Scale:
         self._pressure = np.where(np.isfinite(self.caps), 0.1, 0.0)
         self.pursued: int | None = None  # the one objective of a search that wants no front
         self._spend = self._dearest = 1.0
+        self._spanned: np.ndarray | None = None  # the front that the scale was last fitted to
 
     def guess(self, data: Arrays) -> None:
         """Orders of magnitude for the first plans: a trip for every visit, and all demand unmet."""
@@ -34,12 +35,12 @@ class Scale:
         spend = data.cost_per_distance * distance + data.rent.mean()
         cost = spend + data.shortage_penalty * data.demand.sum()
         guess = np.array([hours / 2 + data.start_time.mean(), cost, 2.0 * visits.sum()])
-        self.span = np.where(guess > 0, guess, 1.0)
+        self.span, self._spanned = np.where(guess > 0, guess, 1.0), None
         self._spend, self._dearest = spend + data.fixed_cost.mean() or self.span[COST], self.span[COST]
 
     def pursue(self, objective: int) -> None:
         """Keep the guess as the scale. But beside a huge penalty, ties in cost would take in all spending."""
-        self.pursued = objective
+        self.pursued, self._spanned = objective, None
         self._fit_cost(self._spend)
 
     def update(self, feasible: Sequence[Candidate], front: np.ndarray) -> None:
@@ -48,7 +49,10 @@ class Scale:
         if not pool:
             return
         values = np.array([candidate.values for candidate in pool])
-        self.champions = [pool[row] for row in values.argmin(0)]
+        champions = [pool[row] for row in values.argmin(0).tolist()]
+        if front is self._spanned and champions == self.champions:
+            return
+        self.champions, self._spanned = champions, front
         self._fit_cost(values[:, COST].min())
         if self.pursued is None:
             known = front if len(front) >= 3 else np.array([champion.values for champion in self.champions])

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..heuristics.archive import Archive, covers
+from ..heuristics.archive import Archive, uncovered
 
 PLANS_AT_A_TIME = 256  # the archive compares them in pairs
 
@@ -56,8 +56,8 @@ class Ledger:
     def keep(self, plans: list[np.ndarray], values: np.ndarray) -> None:
         values = values / self.units
         for start in range(0, len(values), PLANS_AT_A_TIME):
-            beaten = covers(self.archive.values, values[start : start + PLANS_AT_A_TIME]).any(0)
-            self.archive.add(Found(plans[n].copy(), values[n]) for n in start + np.flatnonzero(~beaten))
+            unbeaten = uncovered(self.archive.values, values[start : start + PLANS_AT_A_TIME])
+            self.archive.add(Found(plans[n].copy(), values[n]) for n in start + np.flatnonzero(unbeaten))
 
     def _snap(self, after: int, until: int) -> None:
         for moment in self.snapshots:

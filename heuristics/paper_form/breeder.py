@@ -18,6 +18,9 @@ class PaperBreeder:
         by_vehicle, by_point = (len(self.data.need), len(self.vehicle_type)), self.data.need.shape
         formats = 2 * [("i4", by_vehicle)] + [("i4", by_point)] + 2 * [("f8", by_point)]
         self._member = np.dtype({"names": Chromosomes._fields, "formats": formats}, align=True)
+        longest = max(len(self.vehicle_type), by_point[1])
+        self._for_breeding = np.empty(longest + 1, bool), np.empty(longest, np.int32)
+        self._for_decoding = np.empty(len(self.data.rent)), counters_for(problem), np.empty(by_point[1])
 
     def founders(self, count: int, rng: np.random.Generator) -> list[Candidate]:
         return self._candidates(self.random_genes(count, rng), rng)
@@ -25,9 +28,7 @@ class PaperBreeder:
     def children(self, matings: Sequence[Mating], rng: np.random.Generator) -> list[Candidate]:
         genes = self.genes_of([mating.first for mating in matings])
         mates = self.genes_of([mating.second for mating in matings])
-        longest = max(len(self.vehicle_type), genes.points.shape[2])
-        scratch = np.empty(longest + 1, bool), np.empty(longest, np.int32)
-        breed(genes, mates, len(self.data.rent), *scratch, _kernel_seed(rng))
+        breed(genes, mates, len(self.data.rent), *self._for_breeding, _kernel_seed(rng))
         return self._candidates(genes, rng)
 
     def adopt(self, candidate: Candidate, rng: np.random.Generator) -> Candidate:
@@ -69,8 +70,7 @@ class PaperBreeder:
         return Chromosomes(vehicles, depots, order, shares, np.zeros_like(shares))
 
     def decode(self, genes: Chromosomes, seed: int = 0) -> Decoded:
-        shape, depots = genes.points.shape, len(self.data.rent)
-        scratch = np.empty(depots), counters_for(self.problem), np.empty(shape[2])
+        shape, scratch = genes.points.shape, self._for_decoding
         decoded = Decoded(empty_tours(*shape), np.zeros(shape), np.empty((shape[0], SCORES)), *scratch)
         decode_and_score(self.problem, self.vehicle_type, genes, decoded, seed)
         return decoded

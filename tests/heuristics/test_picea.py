@@ -3,7 +3,7 @@ import moocore
 import numpy as np
 import pytest
 from hypothesis import given
-from mmrlrp.heuristics.archive import Archive, covers, non_dominated, spread_order
+from mmrlrp.heuristics.archive import Archive, covers, non_dominated, spread_order, uncovered
 from mmrlrp.heuristics.candidate import Candidate, Mating
 from mmrlrp.heuristics.child_tasks import ChildTasks
 from mmrlrp.heuristics.picea import (
@@ -73,6 +73,9 @@ def test_covering_follows_its_definition_and_ignores_rounding_noise(seed):
     rows, columns = (rng.integers(0, 4, (3, rng.integers(70))).T * [1, 1e6, 1e-3] for _ in range(2))
     expected = [[(row <= column).all() for column in columns] for row in rows]
     assert covers(rows * (1 + 1e-12), columns).tolist() == expected
+    assert uncovered(rows * (1 + 1e-12), columns).tolist() == [
+        not any((row <= column).all() for row in rows) for column in columns
+    ]
 
 
 @given(seeds)

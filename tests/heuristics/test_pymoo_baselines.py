@@ -2,9 +2,16 @@ import mmrlrp
 import numpy as np
 import pytest
 from mmrlrp.analysis.indicators import common_scale, hypervolume
+from mmrlrp.heuristics import pymoo_baselines
+from mmrlrp.heuristics.scale import Scale
 from mmrlrp.heuristics.search import Search
 from mmrlrp.instances.generator import generate_instance
 from mmrlrp.model.evaluator import Evaluator
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+from pymoo.core.termination import NoTermination
+from pymoo.decomposition.tchebicheff import Tchebicheff
 
 INSTANCE = generate_instance("R-2-3-12")
 pytestmark = pytest.mark.parametrize("method", ["nsga2", "moead"])
@@ -71,3 +78,39 @@ def test_the_unit_of_cost_does_not_change_the_search(method):
         record[key] *= 1024
     dearer = np.array(values(paper_form(method, mmrlrp.read(data), generations=4)))
     assert dearer / (1, 1024, 1) == pytest.approx(np.array(values(paper_form(method, generations=4))))
+
+
+class PlainTchebycheff(Tchebicheff):
+    def __init__(self, scale):
+        super().__init__()
+        self.scale = scale
+
+    def _do(self, F, weights, **_):
+        return super()._do(F, self.scale.raw(weights)) + pymoo_baselines.CAP_PENALTY * self.scale.excess(F)
+
+
+def plain_population(search, plans):
+    return Population([Individual(X=p, F=p.values, G=np.array([search.excess(p.values)])) for p in plans])
+
+
+def plain_run(algorithm, search, constraints):
+    problem = Problem(n_var=1, n_obj=3, n_ieq_constr=int(search.settings.method == "nsga2"))
+    algorithm.setup(problem, termination=NoTermination(), seed=search.seed)
+    while True:
+        algorithm.tell(algorithm.ask())
+
+
+@pytest.mark.parametrize("capped", [False, True])
+def test_the_shortcuts_change_no_front(method, capped, monkeypatch):
+    times = [plan.time for plan in paper_form(method, generations=0).plans]
+    options = {"generations": 6, "max_time": float(np.median(times)) if capped else None}
+    quick, update = values(paper_form(method, **options)), Scale.update
+
+    def update_afresh(scale, feasible, front):
+        update(scale, feasible, front.copy())
+
+    monkeypatch.setattr(Scale, "update", update_afresh)
+    monkeypatch.setattr(pymoo_baselines, "_NormalisedTchebycheff", PlainTchebycheff)
+    monkeypatch.setattr(pymoo_baselines, "_population", plain_population)
+    monkeypatch.setattr(pymoo_baselines, "_run", plain_run)
+    assert values(paper_form(method, **options)) == quick
