@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...model.instance import Instance
 from ...model.settings import LITERAL
-from .convergence import convergence_figure, levelling_table
+from .convergence import convergence_figure, late_gains_table, levelling_table
 from .findings import Findings
 from .grid import ALGORITHMS, LABELS, floor_note, origin, study_instance, with_floor
 from .history import evaluations_in, search_with_history
@@ -66,6 +66,7 @@ def compare_algorithms(
         "significance": significance_table(scores),
         "best-values": best_values_table(scores, budget),
         "levelling": levelling_table(scores, budget) if time_limit is None else None,
+        "late-gains": late_gains_table(scores, budget) if time_limit is None else None,
         "c-metric-literal": c_metric_table(scores, budget, LITERAL) if LITERAL in methods else None,
         "significance-literal": significance_table(scores, LITERAL) if LITERAL in methods else None,
         "own-runs": _own_runs_table(own, results, seeds * len(names), budget) if own else None,

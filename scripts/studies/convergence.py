@@ -40,6 +40,20 @@ def levelling_table(scores: dict[str, Scores], budget: str) -> Table:
     return Table("Hypervolume along the run", header, rows, [note, budget])
 
 
+def late_gains_table(scores: dict[str, Scores], budget: str) -> Table:
+    """The first random plans stretch the scale of `levelling_table`, which makes late gains look small."""
+    moments = _moments(scores)
+    starts = sorted({(len(moments) - 1) // 2, len(moments) - 2})
+    rows = []
+    for method, label in labels_of(scores).items():
+        curves = np.array([np.median(_hypervolumes(one, method, one.scale), 0) for one in scores.values()])
+        gains = (curves[:, -1] - curves[:, start] for start in starts)
+        rows.append((label, *(f"{pick(gain):z.3f}" for gain in gains for pick in (np.mean, np.max))))
+    header = [f"after {moments[start]:,}, {pick}" for start in starts for pick in ("mean", "most")]
+    note = "What the instances' medians gain up to the end, on the narrower scale of the final fronts."
+    return Table("Hypervolume gained late in the run", ["algorithm", *header], rows, [note, budget])
+
+
 def convergence_figure(scores: dict[str, Scores]) -> Figure:
     """A panel for each size of instance: the median and the quartiles over its families and seeds."""
     labels = labels_of(scores)

@@ -105,6 +105,18 @@ def test_the_tables_show_who_still_gains_and_who_has_the_best_values():
     assert rankings.best_values_table(scores, "").rows[1] == ("PICEA-g", "0.0%", "0.0%", "20.0%")
 
 
+def test_late_gains_are_on_the_scale_of_the_final_fronts():
+    def one(*times):
+        history = [(10 * step, [[time, 10, 10]]) for step, time in enumerate(times)]
+        return Scores({"picea-g-td": [{"values": history[-1][1], "history": history}]})
+
+    # The final plan is the whole front, so the box is 11 long in time, and each hour is an 11th of it.
+    scores = {"gaining": one(900, 50, 15.5, 11.1, 10), "level": one(900, 10, 10, 10, 10)}
+    table = convergence.late_gains_table(scores, "")
+    assert table.header[1:] == ["after 20, mean", "after 20, most", "after 30, mean", "after 30, most"]
+    assert table.rows == [("PICEA-g-td", "0.250", "0.500", "0.050", "0.100")]
+
+
 def test_a_failed_run_drops_its_seed_for_every_algorithm():
     results = made_up_results(shifts=(0, 0, 0, 0))
     del results[INSTANCES[0], "moead", 3]
