@@ -148,7 +148,7 @@ def test_a_study_killed_and_restarted_gives_the_tables_of_an_unbroken_one(cli, t
     assert f"{kept} of 8 runs are already in" in cli(*study, "--out", "broken").stderr
     assert cli(*study, "--out", "whole").returncode == 0
     tables = [file for file in (tmp_path / "whole").iterdir() if file.suffix in (".csv", ".md", ".tex")]
-    assert len(tables) == 18
+    assert len(tables) == 21
     assert all(file.read_text() == (tmp_path / "broken" / file.name).read_text() for file in tables)
     assert [row[0] for row in csv.reader((tmp_path / "whole/c-metric.csv").read_text().splitlines())] == [
         "instance",
