@@ -6,6 +6,7 @@ import numpy as np
 
 from .candidate import Candidate
 from .compiled import helper, kernel
+from .weighing import weighted
 
 NOISE = 1e-9
 
@@ -31,7 +32,7 @@ class Archive:
             self.shrink(self.capacity)
 
     def best_for(self, weights: np.ndarray) -> Candidate:
-        return self.members[int((self.values @ weights).argmin())]
+        return self.members[int(weighted(self.values, weights).argmin())]
 
     def shrink(self, size: int) -> None:
         kept = sorted(spread_order(self.values, size))
@@ -40,15 +41,17 @@ class Archive:
 
 def covers(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """[row, column]: whether the row is at least as good in every objective, rounding noise aside."""
-    limits = columns + NOISE * np.maximum(1.0, np.abs(columns))
     result = np.ones((len(rows), len(columns)), bool)
-    _clear_where_above(np.array(rows, float, order="C"), limits.T.copy(), result)
+    _clear_where_above(np.array(rows, float, order="C"), np.array(columns.T, float, order="C"), result)
     return result
 
 
 @kernel
 def _clear_where_above(rows: np.ndarray, limits: np.ndarray, result: np.ndarray) -> None:
-    """`limits` is [objective, column], so that the innermost loop runs over adjacent numbers."""
+    """Overwrites `limits`, which is [objective, column] so that the innermost loop reads neighbours."""
+    for objective in range(len(limits)):
+        for column in range(limits.shape[1]):
+            limits[objective, column] = _with_noise(limits[objective, column])
     for row in range(len(rows)):
         for objective in range(len(limits)):
             value = rows[row, objective]

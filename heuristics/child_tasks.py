@@ -9,6 +9,7 @@ from .candidate import Candidate, Mating
 from .child import ChildTask
 from .gaps import draw_gap
 from .scale import Scale
+from .weighing import weighted
 
 FOUNDING_EFFORT = 1.0
 # Many light children spread a young front; an older one needs longer runs to improve at all.
@@ -83,7 +84,8 @@ class ChildTasks:
 
 
 def jittered(weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    return (weights + 0.02 * rng.random(3) ** 4) * rng.lognormal(0, 0.6, 3)
+    # Not ** 4, whose last digit depends on the processor.
+    return (weights + 0.02 * np.square(np.square(rng.random(3)))) * rng.lognormal(0, 0.6, 3)
 
 
 def donors_for(archive: Archive, weights: np.ndarray, rng: np.random.Generator) -> tuple[Candidate, ...]:
@@ -91,7 +93,7 @@ def donors_for(archive: Archive, weights: np.ndarray, rng: np.random.Generator) 
     if not archive.members or len(archive.members[0].tours) == 1:
         return ()
     count = DONORS if archive.members[0].tours.size <= LARGE else DONORS_WHEN_LARGE
-    ranking = np.argsort(archive.values @ weights, kind="stable")
+    ranking = np.argsort(weighted(archive.values, weights), kind="stable")
     return tuple(archive.members[row] for row in ranking[(len(ranking) * rng.random(count) ** 3).astype(int)])
 
 
@@ -99,8 +101,9 @@ def _any_member(archive: Archive, scale: Scale, rng: np.random.Generator) -> tup
     """A random archived plan, and weights under which it is nearly the best."""
     member = archive.members[rng.integers(len(archive.members))]
     options = rng.dirichlet(np.full(3, 0.6), 12)
-    regret = (scale.normalised(member.values) - scale.normalised(archive.values)) @ options.T
-    return member, scale.steered(options[regret.max(0).argmin()], rng)
+    behind = scale.normalised(member.values) - scale.normalised(archive.values)
+    regret = weighted(behind, options.T[..., None]).max(1)
+    return member, scale.steered(options[regret.argmin()], rng)
 
 
 def fresh_seed(rng: np.random.Generator) -> int:

@@ -2,6 +2,8 @@
 
 No kernel allocates: callers pass in every array. That lets us switch off Numba's reference counting, which
 otherwise costs more than the arithmetic when tuples of arrays are passed around.
+
+None uses `fastmath`, under which the processor would decide the order of a sum, and so a seed's front.
 """
 
 from collections.abc import Callable
@@ -16,8 +18,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Records = Any  # a NumPy record array, whose fields Numba reads as attributes
 
 _COMMON: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-# Sums may be reordered into vector instructions; infinities, which mark missing roads, keep their meaning.
-_REORDERED = {"reassoc", "nsz"}
 
 
 def kernel(function: Function) -> Function:
@@ -32,7 +32,7 @@ def helper(function: Function) -> Function:
 
 def hot(function: Function) -> Function:
     """A helper in an innermost loop, where passing its arguments would cost more than running it."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=True, fastmath=_REORDERED)
+    return _compile(function, no_cpython_wrapper=True, forceinline=True)
 
 
 def section(function: Function) -> Function:

@@ -14,6 +14,7 @@ from .routing.router import Router
 from .scoring import SLACK
 from .stocking_up import StockingUp
 from .tours import copied, empty_tours
+from .weighing import weighted
 from .window_search import WindowSearch
 
 FLEXIBILITIES = (0.0, 0.0, 0.25, 0.5, 1.0, 3.0)
@@ -71,7 +72,9 @@ class MemeticBreeder:
         seeks = self.stocking_up.suits(current.candidate) and rng.random() < LESS_RENT * task.depot_change
         if seeks and (leaner := self.stocking_up.with_less_rent(current, task, rng)):
             found.append(leaner.candidate)
-            current = min(current, leaner, key=lambda plan: task.weights @ plan.candidate.values)
+            current = min(
+                current, leaner, key=lambda plan: float(weighted(plan.candidate.values, task.weights))
+            )
         # A step takes a period from a donor; without one it anneals the period, or with no period a window.
         steps: list[tuple[int | None, Candidate | None]] = [
             (int(rng.integers(len(tours))), donor) for donor in task.donors
@@ -93,7 +96,7 @@ class MemeticBreeder:
                 changed = self.stocking_up.made_up(changed, period, best, task, rng)
             changed = changed if donor else self._raised_to_floor(changed, task, rng)
             found.append(changed.candidate)
-            if (task.explore and step == 0) or task.weights @ (found[-1].values - best.values) <= 0:
+            if (task.explore and step == 0) or weighted(found[-1].values - best.values, task.weights) <= 0:
                 current = changed
         return [*(candidate for candidate in found if candidate is not current.candidate), current.candidate]
 

@@ -48,7 +48,7 @@ def prepare(data: Arrays) -> Problem:
 
 def _split_calls(data: Arrays) -> np.ndarray:
     """Enough for all that a point could use, even if small vehicles bring it."""
-    by_size = np.argsort(data.capacity)
+    by_size = np.argsort(data.capacity, kind="stable")
     calls = np.minimum(_full_loads(data, by_size), _full_loads(data, by_size[::-1]) + MOST_SMALLER_LOADS)
     calls = np.minimum(calls + SPARE_CALLS, data.access @ (data.fleet * data.trips)).clip(1)
     for count, limit, what in (

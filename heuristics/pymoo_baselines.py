@@ -13,8 +13,11 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 from pymoo.operators.selection.tournament import TournamentSelection
+from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
+from pymoo.operators.survival.rank_and_crowding.metrics import CrowdingDiversity, get_crowding_function
 
 from .candidate import Candidate, Mating
+from .picea import nearest_weights
 from .scale import Scale
 from .search import Search
 
@@ -23,19 +26,26 @@ NEIGHBOURHOOD = 0.2
 NEIGHBOUR_MATING = 0.9
 # MOEA/D knows no constraints, so a plan beyond the user's caps pays this for each front's width of excess.
 CAP_PENALTY = 1e3
+ENDS_CROWDING = 2.0  # in place of infinity; no other plan has more than 1
 CONFIGURATION = default_config()  # one for all, since making it costs time
 
 
 def run_nsga2(search: Search) -> None:
     founders = _population(search, search.initial())
-    algorithm = NSGA2(search.size, founders, mating=_TournamentMating(search), eliminate_duplicates=False)  # pyright: ignore
+    algorithm = NSGA2(
+        search.size,
+        founders,  # pyright: ignore[reportArgumentType]
+        mating=_TournamentMating(search),
+        survival=_RepeatableSurvival(search),
+        eliminate_duplicates=False,
+    )
     _run(algorithm, search, constraints=int(search.scale.capped))
 
 
 def run_moead(search: Search) -> None:
     """The original, steady-state form: each child may replace its neighbours before the next is bred."""
     mating = _NeighbourMating(search)
-    algorithm = MOEAD(
+    algorithm = _RepeatableMoead(
         search.weights,
         n_neighbors=round(NEIGHBOURHOOD * search.size),
         decomposition=_NormalisedTchebycheff(search.scale),
@@ -63,6 +73,42 @@ def _population(search: Search, candidates: Sequence[Candidate]) -> Population:
     for row, plan in enumerate(candidates):
         population[row] = Individual(CONFIGURATION, X=plan, F=plan.values, CV=excess[row])
     return population.view(Population)
+
+
+class _RepeatableMoead(MOEAD):
+    """The lattice has many equal distances, which pymoo's sort orders differently on each processor."""
+
+    def _setup(self, problem: Problem, **options: Any) -> None:
+        super()._setup(problem, **options)
+        self.neighbors = nearest_weights(np.asarray(self.ref_dirs), self.n_neighbors)
+
+
+class _RepeatableSurvival(RankAndCrowding):
+    """pymoo's sorts leave ties in crowding and in excess to the processor. Here lots settle them first."""
+
+    def __init__(self, search: Search) -> None:
+        super().__init__()
+        self.search, self.crowding_func = search, _CrowdingWithoutTies(search.rng)
+
+    def do(self, problem: Problem, pop: Population, *arguments: Any, **state: Any) -> Any:
+        if self.search.scale.capped:
+            excess = self.search.excess(np.asarray(pop.get("F"))) * (1 + _lots(len(pop), self.search.rng))
+            pop.set("CV", excess[:, None])
+        return super().do(problem, pop, *arguments, **state)
+
+
+class _CrowdingWithoutTies(CrowdingDiversity):
+    def __init__(self, rng: np.random.Generator) -> None:
+        self.rng, self.usual = rng, get_crowding_function("cd")
+
+    def do(self, F: np.ndarray, n_remove: int = 0) -> Any:
+        distances: Any = self.usual.do(F, n_remove)
+        return np.minimum(distances, ENDS_CROWDING) + _lots(len(F), self.rng)
+
+
+def _lots(count: int, rng: np.random.Generator) -> np.ndarray:
+    """All different, and too small to upset a real difference."""
+    return 1e-13 * rng.permutation(count)
 
 
 class _TournamentMating:

@@ -15,6 +15,7 @@ from .candidate import Candidate, open_depots
 from .child import ChildTask
 from .location import can_relocate, relocated
 from .search import Search
+from .weighing import weighted
 
 EFFORTS = (15, 80, 400, 2000)
 BATCHES = (16, 8, 4, 2)
@@ -152,4 +153,6 @@ class Race:
 
     def _standing(self, candidate: Candidate) -> tuple[float, float]:
         scale = self.search.scale
-        return float(scale.excess(candidate.values)), float(scale.raw(self.weights) @ candidate.values)
+        return float(scale.excess(candidate.values)), float(
+            weighted(candidate.values, scale.raw(self.weights))
+        )

@@ -12,6 +12,7 @@ from .memetic import MemeticBreeder
 from .period_search import Approach
 from .routing.market import OtherPeriods
 from .tours import copied
+from .weighing import weighted
 
 FIRST_PERIOD_SHARE = 0.25  # of a first plan's annealing; the later periods start from its routes
 MOST_ROUTED_PERIODS = 45  # of a first plan; those between keep the routes of the one before
@@ -134,4 +135,5 @@ class RollingBreeder(MemeticBreeder):
 
 
 def _better(current: Priced, changed: Priced, task: ChildTask) -> Priced:
-    return changed if task.weights @ (changed.candidate.values - current.candidate.values) <= 0 else current
+    loss = weighted(changed.candidate.values - current.candidate.values, task.weights)
+    return changed if loss <= 0 else current

@@ -29,7 +29,7 @@ class Scale:
         """Orders of magnitude for the first plans: a trip for every visit, and all demand unmet."""
         depots, visits = len(data.rent), data.active.sum(0)
         hours, distance = (
-            2 * visits @ np.nan_to_num(matrix[:depots, depots:].min(0), posinf=0.0)
+            2 * (visits * np.nan_to_num(matrix[:depots, depots:].min(0), posinf=0.0)).sum()
             for matrix in (data.travel_time, data.distance)
         )
         spend = data.cost_per_distance * distance + data.rent.mean()

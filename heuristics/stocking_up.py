@@ -11,6 +11,7 @@ from .candidate import Candidate, open_depots
 from .child import ChildTask, Priced
 from .period_search import Approach, PeriodSearch
 from .tours import copied
+from .weighing import weighted
 
 MOST_EARLIER_PERIODS = 2
 TRIES, MOST_SWAPS = 4, 3
@@ -37,7 +38,7 @@ class StockingUp:
         """Bring earlier what the period no longer brings, unless its change pays as it is."""
         for other in [*_just_before(period), period]:
             plan = changed.candidate
-            if serves_everyone(self.data, plan) or task.weights @ (plan.values - before.values) <= 0:
+            if serves_everyone(self.data, plan) or weighted(plan.values - before.values, task.weights) <= 0:
                 break
             changed = self._rerouted(
                 changed, other, open_depots(plan.tours[other], len(self.data.rent)), task, rng
@@ -78,7 +79,7 @@ def cheaper_depots(data: Arrays, opened: np.ndarray, rng: np.random.Generator) -
         for _ in range(MOST_SWAPS + 1):
             short = np.flatnonzero((data.supply * proposal).sum(1).cumsum() < need - 1e-9)
             if not len(short):
-                if proposal.sum(0) @ data.rent < opened.sum(0) @ data.rent:
+                if (proposal.sum(0) * data.rent).sum() < (opened.sum(0) * data.rent).sum():
                     return proposal
                 break
             if not _enlarge(proposal[: short[0] + 1], data.supply[: short[0] + 1], rng):

@@ -8,6 +8,7 @@ from ..candidate import Candidate, floor_of, scored
 from ..problem import Problem
 from ..scoring import SLACK
 from ..tours import copied, empty_tours
+from ..weighing import weighted
 from .empty_stops import drop_empty_stops
 from .flow import TOP_WORTH, Deliveries, Network, Order, Worth
 from .sweeps import Sweeps, unpriced
@@ -180,7 +181,7 @@ class Allocator:
             if self.problem.large:  # each further chord would cost as much as a child
                 return self._blend(inside, outside, weights, objective, target)
             middle = self.best(inside, weights)
-            if weights @ (inside.values - middle.values) <= 1e-6 * cost_gap * disutility_gap:
+            if weighted(inside.values - middle.values, weights) <= 1e-6 * cost_gap * disutility_gap:
                 return self._blend(inside, outside, weights, objective, target)
             inside, outside = (middle, outside) if middle.values[objective] <= target else (inside, middle)
         return inside

@@ -148,7 +148,7 @@ class Scheduler:
         data, elsewhere = self.data, shipped.copy()
         elsewhere[span] = 0
         stock = stock_for(data.supply, elsewhere, span)
-        fleet = (data.fleet * data.trips) @ data.capacity * np.arange(1, len(stock) + 1)
+        fleet = (data.fleet * data.trips * data.capacity).sum() * np.arange(1, len(stock) + 1)
         ample = (stock.min(1) >= np.minimum(fleet, data.most_received[span].sum(1))).all()
         return np.ascontiguousarray(stock[: len(stock) if data.carry_over and not ample else 0])
 

@@ -42,4 +42,5 @@ class DepotChoice:
         return opened
 
     def _unmet_worth(self, opened: np.ndarray) -> float:
-        return float(self._width @ np.maximum(0.0, self._wanted - self.supply @ opened))
+        short = np.maximum(0.0, self._wanted - (self.supply * opened).sum(-1))
+        return float((self._width * short).sum())

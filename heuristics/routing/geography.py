@@ -35,10 +35,19 @@ class Geography:
                 apart /= self.longest or 1
                 apart += np.minimum(hours[rows], hours[:, rows].T) / (self.slowest or 1)
             np.fill_diagonal(apart[:, rows], -1)
-            nearest = np.sort(np.argpartition(apart, neighbours.shape[1] - 1)[:, : neighbours.shape[1]])
-            order = np.take_along_axis(apart, nearest, 1).argsort(kind="stable")
-            neighbours[rows] = np.take_along_axis(nearest, order, 1)
+            neighbours[rows] = least_columns(apart, neighbours.shape[1])
         return neighbours
+
+
+def least_columns(matrix: np.ndarray, count: int) -> np.ndarray:
+    """The start of each row's stable argsort. `argpartition` would leave ties to the processor."""
+    last = np.partition(matrix, count - 1)[:, count - 1, None]
+    chosen = matrix <= last
+    for row in np.flatnonzero(chosen.sum(1) > count):
+        surplus = np.count_nonzero(chosen[row]) - count
+        chosen[row, np.flatnonzero(matrix[row] == last[row])[-surplus:]] = False
+    columns = np.flatnonzero(chosen).reshape(-1, count) % matrix.shape[1]
+    return np.take_along_axis(columns, np.take_along_axis(matrix, columns, 1).argsort(kind="stable"), 1)
 
 
 def _largest(matrix: np.ndarray) -> float:

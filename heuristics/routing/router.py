@@ -96,7 +96,7 @@ class Router:
             loads = np.full(len(self._point_of), np.nan)
             loads[calls[calls != ABSENT]] = subproblem.loads[calls != ABSENT]
             wanted = splitting.divided(self.problem, wanted, loads, np.random.default_rng(seed))
-        worth = wanted @ width
+        worth = (wanted * width).sum(-1)
         stack = self.blank(
             subproblem.weights, subproblem.allowed[None], subproblem.paid[None], width, worth.sum()
         )
