@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from .candidate import Candidate
-from .compiled import helper, kernel
+from .compiled import hot, kernel
 from .weighing import weighted
 
 NOISE = 1e-9
@@ -68,24 +68,45 @@ def uncovered(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
 
 @kernel
 def _mark_uncovered(rows: np.ndarray, columns: np.ndarray, result: np.ndarray) -> None:
-    for column, (time, cost, disutility) in enumerate(columns):
-        time, cost, disutility = _with_noise(time), _with_noise(cost), _with_noise(disutility)
+    for column in range(len(columns)):
         result[column] = True
         for row in rows:
-            if (row[0] <= time) & (row[1] <= cost) & (row[2] <= disutility):
+            if _covers(row, columns[column]):
                 result[column] = False
                 break
 
 
-@helper
+@hot
+def _covers(one: np.ndarray, other: np.ndarray) -> bool:
+    return (
+        (one[0] <= _with_noise(other[0]))
+        & (one[1] <= _with_noise(other[1]))
+        & (one[2] <= _with_noise(other[2]))
+    )
+
+
+@hot
 def _with_noise(value: float) -> float:
     return value + NOISE * max(1.0, abs(value))
 
 
 def non_dominated(values: np.ndarray) -> np.ndarray:
     """Which rows no other row beats. Of equal rows, the first stays."""
-    covering = covers(values, values)
-    return (covering & (~covering.T | ~np.tri(len(values), dtype=bool))).sum(0) == 0
+    result = np.empty(len(values), bool)
+    _mark_non_dominated(np.array(values, float, order="C"), result)
+    return result
+
+
+@kernel
+def _mark_non_dominated(values: np.ndarray, result: np.ndarray) -> None:
+    for row in range(len(values)):
+        result[row] = True
+        for other in range(len(values)):
+            if _covers(values[other], values[row]) and (
+                other < row or not _covers(values[row], values[other])
+            ):
+                result[row] = False
+                break
 
 
 def spread_order(values: np.ndarray, size: int) -> list[int]:

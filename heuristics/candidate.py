@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,18 +28,6 @@ class Candidate:
     met: float  # in units of goods
     genes: bytes = b""  # in the paper's form only; see PaperBreeder.genes_of
 
-    @classmethod
-    def from_scores(
-        cls, data: Arrays, tours: np.ndarray, quantity: np.ndarray, loads: np.ndarray, scores: np.ndarray
-    ) -> "Candidate":
-        faults, met = scores[FAULTS:].tolist()
-        breach = 2 * faults
-        if data.min_met and met < (floor := floor_of(data)) - SLACK:
-            breach += 2 - met / floor
-        return cls(
-            tours, quantity, loads, scores[:FAULTS] + breach * FAULT_PENALTY, not faults, not breach, met
-        )
-
 
 class Mating(NamedTuple):
     first: Candidate
@@ -53,12 +41,23 @@ def floor_of(data: Arrays) -> float:
     return data.min_met * float(data.owed.sum()) * (1 - 5e-13)
 
 
+def breach(data: Arrays, faults: Any, met: Any) -> Any:
+    """0 if feasible. Any fault counts for more than a missed floor. Takes numbers, or arrays of them."""
+    if data.min_met and (floor := floor_of(data)):
+        return 2 * faults + (met < floor - SLACK) * (2 - met / floor)
+    return 2 * faults
+
+
 def scored(
     problem: Problem, tours: np.ndarray, quantity: np.ndarray, loads: np.ndarray | None = None
 ) -> Candidate:
     scores, loads = np.empty(SCORES), quantity if loads is None else loads
     score(problem, tours, quantity, loads, counters_for(problem), scores)
-    return Candidate.from_scores(problem.data, tours, quantity, loads, scores)
+    faults, met = scores[FAULTS:].tolist()
+    broken = breach(problem.data, faults, met)
+    return Candidate(
+        tours, quantity, loads, scores[:FAULTS] + broken * FAULT_PENALTY, not faults, not broken, met
+    )
 
 
 def open_depots(tour: np.ndarray, depots: int) -> np.ndarray:

@@ -5,6 +5,8 @@ import numpy as np
 from ..model.settings import LITERAL
 from .archive import covers, non_dominated
 from .candidate import FAULT_PENALTY, Candidate, Mating
+from .compiled import kernel
+from .paper_form.offspring import values_of
 from .search import Search
 
 PLAIN = "picea-g"
@@ -16,27 +18,33 @@ NEIGHBOURHOOD = 0.2  # of the population
 def run_picea(search: Search, method: str) -> None:
     neighbours = nearest_weights(search.weights, max(2, round(NEIGHBOURHOOD * search.size)))
     population = search.initial()
-    goals = _new_goals(search, np.array([plan.values for plan in population]))
+    values, size = values_of(population), search.size
+    goals = _new_goals(search, values)
     while True:
-        pool = population + search.breed(_matings(search, method, population, neighbours))
-        values = np.array([plan.values for plan in pool])
+        children = search.breed(_matings(search, method, population, values, neighbours))
+        values = np.vstack([values, values_of(children)])
         goals = np.vstack([goals, _new_goals(search, values)])
-        plans_kept, goals_kept = select(values, goals, search.scale.excess(values))
-        plans_kept = in_their_places(plans_kept) if method == LITERAL else plans_kept
-        population, goals = [pool[index] for index in plans_kept], goals[goals_kept]
+        kept, goals_kept = select(values, goals, search.scale.excess(values))
+        kept = in_their_places(kept) if method == LITERAL else kept
+        population = [population[row] if row < size else children[row - size] for row in kept.tolist()]
+        values, goals = values[kept], goals[goals_kept]
 
 
-def _matings(search: Search, method: str, plans: list[Candidate], neighbours: np.ndarray) -> list[Mating]:
+def _matings(
+    search: Search, method: str, plans: list[Candidate], values: np.ndarray, neighbours: np.ndarray
+) -> list[Mating]:
     if method == PLAIN:
         mates = search.rng.integers(search.size, size=search.size)
-        return [Mating(plan, plans[mate]) for plan, mate in zip(plans, mates)]
-    values, weights = np.array([plan.values for plan in plans]), search.weights
+        return [Mating(plan, plans[mate]) for plan, mate in zip(plans, mates.tolist())]
+    weights = search.weights
     if method == LITERAL:
         ideal = np.minimum(search.scale.ideal, values.min(0))
         mates = best_neighbours((values - ideal) * search.units.of_values, weights, neighbours)
-        return [Mating(plan, plans[mate], own) for plan, mate, own in zip(plans, mates, weights)]
+        return [Mating(plan, plans[mate], own) for plan, mate, own in zip(plans, mates.tolist(), weights)]
     pairs = pair_by_weights(search.scale.normalised(values), weights, neighbours, search.rng)
-    return [Mating(plans[a], plans[b], own, aimed=True) for a, b, own in zip(*pairs, weights)]
+    return [
+        Mating(plans[a], plans[b], own, aimed=True) for a, b, own in zip(*np.array(pairs).tolist(), weights)
+    ]
 
 
 def fitness(values: np.ndarray, goals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -70,13 +78,22 @@ def pair_by_weights(
     tchebycheff = np.maximum.reduce(
         [np.outer(w, v) for w, v in zip(np.maximum(weights, 1e-6).T, normalised.T)]
     )
-    holders, free = np.empty(len(weights), int), tchebycheff.copy()
-    for weight, row in enumerate(free):
-        holders[weight] = holder = row.argmin()
-        free[:, holder] = np.inf
+    holders = np.empty(len(weights), int)
+    _take_in_turn(tchebycheff, np.ones(len(normalised), bool), holders)
     rows = np.arange(len(weights))
     one, other = holders[neighbours[rows, rng.integers(1, neighbours.shape[1], (2, len(weights)))]]
     return holders, np.where(tchebycheff[rows, one] <= tchebycheff[rows, other], one, other)
+
+
+@kernel
+def _take_in_turn(costs: np.ndarray, free: np.ndarray, taken: np.ndarray) -> None:
+    """Each row takes its least column of those still free."""
+    for row in range(len(costs)):
+        best, least = 0, np.inf
+        for column in range(len(free)):
+            if free[column] and costs[row, column] < least:
+                best, least = column, costs[row, column]
+        taken[row], free[best] = best, False
 
 
 def best_neighbours(above_ideal: np.ndarray, weights: np.ndarray, neighbours: np.ndarray) -> np.ndarray:

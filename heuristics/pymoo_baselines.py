@@ -1,6 +1,6 @@
 """NSGA-II and MOEA/D from pymoo, which picks the parents and the survivors. Our search does the breeding."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,15 +17,10 @@ from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from pymoo.operators.survival.rank_and_crowding.metrics import CrowdingDiversity, get_crowding_function
 
 from .candidate import Candidate, Mating
-from .picea import nearest_weights
-from .scale import Scale
+from .moead import NEIGHBOUR_MATING, BatchedMoead, NormalisedTchebycheff, neighbourhoods
+from .paper_form.offspring import values_of
 from .search import Search
 
-# Zhang and Li's, and pymoo's, 20 neighbours in a population of about 100.
-NEIGHBOURHOOD = 0.2
-NEIGHBOUR_MATING = 0.9
-# MOEA/D knows no constraints, so a plan beyond the user's caps pays this for each front's width of excess.
-CAP_PENALTY = 1e3
 ENDS_CROWDING = 2.0  # in place of infinity; no other plan has more than 1
 CONFIGURATION = default_config()  # one for all, since making it costs time
 
@@ -44,11 +39,17 @@ def run_nsga2(search: Search) -> None:
 
 def run_moead(search: Search) -> None:
     """The original, steady-state form: each child may replace its neighbours before the next is bred."""
+    if search.settings.local_search:
+        run_moead_child_by_child(search)
+    else:
+        BatchedMoead(search).run()
+
+
+def run_moead_child_by_child(search: Search) -> None:
     mating = _NeighbourMating(search)
     algorithm = _RepeatableMoead(
         search.weights,
-        n_neighbors=round(NEIGHBOURHOOD * search.size),
-        decomposition=_NormalisedTchebycheff(search.scale),
+        decomposition=NormalisedTchebycheff(search.scale),
         sampling=_population(search, search.initial()),  # pyright: ignore[reportArgumentType]
         mating=mating,
     )
@@ -65,13 +66,12 @@ def _run(algorithm: Algorithm, search: Search, constraints: int) -> None:
         algorithm.tell(algorithm.ask())
 
 
-def _population(search: Search, candidates: Sequence[Candidate]) -> Population:
-    excess = np.zeros((len(candidates), 1))
-    if search.scale.capped:
-        excess[:, 0] = search.excess(np.array([candidate.values for candidate in candidates]))
-    population = np.empty(len(candidates), object)
-    for row, plan in enumerate(candidates):
-        population[row] = Individual(CONFIGURATION, X=plan, F=plan.values, CV=excess[row])
+def _population(search: Search, plans: Sequence[Candidate], names: Iterable[Any] | None = None) -> Population:
+    """Each individual's X is its plan, or else its name."""
+    values = values_of(plans)
+    population = np.empty(len(plans), object)
+    for row, (name, own, excess) in enumerate(zip(names or plans, values, search.excess(values)[:, None])):
+        population[row] = Individual(CONFIGURATION, X=name, F=own, CV=excess)
     return population.view(Population)
 
 
@@ -80,7 +80,7 @@ class _RepeatableMoead(MOEAD):
 
     def _setup(self, problem: Problem, **options: Any) -> None:
         super()._setup(problem, **options)
-        self.neighbors = nearest_weights(np.asarray(self.ref_dirs), self.n_neighbors)
+        self.neighbors = neighbourhoods(np.asarray(self.ref_dirs))
 
 
 class _RepeatableSurvival(RankAndCrowding):
@@ -111,13 +111,33 @@ def _lots(count: int, rng: np.random.Generator) -> np.ndarray:
     return 1e-13 * rng.permutation(count)
 
 
-class _TournamentMating:
-    def __init__(self, search: Search) -> None:
-        self.search, self.selection = search, TournamentSelection(binary_tournament)
+def _tournaments(population: Population, pairs: np.ndarray, **state: Any) -> np.ndarray:
+    """pymoo's binary tournament, for all pairs at once. Ties and plans beyond a cap are left to it."""
+    table = np.array([(*plan.F.tolist(), plan.data.get("crowding", 0.0), plan.CV[0]) for plan in population])
+    first, second = table[pairs.T]
+    lead = (first[:, :3] < second[:, :3]).any(1).astype(float) - (first[:, :3] > second[:, :3]).any(1)
+    lead = np.where(lead == 0, first[:, 3] - second[:, 3], lead)
+    winners = np.where(lead[:, None] > 0, pairs[:, :1], pairs[:, 1:])
+    undecided = (lead == 0) | (first[:, 4] > 0) | (second[:, 4] > 0)
+    winners[undecided] = binary_tournament(population, pairs[undecided], **state)
+    return winners
 
-    def do(self, problem: Problem, population: Population, children: int, **state: Any) -> Population:
-        parents = self.selection.do(problem, population, children, 2, **state)
-        return _population(self.search, self.search.breed([Mating(a.X, b.X) for a, b in parents]))
+
+class _TournamentMating:
+    """A child goes by its number until it has survived, which spares making the plans of the others."""
+
+    def __init__(self, search: Search) -> None:
+        self.search, self.selection = search, TournamentSelection(_tournaments)
+        self.children: Sequence[Candidate] = []
+
+    def do(self, problem: Problem, population: Population, count: int, **state: Any) -> Population:
+        plans = []
+        for member in population.tolist():
+            member.X = self.children[member.X] if isinstance(member.X, int) else member.X
+            plans.append(member.X)
+        parents = self.selection.do(problem, population, count, 2, to_pop=False, **state)
+        self.children = self.search.breed([Mating(plans[a], plans[b]) for a, b in parents.tolist()])
+        return _population(self.search, self.children, range(count))
 
 
 class _NeighbourSelection(NeighborhoodSelection):
@@ -139,14 +159,3 @@ class _NeighbourMating:
     def do(self, *_: Any, parents: Population, **__: Any) -> Population:
         weights = self.search.weights[self.selection.subproblem]
         return _population(self.search, self.search.breed([Mating(a.X, b.X, weights) for a, b in parents]))
-
-
-class _NormalisedTchebycheff:
-    """Each row of `F`, or its only row, against the same row of `weights`."""
-
-    def __init__(self, scale: Scale) -> None:
-        self.scale = scale
-
-    def do(self, F: np.ndarray, weights: np.ndarray, ideal_point: np.ndarray) -> np.ndarray:
-        values = ((F - ideal_point) * self.scale.raw(weights)).max(1)
-        return values + CAP_PENALTY * self.scale.excess(F) if self.scale.capped else values

@@ -10,6 +10,7 @@ from .candidate import Candidate
 from .deliveries.allocator import COST
 
 LEAST_WEIGHT = 1e-6  # no objective is ignored, so that ties are broken by the others
+FEWEST_FOR_A_SPAN = 3  # plans in a front
 WIDEST_COST = 30.0  # times the least cost; a wider range comes from a penalty that means "must serve"
 COST_RANGES = (np.inf, np.inf, np.inf, WIDEST_COST, 3.0, 0.5)  # that children then see, in the same terms
 
@@ -55,7 +56,11 @@ class Scale:
         self.champions, self._spanned = champions, front
         self._fit_cost(values[:, COST].min())
         if self.pursued is None:
-            known = front if len(front) >= 3 else np.array([champion.values for champion in self.champions])
+            known = (
+                front
+                if len(front) >= FEWEST_FOR_A_SPAN
+                else np.array([champion.values for champion in self.champions])
+            )
             self.ideal = known.min(0)
             self.span = np.maximum(np.ptp(known, axis=0), 0.01 * np.maximum(self.ideal, 1e-2))
 

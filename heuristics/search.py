@@ -13,7 +13,7 @@ import numpy as np
 from ..model.arrays import Arrays
 from ..model.plan import OBJECTIVES
 from ..model.settings import Settings
-from .archive import Archive
+from .archive import Archive, uncovered
 from .candidate import Candidate, Mating
 from .child import ChildTask
 from .child_tasks import ChildTasks
@@ -24,7 +24,7 @@ from .pareto_local_search import MOST_POINTS, ParetoLocalSearch
 from .problem import prepare
 from .rolling import RollingBreeder
 from .rolling_tasks import RollingTasks
-from .scale import Scale
+from .scale import FEWEST_FOR_A_SPAN, Scale
 from .units import units_for
 
 # Of the weight lattice, up to each number of points x periods: populations of 36, 15 and 10, and of 105.
@@ -116,17 +116,18 @@ class Search:
         else:
             founders = self.paper.founders(self.size, self.rng)
             self.record(founders)
-        self._count(self.size)
+        self.count(self.size)
         kept = self.adopted[:: 1 + len(self.adopted) // self.size]
         return kept + founders[len(kept) :]
 
-    def breed(self, matings: Sequence[Mating]) -> list[Candidate]:
+    def breed(self, matings: Sequence[Mating]) -> Sequence[Candidate]:
         if self.settings.local_search:
             children = self._latest = self._in_broods(matings)
         else:
             children = self.paper.children(matings, self.rng)
-            self.record(children)
-        self._count(len(children))
+            rows = np.flatnonzero(self.worth_recording(children.values)).tolist()
+            self.record([children[row] for row in rows])
+        self.count(len(children))
         return children
 
     def _in_broods(self, matings: Sequence[Mating]) -> list[Candidate]:
@@ -173,6 +174,13 @@ class Search:
             if self.stopped:
                 self.halt[0] = ABANDON
 
+    def worth_recording(self, values: np.ndarray) -> np.ndarray:
+        """Which of the paper form's children could change the archive or the scale."""
+        if len(self.archive.members) < FEWEST_FOR_A_SPAN:
+            return np.ones(len(values), bool)
+        best = [champion.values[objective] for objective, champion in enumerate(self.scale.champions)]
+        return uncovered(self.archive.values, values) | (values < best).any(1)
+
     def record(self, candidates: Sequence[Candidate]) -> None:
         feasible = [self.memetic.allocator.trimmed(found) for found in candidates if found.feasible]
         if not self.scale.champions:
@@ -208,7 +216,7 @@ class Search:
             f"generation {max(0, self.generation)}, {seconds:.0f} s: {plans} plans{best}{more}"
         )
 
-    def _count(self, children: int) -> None:
+    def count(self, children: int) -> None:
         self.evaluations += children
         if self.evaluations >= (self.generation + 2) * self.size:
             self.end_generation()

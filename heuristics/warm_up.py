@@ -19,7 +19,7 @@ from ..model.compiling import has_cache
 from ..model.instance import parse_instance
 from ..model.interpreter import with_our_import_path
 from ..model.settings import NO_CAPS, Progress, Settings
-from .archive import Archive
+from .archive import Archive, covers
 from .candidate import Candidate, Mating
 from .child import ChildTask, Priced
 from .deliveries.empty_stops import drop_empty_stops
@@ -27,6 +27,7 @@ from .deliveries.sweeps import unpriced
 from .memetic import MemeticBreeder
 from .paper_form.breeder import PaperBreeder
 from .pareto_local_search import MOST_POINTS, ParetoLocalSearch
+from .picea import pair_by_weights
 from .problem import is_large, prepare
 from .routing.anneal import anneal
 from .routing.router import rules_of
@@ -141,5 +142,7 @@ def _call_period_kernels(needs: Needs, data: Arrays) -> None:
         first, second = paper.founders(2, rng)
         plan = memetic.allocator.tidied(paper.children([Mating(first, second)], rng)[0])
     Archive(1).add([plan])
+    covers(values := plan.values[None], values)
+    pair_by_weights(values, values, np.zeros((1, 2), int), rng)
     if needs.large:
         memetic.allocator.sweeps(plan.tours, plan.quantity, plan.loads, np.ones(3)).fill([0])

@@ -7,8 +7,9 @@ import numpy as np
 from ..candidate import Candidate, Mating
 from ..problem import Problem
 from ..scoring import SCORES, counters_for
-from ..tours import STOP, empty_tours
+from ..tours import empty_tours
 from .chromosome import LARGEST_DRAWN_SHARE, Chromosomes, Decoded, breed, decode_and_score
+from .offspring import Offspring
 
 
 class PaperBreeder:
@@ -17,22 +18,27 @@ class PaperBreeder:
         self.vehicle_type = np.repeat(np.arange(len(self.data.fleet)), self.data.fleet)
         by_vehicle, by_point = (len(self.data.need), len(self.vehicle_type)), self.data.need.shape
         formats = 2 * [("i4", by_vehicle)] + [("i4", by_point)] + 2 * [("f8", by_point)]
-        self._member = np.dtype({"names": Chromosomes._fields, "formats": formats}, align=True)
+        self._member = np.dtype({"names": Chromosomes._fields, "formats": formats})
         longest = max(len(self.vehicle_type), by_point[1])
         self._for_breeding = np.empty(longest + 1, bool), np.empty(longest, np.int32)
         self._for_decoding = np.empty(len(self.data.rent)), counters_for(problem), np.empty(by_point[1])
 
     def founders(self, count: int, rng: np.random.Generator) -> list[Candidate]:
-        return self._candidates(self.random_genes(count, rng), rng)
+        return list(self._offspring(self.random_genes(count, rng), kernel_seeds(rng, 1)))
 
-    def children(self, matings: Sequence[Mating], rng: np.random.Generator) -> list[Candidate]:
-        genes = self.genes_of([mating.first for mating in matings])
-        mates = self.genes_of([mating.second for mating in matings])
-        breed(genes, mates, len(self.data.rent), *self._for_breeding, _kernel_seed(rng))
-        return self._candidates(genes, rng)
+    def children(self, matings: Sequence[Mating], rng: np.random.Generator) -> Offspring:
+        firsts, seconds = [mating.first for mating in matings], [mating.second for mating in matings]
+        return self.bred(firsts, seconds, kernel_seeds(rng, 1, 2))
+
+    def bred(self, firsts: Sequence[Candidate], seconds: Sequence[Candidate], seeds: np.ndarray) -> Offspring:
+        """A row of `seeds` is for breeding and for repair. There is one for each child, or one for all."""
+        genes, (breeding, repair) = self.genes_of(firsts), seeds.T.copy()
+        breed(genes, self.genes_of(seconds), len(self.data.rent), *self._for_breeding, breeding)
+        return self._offspring(genes, repair)
 
     def adopt(self, candidate: Candidate, rng: np.random.Generator) -> Candidate:
-        return self._candidates(Chromosomes(*(vector[None] for vector in self.encode(candidate))), rng)[0]
+        genes = Chromosomes(*(vector[None] for vector in self.encode(candidate)))
+        return self._offspring(genes, kernel_seeds(rng, 1))[0]
 
     def random_genes(self, count: int, rng: np.random.Generator) -> Chromosomes:
         """Each member has a fill level of its own and, in each period, a set of depots of its own."""
@@ -69,38 +75,19 @@ class PaperBreeder:
         shares = candidate.quantity / self.data.reference
         return Chromosomes(vehicles, depots, order, shares, np.zeros_like(shares))
 
-    def decode(self, genes: Chromosomes, seed: int = 0) -> Decoded:
+    def decode(self, genes: Chromosomes, seeds: Sequence[int] | np.ndarray = (0,)) -> Decoded:
         shape, scratch = genes.points.shape, self._for_decoding
         decoded = Decoded(empty_tours(*shape), np.zeros(shape), np.empty((shape[0], SCORES)), *scratch)
-        decode_and_score(self.problem, self.vehicle_type, genes, decoded, seed)
+        decode_and_score(self.problem, self.vehicle_type, genes, decoded, np.array(seeds))
         return decoded
 
     def genes_of(self, candidates: Sequence[Candidate]) -> Chromosomes:
         members = np.frombuffer(b"".join([candidate.genes for candidate in candidates]), self._member)
         return Chromosomes(*(members[name].copy() for name in Chromosomes._fields))
 
-    def _candidates(self, genes: Chromosomes, rng: np.random.Generator) -> list[Candidate]:
-        """Each gets copies, since one archived view would keep its whole batch in memory.
-
-        As bytes, because copying a member's arrays one by one takes longer than decoding them.
-        """
-        decoded, shape = self.decode(genes, _kernel_seed(rng)), self.data.need.shape
-        members = np.empty(len(genes.points), self._member)
-        for name, vector in zip(Chromosomes._fields, genes):
-            members[name] = vector
-        candidates = []
-        for stops, quantity, scores, packed in zip(
-            _bytes_of_each(decoded.tours), decoded.quantity, decoded.scores, _bytes_of_each(members)
-        ):
-            tours, quantity = np.ndarray(shape, STOP, bytearray(stops)), quantity.copy()
-            candidates.append(Candidate.from_scores(self.data, tours, quantity, quantity, scores))
-            candidates[-1].genes = packed
-        return candidates
+    def _offspring(self, genes: Chromosomes, seeds: np.ndarray) -> Offspring:
+        return Offspring(self.data, genes, self.decode(genes, seeds))
 
 
-def _bytes_of_each(batch: np.ndarray) -> list[bytes]:
-    return np.ndarray(len(batch), f"V{batch[:1].nbytes}", batch).tolist()
-
-
-def _kernel_seed(rng: np.random.Generator) -> int:
-    return int(rng.integers(2**31))
+def kernel_seeds(rng: np.random.Generator, *shape: int) -> np.ndarray:
+    return rng.integers(2**31, size=shape)

@@ -37,12 +37,17 @@ class Decoded(NamedTuple):
 
 @kernel
 def breed(
-    children: Chromosomes, mates: Chromosomes, depots: int, taken: np.ndarray, spare: np.ndarray, seed: int
+    children: Chromosomes,
+    mates: Chromosomes,
+    depots: int,
+    taken: np.ndarray,
+    spare: np.ndarray,
+    seeds: np.ndarray,
 ) -> None:
     """Turn copies of the first parents into children: crossover in one period, mutation in one period."""
-    np.random.seed(seed)
     members, periods, _ = children.points.shape
     for member in range(members):
+        _reseed(seeds, member)
         if chance(CROSSOVER_RATE):
             at = (member, random_below(periods))
             _cross_permutations(children.vehicles[at], mates.vehicles[at], taken, spare)
@@ -54,6 +59,13 @@ def breed(
         at = (member, random_below(periods))
         _mutate_depots(children.depots[at], depots)
         _mutate(children.vehicles[at], children.points[at], children.shares[at])
+
+
+@hot
+def _reseed(seeds: np.ndarray, member: int) -> None:
+    """With a seed for each, a member turns out the same in any batch. One seed for all is quicker."""
+    if member < len(seeds):
+        np.random.seed(seeds[member])
 
 
 @hot
@@ -99,12 +111,12 @@ def _mutate(vehicles: np.ndarray, points: np.ndarray, shares: np.ndarray) -> Non
 
 @kernel
 def decode_and_score(
-    problem: Problem, vehicle_type: np.ndarray, genes: Chromosomes, out: Decoded, seed: int
+    problem: Problem, vehicle_type: np.ndarray, genes: Chromosomes, out: Decoded, seeds: np.ndarray
 ) -> None:
     """Repair the chromosomes in place, and write their tours, quantities and objective values."""
-    np.random.seed(seed)
     data, (members, periods, points) = problem.data, genes.points.shape
     for member in range(members):
+        _reseed(seeds, member)
         for point in range(points):
             out.received[point] = 0.0
         for period in range(periods):

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from mmrlrp.heuristics.candidate import Mating, from_periods, to_periods
 from mmrlrp.heuristics.deliveries.allocator import Allocator
-from mmrlrp.heuristics.paper_form.breeder import PaperBreeder
+from mmrlrp.heuristics.paper_form.breeder import PaperBreeder, kernel_seeds
 from mmrlrp.heuristics.paper_form.operators import copy_range, exchange, order_crossover, reverse
 from mmrlrp.heuristics.problem import prepare
 from mmrlrp.model.arrays import to_arrays
@@ -54,7 +54,7 @@ def test_every_child_decodes_to_the_plan_and_values_that_the_evaluator_sees(inst
     )
     population = breeder.founders(6, rng)
     for _ in range(10):
-        population = breeder.children([Mating(*pair) for pair in zip(population, population[::-1])], rng)
+        population = [*breeder.children([Mating(*pair) for pair in zip(population, population[::-1])], rng)]
     for child in population:
         result = evaluator.evaluate(to_periods(instance, child))
         assert all("no road" in fault for fault in result.violations)
@@ -74,3 +74,12 @@ def test_any_feasible_plan_can_be_encoded(instance, seed):
     decoded = PaperBreeder(problem).adopt(plan, rng)
     assert decoded.tours.tolist() == plan.tours.tolist()
     assert decoded.quantity == pytest.approx(plan.quantity)
+
+
+@given(toys, seeds)
+def test_a_child_with_seeds_of_its_own_is_the_same_in_any_batch(instance, seed):
+    breeder, rng = PaperBreeder(prepare(to_arrays(instance))), np.random.default_rng(seed)
+    firsts, seconds, own = breeder.founders(4, rng), breeder.founders(4, rng), kernel_seeds(rng, 4, 2)
+    for row, child in enumerate(breeder.bred(firsts, seconds, own)):
+        (alone,) = breeder.bred([firsts[row]], [seconds[row]], own[[row]])
+        assert (child.genes, child.values.tolist()) == (alone.genes, alone.values.tolist())

@@ -68,6 +68,28 @@ def test_each_weight_holds_the_plan_that_suits_it_and_mates_with_a_neighbour():
 
 
 @given(seeds)
+def test_weights_take_the_best_free_plan_in_turn(seed):
+    rng, weights = np.random.default_rng(seed), weight_lattice(4) + 0.25
+    values = rng.integers(0, 4, weights.shape).astype(float)
+    free, expected = list(range(len(values))), []
+    for weight in weights:
+        expected.append(min(free, key=lambda plan: max(weight * values[plan])))
+        free.remove(expected[-1])
+    assert pair_by_weights(values, weights, nearest_weights(weights, 3), rng)[0].tolist() == expected
+
+
+@given(seeds)
+def test_of_rows_equal_but_for_rounding_noise_the_first_stays(seed):
+    rng = np.random.default_rng(seed)
+    rows = rng.integers(0, 4, (30, 3))
+    beaten = [
+        any((other <= row).all() and (j < i or (other < row).any()) for j, other in enumerate(rows))
+        for i, row in enumerate(rows)
+    ]
+    assert (~non_dominated(rows + rng.uniform(0, 1e-12, rows.shape))).tolist() == beaten
+
+
+@given(seeds)
 def test_covering_follows_its_definition_and_ignores_rounding_noise(seed):
     rng = np.random.default_rng(seed)
     rows, columns = (rng.integers(0, 4, (3, rng.integers(70))).T * [1, 1e6, 1e-3] for _ in range(2))

@@ -3,15 +3,19 @@ import numpy as np
 import pytest
 from mmrlrp.analysis.indicators import common_scale, hypervolume
 from mmrlrp.heuristics import pymoo_baselines
+from mmrlrp.heuristics.candidate import Mating
+from mmrlrp.heuristics.moead import CAP_PENALTY
 from mmrlrp.heuristics.scale import Scale
 from mmrlrp.heuristics.search import Search
 from mmrlrp.instances.generator import generate_instance
 from mmrlrp.model.evaluator import Evaluator
+from pymoo.algorithms.moo.nsga2 import binary_tournament
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 from pymoo.decomposition.tchebicheff import Tchebicheff
+from pymoo.operators.selection.tournament import TournamentSelection
 
 INSTANCE = generate_instance("R-2-3-12")
 pytestmark = pytest.mark.parametrize("method", ["nsga2", "moead"])
@@ -27,6 +31,8 @@ def paper_form(method, instance=INSTANCE, **options):
 
 @pytest.fixture
 def matings(monkeypatch):
+    """MOEA/D's are pymoo's own here. The last test holds the batched form to them."""
+    monkeypatch.setattr(pymoo_baselines, "run_moead", pymoo_baselines.run_moead_child_by_child)
     seen, breed = [], Search.breed
 
     def spy(search, batch):
@@ -86,7 +92,7 @@ class PlainTchebycheff(Tchebicheff):
         self.scale = scale
 
     def _do(self, F, weights, **_):
-        return super()._do(F, self.scale.raw(weights)) + pymoo_baselines.CAP_PENALTY * self.scale.excess(F)
+        return super()._do(F, self.scale.raw(weights)) + CAP_PENALTY * self.scale.excess(F)
 
 
 def plain_population(search, plans):
@@ -100,17 +106,31 @@ def plain_run(algorithm, search, constraints):
         algorithm.tell(algorithm.ask())
 
 
-@pytest.mark.parametrize("capped", [False, True])
-def test_the_shortcuts_change_no_front(method, capped, monkeypatch):
-    times = [plan.time for plan in paper_form(method, generations=0).plans]
-    options = {"generations": 6, "max_time": float(np.median(times)) if capped else None}
+def plain_mating(mating, problem, population, count, **state):
+    parents = TournamentSelection(binary_tournament).do(problem, population, count, 2, **state)
+    return plain_population(mating.search, mating.search.breed([Mating(a.X, b.X) for a, b in parents]))
+
+
+@pytest.mark.parametrize("seed, case", [*enumerate(["plain", "capped", "floor", "whole units", "start"])])
+def test_the_shortcuts_change_no_front(method, seed, case, monkeypatch):
+    first = paper_form(method, generations=0, seed=seed)
+    options = {"generations": 8, "seed": seed} | {
+        "capped": {"max_time": float(np.median([plan.time for plan in first.plans]))},
+        "floor": {"min_met": 0.98 * max(plan.demand_met for plan in first.plans)},
+        "whole units": {"instance": mmrlrp.read(INSTANCE.to_dict() | {"whole_units": True})},
+        "start": {"start": first},
+    }.get(case, {})
     quick, update = values(paper_form(method, **options)), Scale.update
 
     def update_afresh(scale, feasible, front):
         update(scale, feasible, front.copy())
 
     monkeypatch.setattr(Scale, "update", update_afresh)
-    monkeypatch.setattr(pymoo_baselines, "_NormalisedTchebycheff", PlainTchebycheff)
+    monkeypatch.setattr(Search, "worth_recording", lambda _, children: np.ones(len(children), bool))
+    monkeypatch.setattr(pymoo_baselines, "run_moead", pymoo_baselines.run_moead_child_by_child)
+    monkeypatch.setattr(pymoo_baselines, "NormalisedTchebycheff", PlainTchebycheff)
+    monkeypatch.setattr(pymoo_baselines._TournamentMating, "do", plain_mating)
     monkeypatch.setattr(pymoo_baselines, "_population", plain_population)
     monkeypatch.setattr(pymoo_baselines, "_run", plain_run)
+    assert quick
     assert values(paper_form(method, **options)) == quick
