@@ -41,11 +41,11 @@ def floor_of(data: Arrays) -> float:
     return data.min_met * float(data.owed.sum()) * (1 - 5e-13)
 
 
-def breach(data: Arrays, faults: Any, met: Any) -> Any:
+def penalty(data: Arrays, faults: Any, met: Any) -> Any:
     """0 if feasible. Any fault counts for more than a missed floor. Takes numbers, or arrays of them."""
     if data.min_met and (floor := floor_of(data)):
-        return 2 * faults + (met < floor - SLACK) * (2 - met / floor)
-    return 2 * faults
+        return FAULT_PENALTY * (2 * faults + (met < floor - SLACK) * (2 - met / floor))
+    return FAULT_PENALTY * (2 * faults)
 
 
 def scored(
@@ -54,10 +54,8 @@ def scored(
     scores, loads = np.empty(SCORES), quantity if loads is None else loads
     score(problem, tours, quantity, loads, counters_for(problem), scores)
     faults, met = scores[FAULTS:].tolist()
-    broken = breach(problem.data, faults, met)
-    return Candidate(
-        tours, quantity, loads, scores[:FAULTS] + broken * FAULT_PENALTY, not faults, not broken, met
-    )
+    extra = penalty(problem.data, faults, met)
+    return Candidate(tours, quantity, loads, scores[:FAULTS] + extra, not faults, not extra, met)
 
 
 def open_depots(tour: np.ndarray, depots: int) -> np.ndarray:

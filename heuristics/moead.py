@@ -5,17 +5,13 @@ import numpy as np
 from .candidate import Candidate
 from .paper_form.breeder import kernel_seeds
 from .paper_form.offspring import Offspring, values_of
-from .picea import NEIGHBOURHOOD, nearest_weights
+from .picea import neighbourhoods
 from .scale import Scale
 from .search import Search
 
 NEIGHBOUR_MATING = 0.9
 # MOEA/D knows no constraints, so a plan beyond the user's caps pays this for each front's width of excess.
 CAP_PENALTY = 1e3
-
-
-def neighbourhoods(weights: np.ndarray) -> np.ndarray:
-    return nearest_weights(weights, round(NEIGHBOURHOOD * len(weights)))
 
 
 class NormalisedTchebycheff:

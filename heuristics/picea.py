@@ -16,7 +16,7 @@ NEIGHBOURHOOD = 0.2  # of the population
 
 
 def run_picea(search: Search, method: str) -> None:
-    neighbours = nearest_weights(search.weights, max(2, round(NEIGHBOURHOOD * search.size)))
+    neighbours = neighbourhoods(search.weights)
     population = search.initial()
     values, size = values_of(population), search.size
     goals = _new_goals(search, values)
@@ -64,6 +64,10 @@ def select(values: np.ndarray, goals: np.ndarray, excess: np.ndarray) -> tuple[n
 
 def draw_goals(ideal: np.ndarray, worst: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
     return ideal + GOAL_REACH * (worst - ideal) * rng.random((count, len(ideal)))
+
+
+def neighbourhoods(weights: np.ndarray) -> np.ndarray:
+    return nearest_weights(weights, round(NEIGHBOURHOOD * len(weights)))
 
 
 def nearest_weights(weights: np.ndarray, count: int) -> np.ndarray:

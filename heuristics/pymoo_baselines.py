@@ -17,8 +17,9 @@ from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from pymoo.operators.survival.rank_and_crowding.metrics import CrowdingDiversity, get_crowding_function
 
 from .candidate import Candidate, Mating
-from .moead import NEIGHBOUR_MATING, BatchedMoead, NormalisedTchebycheff, neighbourhoods
+from .moead import NEIGHBOUR_MATING, BatchedMoead, NormalisedTchebycheff
 from .paper_form.offspring import values_of
+from .picea import neighbourhoods
 from .search import Search
 
 ENDS_CROWDING = 2.0  # in place of infinity; no other plan has more than 1
@@ -69,8 +70,9 @@ def _run(algorithm: Algorithm, search: Search, constraints: int) -> None:
 def _population(search: Search, plans: Sequence[Candidate], names: Iterable[Any] | None = None) -> Population:
     """Each individual's X is its plan, or else its name."""
     values = values_of(plans)
+    excesses = search.excess(values) if search.scale.capped else np.zeros(len(plans))
     population = np.empty(len(plans), object)
-    for row, (name, own, excess) in enumerate(zip(names or plans, values, search.excess(values)[:, None])):
+    for row, (name, own, excess) in enumerate(zip(names or plans, values, excesses[:, None])):
         population[row] = Individual(CONFIGURATION, X=name, F=own, CV=excess)
     return population.view(Population)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...model.arrays import Arrays
-from ..candidate import FAULT_PENALTY, Candidate, breach
+from ..candidate import Candidate, penalty
 from ..scoring import FAULTS
 from ..tours import copied
 from .chromosome import Chromosomes, Decoded
@@ -16,8 +16,8 @@ class Offspring(Sequence[Candidate]):
 
     def __init__(self, data: Arrays, genes: Chromosomes, decoded: Decoded) -> None:
         self._genes, self._decoded = genes, decoded
-        self._breaches = breach(data, *decoded.scores[:, FAULTS:].T)
-        self.values = decoded.scores[:, :FAULTS] + self._breaches[:, None] * FAULT_PENALTY
+        self._penalties = penalty(data, *decoded.scores[:, FAULTS:].T)
+        self.values = decoded.scores[:, :FAULTS] + self._penalties[:, None]
         self._made: dict[int, Candidate] = {}
 
     def __len__(self) -> int:
@@ -28,7 +28,7 @@ class Offspring(Sequence[Candidate]):
         if row not in self._made:
             tours, quantity = copied(self._decoded.tours[row]), self._decoded.quantity[row].copy()
             faults, met = self._decoded.scores[row, FAULTS:].tolist()
-            values, feasible = self.values[row].copy(), not self._breaches[row]
+            values, feasible = self.values[row].copy(), not self._penalties[row]
             genes = b"".join([vector[row].tobytes() for vector in self._genes])
             self._made[row] = Candidate(tours, quantity, quantity, values, not faults, feasible, met, genes)
         return self._made[row]
