@@ -9,15 +9,15 @@ from contextlib import contextmanager
 from ..model.front import Front
 from .archive import Archive
 from .candidate import Candidate
-from .handover import Handover
+from .handover import SECONDS_A_STOP, Handover
 from .search import Search
 
 SHORTEST_SEARCH = 0.3  # seconds; loading alone can use up a very short limit
 MOST_TIME_TO_HAND_OVER = 0.4  # of the limit
 MARGIN = 1.25  # on the estimate of that time, which rests on one plan
-SECONDS_TO_WIND_DOWN = (
-    8e-6  # for each visit: the children in hand get their deliveries, and the report its tables
-)
+# For each visit: the children in hand get their deliveries, and the report its tables.
+SECONDS_TO_WIND_DOWN = 8e-6
+SLOWNESS_BEFORE_A_PLAN = 2.5  # only a plan shows how slow the machine is
 # The handover may overrun the limit by this share, so that a slow machine does not lose plans at once.
 GRACE, LEAST_GRACE = 0.03, 0.3
 # After Ctrl-C it may take this share of the run so far, or these seconds.
@@ -53,6 +53,14 @@ class Clock:
         finally:
             over.set()
 
+    def seconds_reserved(self) -> float:
+        """Of the limit, for all that follows the search."""
+        visits, found = self.search.data.need.size, self._found()
+        if not found:
+            return SLOWNESS_BEFORE_A_PLAN * (SECONDS_TO_WIND_DOWN + SECONDS_A_STOP) * visits
+        handing_over = min(MARGIN * self.handover.seconds_needed(found), MOST_TIME_TO_HAND_OVER * self.limit)
+        return handing_over + max(1.0, self.handover.slowness or 1.0) * SECONDS_TO_WIND_DOWN * visits
+
     def seconds_to_hand_over(self) -> float:
         spent = time.monotonic() - self.started
         if self.search.stopped == "Ctrl-C":
@@ -85,7 +93,4 @@ class Clock:
     def _deadline(self) -> float:
         if self.limit == math.inf:
             return math.inf
-        needed = MARGIN * self.handover.seconds_needed(self._found())
-        reserve = min(needed, MOST_TIME_TO_HAND_OVER * self.limit)
-        reserve += SECONDS_TO_WIND_DOWN * self.search.data.need.size
-        return max(self.started + self.limit - reserve, self._earliest)
+        return max(self.started + self.limit - self.seconds_reserved(), self._earliest)

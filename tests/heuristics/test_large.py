@@ -20,6 +20,7 @@ from mmrlrp.instances.generator import generate_instance
 from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
 from mmrlrp.model import arrays
 from mmrlrp.model.evaluator import Evaluator
+from mmrlrp.model.settings import Settings
 from reference import any_toys, random_routes, seeds, toys
 
 ROUTE_FAULTS = ("no road", "access", "shift", "min_met")
@@ -139,6 +140,19 @@ def test_a_handover_that_is_short_of_time_keeps_the_best_of_each_objective(monke
     hurried = mmrlrp.solve(instance, HEURISTIC, generations=1)
     assert len(hurried.plans) <= 3 < len(whole.plans)
     assert values(hurried.plans).min(0) == pytest.approx(values(whole.plans).min(0))
+
+
+def test_the_time_kept_for_the_handover_allows_for_a_first_plan_and_for_a_slow_machine():
+    instance = generate_instance("R-2-3-14")
+    running = search.Search(arrays.to_arrays(instance), Settings(HEURISTIC, time_limit=60), 10)
+    handing = handover.Handover(running, Evaluator(instance))
+    reserved = clock.Clock(running, handing, 0.0).seconds_reserved
+    before_a_plan = reserved()
+    running.record([running.paper.founders(1, running.rng)[0]])
+    usual = reserved()
+    handing.slowness = 3.0
+    assert len(running.archive.members) == 1 and before_a_plan > usual > 0
+    assert reserved() == pytest.approx(3 * usual)
 
 
 def test_a_gap_is_drawn_between_plans_on_the_hull_with_weights_that_tie_them():
