@@ -41,7 +41,7 @@ def run_python(*arguments: object, ctrl_c_after: float | None = None, **environm
         timer.cancel()
         _, status, usage = os.wait4(process.pid, 0)
         times.append(time.perf_counter())
-    if status:
+    if status and not (ctrl_c_after and "before any plan was found" in "".join(lines)):
         raise RuntimeError(f"{' '.join(command[1:4])} failed: {''.join(lines)[-500:]}")
     megabytes = _megabytes(usage.ru_maxrss)
     return Finished(times[-1] - times[0], megabytes, "".join(lines), float(np.diff(times).max()))

@@ -22,7 +22,7 @@ STOPS = (
     ("R-30-100-10000", 30, None),
     ("R-7-20-1000", 600, 10),
     ("R-14-50-5000", 600, 20),
-    ("R-30-100-10000", 600, 25),
+    ("R-30-100-10000", 600, 45),
 )
 
 
@@ -81,7 +81,7 @@ def solve_by_command(instance: Instance, limit: float, seed: int, ctrl_c_after: 
             "megabytes": finished.megabytes,
             "silence": finished.longest_silence,
         }
-        return figures | {"values": written_values(folder)}
+        return figures | {"values": written_values(folder) if (folder / "front.csv").exists() else []}
 
 
 BENCHMARKS = {"start-up": start_up, "stopping": stopping}

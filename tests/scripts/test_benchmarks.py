@@ -7,7 +7,7 @@ import pytest
 from mmrlrp.analysis.indicators import best_gaps
 from mmrlrp.instances.generator import generate_instance
 from mmrlrp.scripts.bench import bench
-from mmrlrp.scripts.benchmarks import cheapest, large, throughput, toys, trips, waiting
+from mmrlrp.scripts.benchmarks import cheapest, command, large, throughput, toys, trips, waiting
 from mmrlrp.scripts.benchmarks.practitioner import Script, solve_like_a_practitioner
 from mmrlrp.scripts.benchmarks.protocol import Context
 
@@ -115,3 +115,10 @@ def test_the_speed_probes_run():
     assert min(throughput.time_the_evaluations(instance, seed=0).values()) > 0
     result = waiting.solve_by_command(instance, limit=0.2, seed=0, ctrl_c_after=None)
     assert result["values"] and result["waited"] >= result["silence"] and 10 < result["megabytes"] < 10_000
+
+
+def test_a_ctrl_c_that_comes_before_a_first_plan_is_a_result_and_a_crash_is_not():
+    program = "print('Stopped by SIGTERM before any plan was found'); raise SystemExit(1)"
+    assert "Stopped" in command.run_python("-c", program, ctrl_c_after=600).output
+    with pytest.raises(RuntimeError, match="ZeroDivisionError"):
+        command.run_python("-c", "1 / 0", ctrl_c_after=600)
