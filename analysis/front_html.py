@@ -5,6 +5,7 @@ from html import escape
 
 from ..model.front import Front
 from ..model.plan import OBJECTIVES, PLAN_NAMES, SUPERLATIVES
+from ..model.wording import counted
 from .claims import strongest_claim
 
 MOST_PLANS_LISTED = 12
@@ -26,9 +27,7 @@ def front_html(front: Front) -> str:
         notes.append(f"stopped by {front.stopped_by}")
     if len(rows) < count:
         notes.append(f"to_frame() lists all {count:,} plans")
-    title = (
-        f"<b>{escape(front.instance.name)}</b>: {count:,} plan{'s' * (count != 1)} by {escape(front.method)}"
-    )
+    title = f"<b>{escape(front.instance.name)}</b>: {counted(count, 'plan')} by {escape(front.method)}"
     header = _row("th", ("plan", "", *OBJECTIVES, "demand met", "proven"))
     # The classes keep a notebook from reading dollar signs in a name as mathematics.
     return (

@@ -20,6 +20,7 @@ from ..model.plan import OBJECTIVES, Plan
 from ..model.resolution import instance_units
 from ..model.rules import lacking_rules
 from ..model.settings import FORMULATIONS, Progress, Settings, available_cores, silent
+from ..model.wording import counted
 from .claims import Witness, false_claims
 from .front_shape import Shape
 from .indicators import best_gaps, covering_resolution
@@ -116,7 +117,7 @@ def _on_exact(name: str, front: Front, rivals: Mapping[str, np.ndarray], units: 
     witnesses = (Witness(rival, Shape(theirs)) for rival, theirs in rivals.items())
     if faults := [fault for witness in witnesses for fault in false_claims(front, name, witness, units)]:
         return Verdict(name, FAIL, "; ".join(faults))
-    plans = f"{len(front.plans)} plans, {sum(plan.proven for plan in front.plans)} proven"
+    plans = f"{counted(len(front.plans), 'plan')}, {sum(plan.proven for plan in front.plans)} proven"
     if not front.complete:
         return Verdict(name, UNDECIDED, f"{plans}; nothing contradicts them, but the sweep did not finish")
     miss = covering_resolution(front, np.vstack(list(rivals.values())), units)
@@ -135,9 +136,8 @@ def _on_heuristic(ours: np.ndarray, theirs: np.ndarray, units: np.ndarray, stopp
     miss = covering_resolution(ours, theirs, units)
     if stopped and miss > HEURISTIC_MISS:
         return Verdict(HEURISTIC, UNDECIDED, f"the time limit ended its search, with a miss of {miss:.2%}")
-    evidence = (
-        f"{len(ours)} plans; matches every other plan within {miss:.2%}, where {HEURISTIC_MISS:.0%} passes"
-    )
+    plans = counted(len(ours), "plan")
+    evidence = f"{plans}; matches every other plan within {miss:.2%}, where {HEURISTIC_MISS:.0%} passes"
     return Verdict(HEURISTIC, PASS if miss <= HEURISTIC_MISS else FAIL, evidence)
 
 
@@ -154,7 +154,7 @@ def _on_evaluator(fronts: Fronts) -> Verdict:
     for name, number, plan in plans:
         if cause := next(_disagreements(evaluator, milp, plan), None):
             return Verdict(EVALUATOR, FAIL, f"plan {number} of {name}: {cause}")
-    return Verdict(EVALUATOR, PASS, f"gives the MILP's own values for all {len(plans)} plans")
+    return Verdict(EVALUATOR, PASS, f"gives the MILP's own values for {counted(len(plans), 'plan')}")
 
 
 def _disagreements(evaluator: Evaluator, milp: Milp, plan: Plan) -> Iterator[str]:

@@ -10,6 +10,7 @@ import numpy as np
 from ..model.evaluator import Evaluator
 from ..model.interpreter import collector_paused
 from ..model.plan import OBJECTIVES, Period, Plan
+from ..model.wording import counted
 from .archive import Archive, non_dominated, spread_order
 from .candidate import Candidate, to_periods
 from .search import Search
@@ -53,7 +54,7 @@ class Handover:
                     candidate = self.search.memetic.allocator.tidied(candidate)
                 plans.append(self.evaluator.plan(self.periods(candidate)))
                 with suppress(KeyboardInterrupt):  # a callback's way to stop a search, and this one is over
-                    self.search.settings.progress(f"checked {count} of {len(chosen)} plans")
+                    self.search.settings.progress(f"checked {count} of {counted(len(chosen), 'plan')}")
                 late = (time.monotonic() - started) * (count + 1) / count > seconds * (1 - WRITING)
                 if late and (
                     count >= len(OBJECTIVES) or _usual_seconds(candidate) > MOST_SECONDS_FOR_AN_EXTREME

@@ -13,6 +13,7 @@ import numpy as np
 from ..model.arrays import Arrays
 from ..model.plan import OBJECTIVES
 from ..model.settings import Settings
+from ..model.wording import counted
 from .archive import Archive, uncovered
 from .candidate import Candidate, Mating
 from .child import ChildTask
@@ -213,7 +214,7 @@ class Search:
         lows = self.archive.values.min(0) * self.units.of_values if self.archive.members else ()
         best = "".join(f", best {name} {value:,.6g}" for name, value in zip(OBJECTIVES, lows))
         self.settings.progress(
-            f"generation {max(0, self.generation)}, {seconds:.0f} s: {plans} plans{best}{more}"
+            f"generation {max(0, self.generation)}, {seconds:.0f} s: {counted(plans, 'plan')}{best}{more}"
         )
 
     def count(self, children: int) -> None:

@@ -16,6 +16,7 @@ from ..model.instance import Instance
 from ..model.interrupts import on_ctrl_c
 from ..model.plan import OBJECTIVES, Plan
 from ..model.settings import Settings
+from ..model.wording import counted
 from .archive import Archive
 from .candidate import from_periods
 from .clock import Clock
@@ -69,8 +70,8 @@ def solve_heuristic(
         front = front_of(search.archive, clock.seconds_to_hand_over())
         if handover.left_out:
             settings.notice(
-                f"There was time to check {len(front.plans):,} plans, spread over the front; "
-                f"{handover.left_out:,} more are left out."
+                f"There was time to check {counted(len(front.plans), 'plan')}, spread over the front, "
+                f"which leaves out {handover.left_out:,}."
             )
         return front
 

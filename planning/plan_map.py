@@ -13,6 +13,7 @@ from ..analysis.front_figure import COLOURS, NotebookFigure
 from ..model.errors import InputError
 from ..model.instance import Instance
 from ..model.plan import Period, Plan
+from ..model.wording import counted
 from .plan_details import amount, figures, period_names
 from .report.positions import site_positions
 
@@ -47,7 +48,7 @@ def plan_map(instance: Instance, plan: Plan, periods: Sequence[int], heading: st
         if kind == "schematic":
             axes.set(xticks=[], yticks=[])
         load = amount(sum(stop.quantity for route in routes for stop in route.stops))
-        title = f"period {period_names(instance)[t]}: {len(routes):,} route{'s' * (len(routes) != 1)}"
+        title = f"period {period_names(instance)[t]}: {counted(len(routes), 'route')}"
         axes.set_title(f"{title}, {load} delivered", fontsize=10, parse_math=False)
     figure.suptitle(f"{heading or instance.name}\n{figures(plan)}", fontsize=11, parse_math=False)
     keys = [

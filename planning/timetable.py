@@ -10,6 +10,7 @@ from ..instances.tables.clock import MINUTES_IN_A_DAY, clock_text
 from ..model.evaluator import Evaluator
 from ..model.instance import Depot, Instance, Point, Vehicle
 from ..model.plan import Period, Route
+from ..model.wording import counted
 
 HALF = 0.5 + 1e-5  # so that sums taken in another order round a tie the same way
 
@@ -108,4 +109,4 @@ def clock_time(day_starts: str, hours: float) -> str:
     days, minutes = divmod(
         minutes_after_midnight(day_starts) + math.floor(60 * hours + HALF), MINUTES_IN_A_DAY
     )
-    return clock_text(minutes) + (f" +{days} day{'s' * (days > 1)}" if days else "")
+    return clock_text(minutes) + (f" +{counted(days, 'day')}" if days else "")

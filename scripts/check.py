@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..model.wording import counted
 from .solver_options import Encoding
 from .terminal import say, show_table
 
@@ -34,8 +35,8 @@ def _check_own_plan(source: str, table: Path, encoding: str | None) -> bool:
     for fault in broken:
         say(fault)
     routes = [route for period in periods for route in period.routes]
-    size = f"{_counted(len(routes), 'route')} with {_counted(sum(len(r.stops) for r in routes), 'stop')}"
-    say(f"{table.name}: {size}; {_counted(len(broken), 'broken rule') if broken else 'no rule is broken'}")
+    size = f"{counted(len(routes), 'route')} with {counted(sum(len(r.stops) for r in routes), 'stop')}"
+    say(f"{table.name}: {size}; {counted(len(broken), 'broken rule') if broken else 'no rule is broken'}")
     spent = {
         "rent": result.rent,
         "vehicles": result.vehicle_cost,
@@ -56,10 +57,6 @@ def _check_own_plan(source: str, table: Path, encoding: str | None) -> bool:
         roadless = any("no road from" in fault for fault in broken)
         say(f"The values are of the plan as written{', less the legs with no road' * roadless}.")
     return not broken
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _show_rules(instance: "Instance") -> None:

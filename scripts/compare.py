@@ -7,6 +7,7 @@ import typer
 
 from ..model.derived_files import write_derived
 from ..model.files import ensure_writable
+from ..model.wording import counted
 from .terminal import notice, say, show_table
 
 if TYPE_CHECKING:
@@ -65,9 +66,7 @@ def _show_scores(comparison: "Comparison") -> None:
     say("More hypervolume is better; the rest are 0 for a front that nothing here improves on.")
     for label, shape in zip(comparison.labels, comparison.shapes):
         if count := len(shape.segments):
-            say(
-                f"{label} has {count:,} segment{'s' * (count != 1)}: every mix of their two plans counts too."
-            )
+            say(f"{label} has {counted(count, 'segment')}: every mix of their two plans counts too.")
     for label, claim in comparison.claims.items():
         say(f"{label} states that it is {claim}.")
     say(f"Scale: {', '.join(spans)}.\n")

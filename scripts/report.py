@@ -5,6 +5,7 @@ import typer
 
 from ..model.errors import InputError
 from ..model.plan import PLAN_NAMES
+from ..model.wording import counted
 from .outputs import REPORT
 from .plan_options import FrontArgument
 from .road_options import CloseOption, OsmOption, refuse_closures_without_a_map
@@ -56,7 +57,7 @@ def report(
     page = report_text(*fronts, own=own, show=number, osm=osm, closures=close)
     write_derived(target.parent, {target.name: page}, fronts[0])
     if own and own.broken:
-        notice(f"warning: {plan} breaks {len(own.broken):,} rule{'s' * (len(own.broken) > 1)}; see the page")
+        notice(f"warning: {plan} breaks {counted(len(own.broken), 'rule')}; see the page")
     notice(f"wrote {target}")
 
 

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from ..model.wording import counted
 from .outputs import ResultFolder
 from .solver_options import Encoding, SolverOptions, with_solver_options
 from .terminal import notice
@@ -57,7 +58,7 @@ def _read_start(start: Path, instance: "Instance", encoding: str | None) -> "Fro
     own = read_own_plan(instance, start, encoding)
     front = own.as_front(instance)
     if broken := len(own.broken):
-        rules = f"{broken:,} rule{'s' * (broken > 1)}"
+        rules = counted(broken, "rule")
         notice(f"Your plan breaks {rules}, so it needs repair; `mmrlrp check INSTANCE --plan` names each.")
     else:
         notice(f"Starting from your plan: {figures(front.plans[0])}")

@@ -2,6 +2,7 @@
 
 from ..model.front import Front
 from ..model.plan import SUPERLATIVES
+from ..model.wording import counted
 from ..planning.report.standing import claimed
 from ..planning.rules_in_force import floor_sentence
 from ..planning.wanted_rules import headline_plans, wanted_rules
@@ -10,7 +11,7 @@ from .terminal import say, show_table
 
 def show_summary(front: Front) -> None:
     count = len(front.plans)
-    say(f"{front.instance.name}: {count} plan{'s' * (count != 1)} by {front.method}; {_standing(front)}")
+    say(f"{front.instance.name}: {counted(count, 'plan')} by {front.method}; {_standing(front)}")
     rows = []
     for word, plan in headline_plans(front):
         figures = (
@@ -60,7 +61,7 @@ def _gaps_within_caps(front: Front) -> dict[str, float]:
 def _standing(front: Front) -> str:
     details = front.details
     if front.is_entire:
-        return f"the entire front, with {len(front.segments)} segment{'s' * (len(front.segments) != 1)}"
+        return f"the entire front, with {counted(len(front.segments), 'segment')}"
     if front.complete:
         return "optimal" if details.get("minimize") else f"complete at resolution {details.get('resolution')}"
     standing = "incomplete" if front.method == "exact" else "not proven complete"

@@ -8,6 +8,7 @@ from pathlib import PurePath
 import numpy as np
 
 from ...model.instance import LARGEST_NUMBER
+from ...model.wording import counted
 from .grid import Position, as_text
 from .schema import table_name
 from .site_names import SiteNames
@@ -201,7 +202,7 @@ def _warn_of_stand_in(table: Table, values: np.ndarray, unit: Unit | None) -> No
     is_nines = written.startswith("999") and not written.strip("9.")
     if (is_nines and largest > 1.5 * next_largest) or largest > 50 * next_largest > 0:
         count = int((roads == largest).sum())
-        found = f"{written} is read as a real road, for {count:,} pair{'s' * (count != 1)} of sites"
+        found = f"{written} is read as a real road, for {counted(count, 'pair')} of sites"
         table.warn(None, None, f"{found}; if it stands for none, write '{NO_ROAD}'", loud=True)
 
 

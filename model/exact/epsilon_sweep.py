@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..plan import Plan
+from ..wording import counted
 from .region_pool import RegionPool, RegionSearch
 from .region_search import HighsSearch
 from .regions import gaps, shrink
@@ -75,7 +76,9 @@ class Sweep:
     def _coverage(self) -> str:
         proven = self.archive.resolution()
         reach = f"proven to resolution {proven:.3g}" if math.isfinite(proven) else "nothing proven yet"
-        return f"{len(self.archive.allowed_plans())} plans, {self.pool.searches} regions searched, {reach}"
+        plans, regions = len(self.archive.allowed_plans()), self.pool.searches
+        return f"{counted(plans, 'plan')}, {counted(regions, 'region')} searched, {reach}"
 
     def _proofs(self, plans: Sequence[Plan]) -> str:
-        return f"{sum(map(self.archive.is_proven, plans))} of {len(plans)} plans proven Pareto-optimal"
+        proven = sum(map(self.archive.is_proven, plans))
+        return f"{proven} of {counted(len(plans), 'plan')} proven Pareto-optimal"

@@ -18,6 +18,7 @@ from ..interrupts import on_ctrl_c
 from ..plan import Plan
 from ..resolution import resolution_units
 from ..settings import Settings
+from ..wording import counted
 from .checkpoint import Checkpoint
 from .clock import Clock
 from .entire_front import EntireFront
@@ -53,7 +54,9 @@ class ExactRun:
             settings.checkpoint, instance, formulation, bool(seeds), settings.search
         )
         if self.checkpoint and self.checkpoint.restore(self.archive):
-            settings.notice(f"Resuming from {settings.checkpoint}, with {len(self.archive.plans)} plans.")
+            settings.notice(
+                f"Resuming from {settings.checkpoint}, with {counted(len(self.archive.plans), 'plan')}."
+            )
         self.seeded = self.checkpoint.seeded if self.checkpoint else bool(seeds)
         # A seed's stated values may be for other data, such as another gamma or floor.
         evaluator = Evaluator(instance)
