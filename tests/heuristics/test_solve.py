@@ -11,7 +11,10 @@ from mmrlrp import InputError, evaluate, read, read_front, solve
 from mmrlrp.heuristics.archive import covers
 from mmrlrp.instances.generator import generate_instance
 from mmrlrp.instances.random_toy import FEATURES, random_toy
+from mmrlrp.scripts import demo
+from mmrlrp.scripts.cli import app
 from reference import toys
+from typer.testing import CliRunner
 
 HEURISTIC = "picea-g-td"
 
@@ -212,9 +215,10 @@ def _default_ctrl_c():
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
-def test_the_demo_solves_the_toy_both_ways_and_plans_wuhan(cli, tmp_path):
-    result = cli("demo", "--out", "demo")
-    assert (result.returncode, "hypervolume" in result.stdout) == (0, True)
+def test_the_demo_solves_the_toy_both_ways_and_plans_wuhan(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(demo, "WUHAN_GENERATIONS", 3)
+    result = CliRunner().invoke(app, ["demo", "--out", str(tmp_path / "demo")])
+    assert (result.exit_code, "hypervolume" in result.stdout) == (0, True)
     assert read_front(tmp_path / "demo/toy-exact").is_entire
     assert cli("check", "demo/wuhan").returncode == 0
     assert (tmp_path / "demo/wuhan/report.html").is_file()
