@@ -12,15 +12,20 @@ import numpy as np
 from ..compiled import Records, helper, hot
 
 ARC = np.dtype([("tail", "i4"), ("head", "i4"), ("cost", "i8"), ("room", "i8"), ("flow", "i8")], align=True)
-TREE_FIELDS = ("parent", "arc", "depth", "child", "left", "right", "free_arcs", "pending")
-NODE = np.dtype([("potential", "i8")] + [(name, "i4") for name in TREE_FIELDS], align=True)
+# `next` and `previous` join the tree's nodes in a ring, depth first, so that a subtree is one run of it.
+# They are unsigned, which spares the walk along a run Numba's check for a negative index.
+NODE = np.dtype(
+    [("potential", "i8"), ("next", "u4"), ("previous", "u4")]
+    + [(name, "i4") for name in ("parent", "arc", "depth", "free_arcs")],
+    align=True,
+)
 UNLIMITED = 2**62
 NONE = -1
 
 
 class Graph(NamedTuple):
     arcs: Records  # `room` is the capacity not yet used
-    nodes: Records  # `arc` joins a node to its parent; `left` and `right` are its siblings
+    nodes: Records  # `arc` joins a node to its parent
     next_free: np.ndarray  # [arc, end]: chains the arcs at a node that are neither empty nor full
 
 
@@ -31,7 +36,7 @@ def span(graph: Graph, arc_count: int, first_arc: int) -> None:
     Taken in a circle from `first_arc`, the arcs must lead to the root from nodes ever farther from it.
     """
     for node in graph.nodes:
-        node.potential, node.depth, node.child, node.free_arcs = 0, NONE, NONE, NONE
+        node.potential, node.depth, node.free_arcs = 0, NONE, NONE
     for index in range(arc_count):
         arc = graph.arcs[index]
         if arc.flow > 0 and arc.room > 0:
@@ -39,6 +44,7 @@ def span(graph: Graph, arc_count: int, first_arc: int) -> None:
                 graph.next_free[index, end] = graph.nodes[node].free_arcs
                 graph.nodes[node].free_arcs = index
     graph.nodes[0].depth = 0
+    _chain(graph.nodes, 0, 0)
     _spread(graph, 0)
     for offset in range(arc_count):
         index = (first_arc + offset) % arc_count
@@ -54,18 +60,19 @@ def span(graph: Graph, arc_count: int, first_arc: int) -> None:
 
 @helper
 def _spread(graph: Graph, start: int) -> None:
-    nodes, stack = graph.nodes, start
-    nodes[start].pending = NONE
-    while stack != NONE:
-        node, stack = stack, nodes[stack].pending
+    """Grow the tree from a leaf along free arcs."""
+    nodes, node, beyond = graph.nodes, start, graph.nodes[start].next
+    while True:
         index = nodes[node].free_arcs
         while index != NONE:
             arc = graph.arcs[index]
             other, end = (arc.head, 0) if arc.tail == node else (arc.tail, 1)
             if nodes[other].depth == NONE:
                 _grow_leaf(graph, other, node, index)
-                nodes[other].pending, stack = stack, other
             index = graph.next_free[index, end]
+        node = nodes[node].next
+        if node == beyond:
+            return
 
 
 @hot
@@ -73,7 +80,7 @@ def _grow_leaf(graph: Graph, node: int, parent: int, index: int) -> None:
     arc, leaf = graph.arcs[index], graph.nodes[node]
     leaf.depth = graph.nodes[parent].depth + 1
     leaf.potential = graph.nodes[parent].potential + (-arc.cost if arc.tail == node else arc.cost)
-    _link(graph.nodes, node, parent, index)
+    _hang(graph.nodes, node, node, parent, index)
 
 
 @helper
@@ -150,44 +157,32 @@ def _push(graph: Graph, index: int, origin: int, amount: int) -> None:
     arc.room -= forward
 
 
-@helper
+@hot
 def _rehang(nodes: Records, cut: int, top: int, parent: int, arc: int, shift: int) -> None:
     """Cut off the subtree of `cut`, hang it by its node `top` below `parent`, and shift its potentials."""
     node = top
     while parent != cut:
-        old_parent, old_arc = nodes[node].parent, nodes[node].arc
-        _unlink(nodes, node)
-        _link(nodes, node, parent, arc)
+        old_parent, old_arc, old_depth = nodes[node].parent, nodes[node].arc, nodes[node].depth
+        last, deeper = np.uint32(node), nodes[parent].depth + 1 - old_depth
+        while True:
+            nodes[last].potential += shift
+            nodes[last].depth += deeper
+            if nodes[nodes[last].next].depth <= old_depth:
+                break
+            last = nodes[last].next
+        _chain(nodes, nodes[node].previous, nodes[last].next)
+        _hang(nodes, node, last, parent, arc)
         node, parent, arc = old_parent, node, old_arc
-    node = top
-    while True:
-        nodes[node].potential += shift
-        nodes[node].depth = nodes[nodes[node].parent].depth + 1
-        if nodes[node].child != NONE:
-            node = nodes[node].child
-            continue
-        while node != top and nodes[node].right == NONE:
-            node = nodes[node].parent
-        if node == top:
-            return
-        node = nodes[node].right
 
 
 @hot
-def _link(nodes: Records, index: int, parent: int, arc: int) -> None:
-    node = nodes[index]
-    node.parent, node.arc, node.left, node.right = parent, arc, NONE, nodes[parent].child
-    if node.right != NONE:
-        nodes[node.right].left = index
-    nodes[parent].child = index
+def _hang(nodes: Records, first: int, last: int, parent: int, arc: int) -> None:
+    """The subtree that runs from `first` to `last` becomes the parent's first child."""
+    nodes[first].parent, nodes[first].arc = parent, arc
+    _chain(nodes, last, nodes[parent].next)
+    _chain(nodes, parent, first)
 
 
 @hot
-def _unlink(nodes: Records, index: int) -> None:
-    node = nodes[index]
-    if node.left == NONE:
-        nodes[node.parent].child = node.right
-    else:
-        nodes[node.left].right = node.right
-    if node.right != NONE:
-        nodes[node.right].left = node.left
+def _chain(nodes: Records, earlier: int, later: int) -> None:
+    nodes[earlier].next, nodes[later].previous = later, earlier
