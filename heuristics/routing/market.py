@@ -16,7 +16,10 @@ MOST_STEPS = 32
 BINS, BINS_PER_HALVING = 256, 16
 STEP = np.dtype([("point", "i8"), ("price", "f8"), ("amount", "f8")])
 BIN = np.dtype([("price", "f8"), ("amount", "f8")])
-STRETCH = np.dtype([("start", "f8"), ("end", "f8"), ("slope", "f8")])
+# One period of the point being traced. The last three fields are the piece that its next unit lies on.
+ENTRY = np.dtype(
+    [(name, "f8") for name in ("received", "nudge", "movable", "price", "start", "end", "slope")]
+)
 
 
 class Demand(NamedTuple):
@@ -38,9 +41,8 @@ class OtherPeriods(NamedTuple):
 class Scratch(NamedTuple):
     steps: Records  # STEP, 2 * MOST_STEPS for each point
     bins: Records  # BIN
-    received: np.ndarray  # [period]
-    movable: np.ndarray  # [period]
-    stretches: Records  # STRETCH, [period]: the piece last looked up, since few change from step to step
+    ledger: Records  # ENTRY, [period]
+    outdated: np.ndarray  # [period]
 
 
 class Market(NamedTuple):
@@ -82,22 +84,14 @@ def _trace(
     count: int,
 ) -> int:
     """Record the curve's steps while the delivery is moved by `span` from its present amount."""
-    deliveries, received = others.deliveries, 0.0
-    for other in range(len(data.active)):
-        received += deliveries.quantity[other, point]
-        scratch.received[other], scratch.stretches[other].start = received, np.inf
-        movable = others.flexibility * data.reference[other, point] * data.active[other, point]
-        if deliveries.price[other, point] == np.inf:
-            movable = 0.0
-        elif direction > 0:
-            movable = min(movable, deliveries.quantity[other, point])
-        elif deliveries.price[other, point] < 1e-6 * deliveries.price[period, point] + 1e-12:
-            movable = min(movable, 2 * deliveries.spare[other, point])
-        scratch.movable[other] = movable
+    first = 0 if others.flexibility else period
+    ledger, pieces, own = scratch.ledger[first:], data.pieces[first:, point], period - first
+    _open_ledger(data, period, point, direction, others, ledger)
     for remaining in range(MOST_STEPS, 0, -1):
         if span <= 1e-9 * data.reference[period, point]:
             break
-        partner, price, amount = _best_trade(data, period, point, direction, others, scratch)
+        _look_up(pieces, others.worth, ledger, scratch.outdated)
+        partner, price, amount = _best_trade(ledger, own, direction, others.flexibility > 0)
         amount = span if remaining == 1 and direction < 0 else min(amount, span)
         price += others.rebate
         if 0 < price < np.inf:
@@ -106,57 +100,79 @@ def _trace(
             count += 1
         elif direction > 0:
             break
-        for other in range(min(period, partner), max(period, partner)):
-            scratch.received[other] += amount * (direction if partner > period else -direction)
-        if partner < len(data.active):
-            scratch.movable[partner] -= amount
+        for entry in ledger[min(own, partner) : max(own, partner)]:
+            entry.received += amount * (direction if partner > own else -direction)
+        if partner < len(ledger):
+            ledger[partner].movable -= amount
         span -= amount
     return count
 
 
 @hot
-def _best_trade(
-    data: Demand, period: int, point: int, direction: int, others: OtherPeriods, scratch: Scratch
-) -> tuple[int, float, float]:
-    """The period that best offsets the next unit (past the last: none), its worth, and for how long."""
-    periods = len(data.active)
-    best, best_price, best_amount = periods, -direction * np.inf, 0.0
-    for way in (1, -1):
-        if way < 0 and not others.flexibility:
-            break
-        total, amount, partner = 0.0, np.inf, period + way
-        while 0 <= partner <= periods:
-            passed = partner - 1 if way > 0 else partner
-            if data.active[passed, point]:
-                nudge = 1e-9 * way * direction * data.reference[passed, point]
-                received, stretch = scratch.received[passed], scratch.stretches[passed : passed + 1]
-                if not stretch[0].start <= received + nudge < stretch[0].end:
-                    _look_up(data.pieces[passed, point], received + nudge, others.worth, stretch)
-                room = stretch[0].end - received if nudge > 0 else received - stretch[0].start
-                total, amount = total + way * stretch[0].slope, min(amount, room)
-            price, usable = total, amount
-            if partner < periods:
-                price += others.deliveries.price[partner, point]
-                usable = min(amount, scratch.movable[partner])
-            if usable > 0 and direction * price > direction * best_price:
-                best, best_price, best_amount = partner, price, usable
-            partner += way
-    return best, best_price, best_amount
+def _open_ledger(
+    data: Demand, period: int, point: int, direction: int, others: OtherPeriods, ledger: Records
+) -> None:
+    """The ledger runs to the end of the horizon."""
+    deliveries, first, received = others.deliveries, len(data.active) - len(ledger), 0.0
+    for other in range(first):
+        received += deliveries.quantity[other, point]
+    for other, entry in enumerate(ledger, first):
+        received += deliveries.quantity[other, point]
+        active, reference = data.active[other, point], data.reference[other, point]
+        entry.received, entry.nudge = (
+            received,
+            1e-9 * (direction if other >= period else -direction) * reference,
+        )
+        entry.start, entry.end, entry.slope = np.inf if active else -np.inf, np.inf, 0.0
+        if not others.flexibility:
+            continue
+        entry.price, entry.movable = deliveries.price[other, point], others.flexibility * reference * active
+        if entry.price == np.inf:
+            entry.movable = 0.0
+        elif direction > 0:
+            entry.movable = min(entry.movable, deliveries.quantity[other, point])
+        elif entry.price < 1e-6 * deliveries.price[period, point] + 1e-12:
+            entry.movable = min(entry.movable, 2 * deliveries.spare[other, point])
 
 
 @hot
-def _look_up(pieces: Records, amount: float, worth: Worth, found: Records) -> None:
-    """The worth of one unit at this amount in one period, and between which amounts it holds."""
-    stretch = found[0]
-    stretch.start, stretch.end, stretch.slope = -np.inf, np.inf, -np.inf
-    for piece in pieces:
-        if amount < piece.end:
-            stretch.slope = (
-                worth.cost * piece.cost + worth.disutility * piece.disutility + worth.met * piece.met
-            )
-            stretch.end = piece.end
-            return
-        stretch.start = piece.end
+def _look_up(pieces: Records, worth: Worth, ledger: Records, outdated: np.ndarray) -> None:
+    """Give each entry that has left its piece the one that it is on.
+
+    Which ones did cannot be foreseen, so they are counted out and not branched on.
+    """
+    count = 0
+    for index, entry in enumerate(ledger):
+        outdated[count], amount = index, entry.received + entry.nudge
+        count += (amount < entry.start) | (amount >= entry.end)
+    for index in outdated[:count]:
+        entry, curve, passed = ledger[index], pieces[index], 0
+        for piece in curve:
+            passed += entry.received + entry.nudge >= piece.end
+        piece, start = curve[min(passed, len(curve) - 1)], curve[max(passed - 1, 0)].end
+        slope = worth.cost * piece.cost + worth.disutility * piece.disutility + worth.met * piece.met
+        entry.start = start if passed else -np.inf
+        entry.end, entry.slope = (piece.end, slope) if passed < len(curve) else (np.inf, -np.inf)
+
+
+@hot
+def _best_trade(ledger: Records, own: int, direction: int, flexible: bool) -> tuple[int, float, float]:
+    """The entry that best offsets the next unit (past the last: none), its worth, and for how long."""
+    best, best_price, best_amount = len(ledger), -direction * np.inf, 0.0
+    for way in (1, -1):
+        total, amount, partner = 0.0, np.inf, own + way
+        while 0 <= partner <= len(ledger):
+            entry = ledger[partner - 1 if way > 0 else partner]
+            room = entry.end - entry.received if way == direction else entry.received - entry.start
+            total, amount = total + way * entry.slope, room if room < amount else amount
+            if flexible or partner == len(ledger):
+                price, usable = total, amount
+                if partner < len(ledger):
+                    price, usable = total + ledger[partner].price, min(amount, ledger[partner].movable)
+                if usable > 0 and direction * price > direction * best_price:
+                    best, best_price, best_amount = partner, price, usable
+            partner += way
+    return best, best_price, best_amount
 
 
 @helper

@@ -166,9 +166,8 @@ class Router:
         scratch = market.Scratch(
             steps,
             np.zeros(market.BINS, market.BIN),
-            np.empty(periods),
-            np.empty(periods),
-            np.empty(periods, market.STRETCH),
+            np.empty(periods, market.ENTRY),
+            np.empty(periods, np.uint32),
         )
         bands = max(1, market.survey(self._demand, period, others, scratch, found))
         return Market(found.wanted[:, :bands], found.width[:bands])
