@@ -24,6 +24,7 @@ REPORT = "report.html"
 FILES = ("front.json", "front.csv", REPORT)
 SECONDS_TO_WRITE_AND_EXIT = 1.2
 MOST_STALE_FILES_NAMED = 12
+NO_PLAN_YET = "before any plan was found; nothing was written."
 
 
 def time_left(time_limit: float | None, started: float) -> float | None:
@@ -57,7 +58,7 @@ class ResultFolder:
             if not front.plans:
                 cause = front.stopped_by
                 ending = f"Stopped by {cause}" if cause else "The solver met numerical trouble"
-                notice(f"{ending} before any plan was found; nothing was written.")
+                notice(f"{ending} {NO_PLAN_YET}")
                 raise typer.Exit(1)
             with on_ctrl_c(lambda: notice("Writing the results; one moment.")):
                 self._deliver(front, overlay)

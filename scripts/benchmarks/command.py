@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.plan import OBJECTIVES
+from ..outputs import NO_PLAN_YET
 
 
 class Finished(NamedTuple):
@@ -41,7 +42,8 @@ def run_python(*arguments: object, ctrl_c_after: float | None = None, **environm
         timer.cancel()
         _, status, usage = os.wait4(process.pid, 0)
         times.append(time.perf_counter())
-    if status and not (ctrl_c_after and "before any plan was found" in "".join(lines)):
+    # A crash has the same exit code as a stop without a plan.
+    if status and not (ctrl_c_after and NO_PLAN_YET in "".join(lines)):
         raise RuntimeError(f"{' '.join(command[1:4])} failed: {''.join(lines)[-500:]}")
     megabytes = _megabytes(usage.ru_maxrss)
     return Finished(times[-1] - times[0], megabytes, "".join(lines), float(np.diff(times).max()))

@@ -1,6 +1,8 @@
 """The heuristic at scale: its fronts, its deliveries, and how its time and memory grow."""
 
 import time
+from itertools import pairwise
+from statistics import mean, median
 
 import numpy as np
 
@@ -30,7 +32,8 @@ CASES = {
     "R-30-100-10000": (180, False),
     "R-7-20-1000" + UNDER_RULES: (60, False),
 }
-GROWTH = ("R-7-20-500", "R-7-20-5000", "R-70-20-500")
+GROWTH = (("R-7-20-500", "R-7-20-5000"), ("R-7-20-500", "R-70-20-500"), ("R-36-10-300", "R-360-10-300"))
+QUICK_GROWTH, GROWTH_ROUNDS = (("R-7-20-50", "R-70-20-50"),), 5
 PATCHED = ("R-90-10-300", "C1-14-20-2000", "R-7-20-2000" + UNDER_RULES)
 WEIGHTS = ((0.2, 0.6, 0.2), (0.3, 0.1, 0.6), (0.7, 0.1, 0.2))
 
@@ -75,39 +78,54 @@ def large(context: Context) -> Table:
 
 def growth(context: Context) -> Table:
     """Time and memory for the same children, at ten times the points and ten times the periods."""
-    names = [name.replace("500", "50") for name in GROWTH] if context.quick else GROWTH
-    shared = {"seed": context.seed, "repeats": 1 if context.quick else 3}
-    runs = {name: Run(name, measure_children, {"name": name, **shared}) for name in names}
-    results = context.runner.results(runs)
-    rows = [
-        (
-            name,
-            *(
-                x
-                for key in ("seconds", "megabytes")
-                for x in (found[key], found[key] / results[names[0]][key])
-            ),
-        )
-        for name, found in results.items()
-        if names[0] in results
-    ]
-    note = (
-        "Setting up, and three plans each built and then reworked in every period. Memory is the process's."
+    shared = {"seed": context.seed, "rounds": 1 if context.quick else GROWTH_ROUNDS}
+    runs = {
+        (small, big): Run(big, measure_growth, {"small": small, "big": big, **shared})
+        for small, big in (QUICK_GROWTH if context.quick else GROWTH)
+    }
+    rows = [(*pair, *growth_row(**found)) for pair, found in context.runner.results(runs).items()]
+    header = (
+        "from",
+        "to",
+        "from (s)",
+        "to (s)",
+        "ratio",
+        "least",
+        "most",
+        "from (MB)",
+        "to (MB)",
+        "memory ratio",
     )
-    return Table("Growth, on one core", ("instance", "seconds", "ratio", "peak MB", "ratio"), rows, [note])
+    note = (
+        "Setting up, and three plans each built and then reworked in every period. Times and their ratio are "
+        "medians of the rounds. Memory is the process's."
+    )
+    return Table("Growth, on one core", header, rows, [note])
 
 
-def measure_children(name: str, seed: int, repeats: int) -> Result:
-    """The quickest of a few runs, since a ratio doubles the noise of the machine."""
-    program = f"import {__name__} as m; print(m.time_children({name!r}, {seed}))"
-    runs = [run_python("-c", program) for _ in range(repeats)]
-    seconds = min(float(finished.output.split()[-1]) for finished in runs)
-    return {"seconds": seconds, "megabytes": max(finished.megabytes for finished in runs)}
+def measure_growth(small: str, big: str, seed: int, rounds: int) -> Result:
+    """The two in turn, the small one first and last, since a shared machine's speed drifts."""
+    runs = [
+        run_python("-c", f"import {__name__} as m; print(m.time_children({name!r}, {seed}))")
+        for name in [small, big] * rounds + [small]
+    ]
+    return {
+        "seconds": [float(finished.output.split()[-1]) for finished in runs],
+        "megabytes": [finished.megabytes for finished in runs],
+    }
+
+
+def growth_row(seconds: list[float], megabytes: list[float]) -> tuple[float, ...]:
+    """Each run of the big instance is held against the runs of the small one on either side of it."""
+    small, big = seconds[::2], seconds[1::2]
+    ratios = [taken / mean(beside) for taken, beside in zip(big, pairwise(small))]
+    before, after = max(megabytes[::2]), max(megabytes[1::2])
+    return median(small), median(big), median(ratios), min(ratios), max(ratios), before, after, after / before
 
 
 def time_children(name: str, seed: int) -> float:
     instance, settings = generate_instance(name, seed=seed), Settings("picea-g-td")
-    warm_up(to_arrays(generate_instance(GROWTH[0])), settings)
+    warm_up(to_arrays(generate_instance(GROWTH[0][0])), settings)
     started = time.perf_counter()
     search = _search(instance, settings)
     for weights in WEIGHTS:

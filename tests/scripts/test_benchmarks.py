@@ -10,6 +10,7 @@ from mmrlrp.scripts.bench import bench
 from mmrlrp.scripts.benchmarks import cheapest, command, large, throughput, toys, trips, waiting
 from mmrlrp.scripts.benchmarks.practitioner import Script, solve_like_a_practitioner
 from mmrlrp.scripts.benchmarks.protocol import Context
+from mmrlrp.scripts.outputs import NO_PLAN_YET
 
 
 def test_prodhon_reports_the_gap_to_the_users_best_known_cost(cli, tmp_path):
@@ -117,8 +118,14 @@ def test_the_speed_probes_run():
     assert result["values"] and result["waited"] >= result["silence"] and 10 < result["megabytes"] < 10_000
 
 
+def test_growth_is_measured_against_the_runs_beside_it():
+    """The machine slows to a third between the rounds."""
+    row = large.growth_row(seconds=[1, 10, 1, 24, 3, 33, 3], megabytes=[100, 150, 99, 140, 99, 140, 99])
+    assert row == (2, 24, 11, 10, 12, 100, 150, 1.5)
+
+
 def test_a_ctrl_c_that_comes_before_a_first_plan_is_a_result_and_a_crash_is_not():
-    program = "print('Stopped by SIGTERM before any plan was found'); raise SystemExit(1)"
+    program = f"print('Stopped by SIGTERM {NO_PLAN_YET}'); raise SystemExit(1)"
     assert "Stopped" in command.run_python("-c", program, ctrl_c_after=600).output
     with pytest.raises(RuntimeError, match="ZeroDivisionError"):
         command.run_python("-c", "1 / 0", ctrl_c_after=600)
