@@ -119,10 +119,8 @@ def _open_ledger(
     for other, entry in enumerate(ledger, first):
         received += deliveries.quantity[other, point]
         active, reference = data.active[other, point], data.reference[other, point]
-        entry.received, entry.nudge = (
-            received,
-            1e-9 * (direction if other >= period else -direction) * reference,
-        )
+        way = direction if other >= period else -direction
+        entry.received, entry.nudge = received, 1e-9 * way * reference
         entry.start, entry.end, entry.slope = np.inf if active else -np.inf, np.inf, 0.0
         if not others.flexibility:
             continue
@@ -139,7 +137,7 @@ def _open_ledger(
 def _look_up(pieces: Records, worth: Worth, ledger: Records, outdated: np.ndarray) -> None:
     """Give each entry that has left its piece the one that it is on.
 
-    Which ones did cannot be foreseen, so they are counted out and not branched on.
+    The processor cannot foresee which did, so both searches count where they might branch.
     """
     count = 0
     for index, entry in enumerate(ledger):

@@ -8,6 +8,7 @@ from mmrlrp.heuristics.problem import prepare
 from mmrlrp.heuristics.routing.anneal import Schedule, anneal
 from mmrlrp.heuristics.routing.market import OtherPeriods
 from mmrlrp.heuristics.routing.router import Router
+from mmrlrp.heuristics.tours import empty_tours
 from mmrlrp.instances.random_toy import random_toy
 from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.evaluator import Evaluator
@@ -67,6 +68,21 @@ def test_the_market_prices_other_routes_almost_as_a_linear_program_does(seed):
         anneal(state, tour, calls, router.first_call, Schedule(0, 0, 0, 1.0, 1.0), router.halt)
         errors.append(state.tally["loss"][0] - best_deliveries(instance, periods, *WEIGHTS[1:]))
     assert np.ptp(errors) <= 0.01 * (wanted[:-1] @ width).sum()
+
+
+@given(seeds)
+def test_a_demand_curve_holds_what_a_full_load_saves_in_all_later_periods(seed):
+    features = ("backlog", "priority", "idle_periods", *["proportional"] * (seed % 2))
+    problem, tours, router, _ = set_up(random_toy(seed, periods=3, features=features), seed)
+    allocator, period, no_routes = Allocator(problem), seed % 3, empty_tours(*tours.shape)
+    deliveries = allocator.solve(tours, WEIGHTS, np.zeros(problem.data.need.shape))
+    others = OtherPeriods(deliveries, allocator.worth(WEIGHTS), 0.0)
+    wanted, width = router.subproblem(period, WEIGHTS, others).market
+    for point in np.flatnonzero(problem.data.active[period]):
+        none, full = deliveries.quantity.copy(), deliveries.quantity.copy()
+        none[period, point], full[period, point] = 0, problem.largest_vehicle()[point]
+        saved = scored(problem, no_routes, none).values - scored(problem, no_routes, full).values
+        assert wanted[point] @ width == pytest.approx(saved @ WEIGHTS, abs=1e-4)
 
 
 def test_closed_depots_lose_their_routes():
