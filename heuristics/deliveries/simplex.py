@@ -176,7 +176,7 @@ def _rehang(nodes: Records, cut: int, top: int, parent: int, arc: int, shift: in
 
 
 @hot
-def _hang(nodes: Records, first: int, last: int, parent: int, arc: int) -> None:
+def _hang(nodes: Records, first: int, last: int | np.uint32, parent: int, arc: int) -> None:
     """The subtree that runs from `first` to `last` becomes the parent's first child."""
     nodes[first].parent, nodes[first].arc = parent, arc
     _chain(nodes, last, nodes[parent].next)
@@ -184,5 +184,5 @@ def _hang(nodes: Records, first: int, last: int, parent: int, arc: int) -> None:
 
 
 @hot
-def _chain(nodes: Records, earlier: int, later: int) -> None:
+def _chain(nodes: Records, earlier: int | np.uint32, later: int) -> None:
     nodes[earlier].next, nodes[later].previous = later, earlier
