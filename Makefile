@@ -1,15 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST ?= .venv-lowest
+# Compiling every module of every library takes pip longer than installing them, and few are ever imported.
+INSTALL := install --quiet --no-compile
 # The tests start the command many times, and each start would compile the sources again.
 unexport PYTHONDONTWRITEBYTECODE
 
 compile = $(1)/python -c "import mmrlrp; mmrlrp.solve(mmrlrp.read('$(2)'), generations=0, notice=print)"
 # The first lines compile the kernels once, with and without field rules, so that the workers do not each do it.
+# `worksteal` starts the workers in different folders, so that they seldom compile the other kernels both at once.
 define run_tests
 $(call compile,$(1),plain)
 $(call compile,$(1),clinics)
-$(1)/pytest -q -n auto
+$(1)/pytest -q -n auto --dist worksteal
 endef
 
 .PHONY: demo test test-lowest lint
@@ -34,15 +37,15 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip $(INSTALL) --editable .
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip $(INSTALL) --editable '.[dev]'
 	touch $@ .venv/installed
 
 $(LOWEST)/installed: pyproject.toml
 	$(PYTHON) -m venv $(LOWEST)
 	sed -n '/^dependencies/,/^\[project.scripts/p' $< | grep -oE '[A-Za-z0-9_.-]+>=[0-9.]+' | sed 's/>=/==/' > $(LOWEST)/lowest.txt
-	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/lowest.txt --editable '.[dev]'
+	$(LOWEST)/bin/pip $(INSTALL) --constraint $(LOWEST)/lowest.txt --editable '.[dev]'
 	touch $@

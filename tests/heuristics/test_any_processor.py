@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from hypothesis import given
@@ -38,8 +37,7 @@ def fronts_under(variables):
 def test_the_fronts_are_the_same_without_vector_instructions():
     optional = np.show_config("dicts")["SIMD Extensions"].get("found", [])
     old_processor = {"NPY_DISABLE_CPU_FEATURES": " ".join(optional), "OPENBLAS_CORETYPE": "Nehalem"}
-    with ThreadPoolExecutor() as pool:
-        here, there = pool.map(fronts_under, [{}, old_processor])
+    here, there = fronts_under({}), fronts_under(old_processor)
     assert len(here) == 4
     assert here == there
 
