@@ -93,7 +93,8 @@ def warm_up(data: Arrays, settings: Settings) -> bool:
 def _compile_elsewhere(needs: Needs, shares: list[list[str]], progress: Progress) -> None:
     """Into the cache. Whatever fails there is compiled here afterwards."""
     code = (
-        f"import json, sys, {__name__} as m; m.call_kernels(m.Needs(*json.loads(sys.argv[1])), *sys.argv[2:])"
+        "import gc, json, sys; gc.set_threshold(100_000); "  # Numba's many objects are mostly not garbage
+        f"import {__name__} as m; m.call_kernels(m.Needs(*json.loads(sys.argv[1])), *sys.argv[2:])"
     )
     environment = with_our_import_path()
     started, quiet, processes = time.monotonic(), subprocess.DEVNULL, []
