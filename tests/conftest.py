@@ -1,12 +1,14 @@
 import signal
 import subprocess
 import sys
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import highspy
 import pytest
 from hypothesis import settings
+from mmrlrp.scripts import cli as command_line
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -30,6 +32,22 @@ def cli(tmp_path):
     def run(*arguments):
         command = [sys.executable, "-m", "mmrlrp", *map(str, arguments)]
         return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+
+    return run
+
+
+@pytest.fixture
+def quick_cli(tmp_path, monkeypatch, capsys):
+    """As `cli`, but in this process, which spares the imports. For commands that `cli` also runs."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(command_line, "treat_endings_as_ctrl_c", lambda: None)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["mmrlrp", *map(str, arguments)])
+        capsys.readouterr()
+        with warnings.catch_warnings(), pytest.raises(SystemExit) as ending:
+            command_line.main()
+        return subprocess.CompletedProcess(arguments, ending.value.code or 0, *capsys.readouterr())
 
     return run
 

@@ -77,8 +77,10 @@ def test_a_released_sweep_resumes(tmp_path):
     assert front.complete and any(notice.startswith("Resuming") for notice in notices)
 
 
-def test_released_actuals_are_replanned(cli, tmp_path):
-    result = cli("replan", RELEASE / "heuristic", RELEASE / "actuals.csv", "--out", "new", "--generations", 0)
+def test_released_actuals_are_replanned(quick_cli, tmp_path):
+    result = quick_cli(
+        "replan", RELEASE / "heuristic", RELEASE / "actuals.csv", "--out", "new", "--generations", 0
+    )
     assert result.returncode == 0, result.stderr
     old, new = mmrlrp.read_front(RELEASE / "heuristic"), mmrlrp.read_front(tmp_path / "new")
     assert 0 < new.instance.periods < old.instance.periods

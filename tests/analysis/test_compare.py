@@ -110,18 +110,18 @@ def test_bad_values_are_refused_with_their_places(tmp_path, content, cause):
         read_compared(str(tmp_path / "theirs.csv"))
 
 
-def test_a_fronts_own_table_scores_as_the_front_does(cli, tmp_path):
+def test_a_fronts_own_table_scores_as_the_front_does(quick_cli, tmp_path):
     write_front(front_of(BEST, proven=True), tmp_path / "run")
-    assert cli("compare", "run", "run/front.csv", "--out", "both").returncode == 0
+    assert quick_cli("compare", "run", "run/front.csv", "--out", "both").returncode == 0
     ours, theirs = json.loads((tmp_path / "both" / "comparison.json").read_text())["fronts"]
     assert theirs == ours | {"front": "run/front.csv"}
 
 
-def test_a_library_name_means_its_exact_front_even_beside_a_folder_of_that_name(cli, tmp_path):
+def test_a_library_name_means_its_exact_front_even_beside_a_folder_of_that_name(quick_cli, tmp_path):
     name = library_names()[0]
     exact = library_front(name)
     write_front(mmrlrp.Front(exact.instance, "mine", exact.plans[:1]), tmp_path / name)
-    result = cli("compare", name, f"./{name}", "--out", "both")
+    result = quick_cli("compare", name, f"./{name}", "--out", "both")
     assert (result.returncode, f"write ./{name} for your own" in result.stderr) == (0, True)
     scores = json.loads((tmp_path / "both" / "comparison.json").read_text())["fronts"]
     assert [score["plans"] for score in scores] == [len(exact.plans), 1]

@@ -144,10 +144,10 @@ def test_captions_state_what_each_front_claims():
     ]
 
 
-def test_the_command_reports_segments_and_tolerance(cli, tmp_path):
+def test_the_command_reports_segments_and_tolerance(quick_cli, tmp_path):
     ENTIRE.save(tmp_path / "a")
     heuristic(1, 6).save(tmp_path / "b")
-    result = cli("compare", "a", "b", "--out", "both")
+    result = quick_cli("compare", "a", "b", "--out", "both")
     assert result.returncode == 0 and "a has 3 segments" in result.stdout
     ours, theirs = json.loads((tmp_path / "both" / "comparison.json").read_text())["fronts"]
     assert (ours["segments"], ours["tolerance"], theirs["segments"]) == (3, list(ENTIRE.tolerance), 0)

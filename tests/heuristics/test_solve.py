@@ -143,13 +143,15 @@ def test_published_optima_are_reached(shared):
         assert (plan.cost, plan.demand_met) == (optimum, 1)
 
 
-def test_solve_and_check_on_a_solomon_instance(cli, shared):
+def test_solve_and_check_on_a_solomon_instance(quick_cli, shared):
     assert (
-        cli("generate", "C1-3-5-50", "--solomon", shared / "solomon/C101.txt", "--out", "c.json").returncode
+        quick_cli(
+            "generate", "C1-3-5-50", "--solomon", shared / "solomon/C101.txt", "--out", "c.json"
+        ).returncode
         == 0
     )
-    assert "Method: picea-g-td" in cli("solve", "c.json", "--out", "run", "--generations", 1).stderr
-    assert cli("check", "run").returncode == 0
+    assert "Method: picea-g-td" in quick_cli("solve", "c.json", "--out", "run", "--generations", 1).stderr
+    assert quick_cli("check", "run").returncode == 0
 
 
 def test_check_passes_wuhan_and_names_the_rule_in_a_doctored_copy(cli, tmp_path):
@@ -176,11 +178,11 @@ def test_check_passes_wuhan_and_names_the_rule_in_a_doctored_copy(cli, tmp_path)
         (["broken.json", "--out", "run"], "broken.json: line 1, column 2"),
     ],
 )
-def test_bad_input_exits_2_and_spares_the_earlier_result(cli, tmp_path, arguments, cause):
+def test_bad_input_exits_2_and_spares_the_earlier_result(quick_cli, tmp_path, arguments, cause):
     (tmp_path / "run").mkdir()
     for name in ("taken", "broken.json", "run/front.json"):
         (tmp_path / name).write_text("{")
-    result = cli("solve", *arguments)
+    result = quick_cli("solve", *arguments)
     assert (result.returncode, cause in result.stderr, "Traceback" in result.stderr) == (2, True, False)
     assert (tmp_path / "run/front.json").read_text() == "{"
 
@@ -215,10 +217,10 @@ def _default_ctrl_c():
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
-def test_the_demo_solves_the_toy_both_ways_and_plans_wuhan(cli, tmp_path, monkeypatch):
+def test_the_demo_solves_the_toy_both_ways_and_plans_wuhan(quick_cli, tmp_path, monkeypatch):
     monkeypatch.setattr(demo, "WUHAN_GENERATIONS", 3)
     result = CliRunner().invoke(app, ["demo", "--out", str(tmp_path / "demo")])
     assert (result.exit_code, "hypervolume" in result.stdout) == (0, True)
     assert read_front(tmp_path / "demo/toy-exact").is_entire
-    assert cli("check", "demo/wuhan").returncode == 0
+    assert quick_cli("check", "demo/wuhan").returncode == 0
     assert (tmp_path / "demo/wuhan/report.html").is_file()

@@ -99,9 +99,9 @@ def test_unrounded_says_when_it_changes_nothing():
         assert read("awkward", unrounded=True) == read("awkward")
 
 
-def test_convert_can_keep_distances_unrounded(cli, tmp_path):
+def test_convert_can_keep_distances_unrounded(quick_cli, tmp_path):
     (tmp_path / "in.sd").write_text(SDVRP)
-    assert cli("convert", "in.sd", "out.json", "--unrounded").returncode == 0
+    assert quick_cli("convert", "in.sd", "out.json", "--unrounded").returncode == 0
     assert read(tmp_path / "out.json") == read(tmp_path / "in.sd", unrounded=True) != read(tmp_path / "in.sd")
 
 

@@ -164,12 +164,12 @@ def test_the_command_records_bounds_and_changes_nothing_else(cli, tmp_path, fron
         (lambda data: None, ("--time-limit", "nan"), "time limit"),
     ],
 )
-def test_the_command_refuses_bad_input_and_leaves_the_file(cli, tmp_path, front, change, flags, cause):
+def test_the_command_refuses_bad_input_and_leaves_the_file(quick_cli, tmp_path, front, change, flags, cause):
     write_front(front, tmp_path)
     data = json.loads((tmp_path / "front.json").read_text())
     change(data)
     (tmp_path / "front.json").write_text(json.dumps(data))
-    result = cli("bound", ".", *flags)
+    result = quick_cli("bound", ".", *flags)
     assert (result.returncode, cause in result.stderr) == (2, True)
     assert json.loads((tmp_path / "front.json").read_text()) == data
 

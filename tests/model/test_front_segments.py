@@ -58,14 +58,14 @@ def test_a_misstated_cost_is_seen_in_any_unit_of_money():
     assert FrontCheck(front).plan_faults(1)[0].startswith("cost is stated as")
 
 
-def test_the_command_checks_segments_and_demand_met(cli, tmp_path):
+def test_the_command_checks_segments_and_demand_met(quick_cli, tmp_path):
     ENTIRE.save(tmp_path / "sound")
-    result = cli("check", "sound")
+    result = quick_cli("check", "sound")
     assert result.returncode == 0 and "3 of 3 segments pass" in result.stdout
     plans = [replace(ENTIRE.plans[0], demand_met=1.0), *ENTIRE.plans[1:]]
     replace(ENTIRE, plans=plans, segments=[(1, 2), (2, 4)]).save(tmp_path / "edited")
-    result = cli("check", "edited")
+    result = quick_cli("check", "edited")
     assert result.returncode == 1
     assert "plan 1: demand_met is stated as 1 " in result.stdout
     assert "segment of plans 2 and 4: at the midpoint" in result.stdout
-    assert "segment of plans 2 and 4" in cli("report", "edited").stderr
+    assert "segment of plans 2 and 4" in quick_cli("report", "edited").stderr

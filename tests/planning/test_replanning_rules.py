@@ -159,15 +159,15 @@ def test_an_automatic_floor_stays_automatic_unless_the_update_names_one():
     )
 
 
-def test_the_command_says_what_to_pass_when_the_floor_is_out_of_reach(cli, tmp_path):
+def test_the_command_says_what_to_pass_when_the_floor_is_out_of_reach(quick_cli, tmp_path):
     instance = village(2, [{"supply": [40, 0]}], [{"capacity": 50}], carry_over=True, min_met=0.9)
     front_of(instance, [trip(A=20)], [trip(A=20)]).save(tmp_path / "old")
     (tmp_path / "log.csv").write_text(HEADER + "1,A,40,20,")
     command = ("replan", "old", "log.csv", "--out", "new", "--method", "exact", "--unseeded", "--workers", 1)
-    refused = cli(*command)
+    refused = quick_cli(*command)
     assert refused.returncode == 2
     assert "at most 50% can be met" in refused.stderr and "--min-met auto" in refused.stderr
-    run = cli(*command, "--min-met", 0.5, "--minimize", "time")
+    run = quick_cli(*command, "--min-met", 0.5, "--minimize", "time")
     assert "Every plan meets at least 50.0% of demand" in run.stdout, run.stderr
     assert mmrlrp.read_front(tmp_path / "new").plans[0].periods[0].routes[0].stops == (
         ("A", pytest.approx(20)),

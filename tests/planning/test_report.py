@@ -309,11 +309,11 @@ def test_an_empty_front_says_so(tmp_path):
     assert "No plan was found" in (tmp_path / "page.html").read_text("utf-8")
 
 
-def test_the_command_refuses_a_plan_that_misstates_its_cost(cli, tmp_path):
+def test_the_command_refuses_a_plan_that_misstates_its_cost(quick_cli, tmp_path):
     front = simple_front(random_toy(1))
     front.plans[1] = replace(front.plans[1], cost=1)
     write_front(front, tmp_path / "run")
-    run = cli("report", "run")
+    run = quick_cli("report", "run")
     assert (run.returncode, "run: plan 2: cost is stated as 1 " in run.stderr) == (2, True)
 
 

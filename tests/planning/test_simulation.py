@@ -125,10 +125,10 @@ def test_under_the_field_rules_a_draw_is_scored_as_the_evaluator_scores_those_de
     )
 
 
-def test_the_command_says_when_low_demand_would_overfill_storage(cli, tmp_path):
+def test_the_command_says_when_low_demand_would_overfill_storage(quick_cli, tmp_path):
     instance = village(2, vehicles=[{"capacity": 50}], points=[{"storage": 30}], uncertainty={"alpha": 0.5})
     write_front(front_of(instance, [trip(A=30)], [trip(A=15)]), tmp_path)
-    run = cli("simulate", ".", "--draws", "20000", "--out", "sim")
+    run = quick_cli("simulate", ".", "--draws", "20000", "--out", "sim")
     overfill = json.loads((tmp_path / "sim/simulation.json").read_text())["overfill"]
     # 45 have come by period 2, so it overflows when period 1 used less than 15 of its 10 to 30.
     assert (overfill["points"]["A"], overfill["largest"]) == pytest.approx((0.25, 5), abs=0.01)

@@ -101,7 +101,7 @@ def test_the_summary_states_the_floor(floor, details, capsys):
     assert ("at least 40.0% of demand" in summary, "automatic" in summary) == (floor > 0, bool(details))
 
 
-def test_check_names_each_broken_field_rule(cli, tmp_path):
+def test_check_names_each_broken_field_rule(quick_cli, tmp_path):
     instance = village(
         depots=[{"supply": [0], "stock": 15}, {}],
         vehicles=[{"depot": "E", "shift": 3}, {}],
@@ -110,7 +110,7 @@ def test_check_names_each_broken_field_rule(cli, tmp_path):
     front = front_of(instance, [])
     broken = replace(front.plans[0], periods=(Period((trip(A=10), trip(A=10))),))
     Front(instance.with_min_met(0.9), "sample", [broken]).save(tmp_path)
-    run = cli("check", ".")
+    run = quick_cli("check", ".")
     faults = "home depot:", "access:", "trips:", "shift:", "storage:", "min_met:", "has 15", "at most once"
     assert (run.returncode, [fault for fault in faults if fault not in run.stdout]) == (1, [])
 

@@ -29,8 +29,8 @@ def test_prodhon_reports_the_gap_to_the_users_best_known_cost(cli, tmp_path):
     "arguments, cause",
     [(["prodon"], "did you mean 'prodhon'"), (["cvrp"], "the folder that holds it with --data")],
 )
-def test_a_bad_benchmark_says_what_is_wrong(cli, arguments, cause):
-    result = cli("bench", *arguments)
+def test_a_bad_benchmark_says_what_is_wrong(quick_cli, arguments, cause):
+    result = quick_cli("bench", *arguments)
     assert (result.returncode, cause in result.stderr) == (2, True)
 
 

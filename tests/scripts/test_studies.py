@@ -207,8 +207,8 @@ def test_the_case_draws_every_route_of_three_periods(tmp_path):
         (["case", "--out", "taken"], "it is a file"),
     ],
 )
-def test_a_bad_study_is_refused_before_any_run(cli, tmp_path, arguments, cause):
+def test_a_bad_study_is_refused_before_any_run(quick_cli, tmp_path, arguments, cause):
     (tmp_path / "taken").touch()
-    result = cli("study", *arguments)
+    result = quick_cli("study", *arguments)
     assert (result.returncode, cause in result.stderr, "Traceback" in result.stderr) == (2, True, False)
     assert not list(tmp_path.glob("**/*.json"))
