@@ -1,14 +1,14 @@
 import signal
 import subprocess
 import sys
-import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import highspy
 import pytest
 from hypothesis import settings
-from mmrlrp.scripts import cli as command_line
+from mmrlrp.scripts import terminal
+from mmrlrp.scripts.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -37,17 +37,32 @@ def cli(tmp_path):
 
 
 @pytest.fixture
-def quick_cli(tmp_path, monkeypatch, capsys):
-    """As `cli`, but in this process, which spares the imports. For commands that `cli` also runs."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(command_line, "treat_endings_as_ctrl_c", lambda: None)
+def run_main(tmp_path, monkeypatch):
+    """Run the command in this process, in an empty folder, for its exit code. What it changes is put back."""
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["mmrlrp", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return ending.value.code or 0
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "unraisablehook", sys.unraisablehook)
+    signals = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    usual = (signal.default_int_handler, signal.SIG_DFL, signal.SIG_DFL)
+    inherited = list(map(signal.signal, signals, usual))
+    yield run
+    list(map(signal.signal, signals, inherited))
+    terminal.output_failures.clear()
+
+
+@pytest.fixture
+def quick_cli(run_main, capsys):
+    """As `cli`, but in this process, which spares the imports. For commands that `cli` also runs."""
+
+    def run(*arguments):
         capsys.readouterr()
-        with warnings.catch_warnings(), pytest.raises(SystemExit) as ending:
-            command_line.main()
-        return subprocess.CompletedProcess(arguments, ending.value.code or 0, *capsys.readouterr())
+        return subprocess.CompletedProcess(arguments, run_main(*arguments), *capsys.readouterr())
 
     return run
 

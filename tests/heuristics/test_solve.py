@@ -12,9 +12,7 @@ from mmrlrp.heuristics.archive import covers
 from mmrlrp.instances.generator import generate_instance
 from mmrlrp.instances.random_toy import FEATURES, random_toy
 from mmrlrp.scripts import demo
-from mmrlrp.scripts.cli import app
 from reference import toys
-from typer.testing import CliRunner
 
 HEURISTIC = "picea-g-td"
 
@@ -219,8 +217,8 @@ def _default_ctrl_c():
 
 def test_the_demo_solves_the_toy_both_ways_and_plans_wuhan(quick_cli, tmp_path, monkeypatch):
     monkeypatch.setattr(demo, "WUHAN_GENERATIONS", 3)
-    result = CliRunner().invoke(app, ["demo", "--out", str(tmp_path / "demo")])
-    assert (result.exit_code, "hypervolume" in result.stdout) == (0, True)
+    result = quick_cli("demo", "--out", "demo")
+    assert (result.returncode, "hypervolume" in result.stdout) == (0, True)
     assert read_front(tmp_path / "demo/toy-exact").is_entire
     assert quick_cli("check", "demo/wuhan").returncode == 0
     assert (tmp_path / "demo/wuhan/report.html").is_file()

@@ -17,7 +17,6 @@ from mmrlrp.model import files
 from mmrlrp.model.derived_files import write_derived
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.interrupts import on_ctrl_c
-from mmrlrp.scripts import cli, terminal
 from mmrlrp.scripts.studies.findings import publish
 from mmrlrp.scripts.studies.table import Table
 from sample_fronts import simple_front
@@ -28,30 +27,20 @@ RESULT = {"front.json", "front.csv", "report.html"}
 
 
 @pytest.fixture(autouse=True)
-def fresh_process(tmp_path, monkeypatch):
-    """What `main` changes is put back. A test runner in the background inherits an ignored Ctrl-C."""
+def fresh_process(run_main, tmp_path, monkeypatch):
+    """Every test here has the folder and signals of `run_main`, and a temporary folder of its own."""
     (tmp_path / "temporary").mkdir()
-    monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "temporary"))
-    monkeypatch.setattr(sys, "unraisablehook", sys.unraisablehook)
-    usual = (signal.default_int_handler, signal.SIG_DFL, signal.SIG_DFL)
-    inherited = list(map(signal.signal, SIGNALS, usual))
-    yield
-    list(map(signal.signal, SIGNALS, inherited))
-    terminal.output_failures.clear()
 
 
 @pytest.fixture
-def command(monkeypatch):
+def command(run_main, monkeypatch):
     """Runs the command in this process and returns its exit code. `solver` stands in for the search."""
 
     def run(line, solver=None):
-        monkeypatch.setattr(sys, "argv", ["mmrlrp", *line.split()])
         if solver:
             monkeypatch.setattr(method_choice, "run", lambda _, settings, *__: solver(settings))
-        with pytest.raises(SystemExit) as ending:
-            cli.main()
-        return ending.value.code or 0
+        return run_main(*line.split())
 
     return run
 
