@@ -49,4 +49,4 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def require_extra(module: str, extra: str, purpose: str) -> None:
     if find_spec(module) is None:
-        raise InputError(f"{purpose} needs {module}. Install it with: pip install 'mmrlrp[{extra}]'")
+        raise InputError(f'{purpose} needs {module}. In a clone, run: pip install ".[{extra}]"')
