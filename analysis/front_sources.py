@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..instances.library import library_front, library_names
-from ..instances.tables.table import Table, read_table
+from ..instances.tables.values.table import Table, read_table
 from ..model.errors import InputError, InputWarning, suggestion
 from ..model.front import Front
 from ..model.front_reader import read_front
@@ -45,7 +45,7 @@ def read_values(path: Path) -> np.ndarray:
 
 
 def frame_values(frame: "pd.DataFrame", name: str) -> np.ndarray:
-    from ..instances.tables.frames import frame_grid
+    from ..instances.tables.files.frames import frame_grid
 
     return _values(Table(frame_grid(name, frame), HEADINGS))
 

@@ -14,7 +14,7 @@ from ..model.instance import Instance, parse_instance
 from .benchmark_files import read_benchmark
 from .classic import warn_nothing_to_unround
 from .generator import NAME as GENERATED_NAME
-from .tables.workbooks import READ_SUFFIXES
+from .tables.files.workbooks import READ_SUFFIXES
 from .text import check_encoding
 
 DATA = Path(__file__).parent / "data"
@@ -103,7 +103,7 @@ def _from_json(path: Path) -> Instance:
 def _from_mapping(source: Mapping[str, Any]) -> Instance:
     pandas = sys.modules.get("pandas")  # without it, there can be no DataFrame
     if pandas and any(isinstance(value, pandas.DataFrame) for value in source.values()):
-        from .tables.frames import read_frames
+        from .tables.sources import read_frames
 
         return read_frames(source)
     return parse_instance(dict(source))

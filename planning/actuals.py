@@ -4,14 +4,14 @@ from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..instances.tables.csv_file import write_csv
-from ..instances.tables.grid import Cell, as_text
-from ..instances.tables.periods import PeriodKey, certain_dates, is_period, period_meant, read_periods
-from ..instances.tables.site_names import SiteNames
-from ..instances.tables.synonyms import COLUMN_WORDS, DEPOT_WORDS, NAMES, POINT_WORDS
-from ..instances.tables.table import Table, read_table
-from ..instances.tables.words import Headings
-from ..instances.tables.xlsx_writer import write_workbook
+from ..instances.tables.files.csv_file import write_csv
+from ..instances.tables.files.grid import Cell, as_text
+from ..instances.tables.files.xlsx_writer import write_workbook
+from ..instances.tables.values.periods import PeriodKey, certain_dates, is_period, period_meant, read_periods
+from ..instances.tables.values.site_names import SiteNames
+from ..instances.tables.values.synonyms import COLUMN_WORDS, DEPOT_WORDS, NAMES, POINT_WORDS
+from ..instances.tables.values.table import Table, read_table
+from ..instances.tables.values.words import Headings
 from ..model.demand import charged_periods
 from ..model.errors import InputError
 from ..model.instance import Instance
@@ -140,7 +140,7 @@ def read_actuals(
 
 def _table(source: "Path | pd.DataFrame", headings: Headings, encoding: str | None) -> tuple[Table, str]:
     if not isinstance(source, Path):
-        from ..instances.tables.frames import frame_grid
+        from ..instances.tables.files.frames import frame_grid
 
         return Table(frame_grid(SHEET, source), headings), ""
     if not source.exists():

@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..instances.tables.table import Table, read_table
+from ..instances.tables.values.table import Table, read_table
 from ..model.errors import InputError
 from ..model.evaluator import Evaluation, Evaluator, plan_of
 from ..model.front import Front
@@ -64,7 +64,7 @@ def read_own_plan(
 
 def _table(source: "str | PathLike[str] | pd.DataFrame", encoding: str | None) -> tuple[Table, str]:
     if not isinstance(source, str | PathLike):
-        from ..instances.tables.frames import frame_grid
+        from ..instances.tables.files.frames import frame_grid
 
         return Table(frame_grid("plan", source), HEADINGS), ""
     path = Path(source).expanduser()

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from ..instances.tables import unused
+from ..instances.tables.values import unused
 from ..model.errors import InputError, Problem
 from ..model.front import Front
 from ..model.front_check import FrontCheck, segment_name

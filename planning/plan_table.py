@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..instances.tables.periods import certain_dates, period_meant
-from ..instances.tables.table import Table
+from ..instances.tables.values.periods import certain_dates, period_meant
+from ..instances.tables.values.table import Table
 from ..model.instance import LARGEST_NUMBER, Instance
 from ..model.plan import Route, Stop
 from .plan_details import period_names, period_numbered

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterable
 
-from ..instances.tables.grid import trimmed
+from ..instances.tables.files.grid import trimmed
 from ..model.errors import suggestion
 from .plan_details import some
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from pathlib import Path
 
-from ..instances.tables.csv_file import csv_bytes
-from ..instances.tables.grid import Cell
-from ..instances.tables.xlsx_writer import workbook_bytes
+from ..instances.tables.files.csv_file import csv_bytes
+from ..instances.tables.files.grid import Cell
+from ..instances.tables.files.xlsx_writer import workbook_bytes
 from ..model.derived_files import write_derived
 from ..model.evaluator import Evaluation, Evaluator
 from ..model.files import ensure_writable

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
-from ..instances.tables.clock import MINUTES_IN_A_DAY, clock_text
+from ..instances.tables.values.clock import MINUTES_IN_A_DAY, clock_text
 from ..model.evaluator import Evaluator
 from ..model.instance import Depot, Instance, Point, Vehicle
 from ..model.plan import Period, Route

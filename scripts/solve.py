@@ -42,8 +42,8 @@ def solve(
 
 
 def _read_start(start: Path, instance: "Instance", encoding: str | None) -> "Front":
+    from ..instances.tables.files.workbooks import READ_SUFFIXES
     from ..instances.tables.sources import CSV_SUFFIXES
-    from ..instances.tables.workbooks import READ_SUFFIXES
     from ..model.front_reader import read_front
 
     if start.is_dir():

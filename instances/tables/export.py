@@ -8,15 +8,24 @@ from typing import Any
 from ...model.errors import InputError, InputWarning
 from ...model.files import ensure_writable, write_together
 from ...model.instance import PAPER_FORMAT, Instance
-from .assembly import assemble
-from .csv_file import csv_bytes
-from .grid import Cell, Grid, Rows, trimmed
-from .id_lists import write_ids
-from .matrices import NO_ROAD
-from .periods import dates_in
-from .schema import MATRICES, PAPER_SETTINGS, RECORDS, RULE_SETTINGS, SERIES, SETTINGS, TABLES, table_name
+from .files.csv_file import csv_bytes
+from .files.grid import Cell, Grid, Rows, trimmed
+from .records.assembly import assemble
+from .records.keys import FLAGS
+from .records.matrices import NO_ROAD
+from .records.schema import (
+    MATRICES,
+    PAPER_SETTINGS,
+    RECORDS,
+    RULE_SETTINGS,
+    SERIES,
+    SETTINGS,
+    TABLES,
+    table_name,
+)
 from .sources import GUIDE, csv_files
-from .values import FLAGS
+from .values.id_lists import write_ids
+from .values.periods import dates_in
 
 UNITS = (
     "Distances are km and times are hours, unless a heading states another unit, as in service_time (min). "
@@ -25,7 +34,7 @@ UNITS = (
 
 
 def export_workbook(instance: Instance, path: Path) -> None:
-    from .xlsx_writer import write_workbook
+    from .files.xlsx_writer import write_workbook
 
     write_workbook(path, {GUIDE: _guide(), **_checked_tables(instance, path)})
 

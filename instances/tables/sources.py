@@ -1,21 +1,22 @@
 """An instance from a workbook or from a folder of CSV files."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from ...model.errors import InputError, InputWarning, Problem, suggestion
 from ...model.instance import Instance
-from .assembly import assemble
-from .csv_file import read_csv
-from .grid import Grid
-from .road_slips import road_slips
-from .schema import TABLES, table_name
-from .slips import likely_slips
-from .synonyms import NOT_DATA
-from .unused import LOUD, some
-from .words import plain
-from .workbooks import open_workbook
+from .files.csv_file import read_csv
+from .files.grid import Grid
+from .files.workbooks import open_workbook
+from .records.assembly import assemble
+from .records.road_slips import road_slips
+from .records.schema import TABLES, table_name
+from .records.slips import likely_slips
+from .values.synonyms import NOT_DATA
+from .values.unused import LOUD, some
+from .values.words import plain
 
 GUIDE = "guide"
 CSV_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -33,6 +34,15 @@ def read_folder(folder: Path, encoding: str | None = None) -> Instance:
     titles = [(file.name, file.stem) for file in files]
     return read_tables(
         titles, lambda name: read_csv(folder / name, encoding), folder.resolve().name, str(folder)
+    )
+
+
+def read_frames(frames: Mapping[str, Any]) -> Instance:
+    """Each value is a DataFrame. The settings may also be a dict or a Series."""
+    from .files.frames import frame_grid
+
+    return read_tables(
+        [(key, key) for key in frames], lambda key: frame_grid(key, frames[key]), "instance", ""
     )
 
 

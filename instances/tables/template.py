@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .grid import Cell
+from .files.grid import Cell
 
 
 class Entry(NamedTuple):

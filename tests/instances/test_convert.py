@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from mmrlrp import InputError, read
 from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
-from mmrlrp.instances.tables import workbook_limits, xlsx_file
+from mmrlrp.instances.tables.files import workbook_limits, xlsx_file
 from mmrlrp.instances.writing import write_instance
 from mmrlrp.model.instance import parse_instance
 from mmrlrp.model.rules import RULES

@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp import InputError
 from mmrlrp.instances.reading import read_instance
-from mmrlrp.instances.tables.degrees import read_angle, read_pair
-from mmrlrp.instances.tables.periods import read_periods
-from mmrlrp.instances.tables.schema import RECORDS, SETTINGS, record_headings
-from mmrlrp.instances.tables.synonyms import SETTING_WORDS, TABLE_WORDS
-from mmrlrp.instances.tables.words import plain
+from mmrlrp.instances.tables.records.schema import RECORDS, SETTINGS, record_headings
+from mmrlrp.instances.tables.values.degrees import read_angle, read_pair
+from mmrlrp.instances.tables.values.periods import read_periods
+from mmrlrp.instances.tables.values.synonyms import SETTING_WORDS, TABLE_WORDS
+from mmrlrp.instances.tables.values.words import plain
 from mmrlrp.planning.actuals import Actual, read_actuals
 
 SITES = "A,Alder,-16.5,34.75,0.5\nB,Birch,-16.25,34.5,0.25\n"

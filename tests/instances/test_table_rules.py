@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp import InputError, read
-from mmrlrp.instances.tables.id_lists import read_ids, write_ids
+from mmrlrp.instances.tables.values.id_lists import read_ids, write_ids
 from mmrlrp.instances.writing import write_instance
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.evaluator import Evaluator

@@ -8,10 +8,10 @@ from pathlib import Path
 import openpyxl
 import pytest
 from mmrlrp import InputError, read
-from mmrlrp.instances.tables.grid import Unreadable
+from mmrlrp.instances.tables.files.grid import Unreadable
+from mmrlrp.instances.tables.files.workbooks import open_workbook
 from mmrlrp.instances.tables.template import SETTINGS
 from mmrlrp.instances.tables.template_writer import write_template
-from mmrlrp.instances.tables.workbooks import open_workbook
 
 pytestmark = pytest.mark.filterwarnings("error::mmrlrp.model.errors.InputWarning")
 

@@ -275,7 +275,7 @@ def test_an_unfit_map_or_site_is_refused(tmp_path, monkeypatch):
         file.truncate(osm_file.LARGEST_MAP + 1)
     refuses("too large.*osmium extract", pbf)
     monkeypatch.setitem(sys.modules, "osmium", None)
-    refuses(r"pip install 'mmrlrp\[roads\]'", osm)
+    refuses(r'pip install "\.\[roads\]"', osm)
 
 
 def test_a_road_is_cut_where_the_map_lacks_its_node(tmp_path):

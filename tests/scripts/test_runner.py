@@ -213,9 +213,9 @@ def test_a_scheduler_that_never_answers_is_named_as_silent(tmp_path, monkeypatch
 
 def test_a_missing_extra_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setattr(errors, "find_spec", lambda _: None)
-    with pytest.raises(InputError, match=r"pip install 'mmrlrp\[cluster\]'"):
+    with pytest.raises(InputError, match=r'pip install "\.\[cluster\]"'):
         Runner(tmp_path, scheduler=f"tcp://127.0.0.1:{free_port()}").results(draws([1]))
-    with pytest.raises(InputError, match=r"pip install 'mmrlrp\[baselines\]'"):
+    with pytest.raises(InputError, match=r'pip install "\.\[baselines\]"'):
         Runner(tmp_path).results({1: solve_run(mmrlrp.read("plain"), "nsga2")})
 
 

@@ -1,0 +1,1 @@
+"""Step three: from tables to the records of an instance."""

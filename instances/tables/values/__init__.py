@@ -1,0 +1,1 @@
+"""Step two: from cells to values, under their headings."""

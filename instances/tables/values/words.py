@@ -1,0 +1,45 @@
+"""Headings and names, evened out so that they match whatever their case, accents and spacing."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+from ..files.grid import Cell, as_text
+
+# Each column's name, with the other headings that it may have, best first.
+Headings = Mapping[str, Sequence[str]]
+
+BRACKETED = re.compile(r"(?<=.)[(\[](.*)[)\]]")
+ACCENT = re.compile(r"[\u0300-\u036f]")
+
+
+def folded(cell: Cell) -> str:
+    text = as_text(cell)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", ACCENT.sub("", unicodedata.normalize("NFKD", text)))
+    return " ".join(text.casefold().split())
+
+
+def plain(heading: Cell) -> str:
+    """A heading without case, accents, spacing or unit: 'Service Time (h)' is 'servicetime'."""
+    return _plain(as_text(heading))
+
+
+@lru_cache(maxsize=4096)
+def _plain(text: str) -> str:
+    return re.sub(r"[\W_]", "", BRACKETED.sub("", folded(text)))
+
+
+def words_of(heading: Cell) -> list[str]:
+    """'TravelTime_min' has the words travel, time and min."""
+    return re.findall(r"[^\W_]+|%", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", as_text(heading))))
+
+
+def listed(text: str) -> tuple[str, ...]:
+    return tuple(word.strip() for word in text.split(","))
+
+
+def spellings(headings: Headings) -> dict[str, str]:
+    """Each name, under every plain form of it."""
+    return {plain(word): name for name, others in headings.items() for word in (name, *others)}
