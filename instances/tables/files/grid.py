@@ -15,6 +15,7 @@ class Unreadable:
 
 
 UNCALCULATED = Unreadable("a formula with no saved result; open the workbook in a spreadsheet and save it")
+DATE_ZERO, DATE_ZERO_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
 
 Cell = str | float | bool | date | time | timedelta | Unreadable | None
 Rows = Sequence[Sequence[Cell]]
@@ -40,11 +41,13 @@ class Grid:
     name: str
     rows: Rows
     delimiter: str | None = None  # of a CSV file
-    index: Sequence[object] | None = None  # of a DataFrame, whose column names are row 0
+    index: Sequence[object] | None = None  # of a DataFrame or of GeoJSON, whose headings are row 0
     merged: Sequence[Span] = ()
     hidden_rows: Sequence[range] = ()
     hidden_columns: Sequence[range] = ()
     is_hidden: bool = False
+    date_zero: datetime = DATE_ZERO  # the day that a date's serial number 0 stands for
+    index_name: str = "index"
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row]
@@ -59,7 +62,7 @@ class Grid:
         if row is not None and self.index is None:
             steps.append(f"row {row + 1}")
         elif row and self.index is not None:
-            steps.append(f"index {self.index[row - 1]}")
+            steps.append(f"{self.index_name} {self.index[row - 1]}")
         if column is not None:
             label = letters(column) if self.index is None else f"'{as_text(self.cell(0, column))}'"
             steps.append(f"column {label}")

@@ -12,7 +12,7 @@ from xml.etree.ElementTree import Element
 from defusedxml.ElementTree import fromstring
 
 from ....model.errors import InputError
-from .grid import UNCALCULATED, Cell, Grid, Span, Unreadable, trimmed
+from .grid import DATE_ZERO, UNCALCULATED, Cell, Grid, Span, Unreadable, trimmed
 from .workbook_limits import MOST_CELLS, refuse_oversized_workbook, too_many_cells, within
 
 OFFICE, STYLE, TABLE, TEXT = (
@@ -44,6 +44,8 @@ class OdsReader:
             for style in document.iter(f"{STYLE}style")
             if any(part.get(f"{TABLE}display") == "false" for part in style)
         }
+        null_dates = (day.get(f"{TABLE}date-value") for day in document.iter(f"{TABLE}null-date"))
+        self._null_date = next(filter(None, null_dates), DATE_ZERO.isoformat())
         self.names = list(self._sheets)
         self.hidden = {
             name for name, sheet in self._sheets.items() if sheet.get(f"{TABLE}style-name") in unseen
@@ -82,7 +84,8 @@ class OdsReader:
             for runs in (lines, _runs(sheet.iter(f"{TABLE}table-column"), "columns"))
         )
         merged = within(name, rows, merged, self.path)
-        return Grid(name, rows, None, None, merged, hidden_rows, hidden_columns, name in self.hidden)
+        zero = datetime.fromisoformat(self._null_date)
+        return Grid(name, rows, None, None, merged, hidden_rows, hidden_columns, name in self.hidden, zero)
 
 
 def _runs(elements: Iterator[Element], way: str) -> Iterator[tuple[Element, range]]:

@@ -53,7 +53,9 @@ class XlsxReader:
                     for column, cell in enumerate(cells):
                         if cell.data_type == "f" and (row, column) in doubtful:
                             rows[row][column] = UNCALCULATED
-            return self._with_layout(Grid(name, rows, is_hidden=name in self.hidden))
+            return self._with_layout(
+                Grid(name, rows, is_hidden=name in self.hidden, date_zero=self._values.epoch)
+            )
 
     def _with_layout(self, grid: Grid) -> Grid:
         """openpyxl tells what is merged or hidden only if it holds the whole workbook in memory."""
