@@ -39,7 +39,8 @@ def simulate(
 ) -> "Simulation":
     """Replay a plan against demands drawn from their intervals, and against the worst case.
 
-    `plan` is a choice for `Front.pick`, or a feasible plan for the front's instance.
+    `plan` is a choice for `Front.pick`, or a feasible plan for the front's instance. The result's figures
+    are for independent draws, and its `shifts` has them by name for common shifts of demand too.
     """
     from ..planning.simulation import simulate_plan
 

@@ -1,19 +1,29 @@
 """Replay a fixed plan against demands drawn from their intervals."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..model.arrays import DISUTILITY_INTERCEPTS, DISUTILITY_SLOPES, TENTHS, Arrays, to_arrays
 from ..model.errors import InputError, Problem
-from ..model.evaluator import TOLERANCE, Evaluator
+from ..model.evaluator import TOLERANCE, Evaluation, Evaluator
 from ..model.instance import Instance
+from ..model.notices import notify
 from ..model.plan import Plan
 
 MOST_DRAWS = 1_000_000
 DEMANDS_AT_ONCE = 1_000_000
+
+# Places the demands in their intervals, from -1 to 1, given the numbers of draws, periods and points.
+Shift = Callable[[np.random.Generator, int, int, int], np.ndarray]
+# Each demand is uniform under all of them. They differ in which demands move together.
+SHIFTS: dict[str, Shift] = {
+    "independent": lambda rng, draws, periods, points: rng.uniform(-1.0, 1.0, (draws, periods, points)),
+    "common in each period": lambda rng, draws, periods, _: rng.uniform(-1.0, 1.0, (draws, periods, 1)),
+    "common overall": lambda rng, draws, *_: rng.uniform(-1.0, 1.0, (draws, 1, 1)),
+}
 
 
 class Outcome(NamedTuple):
@@ -32,9 +42,12 @@ class Overfill(NamedTuple):
     largest: float  # the most by which a point's storage is exceeded
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
-    """`cost`, `shortage` and `disutility` hold one value for each draw."""
+    """`cost`, `shortage` and `disutility` hold one value for each draw.
+
+    The figures are those of independent draws, and `shifts` has the same for each way that demand may shift.
+    """
 
     cost: np.ndarray
     shortage: np.ndarray
@@ -44,6 +57,11 @@ class Simulation:
     worst: Outcome  # every demand at the top of its interval
     visits_exceeded: float  # the share of active points and periods, over all draws, shorter than promised
     overfill: Overfill | None = None  # None where no point has `storage`
+    shifts: dict[str, "Simulation"] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        shares = ", ".join(f"{name} {each.exceeded:.1%}" for name, each in self.shifts.items())
+        return f"Simulation({len(self.cost):,} draws; above the promise: {shares or f'{self.exceeded:.1%}'})"
 
     @property
     def exceeded(self) -> float:
@@ -68,11 +86,14 @@ class Simulation:
         spreads = {measure: self.spread(measure) for measure in Outcome._fields}
         shares = {"exceeded": self.exceeded, "visits_exceeded": self.visits_exceeded}
         overfill = {"overfill": self.overfill._asdict()} if self.overfill else {}
-        return {"draws": len(self.cost), **shares, **spreads, **overfill}
+        shifts = (
+            {"shifts": {name: each.to_dict() for name, each in self.shifts.items()}} if self.shifts else {}
+        )
+        return {"draws": len(self.cost), **shares, **spreads, **overfill, **shifts}
 
 
 def simulate_plan(instance: Instance, plan: Plan, draws: int = 1000, seed: int = 0) -> Simulation:
-    """Routes and quantities stay as planned, and each demand is uniform on its interval, independently.
+    """Routes and quantities stay as planned, and each demand is uniform on its interval.
 
     The draws depend on the seed and the intervals alone, so plans and gammas meet the same demands.
     """
@@ -81,6 +102,20 @@ def simulate_plan(instance: Instance, plan: Plan, draws: int = 1000, seed: int =
     if not evaluation.feasible:
         raise InputError(f"the plan does not fit {instance.name}: {evaluation.violations[0]}")
     arrays = to_arrays(instance, origins=0)
+    if not arrays.deviation.any():
+        notify(
+            "no demand has a deviation, so every draw is the forecast; solve with --alpha to give them one"
+        )
+    shifts = {
+        name: _replay(instance, arrays, evaluation, _drawn_demands(arrays, shift, draws, seed))
+        for name, shift in SHIFTS.items()
+    }
+    return replace(shifts["independent"], shifts=shifts)
+
+
+def _replay(
+    instance: Instance, arrays: Arrays, evaluation: Evaluation, batches: Iterator[np.ndarray]
+) -> Simulation:
     delivered, promised = np.array(evaluation.delivered), np.array(evaluation.shortage)
     depot_holding_cost = float(np.sum(evaluation.left, axis=0) @ arrays.depot_holding_cost)
     logistics_cost = evaluation.rent + evaluation.vehicle_cost + evaluation.travel_cost + depot_holding_cost
@@ -91,7 +126,7 @@ def simulate_plan(instance: Instance, plan: Plan, draws: int = 1000, seed: int =
 
     outcomes, visits_exceeded = [], 0
     overfilled, by_point, largest = 0, np.zeros(len(storage), int), 0.0
-    for demands in _drawn_demands(arrays, draws, seed):
+    for demands in batches:
         outcomes.append(_outcomes(arrays, logistics_cost, demands, delivered))
         shortages = np.maximum(0.0, _balances(arrays, demands, delivered)) * arrays.active
         visits_exceeded += int(_above(shortages, promised).sum())
@@ -100,9 +135,10 @@ def simulate_plan(instance: Instance, plan: Plan, draws: int = 1000, seed: int =
             overfilled += int(excess.any(axis=1).sum())
             by_point += (excess > 0).sum(axis=0)
             largest = max(largest, float(excess.max()))
+    cost, shortage, disutility = np.concatenate(outcomes, axis=1)
+    draws = len(cost)
     ranked = np.argsort(-by_point, kind="stable")
     points = {instance.points[j].id: int(by_point[j]) / draws for j in ranked if by_point[j]}
-    cost, shortage, disutility = np.concatenate(outcomes, axis=1)
     return Simulation(
         cost=cost,
         shortage=shortage,
@@ -122,13 +158,12 @@ def _refuse_bad_sample(draws: int, seed: int) -> None:
         raise InputError([Problem(("seed",), f"must be 0 or more, not {seed}")])
 
 
-def _drawn_demands(arrays: Arrays, draws: int, seed: int) -> Iterator[np.ndarray]:
+def _drawn_demands(arrays: Arrays, shift: Shift, draws: int, seed: int) -> Iterator[np.ndarray]:
     """[draw, period, point], in batches that bound the memory."""
     rng = np.random.default_rng(seed)
     batch = max(1, DEMANDS_AT_ONCE // arrays.demand.size)
     for done in range(0, draws, batch):
-        shape = (min(batch, draws - done), *arrays.demand.shape)
-        yield arrays.demand + arrays.deviation * rng.uniform(-1.0, 1.0, shape)
+        yield arrays.demand + arrays.deviation * shift(rng, min(batch, draws - done), *arrays.demand.shape)
 
 
 def _balances(arrays: Arrays, demand: np.ndarray, delivered: np.ndarray) -> np.ndarray:

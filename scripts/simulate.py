@@ -23,7 +23,7 @@ def simulate(
     seed: Annotated[int, typer.Option(help="The same seed draws the same demands for every plan.")] = 0,
     out: Annotated[Path | None, typer.Option(help=f"A folder for {FIGURES}.")] = None,
 ) -> None:
-    """Replay a plan against demands drawn from their intervals, and against the worst case."""
+    """Replay a plan against demands that shift independently and together, and against the worst case."""
     from .. import api
     from ..planning.plan_details import headline, pick_checked
 
@@ -41,28 +41,32 @@ def simulate(
 
 
 def _show(simulation: "Simulation", every_period: bool) -> None:
+    shifts = simulation.shifts
     rows = [
-        (measure, *(f"{value:,.2f}" for value in simulation.spread(measure).values()))
+        (f"{measure}, {name}", *(f"{value:,.2f}" for value in each.spread(measure).values()))
         for measure in simulation.promised._fields
+        for name, each in shifts.items()
     ]
     show_table(HEADER, rows)
-    draws = len(simulation.cost)
-    say(f"The total shortage is above the promise in {simulation.exceeded:.1%} of {draws:,} draws.")
-    share = f"{simulation.visits_exceeded:.1%}"
-    when = f"after {share} of visits" if every_period else f"in {share} of its periods"
-    say(f"A point is left shorter than promised {when}.")
-    if simulation.overfill:
-        _show_overfill(simulation.overfill)
+    say()
+    draws, visits = f"{len(simulation.cost):,} draws", "visits" if every_period else "its periods"
+    rows = [
+        ("total shortage above the promise", *(f"{s.exceeded:.1%} of {draws}" for s in shifts.values())),
+        ("a point shorter than promised", *(f"{s.visits_exceeded:.1%} of {visits}" for s in shifts.values())),
+    ]
+    show_table(("shifts of demand", *shifts), rows)
+    for name, each in shifts.items():
+        if each.overfill:
+            say(f"{name.capitalize()}: {_overfill_sentence(each.overfill)}.")
 
 
-def _show_overfill(overfill: "Overfill") -> None:
+def _overfill_sentence(overfill: "Overfill") -> str:
     from ..planning.plan_details import amount, some
 
     if not overfill.points:
-        say("No delivery overfills a point's storage in any draw.")
-        return
+        return "no delivery overfills a point's storage in any draw"
     points = some([f"{point} {share:.1%}" for point, share in overfill.points.items()])
-    say(
-        f"A delivery overfills a point's storage in {overfill.share:.1%} of draws, "
-        f"by up to {amount(overfill.largest)}: {points}."
+    return (
+        f"a delivery overfills a point's storage in {overfill.share:.1%} of draws, "
+        f"by up to {amount(overfill.largest)}: {points}"
     )

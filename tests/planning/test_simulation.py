@@ -50,6 +50,24 @@ def test_every_draw_matches_a_replay_by_hand(instance, seed):
     assert result.visits_exceeded == pytest.approx(exceeded.mean() / visits)
 
 
+@pytest.mark.parametrize(("name", "factors"), [("common in each period", 3), ("common overall", 1)])
+def test_a_common_shift_moves_all_points_by_one_factor(name, factors):
+    instance = random_toy(3, periods=3)
+    plan = simple_plan(instance)
+    result = simulate_plan(instance, plan, draws=5, seed=1).shifts[name]
+    offsets = np.random.default_rng(1).uniform(-1, 1, (5, factors, 1)) * np.ones((3, len(instance.points)))
+    *outcomes, _ = np.array([replay_by_hand(instance, plan, each) for each in offsets]).T
+    np.testing.assert_allclose([result.cost, result.shortage, result.disutility], outcomes, atol=1e-9)
+
+
+def test_common_shifts_break_a_promise_that_independent_ones_keep():
+    """The case correlated-demand."""
+    front = mmrlrp.solve("wuhan", alpha=0.2, gamma=0.3, generations=2, workers=1)
+    shifts = mmrlrp.simulate(front, draws=5000).to_dict()["shifts"]
+    expected = {"independent": 0, "common in each period": 0.126, "common overall": 0.338}
+    assert {name: each["exceeded"] for name, each in shifts.items()} == pytest.approx(expected, abs=0.03)
+
+
 @given(toys)
 def test_the_forecast_and_the_worst_case_are_the_evaluators_at_gamma_0_and_1(instance):
     plan = simple_plan(instance)
@@ -79,7 +97,8 @@ def test_a_seed_draws_the_same_demands_whatever_the_gamma_and_the_batch_size(mon
 
 def test_certain_demand_never_breaks_the_promise():
     instance = edited(random_toy(2), uncertainty={"alpha": 0})
-    result = simulate_plan(instance, simple_plan(instance), draws=10)
+    with pytest.warns(UserWarning, match="every draw is the forecast"):
+        result = simulate_plan(instance, simple_plan(instance), draws=10)
     assert result.exceeded == result.visits_exceeded == 0
     assert math.isclose(result.spread("cost")["p95"], result.promised.cost)
 
@@ -96,7 +115,9 @@ def test_the_command_prints_and_saves_the_chosen_plans_figures(cli, tmp_path):
     write_front(front, tmp_path)
     run = cli("simulate", ".", "--plan", "2", "--draws", "200", "--seed", "3", "--out", "sim")
     expected = simulate_plan(front.instance, front.plans[1], 200, 3)
-    assert f"{expected.exceeded:.1%} of 200 draws" in run.stdout
+    said = " ".join(run.stdout.split())
+    assert "independent common in each period common overall" in said
+    assert " ".join(f"{each.exceeded:.1%} of 200 draws" for each in expected.shifts.values()) in said
     assert f"{expected.worst.cost:,.2f}" in run.stdout
     saved = json.loads((tmp_path / "sim/simulation.json").read_text())
     assert saved == {"plan": 2, "seed": 3, **expected.to_dict()}
