@@ -1,15 +1,15 @@
 """A classic location-routing or vehicle-routing problem as an instance whose least cost is its optimum."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from ..model.errors import InputError, InputWarning
+from ..model.errors import InputError
 from ..model.instance import Instance, parse_instance
+from ..model.notices import notify
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ class ClassicProblem:
             )
         if idle := [name for name, demand in customers.items() if demand == 0]:
             message = f"customers with no demand are not visited ({', '.join(idle):.60})"
-            warnings.warn(f"{source}: {message}, unlike in published costs", InputWarning, stacklevel=3)
+            notify(f"{source}: {message}, unlike in published costs")
 
 
 def serving_penalty(problem: ClassicProblem) -> float:
@@ -136,8 +136,7 @@ def ample_supply(demands: list[float], capacity: float) -> float:
 
 
 def warn_nothing_to_unround(source: str) -> None:
-    message = "--unrounded changes nothing, since no distance is rounded in reading this"
-    warnings.warn(f"{source}: {message}", InputWarning, stacklevel=3)
+    notify(f"{source}: --unrounded changes nothing, since no distance is rounded in reading this")
 
 
 def nearest_whole(lengths: np.ndarray) -> np.ndarray:

@@ -1,13 +1,13 @@
 """Capacitated vehicle-routing files from CVRPLIB."""
 
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from ..model.errors import InputError, InputWarning, Problem
+from ..model.errors import InputError, Problem
 from ..model.instance import Instance
+from ..model.notices import notify
 from ..model.validation import MOST_DEPOTS, MOST_POINTS, check_size
 from .classic import ClassicProblem, ample_supply, euclidean, nearest_whole, warn_nothing_to_unround
 from .lines import Line
@@ -65,8 +65,7 @@ def read_cvrplib(lines: list[Line], unrounded: bool) -> Instance:
         shift=file.positive("DISTANCE") if "DISTANCE" in texts else None,
     ).to_instance(str(path))
     if "EOF" not in texts and (last := lines[-1]).text.split()[-1] != "-1":
-        message = f"there is no EOF, so check that line {last.number}, {last.text!r:.40}, is not cut short"
-        warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+        raise last.error("the file ends without EOF, so it may be cut short; if it is whole, add a line EOF")
     return instance
 
 
@@ -116,8 +115,7 @@ def _distances(file: TsplibFile, unrounded: bool) -> np.ndarray | None:
     if (has_decimals := (positions % 1).any()) or "DISTANCE" in file.entries:
         sign = "the coordinates have decimals" if has_decimals else "it has a DISTANCE limit"
         message = f"{kind} makes each distance a whole number; costs published for such files often do not"
-        advice = "Use --unrounded for exact lengths"
-        warnings.warn(f"{file.source}: {sign}, and {message}. {advice}", InputWarning, stacklevel=3)
+        notify(f"{file.source}: {sign}, and {message}. Use --unrounded for exact lengths")
     return ROUNDING[kind](euclidean(positions))
 
 

@@ -2,12 +2,11 @@
 
 import math
 import re
-import warnings
 from pathlib import Path
 from random import Random
 from typing import Any
 
-from ..model.errors import InputError, InputWarning
+from ..model.errors import InputError
 from ..model.instance import Instance, parse_instance
 from ..model.validation import check_size
 from .solomon import Place, read_solomon
@@ -68,7 +67,8 @@ def _drawn_from_file(
     """The points and then the depots. Once the rows run out, a depot shares a point's address."""
     title, rows = read_solomon(path)
     if (found := FAMILY.match(title.upper())) and found[0] != family:
-        warnings.warn(f"{path} is of family {found[0]}, not {family}", InputWarning, stacklevel=3)
+        advice = f"begin the name with {found[0]}-, or give a file of family {family}"
+        raise InputError(f"is of family {found[0]}, not {family}; {advice}", str(path))
     customers = [row for row in rows if row.demand > 0]
     if points > len(customers):
         advice = "ask for fewer points, or leave out the file to get a random layout"

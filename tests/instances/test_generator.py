@@ -5,7 +5,6 @@ import pytest
 from mmrlrp import InputError, read
 from mmrlrp.instances.generator import generate_instance
 from mmrlrp.instances.solomon import read_solomon
-from mmrlrp.model.errors import InputWarning
 
 HEAD = "R199\n\nVEHICLE\nNUMBER CAPACITY\n25 200\n\nCUSTOMER\nCUST NO. XCOORD. YCOORD. DEMAND\n"
 ROWS = "0 5 5 0 0 99 0\n1 1 2 10 0 99 9\n2 3 4 20 0 99 9\n3 5 6 30 0 99 9\n"
@@ -90,8 +89,8 @@ def test_bad_requests_say_why(tmp_path, name, text, message):
         generate_instance(name, solomon_file(tmp_path, text))
 
 
-def test_a_file_of_another_family_gets_a_warning(tmp_path):
-    with pytest.warns(InputWarning, match="family R, not C1"):
+def test_a_file_of_another_family_is_refused(tmp_path):
+    with pytest.raises(InputError, match="family R, not C1; begin the name with R-"):
         generate_instance("C1-1-1-2", solomon_file(tmp_path))
 
 
