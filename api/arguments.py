@@ -44,7 +44,11 @@ _KINDS: tuple[tuple[str, Callable[[Any], bool], str], ...] = (
     ("a whole number", _is_whole, "generations seed workers draws evaluations effort count"),
     ("a share or 'auto'", lambda value: _is_number(value) or _is_text(value), "min_met"),
     ("text", _is_text, "method minimize formulation search encoding name"),
-    ("True or False", lambda value: type(value) in (bool, int), "local_search seeded unrounded"),
+    (
+        "True or False",
+        lambda value: type(value) in (bool, int),
+        "local_search seeded unrounded drop_own_constraints",
+    ),
     ("a path", is_path, "checkpoint solomon path"),
     ("a function that takes a line of text", callable, "progress notice"),
 )

@@ -4,10 +4,15 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from ..model.front import Front
+from ..model.demand import is_uncertain
+from ..model.errors import InputError
+from ..model.front import OWN_PLAN, Front
+from ..model.instance import Instance
+from ..model.notices import notify, recorded_notices
 from ..model.settings import Progress, Settings, available_cores, silent
 from .arguments import checked
 from .sources import FrontSource, InstanceSource, as_front, as_instance
@@ -78,7 +83,43 @@ def solve(
         progress=progress,
         notice=notice,
         search=search,
-        keep=_keep.get(),
     )
     instance = as_instance(instance).with_uncertainty(alpha, gamma).with_min_met(min_met)
-    return run(instance, settings, [] if start is None else as_front(start, "start").plans, seeded)
+    earlier = Front(instance, method, []) if start is None else as_front(start, "start")
+    if own := earlier.listed("own_constraints"):
+        raise InputError(
+            f"start: its plans meet your own constraints ({', '.join(own)}), which a front only names, so "
+            "new plans could break them. To keep them, sweep your model again. To go on without them, leave "
+            "out --start, or start from the stops.csv that `mmrlrp sheets` writes for one of its plans"
+        )
+    with recorded_notices(checkpoint) as notices:
+        notices += earlier.listed("notices") if earlier.method == OWN_PLAN else []
+
+        def noted(front: Front) -> Front:
+            return replace(front, details=front.details | {"notices": [*notices]}) if notices else front
+
+        if keep := _keep.get():
+            settings = replace(settings, keep=lambda front: keep(noted(front)))
+        _check_protection(instance, alpha, gamma)
+        return noted(run(instance, settings, earlier.plans, seeded))
+
+
+def _check_protection(instance: Instance, alpha: float | None, gamma: float | None) -> None:
+    """Gamma and the deviations work only together. Where the other is a stated 0, that is no doubt."""
+    uncertainty, stated = instance.uncertainty, instance.uncertainty.model_fields_set
+    own_deviations = all(point.deviation is not None for point in instance.points)
+    if uncertainty.gamma and not is_uncertain(instance):
+        cause = f"{uncertainty.gamma:g} protects against nothing, since no demand has a deviation"
+        if (gamma and alpha is None) or not ("alpha" in stated or own_deviations):
+            advice = "Give alpha too, such as --alpha 0.2 for 20% either way, or the points a `deviation`"
+            raise InputError(f"gamma: {cause}. {advice}; or plan for the forecast with --gamma 0")
+        notify(f"gamma {cause}")
+    elif alpha and own_deviations:
+        notify("alpha changes nothing, since every point has its own deviation")
+    if (
+        not uncertainty.gamma
+        and gamma is None
+        and (alpha or "gamma" not in stated)
+        and is_uncertain(instance)
+    ):
+        notify("plans are unprotected against deviations, since gamma is 0; --gamma sets it, up to 1")

@@ -2,15 +2,15 @@
 
 import os
 import sys
-import warnings
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..model.errors import InputError, InputWarning, suggestion
+from ..model.errors import InputError, suggestion
 from ..model.files import read_json
 from ..model.instance import Instance, parse_instance
+from ..model.notices import notify, recorded_notices
 from .benchmark_files import read_benchmark
 from .classic import warn_nothing_to_unround
 from .generator import NAME as GENERATED_NAME
@@ -32,6 +32,11 @@ def read_instance(
 ) -> Instance:
     """`encoding` is the code page of those CSV and benchmark files that are not Unicode."""
     check_encoding(encoding)
+    with recorded_notices(source) as notices:
+        return _read(source, unrounded, encoding).with_notices(notices)
+
+
+def _read(source: str | PathLike[str] | Mapping[str, Any], unrounded: bool, encoding: str | None) -> Instance:
     if isinstance(source, Mapping):
         return _with_warnings(_from_mapping(source), unrounded)
     if not isinstance(source, str | PathLike):
@@ -51,8 +56,7 @@ def _with_warnings(instance: Instance, unrounded: bool) -> Instance:
         warn_nothing_to_unround(instance.name)
     reloading = next((depot for depot in instance.depots if depot.reload_time), None)
     if reloading and all(vehicle.trips == 1 for vehicle in instance.vehicles):
-        message = f"the reload_time of '{reloading.id}' changes nothing, since no vehicle's trips is above 1"
-        warnings.warn(message, InputWarning, stacklevel=3)
+        notify(f"the reload_time of '{reloading.id}' changes nothing, since no vehicle's trips is above 1")
     return instance
 
 
@@ -63,6 +67,18 @@ def bundled_names() -> list[str]:
 def _bundled_files() -> dict[str, Path]:
     files = (file for folder in (DATA, DATA / "library") for file in sorted(folder.glob("*.json")))
     return {file.stem: file for file in files if not file.name.endswith(".front.json")}
+
+
+def holds_a_front(source: str) -> bool:
+    """Whether this names a front's file or folder, and no instance."""
+    path = Path(source)
+    if path.is_dir():
+        return (path / "front.json").exists() and not _holds_an_instance(path)
+    return path.suffix.lower() == ".json" and path.is_file() and _is_a_front(read_json(path))
+
+
+def _is_a_front(data: Any) -> bool:
+    return isinstance(data, dict) and "plans" in data
 
 
 def _holds_an_instance(path: Path) -> bool:
@@ -95,7 +111,7 @@ def _from_path(path: Path, encoding: str | None) -> Instance:
 
 def _from_json(path: Path) -> Instance:
     data = read_json(path)
-    if isinstance(data, dict) and "plans" in data:
+    if _is_a_front(data):
         raise InputError("this is a front, not an instance; give the file that it was solved from", str(path))
     return parse_instance(data, str(path))
 

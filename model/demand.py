@@ -30,6 +30,10 @@ def deviations(instance: Instance, point: Point) -> Sequence[float]:
     return [instance.uncertainty.alpha * demand for demand in point.demand]
 
 
+def is_uncertain(instance: Instance) -> bool:
+    return any(any(deviations(instance, point)) for point in instance.points)
+
+
 def protection(deviations_so_far: Sequence[float], gamma: float) -> float:
     """(42) The most that demand can exceed its forecast within the budget of uncertainty."""
     uncertain = sorted(filter(None, deviations_so_far), reverse=True)

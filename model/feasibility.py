@@ -1,15 +1,15 @@
 """Reasons, found without solving, why an instance has no feasible plan or a point gets nothing."""
 
 import math
-import warnings
 
 import numpy as np
 
 from .arrays import Arrays
 from .dead_ends import dead_ends
-from .errors import InputError, InputWarning, Problem
+from .errors import InputError, Problem
 from .instance import Instance
 from .most_met import ceilings
+from .notices import notify
 from .reach import MOST_STEPS, departures, joined_by_road, quickest_trips, within_reach, within_shift
 
 MOST_POINTS_NAMED = 10
@@ -46,7 +46,7 @@ def warn_of_unreachable(instance: Instance, arrays: Arrays) -> None:
         ids = ", ".join(f"'{instance.points[point].id}'" for point in rest)
         named.append(f"and {owed[rest].sum():,.10g} more stays short at {ids}")
     count = "1 point" if len(wanting) == 1 else f"{len(wanting):,} points"
-    warnings.warn(f"no vehicle can serve {count}: {'; '.join(named)}", InputWarning, stacklevel=2)
+    notify(f"no vehicle can serve {count}: {'; '.join(named)}")
 
 
 def _impossible_visits(instance: Instance, arrays: Arrays) -> list[Problem]:

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 COLUMNS = ("plan", *OBJECTIVES, "demand_met", "proven")
 FRONT_FORMAT = 3  # of a file with a `distance_rule`; any other has the format of its content
+OWN_PLAN = "own plan"  # the method of a front that holds a planner's own routes
 ALONE: tuple[Values, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))  # each objective's weights
 
 
@@ -81,6 +82,16 @@ class Front:
     def stopped_by(self) -> str | None:
         """What ended the search early, in words."""
         return self.details.get("signal") or self.details.get("stopped")
+
+    @property
+    def notices(self) -> list[str]:
+        """What was converted, skipped or assumed: in making its instance, and then in the run."""
+        return list(dict.fromkeys((*self.instance.notices, *self.listed("notices"))))
+
+    def listed(self, key: str) -> list[str]:
+        """A list of texts from `details`."""
+        stated = self.details.get(key)
+        return list(map(str, stated)) if isinstance(stated, list) else []
 
     def stated(self, key: str) -> float | None:
         """A number of 0 or more from `details`, which are free-form: other tools may write fronts too."""
@@ -182,6 +193,7 @@ def _head(front: Front) -> dict[str, Any]:
         "complete": front.complete,
         "details": front.details,
         "bounds": [bound._asdict() for bound in front.bounds],
+        **({"notices": list(front.instance.notices)} if front.instance.notices else {}),
         "instance": instance,
         **({"distance_rule": rule.model_dump()} if rule else {}),
     }

@@ -45,6 +45,7 @@ class _StoredBound(BaseModel):
 
 class _StoredFront(BaseModel):
     format: int
+    notices: list[str] = []
     instance: dict[str, Any]
     distance_rule: DistanceRule | None = None
     method: str
@@ -83,7 +84,15 @@ def parse_front(data: Any, source: str = "") -> Front:
     plans = [plan.restored(evaluator) for plan in stored.plans]
     bounds = [Bound(bound.weights, bound.value, bound.method) for bound in stored.bounds]
     details = as_written(stored.details)
-    return Front(instance, stored.method, plans, stored.complete, details, bounds, segments)
+    return Front(
+        instance.with_notices(stored.notices),
+        stored.method,
+        plans,
+        stored.complete,
+        details,
+        bounds,
+        segments,
+    )
 
 
 def front_path(path: str | PathLike[str]) -> Path:

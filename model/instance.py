@@ -3,6 +3,8 @@
 import hashlib
 import json
 import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
@@ -103,6 +105,13 @@ class Uncertainty(Record):
     gamma: Share = 0.0
 
 
+@dataclass(frozen=True)
+class _Origin:
+    """How an instance was read. It is no part of the data, so all origins are equal."""
+
+    notices: tuple[str, ...] = field(default=(), compare=False)
+
+
 class Instance(Record):
     """Depots, points and vehicles over a number of periods. docs/formats.md describes each field."""
 
@@ -130,6 +139,7 @@ class Instance(Record):
     travel_times: Matrix | None = None
 
     _RULE_KEYS = ("visits", "split_deliveries", "min_met", "carry_over", "fairness", "day_starts")
+    _origin: _Origin = _Origin()
 
     @field_validator("min_met", mode="wrap")
     @classmethod
@@ -175,13 +185,26 @@ class Instance(Record):
         """The depots and then the points: the order of a matrix's rows and columns."""
         return (*self.depots, *self.points)
 
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What was converted, skipped or assumed in making it."""
+        return self._origin.notices
+
+    def with_notices(self, notices: Iterable[str]) -> "Instance":
+        """A copy with these notices after its own."""
+        copy = self.model_copy()
+        copy._origin = _Origin(tuple(dict.fromkeys((*self.notices, *notices))))
+        return copy
+
     def to_dict(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_none=True)
 
     def with_uncertainty(self, alpha: float | None = None, gamma: float | None = None) -> "Instance":
         changes = {key: value for key, value in {"alpha": alpha, "gamma": gamma}.items() if value is not None}
         try:
-            uncertainty = Uncertainty.model_validate(self.uncertainty.model_dump() | changes)
+            uncertainty = Uncertainty.model_validate(
+                self.uncertainty.model_dump(exclude_unset=True) | changes
+            )
         except ValidationError as error:
             raise InputError(field_problems(error, Uncertainty, {})) from None
         return self.model_copy(update={"uncertainty": uncertainty})

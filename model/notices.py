@@ -1,28 +1,44 @@
 """What was converted, skipped or assumed. The user is told at once, and the result keeps a record."""
 
+import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from os import PathLike
+from pathlib import Path
 
 from .errors import InputWarning
 
-_records: ContextVar[tuple[list[str], ...]] = ContextVar("notices", default=())
+_records: ContextVar[tuple[Callable[[str], None], ...]] = ContextVar("notices", default=())
 
 
 def notify(message: str) -> None:
     """Only for what is settled. A doubt is an `InputError`."""
     for record in _records.get():
-        record.append(message)
+        record(message)
     warnings.warn(message, InputWarning, stacklevel=3)
 
 
 @contextmanager
-def recorded_notices() -> Iterator[list[str]]:
-    """The notices given within the block, in order."""
-    record: list[str] = []
+def recorded_notices(*sources: object) -> Iterator[list[str]]:
+    """The notices given within the block, in order and each once.
+
+    A record is handed to others, so it calls the paths among `sources` by their last part alone.
+    """
+    given = [Path(os.path.expanduser(source)) for source in sources if isinstance(source, str | PathLike)]
+    paths = [form for path in given for form in (Path(os.path.abspath(path)), path) if len(form.parts) > 1]
+    notices: list[str] = []
+
+    def record(message: str) -> None:
+        for path in paths:
+            message = message.replace(str(path), path.name)
+        message = message.encode(errors="replace").decode()  # a file's name need not be valid text
+        if message not in notices:
+            notices.append(message)
+
     token = _records.set((*_records.get(), record))
     try:
-        yield record
+        yield notices
     finally:
         _records.reset(token)

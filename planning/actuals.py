@@ -11,18 +11,20 @@ from ..instances.tables.values.periods import PeriodKey, certain_dates, is_perio
 from ..instances.tables.values.site_names import SiteNames
 from ..instances.tables.values.synonyms import COLUMN_WORDS, DEPOT_WORDS, NAMES, POINT_WORDS
 from ..instances.tables.values.table import Table, read_table
-from ..instances.tables.values.words import Headings
+from ..instances.tables.values.words import listed
 from ..model.demand import charged_periods
 from ..model.errors import InputError
 from ..model.instance import Instance
 from ..model.plan import Period, Plan
 from .plan_details import period_names, some, tidy
+from .plan_table import ONE_KIND_OF_GOODS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 SHEET = "actuals"
 NO_DEPOT = "other"
+COUNTED, OWED = "counted stock", "owed"
 # A smaller balance is rounding in the planner's table, and must not earn a point a visit.
 SETTLED = 1e-3
 HEADINGS = {
@@ -47,7 +49,23 @@ HEADINGS = {
         "实收",
     ),
 }
-DEPOT_HEADING = {"depot": DEPOT_WORDS}
+OPTIONAL_HEADINGS = {
+    "depot": DEPOT_WORDS,
+    COUNTED: listed("stock count, stock counted, counted, closing stock, stock left, stock on hand, on hand"),
+    OWED: ("still owed",),
+}
+# How a word of an unread heading begins, and what to do about it.
+ADVICE = {
+    r"stock|inventor|count\b|balance|left|remain|existencia|estoque|库存|盘点": (
+        f"head what a site held at the end of the period '{COUNTED}'"
+    ),
+    r"lost|loss|damag|spoil|expir|stolen|theft|wast|return|reject|transfer|perte|perdid|损": (
+        f"give what the site then held in a column '{COUNTED}'"
+    ),
+    r"backlog|unmet|short|outstanding|arrier|pendien|欠": f"head what is owed after the period '{OWED}'",
+    r"status|closed|supply|statut|estado|状态": "sites and supply are changed with --update",
+    **ONE_KIND_OF_GOODS,
+}
 FIGURES = ("demand", "delivered")
 NOTES = (
     "How to fill in the sheet 'actuals'",
@@ -56,6 +74,8 @@ NOTES = (
     "Fill in both in every row of the periods that are over; write 0 for nothing. Leave later periods empty.",
     "Where all went as expected, copy forecast and planned. Those two columns and name are not read.",
     "Add a row for a point that needed or received something in a period in which it is not listed.",
+    f"To go by a count, add a column '{COUNTED}': what a point held at the end of the period.",
+    "For a depot's count, add a row with the depot's id under 'point'.",
 )
 DEPOT_NOTES = (
     f"depot: whose stock the delivery came out of, or '{NO_DEPOT}' if it came from none of the depots.",
@@ -64,16 +84,22 @@ DEPOT_NOTES = (
 
 
 class Actual(NamedTuple):
-    """`sources` holds the parts of `delivered` whose depot the planner named."""
+    """`sources` holds the parts of `delivered` whose depot the planner named. A depot has only a count."""
 
     demand: float
     delivered: float
     sources: tuple[tuple[str, float], ...] = ()
+    counted: float | None = None  # the stock at the end of the period
+    owed: float | None = None  # likewise
+
+    @property
+    def is_counted(self) -> bool:
+        return self.counted is not None or self.owed is not None
 
 
-# For each period that is over, by point id. A point that is absent needed and received nothing.
+# For each period that is over, by site id. A point that is absent needed and received nothing.
 Actuals = list[dict[str, Actual]]
-# For each period and point, its row for each depot; "" where none is named.
+# For each period and site, its row for each depot; "" where none is named.
 Rows = dict[tuple[int, str], dict[str, int]]
 
 
@@ -84,7 +110,7 @@ def write_actuals_template(instance: Instance, plan: Plan, path: Path) -> None:
     if path.exists():
         raise InputError("exists already and may hold your figures; choose another name", str(path))
     by_depot = instance.carry_over and len(instance.depots) > 1
-    rows = [(*HEADINGS, *DEPOT_HEADING), *_template_rows(instance, plan, by_depot)]
+    rows = [(*HEADINGS, "depot"), *_template_rows(instance, plan, by_depot)]
     rows = rows if by_depot else [row[:-1] for row in rows]
     if path.suffix.lower() == ".xlsx":
         write_workbook(path, {SHEET: rows, "notes": [(note,) for note in NOTES + DEPOT_NOTES * by_depot]})
@@ -117,17 +143,15 @@ def _template_rows(instance: Instance, plan: Plan, by_depot: bool) -> Iterator[t
 def read_actuals(
     source: "Path | pd.DataFrame",
     instance: Instance,
-    update: Instance | None = None,
     encoding: str | None = None,
 ) -> Actuals:
     """The periods up to the last one with a figure count as over, and must be complete."""
-    keeps_stock = instance.carry_over or (update is not None and update.carry_over)
-    table, name = _table(source, HEADINGS | DEPOT_HEADING if keeps_stock else HEADINGS, encoding)
+    table, name = _table(source, encoding)
     if "point" not in table.columns and "name" in table.columns:
         table.columns["point"] = table.columns.pop("name")
     table.require("period", "point", *FIGURES)
     table.raise_problems(name)
-    table.warn_of_unused()
+    table.warn_of_unused(advice=ADVICE)
     rows = _locate_rows(table, instance)
     table.raise_problems(name)
     filled = [t for (t, _), lines in rows.items() if any(_has_a_figure(table, row) for row in lines.values())]
@@ -138,7 +162,8 @@ def read_actuals(
     return actuals
 
 
-def _table(source: "Path | pd.DataFrame", headings: Headings, encoding: str | None) -> tuple[Table, str]:
+def _table(source: "Path | pd.DataFrame", encoding: str | None) -> tuple[Table, str]:
+    headings = HEADINGS | OPTIONAL_HEADINGS
     if not isinstance(source, Path):
         from ..instances.tables.files.frames import frame_grid
 
@@ -149,7 +174,11 @@ def _table(source: "Path | pd.DataFrame", headings: Headings, encoding: str | No
 
 
 def _has_a_figure(table: Table, row: int) -> bool:
-    return not all(table.is_empty(row, table.columns[name]) for name in FIGURES)
+    return any(_has(table, row, name) for name in (*FIGURES, COUNTED, OWED))
+
+
+def _has(table: Table, row: int, name: str) -> bool:
+    return name in table.columns and not table.is_empty(row, table.columns[name])
 
 
 def _locate_rows(table: Table, instance: Instance) -> Rows:
@@ -168,10 +197,11 @@ def _locate_rows(table: Table, instance: Instance) -> Rows:
         if not period or not point:
             continue
         depot = "" if depot_column is None else as_text(table.grid.cell(row, depot_column))
-        point, depot = points.get(point, point), depot if depot == NO_DEPOT else depots.get(depot, depot)
+        point = points.get(point) or depots.get(point, point)
+        depot = depots.get(depot) or (NO_DEPOT if depot.casefold() == NO_DEPOT else depot)
         if period not in periods:
             table.report(row, period_column, f"'{period}' is none of this front's periods, which {span}")
-        elif point not in points:
+        elif point not in points and point not in depots:
             table.report(row, point_column, f"'{point}' is none of this front's points{points.hint(point)}")
         elif depot not in ("", NO_DEPOT, *depots):
             table.report(
@@ -211,6 +241,16 @@ def _read_period(table: Table, instance: Instance, rows: Rows, period: int) -> d
             table.report(
                 None, None, f"has no row for {point.id} in period {period_names(instance)[period]}, {due}"
             )
+    for depot in instance.depots:
+        lines = [*rows.get((period, depot.id), {}).values()]
+        for name in (*FIGURES, OWED):
+            for row in (
+                row for row in lines if _has(table, row, name) and _amount(table, row, table.columns[name])
+            ):
+                cause = f"{depot.id} is a depot, whose row gives only its '{COUNTED}'; leave this empty"
+                table.report(row, table.columns[name], cause)
+        if (count := _count(table, lines, COUNTED)) is not None:
+            record[depot.id] = Actual(0.0, 0.0, counted=count)
     return record
 
 
@@ -224,7 +264,17 @@ def _read_actual(table: Table, lines: Mapping[str, int]) -> Actual:
         table.report(row, column, f"row {first + 1} gives this point's demand already; write 0 here")
     delivered = {depot: _amount(table, row, table.columns["delivered"]) for depot, row in lines.items()}
     sources = tuple((depot, quantity) for depot, quantity in delivered.items() if depot)
-    return Actual(sum(demands.values()), sum(delivered.values()), sources)
+    counts = (_count(table, rows, name) for name in (COUNTED, OWED))
+    return Actual(sum(demands.values()), sum(delivered.values()), sources, *counts)
+
+
+def _count(table: Table, rows: list[int], name: str) -> float | None:
+    """One site's, in one period. An empty cell was not counted."""
+    counts = [(row, _amount(table, row, table.columns[name])) for row in rows if _has(table, row, name)]
+    for row, count in counts[1:]:
+        if count != counts[0][1]:
+            table.report(row, table.columns[name], f"row {counts[0][0] + 1} gives another; leave one empty")
+    return counts[0][1] if counts else None
 
 
 def _amount(table: Table, row: int, column: int) -> float:

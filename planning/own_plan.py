@@ -1,6 +1,7 @@
 """A planner's own routes, from a table in the form of the sheets' stops.csv."""
 
 import re
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -8,18 +9,26 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..instances.tables.values.table import Table, read_table
 from ..model.errors import InputError
 from ..model.evaluator import Evaluation, Evaluator, plan_of
-from ..model.front import Front
+from ..model.front import OWN_PLAN, Front
 from ..model.instance import Instance
+from ..model.notices import recorded_notices
 from ..model.plan import Period
-from .plan_details import period_names
-from .plan_table import HEADINGS, ListedRoute, RouteReader
+from .plan_details import period_names, some
+from .plan_table import HEADINGS, ONE_KIND_OF_GOODS, ListedRoute, RouteReader
 from .unrounding import unrounded
 
 if TYPE_CHECKING:
     import pandas as pd
 
-METHOD, SHEET = "own plan", "stops"
+SHEET, SHORTAGE = "stops", "remaining_shortage"
 EVALUATORS_PLACE = re.compile(r"period (\d+), (?:route (\d+): )?")
+ROUNDING = 1e-2  # that the sheets' figures may add up to
+# How a word of an unread heading begins, and what to do about it.
+ADVICE = {
+    r"status|cancel|skip|exclude|include|active": "every row is driven, so delete those that are not",
+    r"pick|collect|return(s|ed)\b": "a stop only unloads its 'quantity'",
+    **ONE_KIND_OF_GOODS,
+}
 
 
 class OwnPlan(NamedTuple):
@@ -28,10 +37,13 @@ class OwnPlan(NamedTuple):
     periods: tuple[Period, ...]
     evaluation: Evaluation
     broken: list[str]
+    notices: list[str]
 
     def as_front(self, instance: Instance) -> Front:
         """A front of this one plan, even if it breaks rules."""
-        return Front(instance, METHOD, [plan_of(self.periods, self.evaluation)])
+        return Front(
+            instance, OWN_PLAN, [plan_of(self.periods, self.evaluation)], details={"notices": self.notices}
+        )
 
 
 def read_plan_table(
@@ -44,22 +56,53 @@ def read_plan_table(
 def read_own_plan(
     instance: Instance, source: "str | PathLike[str] | pd.DataFrame", encoding: str | None = None
 ) -> OwnPlan:
-    table, name = _table(source, encoding)
-    _require_columns(table, instance)
-    table.raise_problems(name)
     listed: list[list[ListedRoute]] = [[] for _ in range(instance.periods)]
-    for route in RouteReader(table, instance).routes():
-        listed[route.period].append(route)
-    table.raise_problems(name)
-    table.warn_of_unused()
-    if not table.body:
-        table.warn(None, None, "has no stop under its headings")
+    with recorded_notices(source) as notices:
+        table, name = _table(source, encoding)
+        _require_columns(table, instance)
+        table.raise_problems(name)
+        for route in RouteReader(table, instance).routes():
+            listed[route.period].append(route)
+        table.warn_of_unused(advice=ADVICE)
+        table.raise_problems(name)
     listed = [_in_driving_order(routes) for routes in listed]
     periods = tuple(Period(tuple(route.route() for route in routes)) for routes in listed)
     evaluator = Evaluator(instance)
     if not (result := evaluator.evaluate(periods)).feasible:
         result = evaluator.evaluate(periods := unrounded(instance, periods))
-    return OwnPlan(periods, result, [_located(fault, instance, listed) for fault in result.violations])
+    _check_start(table, instance, listed, result)
+    table.raise_problems(name)
+    broken = [_located(fault, instance, listed) for fault in result.violations]
+    return OwnPlan(periods, result, broken, notices + lacking_periods(instance, periods))
+
+
+def lacking_periods(instance: Instance, periods: tuple[Period, ...]) -> list[str]:
+    """A sentence, if the table has no row in some periods."""
+    idle = [name for name, period in zip(period_names(instance), periods) if not period.routes]
+    return [f"the table lacks {_named(idle)}, so nothing is delivered then"] if idle else []
+
+
+def _named(periods: Sequence[str]) -> str:
+    return f"period{'s' * (len(periods) > 1)} {some(periods)}"
+
+
+def _check_start(
+    table: Table, instance: Instance, listed: list[list[ListedRoute]], result: Evaluation
+) -> None:
+    """The sheets of a replan start late, and their shortages count on deliveries that they do not list."""
+    first, column = next((t for t, routes in enumerate(listed) if routes), 0), table.columns.get(SHORTAGE)
+    if not first or column is None:
+        return
+    short = dict(zip((point.id for point in instance.points), result.shortage[first]))
+    stops = [each for route in listed[first] for each in route.stops.values()]
+    stated = [(table.number(row, column), stop) for row, stop in stops if not table.is_empty(row, column)]
+    if 2 * sum(abs(figure - short[stop.point]) > ROUNDING for figure, stop in stated) > len(stated):
+        cause = (
+            f"the table lacks {_named(period_names(instance)[:first])}, and its shortages are not those of a "
+            "plan that delivers nothing then. If it comes from a replan, give that replan's folder in place "
+            "of this instance or front. If nothing is delivered then, delete this column"
+        )
+        table.report(None, column, cause)
 
 
 def _table(source: "str | PathLike[str] | pd.DataFrame", encoding: str | None) -> tuple[Table, str]:

@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 from ..model.demand import total_owed
+from ..model.errors import InputError
 from ..model.front import Front
 from ..model.instance import Instance
+from ..model.notices import notify
 from .actuals import Actuals
 
 
@@ -16,7 +18,6 @@ class Floor(NamedTuple):
     met_before: float = 0.0  # the demand that deliveries so far have met, over all earlier replans
 
     def details(self) -> dict[str, float]:
-        """What the new front must record for the next replan."""
         return (
             {} if self.overall is None else {"min_met_overall": self.overall, "met_before": self.met_before}
         )
@@ -30,15 +31,24 @@ class Floor(NamedTuple):
 
 
 def remaining_floor(old: Front, actuals: Actuals, update: Instance | None, remaining: Instance) -> Floor:
-    """The update's floor, else the old front's.
+    """The old front's floor, unless the update raises it or gives the first number.
 
     A number is a promise about the whole horizon. Asking the same share of what remains would rule out
     even a plan that has been followed to the letter.
     """
-    overall = update.min_met if update else None
-    if overall is None:
-        automatic = old.details.get("min_met") == "auto"
-        overall = "auto" if automatic else old.stated("min_met_overall") or old.instance.min_met
+    automatic, stated = old.details.get("min_met") == "auto", update.min_met if update else None
+    overall = "auto" if automatic else old.stated("min_met_overall") or old.instance.min_met
+    if not isinstance(overall, float):
+        overall = overall if stated is None else stated
+    elif isinstance(stated, float) and stated != overall:
+        change = f"is {stated:g}, and the old plan promised {overall:g}"
+        if stated < overall:
+            raise InputError(
+                f"the update: min_met: {change}. To keep that promise, delete it there. To plan with less, "
+                "add --min-met with a share of the demand that remains"
+            )
+        notify(f"the update's min_met {change}")
+        overall = stated
     if overall is None or isinstance(overall, str):
         return Floor(overall)
     met = (old.stated("met_before") or 0.0) + _met_so_far(old.instance, actuals, remaining)

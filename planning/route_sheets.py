@@ -43,6 +43,8 @@ def write_route_sheets(
     routes = _table(route_columns, (_route_row(sheet, day_starts) for sheet in sheets))
     layer = _layer(instance, sheets, routes, osm, closures)
     tabs = {"stops": stops, "routes": routes, "plan": _summary(front, number, evaluation)}
+    if front.notices:
+        tabs["notices"] = [("notice",), *((notice,) for notice in front.notices)]
     files = {
         WORKBOOK: workbook_bytes(folder / WORKBOOK, tabs),
         STOPS: csv_bytes(stops),

@@ -45,6 +45,7 @@ def sheet_page(front: Front, number: int, days: list[list[TripSheet]]) -> str:
         "sheets.html",
         title=f"{instance.name}, plan {number}",
         headline=headline(front, number),
+        notices=front.notices,
         days=days,
         idle=[name for name, period in zip(period_names(instance), periods) if not period.routes],
         by_vehicle=goes_by_vehicle(instance),

@@ -13,7 +13,10 @@ if TYPE_CHECKING:
 
 def check(
     source: Annotated[
-        str, typer.Argument(metavar="FRONT", help="A front.json, or its folder. With --plan, an instance.")
+        str,
+        typer.Argument(
+            metavar="FRONT", help="A front.json, or its folder. With --plan, an instance will do."
+        ),
     ],
     plan: Annotated[
         Path | None, typer.Option(metavar="TABLE", help="Your own routes, in the form of stops.csv.")
@@ -26,14 +29,13 @@ def check(
 
 
 def _check_own_plan(source: str, table: Path, encoding: str | None) -> bool:
-    from ..instances.reading import read_instance
-    from ..planning.own_plan import read_own_plan
+    from ..planning.own_plan import lacking_periods, read_own_plan
 
-    instance = read_instance(source, encoding=encoding)
-    periods, result, broken = read_own_plan(instance, table, encoding)
+    instance = _instance(source, encoding)
+    periods, result, broken, _ = read_own_plan(instance, table, encoding)
     _show_rules(instance)
-    for fault in broken:
-        say(fault)
+    for sentence in (*lacking_periods(instance, periods), *broken):
+        say(sentence)
     routes = [route for period in periods for route in period.routes]
     size = f"{counted(len(routes), 'route')} with {counted(sum(len(r.stops) for r in routes), 'stop')}"
     say(f"{table.name}: {size}; {counted(len(broken), 'broken rule') if broken else 'no rule is broken'}")
@@ -57,6 +59,14 @@ def _check_own_plan(source: str, table: Path, encoding: str | None) -> bool:
         roadless = any("no road from" in fault for fault in broken)
         say(f"The values are of the plan as written{', less the legs with no road' * roadless}.")
     return not broken
+
+
+def _instance(source: str, encoding: str | None) -> "Instance":
+    """A replan's instance exists only in its front."""
+    from ..instances.reading import holds_a_front, read_instance
+    from ..model.front_reader import read_front
+
+    return read_front(source).instance if holds_a_front(source) else read_instance(source, encoding=encoding)
 
 
 def _show_rules(instance: "Instance") -> None:

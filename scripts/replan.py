@@ -27,12 +27,15 @@ def replan(
     ] = False,
     out: Annotated[Path | None, Option(help="The folder for the new front and its report.")] = None,
     update: Annotated[str | None, Option(help="An instance with new forecasts, supply or sites.")] = None,
+    drop_own_constraints: Annotated[
+        bool, Option("--drop-own-constraints", help="Go on without those of a custom model's front.")
+    ] = False,
     encoding: Encoding = None,
 ) -> None:
     """Carry backlog and stock forward, and solve the remaining periods, starting from the old plan."""
     started = time.monotonic()
     from .. import api
-    from ..planning.actuals import read_actuals, write_actuals_template
+    from ..planning.actuals import write_actuals_template
     from ..planning.plan_details import pick_checked
     from ..planning.remaining_problem import remaining_problem
 
@@ -44,13 +47,11 @@ def replan(
         return
     out = _new_folder(out, front)
     updated = None if update is None else api.read(update, encoding=encoding)
-    record = read_actuals(actuals, old.instance, updated, encoding)
-    remaining = remaining_problem(old, followed, record, updated, options.alpha, options.gamma, options.floor)
-    folder = ResultFolder(out, details=dict(remaining.floor.details()))
+    given = vars(options) | {"min_met": options.floor}
+    remaining = remaining_problem(old, followed, actuals, updated, given, drop_own_constraints, encoding)
+    folder = ResultFolder(out, details=remaining.details)
     for sentence in remaining.sentences():
         notice(sentence)
-    if old.details.get("caps") and options.max_time is options.max_cost is options.max_disutility is None:
-        notice("The old front's caps were for more periods and do not carry over; set new ones with --max-*.")
     with remaining.advising(ADVICE):
         options.solve(remaining.instance, started, remaining.start, folder)
     _show_old_plan(remaining.start, number)

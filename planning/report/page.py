@@ -1,6 +1,5 @@
 """report.html: one file that needs no network."""
 
-import warnings
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from ...model.errors import InputWarning
 from ...model.files import write_atomically
 from ...model.front import Front
 from ...model.instance import Instance
+from ...model.notices import notify
 from ..rules_in_force import rules_in_force
 from ..wanted_rules import wanted_rules
 from .content import front_content
@@ -43,7 +42,7 @@ def report_text(
     """The page opens on plan number `show`. With `osm`, routes follow that map's roads."""
     caveat = _difference(front, overlay) if overlay else None
     if caveat:
-        warnings.warn(caveat, InputWarning, stacklevel=3)
+        notify(caveat)
     instance, indexer = front.instance, RouteIndexer(front.instance)
     wanted, legs = wanted_rules(front, indexer), set[tuple[int, int]]() if osm else None
     on_roads: dict[str, Any] = {"onRoads": bool(osm)}
@@ -61,6 +60,7 @@ def report_text(
         front=front,
         overlay=overlay,
         caveat=caveat,
+        notices=_notices(front, overlay, own),
         standing=standing(front),
         overlay_proof=proof(overlay) if overlay else [],
         rules=rules_in_force(front),
@@ -73,6 +73,15 @@ def report_text(
         content={"fronts": fronts, "opensOn": show, "roads": roads},
         plotly=Markup(get_plotlyjs() if front.plans else ""),
     )
+
+
+def _notices(front: Front, overlay: Front | None, own: "OwnPlan | None") -> list[str]:
+    others = [notice for notice in (overlay.notices if overlay else ()) if notice not in front.notices]
+    return [
+        *front.notices,
+        *(f"the overlay: {notice}" for notice in others),
+        *(f"your plan: {notice}" for notice in (own.notices if own else ())),
+    ]
 
 
 def _own_content(own: "OwnPlan", indexer: RouteIndexer, legs: set[tuple[int, int]] | None) -> dict[str, Any]:

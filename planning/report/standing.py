@@ -40,8 +40,8 @@ def proof(front: Front) -> list[str]:
         )
     if caps := [f"{name} ≤ {cap:.15g}" for name, cap in zip(OBJECTIVES, front.caps) if cap < math.inf]:
         sentences.append(f"Only plans with {' and '.join(caps)} count.")
-    if isinstance(own := details.get("own_constraints"), list) and own:
-        sentences.append(f"Only plans that meet your own constraints count: {', '.join(map(str, own))}.")
+    if own := front.listed("own_constraints"):
+        sentences.append(f"Only plans that meet your own constraints count: {', '.join(own)}.")
     return sentences
 
 

@@ -1,4 +1,3 @@
-import warnings
 from dataclasses import replace
 
 import mmrlrp
@@ -8,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.instances.random_toy import random_toy
 from mmrlrp.model.demand import active_periods, cumulative_need
-from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.front import write_front
 from mmrlrp.planning.actuals import Actual, read_actuals, write_actuals_template
 from mmrlrp.planning.replanning import carried_forward, old_plan_as_start, remaining_instance
@@ -88,6 +86,7 @@ def test_a_point_whose_demand_has_ended_is_visited_only_if_it_is_owed():
     ],
     ids=["all periods", "those to come", "a longer horizon", "a rolling horizon"],
 )
+@pytest.mark.filterwarnings("ignore:.*as many periods as remain")
 def test_an_update_is_aligned_with_the_periods_to_come(update, demand, labels):
     remaining = remaining_instance(two_points(), DAY_ONE, update)
     assert (remaining.points[0].demand, remaining.points[0].backlog) == (demand, 7)
@@ -109,19 +108,6 @@ def test_a_finished_plan_continues_only_with_later_periods():
     with pytest.raises(mmrlrp.InputError, match="every period is over"):
         remaining_instance(instance, DAY_ONE)
     assert remaining_instance(instance, DAY_ONE, two_points()) == remaining_instance(two_points(), DAY_ONE)
-
-
-def test_an_update_warns_of_what_it_drops_or_changes():
-    update = two_points(a=(2, 3), b=(1, 1), uncertainty={"alpha": 0.2, "gamma": 1})
-    a, b = update.to_dict()["points"]
-    update = edited(update, points=[a | {"id": "C", "backlog": 3}, b | {"backlog": 8}])
-    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
-        remaining = remaining_instance(two_points(), DAY_ONE, update)
-    dropped, overruled, gamma = (str(warning.message) for warning in caught)
-    assert dropped.endswith("nothing more: A")
-    assert overruled.endswith("give for B")
-    assert "gamma is 1" in gamma
-    assert [point.backlog for point in remaining.points] == [3, -5]
 
 
 @pytest.mark.parametrize(

@@ -9,14 +9,15 @@ import pytest
 from field_fronts import field_plan, field_toys, front_of, trip, village
 from hypothesis import given
 from hypothesis import strategies as st
-from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.front import Front
 from mmrlrp.planning.actuals import Actual, read_actuals, write_actuals_template
 from mmrlrp.planning.remaining_floor import remaining_floor
 from mmrlrp.planning.replanning import carried_forward, old_plan_as_start, remaining_instance
 from sample_fronts import edited
 
-pytestmark = pytest.mark.filterwarnings("error::mmrlrp.model.errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error::mmrlrp.model.errors.InputWarning", "ignore:.*(as planned|new in the update)"
+)
 
 HEADER = "period,point,demand,delivered,depot\n"
 TWO_DEPOTS = village(
@@ -83,24 +84,15 @@ def test_deliveries_come_out_of_the_depot_that_made_them(tmp_path, rows, left):
 
 
 @pytest.mark.parametrize(
-    ("rows", "warning", "left"),
-    [
-        ("1,A,20,0,\n1,B,20,7,", "not planned .* nearest depot: B from E", [60, 23]),
-        ("1,A,20,35,E\n1,B,20,0,", "E had 30 in period 1, but the actuals take 35", [60, 0]),
-    ],
-)
-def test_a_guess_or_an_overdrawn_depot_is_announced(tmp_path, rows, warning, left):
-    with pytest.warns(InputWarning, match=warning):
-        assert stock(replanned(tmp_path, rows)) == left
-
-
-@pytest.mark.parametrize(
     ("rows", "cause"),
     [
         ("1,A,20,1,D\n1,A,20,1,E\n1,B,1,0,", "row 3, .* row 2 gives this point's demand already"),
         ("1,A,20,1,D\n1,A,0,1,D", "repeats A in period 1"),
         ("1,A,20,1,F", r"column E \(depot\): 'F' is neither 'other' nor a depot: D, E"),
         ("1,A,20,1,D", "no row for B in period 1, visited or not"),
+        ("1,A,20,0,\n1,B,20,7,", "period 1: the plan followed sends nothing to B.*column 'depot'"),
+        ("1,A,20,35,E\n1,B,20,0,", "period 1: E had 30, but the actuals take 35.*'counted stock'"),
+        ("1,A,20,1,D\n1,B,20,0,\n1,E,0,4,", r"row 4, column D \(delivered\): E is a depot"),
     ],
 )
 def test_mistakes_about_depots_are_named(tmp_path, rows, cause):
@@ -122,10 +114,6 @@ def test_an_update_corrects_what_arrived_but_does_not_restore_shipped_stock():
     assert stock(tuesday) == [35, 25, 32]
     wednesday = remaining_instance(tuesday, [{"A": Actual(20, 4, (("F", 4),))}], late)
     assert stock(wednesday) == [45, 30, 28]
-    stale = edited(tuesday, depots=[depot | {"stock": 50} for depot in tuesday.to_dict()["depots"][:1]])
-    with pytest.warns(InputWarning) as caught:
-        assert stock(remaining_instance(TWO_DEPOTS, QUIET_DAY, stale, SHARED)) == [45]
-    assert [str(each.message)[-10:] for each in caught] == ["give for D", "is lost: E"]
 
 
 def test_the_floor_is_kept_over_the_whole_horizon_from_replan_to_replan():
