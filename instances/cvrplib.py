@@ -65,7 +65,9 @@ def read_cvrplib(lines: list[Line], unrounded: bool) -> Instance:
         shift=file.positive("DISTANCE") if "DISTANCE" in texts else None,
     ).to_instance(str(path))
     if "EOF" not in texts and (last := lines[-1]).text.split()[-1] != "-1":
-        raise last.error("the file ends without EOF, so it may be cut short; if it is whole, add a line EOF")
+        if not path.read_bytes().rstrip(b" \t\0").endswith((b"\n", b"\r")):
+            raise last.error("the file ends within this line, which may be cut short; if not, add a line EOF")
+        notify(f"{path}: there is no EOF, so line {last.number} is taken as its last")
     return instance
 
 

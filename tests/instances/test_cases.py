@@ -77,7 +77,7 @@ def test_the_cheapest_plan_has_the_right_values(name, changes, right):
         ("merged-and-hidden/hidden_row.xlsx", ["vehicles: row 3 is hidden"]),
         ("merged-and-hidden/hidden_sheet.xlsx", ["distances: this sheet is hidden", "straight lines"]),
         ("merged-and-hidden/merged_count.xlsx", ["D2:D3"]),
-        ("merged-and-hidden/no_eof.vrp", ["check that line 16, '3 4', is not cut short"]),
+        ("merged-and-hidden/no_eof.vrp", ["no EOF, so line 16 is taken as its last"]),
         ("od-table-as-square", ["(total_cost): is read as the distances", "3 columns are ignored"]),
         ("one-row-per-truck", ["('Truck 1', 'Truck 2') is a type of which any number may be used"]),
         ("seconds-and-metres", ["1,200 times the straight lines, so they look like metres", "like seconds"]),

@@ -74,3 +74,9 @@ def test_gamma_needs_deviations_and_deviations_need_gamma():
     assert mmrlrp.solve(protected.instance, alpha=0, **EXACTLY).plans[0].cost == pytest.approx(
         2320.6, abs=0.005
     )
+
+
+def test_a_benchmark_file_that_ends_within_a_line_is_refused(tmp_path):
+    (tmp_path / "cut.vrp").write_text((CASES / "merged-and-hidden" / "no_eof.vrp").read_text().rstrip())
+    with pytest.raises(mmrlrp.InputError, match="line 16: .* cut short; if not, add a line EOF"):
+        mmrlrp.read(tmp_path / "cut.vrp")
