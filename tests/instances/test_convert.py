@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from mmrlrp import InputError, read
 from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
-from mmrlrp.instances.tables.files import workbook_limits, xlsx_file
+from mmrlrp.instances.tables.files import layout
 from mmrlrp.instances.writing import write_instance
 from mmrlrp.model.instance import parse_instance
 from mmrlrp.model.rules import RULES
@@ -188,7 +188,7 @@ def test_a_formula_with_no_result_is_not_read_as_empty(template):
 def test_a_formula_with_a_placeholder_result_is_not_read_as_zero(template):
     edit_xml(edit(template, "depots", "E2", "=2*3"), b"<f>2*3</f><v />", b"<f>2*3</f><v>0</v>")
     with pytest.raises(InputError, match="a formula with no saved result"):
-        read(edit_xml(template, b'fullCalcOnLoad="0"', b'fullCalcOnLoad="1"'))
+        read(edit_xml(template, b"</sheets>", b'</sheets><calcPr fullCalcOnLoad="1"/>'))
 
 
 @pytest.mark.parametrize(
@@ -211,15 +211,14 @@ def test_an_id_is_read_as_it_is_shown(template):
 
 def test_a_workbook_that_unpacks_too_far_is_refused(template):
     with zipfile.ZipFile(template, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("xl/media/padding", bytes(workbook_limits.LARGEST_WORKBOOK))
+        archive.writestr("xl/media/padding", bytes(layout.LARGEST_WORKBOOK))
     with pytest.raises(InputError, match="too large: the workbook unpacks to 200 MB"):
         read(template)
 
 
-def test_a_sheet_that_spans_too_many_cells_is_refused(template, monkeypatch):
-    monkeypatch.setattr(xlsx_file, "MOST_CELLS", 10_000)
-    with pytest.raises(InputError, match="sheet points spans over 10,000 cells"):
-        read(edit(template, "points", "XFD1", "stray"))
+def test_a_sheet_that_spans_too_many_cells_is_refused(template):
+    with pytest.raises(InputError, match="sheet points spans over 5,000,000 cells, up to XFD1000"):
+        read(edit(template, "points", "XFD1000", "stray"))
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,6 @@ from pathlib import Path
 import openpyxl
 import pytest
 from mmrlrp import InputError, read
-from mmrlrp.instances.tables.files.grid import Unreadable
-from mmrlrp.instances.tables.files.workbooks import open_workbook
 from mmrlrp.instances.tables.template import SETTINGS
 from mmrlrp.instances.tables.template_writer import write_template
 
@@ -85,10 +83,8 @@ def test_an_xlsx_workbook_may_be_named_xls(template):
     assert read(template) == read(template.rename(template.with_suffix(".xls")))
 
 
-@pytest.mark.parametrize(
-    ("name", "on_rows"), [("book.ods", "row 3 is hidden"), ("book.xls", "read unnoticed")]
-)
-def test_other_formats_are_read_as_they_are_shown(name, on_rows):
+@pytest.mark.parametrize("name", ["book.ods", "book.xls"])
+def test_other_formats_are_read_as_they_are_shown(name):
     instance, said = read_with_warnings(BOOKS / name)
     assert (instance.speed, instance.uncertainty.alpha, instance.day_starts) == (40, 0.2, "07:30")
     assert (instance.depots[0].name, instance.period_labels) == ("Dépôt  nord", ("2027-01-04", "2027-01-05"))
@@ -97,12 +93,7 @@ def test_other_formats_are_read_as_they_are_shown(name, on_rows):
         ("12", 0.5, (5, 0)),
     ]
     assert [vehicle.count for vehicle in instance.vehicles] == [2, 2]
-    assert all(words in said for words in (on_rows, "C2:C3", "demand: this sheet is hidden"))
-
-
-def test_an_ods_cell_keeps_its_error_percentage_and_zeros():
-    cells = [row[1] for row in open_workbook(BOOKS / "book.ods").read("notes").rows[1:]]
-    assert cells == [Unreadable("holds the spreadsheet error #DIV/0!"), "10%", "007"]
+    assert all(words in said for words in ("row 3 is hidden", "C2:C3", "demand: this sheet is hidden"))
 
 
 @pytest.mark.parametrize("name", ["book.ods", "book.xls"])

@@ -69,6 +69,10 @@ class Grid:
         return ", ".join(steps)
 
 
+def spreadsheet_error(shown: str) -> Unreadable:
+    return Unreadable(f"holds the spreadsheet error {shown}")
+
+
 def trimmed(text: str) -> str | None:
     """Also evens out what looks the same but would not match: no-break spaces, and accents stored apart."""
     if not text.isascii():

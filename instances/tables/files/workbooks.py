@@ -1,37 +1,102 @@
-"""Which reader a workbook needs. Each is imported only when it is."""
+"""A workbook in: the values that a spreadsheet shows, never a formula's text."""
 
-from collections.abc import Collection
+import io
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import date, datetime
+from functools import partial
 from pathlib import Path
-from typing import Protocol
+from typing import Any
+from zipfile import ZipFile
 
+from python_calamine import CalamineWorkbook, CellError, SheetTypeEnum, SheetVisibleEnum
+
+from ....model.errors import InputError
 from ....model.files import read_bytes
-from .grid import Grid
-from .workbook_limits import LARGEST_WORKBOOK
+from .grid import DATE_ZERO, DATE_ZERO_1904, Cell, Grid, Span, spreadsheet_error, trimmed
+from .layout import LARGEST_WORKBOOK, MOST_CELLS, Layout, as_shown, of_negative, refuse_oversized_workbook
+from .ods_file import ods_layouts
+from .xlsx_file import XlsxLayouts
 
 READ_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
-ZIP_MARK = b"PK"
 
 
-class Workbook(Protocol):
-    @property
-    def names(self) -> list[str]: ...
+class Workbook:
+    """calamine reads the values. The format is told by the content, since some programs call any .xls."""
 
-    @property
-    def hidden(self) -> Collection[str]: ...
+    def __init__(self, path: Path) -> None:
+        self.path, content = path, read_bytes(path, LARGEST_WORKBOOK)
+        with self._explaining_failures():
+            self._layout = _layouts(content)
+            self._values = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = [sheet for sheet in self._values.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        self.names = [sheet.name for sheet in sheets]
+        self.hidden = {sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible}
 
-    def read(self, name: str) -> Grid: ...
+    def read(self, name: str) -> Grid:
+        with self._explaining_failures():
+            layout = self._layout(name)
+            sheet = self._values.get_sheet_by_name(name, load_merged_cells=False)
+            values = sheet.to_python(skip_empty_area=False, preserve_errors=True, empty_as_none=True)
+            rows = [[cell if type(cell) is float else _cell(cell) for cell in row] for row in values]
+            for row, column, correct in layout.corrections:  # a formula with no result may lie beyond them
+                rows += [[] for _ in range(row + 1 - len(rows))]
+                rows[row] += [None] * (column + 1 - len(rows[row]))
+                rows[row][column] = correct(rows[row][column])
+            height, width = layout.height, layout.width
+            merged = [span for span in layout.merged if span.top < height and span.left < width]
+            areas = ((min(s.bottom + 1, height) - s.top) * (min(s.right + 1, width) - s.left) for s in merged)
+            if sum(map(abs, areas)) > MOST_CELLS:  # overlapping ones could take hours to fill
+                raise layout.too_large("with those that are merged")
+        hidden = layout.hidden_rows, layout.hidden_columns, name in self.hidden
+        return Grid(name, rows, None, None, merged, *hidden, layout.date_zero)
+
+    @contextmanager
+    def _explaining_failures(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(error.problems, str(self.path)) from None
+        except (KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # no one type stands for a damaged file, and a panic is no Exception
+            cause = f"not an {self.path.suffix} workbook, or a damaged one, or one with a password"
+            advice = "open it and save it as .xlsx, without a password"
+            raise InputError(f"{cause} ({error!s:.100}); {advice}", str(self.path)) from None
 
 
-def open_workbook(path: Path) -> Workbook:
-    suffix, content = path.suffix.lower(), read_bytes(path, LARGEST_WORKBOOK)
-    if suffix == ".ods":
-        from .ods_file import OdsReader
+open_workbook = Workbook
 
-        return OdsReader(path, content)
-    if suffix == ".xls" and not content.startswith(ZIP_MARK):  # some programs call any workbook .xls
-        from .xls_file import XlsReader
 
-        return XlsReader(path, content)
-    from .xlsx_file import XlsxReader
+def _layouts(content: bytes) -> Callable[[str], Layout]:
+    if not content.startswith(b"PK"):
+        import xlrd
 
-    return XlsxReader(path, content)
+        options: Any = {"formatting_info": True, "ragged_rows": True, "ignore_workbook_corruption": True}
+        book = xlrd.open_workbook(logfile=io.StringIO(), file_contents=content, **options)
+        return partial(_xls_layout, book)
+    refuse_oversized_workbook(archive := ZipFile(io.BytesIO(content)))
+    return (ods_layouts if "content.xml" in archive.namelist() else XlsxLayouts)(archive).__getitem__
+
+
+def _xls_layout(book: Any, name: str) -> Layout:
+    sheet, layout = book.sheet_by_name(name), Layout(name, DATE_ZERO_1904 if book.datemode else DATE_ZERO)
+    layout.merged = [Span(top, left, below - 1, after - 1) for top, below, left, after in sheet.merged_cells]
+    layout.hidden_rows = [range(n, n + 1) for n, row in sheet.rowinfo_map.items() if row.hidden]
+    layout.hidden_columns = [range(n, n + 1) for n, column in sheet.colinfo_map.items() if column.hidden]
+    for row, cells in enumerate(sheet.get_rows()):
+        for column, cell in ((column, cell) for column, cell in enumerate(cells) if cell.value != ""):
+            layout.reach(row, column)
+            if shown := as_shown(book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""):
+                layout.corrections.append((row, column, shown))
+            if isinstance(cell.value, float) and cell.value < 0:
+                layout.corrections.append((row, column, of_negative))
+    return layout
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, CellError):
+        return spreadsheet_error(value.value)
+    if type(value) is date:
+        return datetime(value.year, value.month, value.day)
+    return trimmed(value) if isinstance(value, str) else value

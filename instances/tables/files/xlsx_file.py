@@ -1,123 +1,116 @@
-"""An .xlsx workbook in: the values that a spreadsheet shows, never a formula's text."""
+"""The layout of an .xlsx workbook, ordinary or Strict. openpyxl takes five times as long to tell it."""
 
-import io
-import re
-import warnings
-import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import replace
-from decimal import Decimal
-from pathlib import Path
+import posixpath
+from functools import cache, partial
+from string import digits
 from typing import Any
+from xml.etree.ElementTree import Element, XMLParser, fromstring
+from zipfile import ZipFile
 
-from openpyxl import load_workbook
-from openpyxl.cell.read_only import EmptyCell
-from openpyxl.utils.cell import range_boundaries
-from openpyxl.utils.escape import unescape
+from .grid import DATE_ZERO, DATE_ZERO_1904, UNCALCULATED, Cell, Position, Span
+from .layout import MOST_CELLS, Layout, as_shown, of_negative
 
-from ....model.errors import InputError
-from .grid import UNCALCULATED, Cell, Grid, Span, Unreadable, trimmed
-from .workbook_limits import MOST_CELLS, refuse_oversized_workbook, too_many_cells, within
-
-OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
-NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
-PERCENT_FORMAT = re.compile(r"[0#.,]+ ?%")
-MERGED = re.compile(rb'<(?:\w+:)?mergeCell\s+ref=["\']([A-Z]+\d+:[A-Z]+\d+)')
-HIDDEN = re.compile(rb'<(?:\w+:)?(row|col)(\s[^<>]*?\bhidden=["\'](?:1|true)[^<>]*)')
-POSITION = re.compile(rb'\s(r|min|max)=["\'](\d+)')
+TRUE = ("1", "true")
+BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
+CHUNK = 1 << 20
 
 
-class XlsxReader:
-    """Reads only the sheets that are asked for."""
-
-    def __init__(self, path: Path, content: bytes) -> None:
-        self.path, self._content = path, content
-        with self._explaining_failures():
-            refuse_oversized_workbook(self._content, path)
-            with zipfile.ZipFile(io.BytesIO(self._content)) as archive:
-                self._never_calculated = bool(NEVER_CALCULATED.search(archive.read("xl/workbook.xml")))
-            self._values = self._load(formulas=False)
-        self.names: list[str] = [sheet.title for sheet in self._values.worksheets]
-        self.hidden = {sheet.title for sheet in self._values.worksheets if sheet.sheet_state != "visible"}
-
-    def read(self, name: str) -> Grid:
-        rows: list[list[Cell]] = []
-        doubtful = set()
-        with self._explaining_failures():
-            for row, cells in enumerate(self._rows(self._values, name)):
-                rows.append([_value(cell) for cell in cells])
-                doubtful.update((row, column) for column, cell in enumerate(cells) if self._is_doubtful(cell))
-            if doubtful:
-                for row, cells in enumerate(self._rows(self._load(formulas=True), name)):
-                    for column, cell in enumerate(cells):
-                        if cell.data_type == "f" and (row, column) in doubtful:
-                            rows[row][column] = UNCALCULATED
-            return self._with_layout(
-                Grid(name, rows, is_hidden=name in self.hidden, date_zero=self._values.epoch)
-            )
-
-    def _with_layout(self, grid: Grid) -> Grid:
-        """openpyxl tells what is merged or hidden only if it holds the whole workbook in memory."""
-        with self._values[grid.name]._get_source() as source:
-            xml = source.read()
-        corners = (map(int, range_boundaries(cells.decode())) for cells in MERGED.findall(xml))  # type: ignore
-        merged = [Span(top - 1, left - 1, bottom - 1, right - 1) for left, top, right, bottom in corners]
-        hidden: dict[bytes, list[range]] = {b"row": [], b"col": []}
-        for kind, attributes in HIDDEN.findall(xml) if b"hidden=" in xml else ():
-            if numbers := [int(number) for _, number in POSITION.findall(attributes)]:
-                hidden[kind].append(range(min(numbers) - 1, max(numbers)))
-        merged = within(grid.name, grid.rows, merged, self.path)
-        return replace(grid, merged=merged, hidden_rows=hidden[b"row"], hidden_columns=hidden[b"col"])
-
-    def _is_doubtful(self, cell: Any) -> bool:
-        """Programs that write formulas without calculating them save no result, or a zero."""
-        if isinstance(cell, EmptyCell) or cell.data_type != "n":
-            return False
-        return cell.value is None or (self._never_calculated and cell.value == 0)
-
-    def _load(self, formulas: bool) -> Any:
-        return load_workbook(
-            io.BytesIO(self._content), read_only=True, data_only=not formulas, keep_links=False
+class XlsxLayouts:
+    def __init__(self, archive: ZipFile) -> None:
+        self.archive, self.members = archive, {name.lower(): name for name in archive.namelist()}
+        main = self._related("")["officeDocument"]
+        book, parts = self._xml(main), self._related(main)
+        self.sheets = {
+            sheet.get("name"): next(parts.get(value) for key, value in sheet.items() if key.endswith("}id"))
+            for sheet in book.iterfind("{*}sheets/{*}sheet")
+        }
+        flags = {key for part in book for key, value in part.items() if value in TRUE}
+        self.date_zero = DATE_ZERO_1904 if "date1904" in flags else DATE_ZERO
+        # Programs that write formulas without calculating them save no result, or this flag and a zero.
+        self.no_result = (None, 0) if "fullCalcOnLoad" in flags else (None,)
+        styles = self._xml(parts["styles"]) if parts.get("styles") else Element("none")
+        codes = {own.get("numFmtId"): own.get("formatCode") for own in styles.iterfind("{*}numFmts/*")}
+        formats = (
+            (BUILT_IN_FORMATS | codes).get(xf.get("numFmtId")) for xf in styles.iterfind("{*}cellXfs/*")
         )
+        self.styles = {str(number): as_shown(code) for number, code in enumerate(formats) if code}
 
-    def _rows(self, workbook: Any, name: str) -> Iterator[tuple[Any, ...]]:
-        sheet = workbook[name]
-        sheet.reset_dimensions()  # some programs understate them, which would drop rows
-        count = 0
-        for cells in sheet.iter_rows():
-            if (count := count + max(len(cells), 1)) > MOST_CELLS:
-                raise too_many_cells(name, self.path, MOST_CELLS)
-            yield cells
+    def __getitem__(self, name: str) -> Layout:
+        layout, count = Layout(name, self.date_zero), 0
+        with self.archive.open(self.sheets[name] or name) as part:
+            for chunk in iter(partial(part.read, CHUNK), b""):  # far quicker than parsing them
+                if (count := count + sum(map(chunk.count, (b"<c ", b"<c/", b"<c>")))) > MOST_CELLS:
+                    raise layout.too_large("with the empty ones that are formatted")
+            part.seek(0)
+            parser = XMLParser(target=_Scan(self, layout))
+            for chunk in iter(partial(part.read, CHUNK), b""):
+                parser.feed(chunk)
+        parser.close()
+        return layout
 
-    @contextmanager
-    def _explaining_failures(self) -> Iterator[None]:
-        try:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
-                yield
-        except InputError:
-            raise
-        except Exception as error:  # openpyxl has no one error type for a damaged file
-            if self._content.startswith(OLD_OFFICE_MARK):
-                cause = (
-                    "an .xls workbook, or one with a password; name it .xls, or save it without the password"
-                )
-            else:
-                cause = f"not an .xlsx workbook, or a damaged one ({str(error):.100})"
-            raise InputError(cause, str(self.path)) from None
+    def calculated(self, cell: Cell) -> Cell:
+        return UNCALCULATED if cell in self.no_result else cell
+
+    def _xml(self, part: Any) -> Element:
+        return fromstring(self.archive.read(part))
+
+    def _related(self, part: Any) -> dict[str, str | None]:
+        """The parts to which this one points, each under its id and under its type."""
+        folder, name = posixpath.split(part)
+        links = self._xml(self.members[posixpath.join(folder, "_rels", f"{name}.rels").lower()])
+        paths = (posixpath.normpath(posixpath.join(folder, link.attrib["Target"])) for link in links)
+        return {
+            key: self.members.get(path.lstrip("/").lower())
+            for link, path in zip(links, paths)
+            for key in (link.attrib["Id"], posixpath.basename(link.attrib["Type"]))
+        }
 
 
-def _value(cell: Any) -> Cell:
-    value = cell.value
-    if cell.data_type == "e":
-        return Unreadable(f"holds the spreadsheet error {value}")
-    if isinstance(value, str):
-        return trimmed(unescape(value))
-    if cell.data_type == "n" and value is not None and cell.has_style:
-        shown = cell.number_format
-        if PERCENT_FORMAT.match(shown):
-            return f"{Decimal(repr(value)).scaleb(2):f}%"
-        if isinstance(value, int) and len(shown) > 1 and not shown.strip("0"):
-            return str(value).zfill(len(shown))
-    return value
+class _Scan:
+    """The parser calls `start` and `data`. A row or a cell that states no position follows the last."""
+
+    def __init__(self, book: XlsxLayouts, layout: Layout) -> None:
+        self.book, self.layout, self.row, self.column, self.cell = book, layout, -1, -1, {}
+        self.starts_value = False
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        layout, kind = self.layout, _kind(tag)
+        self.starts_value = kind == "v"
+        if kind == "c":
+            self.cell, address = attributes, attributes.get("r")
+            self.row, self.column = _position(address) if address else (self.row, self.column + 1)
+        elif kind in ("v", "is", "f"):
+            if self.row >= layout.height or self.column >= layout.width:
+                layout.reach(self.row, self.column)
+            if kind == "f" and self.cell.get("t", "n") == "n":
+                layout.corrections.append((self.row, self.column, self.book.calculated))
+            elif shown := self.book.styles.get(self.cell.get("s", "0")):
+                layout.corrections.append((self.row, self.column, shown))
+        elif kind == "row":
+            self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
+            if attributes.get("hidden") in TRUE or attributes.get("ht") == "0":
+                layout.hidden_rows.append(range(self.row, self.row + 1))
+        elif kind == "col" and (attributes.get("hidden") in TRUE or attributes.get("width") == "0"):
+            layout.hidden_columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
+        elif kind == "mergeCell" and len(corners := attributes["ref"].split(":")) == 2:
+            layout.merged.append(Span(*_position(corners[0]), *_position(corners[1])))
+
+    def data(self, text: str) -> None:
+        if self.starts_value and text.startswith("-"):
+            self.layout.corrections.append((self.row, self.column, of_negative))
+        self.starts_value = False
+
+
+@cache
+def _kind(tag: str) -> str:
+    return tag.rpartition("}")[2] if "/spreadsheetml/" in tag else ""
+
+
+def _position(address: str) -> Position:
+    letters = address.rstrip(digits)
+    return int(address[len(letters) :]) - 1, _column(letters)
+
+
+@cache
+def _column(letters: str) -> int:
+    return 26 * (_column(letters[:-1]) + 1) + int(letters[-1], 36) - 10 if letters else -1

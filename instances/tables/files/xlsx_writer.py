@@ -1,30 +1,36 @@
 """Tables out to an .xlsx workbook, with text kept as text and numbers to their last digit."""
 
-import gc
 import io
-import math
-import re
-import sys
 from collections.abc import Mapping
 from itertools import zip_longest
 from pathlib import Path
-from typing import Any
+from zipfile import ZipFile
 
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font, PatternFill
-from openpyxl.utils import get_column_letter
+from xlsxwriter import Workbook
 
 from ....model.errors import InputError
 from ....model.files import write_atomically
-from .grid import Cell, Rows, as_text
-from .workbook_limits import MOST_CELLS, refuse_oversized_workbook
+from .grid import Rows, as_text
+from .layout import MOST_CELLS, refuse_oversized_workbook
 
-NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-LONGEST_TEXT = 32_767
-MOST_ROWS = 1_048_576
+HEADING = {"bold": True, "bg_color": "#DDE6F0"}
 NARROWEST, WIDEST = 9, 110
 ROWS_MEASURED = 100
+
+
+class _EveryDigit(float):
+    """XlsxWriter formats a number to 16 digits, and a float can need 17."""
+
+    __slots__ = ()
+
+    def __format__(self, _: str) -> str:
+        return repr(self)
+
+
+def new_workbook(content: io.BytesIO) -> Workbook:
+    workbook = Workbook(content, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
+    workbook.calc_on_load = False  # the reader would doubt each formula that is added and gives 0
+    return workbook
 
 
 def write_workbook(path: Path, sheets: Mapping[str, Rows]) -> None:
@@ -33,70 +39,34 @@ def write_workbook(path: Path, sheets: Mapping[str, Rows]) -> None:
 
 def workbook_bytes(path: Path, sheets: Mapping[str, Rows]) -> bytes:
     """The first row of each sheet is its heading. `path` is for errors to name."""
+    workbook = new_workbook(content := io.BytesIO())
     for name, rows in sheets.items():
-        _refuse_oversized_sheet(name, rows, path)
-    try:
-        content = _saved(sheets)
-    except OSError as error:  # openpyxl keeps each sheet in a temporary file
-        cause = error.strerror
-    else:
-        refuse_oversized_workbook(content, path)
-        return content
-    # The half-written sheets would each print a traceback when they are collected.
-    hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
-    gc.collect()
-    sys.unraisablehook = hook
-    raise InputError(f"cannot be written: {cause}", str(path))
-
-
-def _saved(sheets: Mapping[str, Rows]) -> bytes:
-    workbook: Any = Workbook(write_only=True)
-    workbook.calculation.fullCalcOnLoad = False
-    for name, rows in sheets.items():
-        sheet = workbook.create_sheet(name)
-        sheet.freeze_panes = "A2"
-        for number, column in enumerate(zip_longest(*rows[:ROWS_MEASURED]), 1):
-            longest = max(len(as_text(cell)) for cell in column)
-            sheet.column_dimensions[get_column_letter(number)].width = min(
-                max(longest + 2, NARROWEST), WIDEST
-            )
-        for number, row in enumerate(rows):
-            sheet.append([_stored(sheet, value) if number else _heading(sheet, value) for value in row])
-    content = io.BytesIO()
-    workbook.save(content)
+        if len(rows) * max(map(len, rows), default=0) > MOST_CELLS or not _add_sheet(workbook, name, rows):
+            limits = f"{MOST_CELLS:,} cells, 1,048,576 rows, 16,384 columns or 32,767 characters in a cell"
+            raise InputError(f"too large: sheet {name} would hold over {limits}; use CSV files", str(path))
+    workbook.close()
+    refuse_oversized_workbook(ZipFile(content), str(path))
     return content.getvalue()
 
 
-def _refuse_oversized_sheet(name: str, rows: Rows, path: Path) -> None:
-    if len(rows) > MOST_ROWS or sum(map(len, rows)) > MOST_CELLS:
-        limit = f"{MOST_ROWS:,} rows or {MOST_CELLS:,} cells"
-    elif any(isinstance(cell, str) and len(cell) > LONGEST_TEXT for row in rows for cell in row):
-        limit = f"{LONGEST_TEXT:,} characters in a cell"
-    else:
-        return
-    raise InputError(f"too large: sheet {name} would hold over {limit}; use CSV files", str(path))
-
-
-def _heading(sheet: Any, value: Any) -> Any:
-    cell = _text(sheet, value) if isinstance(value, str) else WriteOnlyCell(sheet, value)
-    cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="DDE6F0")
-    return cell
-
-
-def _stored(sheet: Any, value: Cell) -> Any:
-    if isinstance(value, str):
-        return _text(sheet, value)
-    if isinstance(value, float) and math.isfinite(value) and float(f"{value:.16g}") != value:
-        # openpyxl writes 16 digits, and a float can need 17.
-        cell = WriteOnlyCell(sheet, as_text(value))
-        cell.data_type = "n"
-        return cell
-    return value
-
-
-def _text(sheet: Any, text: str) -> Any:
-    cell = WriteOnlyCell(sheet, NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text))
-    cell.data_type = "s"
-    if not text[:1].isalpha():
-        cell.quotePrefix = True  # so that =1+1 and 007 also stay text when the cell is edited
-    return cell
+def _add_sheet(workbook: Workbook, name: str, rows: Rows) -> bool:
+    """Whether every cell fits."""
+    sheet, heading = workbook.add_worksheet(name), workbook.add_format(HEADING)
+    quoted = workbook.add_format({"quote_prefix": True})  # =1+1 and 007 stay text when they are edited
+    sheet.freeze_panes(1, 0)
+    for column, cells in enumerate(zip_longest(*rows[:ROWS_MEASURED])):
+        sheet.set_column(column, column, min(max(NARROWEST, *(len(as_text(c)) + 2 for c in cells)), WIDEST))
+    for row, cells in enumerate(rows):
+        style = None if row else heading
+        for column, cell in enumerate(cells):
+            if isinstance(cell, float):
+                failure = sheet.write_number(row, column, _EveryDigit(cell), style)
+            elif isinstance(cell, str):
+                failure = sheet.write_string(
+                    row, column, cell, style if cell[:1].isalpha() else style or quoted
+                )
+            else:
+                failure = sheet.write(row, column, cell, style)
+            if failure:
+                return False
+    return True
