@@ -25,6 +25,7 @@ from ..model.plan import Period, Plan
 from ..model.settings import Settings
 from . import encoding
 from .budget import BudgetSpent, Ledger
+from .constraints import Constraint, breach, name_of
 from .engine import Engine
 from .instance_arrays import promised
 
@@ -53,6 +54,7 @@ class Workbench:
         evaluations: int | None = None,
         time_limit: float | None = None,
         seed: int = 0,
+        constraint: Constraint | None = None,
     ) -> None:
         settings = Settings(time_limit=time_limit, seed=seed)
         if evaluations is not None and evaluations < 0:
@@ -73,6 +75,8 @@ class Workbench:
             engine.delivered(self.blank(), np.ones(3))
         budget = (math.inf if limit is None else limit for limit in (evaluations, time_limit))
         self._ledger = Ledger(*budget, 3 * front_size(data.need.size), engine.units.of_values)  # pyright: ignore
+        self._constraints: list[Constraint] = []
+        self._constrain(constraint)
 
     @property
     def evaluations_left(self) -> float:
@@ -130,15 +134,22 @@ class Workbench:
         plans = encoding.stacked([one.plan for one in archive.members], self.instance.periods, self._slots)
         return Scored(plans, archive.values * self._ledger.units, np.zeros(len(plans)))
 
-    def pymoo_problem(self) -> "PymooProblem":
-        """Real variables from 0 to 1, three objectives and one constraint. Its `plans(X)` decodes them."""
+    def pymoo_problem(self, constraint: Constraint | None = None) -> "PymooProblem":
+        """Real variables from 0 to 1, three objectives and `violation`. Its `plans(X)` decodes them.
+
+        A `constraint` holds for the whole bench from then on.
+        """
         require_extra("pymoo", "baselines", "pymoo_problem")
         from .random_keys import RandomKeys
 
+        self._constrain(constraint)
         return RandomKeys(self)
 
     def run(self, algorithm: Callable[["Workbench"], Any]) -> Front:
-        """Call it until it returns or spends the budget. The plain evaluator judges the front's plans."""
+        """Call it until it returns or spends the budget. The plain evaluator judges the front's plans.
+
+        They are from the plans that it returns, since it may have reasons to reject others; else `best()`.
+        """
         if not callable(algorithm):
             raise InputError([wrong_type("algorithm", "a function that takes a Workbench", algorithm)])
         ledger, returned = self._ledger, None
@@ -147,20 +158,33 @@ class Workbench:
         with suppress(BudgetSpent):
             returned = algorithm(self)
         details = {"seed": self.seed, "evaluations": ledger.spent, "seconds": round(ledger.elapsed, 3)}
-        plans = self._returned(returned)
-        values = np.array([plan.values for plan in plans]).reshape(-1, 3)
-        ledger.keep([self.encode(plan) for plan in plans], values)
+        if self._constraints:
+            details["own_constraints"] = [*map(name_of, self._constraints)]
+        if returned is not None:
+            plans = self._returned(returned)
+            values = np.array([plan.values for plan in plans]).reshape(-1, 3)
+            ledger.keep_only([self.encode(plan) for plan in plans], values)
         found = (encoding.decoded(self.instance, one.plan) for one in ledger.archive.members)
         plans = sorted(map(self._evaluator.plan, found), key=lambda plan: plan.values)
         return Front(self.instance, getattr(algorithm, "__name__", "own"), plans, details=details)
+
+    def _constrain(self, constraint: Constraint | None) -> None:
+        if constraint is None or constraint in self._constraints:
+            return
+        if not callable(constraint):
+            raise InputError([wrong_type("constraint", "a function that takes a batch of plans", constraint)])
+        if self._ledger.spent:
+            cause = "plans have been scored without it; give it as Workbench(..., constraint=...)"
+            raise InputError(cause, "constraint")
+        self._constraints.append(constraint)
 
     def _returned(self, result: Any) -> list[Plan]:
         if isinstance(result, Front | Scored):
             result = result.plans
         if isinstance(result, np.ndarray):
             result = list(encoding.checked_batch(self.instance, result, "result"))
-        elif result is None or isinstance(result, Plan):
-            result = [result] if result else []
+        elif isinstance(result, Plan):
+            result = [result]
         elif not isinstance(result, list | tuple):
             raise InputError([wrong_type("result", "plans or None", result)])
         plans = []
@@ -182,6 +206,9 @@ class Workbench:
         if broken := result.violations:
             more = f"; and {len(broken) - 3} more" if len(broken) > 3 else ""
             raise InputError(f"infeasible: {'; '.join(broken[:3])}{more}", argument)
+        for constraint in self._constraints:
+            if breach(constraint, encoding.encoded(self.instance, periods, self._slots)[None]).any():
+                raise InputError(f"infeasible: it breaks the constraint {name_of(constraint)}", argument)
         return plan_of(periods, result)
 
     def _scored(
@@ -202,6 +229,7 @@ class Workbench:
                 part = changed[-1][None]
             span = slice(done, done := done + len(part))
             values[span], violation[span] = self._engine.scores(part)
+            violation[span] += sum(breach(constraint, part) for constraint in self._constraints)
             self._ledger.book(part, values[span], violation[span], price)
         result = Scored(np.stack(changed) if changed else batch, values, violation)
         is_single = isinstance(plans, np.ndarray) and plans.ndim == 2

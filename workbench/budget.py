@@ -28,6 +28,7 @@ class Ledger:
         self.evaluations, self.seconds, self.units = evaluations, seconds, units
         self.spent, self.started = 0, time.monotonic()
         self.assisted = False  # by `deliver` or `improve`
+        self._archive_size = archive_size
         self.archive: Any = Archive(archive_size)
         self.snapshots: dict[int, list[Found] | None] = {}
 
@@ -58,6 +59,10 @@ class Ledger:
         for start in range(0, len(values), PLANS_AT_A_TIME):
             unbeaten = uncovered(self.archive.values, values[start : start + PLANS_AT_A_TIME])
             self.archive.add(Found(plans[n].copy(), values[n]) for n in start + np.flatnonzero(unbeaten))
+
+    def keep_only(self, plans: list[np.ndarray], values: np.ndarray) -> None:
+        self.archive = Archive(self._archive_size)
+        self.keep(plans, values)
 
     def _snap(self, after: int, until: int) -> None:
         for moment in self.snapshots:
