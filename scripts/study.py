@@ -19,7 +19,9 @@ Generations = Annotated[int | None, typer.Option(min=1, help="Generations in eac
 Workers = Annotated[int | None, typer.Option(min=1, help="Runs at a time; by default one for each core.")]
 Own = Annotated[
     list[str] | None,
-    typer.Option("--with", metavar="MODULE:FUNCTION", help="Your algorithm too; or FILE.py:FUNCTION."),
+    typer.Option(
+        "--with", metavar="MODULE:FUNCTION", help="Your algorithm too, at equal time; or FILE.py:FUNCTION."
+    ),
 ]
 EqualTime = Annotated[
     float | None,
@@ -62,6 +64,8 @@ def compare(
 
     if generations and time_limit:
         raise InputError("give --generations or --time-limit, not both")
+    if own and not generations:  # Only then may both sides use local search.
+        time_limit = time_limit or (2 if quick else 5)
     methods, codes = chosen_methods(against, literal), read_algorithms(own or ())
     names = matching(INSTANCES, only) if only else ONE_OF_EACH_FAMILY if quick else INSTANCES
     with running(out, workers, scheduler) as runner:

@@ -1,9 +1,10 @@
 """The paper's section V-A: four algorithms in the paper's form, at an equal number of evaluations."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
 
+from ...model.errors import InputError
 from ...model.instance import Instance
 from ...model.settings import LITERAL
 from .convergence import convergence_figure, late_gains_table, levelling_table
@@ -18,6 +19,8 @@ from .runs import Result, Run
 from .scores import Scores, scores_by_instance
 from .table import Table
 from .tasks import extras_of, solve_run
+
+Results = dict[tuple[str, str, int], Result]  # by instance, algorithm and seed
 
 
 def compare_algorithms(
@@ -39,7 +42,12 @@ def compare_algorithms(
         (name, entrant, seed): _run(instances[name], entrants[entrant], seed, generations, time_limit)
         for seed, name, entrant in product(range(seeds), names, entrants)
     }
-    results = runner.results(runs)
+    if own and time_limit is None:  # A run of each first, so that a refusal comes early.
+        first = {key: runs[key] for key in product(names[:1], (code.name for code in own), [0])}
+        results = _unassisted(runner.results(first))
+        results |= _unassisted(runner.results({key: run for key, run in runs.items() if key not in first}))
+    else:
+        results = runner.results(runs)
     # To drop only the seeds on which a user's algorithm failed would flatter it, and cost the others theirs.
     failed = {entrant for _, entrant, _ in runs.keys() - results.keys()} - LABELS.keys()
     scores = scores_by_instance(results, [entrant for entrant in entrants if entrant not in failed])
@@ -50,12 +58,6 @@ def compare_algorithms(
     else:
         each = f"{time_limit:g} s a run on one core, ours with local search"
     budget = f"{seeds} seeds, {each}. {origin(data)}{floor_note(floor)}"
-    assisted = {entrant for (_, entrant, _), result in results.items() if result.get("assisted")} - failed
-    if assisted and time_limit is None:
-        budget += (
-            f" Unlike ours here, {', '.join(sorted(assisted))} used best deliveries or local search: "
-            "compare with --time-limit."
-        )
     return {
         "convergence.png": convergence_figure(scores) if time_limit is None else None,
         "c-metric": c_metric_table(scores, budget),
@@ -73,6 +75,16 @@ def compare_algorithms(
     }
 
 
+def _unassisted(results: Results) -> Results:
+    if assisted := sorted({entrant for (_, entrant, _), result in results.items() if result.get("assisted")}):
+        raise InputError(
+            f"{', '.join(assisted)} used the bench's improve, deliver or pymoo_problem, and with "
+            "--generations ours run without such help. Leave out --generations to compare at equal time, "
+            "where all have it"
+        )
+    return results
+
+
 def _run(
     instance: Instance, method: str | OwnCode, seed: int, generations: int, time_limit: float | None
 ) -> Run:
@@ -85,9 +97,7 @@ def _run(
     return Run(f"{instance.name}, {method}, seed {seed}", search_with_history, parameters, extras_of(method))
 
 
-def _own_runs_table(
-    own: Sequence[OwnCode], results: Mapping[tuple[str, str, int], Result], runs: int, budget: str
-) -> Table:
+def _own_runs_table(own: Sequence[OwnCode], results: Results, runs: int, budget: str) -> Table:
     rows = []
     for code in own:
         done = [result for (_, entrant, _), result in results.items() if entrant == code.name]

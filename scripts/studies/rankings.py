@@ -9,7 +9,7 @@ from scipy.stats import false_discovery_control
 
 from ...model.plan import OBJECTIVES
 from .grid import ALGORITHMS, LABELS
-from .scores import Scores, holm, signed_rank_p
+from .scores import TIE, Scores, holm, signed_rank_p
 from .table import Table, percent
 
 PROPOSED = next(iter(ALGORITHMS))
@@ -63,7 +63,7 @@ def significance_table(scores: dict[str, Scores], subject: str = PROPOSED) -> Ta
     # Ten seeds give no p below 0.002, which Holm's rule over hundreds of tests could never accept.
     each = np.array([[signed_rank_p(seeds) for seeds in case] for case in advantages])
     clear = false_discovery_control(each.ravel()).reshape(each.shape) <= SIGNIFICANCE
-    better, worse = (clear & (medians > 0)).sum(1), (clear & (medians < 0)).sum(1)
+    better, worse = (clear & (medians > TIE)).sum(1), (clear & (medians < -TIE)).sum(1)
     rows = [
         (f"{measure} against {labels[rival]}", f"{np.median(case):+z.3f}", f"{p:.2g}")
         + (int(wins), len(scores) - int(wins + losses), int(losses))

@@ -8,6 +8,9 @@ from scipy.stats import wilcoxon
 from ...analysis.indicators import c_metric, common_scale, hypervolume, igd_plus, non_dominated
 from .runs import Result
 
+# The measures run from 0 to 1. Two that are closer than this differ only by the solvers' rounding.
+TIE = 1e-6
+
 
 class Scores:
     """`runs[algorithm]` holds a result for each seed, in one order. Each measure is an array over the seeds.
@@ -49,7 +52,7 @@ def scores_by_instance(
 
 def signed_rank_p(differences: np.ndarray) -> float:
     """Wilcoxon's two-sided test that paired differences centre on 0."""
-    unequal = differences[differences != 0]
+    unequal = differences[np.abs(differences) > TIE]
     if not len(unequal):
         return 1.0
     # Left to choose, SciPy meets tied differences with a permutation test that is a thousand times slower.

@@ -1,6 +1,5 @@
 """The paper's Figures 5-7: how alpha and gamma move the front, and what the protection buys."""
 
-import warnings
 from itertools import product
 from operator import attrgetter
 from typing import NamedTuple
@@ -9,9 +8,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...analysis.front_figure import COLOURS, MARKERS
-from ...analysis.indicators import non_dominated
-from ...model.errors import InputWarning
+from ...analysis.indicators import ROUNDING, non_dominated
 from ...model.instance import Instance
+from ...model.notices import notify
 from ...model.plan import OBJECTIVES, Plan
 from ...planning.simulation import Simulation, simulate_plan
 from .findings import Findings
@@ -24,6 +23,9 @@ ALPHAS = (0.1, 0.2, 0.3)
 GAMMAS = (0.0, 0.1, 0.3, 0.5, 0.7, 0.9, 1.0)
 QUICK_GAMMAS = (0.0, 0.3, 1.0)
 DRAWS = 2000
+# A change counts only beyond this share, and beyond this many standard errors of a mean over the draws.
+TOLERANCE, STANDARD_ERRORS = 0.01, 3
+NOT_APPLICABLE = "not applicable"
 
 
 class Cell(NamedTuple):
@@ -55,10 +57,9 @@ Cells = dict[tuple[float, float], Cell]
 def study_sensitivity(
     runner: Runner, instance: Instance, gammas: tuple[float, ...], seeds: int, generations: int
 ) -> Findings:
-    if all(point.deviation is not None for point in instance.points):
-        warnings.warn(
-            "every point has its own deviation, so alpha changes nothing", InputWarning, stacklevel=2
-        )
+    alpha_matters = any(point.deviation is None for point in instance.points)
+    if not alpha_matters:
+        notify("every point has its own deviation, so alpha changes nothing")
     grid = list(product(ALPHAS, gammas))
     results = runner.results(
         {
@@ -70,12 +71,15 @@ def study_sensitivity(
     cells = {key: _cell(pool) for key, pool in pools.items() if pool}
     if not cells:
         return {}
-    budget = f"The best of {seeds} seeds, {generations} generations each; means over {DRAWS:,} drawn demands."
+    budget = (
+        f"The best of {seeds} seeds, {generations} generations each; means over {DRAWS:,} draws, "
+        "in which each point's demand in each period is independent."
+    )
     return {
         "sensitivity.png": fronts_figure(cells),
         "price-of-robustness.png": price_figure(cells),
         "sensitivity": sensitivity_table(cells, instance.name, budget),
-        "conclusions": conclusions_table(cells) if len(cells) == len(grid) else None,
+        "conclusions": conclusions_table(cells, alpha_matters) if len(cells) == len(grid) else None,
     }
 
 
@@ -117,43 +121,52 @@ def sensitivity_table(cells: Cells, name: str, budget: str) -> Table:
     )
 
 
-def conclusions_table(cells: Cells) -> Table:
-    """Each of the paper's statements as the change in one figure between two cells."""
+def conclusions_table(cells: Cells, alpha_matters: bool = True) -> Table:
+    """Each of the paper's statements as the change in one figure between two cells, chosen beforehand."""
     low, middle, high = ALPHAS
-    gammas = [gamma for alpha, gamma in cells if alpha == high and gamma > 0]
-    thrifty = min(gammas, key=lambda gamma: cells[high, gamma].simulated_cost)
-    cost, simulated_cost = attrgetter("cheapest.cost"), attrgetter("simulated_cost")
-    time, trips, unfairness = map(attrgetter, ("cheapest.time", "trips", "simulated_disutility"))
+    figures = {
+        "planned cost": attrgetter("cheapest.cost"),
+        "simulated cost": attrgetter("cheapest_replayed.cost"),
+        "cheapest plan's time": attrgetter("cheapest.time"),
+        "cheapest plan's trips": attrgetter("trips"),
+        "simulated disutility": attrgetter("fairest_replayed.disutility"),
+    }
     statements = [
-        ("1: a larger alpha costs more", "planned cost", cost, (low, 0.3), (high, 0.3), +1),
-        ("1: at a large alpha, gamma lowers cost", "planned cost", cost, (high, 0), (high, thrifty), -1),
-        (
-            "1: at a large alpha, gamma lowers cost",
-            "simulated cost",
-            simulated_cost,
-            (high, 0),
-            (high, thrifty),
-            -1,
-        ),
-        ("2: gamma adds time", "cheapest plan's time", time, (middle, 0), (middle, 1), +1),
-        ("2: gamma adds vehicles", "cheapest plan's trips", trips, (middle, 0), (middle, 1), +1),
-        ("3: gamma makes plans fairer", "simulated disutility", unfairness, (middle, 0), (middle, 0.3), -1),
+        ("1: a larger alpha costs more", "planned cost", (low, 0.3), (high, 0.3), +1),
+        ("1: at a large alpha, gamma lowers cost", "planned cost", (high, 0), (high, 0.3), -1),
+        ("1: at a large alpha, gamma lowers cost", "simulated cost", (high, 0), (high, 0.3), -1),
+        ("2: gamma adds time", "cheapest plan's time", (middle, 0), (middle, 1), +1),
+        ("2: gamma adds vehicles", "cheapest plan's trips", (middle, 0), (middle, 1), +1),
+        ("3: gamma makes plans fairer", "simulated disutility", (middle, 0), (middle, 0.3), -1),
+        ("3: little more is gained above 0.3", "simulated disutility", (middle, 0.3), (middle, 1), -1),
     ]
-    rows = []
-    for statement, figure, measure, start, end, sign in statements:
-        before, after = measure(cells[start]), measure(cells[end])
-        rows.append((statement, figure, _move(start, end), before, after, bool(sign * (after - before) > 0)))
-    none, some, full = (unfairness(cells[middle, gamma]) for gamma in (0, 0.3, 1))
-    fading = bool(some - full < (none - some) / 2)
-    move = _move((middle, 0.3), (middle, 1))
-    rows.append(("3: little more is gained above 0.3", "simulated disutility", move, some, full, fading))
-    note = "The last statement holds if the gain above 0.3 is less than half of the gain up to 0.3."
-    return Table(
-        "The paper's conclusions",
-        ("statement", "figure", "(alpha, gamma)", "from", "to", "holds"),
-        rows,
-        [note],
+    pairs = [[figures[figure](cells[key]) for key in move] for _, figure, *move, _ in statements]
+    effects = [sign * clear_change(*pair) for (*_, sign), pair in zip(statements, pairs)]
+    *_, gain, further_gain = effects
+    verdicts = [
+        effects[0] > 0 if alpha_matters else NOT_APPLICABLE,
+        *(effect > 0 for effect in effects[1:-1]),
+        further_gain < gain / 2 if gain > 0 else NOT_APPLICABLE,
+    ]
+    rows = [
+        (statement, figure, _move(start, end), *(float(np.mean(each)) for each in pair), verdict)
+        for (statement, figure, start, end, _), pair, verdict in zip(statements, pairs, verdicts)
+    ]
+    note = (
+        f"A change counts if it exceeds {TOLERANCE:.0%} and, in a simulated figure, {STANDARD_ERRORS} "
+        "standard errors. The last statement holds if the gain above 0.3 is less than half of the gain up "
+        "to 0.3, and is not applicable if there is no such gain."
     )
+    header = ("statement", "figure", "(alpha, gamma)", "from", "to", "holds")
+    return Table("The paper's conclusions", header, rows, [note])
+
+
+def clear_change(before: float | np.ndarray, after: float | np.ndarray) -> float:
+    """Of a figure, or of its mean over the same draws; 0 if that is within the tolerances."""
+    changes = np.subtract(after, before)
+    change, error = float(changes.mean()), changes.std() / np.sqrt(changes.size)
+    size = max(np.mean(before), np.mean(after))
+    return change if abs(change) > max(TOLERANCE * size, STANDARD_ERRORS * error, ROUNDING) else 0.0
 
 
 def _move(start: tuple[float, float], end: tuple[float, float]) -> str:

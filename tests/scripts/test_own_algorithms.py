@@ -1,5 +1,6 @@
 import json
 import shutil
+from pathlib import Path
 
 import mmrlrp
 import pytest
@@ -8,6 +9,8 @@ from mmrlrp.scripts.studies import history
 from mmrlrp.scripts.studies.algorithms import compare_algorithms
 from mmrlrp.scripts.studies.own_code import read_algorithms
 from mmrlrp.scripts.studies.own_runs import AlgorithmFailed, own_run, run_apart, run_here
+from mmrlrp.scripts.studies.runner import Runner
+from mmrlrp.scripts.studies.tasks import solve_for_values
 
 PLAIN = mmrlrp.read("plain")
 SOURCE = """\
@@ -43,6 +46,33 @@ def steady(bench):
         bench.improve(bench.blank(), bench.rng.dirichlet([1, 1, 1]) / bench.scale, 20)
 
 
+def unaided(bench):
+    plan = bench.blank()
+    plan["point"] = range(len(bench.instance.points))
+    while True:
+        bench.evaluate([plan] * 50)
+
+
+@pytest.fixture
+def restarts():
+    return f"{Path(__file__).parents[1] / 'data/cases/study-default-unfair/mine.py'}:restarts"
+
+
+def test_by_default_ours_get_the_help_that_an_own_algorithm_gets(quick_cli, monkeypatch, restarts):
+    asked = []
+    monkeypatch.setattr(Runner, "results", lambda _, runs: asked.extend(runs.values()) or {})
+    quick_cli("study", "compare", "--only", "C1-3-5-50", "--against", "picea-g", "--with", restarts)
+    assert {run.parameters["time_limit"] for run in asked} == {5}
+    assert {run.task for run in asked} == {solve_for_values, run_apart}
+    assert not any("local_search" in run.parameters for run in asked)
+
+
+def test_help_that_ours_lack_is_refused_after_one_run(quick_cli, tmp_path, restarts):
+    result = quick_cli("study", "compare", "--only", "C1-3-5-50", "--generations", 1, "--with", restarts)
+    assert (result.returncode, "Leave out --generations" in result.stderr) == (2, True)
+    assert len(list(tmp_path.glob("study-results/runs/[!.]*"))) == 1 and not list(tmp_path.glob("**/*.csv"))
+
+
 def test_a_failing_algorithm_is_reported_and_the_rest_of_the_study_stands(folder):
     class InProcess:
         def results(self, runs):
@@ -52,7 +82,7 @@ def test_a_failing_algorithm_is_reported_and_the_rest_of_the_study_stands(folder
                 if (code := parameters.pop("code", None)) is None:
                     results[key] = run.task(**parameters)
                 elif code.function == "search" or parameters["seed"] == 0:
-                    results[key] = run_here(steady, **parameters)
+                    results[key] = run_here(unaided, **parameters)
             return {key: json.loads(json.dumps(result)) for key, result in results.items()}
 
     own = read_algorithms(["mine:search", "mine.py:search", "mine:raises"])
@@ -63,7 +93,6 @@ def test_a_failing_algorithm_is_reported_and_the_rest_of_the_study_stands(folder
         ("mine:raises", 2, 1, 210),
     ]
     assert "E is mine:search" in findings["c-metric"].notes[0] and len(findings["significance"].rows) == 12
-    assert "mine:search used best deliveries or local search" in findings["hypervolume"].notes[0]
     assert len(findings["convergence.png"].axes[0].lines) == 5
 
 

@@ -1,8 +1,8 @@
 import csv
 import json
+import signal
 import subprocess
 import sys
-import time
 
 import mmrlrp
 import numpy as np
@@ -16,6 +16,16 @@ from mmrlrp.scripts.studies.grid import ALGORITHMS, INSTANCES, chosen_methods, s
 from mmrlrp.scripts.studies.scores import Scores, holm, scores_by_instance, signed_rank_p
 
 LINE = np.array([[10.0, 30, 20], [20, 20, 20], [30, 10, 20]])
+# It kills itself as its fourth run comes in. A kill from outside might come after the last.
+KILLED_STUDY = """
+import signal
+from mmrlrp.scripts import cli
+from mmrlrp.scripts.studies.runner import Pace
+
+count_one = Pace.count_one
+Pace.count_one = lambda pace: signal.raise_signal(signal.SIGKILL) if pace.done == 3 else count_one(pace)
+cli.main()
+"""
 
 
 class InProcess:
@@ -138,14 +148,9 @@ def test_a_study_killed_and_restarted_gives_the_tables_of_an_unbroken_one(cli, t
         "--workers",
         "1",
     ]
-    killed = subprocess.Popen([sys.executable, "-m", "mmrlrp", *study, "--out", "broken"], cwd=tmp_path)
-    while killed.poll() is None and not list(tmp_path.glob("broken/runs/*.json")):
-        time.sleep(0.01)
-    killed.kill()
-    killed.wait()
-    kept = len(list(tmp_path.glob("broken/runs/*.json")))
-    assert 0 < kept < 8
-    assert f"{kept} of 8 runs are already in" in cli(*study, "--out", "broken").stderr
+    killed = subprocess.run([sys.executable, "-c", KILLED_STUDY, *study, "--out", "broken"], cwd=tmp_path)
+    assert killed.returncode == -signal.SIGKILL
+    assert "3 of 8 runs are already in" in cli(*study, "--out", "broken").stderr
     assert cli(*study, "--out", "whole").returncode == 0
     tables = [file for file in (tmp_path / "whole").iterdir() if file.suffix in (".csv", ".md", ".tex")]
     assert len(tables) == 21
@@ -182,6 +187,36 @@ def test_protection_raises_the_planned_cost_and_keeps_more_promises(tmp_path):
     assert broken[2::3] == ["0.0%"] * 3 and "0.0%" not in broken[::3]
     assert column(tables["conclusions"], "holds")[:2] == [True, False]
     assert {file.name for file in tmp_path.glob("*.svg")} == {"sensitivity.svg", "price-of-robustness.svg"}
+
+
+def test_rounding_is_no_win():
+    results = {
+        (name, method, seed): {"values": LINE + 1e-8 * rank}
+        for name in INSTANCES
+        for rank, method in enumerate(ALGORITHMS)
+        for seed in range(10)
+    }
+    table = rankings.significance_table(scores_by_instance(results, list(ALGORITHMS)))
+    assert {row[2:] for row in table.rows} == {("1", 0, 24, 0)}
+
+
+def verdicts(instance):
+    table = sensitivity.study_sensitivity(InProcess(), instance, sensitivity.QUICK_GAMMAS, 1, 5)[
+        "conclusions"
+    ]
+    return dict(zip(column(table, "statement"), column(table, "holds")))
+
+
+def test_a_verdict_needs_a_real_change():
+    assert verdicts(mmrlrp.read("lib-12"))["2: gamma adds time"] is False
+    assert verdicts(mmrlrp.read("lib-08"))["3: little more is gained above 0.3"] == "not applicable"
+
+
+def test_a_change_counts_beyond_its_tolerance_and_the_scatter_of_the_draws():
+    change, draws = sensitivity.clear_change, np.full(2000, 10.0)
+    assert (change(100, 100.9), change(0, 1e-12), change(100, 98), change(1e-6, 2e-6)) == (0, 0, -2, 1e-6)
+    assert change(draws, draws + 0.2) == pytest.approx(0.2)
+    assert change(draws, draws + 0.2 + np.resize([-9, 9], 2000)) == 0
 
 
 def test_the_case_draws_every_route_of_three_periods(tmp_path):
