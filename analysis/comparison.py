@@ -9,14 +9,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..model.errors import InputError, Problem
-from ..model.front import Front
+from ..model.front import ALONE, Front
 from ..model.instance import Instance
+from ..model.notices import notify
 from ..model.plan import OBJECTIVES
-from ..model.resolution import UNIT_SHARE, instance_units
+from ..model.resolution import UNIT_SHARE, instance_units, stated_units
 from ..model.segments import segment_problems
+from ..model.settings import NO_CAPS
 from . import indicators
-from .claims import Witness, false_claims, strongest_claim
-from .front_shape import Shape, as_shape
+from .claims import Witness, _claimed_resolutions, false_claims, strongest_claim
+from .front_shape import Shape, as_shape, split_at
 from .indicators import Scale
 
 if TYPE_CHECKING:
@@ -40,12 +42,16 @@ class Score(NamedTuple):
     disutility_gap: float
 
 
+MISSES = Score._fields[3:]
+
+
 @dataclass(frozen=True)
 class Comparison:
     """`c_metric[a][b]` is the share of front b that front a dominates. `errors` are claims shown false.
 
     `shapes` are the `values` with their segments. A relative figure is a share of at least `units`.
-    `claims` says, by label, what a front states to be proven of it as a whole.
+    `claims` says, by label, what a front states to be proven of it as a whole. `at_most[front][miss]`
+    is the most that each of `MISSES` can be against the entire front: infinite if no front proves a limit.
     """
 
     instance: str | None
@@ -57,6 +63,7 @@ class Comparison:
     shapes: list[Shape] = field(default_factory=list)
     units: np.ndarray = field(default_factory=lambda: np.ones(3))
     claims: dict[str, str] = field(default_factory=dict)
+    at_most: list[list[float]] = field(default_factory=list)
 
     @property
     def labels(self) -> list[str]:
@@ -67,10 +74,12 @@ class Comparison:
         return [f"{label}: {self.claims[label]}" if label in self.claims else label for label in self.labels]
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each front."""
+        """One row for each front. Each miss has its upper limit in a column that ends in `_at_most`."""
         import pandas as pd
 
-        return pd.DataFrame(self.scores)
+        return pd.DataFrame(self.scores).join(
+            pd.DataFrame(self.at_most, columns=pd.Index(MISSES)).add_suffix("_at_most")
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -82,8 +91,10 @@ class Comparison:
             },
             "resolution_units": self.units.tolist(),
             "fronts": [
-                {**score._asdict(), "segments": len(shape.segments), "tolerance": shape.tolerance.tolist()}
-                for score, shape in zip(self.scores, self.shapes)
+                score._asdict()
+                | {f"{miss}_at_most": most if most < math.inf else None for miss, most in zip(MISSES, limits)}
+                | {"segments": len(shape.segments), "tolerance": shape.tolerance.tolist()}
+                for score, limits, shape in zip(self.scores, self.at_most, self.shapes)
             ],
             "c_metric": self.c_metric,
             "errors": self.errors,
@@ -107,16 +118,25 @@ def compare_fronts(fronts: Sequence[Front | np.ndarray], labels: Sequence[str] |
         for (claimant, front), (name, shape) in product(solved.items(), zip(names, shapes))
         for error in false_claims(front, claimant, Witness(name, shape, name not in solved), units)
     ]
+    scores = [_score(name, shape, shapes, reference, scale, units) for name, shape in zip(names, shapes)]
+    provers = [] if errors else [front for front in solved.values() if _speaks_for(front, fronts)]
+    if any(claim == 0 for front in provers for claim, _ in _claimed_resolutions(front)):
+        at_most = [list(score[3:]) for score in scores]
+    else:
+        ideals = [_best_conceivable(front) for front in provers if front.bounds or strongest_claim(front)]
+        at_most = [_most_missed(score, shape, ideals, scale, units) for score, shape in zip(scores, shapes)]
+        _tell_of_partial_fronts(solved)
     return Comparison(
         instance=instance.name if instance else None,
         values=[shape.rows for shape in shapes],
         scale=scale,
-        scores=[_score(name, shape, shapes, reference, scale, units) for name, shape in zip(names, shapes)],
+        scores=scores,
         c_metric=[[indicators.c_metric(shape, other, units) for other in shapes] for shape in shapes],
         errors=errors,
         shapes=shapes,
         units=units,
         claims={name: claim for name, front in solved.items() if (claim := strongest_claim(front))},
+        at_most=at_most,
     )
 
 
@@ -175,6 +195,56 @@ def _score(
         indicators.covering_resolution(shape, reference, units),
         *indicators.best_gaps(shape, reference, units).tolist(),
     )
+
+
+def _speaks_for(front: Front, fronts: Sequence[Front | np.ndarray]) -> bool:
+    """Whether its proofs cover every plan that any of the fronts was free to hold."""
+    caps = np.max([other.caps if isinstance(other, Front) else NO_CAPS for other in fronts], axis=0)
+    return not front.details.get("own_constraints") and bool((caps <= front.caps).all())
+
+
+def _best_conceivable(front: Front) -> Shape:
+    """By the front's proofs, every feasible plan is nowhere better than some point of this."""
+    floors = [max([0.0, *(bound.value for bound in front.bounds if bound.weights == one)]) for one in ALONE]
+    if not (claims := _claimed_resolutions(front)):
+        return Shape(np.array([floors]))
+    resolution, shape, units = min(claims)[0], as_shape(front), stated_units(front.details)
+
+    def raised(rows: np.ndarray) -> np.ndarray:
+        return rows + resolution * np.maximum(units, rows) + shape.tolerance
+
+    def lowered(rows: np.ndarray) -> np.ndarray:
+        rows = rows - shape.tolerance
+        return np.minimum(rows - resolution * units, rows / (1 + resolution)).clip(floors)
+
+    # `lowered` undoes `raised`. It bends at the floors and at the units, so the segments are cut there.
+    lines = split_at(split_at(shape.lines, raised(np.array(floors))), raised(units))
+    return Shape.of(lowered(shape.rows), lowered(lines))
+
+
+def _most_missed(
+    score: Score, shape: Shape, ideals: Sequence[Shape], scale: Scale, units: np.ndarray
+) -> list[float]:
+    limits = [
+        (
+            indicators.largest_shortfall(shape, ideal, scale),  # No mean exceeds it.
+            indicators.additive_epsilon(shape, ideal, scale),
+            indicators.covering_resolution(shape, ideal, units),
+            *indicators.best_gaps(shape, ideal, units),
+        )
+        for ideal in ideals
+    ]
+    return np.reshape(limits, (-1, len(MISSES))).min(0, initial=math.inf).clip(score[3:]).tolist()
+
+
+def _tell_of_partial_fronts(fronts: dict[str, Front]) -> None:
+    for name, front in fronts.items():
+        if front.method == "exact" and not front.is_entire:
+            seeded = " and the heuristic gave it its first plans" * bool(front.details.get("seeded"))
+            notify(
+                f"{name} is not the entire front{seeded}, so each miss is a range: from the figure seen "
+                "here to the one that is proven (the columns that end in _at_most)"
+            )
 
 
 def _with_matched(shape: Shape, rivals: Sequence[Shape], units: np.ndarray) -> Shape:

@@ -81,6 +81,13 @@ def igd_plus(front: FrontLike, reference: FrontLike, scale: Scale) -> float:
     return float(np.where(distances > ROUNDING, distances, 0.0).mean())
 
 
+def largest_shortfall(front: FrontLike, reference: FrontLike, scale: Scale) -> float:
+    """A limit on the distances that IGD+ averages. Between samples they can grow by half a step."""
+    shape, target = scale.shape(front), scale.shape(reference)
+    distances = nearest(shortfall, shape.pieces() - shape.tolerance, target.samples(SPACING))
+    return float(distances.max()) + SPACING / 2 * bool(len(target.segments))
+
+
 def additive_epsilon(front: FrontLike, reference: FrontLike, scale: Scale) -> float:
     """The least shift, in all objectives at once, after which the front matches all of the reference."""
     shape, target = scale.shape(front), scale.shape(reference)

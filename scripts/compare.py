@@ -1,4 +1,5 @@
 import json
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -23,7 +24,7 @@ def compare(
         list[str],
         typer.Argument(
             metavar="FRONT FRONT...",
-            help="Each a front.json or its folder, a CSV file with the columns time, cost and disutility, "
+            help="Each a front.json or its folder, a table of time, cost and disutility, "
             "or the name of a library instance, for its exact front.",
         ),
     ],
@@ -58,18 +59,25 @@ def _show_scores(comparison: "Comparison") -> None:
 
     header = ("front", "plans", "hypervolume", "IGD+", "epsilon", "resolution")
     rows = [
-        (*score[:2], *(f"{value:.4f}" for value in score[2:6]), *(f"{gap:.2%}" for gap in score[6:]))
-        for score in comparison.scores
+        (*score[:2], f"{score.hypervolume:.4f}", *map(_range, score[3:], limits, [".4f"] * 3 + [".2%"] * 3))
+        for score, limits in zip(comparison.scores, comparison.at_most)
     ]
     show_table((*header, *(f"{name} gap" for name in OBJECTIVES)), rows)
     spans = (f"{name} {low:,.6g} to {high:,.6g}" for name, low, high in zip(OBJECTIVES, *comparison.scale))
     say("More hypervolume is better; the rest are 0 for a front that nothing here improves on.")
+    if any(" to " in cell for row in rows for cell in row[3:]):
+        say("A range runs from the miss seen here to the most that is proven; ? where no limit is proven.")
     for label, shape in zip(comparison.labels, comparison.shapes):
         if count := len(shape.segments):
             say(f"{label} has {counted(count, 'segment')}: every mix of their two plans counts too.")
     for label, claim in comparison.claims.items():
         say(f"{label} states that it is {claim}.")
     say(f"Scale: {', '.join(spans)}.\n")
+
+
+def _range(seen: float, most: float, form: str) -> str:
+    low, high = format(seen, form), format(most, form) if most < math.inf else "?"
+    return low if low == high else f"{low} to {high}"
 
 
 def _show_dominance(comparison: "Comparison") -> None:

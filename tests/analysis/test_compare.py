@@ -100,7 +100,7 @@ def test_another_tools_values_are_read_as_they_were_saved(tmp_path, content):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("10,200,2\n11,190,2\n", "no column is headed 'time'"),
+        ("a,b,c\n11,190,2\n", "no column is headed 'time'"),
         ("time,cost,disutility\n10,nan,2\n10,200,-2\n", r"(?s)row 2, column B.*row 3, column C.*negative"),
     ],
 )
