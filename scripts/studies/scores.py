@@ -8,7 +8,7 @@ from scipy.stats import wilcoxon
 from ...analysis.indicators import c_metric, common_scale, hypervolume, igd_plus, non_dominated
 from .runs import Result
 
-# The measures run from 0 to 1. Two that are closer than this differ only by the solvers' rounding.
+# The measures run from 0 to 1. Two that are closer than this differ only by rounding.
 TIE = 1e-6
 
 

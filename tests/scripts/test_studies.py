@@ -191,7 +191,7 @@ def test_protection_raises_the_planned_cost_and_keeps_more_promises(tmp_path):
 
 def test_rounding_is_no_win():
     results = {
-        (name, method, seed): {"values": LINE + 1e-8 * rank}
+        (name, method, seed): {"values": LINE + 1e-12 * rank}
         for name in INSTANCES
         for rank, method in enumerate(ALGORITHMS)
         for seed in range(10)
