@@ -118,22 +118,16 @@ def _values(grid: Grid) -> np.ndarray:
         return _headed_values(grid)
     cells = Cells(grid)
     numbers = [grid.cell(row, column) for row in rows for column in columns]
+    has_fractions = not all(as_text(number).isdecimal() for number in numbers)
+    advice = "put the headings time, cost and disutility"
     if first == PANDAS_LABELS and columns == [1, 2, 3] and all(grid.filled(row)[0] == 0 for row in rows[1:]):
         rows = rows[1:]  # DataFrame.to_csv, with its index under an empty corner
-    elif first == PANDAS_LABELS or (
-        first == ["1", "2", "3"] and not all(as_text(x).isdecimal() for x in numbers)
-    ):
-        cause = "may be a plan or may number the columns; put the headings time, cost and disutility"
-        cells.report(rows[0], None, f"{cause} above it if it is a plan, or else in its place")
+    elif first == PANDAS_LABELS or (first == ["1", "2", "3"] and has_fractions):
+        cause = "may be a plan or may number the columns"
+        cells.report(rows[0], None, f"{cause}; {advice} above it if it is a plan, or else in its place")
     elif odd := [row for row in rows if len(grid.filled(row)) != 3]:
-        cause = (
-            f"has {counted(len(grid.filled(odd[0])), 'value')}, and without headings a row must have three"
-        )
-        cells.report(
-            odd[0],
-            None,
-            f"{cause}; mend it, or add a first row that heads the columns time, cost and disutility",
-        )
+        cause = f"has {counted(len(grid.filled(odd[0])), 'value')}, not three"
+        cells.report(odd[0], None, f"{cause}; mend it, or {advice} above their columns")
     cells.raise_problems()
     cells.learn_decimal_marks(numbers)
     values = _numbers(cells, rows, columns)

@@ -80,6 +80,12 @@ def test_no_row_is_guessed_away(tmp_path, text, cause):
         read_compared(tmp_path / "a.txt")
 
 
+@pytest.mark.parametrize("row", ["0,1,2", "1,2,3"])
+def test_headings_settle_that_a_row_is_a_plan(tmp_path, row):
+    (tmp_path / "a.csv").write_text(f"time,cost,disutility\n{row}\n1.5,80,0\n")
+    assert len(read_compared(tmp_path / "a.csv")) == 2
+
+
 def test_a_plan_that_pandas_took_for_headings_is_not_lost():
     with pytest.raises(mmrlrp.InputError, match="header=None"):
         frame_values(pd.read_csv(CASE / "FUN0.csv"), "theirs")

@@ -24,7 +24,10 @@ from mmrlrp.workbench import Workbench
 from readers_files import FILES, fill_in_day_one
 from typer.testing import CliRunner
 
-pytestmark = pytest.mark.filterwarnings("error::mmrlrp.model.errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error::mmrlrp.model.errors.InputWarning",
+    "ignore:.* is not the entire front",  # since the searches are cut short
+)
 
 # These take minutes, or need a server. They are parsed here, and tests of their own run small versions.
 ONLY_PARSED = re.compile(r"mmrlrp (demo|study|bench \S)|--osrm")
