@@ -151,7 +151,7 @@ def read_actuals(
         table.columns["point"] = table.columns.pop("name")
     table.require("period", "point", *FIGURES)
     table.raise_problems(name)
-    table.warn_of_unused(advice=ADVICE)
+    table.check_unread("plans", advice=ADVICE)
     rows = _locate_rows(table, instance)
     table.raise_problems(name)
     filled = [t for (t, _), lines in rows.items() if any(_has_a_figure(table, row) for row in lines.values())]

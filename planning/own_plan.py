@@ -63,7 +63,7 @@ def read_own_plan(
         table.raise_problems(name)
         for route in RouteReader(table, instance).routes():
             listed[route.period].append(route)
-        table.warn_of_unused(advice=ADVICE)
+        table.check_unread("plans", advice=ADVICE)
         table.raise_problems(name)
     listed = [_in_driving_order(routes) for routes in listed]
     periods = tuple(Period(tuple(route.route() for route in routes)) for routes in listed)

@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from ..instances.tables.values import unused
 from ..model.errors import InputError, Problem
 from ..model.front import Front
 from ..model.front_check import FrontCheck, segment_name
 from ..model.instance import PAPER_FORMAT, Instance
 from ..model.plan import Plan, distinct_names
+from ..model.wording import some as some_of
 
 DECIMALS = 4
 MOST_IDS_SHOWN = 5
@@ -53,7 +53,7 @@ def amount(value: float) -> str:
 
 
 def some(ids: Sequence[str]) -> str:
-    return unused.some(ids, MOST_IDS_SHOWN)
+    return some_of(ids, MOST_IDS_SHOWN)
 
 
 def goes_by_vehicle(instance: Instance) -> bool:

@@ -130,7 +130,7 @@ class ResultFolder:
         return state
 
     def _name_stale_files(self, front: "Front") -> None:
-        from ..instances.tables.values.unused import some
+        from ..model.wording import some
 
         names = [str(path) for path in stale_files(self.out, front) if str(path) not in FILES]
         if names:

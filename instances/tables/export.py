@@ -11,6 +11,7 @@ from ...model.instance import PAPER_FORMAT, Instance
 from .files.csv_file import csv_bytes
 from .files.grid import Cell, Grid, Rows, trimmed
 from .records.assembly import assemble
+from .records.book import Book
 from .records.keys import FLAGS
 from .records.matrices import NO_ROAD
 from .records.schema import (
@@ -23,10 +24,13 @@ from .records.schema import (
     TABLES,
     table_name,
 )
-from .sources import GUIDE, csv_files
-from .values.id_lists import write_ids
+from .sheets import GUIDE_HEADINGS
+from .sources import csv_files
 from .values.periods import dates_in
+from .values.review import CONFIRM, Review
+from .values.site_names import write_ids
 
+GUIDE = "guide"
 UNITS = (
     "Distances are km and times are hours, unless a heading states another unit, as in service_time (min). "
     "An empty cell is never read as 0."
@@ -96,7 +100,7 @@ def _records(instance: Instance, group: str, written: Sequence[Mapping[str, Any]
 
 
 def _guide() -> Rows:
-    rows: list[Sequence[Cell]] = [["table", "column", "meaning"], ["all", None, UNITS]]
+    rows: list[Sequence[Cell]] = [GUIDE_HEADINGS, ["all", None, UNITS]]
     for name, table in TABLES.items():
         rows.append([name, None, table.meaning])
         fields = RULE_SETTINGS if name == "settings" else RECORDS.get(name, {})
@@ -105,15 +109,22 @@ def _guide() -> Rows:
 
 
 def _checked_tables(instance: Instance, path: Path) -> dict[str, Rows]:
-    """JSON allows text that a table would read otherwise, such as an id with a space at its end."""
+    """They confirm their unusual values. JSON also allows text that a table would read otherwise."""
     tables = instance_tables(instance)
     grids = {
         name: Grid(name, [[trimmed(cell) if isinstance(cell, str) else cell for cell in row] for row in rows])
         for name, rows in tables.items()
     }
     refusal = f"{path}: tables cannot hold this instance"
-    with warnings.catch_warnings(action="ignore", category=InputWarning):
-        again = assemble(grids, instance.name, refusal)
+    try:
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            again = assemble(Book(grids, review := Review(is_own_export=True)), instance.name)
+    except InputError as error:
+        raise InputError(error.problems, refusal) from None
+    tables["settings"] = [
+        *tables["settings"],
+        *((CONFIRM, name) for name in dict.fromkeys(review.taken_as_meant)),
+    ]
     if again != instance and again.fingerprint() != instance.fingerprint():
         kept = {record.id for record in (*again.sites, *again.vehicles)}
         lost = [repr(record.id) for record in (*instance.sites, *instance.vehicles) if record.id not in kept]

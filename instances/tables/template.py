@@ -42,7 +42,7 @@ STEPS = (
     (
         "Empty cells",
         "An empty cell is never read as 0. The note above a column says whether it may be empty. Delete "
-        "the example's rows, since hidden rows are still read.",
+        "the example's rows; do not hide them.",
     ),
     (
         "Real roads",
@@ -86,8 +86,8 @@ SETTINGS: tuple[tuple[Entry, Cell], ...] = (
     (
         Entry(
             "min_met",
-            "Show only plans that meet this share of all demand, such as 80%. auto: nine tenths of what "
-            "the fairest plan of a short first search meets.",
+            "Show only plans that meet this share of all demand, such as 80%. auto: nine tenths of the "
+            "most that can be met.",
             "share or auto",
         ),
         "auto",
@@ -142,7 +142,7 @@ SHEETS = {
             Entry("service_time", "Hours that a stop takes, with unloading.", "amount"),
             Entry("stock", "Units in hand before day 1.", "amount"),
             Entry("storage", "The most units it can hold. Empty: no limit.", "amount"),
-            Entry("priority", "A weight: 3 counts three times as much. Empty: 1.", "amount"),
+            Entry("priority (weight)", "3 counts three times as much. Empty: 1.", "amount"),
             Entry("access", "Vehicles that can get there, with commas. Empty: all.", "vehicles"),
             *(Entry(f"demand {day}", f"Units needed on day {day}.", "amount") for day in (1, 2, 3)),
         ),

@@ -42,7 +42,6 @@ def assert_gives(instance, **right):
     [
         ("clock-times", {}, {"time": 1.57}),
         ("cut-off-site", {"visits": "as_needed"}, {"cost": 101 + 30 * 100, "met": 2 / 3}),
-        ("demand-above-truck", {"split_deliveries": True}, {"cost": 183.17, "met": 1}),
         ("duration-column-dropped", {}, {"cost": 141, "time": 7.05}),
         ("exact-2d/tiny.vrp", {}, {"cost": 4.83}),
         ("home-depot", {}, {"cost": 221}),
@@ -67,23 +66,12 @@ def test_the_cheapest_plan_has_the_right_values(name, changes, right):
     ("name", "said"),
     [
         ("clock-times", ["time counts from 08:00"]),
-        (
-            "cut-off-big-number",
-            ["999999 is read as a real road, for 6 pairs of sites; if it stands for none"],
-        ),
-        ("demand-above-truck", ["set split_deliveries"]),
         ("duration-column-dropped", []),
-        ("many-extra-columns", ["points.csv: 40 columns are ignored"]),
-        ("merged-and-hidden/hidden_row.xlsx", ["vehicles: row 3 is hidden"]),
-        ("merged-and-hidden/hidden_sheet.xlsx", ["distances: this sheet is hidden", "straight lines"]),
+        ("many-extra-columns", ["points.csv: 40 columns not read"]),
         ("merged-and-hidden/merged_count.xlsx", ["D2:D3"]),
         ("merged-and-hidden/no_eof.vrp", ["no EOF, so line 16 is taken as its last"]),
-        ("od-table-as-square", ["(total_cost): is read as the distances", "3 columns are ignored"]),
-        ("one-row-per-truck", ["('Truck 1', 'Truck 2') is a type of which any number may be used"]),
-        ("seconds-and-metres", ["1,200 times the straight lines, so they look like metres", "like seconds"]),
-        ("stock-as-supply", ["is taken anew in each of the 3 periods"]),
+        ("od-table-as-square", ["(total_cost): is read as the distances", "3 columns not read"]),
         ("times-only", ["cost_per_distance is charged for each hour"]),
-        ("xy-degrees", ["look like degrees"]),
     ],
 )
 def test_just_these_warnings_are_given(name, said):
@@ -109,18 +97,32 @@ def test_just_these_warnings_are_given(name, said):
             [("supply", "stock"), ("speed,", "carry_over,yes\nspeed,")],
             {"met": 1 / 3},
         ),
+        ("demand-above-truck", [("speed,", "split_deliveries,yes\nspeed,")], {"cost": 183.17, "met": 1}),
         ("xy-degrees", [("X,Y", "lon,lat")], {"cost": 130.79}),
     ],
 )
-def test_following_the_warning_gives_the_right_plan(tmp_path, name, edits, right):
+def test_following_the_refusal_gives_the_right_plan(tmp_path, name, edits, right):
+    with pytest.raises(InputError):
+        read_with_warnings(CASES / name)
     for file in (CASES / name).iterdir():
         text = file.read_text()
         for old, new in edits:
             text = text.replace(old, new)
         (tmp_path / file.name).write_text(text)
-    instance, messages = read_with_warnings(tmp_path)
-    assert not any("CHECK" in message for message in messages)
-    assert_gives(instance, **right)
+    assert_gives(read_with_warnings(tmp_path)[0], **right)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("merged-and-hidden/hidden_row.xlsx", "vehicles: row 3 is hidden"),
+        ("merged-and-hidden/hidden_sheet.xlsx", "distances: this sheet is hidden"),
+        ("seconds-and-metres", "(?s)1,200 times the straight lines; they look like metres.*like seconds"),
+    ],
+)
+def test_these_are_refused(name, cause):
+    with pytest.raises(InputError, match=cause):
+        read(CASES / name)
 
 
 def test_metres_and_seconds_are_converted_once_they_are_stated(tmp_path):

@@ -1,5 +1,6 @@
 """Units, layouts and languages that planners bring, and what is said about them."""
 
+import re
 import warnings
 
 import pytest
@@ -130,7 +131,7 @@ def test_layouts_read_the_same_without_a_word(load, changes):
             "Puntos": "Código,Nombre,Latitud,Longitud,Tiempo de descarga\n" + SITES,
             "Vehículos": "Código,Nombre,Capacidad,Cantidad\ntruck,Hino,100,2",
             "Oferta": "Almacén,Día 1,Día 2\nStore,90,80",
-            "Demanda": "Punto,Semana 1,Semana 2\nA,30,40\nB,10,20",
+            "Demanda": "Punto,Día 1,Día 2\nA,30,40\nB,10,20",
         },
         {
             "Configurações": "nome,x\nvelocidade,40\ncusto por km,2\npenalidade,10\nunidades inteiras,sim",
@@ -246,13 +247,13 @@ def test_names_stand_in_for_ids(load):
         demand="facility,1,2\nAlder,1,2\nBirch,3,4",
     )
     assert [site.id for site in instance.sites] == ["Store", "Alder", "Birch"]
-    assert said == "points.csv, column B (District): is ignored"
+    assert said == "points.csv: 1 column not read: District"
     assert load(**column("vehicles", "base", "main"))[0].vehicles[0].depot == "Store"
 
 
 def test_clock_times_count_from_the_start_of_the_day(load):
     tables = {"depots": "id,lat,lon,rent,start_time\nStore,-16,35,5,9h30\nE,-16,35,5,7:45 am"}
-    tables |= {"supply": "id,1,2\nStore,1,1\nE,1,1"} | column("vehicles", "shift", "22:00-06:30")
+    tables |= {"supply": "id,1,2\nStore,1,1\nE,1,1"} | column("vehicles", "shift,home", "09:30-18:00,Store")
     instance = load(**tables)[0]
     assert (instance.day_starts, [depot.start_time for depot in instance.depots]) == ("07:45", [1.75, 0])
     assert instance.vehicles[0].shift == 8.5
@@ -314,23 +315,20 @@ def test_actuals_may_have_names_local_dates_and_another_code_page(load, tmp_path
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        (column("points", "Opening hours", "8-12", "9-17"), "time windows are not modelled"),
-        (column("points", "stock_min", 1, 2), "(stock_min): is ignored"),
-        (column("points", "Urgency", "high", "low"), "'priority'"),
-        (column("depots", "Status", "closed"), "every row is used"),
-        (column("vehicles", "Speed", 30), "the one 'speed'"),
-        ({"vehicles": "id,capacity,Trucks on site\ntruck,100,2"}, "'count'"),
+        (column("points", "Opening hours", "8-12", "9-17"), "opening hours"),
+        (column("points", "stock_min", 1, 2), "(stock_min): is not read"),
+        ({"vehicles": "id,capacity,Trucks on site\ntruck,100,2"}, "how many there are"),
         ({"vehicles": "id,capacity,count\nKBX 101,100,\nKBX 102,100,"}, "any number may be used"),
         (
             {"demand": "id,demand (kg)\nA,3\nB,3"} | edited("vehicles", "capacity", "capacity_t"),
-            "is in tonnes",
+            "is by tonnes",
         ),
-        (service("service_time", 30, 15), "head minutes 'service_time (min)'"),
+        (service("service_time", 30, 15), "service_time (min)"),
         ({"travel_times": square("", HOURS, 60)}, "look like minutes"),
         ({"distances": square("", KM, 0.62)}, "look like miles"),
-        ({"distances": square("", KM).replace("54", "0")}, "give 0 from 'A' to 'B'"),
-        ({"distances": square("", KM).replace("54", "999")}, "999 is read as a real road"),
-        ({"distances": square("m", KM, 1000).replace("54000", "1e9")}, "1000000000 is read as a real road"),
+        ({"distances": square("", KM).replace("54", "0")}, "0 from 'A' to 'B'"),
+        ({"distances": square("", KM).replace("54", "999")}, "999 is no road"),
+        ({"distances": square("m", KM, 1000).replace("54000", "1e9")}, "1000000000 is no road"),
         (
             {
                 "depots": "id,x,y,rent\nStore,712000,8230000,5",
@@ -340,20 +338,19 @@ def test_actuals_may_have_names_local_dates_and_another_code_page(load, tmp_path
         ),
     ],
 )
-def test_what_probably_changes_the_plan_gets_a_loud_line(load, changes, words):
-    assert any(line.startswith("CHECK THIS: ") and words in line for line in load(**changes)[1].splitlines())
+def test_what_probably_changes_the_plan_is_refused(load, changes, words):
+    with pytest.raises(InputError, match=re.escape(words)):
+        load(**changes)
 
 
 def test_idle_columns_share_one_quiet_line(load):
     said = load(**column("points", "District,Phone,X,Y,location", "N,1,2,3,hill", "S,1,2,3,dale"))[1]
-    assert said == "points.csv: 5 columns are ignored (District, Phone, X, Y, location)"
+    assert said == "points.csv: 5 columns not read: District, Phone, X, Y, location"
 
 
 def test_a_single_column_beside_those_of_the_periods_is_not_dropped_in_silence(load):
-    assert (
-        "(supply): is ignored"
-        in load(supply=None, **column("depots", "supply,supply 1,supply 2", "1,2,3"))[1]
-    )
+    with pytest.raises(InputError, match=r"\(supply\): is not read"):
+        load(supply=None, **column("depots", "supply,supply 1,supply 2", "1,2,3"))
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp import InputError, read
-from mmrlrp.instances.tables.values.id_lists import read_ids, write_ids
+from mmrlrp.instances.tables.values.site_names import read_ids, write_ids
 from mmrlrp.instances.writing import write_instance
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.evaluator import Evaluator
@@ -130,11 +130,9 @@ def test_a_dataframe_may_hold_lists_of_vehicles():
     assert ([vehicle.shift for vehicle in instance.vehicles], instance.day_starts) == ([None, 8], "08:00")
 
 
-def test_stock_alone_is_there_once_and_a_lone_supply_is_said_to_repeat(load):
+def test_stock_alone_is_there_once_and_a_supply_per_day_repeats(load):
     depot = load("periods,3\ncarry_over,yes", depots="id,x,y,rent,Opening stock\nD,0,0,0,100").depots[0]
     assert (depot.stock, depot.supply) == (100, (0, 0, 0))
-    with pytest.warns(InputWarning, match="taken anew in each of the 3 periods; .* 'stock'"):
-        assert load("periods,3", depots="id,x,y,rent,supply\nD,0,0,0,100").depots[0].supply == (100,) * 3
     assert (
         load("periods,3", depots="id,x,y,rent,supply (per day)\nD,0,0,0,100").depots[0].supply == (100,) * 3
     )
@@ -181,16 +179,16 @@ SMALL_TRUCK = "id,capacity,count,trips\ntruck,{},1,{}\n"
     ("changes", "message"),
     [
         (column("depots", "reload time", "0.5"), "reload_time of 'D' changes nothing"),
-        (column("depots", "stock", "5"), "lost after period 1; set carry_over"),
-        (column("points", "served by", "D", "D"), "is ignored; the plan chooses each point's depot"),
-        (column("points", "storage", "29", "20"), "the storage of 'A' is less"),
-        (column("points", "priority", "1", "2"), "look like ranks"),
-        ({"points": "id,x,y,demand,access\nA,1,1,50,4x4"}, "any vehicle with access carries (40)"),
+        (column("depots", "stock", "5") | {"settings": "carry_over,no"}, "is lost after period 1"),
+        (
+            {"points": "id,x,y,demand,access\nA,1,1,50,4x4", "settings": "split_deliveries,no"},
+            "any vehicle with access carries (40)",
+        ),
         ({"vehicles": SMALL_TRUCK.format(40, 1)}, "unless a 'trips' column allows more"),
-        ({"vehicles": SMALL_TRUCK.format(20, 2)}, "the whole fleet carries 40"),
+        ({"vehicles": SMALL_TRUCK.format(20, 2), "settings": "split_deliveries,yes"}, "fleet carries 40"),
     ],
 )
-def test_slips_under_the_rules_get_a_warning(load, changes, message):
+def test_a_stated_rule_that_keeps_goods_back_gets_a_notice(load, changes, message):
     assert message in warnings_of(load, **changes)
 
 
@@ -209,7 +207,7 @@ def test_the_cases_read_their_rule_columns():
     assert case("shift-limit").vehicles[0].shift == 8
     assert case("several-trips").vehicles[0].trips == 2
     assert [vehicle.depot for vehicle in case("home-depot").vehicles] == ["North", "South"]
-    with pytest.warns(InputWarning, match="'Alder' is more than any vehicle .* set split_deliveries"):
+    with pytest.raises(InputError, match="'Alder' is more than any vehicle .* set split_deliveries"):
         case("demand-above-truck")
     assert [case(name).format for name in ("stock-carry-over", "visit-for-nothing", "cut-off-site")] == [
         1

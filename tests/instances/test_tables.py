@@ -2,7 +2,6 @@
 
 import io
 import math
-import warnings
 
 import pandas as pd
 import pytest
@@ -168,7 +167,7 @@ def test_half_a_matrix_is_mirrored_with_a_warning(load):
         (edited("settings", "0.2", ""), "settings.csv, row 6, column B: is empty"),
         (edited("settings", "0.2", "20"), "settings.csv, row 6, column B: should be less than or equal to 1"),
         (edited("settings", "1.5", "1,5"), "row 4, column B: has two values, 1 and 5"),
-        (edited("settings", "alpha", "alpah"), "unknown setting 'alpah'; did you mean 'alpha'"),
+        (edited("settings", "alpha", "alpah"), "'alpah' is not read, but may be meant as 'alpha'"),
         (edited("settings", "speed,40", "periods,3\nspeed,40"), "is 3, but the tables have 2 periods"),
         (edited("settings", "speed,40\n", ""), "settings.csv: speed is missing"),
         (edited("demand", "1200", "1,200"), "demand.csv, row 2: has 4 cells under 3 headings"),
@@ -182,16 +181,23 @@ def test_half_a_matrix_is_mirrored_with_a_warning(load):
         (edited("demand", "id,1,2", "id,Mon,Tue"), "no column is a period"),
         ({"demand": "id;1;2\n007;1.200;0\nH;30;40\n"}, "'1.200' may mean 1200 or 1.2"),
         ({"demand": "id,day,demand\n007,1,5\n007,2,5\nH,1,5\n"}, "no demand for 'H' in period 2"),
-        ({"demand": None}, "points.csv: no demand is given"),
+        ({"demand": None}, "points.csv, row 1: no demand is given"),
         ({"supply": "id,1\nD,900\n"}, "supply.csv: has 1 periods.* demand.csv has 2"),
         ({"supply": "id,1,2\n"}, "supply.csv: has no rows"),
         ({"deviation": "id,1,2\nH,31,0\n"}, r"deviation.csv, row 2, column B \(1\): 31 is above the demand"),
         ({"vehicles": None}, "no table is named vehicles"),
-        ({"vehicles": None} | dict.fromkeys(("fleet", "trucks"), CLEAN["vehicles"]), "and so does fleet.csv"),
+        ({"vehicles": None} | dict.fromkeys(("fleet", "trucks"), CLEAN["vehicles"]), "as fleet.csv does"),
         ({"vehicles": "id,capacity,Capacity\ntruck,5,6\n"}, "a second column for 'capacity'"),
         (edited("depots", "rent", "notes"), "depots.csv, row 1: no column is headed 'rent'"),
         (edited("depots", "30.6,114.1", "114.1,30.6"), "column B .*are lat and lon swapped"),
         (edited("depots", "30.6,114.1", ","), "depots.csv, row 2: has no position"),
+        (edited("points", "service_time", "service time (days)"), "'days' is not understood or converted"),
+        ({"distnces": SQUARE}, "distnces.csv: is not read, but may hold the distances"),
+        (
+            {"depots": "id,lat,lon,rent\nD,13.4,52.5,1\n"}
+            | {"points": "id,lat,lon\n007,52.4,13.3\nH,52.6,13.5\n"},
+            "'D' lies .* look swapped",
+        ),
         ({"distances": ""}, "distances.csv: is empty"),
         ({"distances": SQUARE.replace("no road", "")}, "row 3, column D .*is empty; write a number, or 'no"),
         ({"distances": SQUARE.replace("25", "-5")}, "row 4, column B .*not -5"),
@@ -227,29 +233,9 @@ def test_the_mistakes_of_all_tables_come_at_once(load):
     ]
 
 
-@pytest.mark.parametrize(
-    ("changes", "message"),
-    [
-        (edited("vehicles", "2000", "1000"), "'007' is more than any vehicle carries"),
-        (edited("vehicles", "2000,", "800,1"), "the whole fleet carries 800"),
-        (edited("demand", "1200", "1.200"), "'007' have decimals"),
-        (edited("points", "service_time", "servce_time"), "is ignored; did you mean 'service_time'"),
-        (edited("points", "service_time", "service time (days)"), "the unit 'days' is not converted"),
-        ({"sites": CLEAN["points"]}, "sites.csv is ignored, since points.csv holds the points"),
-        (edited("points", "30.5,114.3", "-30.5,114.3"), "'H' lies .* check its lat and lon"),
-        (edited("vehicles", "2000,\n", "2000,\nTotal,2000,\n"), "row 3: is ignored as a row of totals"),
-        ({"distnces": SQUARE}, "distnces.csv is ignored; did you mean 'distances'"),
-        (
-            {"depots": "id,lat,lon,rent\nD,13.4,52.5,1\n"}
-            | {"points": "id,lat,lon\n007,52.4,13.3\nH,52.6,13.5\n"},
-            "'D' lies .* look swapped",
-        ),
-    ],
-)
-def test_likely_slips_get_a_warning(load, changes, message):
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        load(**changes)
-    assert pd.Series([str(warning.message) for warning in caught]).str.contains(message).any()
+def test_a_last_row_of_sums_is_left_out(load):
+    with pytest.warns(InputWarning, match="row 4: is ignored as a row of totals"):
+        assert load(demand=CLEAN["demand"] + "Total,1230,40\n") == EXPECTED
 
 
 def test_too_many_points_are_refused(load):

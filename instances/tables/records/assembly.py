@@ -6,49 +6,40 @@ from typing import Any
 
 from ....model.errors import InputError
 from ....model.instance import Instance, parse_instance
-from ..files.grid import Grid
-from .amounts import add_series
-from .book import SITES, Book
-from .keys import read_value
+from . import whole_columns
+from .amounts import add_series, locate_series, settle_whole_units
+from .book import Book
 from .matrices import read_matrices
-from .positions import AXES, read_coordinates, warn_of_flat_positions
-from .schema import MATRICES, RECORDS
-from .whole_columns import (
-    clock_starts,
-    subtract_stock,
-    warn_of_unlimited_fleet,
-)
+from .positions import AXES, check_flat_positions, far_sites, read_coordinates
+from .road_doubts import RoadCheck
+from .rule_doubts import check_rules
+from .schema import RECORDS, SITES
 
 UNCERTAINTY = ("alpha", "gamma")
 PER_HOUR = "the time itself, so cost_per_distance is charged for each hour; to charge for km, set a speed"
 
 
-def assemble(grids: Mapping[str, Grid], name: str, source: str = "") -> Instance:
-    """`grids` is keyed by the names in TABLES. `name` is used unless the settings give one."""
-    try:
-        return _instance(Book(grids), name)
-    except InputError as error:
-        raise InputError(error.problems, source) from None
-
-
-def _instance(book: Book, name: str) -> Instance:
-    """Builds the JSON form, and leaves the model's rules to the model."""
-    data = {"name": name, "whole_units": True} | _settings(book)
-    starts, day_starts = clock_starts(book.tables["depots"], data.get("day_starts"))
-    if day_starts:
-        data.setdefault("day_starts", day_starts)
+def assemble(book: Book, name: str) -> Instance:
+    """Builds the JSON form, and leaves the model's rules to the model. The settings may replace `name`."""
+    has_ids = all("id" in book.tables[group].columns for group in SITES)
+    series = locate_series(book) if has_ids else {}
+    data = {"name": name} | _settings(book)
+    starts = whole_columns.clock_starts(book.tables["depots"], data)
     data |= {group: _records(book, group, starts if group == "depots" else {}) for group in RECORDS}
-    subtract_stock(book.tables["points"], data["points"])
-    _add_priorities_from_penalties(book, data)
-    warn_of_unlimited_fleet(book.tables["vehicles"], data["vehicles"])
-    if all("id" in book.tables[group].columns for group in SITES):
-        add_series(book, data)
-        if len(book.sites) == len(data["depots"]) + len(data["points"]) and all(book.sites):
+    whole_columns.settle(book, data)
+    book.lacks_roads = bool(book.roads)
+    if has_ids:
+        add_series(book, data, series)
+        settle_whole_units(book, data)
+        ids = [site for group in SITES for site, _ in book.named[group]]
+        if len(set(ids)) == len(ids) > 0 and all(ids):
             _add_roads(book, data)
     try:
         instance = parse_instance(data)
     except InputError as error:
         raise InputError(dict.fromkeys(book.problems + book.traced(error.problems))) from None
+    book.settings.raise_problems()
+    check_rules(book, instance)
     book.settings.raise_problems()
     return instance
 
@@ -78,47 +69,34 @@ def _records(book: Book, group: str, starts: Mapping[int, float]) -> list[dict[s
         for key, column in columns.items():
             book.places[group, index, key] = table, row, column
             if key not in values:
-                values[key] = read_value(key, table, row, column, book.ids)
+                values[key] = book.value((group, index, key), key, table, row, column)
         records.append({key: value for key, value in values.items() if value is not None})
     return records
 
 
 def _add_roads(book: Book, data: dict[str, Any]) -> None:
-    tables = {kind: book.tables[kind] for kind in MATRICES if kind in book.tables}
-    data |= read_matrices(tables, book.sites, len(data["depots"]))
-    book.has_roads = not any(table.has_problems for table in tables.values())
-    sites = data["depots"] + data["points"]
-    if "distances" in data or not book.has_roads:
+    sites, tables = data["depots"] + data["points"], [book.tables[group] for group in SITES]
+    rows = [(table, row) for table in tables for row in table.body]
+    is_placed = not any(table.has_problems for table in tables) and not far_sites(sites, rows)
+    matrices = read_matrices(book.roads, book.sites, [site["id"] for site in sites], len(data["depots"]))
+    book.lacks_roads = any(table.has_problems for table in book.roads.values())
+    if matrices and not book.lacks_roads:
+        RoadCheck(sites, is_placed).check(matrices)
+    data |= {kind: matrix.rows() for kind, matrix in matrices.items()}
+    if "distances" in data or book.lacks_roads:
         return
     if "travel_times" in data and not any(site.keys() & AXES for site in sites):
         speed = speed if (speed := data.get("speed", math.nan)) > 0 else None
         data["distances"] = [[time and time * (speed or 1) for time in row] for row in data["travel_times"]]
         meaning = f"the time at a speed of {speed:g}" if speed else PER_HOUR
-        next(iter(tables.values())).warn(
+        matrices["travel_times"].table.note(
             None, None, f"with no distances or positions, a distance is {meaning}"
         )
         return
-    for table in (book.tables[group] for group in SITES):
+    for table in tables:
         if not table.columns.keys() & {*AXES, "coordinates"}:
             advice = "head them lat and lon, or x and y, or add a distances table"
-            table.report(table.header, None, f"no column holds positions; {advice}; {table.headings_found()}")
+            table.report_absent(f"no column holds positions; {advice}", "lat", "lon")
             book.lacks_positions = True
-    if not book.problems:
-        warn_of_flat_positions(book.tables["points"], sites)
-
-
-def _add_priorities_from_penalties(book: Book, data: dict[str, Any]) -> None:
-    table, usual = book.tables["points"], data.get("shortage_penalty", math.nan)
-    if (column := table.columns.get("penalty")) is None:
-        return
-    if "priority" in table.columns:
-        table.report(table.header, column, "says the same as the 'priority' column; keep one")
-    elif usual == 0:
-        table.report(table.header, column, "is read as priorities, so the setting must be above 0")
-    elif usual > 0:
-        for index, row in enumerate(table.body):
-            penalty = book.value(("points", index, "priority"), "penalty", table, row, column)
-            if penalty is not None:
-                data["points"][index]["priority"] = penalty / usual if penalty > 0 else penalty
-        meaning = f"each is divided by the setting's {usual:g}, and weighs in fairness as well as in cost"
-        table.warn(None, column, f"is read as priorities: {meaning}")
+    if is_placed and not book.lacks_positions:
+        check_flat_positions(tables, sites)

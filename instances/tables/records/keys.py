@@ -7,11 +7,10 @@ from typing import Any
 from ....model.instance import CLOCK_TIME
 from ..files.grid import Cell, as_text
 from ..values.cells import Cells
-from ..values.clock import clock_text, hours_between, minutes_of_day
-from ..values.id_lists import ALL, read_ids
+from ..values.clock import clock_span, clock_text, minutes_of_day
 from ..values.numbers import percentage, readings
-from ..values.site_names import SiteNames
-from ..values.synonyms import AS_NEEDED, EVERY_PERIOD, NO_LIMIT, PER_SITE, PROPORTIONAL
+from ..values.site_names import ALL, SiteNames, read_ids
+from ..values.synonyms import AS_NEEDED, EVERY_PERIOD, NO, NO_LIMIT, PER_SITE, PROPORTIONAL
 from ..values.units import DIMENSIONS
 from ..values.words import plain
 from .positions import read_degrees
@@ -20,7 +19,7 @@ from .schema import TEXT_KEYS
 MAY_BE_EMPTY = (
     *("name", "description", "x", "y", "lat", "lon", "count", "speed", "periods"),
     *("visits", "split_deliveries", "min_met", "carry_over", "fairness", "day_starts"),
-    *("storage", "priority", "penalty", "access", "depot", "trips", "shift"),
+    *("storage", "priority", "rank", "penalty", "access", "depot", "trips", "shift"),
 )
 FLAGS = ("whole_units", "split_deliveries", "carry_over")
 LIMITS = ("count", "storage", "shift")
@@ -35,6 +34,8 @@ def read_value(key: str, cells: Cells, row: int, column: int, ids: Mapping[str, 
     cell = cells.grid.cell(row, column)
     if (cell is None and key in MAY_BE_EMPTY) or (key in LIMITS and plain(cell) in NO_LIMIT):
         return None
+    if key == "excluded" and (cell is None or plain(cell) in NO or cell == "-"):
+        return []
     if key in FLAGS:
         return cells.flag(row, column)
     if key not in (*TEXT_KEYS, *CHOICES) and not (key in ("min_met", "priority") and _is_word(cell)):
@@ -53,8 +54,9 @@ def read_value(key: str, cells: Cells, row: int, column: int, ids: Mapping[str, 
             return _time_of_day(cell) or text
         case "depot":
             return ids["depots"].get(text, None if text.casefold() in ALL else text)
-        case "access":
-            return read_ids(text, ids["vehicles"])
+        case "access" | "excluded":
+            listed = read_ids(text, ids["vehicles"])
+            return listed and [ids["vehicles"].get(vehicle, vehicle) for vehicle in listed]
     return text
 
 
@@ -65,8 +67,8 @@ def _is_word(cell: Cell) -> bool:
 def _number(key: str, cells: Cells, row: int, column: int) -> float:
     if key in ("lat", "lon"):
         return read_degrees(key, cells, row, column)
-    if key == "shift" and (hours := hours_between(cells.grid.cell(row, column))) is not None:
-        return hours
+    if key == "shift" and (span := clock_span(cells.grid.cell(row, column))):
+        return span[1]
     if key in DIMENSIONS:
         return cells.measure(key, row, column, cells.unit(key, row, column))
     return cells.number(row, column)

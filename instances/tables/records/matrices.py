@@ -1,235 +1,269 @@
-"""Distances or travel times, as a square or as from/to rows, matched by id or name and never by position."""
+"""Distances or travel times: a square, with or without labels, or rows of from and to."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from pathlib import PurePath
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ....model.instance import LARGEST_NUMBER
-from ....model.wording import counted
-from ..files.grid import Position, as_text
+from ....model.wording import some
+from ..files.grid import Cell, Grid, Position, as_text
+from ..values.cells import Cells, announced
+from ..values.review import Answer, Review
 from ..values.site_names import SiteNames
 from ..values.synonyms import COLUMN_WORDS, NO_ROAD_WORDS
 from ..values.table import Table
 from ..values.units import DIMENSIONS, Unit, stated_unit
-from ..values.unused import ADVICE, some
-from ..values.words import Headings, plain
-from .schema import table_name
+from ..values.words import has_word, plain
 
 NO_ROAD = "no road"
 COLUMNS = {"distances": "distance", "travel_times": "travel_time"}
 # What routing tools call the one value that they export, whether a length or a time.
 UNNAMED_VALUE = ("total cost", "cost", "agg cost", "network cost", "valeur", "valor")
+HEADINGS = {name: COLUMN_WORDS[name] for name in ("from", "to", *COLUMNS.values())} | {"value": UNNAMED_VALUE}
+FROM, TO = r"from\b|orig|source|start|depart|desde|de$|起", r"to\b|dest|target|end\b|arriv|hasta|a$|vers\b|终"
+ON_THE_DIAGONAL = (None, "-", "–", "x", "X")
 MOST_GAPS_NAMED = 3
 
-Matrix = list[list[float | None]]
-Cellmap = Iterator[tuple[int, int, int, int]]  # origin, destination, row, column
+
+class Unlabelled(Cells):
+    """A square with a row for each site. Unless one side names them, they are in their tables' order."""
+
+    def __init__(self, grid: Grid, review: Review, body: list[int], across: range, labels: list[str]) -> None:
+        super().__init__(grid, review)
+        self.body, self.across, self.labels = body, across, labels
+        self.captions = [cell for row in grid.rows[: body[0]] for cell in row if cell]
+        self.learn_decimal_marks(cell for row in body for cell in grid.rows[row][across.start :])
 
 
-def matrix_headings() -> Headings:
-    return {name: COLUMN_WORDS[name] for name in ("from", "to", *COLUMNS.values())} | {"value": UNNAMED_VALUE}
+def road_table(grid: Grid, review: Review, sites: SiteNames) -> Table | Unlabelled:
+    return unlabelled_square(grid, review, sites) or Table(grid, HEADINGS, review, sites.as_written)
 
 
-def read_matrices(tables: Mapping[str, Table], sites: SiteNames, depots: int) -> dict[str, Matrix]:
-    """A table of from/to rows may give both kinds, unless the other has a table of its own."""
-    matrices, ids = {}, list(sites)
+def unlabelled_square(grid: Grid, review: Review, sites: SiteNames) -> Unlabelled | None:
+    size = len(sites)
+    wide = [row for row, cells in enumerate(grid.rows) if len(cells) - cells.count(None) >= max(size - 1, 2)]
+    if not size <= len(wide) <= size + 1:
+        return None
+    body, right = wide[-size:], max(grid.filled(row)[-1] for row in (wide[0], wide[-size], wide[-1]))
+    across = range(right + 1 - size, right + 1)
+    diagonal = (grid.cell(row, column) for row, column in zip(body, across))
+    if across.start < 0 or not all(
+        cell in ON_THE_DIAGONAL or re.match(r"0([.,:]0+)*( |$)", as_text(cell)) for cell in diagonal
+    ):
+        return None
+    top = [as_text(grid.cell(wide[0], column)) for column in across] if wide != body else []
+    side = [as_text(grid.cell(row, across.start - 1)) for row in body] if across.start else []
+    counting = [[str(n + first) for n in range(size)] for first in (0, 1)]
+    named = [
+        each for each in (top, side) if any(each) and (each not in counting or all(t in sites for t in each))
+    ]
+    if len(named) == 2 or not all(text in sites for each in named for text in each):
+        return None
+    return Unlabelled(grid, review, body, across, named[0] if named else [])
+
+
+@dataclass
+class Matrix:
+    """`values` is in km or hours, infinite where there is no road, and NaN where nothing is stated yet."""
+
+    kind: str
+    table: Table | Unlabelled
+    ids: Sequence[str]
+    column: int | None = None  # of the values, in rows of from and to
+    heading: str = ""
+    is_by_position: bool = False
+    unit: Unit | None = field(init=False)
+    values: np.ndarray = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.values = np.full((len(self.ids),) * 2, np.nan)
+        self._empty: dict[tuple[int, int], Position] = {}
+
+    def rows(self) -> list[list[float | None]]:
+        return np.where(np.isinf(self.values), np.array(None), self.values).tolist()
+
+    def put(
+        self, origins: np.ndarray, ends: np.ndarray, rows: np.ndarray, columns: np.ndarray, cells: list[Cell]
+    ) -> None:
+        """Each of the cells, which lies in a row and a column, leads from an origin to an end."""
+        numbers = np.array(self.table.plain_numbers(cells), dtype=float)
+        numbers = np.asarray(self.unit.converted(numbers)) if self.unit else numbers  # type: ignore
+        for n in np.flatnonzero(~((numbers >= 0) & (numbers <= LARGEST_NUMBER))).tolist():
+            if cells[n] is None or (origins[n] == ends[n] and cells[n] in ON_THE_DIAGONAL):
+                self._empty[origins[n], ends[n]] = int(rows[n]), int(columns[n])
+            else:
+                numbers[n] = self._length(int(rows[n]), int(columns[n]))
+        is_first = np.zeros(len(cells), dtype=bool)
+        is_first[np.unique(origins * len(self.ids) + ends, return_index=True)[1]] = True
+        for n in np.flatnonzero(~is_first | ~np.isnan(self.values[origins, ends])).tolist():
+            cause = f"a second value from '{self.ids[origins[n]]}' to '{self.ids[ends[n]]}'"
+            self.table.report(int(rows[n]), int(columns[n]), cause)
+        self.values[origins, ends] = numbers
+
+    def finish(self, depots: int) -> None:
+        """Fill in what need not be stated: the diagonal, half of a symmetric table, and depot to depot."""
+        values, diagonal = self.values, np.eye(len(self.ids), dtype=bool)
+        stated = ~np.isnan(values) & ~diagonal
+        if stated.any() and not (stated & stated.T).any():
+            self.table.note(None, None, "each pair is given in one direction only, so it is used for both")
+            values[stated.T] = values.T[stated.T]
+        values[diagonal & np.isnan(values)] = 0.0
+        between_depots = values[:depots, :depots]
+        between_depots[np.isnan(between_depots)] = math.inf
+        self._report_gaps(np.isnan(values), diagonal)
+        values[np.isnan(values)] = math.inf
+
+    def _length(self, row: int, column: int) -> float:
+        """Infinite where there is no road, and 0 after a reported problem."""
+        cell = self.table.grid.cell(row, column)
+        is_word = isinstance(cell, str) and not cell[0].isdigit()
+        if cell == math.inf or (is_word and (cell == "∞" or plain(cell) in NO_ROAD_WORDS)):
+            return math.inf
+        length = self.table.measure(self.kind, row, column, self.unit)
+        if length < 0 or length > LARGEST_NUMBER:
+            self.table.report(
+                row, column, f"should be from 0 to {LARGEST_NUMBER:g}, or '{NO_ROAD}', not {as_text(cell)}"
+            )
+        return length if 0 <= length <= LARGEST_NUMBER else 0.0
+
+    def _report_gaps(self, gaps: np.ndarray, diagonal: np.ndarray) -> None:
+        for pair, position in self._empty.items():
+            if gaps[pair]:
+                self.table.report(*position, f"is empty; write a number, or '{NO_ROAD}'")
+                gaps[pair] = False
+        absent = (gaps | diagonal).all(0) & gaps.any(0)
+        for site in np.flatnonzero(absent).tolist():
+            self.table.report(None, None, f"nothing leads to '{self.ids[site]}'; add it")
+        gaps[:, absent] = False
+        for origin in np.flatnonzero(gaps.any(1)).tolist():
+            ends = some(
+                [f"'{self.ids[site]}'" for site in np.flatnonzero(gaps[origin]).tolist()], MOST_GAPS_NAMED
+            )
+            self.table.report(
+                None, None, f"no value from '{self.ids[origin]}' to {ends}; give a number, or '{NO_ROAD}'"
+            )
+
+
+def read_matrices(
+    tables: Mapping[str, Table | Unlabelled], sites: SiteNames, ids: Sequence[str], depots: int
+) -> dict[str, Matrix]:
+    """Between the `ids`, which are the `sites` in use. Rows of from and to may give both kinds."""
+    matrices, numbers = {}, {site: n for n, site in enumerate(ids)}
     for kind, table in tables.items():
-        index = _Index(sites)
-        if not _has_a_row_for_each_pair(table, index):
-            cells, unit = _square(table, index), _unit(table, kind, None, sites)
-            matrices[kind] = _matrix(table, kind, cells, unit, ids, depots)
-            continue
-        columns = _value_columns(table, kind, [other for other in COLUMNS if other not in tables])
-        if table.require("from") and columns:
-            table.warn_of_unused(columns.values(), ADVICE["roads"])
-            pairs = list(_pairs(table, index))
+        if isinstance(table, Table) and (guessed := _ends_guessed(table, sites)) is not None:
+            columns = _value_columns(table, kind, [other for other in COLUMNS if other not in tables])
+            if not (table.require("from") and columns):
+                continue
+            table.check_unread("roads", columns.values())
+            origins, ends = (
+                _sites(table, [(row, table.columns[end]) for row in table.body], sites, numbers)
+                for end in ("from", "to")
+            )
+            rows = np.array(table.body, dtype=int)[known := (origins >= 0) & (ends >= 0)]
             for found, column in columns.items():
-                cells = ((*pair, column) for pair in pairs)
-                matrices[found] = _matrix(
-                    table, found, cells, _unit(table, found, column, sites), ids, depots
+                matrix = matrices[found] = Matrix(found, table, ids, column, table.written(column))
+                matrix.unit = stated_unit(table.heading(column), DIMENSIONS[found])
+                matrix.unit = announced(
+                    matrix.unit or (table.own_unit(DIMENSIONS[kind]) if found == kind else None),
+                    table.place(None, column),
                 )
+                cells = [table.grid.cell(row, column) for row in rows.tolist()]
+                matrix.put(origins[known], ends[known], rows, np.full(len(rows), column), cells)
+                matrix.finish(depots)
+                if guessed and not np.allclose(matrix.values, matrix.values.T):
+                    _doubt_direction(table)
+        else:
+            matrices[kind] = _square(Matrix(kind, table, ids), sites, numbers)
+            matrices[kind].finish(depots)
     return matrices
 
 
-class _Index:
-    """Each site's position. Headings get restyled, so another case will do wherever it is not ambiguous."""
+def _square(matrix: Matrix, sites: SiteNames, numbers: Mapping[str, int]) -> Matrix:
+    table = matrix.table
+    if isinstance(table, Unlabelled):
+        across, matrix.is_by_position = list(table.across), not table.labels
+        origins = ends = np.array([numbers.get(sites[label], -1) for label in table.labels or sites])
+        if matrix.is_by_position:
+            table.note(
+                None, None, "names no sites, so it is read in the order of the depots and then the points"
+            )
+    else:
+        if (labels := table.unheaded_first_column()) is None:
+            labels = table.columns.get("from", table.grid.filled(table.header)[0])
+        across = [column for column in table.grid.filled(table.header) if column != labels]
+        ends = _sites(table, [(table.header, column) for column in across], sites, numbers)
+        origins = _sites(table, [(row, labels) for row in table.body], sites, numbers)
+    matrix.unit = announced(table.own_unit(DIMENSIONS[matrix.kind], sites), table.place())
+    columns, ends = np.array(across, dtype=int)[ends >= 0], ends[ends >= 0]
+    listed = columns.tolist()
+    for row, origin in zip(table.body, origins.tolist()):
+        if origin >= 0 and listed:
+            cells = [*table.grid.rows[row], *[None] * (listed[-1] + 1 - len(table.grid.rows[row]))]
+            matrix.put(
+                np.full(len(ends), origin), ends, np.full(len(ends), row), columns, [cells[n] for n in listed]
+            )
+    return matrix
 
-    def __init__(self, sites: SiteNames) -> None:
-        self.sites, uses = sites, Counter(site.casefold() for site in sites)
-        self._folded = {site.casefold(): n for n, site in enumerate(sites) if uses[site.casefold()] == 1}
-        self._known: dict[str, int | None] = {site: n for n, site in enumerate(sites)}
 
-    def get(self, text: str) -> int | None:
-        if text not in self._known:
-            named = self._known[self.sites[text]] if text in self.sites else None
-            self._known[text] = self._folded.get(text.casefold(), named)
-        return self._known[text]
-
-
-def _has_a_row_for_each_pair(table: Table, index: _Index) -> bool:
-    """Under other headings than from and to, the first two columns of sites are taken for them."""
-    headed = table.grid.filled(table.header)
-    if "to" in table.columns:
-        return True
-    if not table.body or sum(index.get(as_text(table.heading(c))) is not None for c in headed) > 1:
+def _ends_guessed(table: Table, sites: SiteNames) -> bool | None:
+    """None for a square. Under other headings than from and to, two columns of sites are taken for them."""
+    headed, sample = table.grid.filled(table.header), table.body[:100]
+    if "to" in table.columns and ("from" in table.columns or len(headed) < 3):
         return False
-    sample = table.body[:100]
+    if sum(as_text(table.heading(column)) in sites for column in headed) > 1:
+        return None
     ends = [
-        column
-        for column in headed
-        if sum(index.get(as_text(table.grid.cell(row, column))) is not None for row in sample)
-        > len(sample) / 2
+        n
+        for n in headed
+        if sum(as_text(table.grid.cell(row, n)) in sites for row in sample) > len(sample) / 2
     ]
     if len(ends) < 2:
-        return False
-    table.columns |= {"from": ends[0], "to": ends[1]}
-    start, end = (as_text(table.heading(column)) for column in ends[:2])
-    table.warn(None, None, f"each row is read as leading from its '{start}' to its '{end}'")
-    return True
+        return False if "to" in table.columns else None
+    leans = {n: has_word(TO, table.heading(n)) - has_word(FROM, table.heading(n)) for n in ends}
+    start, end = (
+        sorted(ends[:2], key=leans.__getitem__)
+        if len(set(leans.values())) == 1
+        else (min(ends, key=leans.__getitem__), max(ends, key=leans.__getitem__))
+    )
+    table.columns |= {"from": start, "to": end}
+    return leans[start] == leans[end]
+
+
+def _doubt_direction(table: Table) -> None:
+    one, other = (table.written(table.columns[end]) for end in ("from", "to"))
+    answers = (
+        Answer(f"if roads lead from '{a}'", [(table.grid.name, a, "from"), (table.grid.name, b, "to")])
+        for a, b in ((one, other), (other, one))
+    )
+    table.doubt(None, None, "the headings do not say which way a row leads; head them from and to", *answers)
 
 
 def _value_columns(table: Table, kind: str, others: Sequence[str]) -> dict[str, int]:
-    found = {each: table.columns.pop(name) for each, name in COLUMNS.items() if name in table.columns}
-    columns = {each: column for each, column in found.items() if each in (kind, *others)}
+    """A kind that has a table of its own is read from there."""
+    columns = {
+        each: table.columns[COLUMNS[each]] for each in (kind, *others) if COLUMNS[each] in table.columns
+    }
     if (unnamed := table.columns.pop("value", None)) is not None and kind not in columns:
         columns[kind] = unnamed
         if "cost" in plain(table.heading(unnamed)):
-            table.warn(None, unnamed, f"is read as the {kind}")
-    table.headings = {
-        name: table.headings[name] for each, name in COLUMNS.items() if each in {*others} - {*columns}
-    }
+            table.note(None, unnamed, f"is read as the {kind}")
+    for each in (each for each in COLUMNS if each not in columns and COLUMNS[each] in table.columns):
+        table.note(None, table.columns[COLUMNS[each]], f"is not read, since the {each} have their own table")
     if not columns:
         table.require(COLUMNS[kind])
     return columns
 
 
-def _unit(table: Table, kind: str, column: int | None, sites: SiteNames) -> Unit | None:
-    """From a column's heading; else from a title, the corner of a square, or the table's own name."""
-    name = table.grid.name if table.grid.delimiter is None else PurePath(table.grid.name).stem
-    headings = set(table.grid.rows[table.header][1 if column is None else 0 :])
-    headings -= (
-        {table.heading(table.columns["from"])} if column is None and "from" in table.columns else set()
-    )
-    captions = [cell for cell in table.captions if cell not in headings and as_text(cell) not in sites]
-    for text in ([] if column is None else [table.heading(column)]) + [*captions, name]:
-        is_borrowed = column is not None and text != table.heading(column) and kind != table_name(name)
-        if isinstance(text, str) and not is_borrowed and (unit := stated_unit(text, DIMENSIONS[kind])):
-            table.announce(unit, table.place(None, column))
-            return unit
-    return None
-
-
-def _matrix(
-    table: Table, kind: str, cells: Cellmap, unit: Unit | None, ids: Sequence[str], depots: int
-) -> Matrix:
-    values = np.full((len(ids), len(ids)), np.nan)
-    seen = np.zeros(values.shape, dtype=bool)
-    empty: dict[tuple[int, int], Position] = {}
-    for origin, destination, row, column in cells:
-        if seen[origin, destination]:
-            table.report(row, column, f"a second value from '{ids[origin]}' to '{ids[destination]}'")
-        seen[origin, destination] = True
-        cell = table.grid.cell(row, column)
-        if cell is None or (origin == destination and cell in ("-", "–", "x", "X")):
-            empty[origin, destination] = row, column
-        else:
-            values[origin, destination] = _length(table, kind, row, column, unit)
-    _warn_of_stand_in(table, values, unit)
-    if seen.any() or not table.has_problems:
-        _fill_unstated(table, values, depots)
-        _report_gaps(table, np.isnan(values), empty, ids)
-    return [[length if length < math.inf else None for length in row] for row in values.tolist()]
-
-
-def _square(table: Table, index: _Index) -> Cellmap:
-    labels = table.unheaded_first_column()
-    if labels is None:
-        labels = table.columns.get("from", table.grid.filled(table.header)[0])
-    across = [column for column in table.grid.filled(table.header) if column != labels]
-    columns = _sites(table, [(table.header, column) for column in across], index)
-    for (row, _), origin in _sites(table, [(row, labels) for row in table.body], index).items():
-        yield from ((origin, site, row, column) for (_, column), site in columns.items())
-
-
-def _pairs(table: Table, index: _Index) -> Iterator[tuple[int, int, int]]:
-    unknown: dict[str, Position] = {}
-    start, end = table.columns["from"], table.columns["to"]
-    for row in table.body:
-        texts = table.text(row, start), table.text(row, end)
-        origin, destination = index.get(texts[0]), index.get(texts[1])
-        if origin is None or destination is None:
-            unknown[texts[origin is not None]] = row, start if origin is None else end
-        else:
-            yield origin, destination, row
-    _sites(table, list(unknown.values()), index)
-
-
-def _sites(table: Table, cells: Sequence[Position], index: _Index) -> dict[Position, int]:
-    """A site that is no longer listed may stay. A misspelt one leaves gaps, which are errors."""
-    texts = {cell: as_text(table.grid.cell(*cell)) for cell in cells}
-    found = {cell: site for cell, text in texts.items() if (site := index.get(text)) is not None}
-    if unknown := [cell for cell in cells if cell not in found]:
-        first, others = texts[unknown[0]], [f"'{texts[cell]}'" for cell in unknown[1:]]
-        likewise = f" (and likewise {some(others)})" if others else ""
-        table.warn(
-            *unknown[0], f"'{first}' is ignored{likewise}, since no site has this id{index.sites.hint(first)}"
-        )
-    return found
-
-
-def _length(table: Table, kind: str, row: int, column: int, unit: Unit | None) -> float:
-    """Infinite where there is no road, and 0 after a reported problem."""
-    cell = table.grid.cell(row, column)
-    is_word = isinstance(cell, str) and not cell[0].isdigit()
-    if cell == math.inf or (is_word and (cell == "∞" or plain(cell) in NO_ROAD_WORDS)):
-        return math.inf
-    length = table.measure(kind, row, column, unit)
-    if length < 0 or length > LARGEST_NUMBER:
-        table.report(
-            row, column, f"should be from 0 to {LARGEST_NUMBER:g}, or '{NO_ROAD}', not {as_text(cell)}"
-        )
-    return length if 0 <= length <= LARGEST_NUMBER else 0.0
-
-
-def _warn_of_stand_in(table: Table, values: np.ndarray, unit: Unit | None) -> None:
-    """Of a largest value that is all nines, or far beyond the rest."""
-    roads = values[np.isfinite(values) & (values > 0) & ~np.eye(len(values), dtype=bool)]
-    largest = roads.max(initial=0.0)
-    next_largest = roads.max(initial=0.0, where=roads < largest)
-    written = f"{largest / float(unit.size if unit else 1):.12g}"
-    is_nines = written.startswith("999") and not written.strip("9.")
-    if (is_nines and largest > 1.5 * next_largest) or largest > 50 * next_largest > 0:
-        count = int((roads == largest).sum())
-        found = f"{written} is read as a real road, for {counted(count, 'pair')} of sites"
-        table.warn(None, None, f"{found}; if it stands for none, write '{NO_ROAD}'", loud=True)
-
-
-def _fill_unstated(table: Table, values: np.ndarray, depots: int) -> None:
-    """Fill in what need not be stated: the diagonal, one half of a symmetric table, and depot to depot."""
-    diagonal = np.eye(len(values), dtype=bool)
-    stated = ~np.isnan(values) & ~diagonal
-    if stated.any() and not (stated & stated.T).any():
-        table.warn(None, None, "each pair is given in one direction only, so it is used for both")
-        values[stated.T] = values.T[stated.T]
-    values[diagonal & np.isnan(values)] = 0.0
-    between_depots = values[:depots, :depots]
-    between_depots[np.isnan(between_depots)] = math.inf
-
-
-def _report_gaps(
-    table: Table, gaps: np.ndarray, empty: dict[tuple[int, int], Position], ids: Sequence[str]
-) -> None:
-    for pair, position in empty.items():
-        if gaps[pair]:
-            table.report(*position, f"is empty; write a number, or '{NO_ROAD}'")
-            gaps[pair] = False
-    absent = (gaps | np.eye(len(ids), dtype=bool)).all(0) & gaps.any(0)
-    for site in np.flatnonzero(absent).tolist():
-        table.report(None, None, f"nothing leads to '{ids[site]}'; add it")
-    gaps[:, absent] = False
-    for origin in np.flatnonzero(gaps.any(1)).tolist():
-        missing = [f"'{ids[site]}'" for site in np.flatnonzero(gaps[origin]).tolist()]
-        named = ", ".join(missing[:MOST_GAPS_NAMED]) + (", ..." if len(missing) > MOST_GAPS_NAMED else "")
-        table.report(None, None, f"no value from '{ids[origin]}' to {named}; give a number, or '{NO_ROAD}'")
+def _sites(
+    table: Table, cells: Sequence[Position], sites: SiteNames, numbers: Mapping[str, int]
+) -> np.ndarray:
+    """-1 for a site that is no longer listed. A misspelt one leaves gaps, which are errors."""
+    texts = [as_text(table.grid.cell(*cell)) for cell in cells]
+    found = {text: numbers.get(sites[text], -1) for text in set(texts) if text in sites}
+    if unknown := [text for text in dict.fromkeys(texts) if text not in found]:
+        cause = f"no site has the id {some([repr(text) for text in unknown])}, so its values are not read"
+        table.note(*cells[texts.index(unknown[0])], cause + sites.hint(unknown[0]))
+    return np.array([found.get(text, -1) for text in texts], dtype=int)

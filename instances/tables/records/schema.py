@@ -7,14 +7,15 @@ from ..values.synonyms import (
     CODES,
     COLUMN_WORDS,
     DEPOT_WORDS,
+    FILLERS,
     NAME_FORMS,
     NAMES,
     POINT_WORDS,
     SETTING_WORDS,
     TABLE_WORDS,
 )
-from ..values.units import suits, without_unit
-from ..values.words import Headings, plain, spellings
+from ..values.units import is_unit, suits, without_unit
+from ..values.words import BRACKETED, Headings, plain, spellings, words_of
 
 
 class Field(NamedTuple):
@@ -91,9 +92,14 @@ RECORDS = {
         "shift": Field("The most hours from its first departure to its last return. Empty means no limit."),
     },
 }
-# Columns that are no key: both coordinates in one, a point's stock in hand, and its own shortage penalty.
-OTHER_COLUMNS = {"depots": ("coordinates",), "points": ("coordinates", "stock", "penalty"), "vehicles": ()}
-TEXT_KEYS = ("id", "name", "description", "day_starts", "depot", "access")
+# Columns that are no key, but from which one is worked out.
+OTHER_COLUMNS = {
+    "depots": ("coordinates",),
+    "points": ("coordinates", "stock", "penalty", "rank", "excluded"),
+    "vehicles": (),
+}
+TEXT_KEYS = ("id", "name", "description", "day_starts", "depot", "access", "excluded")
+SITES = ("depots", "points")
 # Each value that changes by period, and the table of the sites that it belongs to.
 SERIES = {"supply": "depots", "demand": "points", "deviation": "points"}
 MATRICES = ("distances", "travel_times")
@@ -110,16 +116,25 @@ TABLES = {
     "periods": Field("Optional. The columns period (1, 2, 3) and label give the periods names."),
     "distances": Field(f"Optional. Km by road {_BY_PAIR}"),
     "travel_times": Field(f"Optional. Hours {_BY_PAIR}"),
+    "columns": Field(
+        "Optional. In each row a sheet, one of its headings, and the key that it means or 'ignore'."
+    ),
 }
 TABLE_NAMES = spellings(TABLE_WORDS)
 SETTING_NAMES = spellings({name: SETTING_WORDS.get(name, ()) for name in SETTINGS})
 
 
 def table_name(title: str) -> str | None:
-    """A matrix's title may end in its unit."""
-    stem, unit = without_unit(title)
+    """A title may end in a unit, and have words such as 'matrix'. A copy's '(2)' or '(old)' makes it none."""
+    if (bracket := BRACKETED.search(title)) and not any(map(is_unit, [bracket[1], *words_of(bracket[1])])):
+        return None
+    stem, unit = without_unit(
+        " ".join(word for word in words_of(BRACKETED.sub("", title)) if word not in FILLERS)
+    )
     by_stem = TABLE_NAMES.get(stem)
-    return TABLE_NAMES.get(plain(title)) or (by_stem if by_stem and suits(unit, by_stem) else None)
+    return TABLE_NAMES.get(plain(title)) or (
+        by_stem if by_stem and (not unit or suits(unit, by_stem)) else None
+    )
 
 
 def site_headings(group: str) -> Headings:
@@ -137,7 +152,9 @@ def site_headings(group: str) -> Headings:
 
 def record_headings(group: str) -> Headings:
     series = [kind for kind, owner in SERIES.items() if owner == group]
-    columns = {key: COLUMN_WORDS.get(key, ()) for key in (*RECORDS[group], *OTHER_COLUMNS[group], *series)}
+    columns = {
+        key: COLUMN_WORDS.get(key, ()) for key in (*RECORDS[group], *OTHER_COLUMNS[group], *series, "status")
+    }
     if group == "vehicles":
         return columns | {"id": (*COLUMN_WORDS["vehicle"], *CODES, *NAMES)}
     return {**columns, **site_headings(group)}

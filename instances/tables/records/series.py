@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ..files.grid import Cell, Position, as_text
-from ..values.periods import PeriodKey, is_doubtful, is_period, read_periods
+from ..values.periods import PeriodKey, dated, is_doubtful, is_period, read_periods, stray_gap
+from ..values.review import Answer, confirm
 from ..values.site_names import SiteNames
 from ..values.synonyms import COLUMN_WORDS
 from ..values.table import Table
-from ..values.unused import ADVICE
+from ..values.unread import figures
 from ..values.words import Headings, folded
 from .schema import SERIES, site_headings
 
@@ -45,11 +46,10 @@ def series_beside_sites(table: Table, kind: str, ids: dict[int, str], bare: bool
     titles = {column: titles[column] for column in table.other_columns()}
     if not periods and bare and kind not in table.columns:
         periods = {column: title for column, title in titles.items() if is_period(title)}
-    if periods and table.columns.get(kind) not in (None, *periods):
-        table.warn(
-            None, table.columns[kind], f"is ignored, since other columns give the {kind} of each period"
-        )
     if periods:
+        table.columns.pop(kind, None)
+        for column in periods:
+            table.check_label(kind, None, column, as_text(table.heading(column)), table.written(column))
         entries = [(ids[row], title, (row, column)) for row in ids for column, title in periods.items()]
         return _collect(table, entries, allow_repeats=len(set(ids.values())) < len(ids))
     if kind in table.columns:
@@ -78,7 +78,7 @@ def series_in_own_table(table: Table, kind: str, ids: SiteNames) -> Series:
         entries = _entries_with_periods_down(table, corner, ids)
     else:
         return _series_with_periods_across(table, kind, corner if sites is None else sites, ids)
-    table.warn_of_unused((column for _, _, (_, column) in entries), ADVICE["series"])
+    table.check_unread("series", (column for _, _, (_, column) in entries))
     return _collect(table, entries)
 
 
@@ -114,10 +114,19 @@ def _series_with_periods_across(table: Table, kind: str, sites: int | None, ids:
     rows = {row: site for row in table.body if (site := _known_id(table, row, sites, ids))}
     series = series_beside_sites(table, kind, rows, bare=True)
     if series is None:
-        table.report(table.header, None, "no column is a period; head them 1, 2, 3 or as 2020-02-05")
+        amounts = [
+            column for column in table.other_columns() if column != sites and figures(table.texts(column))
+        ]
+        rows_to_add = [
+            (table.grid.name, table.written(column), str(n)) for n, column in enumerate(amounts, 1)
+        ]
+        numbered = Answer("if these are periods in order, and not several goods", rows_to_add)
+        table.report(
+            table.header, None, "no column is a period; head them 1, 2, 3 or as 2020-02-05", numbered
+        )
         return Series(table)
     _report_repeated_sites(table, sites, rows)
-    table.warn_of_unused({sites, *series.columns}, ADVICE["series"])
+    table.check_unread("series", {sites, *series.columns}, periods_from=min(series.columns, default=0))
     return series
 
 
@@ -137,7 +146,7 @@ def _entries_with_periods_down(table: Table, periods: int, ids: SiteNames) -> li
 
 
 def _period_in(table: Table, row: int, column: int) -> str | None:
-    text = table.text(row, column)
+    text = as_text(dated(table.text(row, column), table.grid.date_zero))
     if is_period(text):
         return text
     if text:
@@ -163,9 +172,14 @@ def _collect(table: Table, entries: Sequence[Entry], allow_repeats: bool = False
     titles = {title: period for (_, title, _), period in zip(entries, periods)}
     if not set(periods) <= table.known_dates and all(map(is_doubtful, titles)) and titles:
         title, period = next(iter(titles.items()))
-        table.warn(
+        table.note(
             None, None, f"'{title}' is read as {as_text(period)}, since the dates then follow each other"
         )
+    if gap := stray_gap(periods):
+        cause = f"the dates are out of order and leave a gap of {gap} days; correct the year or month of "
+        days = series.periods
+        cause += as_text(max((days[0], days[-1]), key=lambda day: abs(day - days[len(days) // 2])))  # type: ignore
+        table.doubt(None, None, cause, confirm("if they are right", "dates out of order"))
     for (site, title, position), period in zip(entries, periods):
         first = series.cells.setdefault(site, {}).setdefault(period, position)
         if first != position and not allow_repeats:

@@ -2,54 +2,63 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
-from ....model.errors import Problem, suggestion
+from ....model.wording import some
 from ..files.grid import Cell, Grid, Position, as_text
 from ..values.cells import Cells
 from ..values.numbers import readings
+from ..values.review import CONFIRM, IGNORE, Review, unpasted
+from ..values.site_names import read_ids
 from ..values.synonyms import REMARKS, VALUE
 from ..values.table import is_comment
 from ..values.units import is_unit, suits, without_unit
-from ..values.unused import some
-from ..values.words import plain
+from ..values.unread import sign_of_a_rule
+from ..values.words import folded, plain
 from .schema import SETTING_NAMES, SETTINGS, TEXT_KEYS
 
 
 class _Settings(Cells):
-    def __init__(self, grid: Grid, problems: list[Problem]) -> None:
-        super().__init__(grid, problems)
+    def __init__(self, grid: Grid, review: Review) -> None:
+        super().__init__(grid, review)
         self.labels: dict[Position, Position] = {}
+
+    def meant(self, row: int, column: int) -> str:
+        written = as_text(self.grid.cell(row, column))
+        return self.meanings.get(folded(written), written) if written else ""
 
     def label(self, row: int, column: int) -> tuple[str, str]:
         """A unit may also stand beside the value."""
         label, beside = self.labels[row, column], self.grid.cell(row, column + 1)
         unit = f" ({as_text(beside)})" if label[0] == row and is_unit(beside) else ""
-        return as_text(self.grid.cell(*label)) + unit, self.place(*label)
+        return self.meant(*label) + unit, self.place(*label)
 
 
-def locate_settings(grid: Grid, problems: list[Problem]) -> tuple[Cells, dict[str, Position]]:
+def locate_settings(grid: Grid, review: Review) -> tuple[Cells, dict[str, Position]]:
     """The cell that holds each setting's value."""
-    cells, found, ignored = _Settings(grid, problems), {}, {}
-    for label, value in _pairs(cells):
-        word = as_text(grid.cell(*label))
-        name = _setting(word)
+    cells, found, idle = _Settings(_without_confirmations(grid, review), review), {}, []
+    pairs = list(_pairs(cells))
+    shown = cells.shown([value[0] for _, value in pairs])
+    for label, value in (pair for pair in pairs if pair[1][0] in shown and cells.meant(*pair[0]) != IGNORE):
+        written, name = as_text(grid.cell(*label)), _setting(cells.meant(*label))
         if name in found:
             cells.report(*label, f"'{name}' is set twice")
         elif name is not None:
             found[name], cells.labels[value] = value, label
-            cells.warn_of_unit(name, *label)
-        elif hint := suggestion(word, SETTINGS):
-            cells.report(*label, f"unknown setting '{word}'{hint}")
-        elif plain(word) not in REMARKS:
-            ignored[f"{word!r:.60}"] = label
-    if ignored:
-        verb = "is" if len(ignored) == 1 else "are"
-        message = f"{some(ignored)} {verb} ignored; the settings are {', '.join(SETTINGS)}"
-        row, column = next(iter(ignored.values()))
-        cells.warn(row, column, message, loud=True)
+            cells.check_label(name, *label, cells.label(*value)[0] if name not in TEXT_KEYS else "", written)
+        elif sign := sign_of_a_rule("settings", written, [as_text(grid.cell(*value))], SETTING_NAMES, {}):
+            meant = [cells.answer(f"if it is the {sign[1]}", written, sign[1])] * bool(_setting(sign[1]))
+            cause = (
+                f"'{written:.60}' is not read, but {sign[0]}"
+                + f"; the settings are {', '.join(SETTINGS)}" * (not meant)
+            )
+            cells.doubt(*label, cause, *meant, cells.answer("if it has no bearing on the plan", written))
+        elif plain(written) not in REMARKS:
+            idle.append(f"{written:.40}")
+    if idle:
+        cells.note(None, None, f"not read: {some(idle)}")
     rows, columns = (sorted({position[axis] for position in found.values()}) for axis in (0, 1))
     cells.spread([span for span in grid.merged if span[:2] in cells.labels], rows, columns)
-    cells.warn_of_hidden(rows)
     for name, field in SETTINGS.items():
         if field.required and name not in found:
             cells.report(None, None, f"the setting '{name}' is missing")
@@ -57,10 +66,23 @@ def locate_settings(grid: Grid, problems: list[Problem]) -> tuple[Cells, dict[st
     return cells, found
 
 
-def _pairs(cells: Cells) -> Iterator[tuple[Position, Position]]:
+def _without_confirmations(grid: Grid, review: Review) -> Grid:
+    """They go into the review. There may be many rows of them, or a list in one, in any layout."""
+    rows = list(grid.rows)
+    for row in range(len(rows)):
+        texts = unpasted([as_text(grid.cell(row, column)) for column in grid.filled(row)])
+        if texts[1:] and folded(texts[0]) == CONFIRM:
+            review.confirmed |= {folded(name) for name in (texts[1], *(read_ids(texts[1], ()) or ()))}
+            rows[row] = ()
+    return replace(grid, rows=rows)
+
+
+def _pairs(cells: _Settings) -> Iterator[tuple[Position, Position]]:
     grid = cells.grid
     rows = [row for row in range(len(grid.rows)) if grid.filled(row) and not is_comment(grid, row)]
-    known = [(row, column) for row in rows for column in grid.filled(row) if _is_setting(grid, row, column)]
+    known = [
+        (row, column) for row in rows for column in grid.filled(row) if _setting(cells.meant(row, column))
+    ]
     if not known:
         return
     top, across = Counter(row for row, _ in known).most_common(1)[0]
@@ -74,9 +96,9 @@ def _pairs(cells: Cells) -> Iterator[tuple[Position, Position]]:
         yield from _pairs_down(cells, rows, left)
 
 
-def _pairs_down(cells: Cells, rows: list[int], names: int) -> Iterator[tuple[Position, Position]]:
+def _pairs_down(cells: _Settings, rows: list[int], names: int) -> Iterator[tuple[Position, Position]]:
     grid = cells.grid
-    values, first = names + 1, next(row for row in rows if _is_setting(grid, row, names))
+    values, first = names + 1, next(row for row in rows if _setting(cells.meant(row, names)))
     start = next((row for row in rows if row <= first and len(grid.filled(row)) > 1), first)
     for row in rows:
         titles = [plain(cell) for cell in grid.rows[row]]
@@ -97,10 +119,6 @@ def _check_neighbour(cells: Cells, row: int, column: int) -> None:
             f'keep one, or write "{value},{beside}" in quotes' if cells.grid.delimiter == "," else "keep one"
         )
         cells.report(row, column, f"has two values, {value} and {beside}; {advice}")
-
-
-def _is_setting(grid: Grid, row: int, column: int) -> bool:
-    return _setting(grid.cell(row, column)) is not None
 
 
 def _setting(label: Cell) -> str | None:

@@ -2,84 +2,78 @@
 
 import math
 import re
-import warnings
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from datetime import date, time, timedelta
+from itertools import islice
+from pathlib import PurePath
+from typing import Any
 
-from ....model.errors import InputError, InputWarning, Problem
-from ..files.grid import Cell, Grid, Span, Unreadable, as_text, letters
+from ....model.errors import InputError
+from ....model.notices import notify
+from ....model.wording import some
+from ..files.grid import Cell, Grid, Span, Unreadable, as_text
 from .clock import hours_in
 from .numbers import percentage, readings
+from .review import IGNORE, Answer, Review
 from .synonyms import NO, YES
-from .units import DAYS, DIMENSIONS, SHARE, TIME, UNCONVERTED, Unit, number_and_unit, stated_unit
-from .unused import LOUD, some
+from .units import DIMENSIONS, SHARE, TIME, Dimension, Unit, number_and_unit, stated_unit, unheeded
 from .words import folded
 
-HAS_A_MARK = re.compile(r"\d[.,]\d")
+UNIT_LAST = re.compile(r"(?<=\d) ?[^\d\s.,][^\d]*$")
+NUMBERS_SAMPLED = 2000  # with each decimal mark
 
 
 class Cells:
-    """Several sheets may share one list of `problems`."""
+    """Several sheets may share one `review`."""
 
-    def __init__(self, grid: Grid, problems: list[Problem] | None = None) -> None:
-        self.grid = grid
-        self.problems = [] if problems is None else problems
+    def __init__(self, grid: Grid, review: Review | None = None) -> None:
+        self.grid, self.review = grid, review or Review()
+        self.problems, self.meanings = self.review.problems, self.review.meanings.get(grid.name, {})
         self.has_problems = False
         self.decimal_marks: set[str] = set()
+        self.captions: list[Cell] = []  # titles, and the corner of a square
         self._units: dict[tuple[str, str], Unit | None] = {}
 
     def learn_decimal_marks(self, cells: Iterable[Cell]) -> None:
         """Numbers that can be read in only one way, such as 12,5, settle those like 1,500."""
-        texts = {cell for cell in cells if isinstance(cell, str) and HAS_A_MARK.search(cell)}
-        self.decimal_marks = {
-            mark for options in map(readings, texts) if len(options) == 1 for mark in options
-        }
+        texts = [cell for cell in cells if type(cell) is str]
+        for mark in ".,":
+            for text in set(islice((text for text in texts if mark in text), NUMBERS_SAMPLED)):
+                if len(options := readings(UNIT_LAST.sub("", text))) == 1:
+                    self.decimal_marks |= options.keys()
+
+    @property
+    def decimal_mark(self) -> str | None:
+        return next(iter(self.decimal_marks)) if len(self.decimal_marks) == 1 else None
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         return self.grid.place(row, column)
 
-    def report(self, row: int | None, column: int | None, cause: str) -> None:
+    def report(self, row: int | None, column: int | None, cause: str, *answers: Answer) -> None:
         self.has_problems = True
-        self.problems.append(Problem((self.place(row, column),), cause))
+        self.doubt(row, column, cause, *answers)
 
-    def warn(self, row: int | None, column: int | None, message: str, loud: bool = False) -> None:
-        """`loud` is for what probably makes the plan wrong."""
-        warnings.warn(
-            f"{LOUD}: " * loud + f"{self.place(row, column)}: {message}", InputWarning, stacklevel=2
-        )
+    def doubt(self, row: int | None, column: int | None, cause: str, *answers: Answer) -> None:
+        """Unlike a mistake, it leaves the sheet readable, so the checks go on."""
+        self.review.doubt(self.place(row, column), cause, *answers)
+
+    def answer(self, when: str, heading: str, meaning: str = IGNORE) -> Answer:
+        return Answer(when, [(self.grid.name, heading, meaning)])
+
+    def note(self, row: int | None, column: int | None, message: str) -> None:
+        notify(f"{self.place(row, column)}: {message}")
 
     def label(self, row: int, column: int) -> tuple[str, str]:
         """The words that say what a cell holds, and their place."""
         return "", self.place(row, column)
 
-    def announce(self, unit: Unit, place: str) -> None:
-        if unit.size != 1:
-            warnings.warn(f"{place}: converted from {unit.name} to {unit.base}", InputWarning, stacklevel=2)
-
-    def warn_of_unit(self, name: str, row: int, column: int) -> None:
-        """Of one that is stated for the column or setting of this name, and is not converted."""
-        heading = self.grid.cell(row, column)
-        unit = None if name in ("period", "periods") else UNCONVERTED.search(folded(heading))
-        if unit and unit[1] not in DIMENSIONS.get(name, ()) and (name in DIMENSIONS or unit[1] not in DAYS):
-            self.warn(row, column, f"the unit '{unit[1]}' is not converted", loud=True)
-
-    def warn_of_hidden(self, rows: Collection[int]) -> None:
-        """Of what is read, among these rows, although the user does not see it."""
-        grid = self.grid
-        if grid.is_hidden:
-            self.warn(None, None, "this sheet is hidden, but it is read; delete it to go without", loud=True)
-        hidden = {row for run in grid.hidden_rows for row in run[: max(0, len(grid.rows) - run.start)]}
-        if numbers := [str(row + 1) for row in rows if row in hidden]:
-            which = f"rows {some(numbers)} are" if numbers[1:] else f"row {numbers[0]} is"
-            self.warn(
-                None, None, f"{which} hidden or filtered out, but read; delete to go without", loud=True
-            )
-        filled = {column for row in rows for column in grid.filled(row)} if grid.hidden_columns else ()
-        if names := [letters(n) for n in sorted(filled) if any(n in run for run in grid.hidden_columns)]:
-            which = f"columns {some(names)} are" if names[1:] else f"column {names[0]} is"
-            self.warn(None, None, f"{which} hidden, but read like the others")
+    def check_label(self, key: str, row: int | None, column: int, label: str, written: str) -> None:
+        """Brackets are passed over when a label is matched, so they must not change its meaning."""
+        if words := unheeded(label, key):
+            plainly = self.answer(f"if it is plainly the {key}", written, key)
+            self.doubt(row, column, f"'{words}' is not understood or converted; restate the values", plainly)
 
     def spread(self, spans: Sequence[Span], rows: Sequence[int], columns: Sequence[int]) -> None:
         """Copy each merged value into the other cells that it covers, among these rows and columns."""
@@ -96,11 +90,31 @@ class Cells:
                         changed[str(span)] = None
         self.grid = replace(self.grid, rows=cells)
         if changed:
-            self.warn(None, None, f"a merged value holds in full for each of its cells: {some(changed)}")
+            self.note(None, None, f"a merged value holds in full for each of its cells: {some(changed)}")
+
+    def shown(self, rows: list[int]) -> list[int]:
+        """The rows to read. Hidden ones need the user's word."""
+        hidden = {
+            row for run in self.grid.hidden_rows for row in run[: max(0, len(self.grid.rows) - run.start)]
+        }
+        numbers, meaning = (
+            some([str(row + 1) for row in rows if row in hidden]),
+            self.meanings.get("hidden rows"),
+        )
+        if numbers and meaning == IGNORE:
+            self.note(None, None, f"what is hidden is left out: row {numbers}")
+            return [row for row in rows if row not in hidden]
+        if numbers and meaning != "read":
+            skip = self.answer("to leave hidden rows out", "hidden rows")
+            read = self.answer("to read them", "hidden rows", "read")
+            self.doubt(
+                None, None, f"row {numbers} is hidden or filtered out; show it or delete it", skip, read
+            )
+        return rows
 
     def raise_problems(self, source: str = "") -> None:
         if self.problems:
-            raise InputError(self.problems, source)
+            raise InputError(dict.fromkeys(self.problems), source)
 
     def is_empty(self, row: int, column: int) -> bool:
         return self.grid.cell(row, column) is None
@@ -129,10 +143,16 @@ class Cells:
     def unit(self, key: str, row: int, column: int) -> Unit | None:
         """The one that the cell's label states. Its conversion is announced once."""
         if (label := self.label(row, column)) not in self._units:
-            self._units[label] = stated_unit(label[0], DIMENSIONS[key])
-            if unit := self._units[label]:
-                self.announce(unit, label[1])
+            self._units[label] = announced(stated_unit(label[0], DIMENSIONS[key]), label[1])
         return self._units[label]
+
+    def own_unit(self, dimension: Dimension, sites: Collection[str] = ()) -> Unit | None:
+        """The one of the sheet as a whole: from the table `columns`, a caption or the sheet's name."""
+        name = self.grid.name if self.grid.delimiter is None else PurePath(self.grid.name).stem
+        texts = (self.meanings.get(""), *(cell for cell in self.captions if as_text(cell) not in sites), name)
+        return next(
+            filter(None, (stated_unit(text, dimension) for text in texts if isinstance(text, str))), None
+        )
 
     def measure(self, key: str, row: int, column: int, unit: Unit | None) -> float:
         """In km and hours; NaN after a reported problem. A unit in the cell comes before the label's."""
@@ -153,6 +173,16 @@ class Cells:
             self.report(row, column, str(error))
             return math.nan
         return self.number(row, column, share=dimension is SHARE)
+
+    def plain_numbers(self, cells: Sequence[Any]) -> Sequence[Any]:
+        """Many cells at once, for NumPy to convert. None or 'nan' stands for one that needs `measure`."""
+        if set(map(type, cells)) - {type(None)} != {str}:
+            return [cell if type(cell) in (float, int) else None for cell in cells]
+        mark = self.decimal_mark or ("." if not self.decimal_marks and self.grid.delimiter == "," else "")
+        number = f"[0-9]+(?:[{mark}][0-9]+)?" if mark else "[0-9]+"
+        joined = "".join([f"\0{cell}" for cell in cells])
+        texts = re.sub(rf"\0(?!{number}(?:\0|\Z))[^\0]*", "\0nan", joined).replace(",", ".").split("\0")[1:]
+        return texts if len(texts) == len(cells) else [None] * len(cells)
 
     def _number(self, row: int, column: int, share: bool) -> float:
         match cell := self.grid.cell(row, column):
@@ -182,8 +212,8 @@ class Cells:
             return math.nan if fraction is None else fraction
         if len(values := set(options.values())) == 1:
             return values.pop()
-        if len(self.decimal_marks) == 1:
-            return options[next(iter(self.decimal_marks))]
+        if self.decimal_mark:
+            return options[self.decimal_mark]
         if not self.decimal_marks and self.grid.delimiter == "," and "." in text:
             return options["."]
         small, large = sorted(values, key=abs)
@@ -193,7 +223,13 @@ class Cells:
         )
 
 
-def share_decimal_marks(sheets: Collection[Cells]) -> None:
+def announced(unit: Unit | None, place: str) -> Unit | None:
+    if unit and unit.size != 1:
+        notify(f"{place}: converted from {unit.name} to {unit.base}")
+    return unit
+
+
+def share_decimal_marks(sheets: Sequence[Cells]) -> None:
     """A sheet that does not show its decimal mark takes that of the sheets that were saved like it."""
     for sheet in [sheet for sheet in sheets if not sheet.decimal_marks]:
         alike = (other for other in sheets if other.grid.delimiter == sheet.grid.delimiter)

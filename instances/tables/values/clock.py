@@ -54,8 +54,8 @@ def hours_in(cell: Cell) -> float | None:
     return None
 
 
-def hours_between(cell: Cell) -> float | None:
-    """The length of a span such as 08:00-17:00, which may pass midnight."""
+def clock_span(cell: Cell) -> tuple[int, float] | None:
+    """The first minute and the hours of a span such as 08:00-17:00, which may pass midnight."""
     span = FROM_TO.fullmatch(folded(cell))
     start, end = map(minutes_of_day, span.groups()) if span else (None, None)
-    return None if start is None or end is None else (end - start) % MINUTES_IN_A_DAY / 60
+    return None if start is None or end is None else (start, (end - start) % MINUTES_IN_A_DAY / 60)

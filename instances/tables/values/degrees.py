@@ -21,7 +21,8 @@ ANGLE = re.compile(
 MARKS = str.maketrans(
     {"º": "°", "˚": "°", "−": "-", "–": "-"} | dict.fromkeys("′’‘´", "'") | dict.fromkeys("″”“", '"')
 )
-WELL_KNOWN_TEXT = re.compile(r"(?:srid=4326;)?point ?z? ?\( ?(\S+) (\S+?)(?: \S+)? ?\)")
+WELL_KNOWN_TEXT = re.compile(r"(?:srid=4326;)?(?:multi)?point ?z? ?\(+ ?(\S+) ([^\s)]+)(?: [\d.-]+)? ?\)+")
+GEOJSON = re.compile(r"(?:\{.*: ?)?\[ ?(-?[\d.]+), ?(-?[\d.]+)(?:, ?-?[\d.]+)? ?\](?:[^\[]*\})?")
 WITH_HEIGHT_AND_ACCURACY = re.compile(r"(-?\d+\.\d+) (-?\d+\.\d+) -?[\d.]+ [\d.]+")  # as survey apps save it
 SEPARATORS = (r" ?[;/|] ?", r", ", r",", r" ")
 DECIMAL_COMMA = re.compile(r"-?\d+,\d+")
@@ -58,6 +59,8 @@ def read_pair(text: str) -> tuple[Angle, Angle] | None:
         return (Angle(lon.degrees, "lon"), Angle(lat.degrees, "lat")) if lon and lat else None
     if surveyed := WITH_HEIGHT_AND_ACCURACY.fullmatch(text):
         return Angle(float(surveyed[1]), "lat"), Angle(float(surveyed[2]), "lon")
+    if listed := GEOJSON.fullmatch(text):
+        text = f"{listed[1]}, {listed[2]}"
     text = text.strip("()[] ")
     for separator in SEPARATORS:
         cuts = [

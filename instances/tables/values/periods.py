@@ -1,39 +1,59 @@
-"""Periods as people head them: 3, 'Day 3', 2020-02-07, 7 Feb 2020."""
+"""Periods as people head them: 3, 'Day 3', 2020-02-07, 7 Feb 2020, March 2020, March."""
 
+import calendar
 import re
 from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 from itertools import pairwise
 
-from ..files.grid import Cell, as_text
+from ..files.grid import DATE_ZERO, Cell, as_text
 from .synonyms import MONTHS, WEEKDAYS
 from .words import folded
 
 PeriodKey = int | datetime
 
 NUMBERED = re.compile(
-    r"(?:period[eo]?|day|week|month|jour|semaine|mois|dia|semana|mes|[tpdwj第])?"
+    r"(?:period[eo]?|day|week|wk|month|jour|semaine|mois|dia|semana|mes|[tpdwjm第])?"
     r"[ _#-]*(\d{1,6})(?:\.0)?[天日周期]?"
 )
 _DAY_NAMES = "|".join(dict.fromkeys((*WEEKDAYS, *(day[:3] for day in WEEKDAYS))))
 WEEKDAY = re.compile(rf"\(?(?:(?:{_DAY_NAMES})(?:-feira)?|(?:星期|周)[一二三四五六日天])[.,)]*")
+REMARK = re.compile(r"(?<=.) ?[(\[]\D*[)\]]$|\*+$")  # as in 'Day 3 (forecast)'
 MIDNIGHT = re.compile(r"[ t](0?0:00(:00)?|12:00(:00)? am)$")
 FILLER = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b|(?<=[a-z])\.|,| de(?= )")
 ENGLISH_MONTHS = {word: month for month, words in MONTHS.items() for word in words.split()}
 # A spreadsheet's date that has lost its format, from 2000 to 2099.
-SERIAL_ZERO, SERIAL_DATES = datetime(1899, 12, 30), range(36_526, 73_051)
+SERIAL_DATES = range(36_526, 73_051)
 EVEN_STEPS = ({1}, {7})  # days
 PLAIN_FORMATS = (
     *("%Y/%m/%d", "%Y.%m.%d", "%Y-%m-%d", "%Y年%m月%d日", "%d.%m.%Y", "%d.%m.%y", "%d-%b-%Y", "%d-%b-%y"),
     *("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y"),
+    *("%b %Y", "%B %Y", "%b-%Y", "%B-%Y", "%b-%y", "%Y-%m", "%Y/%m", "%m/%Y", "%Y年%m月", "%Y %b", "%Y %B"),
 )
 DAY_FIRST = ("%d/%m/%Y", "%d/%m/%y", "%d-%m-%Y")
 MONTH_FIRST = ("%m/%d/%Y", "%m/%d/%y", "%m-%d-%Y")
 
 
+class Month(int):
+    """One with no year. It is above 12 after a new year, so that a run of months counts up."""
+
+    def __str__(self) -> str:
+        return calendar.month_name[(self - 1) % 12 + 1]
+
+
 def is_period(cell: Cell) -> bool:
     return any(period is not None for period in _readings(as_text(cell)))
+
+
+def dated(cell: Cell, zero: datetime) -> Cell:
+    """A day number as its date, in a workbook that counts its days from another zero than most."""
+    text = as_text(cell)
+    return (
+        zero + timedelta(int(text))
+        if zero != DATE_ZERO and text.isdecimal() and int(text) in SERIAL_DATES
+        else cell
+    )
 
 
 def is_weekday(cell: Cell) -> bool:
@@ -66,12 +86,23 @@ def read_periods(cells: Sequence[Cell], known: Collection[PeriodKey] = ()) -> li
     if possible[0] != possible[-1]:
         doubtful = next(cell for cell, (one, other) in zip(cells, both) if one != other)
         raise ValueError(f"'{doubtful}' may have the day or the month first; write dates as 2020-02-05")
-    numbers = {period for period in possible[0] if isinstance(period, int)}
-    if numbers and len(numbers) < len(set(possible[0])):
+    periods = possible[0]
+    if months := dict.fromkeys(period for period in periods if isinstance(period, Month)):
+        first = next((month for month in months if (month - 2) % 12 + 1 not in months), next(iter(months)))
+        periods = [Month(p + 12) if isinstance(p, Month) and p < first else p for p in periods]
+    numbers = {period for period in periods if isinstance(period, int)}
+    if numbers and len(numbers) < len(set(periods)):
         raise ValueError("some periods are numbered and others dated; use one kind")
     if gaps := sorted(number + 1 for number in numbers if number + 1 not in numbers)[:-1]:
-        raise ValueError(f"period {gaps[0]} is missing")
-    return possible[0]
+        raise ValueError(f"period {Month(gaps[0]) if months else gaps[0]} is missing")
+    return periods
+
+
+def stray_gap(periods: Sequence[PeriodKey]) -> int:
+    """The days of a gap that a mistyped year or month would leave among dates that are out of order."""
+    written, steps = list(dict.fromkeys(periods)), _steps(periods)
+    is_stray = steps and written != sorted(written) and max(steps) > min(200, max(14, 8 * min(steps)))
+    return max(steps) if is_stray else 0
 
 
 def period_meant(text: str, known: Collection[PeriodKey]) -> str:
@@ -91,7 +122,8 @@ def _steps(periods: Sequence[PeriodKey]) -> set[int]:
 
 def labels(periods: Sequence[PeriodKey]) -> list[str] | None:
     """None for the plain 1, 2, 3."""
-    return None if not periods or periods[0] == 1 else [as_text(period) for period in periods]
+    is_plain = not periods or as_text(periods[0]) == "1"
+    return None if is_plain else [as_text(period) for period in periods]
 
 
 def dates_in(texts: Iterable[str]) -> list[date] | None:
@@ -105,13 +137,15 @@ def dates_in(texts: Iterable[str]) -> list[date] | None:
 @lru_cache(maxsize=4096)
 def _readings(text: str) -> tuple[PeriodKey | None, PeriodKey | None]:
     """The period if days come before months, and if they come after."""
-    words = folded(text).split()
-    if not any(character.isdigit() for character in text):
-        return None, None
+    words = REMARK.sub("", folded(text)).split()
+    if not any(character.isdigit() for word in words for character in word):
+        name = " ".join(words).rstrip(".")
+        day = _parsed(ENGLISH_MONTHS.get(name, name), ("%b", "%B"))
+        return (Month(day.month), Month(day.month)) if day else (None, None)
     text = " ".join(words[bool(WEEKDAY.fullmatch(words[0])) :])
     if numbered := NUMBERED.fullmatch(text):
         number = int(numbered[1])
-        period = SERIAL_ZERO + timedelta(number) if number in SERIAL_DATES else number
+        period = DATE_ZERO + timedelta(number) if number in SERIAL_DATES else number
         return period, period
     if words[1:] and WEEKDAY.fullmatch(words[-1]):
         return _readings(" ".join(words[:-1]))

@@ -48,7 +48,12 @@ _COLUMNS = {
     "storage": "storage capacity, storage limit, max stock, maximum stock, capacité de stockage, stockage, "
     "capacidad de almacenamiento, almacenamiento, capacidade de armazenamento, armazenamento, 库容, "
     "存储容量",
-    "priority": "priorité, prioridad, prioridade, 优先级, 权重",
+    "priority": "priority weight, priorité, prioridad, prioridade, 优先级, 权重",
+    "rank": "priority rank, priority order, priority ranking",
+    "status": "operational status, facility status, functionality, operational, functional, active, open, "
+    "in service, in use, available, include, statut, état, estado, situação, 状态",
+    "excluded": "not allowed, excluded vehicles, vehicles not allowed, forbidden vehicles, banned vehicles, "
+    "no access, véhicules interdits, vehículos prohibidos, veículos proibidos, 禁用车型",
     "penalty": "shortage penalty, pénalité, penalización, penalidade, 缺货惩罚",
     "access": "allowed vehicles, vehicles allowed, vehicle access, accessible by, reachable by, accès, "
     "véhicules autorisés, acceso, vehículos permitidos, acesso, veículos permitidos, 可用车型",
@@ -126,10 +131,10 @@ _TABLES = {
     "demand": f"demands, demandes, demandas, {_COLUMNS['demand']}",
     "deviation": f"deviations, écarts, desviaciones, desvios, {_COLUMNS['deviation']}",
     "periods": "périodes, periodos, 周期",
-    "distances": "distance, distance matrix, od matrix, matrice des distances, distancia, distancias, "
-    "matriz de distancias, 距离, 距离矩阵",
-    "travel_times": "travel time, times, time matrix, durations, driving times, temps de trajet, durées, "
+    "distances": "distance, od matrix, distancia, distancias, 距离, 距离矩阵",
+    "travel_times": "travel time, times, time, duration, durations, temps, temps de trajet, durées, "
     "tiempos, tiempos de viaje, tempos, tempos de viagem, 行驶时间, 时间矩阵",
+    "columns": "colonnes, columnas, colunas",
 }
 COLUMN_WORDS, SETTING_WORDS, TABLE_WORDS = (
     {name: listed(words) for name, words in group.items()} for group in (_COLUMNS, _SETTINGS, _TABLES)
@@ -160,7 +165,20 @@ TOTALS = listed(
     "total, totals, grandtotal, sum, totaux, totalgeneral, totales, totais, totalgeral, 合计, 总计"
 )
 NOT_DATA = listed(
-    "guide, starthere, readme, notes, instructions, lisezmoi, guia, notas, instrucciones, instrucoes, 说明"
+    "guide, starthere, readme, notes, instructions, lisezmoi, guia, notas, instrucciones, instrucoes, 说明, "
+    "front, stops, routes, actuals"
+)
+# Words in a sheet's title that leave its meaning as it is.
+FILLERS = listed("matrix, matrice, matriz, table, list, data, road, driving, drive, travel, od, de, des, of")
+IN_USE = listed(
+    "open, active, operational, functional, fullyfunctional, functioning, working, inservice, inuse, "
+    "available, ok, ouvert, actif, fonctionnel, abierto, activo, operativo, aberto, ativo, 正常, 开放, 可用"
+)
+OUT_OF_USE = listed(
+    "closed, temporarilyclosed, permanentlyclosed, inactive, nonoperational, notoperational, nonfunctional, "
+    "notfunctional, notfunctioning, notworking, outofservice, outoforder, notinuse, unavailable, broken, "
+    "brokendown, inrepair, underrepair, destroyed, suspended, decommissioned, ferme, fermee, enpanne, "
+    "horsservice, cerrado, inactivo, averiado, fueradeservicio, fechado, inativo, avariado, 关闭, 停用, 故障"
 )
 WEEKDAYS = listed(
     "monday, tuesday, wednesday, thursday, friday, saturday, sunday, tues, thur, thurs, "

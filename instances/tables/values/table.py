@@ -1,23 +1,28 @@
 """A grid with a row of headings, found below any title and matched whatever their case and spacing."""
 
+import math
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from ....model.errors import InputError, Problem
+from ....model.wording import counted, some
 from ..files.csv_file import read_csv
 from ..files.grid import Cell, Grid, as_text, letters
 from ..files.workbooks import READ_SUFFIXES, open_workbook
 from .cells import Cells
 from .header import find_header
 from .numbers import readings
-from .periods import PeriodKey
+from .periods import PeriodKey, dated
+from .review import IGNORE, Answer, Review
 from .synonyms import REMARKS, TOTALS
-from .units import suits, without_unit
-from .unused import advice_on, some
-from .words import Headings, plain, spellings
+from .units import NEGATION, suits, without_unit
+from .unread import PERIOD, figures, rule_spellings, sign_of_a_rule
+from .words import Headings, folded, has_word, near_miss, plain, spellings
 
 TEXT_COLUMNS = ("id", "name", "point", "from", "to", "period", "label", "depot", "access", "coordinates")
+SUMS = "total|sum|average|mean"
 
 
 class Table(Cells):
@@ -27,60 +32,90 @@ class Table(Cells):
     """
 
     def __init__(
-        self,
-        grid: Grid,
-        headings: Headings,
-        problems: list[Problem] | None = None,
-        sites: Collection[str] = (),
+        self, grid: Grid, headings: Headings, review: Review | None = None, sites: Collection[str] = ()
     ) -> None:
+        super().__init__(grid, review)
         filled = [row for row, cells in enumerate(grid.rows) if any(cell is not None for cell in cells)]
         if not filled:
             raise InputError([Problem((grid.name,), "is empty")])
-        head, titles = find_header(grid, filled, spellings(headings), sites)
+        known = spellings(headings) | {
+            plain(old): plain(new) for old, new in self.meanings.items() if plain(old)
+        }
+        head, titles = find_header(grid, filled, known, sites)
         self.headings, self.header = headings, head[0]
         self.known_dates: set[PeriodKey] = set()  # other tables' dates, which settle those like 04/01/2027
         self.captions = [cell for row in filled if row <= head[-1] for cell in grid.rows[row] if cell]
-        super().__init__(
-            replace(grid, rows=[*grid.rows[: head[0]], titles, *grid.rows[head[0] + 1 :]]), problems
-        )
-        first = min(self.grid.filled(self.header), default=0)
+        self.captions = [cell for cell in self.captions if cell not in titles[1:] or plain(cell) == "from"]
+        self.body = [row for row in filled if row > head[-1] and not is_comment(grid, row)]
+        self._written = titles + [None] * (max(map(len, grid.rows)) - len(titles))
+        self._uses = Counter(map(folded, self._written))
+        meanings = (self.meanings.get(folded(self.written(n))) for n in range(len(self._written)))
+        self._explained = {column: meaning for column, meaning in enumerate(meanings) if meaning}
+        titles = [
+            self._explained.get(n, dated(title, grid.date_zero)) for n, title in enumerate(self._written)
+        ]
+        titles = [None if self._explained.get(n) == IGNORE else title for n, title in enumerate(titles)]
+        self.grid = replace(grid, rows=[*grid.rows[: head[0]], titles, *grid.rows[head[0] + 1 :]])
         self._titles = {
             column: title
             for column, title in enumerate(titles)
             if title is not None and (column == 0 or as_text(title) not in sites)
         }
         self.columns = _match_columns(self._titles, headings)
-        self.body = [row for row in filled if row > head[-1] and not is_comment(grid, row)]
-        self._unmerge(head[-1] + 1, first)
+        if "access" in self.columns and has_word(NEGATION, self.heading(self.columns["access"])):
+            self.columns["excluded"] = self.columns.pop("access")
+        self._unmerge(head[-1] + 1)
         self._check_headings()
-        self._check_widths()
-        self._check_outer_rows([row for row in filled if row < self.header])
-        self.warn_of_hidden(self.body)
+        self._check_widths(len(grid.rows[head[0]]) if len(head) == 1 else len(titles))
+        self._check_outer_rows([row for row in filled if row < self.header], sites)
         texts = {self.unheaded_first_column(), *map(self.columns.get, TEXT_COLUMNS)}
         self.learn_decimal_marks(
             cell for row in self.body for column, cell in enumerate(grid.rows[row]) if column not in texts
         )
 
     def heading(self, column: int) -> Cell:
+        """As it is meant, which the table `columns` may have said."""
         return self.grid.cell(self.header, column)
+
+    def written(self, column: int) -> str:
+        """How `columns` names it: by its letter, unless it alone has its heading."""
+        title = self._written[column]
+        return (
+            as_text(title)
+            if title is not None and self._uses[folded(title)] == 1
+            else f"column {letters(column)}"
+        )
+
+    def means(self, when: str, column: int, meaning: str = IGNORE) -> Answer:
+        return self.answer(when, self.written(column), meaning)
+
+    def texts(self, column: int) -> list[str]:
+        return [as_text(self.grid.cell(row, column)) for row in self.body]
 
     def label(self, row: int, column: int) -> tuple[str, str]:
         return as_text(self.heading(column)), self.place(None, column)
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
-        title = "" if column is None or self.grid.index is not None else as_text(self.heading(column))
+        title = "" if column is None or self.grid.index is not None else as_text(self._written[column])
         return self.grid.place(row, column) + (f" ({title:.40})" if title else "")
 
     def require(self, *names: str) -> bool:
         """Whether all these columns are there. Those that are not are reported."""
         missing = [name for name in names if name not in self.columns]
         for name in missing:
-            self.report(self.header, None, f"no column is headed '{name}'; {self.headings_found()}")
+            self.report_absent(f"no column is headed '{name}'", name)
         return not missing
 
-    def headings_found(self) -> str:
-        found = ", ".join(as_text(self.heading(column)) for column in self.grid.filled(self.header))
-        return f"the headings are {found:.150}"
+    def report_absent(self, cause: str, *names: str) -> None:
+        rows = []
+        for name in names:
+            known = spellings({name: self.headings.get(name, ())})
+            alike = (self.written(n) for n in self.other_columns() if near_miss(self.heading(n), known))
+            rows.append((self.grid.name, next(alike, "ITS HEADING"), name))
+        found = ", ".join(filter(None, map(as_text, self._written)))
+        self.report(
+            self.header, None, f"{cause}; the headings are {found:.150}", Answer("if it is one of them", rows)
+        )
 
     def other_columns(self) -> list[int]:
         """The columns with a heading that is none of the known ones."""
@@ -88,74 +123,125 @@ class Table(Cells):
 
     def unheaded_first_column(self) -> int | None:
         """A column of row labels under an empty corner, as in a matrix or a saved DataFrame."""
-        column = self.grid.filled(self.header)[0] - 1 if self.grid.filled(self.header) else -1
-        return column if column >= 0 and not all(self.is_empty(row, column) for row in self.body) else None
+        column = min(self.grid.filled(self.header), default=0) - 1
+        is_used = column >= 0 and column not in self._explained
+        return column if is_used and not all(self.is_empty(row, column) for row in self.body) else None
 
-    def warn_of_unused(self, also_used: Iterable[int] = (), advice: Mapping[str, str] | None = None) -> None:
-        """`advice` is for headings that look as if they should change the plan, by their words."""
+    def check_unread(
+        self,
+        kind: str,
+        also_used: Iterable[int] = (),
+        ids: Mapping[str, Collection[str]] | None = None,
+        advice: Mapping[str, str] | None = None,
+        periods_from: float = math.inf,
+    ) -> None:
+        """A column that may be a rule of this `kind` of table is a doubt. The others share one notice.
+
+        `advice` is for more such columns, by a word of their heading. Figures after `periods_from` are too.
+        """
         if self.has_problems:  # then it is not known which columns would be used
             return
-        used = {*self.columns.values(), *also_used, self.unheaded_first_column()}
-        absent = {name: others for name, others in self.headings.items() if name not in self.columns}
-        absent = {name: others for name, others in absent.items() if name not in ("name", "coordinates")}
-        by_hint: dict[str, list[int]] = {}
-        for column in sorted({column for row in self.body for column in self.grid.filled(row)} - used):
-            if plain(heading := self.heading(column)) not in REMARKS:
-                by_hint.setdefault(advice_on(heading, absent, advice or {}), []).append(column)
-        for hint, columns in sorted(by_hint.items(), key=lambda item: bool(item[0])):
-            ending, loud = f"; {hint}" * bool(hint), bool(hint)
-            if len(columns) == 1:
-                self.warn(None, columns[0], f"is ignored{ending}", loud)
-            else:
-                names = [f"{as_text(self.heading(column)) or letters(column):.40}" for column in columns]
-                self.warn(None, None, f"{len(columns):,} columns are ignored ({some(names)}){ending}", loud)
+        used, idle = {*self.columns.values(), *also_used, self.unheaded_first_column()}, []
+        known = rule_spellings(self.headings)
+        for column in range(len(self._written)):
+            heading, is_explained = as_text(self.heading(column)), column in self._explained
+            if column in used:
+                if not is_explained and any(column in run for run in self.grid.hidden_columns):
+                    answers = self.means("to leave it out", column), self.means("to read it", column, heading)
+                    self.doubt(None, column, "is hidden; show it or delete it", *answers)
+            elif is_explained and heading:
+                self.report(None, column, f"cannot mean '{heading}'; the keys are {', '.join(self.headings)}")
+            elif not is_explained and any(texts := self.texts(column)):
+                hints = [hint for words, hint in (advice or {}).items() if has_word(words, heading)]
+                sign = (
+                    (f"may matter; {hints[0]}", "")
+                    if hints
+                    else sign_of_a_rule(kind, heading, texts, known, ids or {})
+                )
+                if not sign and column > periods_from and figures(texts) and not has_word(SUMS, heading):
+                    sign = PERIOD, ""
+                if sign:
+                    key = sign[1].split(" ")[0]
+                    fits = key in self.headings and key not in self.columns and sign[1] != folded(heading)
+                    answers = [self.means(f"if it is the {sign[1]}", column, sign[1])] * fits
+                    other = self.means("if it has no bearing on the plan", column)
+                    delete = "" if self.review.homes else "; if it has no bearing, head it 'notes'"
+                    self.doubt(None, column, f"is not read, but {sign[0]}{delete}", *answers, other)
+                elif plain(heading) not in REMARKS:
+                    idle.append(f"{heading or letters(column):.40}")
+        if idle:
+            self.note(None, None, f"{counted(len(idle), 'column')} not read: {some(idle)}")
 
-    def _unmerge(self, top: int, first_column: int) -> None:
+    def _unmerge(self, top: int) -> None:
         """A merged value holds for each of its cells. Text merged across a row of its own is a caption."""
+        headed = self.grid.filled(self.header)
         spans = [
             span for span in self.grid.merged if span.top >= top and not self.is_empty(span.top, span.left)
         ]
         captions = {
             span.top
             for span in spans
-            if span.left <= first_column < span.right and len(self.grid.filled(span.top)) == 1
+            if span.left <= min(headed, default=0) < span.right and len(self.grid.filled(span.top)) == 1
         }
         if captions:
             self.body = [row for row in self.body if row not in captions]
-            rows = some([str(row + 1) for row in sorted(captions)])
-            self.warn(None, None, f"a merged caption is ignored in row {rows}")
-        self.spread(
-            [span for span in spans if span.top not in captions], self.body, self.grid.filled(self.header)
-        )
+            self.note(
+                None,
+                None,
+                f"a merged caption is ignored in row {some([str(row + 1) for row in sorted(captions)])}",
+            )
+        self.spread([span for span in spans if span.top not in captions], self.body, headed)
 
     def _check_headings(self) -> None:
         plain_titles = {column: plain(title) for column, title in self._titles.items()}
         for name, column in self.columns.items():
-            self.warn_of_unit(name, self.header, column)
+            self.check_label(name, None, column, as_text(self.heading(column)), self.written(column))
             for twin, title in plain_titles.items():
                 if twin > column and title == plain_titles[column]:
-                    self.report(self.header, twin, f"a second column for '{name}'; keep one")
+                    cause = f"a second column for '{name}', of which one is read; keep one"
+                    self.report(self.header, twin, cause, self.means("to leave it out", twin))
+        present = {
+            "",
+            "hidden rows",
+            "no count",
+            *(folded(self.written(column)) for column in self._explained),
+        }
+        for heading in (old for old, new in self.meanings.items() if old not in present and new != IGNORE):
+            self.report(
+                None, None, f"has no heading '{heading}', which the table columns names; correct it there"
+            )
 
-    def _check_widths(self) -> None:
+    def _check_widths(self, width: int) -> None:
         """An unquoted delimiter inside a value shifts the rest of its row."""
         if self.grid.delimiter is None:
             return
-        rows, width = self.grid.rows, len(self.grid.rows[self.header])
+        rows = self.grid.rows
         narrowest = min((len(rows[row]) for row in self.body), default=width)
-        for row in self.body:
-            if len(rows[row]) > max(width, narrowest) or self.grid.filled(row)[-1] >= width:
+        for row in (row for row in self.body if len(rows[row]) > width):
+            if len(rows[row]) > narrowest or self.grid.filled(row)[-1] >= width:
                 advice = f"put a value that holds {self.grid.delimiter!r} in double quotes"
                 self.report(row, None, f"has {len(rows[row])} cells under {width} headings; {advice}")
 
-    def _check_outer_rows(self, above: Collection[int]) -> None:
+    def _check_outer_rows(self, above: Collection[int], sites: Collection[str]) -> None:
         for row in above:
             cells = [as_text(self.grid.cell(row, column)) for column in self.grid.filled(row)]
             if len(cells) > len(self.grid.filled(self.header)) / 2 and any(map(readings, cells)):
-                self.warn(row, None, "is ignored, since it lies above the headings")
-        if len(self.body) > 1:
-            last = self.body[-1]
-            if plain(self.grid.cell(last, self.grid.filled(last)[0])) in TOTALS:
-                self.warn(self.body.pop(), None, "is ignored as a row of totals")
+                self.note(row, None, "is ignored, since it lies above the headings")
+        label = self.grid.cell(last := self.body[-1], self.grid.filled(last)[0]) if self.body[1:] else None
+        if plain(label) in TOTALS and label not in sites and self._holds_sums(self.body[-1]):
+            self.note(self.body.pop(), None, "is ignored as a row of totals")
+
+    def _holds_sums(self, last: int) -> bool:
+        """Under either decimal mark, and but for rounding."""
+
+        def agrees(mark: str, column: int) -> bool:
+            *above, total = (readings(text).get(mark, 0.0) for text in self.texts(column))
+            return math.isclose(sum(above), total, rel_tol=1e-3)
+
+        columns = [n for n in self.grid.filled(last) if readings(as_text(self.grid.cell(last, n)))]
+        return all(
+            agrees(".", column) and any(self.texts(column)[:-1]) or agrees(",", column) for column in columns
+        )
 
 
 def read_table(path: Path, headings: Headings, sheet: str = "", encoding: str | None = None) -> Table:
@@ -166,7 +252,9 @@ def read_table(path: Path, headings: Headings, sheet: str = "", encoding: str | 
     if not workbook.names:
         raise InputError("the workbook has no sheet", str(path))
     chosen = max(workbook.names, key=lambda name: (plain(name) == plain(sheet), name not in workbook.hidden))
-    return Table(workbook.read(chosen), headings)
+    table = Table(workbook.read(chosen), headings)
+    table.shown(table.body)
+    return table
 
 
 def _match_columns(titles: Mapping[int, Cell], headings: Headings) -> dict[str, int]:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..files.grid import Cell, as_text
-from .words import BRACKETED, folded, plain, words_of
+from .words import BRACKETED, folded, has_word, listed, plain, words_of
 
 
 class Unit(NamedTuple):
@@ -50,19 +50,35 @@ PER_LENGTH = {
     for word, u in LENGTH.items()
 }
 SHARE = _dimension("a share of 1", ("percent", Fraction(1, 100), "% percent pct"))
-# Goods have no base unit, so these are only compared with each other.
-GOODS = _dimension(
-    "",
+MASS = _dimension(
+    "kg",
     ("kg", 1, "kg kgs kilo kilos kilogram kilograms 公斤 千克"),
-    ("tonnes", 1, "t mt ton tons tonne tonnes tonelada toneladas 吨"),
-    ("litres", 1, "l litre litres liter liters litros 升"),
-    ("cubic metres", 1, "m3 cbm 立方米"),
+    ("tonnes", 1000, "t mt ton tons tonne tonnes tonelada toneladas 吨"),
+    ("pounds", Fraction("0.45359237"), "lb lbs"),
+)
+VOLUME = _dimension(
+    "litres", ("litres", 1, "l litre litres liter liters litros 升"), ("m3", 1000, "m3 cbm 立方米")
+)
+# What a carton weighs is not known, so these are only compared.
+PACKS = _dimension(
+    "",
     ("cartons", 1, "carton cartons box boxes caja cajas caixa caixas 箱"),
     ("pallets", 1, "pallet pallets palette palettes"),
     ("kits", 1, "kit kits"),
 )
+GOODS = {**MASS, **VOLUME, **PACKS}
+MONEY = _dimension(
+    "", *((code.upper(), 1, code) for code in listed("usd, eur, gbp, chf, cny, inr, kes, xof"))
+)
+RATES = _dimension(
+    "",
+    ("days", 1, "day daily jour dia diario diaria"),
+    ("weeks", 1, "week weekly semaine semana semanal"),
+    ("months", 1, "month monthly mois mensuel mes mensual mensal"),
+    ("years", 1, "year yearly annual annuel anual"),
+)
 OTHER_UNITS = {
-    *("unit", "units", "unites", "unidades", "qty", "usd", "eur", "gbp", "cny", "rmb", "xof", "fcfa", "元"),
+    *("unit", "units", "unites", "unidades", "qty", "rmb", "fcfa", "元", *MONEY),
     *("dd", "deg", "degree", "degrees", "degres", "grados", "graus", "dms", "wgs84", "度"),
 }
 DIMENSIONS: dict[str, Dimension] = {
@@ -74,9 +90,11 @@ DIMENSIONS: dict[str, Dimension] = {
 UNIT_WORDS = {*TIME, *LENGTH, *SPEED, *SHARE, *GOODS, *OTHER_UNITS}
 CHINESE_UNIT_LAST = re.compile(r"(分钟|小时|公里|千米|英里|(?<!千)米|秒)$")
 NUMBER_AND_UNIT = re.compile(r"(.*\d) ?([^\d\s.,][^\d]*)")
-DAYS = ("day", "days", "jour", "jours", "dia", "dias", "天")
-UNCONVERTED = re.compile(
-    rf"[(\[]\s*(%|'?000s?|thousands?|millions?|milliers|万元?|ft|feet|knots|{'|'.join(DAYS)})\.?\s*[)\]]"
+# Words in a heading's brackets that scale its values, or turn its meaning.
+NEGATION = r"no[nt]?\b|except|exclu|forbid|banned|interdit|prohib"
+TURNING = (
+    rf"{NEGATION}|(x ?)?1? ?000|thousand|million|millier|万|k$|ft$|feet|knots|days|weeks|"
+    r"months|jours|dias|天$|cumul|total|old\b|previous|per (person|capita|head|bed)"
 )
 
 
@@ -104,6 +122,19 @@ def without_unit(heading: Cell) -> tuple[str, str]:
 def suits(unit: str, name: str) -> bool:
     """'stock min' is no stock in minutes."""
     return unit in DIMENSIONS[name] if name in DIMENSIONS else unit in GOODS or unit in OTHER_UNITS
+
+
+def unheeded(heading: Cell, name: str) -> str:
+    """What the brackets say, if it matters to the column of this name and is no unit that it converts."""
+    bracket = BRACKETED.search(re.sub(r"(?<=[a-z])\(s\)", "", folded(heading)))
+    if not bracket or name in ("id", "name", "period", "periods", "label", "description", "excluded"):
+        return ""
+    units = [word for word in words_of(bracket[1]) if word in UNIT_WORDS]
+    fits = (
+        stated_unit(heading, DIMENSIONS[name]) if name in DIMENSIONS else any(suits(u, name) for u in units)
+    )
+    is_foreign = not fits and any(unit not in OTHER_UNITS for unit in units)
+    return bracket[1] if is_foreign or has_word(TURNING, bracket[1]) else ""
 
 
 def is_unit(cell: Cell) -> bool:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
 from functools import lru_cache
 
 from ..files.grid import Cell, as_text
@@ -38,6 +39,17 @@ def words_of(heading: Cell) -> list[str]:
 
 def listed(text: str) -> tuple[str, ...]:
     return tuple(word.strip() for word in text.split(","))
+
+
+def near_miss(word: Cell, known: Mapping[str, str]) -> str | None:
+    """The name that this word is, but for a slip of the keys. `known` is as `spellings` gives it."""
+    close = get_close_matches(plain(word), [each for each in known if len(each) > 3], 1, 0.8)
+    return known[close[0]] if close else None
+
+
+def has_word(pattern: str, heading: Cell) -> bool:
+    """Whether a word of the heading begins as the pattern says."""
+    return bool(re.search(f"(?<![a-z])(?:{pattern})", " ".join(words_of(heading))))
 
 
 def spellings(headings: Headings) -> dict[str, str]:
