@@ -18,7 +18,9 @@ def write_map(path, ways, node_tags=None, west=WEST):
     """Each way is (positions, tags), is primary unless they say otherwise, and has its place from 1 as id."""
 
     def tagged(tags):
-        return "".join(f"<tag k={quoteattr(key)} v={quoteattr(value)}/>" for key, value in tags.items())
+        return "".join(
+            f"<tag k={quoteattr(key)} v={quoteattr(value)}/>" for key, value in tags.items() if value
+        )
 
     ids = {place: n for n, place in enumerate(dict.fromkeys(p for places, _ in ways for p in places), 1)}
     lines = ['<osm version="0.6">']
@@ -28,7 +30,8 @@ def write_map(path, ways, node_tags=None, west=WEST):
         lines.append(f'<node id="{n}" lon="{lon:.7f}" lat="{lat:.7f}">{tags}</node>')
     for n, (places, tags) in enumerate(ways, 1):
         nodes = "".join(f'<nd ref="{ids[place]}"/>' for place in places)
-        lines.append(f'<way id="{n}">{nodes}{tagged({"highway": "primary"} | tags)}</way>')
+        road = {} if "route" in tags else {"highway": "primary"}
+        lines.append(f'<way id="{n}">{nodes}{tagged(road | tags)}</way>')
     path.write_text("\n".join([*lines, "</osm>"]))
     return path
 

@@ -48,13 +48,14 @@ class SegmentIndex:
         best = gaps.argmin()
         return int(near[best]), float(shares[best]), float(gaps[best])
 
-    def crossed_by(self, other: "SegmentIndex") -> np.ndarray:
-        """The segments that meet one of the other's. Both must lie in the plane."""
+    def crossed_by(self, other: "SegmentIndex") -> tuple[np.ndarray, np.ndarray]:
+        """The pairs that meet: our segments, and the other's. Both must lie in the plane."""
         near = self.tree.query_ball_point(other.marks, (self.spacing + other.spacing) / 2)
         ours = self.owner[np.fromiter(chain.from_iterable(near), int)]
         theirs = np.repeat(other.owner, [len(marks) for marks in near])
         a, b, c, d = self.starts[ours], self.ends[ours], other.starts[theirs], other.ends[theirs]
-        return ours[(_side(a, b, c) != _side(a, b, d)) & (_side(c, d, a) != _side(c, d, b))]
+        meet = (_side(a, b, c) != _side(a, b, d)) & (_side(c, d, a) != _side(c, d, b))
+        return ours[meet], theirs[meet]
 
 
 def _side(start: np.ndarray, end: np.ndarray, point: np.ndarray) -> np.ndarray:

@@ -1,7 +1,6 @@
 """An instance with new distances and travel times, and a few lines on what changed."""
 
 import math
-import warnings
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,15 +8,18 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...model.arrays import to_arrays
-from ...model.errors import InputWarning
 from ...model.instance import Instance, Matrix
+from ...model.notices import notify
 from ...model.settings import Progress
 from ...model.validation import check_size
+from ..plan_details import some
+from .lorry import DEFAULT_LORRY, Lorry
 from .network import Network
 from .osm_file import CREDIT
 from .osrm import ask_osrm
 from .quickest import quickest_ways
-from .sites import cut_off_sites, far_sites
+from .rules import FERRY_RANK, FERRY_SPEED
+from .sites import NOTHING_CONFIRMED, Confirmed, among, cut_off_sites, settle_gaps, tell_cut_off
 
 KM_DECIMALS, HOUR_DECIMALS = 3, 5  # a metre, and under a tenth of a second
 UNITS = (
@@ -31,18 +33,41 @@ class Routed(NamedTuple):
 
 
 def from_map(
-    instance: Instance, osm: Path, closures: Path | None = None, progress: Progress | None = None
+    instance: Instance,
+    osm: Path,
+    closures: Path | None = None,
+    progress: Progress | None = None,
+    lorry: Lorry = DEFAULT_LORRY,
+    confirmed: Confirmed = NOTHING_CONFIRMED,
 ) -> Routed:
     check_size(len(instance.points))
-    network = Network(instance, osm, closures)
-    routed = _with_roads(instance, *network.matrices(progress), network.gaps)
+    confirmed.check(instance)
+    cut_off = among(instance, confirmed.cut_off)
+    network = Network(instance, osm, closures, lorry, lambda _: cut_off, confirmed.idle_closures)
+    settle_gaps(instance, network.joined.gaps, network.joined.doubts, confirmed, str(osm))
+    km, hours, taken = network.matrices(progress)
+    _part(km, hours, cut_off & ~network.joined.stray)
+    _tell_of(taken)
+    points, depots = cut_off_sites(instance, hours)
+    obstacles = network.obstacles(points, np.arange(len(instance.depots))) if len(points) else {}
+    if len(depots):
+        obstacles |= network.obstacles(depots, np.arange(len(instance.depots), len(km)))
+    tell_cut_off(instance, hours, obstacles)
+    routed = _with_roads(instance, km, hours)
     closed = [f"{network.closed_km:,.1f} km of road are closed."] * (closures is not None)
-    return Routed(routed.instance, [*closed, *routed.summary, f"Map data {CREDIT}."])
+    vehicle = f"The roads are those open to {lorry}; --gross-weight and --height change that."
+    return Routed(routed.instance, [*closed, *routed.summary, vehicle, f"Map data {CREDIT}."])
 
 
-def from_server(instance: Instance, url: str, progress: Progress | None = None) -> Routed:
+def from_server(
+    instance: Instance, url: str, progress: Progress | None = None, confirmed: Confirmed = NOTHING_CONFIRMED
+) -> Routed:
     check_size(len(instance.points))
-    return _with_roads(instance, *ask_osrm(instance, url, progress))
+    confirmed.check(instance)
+    km, hours = ask_osrm(instance, url, confirmed, progress)
+    _part(km, hours, among(instance, confirmed.cut_off))
+    tell_cut_off(instance, hours)
+    return _with_roads(instance, km, hours)
 
 
 def filled(instance: Instance, progress: Progress | None = None) -> Routed:
@@ -55,18 +80,38 @@ def filled(instance: Instance, progress: Progress | None = None) -> Routed:
     if not (missing := np.isinf(hours)).any():
         return nothing
     arcs, rows = np.nonzero(~missing), np.flatnonzero(missing.any(1))
-    times, lengths = (csr_array((m[arcs], np.array(arcs, np.int32)), shape=km.shape) for m in (hours, km))
-    for matrix, ways in zip((km, hours), quickest_ways(times, lengths, rows, np.arange(len(km)), progress)):
+    cells, numbers = np.array(arcs, np.int32), np.arange(len(arcs[0]))
+    times, numbers = (csr_array((values, cells), shape=km.shape) for values in (hours[arcs], numbers))
+    found = quickest_ways(times, numbers, km[arcs], rows, np.arange(len(km)), progress)
+    for matrix, ways in zip((km, hours), found):
         matrix[rows] = np.where(missing[rows], ways, matrix[rows])
-    _warn(*cut_off_sites(instance, hours))
+    tell_cut_off(instance, hours)
     changes = {"distances": _rows(km), "travel_times": instance.travel_times and _rows(hours)}
     counts = f"{(missing & np.isfinite(hours)).sum():,} of {missing.sum():,}"
     summary = f"Filled {counts} missing roads, each by the quickest way through other sites."
     return Routed(instance.model_copy(update=changes), [summary])
 
 
-def _with_roads(instance: Instance, km: np.ndarray, hours: np.ndarray, gaps: np.ndarray) -> Routed:
-    _warn(*far_sites(instance, gaps), *cut_off_sites(instance, hours))
+def _part(km: np.ndarray, hours: np.ndarray, cut_off: np.ndarray) -> None:
+    legs = (cut_off[:, None] | cut_off) & ~np.eye(len(km), dtype=bool)
+    km[legs] = hours[legs] = np.inf
+
+
+def _tell_of(taken: np.ndarray) -> None:
+    """The ways that some leg takes and that may not be open on the day."""
+    ferry = taken["rank"] == FERRY_RANK
+    at_times = np.array([":conditional" in remark for remark in taken["remark"]], bool)
+    limited = at_times | (taken["callers_only"] & (taken["speed"] > 0)).any(1)
+    crossing = f"Without a duration it makes {FERRY_SPEED} km/h, and without an interval there is no wait. "
+    for ways, what, assumed in (
+        (taken[ferry], "a ferry", crossing),
+        (taken[limited & ~ferry], "a road that is open only to callers, or only at times", ""),
+    ):
+        if remarks := [*dict.fromkeys(filter(None, ways["remark"]))]:
+            notify(f"some legs take {what}: {some(remarks)}. {assumed}To avoid one, list its way in --close")
+
+
+def _with_roads(instance: Instance, km: np.ndarray, hours: np.ndarray) -> Routed:
     changes = {"distances": _rows(km.round(KM_DECIMALS)), "travel_times": _rows(hours.round(HOUR_DECIMALS))}
     apart = ~np.eye(len(km), dtype=bool)
     found = apart & np.isfinite(hours)
@@ -82,8 +127,3 @@ def _with_roads(instance: Instance, km: np.ndarray, hours: np.ndarray, gaps: np.
 
 def _rows(matrix: np.ndarray) -> Matrix:
     return tuple(tuple(cell if cell < math.inf else None for cell in row.tolist()) for row in matrix)
-
-
-def _warn(*messages: str) -> None:
-    for message in messages:
-        warnings.warn(message, InputWarning, stacklevel=3)

@@ -1,23 +1,29 @@
-"""Quickest ways through a graph, and their lengths."""
+"""Quickest ways through a graph, and the parts of it in which every road can be reached and left."""
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from ...model.settings import Progress
 
 CELLS_AT_ONCE = 1_000_000
+# A smaller network apart from the main one may be a flaw in the map. A larger one is an island.
+ISLAND_KM = 50.0
 
 
 def quickest_ways(
     hours: csr_array,
-    km: csr_array,
+    arcs: csr_array,
+    km: np.ndarray,
     origins: np.ndarray,
     targets: np.ndarray,
     progress: Progress | None = None,
-) -> tuple[np.ndarray, np.ndarray]:
-    """[origin, target]: the km and the hours, inf where there is no way. A stored 0 is an arc."""
-    lengths, times = np.empty((2, len(origins), len(targets)))
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """[origin, target]: the km and the hours, inf where there is no way; and [arc]: whether one takes it.
+
+    `arcs` holds each arc's place in `km`. A stored 0 is an arc.
+    """
+    (lengths, times), taken = np.empty((2, len(origins), len(targets))), np.zeros(len(km), bool)
     batch = max(1, CELLS_AT_ONCE // len(hours.indptr))
     for first in range(0, len(origins), batch):
         if progress:
@@ -25,17 +31,37 @@ def quickest_ways(
         rows = slice(first, first + batch)
         arrival, before = dijkstra(hours, indices=origins[rows], return_predecessors=True)
         times[rows] = arrival[:, targets]
-        lengths[rows] = [_lengths_from_root(km, tree)[targets] for tree in before]
+        lengths[rows] = [_follow(tree, arcs, km, targets, taken) for tree in before]
     lengths[np.isinf(times)] = np.inf
-    return lengths, times
+    return lengths, times, taken
 
 
-def _lengths_from_root(km: csr_array, before: np.ndarray) -> np.ndarray:
-    """Each round doubles the stretch of its path that a node has summed."""
+def _follow(
+    before: np.ndarray, arcs: csr_array, km: np.ndarray, targets: np.ndarray, taken: np.ndarray
+) -> np.ndarray:
+    """The km to each target, with its arcs marked. Each round doubles the stretch that a node has summed."""
     reached = np.flatnonzero(before >= 0)
-    ancestor, length = np.arange(len(before)), np.zeros(len(before))
-    if len(reached):
-        ancestor[reached], length[reached] = before[reached], km[before[reached], reached]
+    ancestor, length, passed = np.arange(len(before)), np.zeros(len(before)), np.zeros(len(before), bool)
+    if not len(reached):
+        return length[targets]
+    last_arc = np.asarray(arcs[before[reached], reached])
+    ancestor[reached], length[reached], passed[targets] = before[reached], km[last_arc], True
     while ((further := ancestor[ancestor]) != ancestor).any():
+        passed[ancestor[passed]] = True
         length, ancestor = length + length[ancestor], further
-    return length
+    taken[last_arc[passed[reached]]] = True
+    return length[targets]
+
+
+def main_networks(tails: np.ndarray, heads: np.ndarray, km: np.ndarray, drivable: np.ndarray) -> np.ndarray:
+    """[node]: its strongly connected component if that is the largest or an island, and otherwise -1.
+
+    `drivable` is [road, (along it, against it)].
+    """
+    ends, size = np.column_stack([tails, heads]).astype(np.int32), max(tails.max(), heads.max()) + 1
+    cells = ends[drivable], ends[:, ::-1][drivable]
+    graph = csr_array((np.ones(drivable.sum(), bool), cells), shape=(size, size))
+    component = connected_components(graph, connection="strong")[1]
+    inner = drivable.any(1) & (component[tails] == component[heads])
+    total = np.bincount(component[tails], inner * km, size)
+    return np.where((total >= min(total.max(), ISLAND_KM))[component], component, -1)

@@ -7,10 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from ...model.instance import Instance
+from ...model.notices import notify
+from ..plan_details import some
 from .geometry import in_space, simplified
+from .lorry import DEFAULT_LORRY, Lorry
 from .network import Network
 from .osm_file import CREDIT
 from .rules import RANKS
+from .snapping import OFF_THE_EDGE_KM
 
 Line = list[tuple[float, float]]
 
@@ -32,10 +36,24 @@ class RoadShapes:
 
 
 def road_shapes(
-    instance: Instance, osm: Path, legs: Iterable[tuple[str, str]], closures: Path | None = None
+    instance: Instance,
+    osm: Path,
+    legs: Iterable[tuple[str, str]],
+    closures: Path | None = None,
+    lorry: Lorry = DEFAULT_LORRY,
 ) -> RoadShapes:
-    network = Network(instance, osm, closures)
+    """The doubts were settled when the matrices were made, so none is raised again."""
+
+    def left_apart(stray: np.ndarray) -> np.ndarray:
+        if instance.distances is None or not stray.any():
+            return np.zeros_like(stray)
+        km = np.array(instance.distances, float)
+        return np.isfinite(km + km.T)[:, ~stray].sum(1) == 0
+
+    network = Network(instance, osm, closures, lorry, left_apart, skip_idle=True)
     ids = [site.id for site in instance.sites]
+    if far := [site for site, gap in zip(ids, network.joined.gaps) if gap > OFF_THE_EDGE_KM]:
+        notify(f"{osm}: its road network is far from {some(far)}, so lines there may be straight")
     rows = {site: row for row, site in enumerate(ids)}
     wanted: dict[str, list[int]] = {}
     for origin, destination in dict.fromkeys(legs):

@@ -1,16 +1,39 @@
-"""Where the sites lie, and what a planner must be told about their roads."""
+"""Where the sites lie, what a planner must be asked about their roads, and what must be told."""
 
-from collections.abc import Iterator
+import shlex
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from ...model.errors import InputError, Problem
+from ...model.errors import InputError, Problem, suggestion
 from ...model.instance import Instance, Site
+from ...model.notices import notify
 from ..plan_details import some
 
 FAR_KM = 0.5
-FURTHEST_KM = 20.0
+ABOUT_AS_NEAR_KM = 0.025  # a position does not tell which of two such roads is the site's own
 SPUR_SPEED = 10.0  # km/h between a site and its road
+
+
+class Confirmed(NamedTuple):
+    """The planner's answers to the doubts."""
+
+    off_road: Collection[str] = ()  # sites that a lorry reaches across country
+    cut_off: Collection[str] = ()  # sites that it does not
+    idle_closures: bool = False  # some closures may close nothing
+
+    def check(self, instance: Instance) -> None:
+        ids = {site.id for site in instance.sites}
+        for flag, named in (("--off-road", self.off_road), ("--cut-off", self.cut_off)):
+            for site in named:
+                if site not in ids:
+                    raise InputError(f"{flag}: no site has the id {site!r}{suggestion(site, ids)}")
+                if site in self.off_road and site in self.cut_off:
+                    raise InputError(f"give {site!r} to --off-road or to --cut-off, but not to both")
+
+
+NOTHING_CONFIRMED = Confirmed()
 
 
 def site_positions(instance: Instance) -> np.ndarray:
@@ -20,31 +43,60 @@ def site_positions(instance: Instance) -> np.ndarray:
     return np.array([(site.lon, site.lat) for site in instance.sites])
 
 
+def among(instance: Instance, ids: Collection[str]) -> np.ndarray:
+    return np.array([site.id in ids for site in instance.sites])
+
+
 def misplaced(site: Site, cause: str) -> Problem:
     return Problem((f"{_label(site)} at lat {site.lat:g}, lon {site.lon:g}",), cause)
 
 
-def too_far(site: Site, gap: float) -> Problem:
-    cause = f"lies {gap:,.0f} km from the nearest road, past the limit of {FURTHEST_KM:g} km"
-    return misplaced(site, f"{cause}; check its position, and that the map covers it")
+def settle_gaps(
+    instance: Instance, gaps: np.ndarray, causes: Mapping[int, str], confirmed: Confirmed, source: str
+) -> None:
+    """Refuses to guess how a lorry gets to a site that is far from its road, or has one of the `causes`."""
+    problems, asked, told = [], [], []
+    for row, (site, gap) in enumerate(zip(instance.sites, gaps)):
+        if site.id in confirmed.cut_off or (gap <= FAR_KM and row not in causes):
+            continue
+        if site.id in confirmed.off_road:
+            told.append(f"{_label(site)} {gap:,.2f} km")
+        else:
+            problems.append(misplaced(site, f"lies {gap:,.2f} km from the road network{causes.get(row, '')}"))
+            asked.append(shlex.quote(site.id))
+    if problems:
+        off_road, cut_off = (
+            " ".join(f"{flag} {site}" for site in asked) for flag in ("--off-road", "--cut-off")
+        )
+        edit = f"Correct the lat and lon. Or, if a lorry can cross that stretch, add: {off_road}"
+        edit += f"\n  If it cannot, add: {cut_off}"
+        raise InputError("\n  ".join([*map(str, problems), edit]), source)
+    if told:
+        notify(
+            f"off the road: {', '.join(told)}. That stretch is counted as straight, at {SPUR_SPEED:g} km/h"
+        )
 
 
-def far_sites(instance: Instance, gaps: np.ndarray) -> Iterator[str]:
-    far = [row for row in np.argsort(-gaps, kind="stable") if gaps[row] > FAR_KM]
-    if far:
-        named = ", ".join(f"{_label(instance.sites[row])} {gaps[row]:.1f} km" for row in far)
-        yield f"far from a road: {named}. That stretch is counted as straight, at {SPUR_SPEED:g} km/h"
-
-
-def cut_off_sites(instance: Instance, hours: np.ndarray) -> Iterator[str]:
+def tell_cut_off(instance: Instance, hours: np.ndarray, obstacles: Mapping[int, str] | None = None) -> None:
     """`hours` is of the quickest ways, so no way through other sites could do better."""
+
+    def named(rows: np.ndarray) -> str:
+        causes = {row: f" behind {what}" for row, what in (obstacles or {}).items()}
+        return ", ".join(_label(instance.sites[row]) + causes.get(row, "") for row in rows)
+
+    points, depots = cut_off_sites(instance, hours)
+    if len(points):
+        advice = "; set visits to as_needed to plan for the others" * (instance.visits != "as_needed")
+        notify(f"cut off, with no road from a depot and back: {named(points)}{advice}")
+    if len(depots):
+        notify(f"cut off, with no road to a point and back: {named(depots)}")
+
+
+def cut_off_sites(instance: Instance, hours: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The rows of the points, and of the depots, that have no round trip."""
     first = len(instance.depots)
     round_trip = np.isfinite(hours[:first, first:] + hours[first:, :first].T)
-    if points := [_label(instance.points[j]) for j in np.flatnonzero(~round_trip.any(0))]:
-        advice = "; set visits to as_needed to plan for the others" * (instance.visits != "as_needed")
-        yield f"cut off, with no road from a depot and back: {', '.join(points)}{advice}"
-    if depots := [_label(instance.depots[i]) for i in np.flatnonzero(~round_trip.any(1))]:
-        yield f"cut off, with no road to a point and back: {', '.join(depots)}"
+    return first + np.flatnonzero(~round_trip.any(0)), np.flatnonzero(~round_trip.any(1))
 
 
 def _label(site: Site) -> str:

@@ -25,12 +25,13 @@ def road_matrix(context: Context) -> Table:
     for seed in range(context.seed, context.seed + (1 if context.quick else SEEDS)):
         with TemporaryDirectory() as folder:
             source, out = Path(folder, "sites.json"), Path(folder, "roads.json")
-            write_instance(sites_near(nodes, count, seed), source)
+            write_instance(instance := sites_near(nodes, count, seed), source)
+            off_road = [f"--off-road={site.id}" for site in instance.sites]  # some lie by stray roads
             before = _cpu_of_children()
-            finished = run_mmrlrp("roads", source, "--osm", osm, "--out", out)
+            finished = run_mmrlrp("roads", source, "--osm", osm, "--out", out, *off_road)
             cpu = _cpu_of_children() - before
             km = np.array(read_instance(out).distances, float)
-        figures = (finished.seconds, cpu, np.nansum(km) / (count * (count - 1)))
+        figures = (finished.seconds, cpu, np.nansum(km) / (np.isfinite(km).sum() - count))
         wall, cpu, mean = (round(float(figure), 1) for figure in figures)
         rows.append((seed, count, wall, cpu, round(finished.megabytes), int(np.isnan(km).sum()), mean))
     return Table(

@@ -71,6 +71,11 @@ def test_a_folders_own_matrix_is_kept_beside_the_new_one(tmp_path):
         ({"fill": True, "osm": Path("map.osm")}, "one of --osm"),
         ({"fill": True, "close": Path("flood.geojson")}, "--close needs --osm"),
         ({"osm": Path("map.osm")}, "lat and lon, and there are none for"),
+        ({"fill": True, "height": 4}, "--height need --osm"),
+        ({"fill": True, "cut_off": ["A"]}, "--cut-off need --osm or --osrm"),
+        ({"osm": Path("map.osm"), "gross_weight": 7500}, "--gross-weight is in tonnes"),
+        ({"osm": Path("map.osm"), "height": float("nan")}, "--height is in metres"),
+        ({"osm": Path("map.osm"), "off_road": ["nowhere"]}, "--off-road: no site has the id 'nowhere'"),
         ({"fill": True, "out": Path("out.csv")}, "--out must be"),
     ],
 )
