@@ -14,8 +14,9 @@ from .geometry import in_space
 from .lorry import Lorry
 from .osm_file import NO_ID, read_map
 from .quickest import main_networks, quickest_ways
+from .rules import Kerb
 from .sites import site_positions
-from .snapping import join_sites
+from .snapping import SAME_PLACE_KM, join_sites
 
 # Charged for turning into a road that is only for callers, and taken off afterwards. No leg lasts as long.
 ENTRY_HOURS = 2.0**16
@@ -53,14 +54,16 @@ class Network:
         junctions, ends = np.unique([roads.tails[self.first], roads.heads[self.last]], return_inverse=True)
         self.ends, self.nodes = ends.reshape(2, -1), np.searchsorted(junctions, self.joined.nodes)
         self.km, self.closed = np.add.reduceat(km, self.first), np.logical_or.reduceat(closed, self.first)
+        # From a junction to the foot of a site that lies at it. No rule of the road applies to that.
+        self.doorstep = (self.km < SAME_PLACE_KM) & (self.ways["kerb"] == Kerb.CALLERS)
         self._hours, self._arc = self._graph(self._driving_hours())
 
     def _driving_hours(self) -> np.ndarray:
         """[direction, stretch], inf where it is closed."""
         ways, way = self.ways, self.roads.way[self.first]
-        is_open = (ways["speed"] > 0) & ~self.closed[:, None]
+        is_open = (ways["speed"] > 0) & ~self.closed[:, None] | self.doorstep[:, None]
         share = self.km / np.maximum(np.bincount(way, self.km)[way], 1e-9)
-        driving = self.km / np.where(is_open, ways["speed"], 1).T
+        driving = self.km / np.where(ways["speed"] > 0, ways["speed"], 1).T
         hours = np.where(ways["crossing"] > 0, share * ways["crossing"], driving) + share * ways["wait"]
         public = main_networks(self.ends[0], self.ends[1], self.km, is_open & ~ways["callers_only"]) >= 0
         return np.where(is_open.T, hours + ENTRY_HOURS * (ways["callers_only"].T & public[self.ends]), np.inf)
@@ -80,7 +83,7 @@ class Network:
         graph = self._hours, self._arc, np.tile(self.km, 2)
         km, hours, taken = quickest_ways(*graph, self.nodes, self.nodes, progress)
         np.fmod(hours, ENTRY_HOURS, out=hours, where=np.isfinite(hours))
-        return km, hours, self.ways[taken.reshape(2, -1).any(0)]
+        return km, hours, self.ways[taken.reshape(2, -1).any(0) & ~self.doorstep]
 
     def obstacles(self, sites: np.ndarray, others: np.ndarray) -> dict[int, str]:
         """For each of these sites, a closure on its least closed way to or from one of the others."""

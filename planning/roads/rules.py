@@ -52,7 +52,7 @@ CLOSING_TAGS = {
     "ferry": ("footway", "path", "pedestrian", "cycleway"),
     "oneway": ("reversible",),  # its direction changes with the hour, so neither can be relied on
 }
-PASSABLE_WORKS = ("no", "minor", "widening")
+PASSABLE_WORKS = ("no", "minor", "widening", *CLASS_SPEEDS)  # a class is left over from when it was built
 ACCESS_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")  # after the lorry's own, the first decides
 ALLOWED = {"yes", "designated", "permissive", "official", "public", "allowed"}
 FOR_CALLERS = {"destination", "delivery", "customers", "residents", "local"}
@@ -162,7 +162,7 @@ def _passes(access: Access, in_yard: bool) -> bool:
 def _access(tags: Tags, lorry: Lorry, direction: str) -> tuple[Access, list[str]]:
     """The strictest that any tag gives, and the keys behind it."""
     found = {key: Access.CLOSED for key, values in CLOSING_TAGS.items() if tags.get(key) in values}
-    if tags.get("construction", "no") not in PASSABLE_WORKS:
+    if tags.get("construction", "no").removesuffix("_link") not in PASSABLE_WORKS:
         found["construction"] = Access.CLOSED
     if "destroyed:highway" in tags and "highway" not in tags:
         found["destroyed:highway"] = Access.CLOSED

@@ -17,8 +17,9 @@ SPUR = np.array([(NO_ID, *Road((SPUR_SPEED, SPUR_SPEED)))], WAY_FIELDS)
 OFF_THE_EDGE_KM = 2.0  # a site just beyond the map's edge may still be this far from one of its roads
 MARK_SPACING_KM = 0.2
 SAME_PLACE_KM = 0.001
+TIE_KM = 0.00002  # a map's positions are good to a centimetre
 # What is added to the gap to each kind of road, when the nearest is chosen.
-HANDICAPS = {Kerb.PLAIN: 0, Kerb.CALLERS: -SAME_PLACE_KM, Kerb.CLOSED: ABOUT_AS_NEAR_KM}
+HANDICAPS = {Kerb.PLAIN: 0, Kerb.CALLERS: -TIE_KM, Kerb.CLOSED: ABOUT_AS_NEAR_KM}
 
 
 class Joined(NamedTuple):

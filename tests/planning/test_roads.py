@@ -79,7 +79,10 @@ def area(*boxes):
         ({"vehicle": "agricultural;forestry"}, 0, 0),
         ({"highway": "service", "access": "private"}, 0, 0),
         ({"highway": "service", "service": "emergency_access"}, 0, 0),
+        ({"construction": "yes"}, 0, 0),
         ({"construction": "minor"}, 55, 55),
+        ({"construction": "primary"}, 55, 55),
+        ({"highway": "construction", "construction": "primary"}, 0, 0),
         ({"hgv": "discouraged"}, 0, 0),
         ({"hgv": "unknown"}, 55, 55),
         ({"goods": "no"}, 55, 55),
@@ -152,6 +155,12 @@ def test_a_road_for_callers_takes_no_through_traffic(route, tags):
 def test_a_site_at_the_end_of_a_road_is_a_caller(route):
     with pytest.warns(InputWarning, match="open only to callers"):
         assert route([(DIRECT, {"hgv": "destination"}), BYPASS])[0] == near([[0, 4], [4, 0]])
+
+
+def test_a_site_at_the_end_of_a_road_for_callers_is_not_bound_to_it(route):
+    assert route([(DIRECT, {"hgv": "destination"}), BYPASS], close="1")[0] == near([[0, 10], [10, 0]])
+    ways = [(DIRECT, {"hgv": "destination", "oneway": "yes"}), BYPASS]
+    assert route(ways, [(0, 0), (0, 1)])[0] == near([[0, 1], [1, 0]])
 
 
 def test_a_yard_is_reached_through_its_private_gate(route):
