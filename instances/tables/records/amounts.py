@@ -33,8 +33,10 @@ def locate_series(book: Book) -> dict[str, Series]:
     found = {kind: series for kind in SERIES if (series := _series(book, kind))}
     for group in RECORDS:
         table = book.tables[group]
+        own = [series for series in found.values() if series.table is table]
+        periods = [column for series in own if series.periods for column in series.columns]
         table.check_unread(
-            group, (c for series in found.values() if series.table is table for c in series.columns), book.ids
+            group, (column for series in own for column in series.columns), book.ids, periods=periods
         )
     columns = [(book.settings, *position, key) for key, position in book.setting_cells.items()]
     columns += [

@@ -126,7 +126,7 @@ def _series_with_periods_across(table: Table, kind: str, sites: int | None, ids:
         )
         return Series(table)
     _report_repeated_sites(table, sites, rows)
-    table.check_unread("series", {sites, *series.columns}, periods_from=min(series.columns, default=0))
+    table.check_unread("series", {sites, *series.columns}, periods=series.columns)
     return series
 
 

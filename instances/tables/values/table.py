@@ -18,11 +18,10 @@ from .periods import PeriodKey, dated
 from .review import IGNORE, Answer, Review
 from .synonyms import REMARKS, TOTALS
 from .units import NEGATION, suits, without_unit
-from .unread import PERIOD, figures, rule_spellings, sign_of_a_rule
+from .unread import PERIOD, may_be_period, rule_spellings, sign_of_a_rule
 from .words import Headings, folded, has_word, near_miss, plain, spellings
 
 TEXT_COLUMNS = ("id", "name", "point", "from", "to", "period", "label", "depot", "access", "coordinates")
-SUMS = "total|sum|average|mean"
 
 
 class Table(Cells):
@@ -133,16 +132,20 @@ class Table(Cells):
         also_used: Iterable[int] = (),
         ids: Mapping[str, Collection[str]] | None = None,
         advice: Mapping[str, str] | None = None,
-        periods_from: float = math.inf,
+        periods: Collection[int] = (),
     ) -> None:
         """A column that may be a rule of this `kind` of table is a doubt. The others share one notice.
 
-        `advice` is for more such columns, by a word of their heading. Figures after `periods_from` are too.
+        `advice` is for more such columns, by a word of their heading. Figures beside `periods` may be one.
         """
         if self.has_problems:  # then it is not known which columns would be used
             return
         used, idle = {*self.columns.values(), *also_used, self.unheaded_first_column()}, []
-        known = rule_spellings(self.headings)
+        known, first, last = (
+            rule_spellings(self.headings),
+            min(periods, default=math.inf),
+            max(periods, default=0),
+        )
         for column in range(len(self._written)):
             heading, is_explained = as_text(self.heading(column)), column in self._explained
             if column in used:
@@ -158,7 +161,12 @@ class Table(Cells):
                     if hints
                     else sign_of_a_rule(kind, heading, texts, known, ids or {})
                 )
-                if not sign and column > periods_from and figures(texts) and not has_word(SUMS, heading):
+                is_beside = first - 1 <= column <= last + 1 and any(map(str.isdigit, heading))
+                if (
+                    not sign
+                    and (is_beside or (kind == "series" and column > first))
+                    and may_be_period(heading, texts)
+                ):
                     sign = PERIOD, ""
                 if sign:
                     key = sign[1].split(" ")[0]

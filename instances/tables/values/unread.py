@@ -169,6 +169,10 @@ DESCRIPTIVE = (
 WORDY_KEYS = ("access", "excluded", "depot", "priority", "visits", "fairness", "min_met")
 
 
+def may_be_period(heading: str, texts: Texts) -> bool:
+    return figures(texts) and not has_word(f"total|sum|average|mean|{DESCRIPTIVE}", heading)
+
+
 def rule_spellings(headings: Headings) -> dict[str, str]:
     """Without the columns of which a second changes no plan."""
     labels = (
