@@ -1,24 +1,45 @@
-"""Reading and writing files without losing any."""
+"""Reading and writing files without losing any.
 
+A writer replaces only what it wrote itself and is unchanged, which a hidden record in each folder shows.
+Anything else is kept under another name, and the user is told.
+"""
+
+import hashlib
 import json
 import os
+import stat
 import time
 import uuid
+import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
+from itertools import count
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import Any
+from typing import Any, NamedTuple
 
-from .errors import InputError
+from .errors import InputError, InputWarning
 
 LARGEST_FILE = 1_000_000_000
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 SPARE, DRAFT = ".mmrlrp-", ".tmp"
 SECONDS_UNTIL_ABANDONED = 3600
+# Not a .json file, which a user's `glob("*.json")` would take for an instance or a run.
+RECORD, RELEASED_RECORD = ".mmrlrp-record", ".mmrlrp.json"
+EARLIER = "earlier"
 
 Content = str | bytes | Iterable[str | bytes]
+Naming = Callable[[Path, Collection[str]], dict[str, Path]]  # where the named files of a folder are kept
+
+
+class Written(NamedTuple):
+    """What the record holds of a file."""
+
+    fronts: Sequence[str]  # stamps of those that it was made from
+    digest: str | None
+    writer: str = ""
 
 
 def read_bytes(path: Path, limit: int = LARGEST_FILE) -> bytes:
@@ -54,60 +75,135 @@ def read_json(path: Path, shortcut: Callable[[list[tuple[str, Any]]], Any] | Non
     raise InputError(cause, str(path))
 
 
+def in_a_subfolder(folder: Path, names: Collection[str]) -> dict[str, Path]:
+    """There they keep their names, and are no part of the folder's instance or result."""
+    aside = unused(folder, EARLIER)
+    return {name: aside / name for name in names}
+
+
+def unused(folder: Path, stem: str, suffix: str = "") -> Path:
+    paths = (folder / f"{stem}{f'-{number}' * (number > 1)}{suffix}" for number in count(1))
+    return next(path for path in paths if not os.path.lexists(path))
+
+
+_writer: ContextVar[tuple[str, Naming]] = ContextVar("writer", default=("", in_a_subfolder))
+
+
+@contextmanager
+def writing_as(writer: str, kept_as: Naming = in_a_subfolder) -> Iterator[None]:
+    """For a command that writes instances, so that it takes no other command's for its own."""
+    token = _writer.set((writer, kept_as))
+    try:
+        yield
+    finally:
+        _writer.reset(token)
+
+
 def write_atomically(path: Path, content: Content) -> None:
     """Replace `path` in one step, so that a crash leaves the old file or the new one, never half of one."""
     write_together(path.parent, {path.name: content})
 
 
-def write_together(folder: Path, files: Mapping[str, Content | None]) -> None:
+def write_together(
+    folder: Path, files: Mapping[str, Content | None], *, fronts: Sequence[str] = (), spare: bool = False
+) -> list[Path]:
     """Change all of the files or none. A content of None removes its file.
 
     Every file is written in full beside its place, in the order given, before the first is moved there.
+    If one that is there is not the writer's own, all that are there are kept together, with a warning.
+    `spare` keeps them in any case. Copies that were made only for that reason are returned, untold.
     """
-    drafts: dict[Path, Path | None] = {}
-    path = folder
+    writer, kept_as = _writer.get()
+    drafts = {name: _spare_name(folder / name, DRAFT) for name in (*files, RECORD)}
+    name, written = next(iter(drafts)), {}
     try:
+        folder.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():
-            path = folder / name
-            if path.is_dir():
-                raise InputError("cannot be written: it is a folder", str(path))
-            draft = drafts[path] = None if content is None else _spare_name(path, DRAFT)
-            if draft and content is not None:
-                _write_draft(draft, content)
+            _refuse_unless_file(folder / name)
+            if content is not None:
+                written[name] = Written(fronts, _write_draft(drafts[name], content), writer)
+        record = read_record(folder)
+        present = [name for name in files if (folder / name).is_file()]
+        foreign = [name for name in present if not holds(folder / name, record.get(name), written.get(name))]
+        copies = kept_as(folder, present) if foreign or spare else {}
+        name, others = RECORD, (record.keys() - files.keys()) & set(os.listdir(folder))
+        _write_draft(drafts[RECORD], json.dumps({each: record[each] for each in sorted(others)} | written))
         with ExitStack() as moves:
-            for path, draft in drafts.items():
-                moves.enter_context(_replaced(path, draft))
+            for name, draft in drafts.items():
+                is_removed = name in files and name not in written
+                moves.enter_context(_replaced(folder / name, None if is_removed else draft, copies.get(name)))
     except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror or error}", str(path)) from None
+        raise InputError(f"cannot be written: {error.strerror or error}", str(folder / name)) from None
     finally:
-        _discard(*filter(None, drafts.values()))
+        _discard(*drafts.values())
+    if not foreign:
+        return list(copies.values())
+    kept = ", ".join(f"{folder / name} as {copies[name]}" for name in foreign)
+    reason = "that this command did not write, or that changed since"
+    warnings.warn(f"kept {'files' if foreign[1:] else 'a file'} {reason}: {kept}", InputWarning, stacklevel=2)
+    return []
 
 
-def chunks_of(content: Content) -> Iterator[bytes]:
-    for chunk in [content] if isinstance(content, str | bytes) else content:
-        yield chunk.encode() if isinstance(chunk, str) else chunk
+def read_record(folder: Path) -> dict[str, Written]:
+    """One that is missing or damaged vouches for nothing."""
+    for file in (RECORD, RELEASED_RECORD):
+        with suppress(InputError, AttributeError, TypeError, ValueError):
+            entries = read_json(folder / file).items()
+            return {name: Written(list(fronts), *rest) for name, (fronts, *rest) in entries}
+    return {}
+
+
+def holds(path: Path, *versions: Written | None) -> bool:
+    """Whether the file is one of this writer's `versions`. A link or a read-only file is not."""
+    digests = [each.digest for each in versions if each and each.writer == _writer.get()[0]]
+    with suppress(OSError):
+        if digests and stat.S_ISREG(mode := path.lstat().st_mode) and mode & stat.S_IWUSR:
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest() in digests
+    return False
+
+
+def _refuse_unless_file(path: Path) -> None:
+    if path.exists() and not path.is_file():
+        raise InputError(f"cannot be written: it is a {'folder' if path.is_dir() else 'device'}", str(path))
 
 
 def _spare_name(path: Path, suffix: str) -> Path:
     return path.with_name(f"{SPARE}{uuid.uuid4().hex}{suffix}")
 
 
-def _write_draft(draft: Path, content: Content) -> None:
-    draft.parent.mkdir(parents=True, exist_ok=True)
+def _write_draft(draft: Path, content: Content) -> str:
+    """Returns the digest of what was written."""
+    digest = hashlib.sha256()
     with draft.open("wb") as file:
-        file.writelines(chunks_of(content))
+        for chunk in [content] if isinstance(content, str | bytes) else content:
+            file.write(data := chunk.encode() if isinstance(chunk, str) else chunk)
+            digest.update(data)
         file.flush()
         os.fsync(file.fileno())
+    return digest.hexdigest()
 
 
 @contextmanager
-def _replaced(path: Path, draft: Path | None) -> Iterator[None]:
-    """Puts the draft in place, and the old file back if a later one fails, as when Excel holds it open."""
+def _replaced(path: Path, draft: Path | None, copy: Path | None) -> Iterator[None]:
+    """Puts the draft in place, and the old file back if a later one fails, as when Excel holds it open.
+
+    Otherwise the old file stays as `copy`, or is dropped.
+    """
     old, existed = _spare_name(path, ".old"), os.path.lexists(path)
     try:
+        if copy:
+            copy.parent.mkdir(exist_ok=True)
+            if path.is_symlink():  # a relative link would lead nowhere from another folder
+                copy.symlink_to(path.resolve())
+            else:
+                old = copy
         if existed:
             try:
                 os.link(path, old, follow_symlinks=False)
+            except FileExistsError:  # another run has just kept a file there
+                old, copy = _spare_name(path, ".old"), None
+                raise
             except (OSError, NotImplementedError):  # a memory stick has no links
                 path.replace(old)
         if draft:
@@ -121,8 +217,18 @@ def _replaced(path: Path, draft: Path | None) -> Iterator[None]:
         elif os.path.lexists(old):
             old.replace(path)
         _discard(old)
+        discard_copies([copy] if copy else [])
         raise
-    _discard(old)
+    if old != copy:
+        _discard(old)
+
+
+def discard_copies(copies: Sequence[Path]) -> None:
+    """Their folder goes too, unless something else is there."""
+    _discard(*copies)
+    for copy in copies[:1]:
+        with suppress(OSError):
+            copy.parent.rmdir()
 
 
 def _discard(*paths: Path) -> None:
@@ -140,8 +246,7 @@ def ensure_writable(folder: Path, *names: str) -> None:
         cause = "it is a file" if folder.is_file() else error.strerror
         raise InputError(f"cannot be used as the output folder: {cause}", str(folder)) from None
     for name in names:
-        if (folder / name).is_dir():
-            raise InputError("cannot be written: it is a folder", str(folder / name))
+        _refuse_unless_file(folder / name)
     for draft in folder.glob(f"{SPARE}{'[0-9a-f]' * 32}{DRAFT}"):  # left by a run that was killed
         with suppress(OSError):
             if time.time() - draft.stat().st_mtime > SECONDS_UNTIL_ABANDONED:

@@ -19,6 +19,7 @@ def convert(
     from ..instances.reading import read_instance
     from ..instances.writing import write_instance
     from ..model.errors import InputError
+    from ..model.files import writing_as
 
     loaded = read_instance(instance, unrounded, encoding)
     source = Path(instance).expanduser()
@@ -26,5 +27,6 @@ def convert(
         raise InputError(
             "is also the input, whose notes and formulas would be lost; choose another", str(out)
         )
-    write_instance(loaded, out)
+    with writing_as("convert"):
+        write_instance(loaded, out)
     notice(f"wrote {out}")

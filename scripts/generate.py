@@ -19,6 +19,8 @@ def generate(
     """Make a test instance by the paper's recipe."""
     from .. import api
     from ..instances.writing import write_instance
+    from ..model.files import writing_as
 
-    write_instance(api.generate(name, solomon=solomon, seed=seed), out)
+    with writing_as("generate"):
+        write_instance(api.generate(name, solomon=solomon, seed=seed), out)
     notice(f"wrote {out}")

@@ -12,9 +12,8 @@ import typer
 
 from ..model.derived_files import stale_files
 from ..model.errors import InputError
-from ..model.files import ensure_writable, write_together
-from ..model.interrupts import on_ctrl_c, until_saved
-from .earlier_result import MATCHED_WITHIN, discard, set_aside, unmatched_plans
+from ..model.files import Written, discard_copies, ensure_writable, holds, read_record, write_together
+from ..model.interrupts import Stops, on_ctrl_c, until_saved
 from .terminal import notice, say
 
 if TYPE_CHECKING:
@@ -24,6 +23,7 @@ REPORT = "report.html"
 FILES = ("front.json", "front.csv", REPORT)
 SECONDS_TO_WRITE_AND_EXIT = 1.2
 MOST_STALE_FILES_NAMED = 12
+MATCHED_WITHIN = 0.01
 NO_PLAN_YET = "before any plan was found; nothing was written."
 
 
@@ -43,10 +43,15 @@ class ResultFolder:
     details: dict[str, Any] = field(default_factory=dict)
     signal: str | None = field(default=None, init=False)  # that asked the run to stop
     _has_saved: bool = field(default=False, init=False)
-    _earlier: Path | None = field(default=None, init=False)
+    _spared: list[Path] = field(default_factory=list, init=False)  # the files of the earlier result
+    _record: dict[str, Written] = field(default_factory=dict, init=False)  # of how they were written
 
     def __post_init__(self) -> None:
         ensure_writable(self.out, *FILES)
+
+    @property
+    def _earlier(self) -> Path | None:
+        return self._spared[0].parent if self._spared else None
 
     def fill(self, solve: Callable[[], "Front"], overlay: "Front | None" = None) -> "Front":
         """Run the solver, write its result and show it."""
@@ -61,7 +66,7 @@ class ResultFolder:
                 notice(f"{ending} {NO_PLAN_YET}")
                 raise typer.Exit(1)
             with on_ctrl_c(lambda: notice("Writing the results; one moment.")):
-                self._deliver(front, overlay)
+                self._deliver(front, overlay, stops)
             self.signal = stops.cause
         return front
 
@@ -72,7 +77,7 @@ class ResultFolder:
         details = front.details | self.details | {"unfinished": True}
         is_first = not self._has_saved
         try:
-            self._write(replace(front, details=details), None, spare_earlier=True)
+            self._write(replace(front, details=details), None)
         except InputError as error:
             notice(f"warning: the plans so far were not saved: {error}")
             return
@@ -81,12 +86,11 @@ class ResultFolder:
             notice(f"The plans so far are saved in {self.out}, and will be every minute.{earlier}")
             self._name_stale_files(front)
 
-    def _deliver(self, front: "Front", overlay: "Front | None") -> None:
+    def _deliver(self, front: "Front", overlay: "Front | None", stops: Stops) -> None:
         from .summary import show_summary
 
-        missed = unmatched_plans(self.continued, front) if self.continued else 0
         try:
-            self._write(front, _report(front, overlay), spare_earlier=missed > 0)
+            self._write(front, _report(front, overlay))
         except InputError as error:
             raise InputError(f"{error}. {self._rescue(front)}") from None
         except Exception:
@@ -94,26 +98,25 @@ class ResultFolder:
             raise
         show_summary(front)
         say(f"Wrote {', '.join(FILES)} to {self.out}")
-        if self._earlier and missed:
+        if self._earlier and (stops.cause or front.details.get("stopped") == "Ctrl-C"):
+            notice(f"This run was stopped, so the result that it replaces is kept in {self._earlier}.")
+        elif self._earlier and self.continued and (missed := _unmatched_plans(self.continued, front)):
             notice(
                 f"The front that this run started from is kept in {self._earlier}: no new plan comes within "
                 f"{MATCHED_WITHIN:.0%} of {missed:,} of its plans."
             )
-        elif self._earlier:
-            discard(self._earlier, FILES)
+        else:
+            discard_copies([copy for copy in self._spared if holds(copy, self._record.get(copy.name))])
         self._name_stale_files(front)
 
-    def _write(self, front: "Front", report: Iterator[str] | None, spare_earlier: bool) -> None:
+    def _write(self, front: "Front", report: Iterator[str] | None) -> None:
+        """The earlier result is spared until it is clear how this run ends."""
         from ..model.front import front_files
 
-        spared = set_aside(self.out, FILES) if spare_earlier and not self._has_saved else None
-        try:
-            write_together(self.out, {**front_files(front), REPORT: report})
-        except Exception:
-            if spared:
-                discard(spared, FILES)
-            raise
-        self._has_saved, self._earlier = True, self._earlier or spared
+        files = {**front_files(front), REPORT: report}
+        self._record = self._record if self._has_saved else read_record(self.out)
+        self._spared += write_together(self.out, files, spare=not self._has_saved)
+        self._has_saved = True
 
     def _rescue(self, front: "Front") -> str:
         """The temporary folder is often on another disk."""
@@ -136,6 +139,14 @@ class ResultFolder:
         if names:
             listed = some(names, MOST_STALE_FILES_NAMED)
             notice(f"warning: stale files in {self.out}, made from an earlier result: {listed}")
+
+
+def _unmatched_plans(earlier: "Front", front: "Front") -> int:
+    import numpy as np
+
+    values = np.array([plan.values for plan in front.plans])
+    limits = (np.array(plan.values) * (1 + MATCHED_WITHIN) + 1e-9 for plan in earlier.plans)
+    return sum(not (values <= limit).all(axis=1).any() for limit in limits)
 
 
 def _report(front: "Front", overlay: "Front | None") -> Iterator[str]:

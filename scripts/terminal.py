@@ -3,20 +3,23 @@
 Showing never fails: a closed pipe or a terminal that has gone must not cost a run its files.
 """
 
+import atexit
 import errno
 import io
 import os
-import shutil
 import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import TextIO
+from functools import cache
+from typing import TYPE_CHECKING, Any, TextIO
+
+if TYPE_CHECKING:
+    from rich.live import Live
 
 SECONDS_BETWEEN_LOG_LINES = 3.0
 LONGEST_SILENCE = 4.0
-CLEAR_LINE = "\r\x1b[K"
 READER_HAS_GONE = (errno.EPIPE, errno.EIO, errno.ECONNRESET, errno.EINVAL)  # the last is Windows' EPIPE
 _last_logged = _last_shown = time.monotonic()
 output_failures: list[str] = []  # why results that someone awaits did not reach standard output
@@ -29,9 +32,13 @@ def tolerate_any_character() -> None:
 
 def progress(message: str) -> None:
     """A status line: rewritten in place on a terminal, and printed now and then into a log."""
-    global _last_logged
-    if _on_terminal():
-        _write(sys.stderr, CLEAR_LINE + message[: shutil.get_terminal_size().columns - 1])
+    from rich.text import Text
+
+    global _last_logged, _last_shown
+    if (line := _status_line()).console.is_interactive:
+        line.update(Text(message, no_wrap=True, overflow="ellipsis"))
+        line.start(refresh=True)
+        _last_shown = time.monotonic()
     elif time.monotonic() - _last_logged >= SECONDS_BETWEEN_LOG_LINES:
         _last_logged = time.monotonic()
         notice(message)
@@ -55,13 +62,11 @@ def signs_of_life() -> Iterator[None]:
 
 
 def notice(message: str) -> None:
-    _clear_status()
-    _write(sys.stderr, f"{message}\n")
+    _show(sys.stderr, message)
 
 
 def say(message: str = "") -> None:
-    _clear_status()
-    _write(sys.stdout, f"{message}\n")
+    _show(sys.stdout, message)
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -81,18 +86,38 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     say(drawn.get().removesuffix("\n"))
 
 
-def _on_terminal() -> bool:
-    return sys.stderr is not None and sys.stderr.isatty()
+class _StandardError:
+    """For Rich to write to, without failing."""
+
+    def write(self, text: str) -> None:
+        _write(sys.stderr, text)
+
+    def flush(self) -> None:
+        """`write` has."""
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(sys.stderr, name)
 
 
-def _clear_status() -> None:
-    if _on_terminal():
-        _write(sys.stderr, CLEAR_LINE)
+@cache
+def _status_line() -> "Live":
+    from rich.console import Console
+    from rich.live import Live
+
+    stream: Any = _StandardError()
+    line = Live(console=Console(file=stream), transient=True, redirect_stdout=False, redirect_stderr=False)
+    atexit.register(line.stop)
+    return line
+
+
+def _show(stream: TextIO | None, message: str) -> None:
+    global _last_shown
+    _status_line().stop()
+    _last_shown = time.monotonic()
+    _write(stream, f"{message}\n")
 
 
 def _write(stream: TextIO | None, text: str) -> None:
-    global _last_shown
-    _last_shown = time.monotonic()
     if stream is None:
         return
     try:

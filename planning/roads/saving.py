@@ -1,6 +1,6 @@
-"""An instance with its new roads, written out. Over its own source, none of the user's work is lost."""
+"""An instance with its new roads, written out. It may go over its own source."""
 
-from itertools import count
+from collections.abc import Collection
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -8,7 +8,7 @@ from ...instances.tables.records.schema import MATRICES
 from ...instances.tables.sources import csv_files, table_name
 from ...instances.writing import write_instance
 from ...model.errors import InputError
-from ...model.files import Content, ensure_writable, read_bytes, write_together
+from ...model.files import Content, ensure_writable, read_bytes, unused, write_together, writing_as
 from ...model.instance import Instance
 
 KEPT = ".before-roads"
@@ -32,31 +32,32 @@ def refuse_unfit_output(instance: Instance, out: Path) -> None:
 
 
 def save_with_roads(instance: Instance, source: Path, out: Path) -> list[Path]:
-    """Returns the copies kept of the files replaced. In a folder, only the matrices are replaced."""
-    if not (out.exists() and source.exists() and out.samefile(source)):
-        write_instance(instance, out)
-        return []
-    out = out.resolve()
-    with TemporaryDirectory() as drafts:
-        if out.is_dir():
-            write_instance(instance, Path(drafts))
-            folder, old, new = out, _matrix_files(out), _matrix_files(Path(drafts))
-        else:
-            folder, old, new = out.parent, [out], [Path(drafts, out.name)]
-            write_instance(instance, new[0])
-        copies = {_free_name(file): file for file in old}
-        files: dict[str, Content | None] = {copy.name: read_bytes(file) for copy, file in copies.items()}
-        files |= dict.fromkeys(file.name for file in old) | {file.name: read_bytes(file) for file in new}
-    write_together(folder, files)
-    return list(copies)
+    """The source is kept even if `roads` wrote it; such copies are returned. Its other tables stay."""
+    with writing_as("roads", _beside):
+        if not (out.exists() and source.exists() and out.samefile(source)):
+            write_instance(instance, out)
+            return []
+        out = out.resolve()
+        with TemporaryDirectory() as drafts:
+            if out.is_dir():
+                write_instance(instance, Path(drafts))
+                folder, old, new = out, _matrix_files(out), _matrix_files(Path(drafts))
+            else:
+                folder, old, new = out.parent, [out], [Path(drafts, out.name)]
+                write_instance(instance, new[0])
+            files: dict[str, Content | None] = dict.fromkeys(file.name for file in old)
+            files |= {file.name: read_bytes(file) for file in new}
+        return write_together(folder, files, spare=True)
 
 
 def _matrix_files(folder: Path) -> list[Path]:
     return [file for file in csv_files(folder) if table_name(file.stem) in MATRICES]
 
 
-def _free_name(file: Path) -> Path:
+def _beside(folder: Path, names: Collection[str]) -> dict[str, Path]:
     """A table's copy loses its suffix, so that it is not read as part of the instance."""
-    stem, suffix = (file.stem, file.suffix) if file.suffix.lower() in (".json", ".xlsx") else (file.name, "")
-    names = (file.with_name(f"{stem}{KEPT}{f'-{n}' * (n > 1)}{suffix}") for n in count(1))
-    return next(name for name in names if not name.exists())
+    copies = {}
+    for file in map(Path, names):
+        suffix = file.suffix if file.suffix.lower() in (".json", ".xlsx") else ""
+        copies[file.name] = unused(folder, file.name.removesuffix(suffix) + KEPT, suffix)
+    return copies

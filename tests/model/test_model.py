@@ -11,7 +11,7 @@ from mmrlrp import Front, InputError, read, read_front
 from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.demand import active_periods, cumulative_need, protection, reference_demand
 from mmrlrp.model.evaluator import Evaluator
-from mmrlrp.model.files import write_atomically
+from mmrlrp.model.files import RECORD, write_atomically
 from mmrlrp.model.front import write_front
 from mmrlrp.model.plan import Period, Route, Stop
 from reference import toys
@@ -169,4 +169,6 @@ def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch)
     monkeypatch.setattr("os.fsync", full_disk)
     with pytest.raises(InputError, match="No space left"):
         write_atomically(tmp_path / "front.json", "new")
-    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("front.json", "old")]
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir() if file.name != RECORD] == [
+        ("front.json", "old")
+    ]

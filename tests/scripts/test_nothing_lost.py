@@ -4,6 +4,7 @@ import errno
 import io
 import json
 import os
+import shutil
 import signal
 import sys
 import tempfile
@@ -17,12 +18,14 @@ from mmrlrp.model import files
 from mmrlrp.model.derived_files import write_derived
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.interrupts import on_ctrl_c
+from mmrlrp.scripts import terminal
 from mmrlrp.scripts.studies.findings import publish
 from mmrlrp.scripts.studies.table import Table
 from sample_fronts import simple_front
 
 SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 PLAIN, SIX = (simple_front(mmrlrp.read(name)) for name in ("plain", "six"))
+DATA = Path(__file__).parents[1] / "data"
 RESULT = {"front.json", "front.csv", "report.html"}
 
 
@@ -50,7 +53,11 @@ def found(front, **details):
 
 
 def held(folder):
-    return {path.name: path.read_bytes() for path in Path(folder).iterdir() if path.is_file()}
+    return {
+        path.name: path.read_bytes()
+        for path in Path(folder).iterdir()
+        if path.is_file() and path.name != files.RECORD
+    }
 
 
 def fill_disk_at(monkeypatch, folder, count):
@@ -58,10 +65,11 @@ def fill_disk_at(monkeypatch, folder, count):
     write, written = files._write_draft, []
 
     def filling(draft, content):
-        write(draft, content)
+        digest = write(draft, content)
         written.extend([draft] * (draft.parent == Path(folder)))
         if draft.parent == Path(folder) and len(written) >= count:
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        return digest
 
     monkeypatch.setattr(files, "_write_draft", filling)
 
@@ -212,7 +220,7 @@ def test_a_run_that_ends_leaves_no_trace_of_its_saves_even_if_one_failed(command
     command("solve six --out o", lambda _: found(SIX))
     before = held("o")
     assert command("solve plain --out o", saving) == 0
-    assert set(os.listdir("o")) == RESULT and mmrlrp.read_front("o").details == {}
+    assert set(os.listdir("o")) == {*RESULT, files.RECORD} and mmrlrp.read_front("o").details == {}
     assert "the plans so far were not saved" in capsys.readouterr().err
 
 
@@ -220,11 +228,114 @@ def test_a_run_that_falls_short_of_its_start_keeps_that_too(command, capsys):
     worse = replace(PLAIN, plans=[replace(plan, cost=1.02 * plan.cost) for plan in PLAIN.plans])
     PLAIN.save("o")
     command("solve plain --start o --out o", lambda _: found(PLAIN))
-    assert set(os.listdir("o")) == RESULT
+    assert set(os.listdir("o")) == {*RESULT, files.RECORD}
     command("solve plain --start o/front.json --out o", lambda _: found(worse))
     assert (
         mmrlrp.read_front("o/earlier").plans == PLAIN.plans and "kept in o/earlier" in capsys.readouterr().err
     )
+
+
+@pytest.mark.parametrize("saves", [False, True])
+@pytest.mark.parametrize("number", SIGNALS)
+def test_a_stopped_run_keeps_the_result_that_it_replaces(command, capsys, number, saves):
+    def stopped(settings):
+        if saves:
+            settings.keep(found(PLAIN))
+        with on_ctrl_c(lambda: None):
+            signal.raise_signal(number)
+        return found(PLAIN)
+
+    command("solve six --out plans", lambda _: found(SIX))
+    before = held("plans")
+    assert command("solve plain --out plans", stopped) == 0
+    assert held("plans/earlier") == before and "kept in plans/earlier" in capsys.readouterr().err
+
+
+def test_an_earlier_result_that_is_edited_during_a_run_stays(command):
+    def saving(settings):
+        settings.keep(found(PLAIN))
+        Path("o/earlier/front.csv").write_text("notes")
+        return found(PLAIN)
+
+    command("solve six --out o", lambda _: found(SIX))
+    command("solve plain --out o", saving)
+    assert held("o/earlier") == {"front.csv": b"notes"}
+
+
+@pytest.mark.parametrize(
+    ("case", "lines", "file", "copy"),
+    [
+        ("convert-overwrites", ["convert input budget.xlsx"], "budget.xlsx", "earlier/budget.xlsx"),
+        (
+            "generate-replaces-own-tables",
+            ["generate R-2-2-5 --out tables"],
+            "tables/points.csv",
+            "tables/earlier/points.csv",
+        ),
+        (
+            "roads-replaces-other-file",
+            ["template my.xlsx", "roads in.json --osm map.osm --out my.xlsx"],
+            "my.xlsx",
+            "my.before-roads.xlsx",
+        ),
+        (
+            "sheets-replaces-own-files",
+            ["solve tables --out plans", "sheets plans --out sheets"],
+            "sheets/routes.csv",
+            "sheets/earlier/routes.csv",
+        ),
+        (None, ["convert six a.json", "generate R-2-2-5 --out a.json"], "a.json", "earlier/a.json"),
+        (None, ["convert six front.json", "solve plain --out ."], "front.json", "earlier/front.json"),
+    ],
+)
+def test_a_command_keeps_what_it_did_not_write_and_replaces_what_it_did(
+    command, capsys, case, lines, file, copy
+):
+    def run(line):
+        assert command(line, lambda _: found(PLAIN)) == 0
+
+    if case:
+        shutil.copytree(DATA / "cases" / case, ".", dirs_exist_ok=True)
+    for line in lines[:-1]:
+        run(line)
+    before = Path(file).read_bytes()
+    run(lines[-1])
+    assert Path(copy).read_bytes() == before != Path(file).read_bytes() and copy in capsys.readouterr().err
+    names = set(Path().rglob("*"))
+    run(lines[-1])
+    assert set(Path().rglob("*")) == names
+    Path(file).write_text("edited by hand")
+    run(lines[-1])
+    assert [path.read_text() for path in set(Path().rglob(f"*{Path(file).suffix}")) - names].count(
+        "edited by hand"
+    )
+
+
+def test_kept_tables_are_a_whole_instance_and_no_part_of_the_new_one(command):
+    command("convert six tables")
+    command("generate R-2-2-5 --out tables")
+    assert (mmrlrp.read("tables/earlier"), mmrlrp.read("tables")) == (
+        SIX.instance,
+        mmrlrp.generate("R-2-2-5"),
+    )
+
+
+def test_the_status_line_is_drawn_on_a_terminal_and_outlives_it(monkeypatch, request):
+    screen, device = os.openpty()
+    monkeypatch.setenv("TERM", "xterm")
+    terminal._status_line.cache_clear()
+    request.addfinalizer(terminal._status_line.cache_clear)
+    with open(device, "w") as stream, monkeypatch.context() as patch:
+        patch.setattr(sys, "stderr", stream)
+        terminal.progress("[red] generation 1")
+        terminal.notice("done")
+        shown = b""
+        while b"done" not in shown:
+            shown += os.read(screen, 1000)
+        os.close(screen)
+        terminal.progress("to nobody")
+        terminal.notice("likewise")
+    assert b"[red] generation 1" in shown and shown.rstrip().endswith(b"\x1b[2Kdone")
 
 
 def test_files_of_an_earlier_result_are_named_and_stay(command, capsys):
@@ -236,7 +347,9 @@ def test_files_of_an_earlier_result_are_named_and_stay(command, capsys):
     Path("o/stops.csv").write_text("the planner's own")
     command("solve six --out o", lambda _: found(SIX))
     assert "stale" not in capsys.readouterr().err
-    files.write_together(Path("o/released"), {"sheets.html": "", "routes.csv": ""})
+    for name in ("released/sheets.html", "released/routes.csv", "sheets/earlier/sheets.html"):
+        Path("o", name).parent.mkdir(exist_ok=True)
+        Path("o", name).touch()
     command("solve plain --out o", lambda _: found(PLAIN))
     stale = capsys.readouterr().err.strip().rpartition(": ")[2].split(", ")
     assert stale == ["released/routes.csv", "released/sheets.html", "sheets/stops.csv", "simulation.json"]
