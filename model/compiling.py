@@ -1,6 +1,7 @@
-"""Numba functions that are cached on disk where that can be done, and never stale."""
+"""Numba functions that are cached on disk where that can be done, and never stale or damaged."""
 
 import hashlib
+import pickle
 import re
 import warnings
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core.serialize import dumps
 
 from .errors import InputWarning
 
@@ -25,7 +27,29 @@ def cached(function: Function, **options: Any) -> Function:
         compiled = numba.njit(nogil=True, **options)(function)
     else:
         _drop_if_stale(compiled)
+        compiled._cache._cache_file = _Checksummed(compiled._cache._cache_file)
     return compiled
+
+
+class _Checksummed:
+    """A function's cache files. Numba would fail on a damaged one, or run the damaged code."""
+
+    def __init__(self, files: Any) -> None:
+        self.files, self.flush = files, files.flush
+
+    def save(self, key: Any, code: Any) -> None:
+        packed = dumps(code)
+        self.files.save(key, (hashlib.sha256(packed).digest(), packed))
+
+    def load(self, key: Any) -> Any:
+        """None has the function compiled."""
+        with suppress(Exception):  # unpickling garbage can raise anything
+            if (stored := self.files.load(key)) is None:
+                return None
+            if stored[0] == hashlib.sha256(stored[1]).digest():
+                return pickle.loads(stored[1])
+        self.flush()
+        return None
 
 
 def has_cache(compiled: Any) -> bool:

@@ -1,4 +1,4 @@
-"""Cached kernels are never stale, and a missing cache folder costs only time."""
+"""Cached kernels are never stale or damaged, and a missing cache folder costs only time."""
 
 import os
 import subprocess
@@ -32,6 +32,33 @@ def test_a_kernel_is_dropped_when_a_file_that_it_imports_changes_whatever_its_da
         return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
 
     assert [run(1), run(1), run(2)] == [["1", "0"], ["1", "1"], ["2", "0"]]
+
+
+def triple(x):
+    return 3 * x
+
+
+DAMAGE = {
+    "empty": lambda data: b"",
+    "truncated": lambda data: data[: len(data) // 2],
+    "garbage": lambda data: bytes(reversed(data)),
+    "a hole": lambda data: data[: len(data) // 3] + bytes(64) + data[len(data) // 3 + 64 :],
+}
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_cache_file_is_rebuilt(tmp_path, monkeypatch, suffix, damage):
+    def compiles():
+        kernel = compiling.cached(triple)
+        assert kernel(4) == 12
+        return not kernel.stats.cache_hits
+
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    assert compiles()
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(DAMAGE[damage](file.read_bytes()))
+    assert [compiles(), compiles()] == [True, False]
 
 
 def test_without_a_writable_folder_a_kernel_is_compiled_in_memory(monkeypatch):
