@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ..model.front import Front
+from ..model.plan import Plan
 from .archive import Archive
 from .candidate import Candidate
 from .handover import SECONDS_A_STOP, Handover
@@ -20,9 +21,7 @@ SECONDS_TO_WIND_DOWN = 8e-6
 SLOWNESS_BEFORE_A_PLAN = 2.5  # only a plan shows how slow the machine is
 # The handover may overrun the limit by this share, so that a slow machine does not lose plans at once.
 GRACE, LEAST_GRACE = 0.03, 0.3
-# After Ctrl-C it may take this share of the run so far, or these seconds.
-SHARE_AFTER_CTRL_C, SECONDS_AFTER_CTRL_C = 0.05, 1.8
-SECONDS_BETWEEN_SAVES, SECONDS_FOR_A_SAVE = 55.0, 3.0
+SECONDS_BETWEEN_SAVES, LEAST_SECONDS_LEFT_AFTER_A_SAVE = 55.0, 3.0
 SECONDS_BETWEEN_ESTIMATES, SECONDS_WORTH_MEASURING = 0.5, 1.0
 
 
@@ -62,30 +61,35 @@ class Clock:
         return handing_over + max(1.0, self.handover.slowness or 1.0) * SECONDS_TO_WIND_DOWN * visits
 
     def seconds_to_hand_over(self) -> float:
-        spent = time.monotonic() - self.started
-        if self.search.stopped == "Ctrl-C":
-            return max(SECONDS_AFTER_CTRL_C, SHARE_AFTER_CTRL_C * spent)
-        if self.search.stopped:
-            return max(0.0, self.limit - spent) + max(LEAST_GRACE, GRACE * self.limit)
-        return math.inf
+        if self.search.stopped != "time limit":
+            return math.inf
+        return max(0.0, self.started + self.limit - time.monotonic()) + max(LEAST_GRACE, GRACE * self.limit)
 
-    def attend(self, front_of: Callable[[Archive, float], Front]) -> None:
+    def attend(self, front_of: Callable[[list[Plan]], Front]) -> None:
         """What the main thread does while the workers search."""
         search, handover, now = self.search, self.handover, time.monotonic()
         self.answer_ctrl_c()
         unmeasured = handover.slowness is None and now < search.deadline < math.inf and not search.stopped
         if unmeasured and handover.seconds_needed(found := self._found()) > SECONDS_WORTH_MEASURING:
             handover.measure_slowness(max(found, key=lambda member: member.values[0]))
-        due = now > self._saved + SECONDS_BETWEEN_SAVES and now < search.deadline - SECONDS_FOR_A_SAVE
-        if search.settings.keep and due and not search.stopped and (found := self._found()):
-            self._saved, so_far = now, Archive(search.archive.capacity)
-            so_far.add(found)
-            search.settings.keep(front_of(so_far, SECONDS_FOR_A_SAVE))
+        if not search.settings.keep or search.stopped or now < self._saved + SECONDS_BETWEEN_SAVES:
+            return
+        so_far = Archive(search.archive.capacity)
+        so_far.add(self._found())
+        left = search.deadline - now - MARGIN * handover.seconds_needed(so_far.members)
+        if so_far.members and left > LEAST_SECONDS_LEFT_AFTER_A_SAVE:
+            plans = handover.plans(so_far, lambda: bool(search.stopped))
+            if not handover.left_out:  # or else the last front is about to follow
+                search.settings.keep(front_of(plans))
+            # The search gets at least half of the time, however long a save takes.
+            self._saved = max(now, 2 * time.monotonic() - now - SECONDS_BETWEEN_SAVES)
 
     def answer_ctrl_c(self) -> None:
         if self.search.stopped == "Ctrl-C" and not self._has_answered:
             self._has_answered = True
-            self.search.settings.notice("Stopping, with the plans found so far.")
+            self.search.settings.notice(
+                "Stopping, with the plans found so far. A second Ctrl-C keeps only those checked by then."
+            )
 
     def _found(self) -> list[Candidate]:
         return [*self.search.archive.members, *self.search.fresh]

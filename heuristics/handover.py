@@ -2,8 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -30,7 +29,7 @@ class Handover:
     def __init__(self, search: Search, evaluator: Evaluator) -> None:
         self.search, self.evaluator = search, evaluator
         self.slowness: float | None = None  # of this machine, against the times above
-        self.left_out = 0  # of the latest front, for lack of time
+        self.checked = self.left_out = 0  # of the latest front
         self.size = 1 if search.settings.minimize else front_size(search.data.need.size)
 
     def seconds_needed(self, members: Sequence[Candidate]) -> float:
@@ -44,21 +43,22 @@ class Handover:
             self.evaluator.evaluate(self.periods(member))
         self.slowness = (time.thread_time() - started) / (1 - WRITING) / _usual_seconds(member)
 
-    def plans(self, archive: Archive, seconds: float = math.inf) -> list[Plan]:
-        """Those that matter most come first, and the rest are left out when the time is up."""
-        started, plans = time.monotonic(), []
+    def plans(self, archive: Archive, enough: Callable[[], bool], seconds: float = math.inf) -> list[Plan]:
+        """Those that matter most come first. The rest are left out once that is `enough`, or time is up."""
+        started, plans, settings = time.monotonic(), [], self.search.settings
         chosen = self._chosen(archive)
-        with collector_paused():
+        self.checked = 0
+        with collector_paused(), self.search.stopping_if_interrupted():
             for count, candidate in enumerate(chosen, 1):
-                if not self.search.settings.local_search:
+                if not settings.local_search:
                     candidate = self.search.memetic.allocator.tidied(candidate)
                 plans.append(self.evaluator.plan(self.periods(candidate)))
-                with suppress(KeyboardInterrupt):  # a callback's way to stop a search, and this one is over
-                    self.search.settings.progress(f"checked {count} of {counted(len(chosen), 'plan')}")
+                self.checked = count
+                with self.search.stopping_if_interrupted():
+                    settings.progress(f"checked {count} of {counted(len(chosen), 'plan')}")
                 late = (time.monotonic() - started) * (count + 1) / count > seconds * (1 - WRITING)
-                if late and (
-                    count >= len(OBJECTIVES) or _usual_seconds(candidate) > MOST_SECONDS_FOR_AN_EXTREME
-                ):
+                may_end = count >= len(OBJECTIVES) or _usual_seconds(candidate) > MOST_SECONDS_FOR_AN_EXTREME
+                if (enough() or late) and may_end:
                     break
         self.left_out = len(chosen) - len(plans)
         values = np.array([plan.values for plan in plans]).reshape(-1, 3)

@@ -6,7 +6,6 @@ from ..model.plan import Values
 from .candidate import Candidate
 from .child import ChildTask, Priced
 from .deliveries.allocator import COST, DISUTILITY, Allocator
-from .halting import give_up_if_allowed
 from .horizon.scheduler import MOST_PERIODS
 from .period_search import Approach, PeriodSearch
 from .problem import Problem
@@ -85,7 +84,7 @@ class MemeticBreeder:
             reworked = rng.permutation(len(tours))[: None if task.every_period else rng.geometric(0.6)]
             steps += [(period, None) for period in reworked.tolist()]
         for step, (period, donor) in enumerate(steps):
-            if self.router.halt[0]:
+            if self.router.watch.halted():
                 break
             best = current.candidate
             tours, guess = self._changed(current, period, donor, task, rng)
@@ -123,9 +122,9 @@ class MemeticBreeder:
         """A long horizon may need several windows."""
         for attempt in range(1 + 2 * (len(self.data.need) // MOST_PERIODS)):
             reached = start.candidate.met >= self.allocator.floor - SLACK
-            if not self.windows or reached or (attempt and self.router.halt[0]):
+            if not self.windows or reached or (attempt and self.router.watch.halted()):
                 break
-            give_up_if_allowed(self.router.halt)
+            self.router.watch.give_up_if_allowed()
             start = self.periods.delivered(*self.windows.rebuild(start, task, rng), task)
         return start
 
@@ -138,6 +137,6 @@ class MemeticBreeder:
     def _within_caps(self, child: Candidate) -> list[Candidate]:
         """Other deliveries for a child that breaks just one cap, on cost or on disutility."""
         broken = np.flatnonzero(child.values > self.caps).tolist()
-        if broken not in ([COST], [DISUTILITY]) or not child.feasible or self.router.halt[0]:
+        if broken not in ([COST], [DISUTILITY]) or not child.feasible or self.router.watch.halted():
             return []
         return [self.allocator.between(*self.allocator.extremes(child), broken[0], self.caps[broken[0]])]

@@ -54,7 +54,9 @@ class Race:
         self._relocate_until_in_vain()
         for turn in itertools.count(1):
             if effort := self._final_effort():
-                leaders = self._ranking()[:1] * search.settings.workers
+                search.cut.finals[search.generation] = effort, search.settings.workers
+            if final := search.cut.finals.get(search.generation):
+                effort, leaders = final[0], self._ranking()[:1] * final[1]
                 tasks = [self._task(effort, self.best[key])._replace(heat=FINAL_HEAT) for key in leaders]
                 self._play(tasks, len(EFFORTS) - 1)
             if self.proposed and turn % RELOCATE_EVERY == 0:
@@ -83,7 +85,7 @@ class Race:
             tasks = [self._task(EFFORTS[1], replace(plan, tours=tours)) for tours in found]
             self._enter(self._timed(tasks), 1)
 
-    def _final_effort(self) -> float:
+    def _final_effort(self) -> int:
         """That of a run to the time limit, if it is time for one. A count of generations rules it out."""
         search, now = self.search, time.monotonic()
         left, stops = search.deadline - now, search.data.need.size
@@ -91,10 +93,10 @@ class Race:
             len(search.data.need) == 1 and not search.memetic.windows and search.settings.generations is None
         )
         if not (plain and stops >= FEWEST_STOPS_FOR_A_FINAL and self.seconds_an_effort and left < math.inf):
-            return 0.0
-        effort = 0.97 * left / self.seconds_an_effort
+            return 0
+        effort = int(0.97 * left / self.seconds_an_effort)
         is_time = left <= self.final_share * (search.deadline - self.started)
-        return effort if is_time and EFFORTS[1] < effort <= MOST_FINAL_EFFORT else 0.0
+        return effort if is_time and EFFORTS[1] < effort <= MOST_FINAL_EFFORT else 0
 
     def _timed(self, tasks: list[ChildTask]) -> list[Candidate]:
         started, children = time.monotonic(), self.search.work(tasks)

@@ -6,7 +6,6 @@ from .candidate import Candidate
 from .child import NEAR_FLOOR, ChildTask, Priced
 from .deliveries.flow import Deliveries
 from .deliveries.sweeps import Sweeps, window_around
-from .halting import give_up_if_allowed
 from .horizon.scheduler import MOST_PERIODS
 from .memetic import MemeticBreeder
 from .period_search import Approach
@@ -32,7 +31,7 @@ class RollingBreeder(MemeticBreeder):
         others = OtherPeriods(sweeps.plan, self.allocator.worth(task.weights), 0.0)  # the fills update it
         stride = -(-periods // MOST_ROUTED_PERIODS)
         for period in range(periods):
-            give_up_if_allowed(self.router.halt)
+            self.router.watch.give_up_if_allowed()
             carried = period > 0 and tours[period]["point"][0] < 0
             if carried:
                 tours[period] = tours[period - 1]
@@ -41,9 +40,9 @@ class RollingBreeder(MemeticBreeder):
                 softness = SOFTNESSES[2] if period and self._is_sold_out(sweeps.plan, period - 1) else 1.0
                 self.periods.build(tours, period, others, task._replace(effort=effort), softness, rng)
             sweeps.fill([period], myopic=True)
-        if not self.router.halt[0]:
+        if not self.router.watch.halted():
             sweeps.sweep_horizon(rng)
-        give_up_if_allowed(self.router.halt)
+        self.router.watch.give_up_if_allowed()
         return self._raised_to_floor(self._settled(sweeps, rng), task, rng).candidate
 
     def _bred(self, task: ChildTask, rng: np.random.Generator) -> list[Candidate]:
@@ -57,7 +56,7 @@ class RollingBreeder(MemeticBreeder):
                 current = self._rescheduled(current, task, rng)
         else:
             for period, previous in self._run_of_periods(task, rng):
-                if not self.router.halt[0]:
+                if not self.router.watch.halted():
                     current = self._rerouted(current, period, previous, task, rng)
             current = self._settled(self._continued(current, task), rng)
         if not current.candidate.feasible and task.first and not task.first.feasible:
@@ -108,7 +107,7 @@ class RollingBreeder(MemeticBreeder):
 
     def _rescheduled(self, current: Priced, task: ChildTask, rng: np.random.Generator) -> Priced:
         assert self.windows
-        if self.router.halt[0]:
+        if self.router.watch.halted():
             return current
         tours, guess = self.windows.rework(current, task, rng)
         changed = np.flatnonzero((tours.view(np.int32) != current.candidate.tours.view(np.int32)).any(1))

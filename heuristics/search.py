@@ -1,12 +1,14 @@
 """What all the algorithms share: breeding, the archive, the objectives' scale and the budget."""
 
+import copy
 import itertools
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,11 +20,12 @@ from .archive import Archive, uncovered
 from .candidate import Candidate, Mating
 from .child import ChildTask
 from .child_tasks import ChildTasks
-from .halting import ABANDON, HURRY, Abandoned
+from .halting import ABANDON, HURRY, UNSTOPPED, Abandoned, Marks
 from .memetic import MemeticBreeder
 from .paper_form.breeder import PaperBreeder
 from .pareto_local_search import MOST_POINTS, ParetoLocalSearch
 from .problem import prepare
+from .replay import Cut
 from .rolling import RollingBreeder
 from .rolling_tasks import RollingTasks
 from .scale import FEWEST_FOR_A_SPAN, Scale
@@ -33,12 +36,23 @@ DIVISIONS, PAPER_DIVISIONS = ((15_000, 7), (120_000, 4), (math.inf, 3)), 13
 BROOD = 12  # children made side by side
 SECONDS_BETWEEN_LOOKS = 0.25
 FEWEST_VISITS_FOR_THREADS = 30
+# A generation that is cut this soon is dropped, so that the count of the whole ones replays the run.
+MOST_SECONDS_DROPPED, MOST_SHARE_DROPPED = 1.0, 0.2
 
 GenerationHook = Callable[[int, float, np.ndarray], None]
 
 
 class BudgetSpent(Exception):
     """Ends an algorithm's endless loop."""
+
+
+class _Whole(NamedTuple):
+    """A search as it stood after a generation."""
+
+    seconds: float
+    generation: int
+    archive: Archive
+    evaluations: int
 
 
 class Search:
@@ -63,6 +77,10 @@ class Search:
         self.memetic = (RollingBreeder if self.problem.large else MemeticBreeder)(
             self.problem, settings.caps, self.halt
         )
+        self.cut: Cut = settings.cut.model_copy(deep=True) if settings.cut else Cut()
+        self.watch = self.memetic.router.watch
+        self.watch.begin(self.cut.search)
+        self._whole: _Whole | None = None
         self.nearest_miss: Candidate | None = None  # until a feasible plan is found
         self.archive = Archive(archive_size)
         self.scale = Scale(settings.caps)
@@ -90,6 +108,24 @@ class Search:
         """Ask the running kernels and the algorithm to finish. Any thread may call this."""
         self.stopped = self.stopped or reason
         self.halt[0] = ABANDON if self._has_plan or reason == "Ctrl-C" else HURRY
+
+    @contextmanager
+    def stopping_if_interrupted(self) -> Iterator[None]:
+        """A program's own callback or signal handler may raise KeyboardInterrupt."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.stop("Ctrl-C")
+
+    def settle(self) -> None:
+        """After the last step: drop a generation that had hardly begun, or else note where it was cut."""
+        whole, seconds = self._whole, time.monotonic() - self._started
+        brief = min(MOST_SECONDS_DROPPED, MOST_SHARE_DROPPED * seconds)
+        if whole and whole.archive.members and seconds - whole.seconds <= brief and not self.settings.cut:
+            _, self.generation, self.archive, self.evaluations = whole
+            self.cut.children = {}
+        else:
+            self.cut.search = self.watch.marks
 
     def close(self) -> None:
         self.halt[0] = ABANDON
@@ -145,23 +181,31 @@ class Search:
         periods = len(self.data.need)
         jobs = sorted(enumerate(tasks), key=lambda job: -job[1].effort * periods ** job[1].every_period)
         queue = iter(jobs if self._has_plan else [jobs[-1], *jobs[:-1]])  # a first plan is urgent
+        marks: dict[int, Marks] = {}
+        replayed = self.cut.children if self.settings.cut and self.watch.is_due() else None
 
         def drain() -> None:
             for index, task in queue:
+                if replayed is not None and index not in replayed:
+                    continue
                 if not self.halt[0] or not (results or self._has_worked or self._has_plan):
+                    self.watch.begin(replayed[index] if replayed else UNSTOPPED)
                     with suppress(Abandoned):
-                        results[index] = self.memetic.work(task)
+                        results[index], marks[index] = self.memetic.work(task), self.watch.marks
                         self._note(results[index][-1])
 
         workers = [self._pool.submit(drain) for _ in range(self._threads)]
-        while wait(workers, SECONDS_BETWEEN_LOOKS).not_done:
-            self._show_progress(f"; {len(results)} of {len(tasks)} new plans made")
-            self.while_waiting()
+        while not all(worker.done() for worker in workers):
+            with self.stopping_if_interrupted():
+                if wait(workers, SECONDS_BETWEEN_LOOKS).not_done:
+                    self._show_progress(f"; {len(results)} of {len(tasks)} new plans made")
+                    self.while_waiting()
         for worker in workers:
             worker.result()
         self.fresh, self._has_worked = [], True
         self.record([found for index in sorted(results) for found in results[index]])
-        if len(results) < len(tasks):
+        if self.watch.halted():
+            self.cut.children = dict(sorted(marks.items()))
             raise BudgetSpent
         children = [results[index][-1] for index in range(len(tasks))]
         self._latest = children
@@ -197,17 +241,22 @@ class Search:
         self.scale.update(feasible, self.archive.values)
 
     def end_generation(self) -> None:
-        if self._neighbours and not self.halt[0]:
+        if self._neighbours:
             starts = [*self._latest, *self.scale.champions]
             self.record(self._neighbours.round(self.archive, starts, self.rng))
         self.generation += 1
-        if self._hook:
+        seconds = time.monotonic() - self._started
+        with self.stopping_if_interrupted():
+            if self._hook:
+                self._hook(self.generation, seconds, self.archive.values * self.units.of_values)
+            self._show_progress()
+            if self.generation != self.settings.generations:
+                self.while_waiting()
+        if self.watch.marks == UNSTOPPED:
             seconds = time.monotonic() - self._started
-            self._hook(self.generation, seconds, self.archive.values * self.units.of_values)
-        self._show_progress()
-        if self.halt[0] or self.generation == self.settings.generations:
+            self._whole = _Whole(seconds, self.generation, copy.copy(self.archive), self.evaluations)
+        if self.generation == self.settings.generations or self.watch.halted():
             raise BudgetSpent
-        self.while_waiting()
 
     def _show_progress(self, more: str = "") -> None:
         seconds, plans = time.monotonic() - self._started, len(self.archive.members) or len(self.fresh)

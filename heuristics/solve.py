@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,7 +18,6 @@ from ..model.interrupts import on_ctrl_c
 from ..model.plan import OBJECTIVES, Plan
 from ..model.settings import Settings
 from ..model.wording import counted
-from .archive import Archive
 from .candidate import from_periods
 from .clock import Clock
 from .halting import Abandoned
@@ -49,31 +49,34 @@ def solve_heuristic(
     handover = Handover(search, evaluator)
     clock = Clock(search, handover, started)
 
-    def front_of(archive: Archive, seconds: float) -> Front:
-        plans = handover.plans(archive, seconds)
+    def front_of(plans: list[Plan]) -> Front:
         method = "picea-g-td" if settings.method in ("auto", "exact") else settings.method
         return Front(instance, method, plans, details=_details(handover, time.monotonic() - started))
 
-    search.while_waiting = partial(clock.attend, front_of)
-    with on_ctrl_c(partial(search.stop, "Ctrl-C")):
-        try:
-            with clock.alarm():
-                _adopt(search, evaluator, seeds)
-                algorithm(search)
-        except (BudgetSpent, Abandoned):
-            pass
-        except KeyboardInterrupt:  # from a program's own handler or callback
-            search.stop("Ctrl-C")
-        finally:
-            search.close()
+    def is_enough() -> bool:
         clock.answer_ctrl_c()
-        front = front_of(search.archive, clock.seconds_to_hand_over())
+        return stops.insisted or handover.checked == search.cut.checked
+
+    search.while_waiting = partial(clock.attend, front_of)
+    with on_ctrl_c(partial(search.stop, "Ctrl-C")) as stops:
+        with (
+            closing(search),
+            search.stopping_if_interrupted(),
+            suppress(BudgetSpent, Abandoned),
+            clock.alarm(),
+        ):
+            _adopt(search, evaluator, seeds)
+            algorithm(search)
+        search.settle()
+        clock.answer_ctrl_c()
+        plans = handover.plans(search.archive, is_enough, clock.seconds_to_hand_over())
         if handover.left_out:
+            search.cut.checked = handover.checked
             settings.notice(
-                f"There was time to check {counted(len(front.plans), 'plan')}, spread over the front, "
+                f"There was time to check {counted(len(plans), 'plan')}, spread over the front, "
                 f"which leaves out {handover.left_out:,}."
             )
-        return front
+        return front_of(plans)
 
 
 def _seconds_compiling(settings: Settings, data: Arrays, repairs_seeds: bool) -> float:
@@ -104,6 +107,7 @@ def _details(handover: Handover, seconds: float) -> dict[str, Any]:
         "seconds": round(seconds, 3),
         "minimize": search.settings.minimize,
         "stopped": search.stopped,
+        "cut": search.cut.model_dump(mode="json", exclude_defaults=True) or None,
         "least_seen": None if search.archive.members else least,
     }
     if not least and (miss := search.nearest_miss):
@@ -143,5 +147,5 @@ def _adopt(search: Search, evaluator: Evaluator, seeds: Sequence[Plan]) -> None:
     for plan in seeds:
         own = from_periods(search.problem, evaluator.instance, search.units.counted(plan.periods))
         search.adopt(own.tours, own if own.feasible and evaluator.evaluate(plan.periods).feasible else None)
-        if search.halt[0]:
+        if search.watch.halted():
             return

@@ -62,7 +62,7 @@ class StockingUp:
     def _rerouted(
         self, start: Priced, period: int, depots: np.ndarray, task: ChildTask, rng: np.random.Generator
     ) -> Priced:
-        if self.periods.router.halt[0]:
+        if self.periods.router.watch.halted():
             return start
         tours = copied(start.candidate.tours)
         self.periods.rework(tours, period, start, task, Approach(0.0, depots=depots), rng)

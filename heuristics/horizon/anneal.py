@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..compiled import Records, helper, hot, kernel, random_below, section
-from ..halting import ABANDON
+from ..halting import ABANDON, look
 from ..references import by_reference, nth, overwrite
 from ..routing.anneal import (
     STOPS_EXPORTED_PER_MOVE,
@@ -48,6 +48,7 @@ def anneal_window(
     tuning: Tuning,
     schedule: Schedule,
     halt: np.ndarray,
+    looks: np.ndarray,
 ) -> None:
     """Plan the `stale` points anew, then search around the `focus`. `tours` and `quantity` get the best."""
     np.random.seed(schedule.seed)
@@ -63,7 +64,7 @@ def anneal_window(
         withdraw(window, point)
         replan(window, lots, point, ABSENT)
         _commit(window)
-        if halt[0] == ABANDON:
+        if look(halt, looks) == ABANDON:
             break
     _export(window, tours, quantity)
     best = _judged(window, tuning.dust)
@@ -109,7 +110,7 @@ def anneal_window(
                 )
             _set_prices(window, softness, adapted_strictness(period_of(window, 0), on_time / ADAPT_EVERY))
             carried = on_time = floor_kept = 0
-        if halt[0]:
+        if look(halt, looks):
             break
     if _judged(window, tuning.dust) < best - 1e-10 * abs(best):
         _export(window, tours, quantity)

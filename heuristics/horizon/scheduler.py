@@ -73,7 +73,8 @@ class Scheduler:
             scope.focus.astype(np.int64),
             tuning,
             schedule,
-            self.router.halt,
+            self.router.watch.flag,
+            self.router.watch.looks,
         )
         return tours, quantity
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiled import Records, helper, hot, kernel, section
+from ..halting import look
 from ..references import by_reference
 from .dice import below, happens, uniform
 from .moves import near_neighbour, reconnect, rehome, splice, swap_homes, take_out_day, take_out_route
@@ -35,7 +36,13 @@ class Schedule(NamedTuple):
 
 @kernel
 def anneal(
-    arrays: Routing, tour: Records, calls: np.ndarray, focus: np.ndarray, schedule: Schedule, halt: np.ndarray
+    arrays: Routing,
+    tour: Records,
+    calls: np.ndarray,
+    focus: np.ndarray,
+    schedule: Schedule,
+    halt: np.ndarray,
+    looks: np.ndarray,
 ) -> float:
     """Make `tour` whole, from allowed depots, and improve it around the `focus` calls. Returns its cost."""
     np.random.seed(schedule.seed)
@@ -89,7 +96,7 @@ def anneal(
                 tally.softness = min(1.0, max(1e-12, tally.softness * adaptation(served / ADAPT_EVERY)))
             tally.strictness = adapted_strictness(state, on_time / ADAPT_EVERY)
             served = on_time = 0
-            if halt[0]:
+            if look(halt, looks):
                 break
     if _judged(state) < best - 1e-10 * abs(best):
         best = _judged(state)

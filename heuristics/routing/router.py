@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Arrays
+from ..halting import Watch
 from ..problem import Problem
 from . import market, records, splitting
 from .anneal import Schedule, anneal
@@ -35,7 +36,7 @@ class Subproblem(NamedTuple):
 class Router:
     def __init__(self, problem: Problem, halt: np.ndarray) -> None:
         """Setting `halt[0]` makes running searches return their best so far."""
-        self.problem, self.data, self.halt = problem, problem.data, halt
+        self.problem, self.data, self.watch = problem, problem.data, Watch(halt)
         data, depots = problem.data, len(problem.data.rent)
         self._map = Geography(data)
         self._dearest_start = float(data.rent.max() + data.fixed_cost.max())
@@ -78,7 +79,8 @@ class Router:
         if len(focus):
             calls = self.calls_of(tour, subproblem.period)
             state = self.state(subproblem, calls, schedule.seed)
-            return anneal(state, tour, calls, self.first_call[focus], schedule, self.halt)
+            watch = self.watch
+            return anneal(state, tour, calls, self.first_call[focus], schedule, watch.flag, watch.looks)
         tour["point"] = -1
         return 0.0
 

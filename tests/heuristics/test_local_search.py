@@ -40,7 +40,8 @@ def test_the_running_cost_equals_a_recount_after_any_moves(instance, seed):
         calls,
         router.first_call[data.active[0]],
         Schedule(seed, 30, 300, 3.0, 1.0),
-        router.halt,
+        router.watch.flag,
+        router.watch.looks,
     )
     routes, (tally,) = linked_routes(state), state.tally
     made = [call for route in routes for call in route.calls]
@@ -65,7 +66,15 @@ def test_the_market_prices_other_routes_almost_as_a_linear_program_does(seed):
         tour = from_periods(problem, instance, periods).tours[0]
         calls = router.calls_of(tour, 0)
         state = router.state(subproblem, calls, 0)
-        anneal(state, tour, calls, router.first_call, Schedule(0, 0, 0, 1.0, 1.0), router.halt)
+        anneal(
+            state,
+            tour,
+            calls,
+            router.first_call,
+            Schedule(0, 0, 0, 1.0, 1.0),
+            router.watch.flag,
+            router.watch.looks,
+        )
         errors.append(state.tally["loss"][0] - best_deliveries(instance, periods, *WEIGHTS[1:]))
     assert np.ptp(errors) <= 0.01 * (wanted[:-1] @ width).sum()
 

@@ -1,0 +1,133 @@
+"""Ctrl-C and saves keep every plan, and a stopped run can be replayed."""
+
+import itertools
+import json
+import math
+import signal
+from dataclasses import replace
+
+import mmrlrp
+import pytest
+from mmrlrp.api.solving import keeping
+from mmrlrp.heuristics import clock, handover, problem, racing, search
+from mmrlrp.heuristics.memetic import MemeticBreeder
+from mmrlrp.heuristics.replay import replaying
+from mmrlrp.heuristics.solve import solve_heuristic
+from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.model import interrupts
+from mmrlrp.model.settings import Settings
+
+HEURISTIC = "picea-g-td"
+SMALL = mmrlrp.generate("R-2-3-16")
+AS_NEEDED = mmrlrp.read(
+    random_toy(1, points=16, periods=3).to_dict() | {"visits": "as_needed", "min_met": 0.3}
+)
+
+
+def signalling(number, *starts):
+    """A progress callback that sends the signal at the first line with each of these starts."""
+    waiting = list(starts)
+
+    def progress(line):
+        if waiting and line.startswith(waiting[0]):
+            del waiting[0]
+            signal.raise_signal(number)
+
+    return progress
+
+
+def stopped_at(*starts):
+    progress = signalling(signal.SIGINT, *starts)
+    return mmrlrp.solve(SMALL, HEURISTIC, generations=10**6, local_search=False, progress=progress)
+
+
+@pytest.fixture
+def slow_checks(monkeypatch):
+    """By the handover's clock, each plan takes a minute."""
+    monkeypatch.setattr(handover, "time", type("Time", (), {"monotonic": itertools.count(0, 60).__next__}))
+
+
+def replayed(front, seeds=(), workers=1):
+    stored = replace(front, details=json.loads(json.dumps(front.details)))
+    return solve_heuristic(front.instance, replaying(stored, Settings(workers=workers)), seeds)
+
+
+def test_ctrl_c_and_saves_keep_every_plan_however_long_the_checks_take(slow_checks, monkeypatch):
+    whole, saved = mmrlrp.solve(SMALL, HEURISTIC, generations=3, local_search=False), []
+    monkeypatch.setattr(clock, "SECONDS_BETWEEN_SAVES", -math.inf)
+    monkeypatch.setattr(clock.Clock, "_saved", property(lambda _: 0.0, lambda *_: None), raising=False)
+    with keeping(saved.append):
+        assert stopped_at("generation 3,").plans == whole.plans
+    assert saved[-1].plans == mmrlrp.solve(SMALL, HEURISTIC, generations=2, local_search=False).plans
+    assert len(saved[-1].plans) > 10
+
+
+def test_a_second_ctrl_c_cuts_the_checks_short_but_an_echo_of_the_first_does_not(monkeypatch):
+    monkeypatch.setattr(interrupts, "ECHO", math.inf)
+    whole = stopped_at("generation 3,", "checked 5 ")
+    monkeypatch.setattr(interrupts, "ECHO", 0)
+    short = stopped_at("generation 3,", "checked 5 ")
+    assert len(short.plans) == 5 < len(whole.plans) and all(plan in whole.plans for plan in short.plans)
+    assert replayed(short).plans == short.plans
+
+
+@pytest.fixture
+def stop_in_child(monkeypatch):
+    """Has the next search stopped as its nth child is begun, with other children in hand."""
+
+    def arrange(count, reason):
+        searches, calls = [], itertools.count(1)
+        start, work = search.Search.__init__, MemeticBreeder.work
+
+        def stopping(breeder, task):
+            if searches and next(calls) == count:
+                searches[0].stop(reason)
+            return work(breeder, task)
+
+        monkeypatch.setattr(
+            search.Search, "__init__", lambda *given: searches.append(given[0]) or start(*given)
+        )
+        monkeypatch.setattr(MemeticBreeder, "work", stopping)
+
+    return arrange
+
+
+def test_seed_and_generations_replay_a_run_whose_last_generation_had_hardly_begun(stop_in_child, monkeypatch):
+    monkeypatch.setattr(search, "MOST_SECONDS_DROPPED", math.inf)
+    monkeypatch.setattr(search, "MOST_SHARE_DROPPED", 1)
+    stop_in_child(100, "time limit")
+    timed = mmrlrp.solve("wuhan", time_limit=600, seed=1, workers=2)
+    assert timed.details["stopped"] == "time limit" and "cut" not in timed.details
+    again = mmrlrp.solve("wuhan", generations=timed.details["generations"], seed=1, workers=1)
+    assert again.plans == timed.plans and again.details["evaluations"] == timed.details["evaluations"]
+
+
+@pytest.mark.parametrize(("child", "reason"), [(1, "time limit"), (20, "time limit"), (57, "Ctrl-C")])
+@pytest.mark.parametrize("kind", ["plain", "as needed", "large", "race", "moead", "seeded"])
+def test_a_run_that_is_cut_anywhere_is_replayed(stop_in_child, monkeypatch, kind, child, reason):
+    monkeypatch.setattr(search, "MOST_SECONDS_DROPPED", -1)
+    monkeypatch.setattr(problem, "LARGE", 0 if kind == "large" else problem.LARGE)
+    instance = AS_NEEDED if kind == "as needed" else SMALL
+    seeds = mmrlrp.solve("eight", HEURISTIC, generations=0).plans[:2] if kind == "seeded" else ()
+    options = {"race": {"minimize": "cost"}, "moead": {"method": "moead"}}.get(kind, {})
+    stop_in_child(child, reason)
+    cut = solve_heuristic(instance, replace(Settings(HEURISTIC, 600, seed=3, workers=2), **options), seeds)
+    again = replayed(cut, seeds)
+    assert cut.plans and again.plans == cut.plans and again.details["cut"] == cut.details["cut"]
+
+
+def test_a_races_final_run_is_replayed(stop_in_child, monkeypatch):
+    monkeypatch.setattr(search, "MOST_SECONDS_DROPPED", -1)
+    with monkeypatch.context() as patch:
+        patch.setattr(racing.Race, "_final_effort", lambda _: 90)
+        stop_in_child(17, "time limit")
+        instance = mmrlrp.generate("R-1-3-60")
+        cut = solve_heuristic(instance, Settings(HEURISTIC, 600, workers=2, minimize="cost"))
+    assert cut.details["cut"]["finals"]
+    again = replayed(cut)
+    assert again.plans == cut.plans and again.details["cut"] == cut.details["cut"]
+
+
+def test_only_the_heuristics_fronts_are_replayed():
+    with pytest.raises(mmrlrp.InputError, match="only a front that a run of the heuristic returned"):
+        replaying(mmrlrp.Front(SMALL, "exact", []), Settings())
