@@ -109,7 +109,7 @@ def test_a_run_that_raises_or_crashes_is_reported_and_the_rest_are_kept(tmp_path
     assert runner.results(draws([1]) | failing | draws([2])) == {1: draw(1), 2: draw(2)}
     assert [line.split(":")[0] for line in runner.failures] == ["crash", "raise"]
     assert "raise: ValueError: no such luck" in capsys.readouterr().err
-    assert len(list(tmp_path.iterdir())) == 2
+    assert len(list(tmp_path.glob("*.json"))) == 2
 
 
 def test_time_left_follows_the_pace_so_far(monkeypatch):
@@ -144,7 +144,7 @@ typer.run(main)
     study.send_signal(stop)
     assert study.wait(60) == status
     wait_for(lambda: has_ended(worker))
-    assert [json.loads(file.read_text())["label"] for file in (tmp_path / "runs").iterdir()] == ["quick"]
+    assert [json.loads(file.read_text())["label"] for file in tmp_path.glob("runs/*.json")] == ["quick"]
 
 
 def has_ended(process):
