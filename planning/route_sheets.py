@@ -14,6 +14,7 @@ from ..model.front import Front
 from ..model.instance import Instance
 from ..model.plan import OBJECTIVES
 from .plan_details import goes_by_vehicle, pick_checked, tidy
+from .roads.lorry import DEFAULT_LORRY, Lorry
 from .route_layer import route_layer
 from .sheet_page import TripSheet, sheet_page, working_days
 from .timetable import clock_time
@@ -29,7 +30,12 @@ Table = list[tuple[Cell, ...]]
 
 
 def write_route_sheets(
-    front: Front, choice: str | int, folder: Path, osm: Path | None = None, closures: Path | None = None
+    front: Front,
+    choice: str | int,
+    folder: Path,
+    osm: Path | None = None,
+    closures: Path | None = None,
+    lorry: Lorry = DEFAULT_LORRY,
 ) -> list[str]:
     """All of the files change or none. Returns their names. With `osm`, the map layer follows the roads."""
     number, plan = pick_checked(front, choice)
@@ -41,7 +47,7 @@ def write_route_sheets(
     stop_columns, route_columns = _columns(instance)
     stops = _table(stop_columns, (row for sheet in sheets for row in _stop_rows(sheet, day_starts)))
     routes = _table(route_columns, (_route_row(sheet, day_starts) for sheet in sheets))
-    layer = _layer(instance, sheets, routes, osm, closures)
+    layer = _layer(instance, sheets, routes, osm, closures, lorry)
     tabs = {"stops": stops, "routes": routes, "plan": _summary(front, number, evaluation)}
     if front.notices:
         tabs["notices"] = [("notice",), *((notice,) for notice in front.notices)]
@@ -113,7 +119,12 @@ def _summary(front: Front, number: int, evaluation: Evaluation) -> Table:
 
 
 def _layer(
-    instance: Instance, sheets: list[TripSheet], routes: Table, osm: Path | None, closures: Path | None
+    instance: Instance,
+    sheets: list[TripSheet],
+    routes: Table,
+    osm: Path | None,
+    closures: Path | None,
+    lorry: Lorry,
 ) -> str | None:
     columns, *rows = routes
     described = [(sheet.trip, dict(zip(map(str, columns), row))) for sheet, row in zip(sheets, rows)]
@@ -122,6 +133,6 @@ def _layer(
     from .roads.shapes import road_shapes
 
     shapes = road_shapes(
-        instance, osm, (leg for sheet in sheets for leg in pairwise(sheet.trip.tour)), closures
+        instance, osm, (leg for sheet in sheets for leg in pairwise(sheet.trip.tour)), closures, lorry
     )
     return route_layer(instance, described, shapes.legs, shapes.credit)

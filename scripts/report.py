@@ -8,7 +8,14 @@ from ..model.plan import PLAN_NAMES
 from ..model.wording import counted
 from .outputs import REPORT
 from .plan_options import FrontArgument
-from .road_options import CloseOption, OsmOption, refuse_closures_without_a_map
+from .road_options import (
+    CloseOption,
+    HeightOption,
+    OsmOption,
+    WeightOption,
+    lorry_for,
+    refuse_closures_without_a_map,
+)
 from .terminal import notice
 
 if TYPE_CHECKING:
@@ -36,6 +43,8 @@ def report(
     ] = None,
     osm: OsmOption = None,
     close: CloseOption = None,
+    gross_weight: WeightOption = None,
+    height: HeightOption = None,
 ) -> None:
     """Write one offline HTML page on which to explore a front and pick a plan."""
     from ..model.derived_files import write_derived
@@ -44,6 +53,7 @@ def report(
     from ..planning.report.page import report_text
 
     refuse_closures_without_a_map(osm, close)
+    lorry = lorry_for(osm, gross_weight, height)
     if plan and not plan.exists() and (str(plan).isdecimal() or str(plan) in PLAN_NAMES):
         raise InputError(f"--plan takes a table of your own routes; to open on a plan, use --show {plan}")
     target = out or front_path(front).parent
@@ -54,7 +64,7 @@ def report(
     fronts = [_read_checked(path) for path in (front, overlay) if path]
     number = None if show is None else fronts[0].number(show)
     own = read_own_plan(fronts[0].instance, plan, encoding) if plan else None
-    page = report_text(*fronts, own=own, show=number, osm=osm, closures=close)
+    page = report_text(*fronts, own=own, show=number, osm=osm, closures=close, lorry=lorry)
     write_derived(target.parent, {target.name: page}, fronts[0])
     if own and own.broken:
         notice(f"warning: {plan} breaks {counted(len(own.broken), 'rule')}; see the page")

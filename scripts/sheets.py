@@ -4,7 +4,14 @@ from typing import Annotated
 import typer
 
 from .plan_options import FrontArgument, PlanOption
-from .road_options import CloseOption, OsmOption, refuse_closures_without_a_map
+from .road_options import (
+    CloseOption,
+    HeightOption,
+    OsmOption,
+    WeightOption,
+    lorry_for,
+    refuse_closures_without_a_map,
+)
 from .terminal import say
 
 
@@ -14,6 +21,8 @@ def sheets(
     plan: PlanOption = "cheapest",
     osm: OsmOption = None,
     close: CloseOption = None,
+    gross_weight: WeightOption = None,
+    height: HeightOption = None,
 ) -> None:
     """Write one plan's route sheets: a workbook, CSV files, a page to print, and GeoJSON."""
     from ..model.front_reader import read_front
@@ -21,7 +30,8 @@ def sheets(
     from ..planning.route_sheets import write_route_sheets
 
     refuse_closures_without_a_map(osm, close)
+    lorry = lorry_for(osm, gross_weight, height)
     stored = read_front(front)
-    written = write_route_sheets(stored, plan, out, osm, close)
+    written = write_route_sheets(stored, plan, out, osm, close, lorry)
     say(headline(stored, stored.number(plan)))
     say(f"Wrote {', '.join(written)} to {out}")

@@ -11,6 +11,7 @@ from ...model.files import write_atomically
 from ...model.front import Front
 from ...model.instance import Instance
 from ...model.notices import notify
+from ..roads.lorry import DEFAULT_LORRY, Lorry
 from ..rules_in_force import rules_in_force
 from ..wanted_rules import wanted_rules
 from .content import front_content
@@ -38,6 +39,7 @@ def report_text(
     show: int | None = None,
     osm: Path | None = None,
     closures: Path | None = None,
+    lorry: Lorry = DEFAULT_LORRY,
 ) -> str:
     """The page opens on plan number `show`. With `osm`, routes follow that map's roads."""
     caveat = _difference(front, overlay) if overlay else None
@@ -53,7 +55,7 @@ def report_text(
         fronts.append(front_content(overlay) | {"role": "overlay"})
     if own:
         fronts.append(_own_content(own, indexer, legs) | on_roads | {"role": "own"})
-    roads = _roads(instance, osm, legs or set(), closures) if osm else None
+    roads = _roads(instance, osm, legs or set(), closures, lorry) if osm else None
     plans = [plan for each in fronts for plan in each["plans"]]
     return render(
         "report.html",
@@ -102,13 +104,13 @@ def _with_names(faults: list[str], instance: Instance) -> list[str]:
 
 
 def _roads(
-    instance: Instance, osm: Path, legs: set[tuple[int, int]], closures: Path | None
+    instance: Instance, osm: Path, legs: set[tuple[int, int]], closures: Path | None, lorry: Lorry
 ) -> dict[str, Any]:
     from ..roads.shapes import road_shapes
 
     ids = [site.id for site in instance.sites]
     return road_layer(
-        instance, road_shapes(instance, osm, [(ids[a], ids[b]) for a, b in sorted(legs)], closures)
+        instance, road_shapes(instance, osm, [(ids[a], ids[b]) for a, b in sorted(legs)], closures, lorry)
     )
 
 

@@ -278,14 +278,18 @@ def test_with_a_map_the_layer_follows_its_roads_and_credits_it(tmp_path):
 
 def test_sheets_and_report_draw_the_way_around_a_closed_road(tmp_path, monkeypatch):
     pytest.importorskip("osmium")
-    osm = write_map(tmp_path / "map.osm", [([(0, 0), (4, 0)], {}), ([(0, 0), (0, 3), (4, 3), (4, 0)], {})])
+    osm = write_map(
+        tmp_path / "map.osm",
+        [([(0, 0), (4, 0)], {"maxweight": "10"}), ([(0, 0), (0, 3), (4, 3), (4, 0)], {})],
+    )
     (closed := tmp_path / "closed.txt").write_text("1")
     front_of(sites_at((0, 0), (4, 0)), [trip("S0", "truck", None, S1=10)]).save(tmp_path)
     drawn = []
     monkeypatch.setattr("mmrlrp.planning.report.page.road_layer", lambda _, shapes: drawn.append(shapes))
-    for close, north in ((None, 0), (closed, degrees(0, 3)[1])):
-        sheets(tmp_path, tmp_path, osm=osm, close=close)
-        report(tmp_path, osm=osm, close=close)
+    around = degrees(0, 3)[1]
+    for options, north in (({}, 0), ({"close": closed}, around), ({"gross_weight": 12}, around)):
+        sheets(tmp_path, tmp_path, osm=osm, **options)
+        report(tmp_path, osm=osm, **options)
         route = json.loads((tmp_path / "routes.geojson").read_text("utf-8"))["features"][-1]
         for line in (route["geometry"]["coordinates"], drawn[-1].legs["S0", "S1"]):
             assert max(lat for _, lat in line) == pytest.approx(north, abs=1e-5)
