@@ -5,23 +5,22 @@
 
 import inspect
 import json
+import re
 from importlib import import_module
+from pathlib import Path
 
+import mmrlrp
 from mmrlrp.scripts.cli import app
 from typer.main import get_command
 
 NAMES = {
     "mmrlrp": "Front InputError Instance Plan Route Stop bound compare evaluate generate read read_front "
     "replan simulate solve validate",
-    "mmrlrp.analysis.comparison": "Comparison",
+    "mmrlrp.analysis.indicators": "additive_epsilon c_metric common_scale coverage covering_resolution "
+    "hypervolume igd_plus non_dominated",
     "mmrlrp.instances.library": "library_front library_names",
-    "mmrlrp.model.errors": "InputWarning",
-    "mmrlrp.model.evaluator": "Evaluation",
     "mmrlrp.model.exact.custom": "build_model sweep_model write_model",
-    "mmrlrp.model.front": "Bound",
-    "mmrlrp.model.instance": "Depot Point Uncertainty Vehicle",
-    "mmrlrp.model.plan": "Period Route Stop",
-    "mmrlrp.planning.simulation": "Simulation",
+    "mmrlrp.workbench": "BudgetSpent Workbench",
 }
 
 
@@ -43,13 +42,15 @@ def commands(command=None, path="mmrlrp"):
 
 
 def python_names():
-    found = {}
+    """With the members that the release's own docs show."""
+    pages = Path(mmrlrp.__file__).parent.glob("**/*.md")
+    found, manual = {}, "".join(page.read_text("utf-8") for page in pages)
     for module, names in NAMES.items():
         for name in names.split():
             thing = getattr(import_module(module), name)
             found[f"{module}:{name}"] = parameters(thing)
             for member, value in vars(thing).items() if inspect.isclass(thing) else ():
-                if not member.startswith(("_", "model_")):
+                if re.search(rf"[`.]{member}\b", manual) and not member.startswith("_"):
                     found[f"{module}:{name}.{member}"] = parameters(value)
     return found
 

@@ -1,7 +1,9 @@
 """Stand-ins for the files that the docs expect a reader to have. Each function writes one."""
 
 import math
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import mmrlrp
 import osmium
@@ -28,6 +30,10 @@ def broken_workbook(path):
     (rent,) = (column for column in book["depots"].columns if column[0].value == "rent")
     rent[1].value = -1
     book.save(path)
+
+
+def doubtful_tables(path):
+    shutil.copytree(Path(__file__).parent / "data" / "tables" / "misspelt-rule-column", path)
 
 
 def map_of_the_template(path):
@@ -60,6 +66,7 @@ def killed_run(path):
 FILES = {
     "my.xlsx": template,
     "broken.xlsx": broken_workbook,
+    "doubtful": doubtful_tables,
     "region.osm.pbf": map_of_the_template,
     "flood.geojson": lambda path: path.write_text(FLOOD),
     "C101.txt": solomon_file,

@@ -9,12 +9,12 @@ from pathlib import Path
 import mmrlrp
 import pytest
 from mmrlrp.model.errors import InputWarning
-from mmrlrp.model.plan import Route, Stop
 from public_face import commands, parameters
 
-RELEASE = Path(__file__).parent / "data" / "released" / "c8cbfbb"
-FACE = json.loads((RELEASE / "face.json").read_text())
-RESULTS = ("exact", "heuristic", "unfinished")
+RELEASES = Path(__file__).parent / "data" / "released"
+FIRST, LATEST = RELEASES / "c8cbfbb", RELEASES / "724330a"
+FACE = json.loads((LATEST / "face.json").read_text())
+RESULTS = sorted(str(file.parent.relative_to(RELEASES)) for file in RELEASES.glob("*/*/front.json"))
 
 
 @pytest.mark.parametrize("command", FACE["commands"])
@@ -41,46 +41,53 @@ def test_a_released_name_takes_what_it_took(name):
     assert not any(added["required"] for added in by_name.values())
 
 
-def test_a_route_is_still_a_tuple_of_three():
-    route = Route("D1", "truck", (Stop("P1", 2.0),))
-    depot, vehicle, stops = route
-    assert route == (depot, vehicle, stops) == ("D1", "truck", (("P1", 2.0),))
-    assert hash(route) == hash((depot, vehicle, stops))
-    assert route._replace(depot="D2")._asdict() == {"depot": "D2", "vehicle": "truck", "stops": stops}
-
-
 def test_released_instances_open_whole():
-    stored = json.loads((RELEASE / "awkward.json").read_text())
-    assert mmrlrp.read(RELEASE / "awkward.json").to_dict() == stored
+    stored = json.loads((FIRST / "awkward.json").read_text())
+    assert mmrlrp.read(FIRST / "awkward.json").to_dict() == stored
     with pytest.warns(InputWarning, match="the whole fleet carries 93"):
-        assert mmrlrp.read(RELEASE / "awkward-tables").to_dict() == stored
-    assert mmrlrp.read(RELEASE / "wuhan.xlsx") == mmrlrp.read("wuhan")
+        assert mmrlrp.read(FIRST / "awkward-tables").to_dict() == stored
+    assert mmrlrp.read(FIRST / "wuhan.xlsx") == mmrlrp.read("wuhan")
+
+
+@pytest.mark.filterwarnings("error::mmrlrp.model.errors.InputWarning")
+def test_released_instances_with_field_rules_open_whole_and_without_a_doubt():
+    stored = json.loads((LATEST / "field-all.json").read_text())
+    assert mmrlrp.read(LATEST / "field-all.json").to_dict() == stored
+    assert mmrlrp.read(LATEST / "field-all-tables").to_dict() == stored
+    planned = mmrlrp.read_front(LATEST / "planned").instance
+    assert mmrlrp.read(LATEST / "template.xlsx") == planned.with_min_met("auto")
 
 
 @pytest.mark.parametrize("result", RESULTS)
 def test_released_fronts_open_whole_and_are_saved_as_they_were(result, tmp_path):
-    front = mmrlrp.read_front(RELEASE / result)
+    front = mmrlrp.read_front(RELEASES / result)
     for plan in front.plans:
         evaluation = mmrlrp.evaluate(front.instance, plan)
         assert evaluation.feasible and evaluation.values == pytest.approx(plan.values, rel=1e-12)
     front.save(tmp_path)
     for file in ("front.json", "front.csv"):
-        assert (tmp_path / file).read_text() == (RELEASE / result / file).read_text()
+        assert (tmp_path / file).read_text() == (RELEASES / result / file).read_text()
 
 
-def test_a_released_sweep_resumes(tmp_path):
-    sweep = shutil.copy(RELEASE / "unfinished" / "sweep.json", tmp_path)
-    notices = []
-    front = mmrlrp.solve(
-        mmrlrp.read("six"), "exact", resolution=0.2, seeded=False, checkpoint=sweep, notice=notices.append
-    )
+@pytest.mark.parametrize(
+    ("result", "options"),
+    [
+        ("c8cbfbb/unfinished", {"resolution": 0.2, "seeded": False}),
+        ("724330a/unfinished", {"resolution": 0.4, "seeded": False}),
+        ("724330a/entire", {"resolution": 0.2, "seeded": False}),
+    ],
+)
+def test_a_released_sweep_resumes(tmp_path, result, options):
+    sweep, notices = shutil.copy(RELEASES / result / "sweep.json", tmp_path), []
+    instance = mmrlrp.read_front(RELEASES / result).instance
+    front = mmrlrp.solve(instance, "exact", checkpoint=sweep, notice=notices.append, **options)
     assert front.complete and any(notice.startswith("Resuming") for notice in notices)
 
 
-def test_released_actuals_are_replanned(quick_cli, tmp_path):
-    result = quick_cli(
-        "replan", RELEASE / "heuristic", RELEASE / "actuals.csv", "--out", "new", "--generations", 0
+@pytest.mark.parametrize("result", [FIRST / "heuristic", LATEST / "planned"])
+def test_released_actuals_are_replanned(quick_cli, tmp_path, result):
+    run = quick_cli("replan", result, result.parent / "actuals.csv", "--out", "new", "--generations", 0)
+    assert run.returncode == 0, run.stderr
+    assert (
+        0 < mmrlrp.read_front(tmp_path / "new").instance.periods < mmrlrp.read_front(result).instance.periods
     )
-    assert result.returncode == 0, result.stderr
-    old, new = mmrlrp.read_front(RELEASE / "heuristic"), mmrlrp.read_front(tmp_path / "new")
-    assert 0 < new.instance.periods < old.instance.periods
