@@ -68,6 +68,7 @@ def parameters(thing):
             "required": parameter.default is parameter.empty,
         }
         for name, parameter in signature.parameters.items()
+        if parameter.kind is not parameter.VAR_KEYWORD
     ]
 
 

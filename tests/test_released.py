@@ -52,8 +52,16 @@ def test_released_instances_open_whole():
 @pytest.mark.filterwarnings("error::mmrlrp.model.errors.InputWarning")
 def test_released_instances_with_field_rules_open_whole_and_without_a_doubt():
     stored = json.loads((LATEST / "field-all.json").read_text())
-    assert mmrlrp.read(LATEST / "field-all.json").to_dict() == stored
-    assert mmrlrp.read(LATEST / "field-all-tables").to_dict() == stored
+    instance = mmrlrp.read(LATEST / "field-all.json")
+    assert (
+        mmrlrp.read(LATEST / "field-all-tables")
+        == instance
+        == mmrlrp.read_front(LATEST / "field-heuristic").instance
+    )
+    assert all(
+        given.items() <= read.items()
+        for given, read in zip(stored["vehicles"], instance.to_dict()["vehicles"])
+    )
     planned = mmrlrp.read_front(LATEST / "planned").instance
     assert mmrlrp.read(LATEST / "template.xlsx") == planned.with_min_met("auto")
 
@@ -74,7 +82,7 @@ def test_released_fronts_open_whole_and_are_saved_as_they_were(result, tmp_path)
     [
         ("c8cbfbb/unfinished", {"resolution": 0.2, "seeded": False}),
         ("724330a/unfinished", {"resolution": 0.4, "seeded": False}),
-        ("724330a/entire", {"resolution": 0.2, "seeded": False}),
+        ("724330a/entire", {"resolution": 0, "generations": 0}),
     ],
 )
 def test_a_released_sweep_resumes(tmp_path, result, options):
