@@ -25,7 +25,7 @@ from .memetic import MemeticBreeder
 from .paper_form.breeder import PaperBreeder
 from .pareto_local_search import MOST_POINTS, ParetoLocalSearch
 from .problem import prepare
-from .replay import Cut
+from .replay import Cut, Reason
 from .rolling import RollingBreeder
 from .rolling_tasks import RollingTasks
 from .scale import FEWEST_FOR_A_SPAN, Scale
@@ -62,7 +62,12 @@ class Search:
     """
 
     def __init__(
-        self, data: Arrays, settings: Settings, archive_size: int, hook: GenerationHook | None = None
+        self,
+        data: Arrays,
+        settings: Settings,
+        archive_size: int,
+        hook: GenerationHook | None = None,
+        replayed: Cut | None = None,
     ) -> None:
         self.units = units_for(data)
         data, settings = self.units.arrays(data), self.units.settings(settings)
@@ -72,12 +77,12 @@ class Search:
         self.weights = weight_lattice(divisions if settings.local_search else PAPER_DIVISIONS)
         self.size = len(self.weights)
         self.halt = np.zeros(1, np.int64)
-        self.stopped: str | None = None
+        self.stopped: Reason | None = None
         self.problem = prepare(data)
         self.memetic = (RollingBreeder if self.problem.large else MemeticBreeder)(
             self.problem, settings.caps, self.halt
         )
-        self.cut: Cut = settings.cut.model_copy(deep=True) if settings.cut else Cut()
+        self.cut, self._is_replay = replayed or Cut(), replayed is not None
         self.watch = self.memetic.router.watch
         self.watch.begin(self.cut.search)
         self._whole: _Whole | None = None
@@ -104,7 +109,7 @@ class Search:
     def paper(self) -> PaperBreeder:
         return PaperBreeder(self.problem)
 
-    def stop(self, reason: str) -> None:
+    def stop(self, reason: Reason) -> None:
         """Ask the running kernels and the algorithm to finish. Any thread may call this."""
         self.stopped = self.stopped or reason
         self.halt[0] = ABANDON if self._has_plan or reason == "Ctrl-C" else HURRY
@@ -121,7 +126,7 @@ class Search:
         """After the last step: drop a generation that had hardly begun, or else note where it was cut."""
         whole, seconds = self._whole, time.monotonic() - self._started
         brief = min(MOST_SECONDS_DROPPED, MOST_SHARE_DROPPED * seconds)
-        if whole and whole.archive.members and seconds - whole.seconds <= brief and not self.settings.cut:
+        if whole and whole.archive.members and seconds - whole.seconds <= brief and not self._is_replay:
             _, self.generation, self.archive, self.evaluations = whole
             self.cut.children = {}
         else:
@@ -182,7 +187,7 @@ class Search:
         jobs = sorted(enumerate(tasks), key=lambda job: -job[1].effort * periods ** job[1].every_period)
         queue = iter(jobs if self._has_plan else [jobs[-1], *jobs[:-1]])  # a first plan is urgent
         marks: dict[int, Marks] = {}
-        replayed = self.cut.children if self.settings.cut and self.watch.is_due() else None
+        replayed = self.cut.children if self._is_replay and self.watch.is_due() else None
 
         def drain() -> None:
             for index, task in queue:

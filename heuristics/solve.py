@@ -24,6 +24,7 @@ from .halting import Abandoned
 from .handover import Handover, front_size
 from .picea import run_picea
 from .racing import Race
+from .replay import current_journal
 from .search import BudgetSpent, GenerationHook, Search
 from .warm_up import warm_up
 
@@ -40,12 +41,12 @@ def solve_heuristic(
     """`data` spares deriving the instance's arrays again."""
     started = time.monotonic()
     data = data or to_arrays(instance)
-    algorithm = chosen_algorithm(settings)
+    algorithm, journal = chosen_algorithm(settings), current_journal()
     with on_ctrl_c(_interrupt):
         started += _seconds_compiling(settings, data, bool(seeds))
-        settings = _with_default_budget(settings, data)
+        settings, replayed = journal.next_search(_with_default_budget(settings, data))
         evaluator = Evaluator(instance)
-        search = Search(data, settings, 3 * front_size(data.need.size), on_generation)
+        search = Search(data, settings, 3 * front_size(data.need.size), on_generation, replayed)
     handover = Handover(search, evaluator)
     clock = Clock(search, handover, started)
 
@@ -76,7 +77,11 @@ def solve_heuristic(
                 f"There was time to check {counted(len(plans), 'plan')}, spread over the front, "
                 f"which leaves out {handover.left_out:,}."
             )
-        return front_of(plans)
+        front = front_of(plans)
+        ending = {key: front.details.get(key) for key in ("generations", "stopped")}
+        journal.made.append(search.cut.model_copy(update=ending))
+        front.details |= journal.details()
+        return front
 
 
 def _seconds_compiling(settings: Settings, data: Arrays, repairs_seeds: bool) -> float:
@@ -106,8 +111,7 @@ def _details(handover: Handover, seconds: float) -> dict[str, Any]:
         "evaluations": search.evaluations,
         "seconds": round(seconds, 3),
         "minimize": search.settings.minimize,
-        "stopped": search.stopped,
-        "cut": search.cut.model_dump(mode="json", exclude_defaults=True) or None,
+        "stopped": search.stopped or search.cut.stopped,
         "least_seen": None if search.archive.members else least,
     }
     if not least and (miss := search.nearest_miss):

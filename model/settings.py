@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .errors import InputError, Problem
 from .plan import OBJECTIVES, Values
@@ -51,7 +51,6 @@ class Settings:
     search: str = "tree"
     price_routes: bool | None = None  # for checks; by default the tree prices routes where that is quicker
     keep: "Callable[[Front], None] | None" = None  # a long search hands it the front so far, every minute
-    cut: Any = None  # to replay a stopped run: its `heuristics.replay.Cut`
 
     def __post_init__(self) -> None:
         rules = [

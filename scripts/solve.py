@@ -29,7 +29,7 @@ def solve(
     ] = False,
     encoding: Encoding = None,
 ) -> None:
-    """Find the Pareto front of an instance. Ctrl-C keeps the plans found so far."""
+    """Find the Pareto front of an instance. Ctrl-C keeps the plans found so far; a second cuts the wait."""
     started = time.monotonic()
     from .. import api
     from ..model.front_reader import front_path

@@ -32,7 +32,9 @@ class SolverOptions:
     ] = "auto"
     time_limit: Annotated[float | None, Option(help="Stop after this many seconds.")] = None
     generations: Annotated[int | None, Option(help="Stop the heuristic after this many generations.")] = None
-    seed: Annotated[int, Option(help="The same seed and generations give the same front.")] = 0
+    seed: Annotated[
+        int, Option(help="With the same --generations, and no earlier stop, it gives the same front.")
+    ] = 0
     workers: Annotated[int | None, Option(help="Cores to use; by default all that are available.")] = None
     alpha: Annotated[float | None, Option(help="The largest deviation, as a share of demand.")] = None
     gamma: Annotated[float | None, Option(help="The budget of uncertainty, from 0 to 1.")] = None

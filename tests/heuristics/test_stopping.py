@@ -11,7 +11,7 @@ import pytest
 from mmrlrp.api.solving import keeping
 from mmrlrp.heuristics import clock, handover, problem, racing, search
 from mmrlrp.heuristics.memetic import MemeticBreeder
-from mmrlrp.heuristics.replay import replaying
+from mmrlrp.heuristics.replay import journalled
 from mmrlrp.heuristics.solve import solve_heuristic
 from mmrlrp.instances.random_toy import random_toy
 from mmrlrp.model import interrupts
@@ -47,9 +47,10 @@ def slow_checks(monkeypatch):
     monkeypatch.setattr(handover, "time", type("Time", (), {"monotonic": itertools.count(0, 60).__next__}))
 
 
-def replayed(front, seeds=(), workers=1):
+def replayed(front, seeds=()):
     stored = replace(front, details=json.loads(json.dumps(front.details)))
-    return solve_heuristic(front.instance, replaying(stored, Settings(workers=workers)), seeds)
+    settings = Settings(local_search=front.details["local_search"], minimize=front.details.get("minimize"))
+    return journalled(lambda given: solve_heuristic(front.instance, given, seeds), settings, stored)
 
 
 def test_ctrl_c_and_saves_keep_every_plan_however_long_the_checks_take(slow_checks, monkeypatch):
@@ -97,7 +98,7 @@ def test_seed_and_generations_replay_a_run_whose_last_generation_had_hardly_begu
     monkeypatch.setattr(search, "MOST_SHARE_DROPPED", 1)
     stop_in_child(100, "time limit")
     timed = mmrlrp.solve("wuhan", time_limit=600, seed=1, workers=2)
-    assert timed.details["stopped"] == "time limit" and "cut" not in timed.details
+    assert timed.details["stopped"] == "time limit"
     again = mmrlrp.solve("wuhan", generations=timed.details["generations"], seed=1, workers=1)
     assert again.plans == timed.plans and again.details["evaluations"] == timed.details["evaluations"]
 
@@ -113,7 +114,7 @@ def test_a_run_that_is_cut_anywhere_is_replayed(stop_in_child, monkeypatch, kind
     stop_in_child(child, reason)
     cut = solve_heuristic(instance, replace(Settings(HEURISTIC, 600, seed=3, workers=2), **options), seeds)
     again = replayed(cut, seeds)
-    assert cut.plans and again.plans == cut.plans and again.details["cut"] == cut.details["cut"]
+    assert cut.plans and again.plans == cut.plans and again.details["cuts"] == cut.details["cuts"]
 
 
 def test_a_races_final_run_is_replayed(stop_in_child, monkeypatch):
@@ -123,11 +124,11 @@ def test_a_races_final_run_is_replayed(stop_in_child, monkeypatch):
         stop_in_child(17, "time limit")
         instance = mmrlrp.generate("R-1-3-60")
         cut = solve_heuristic(instance, Settings(HEURISTIC, 600, workers=2, minimize="cost"))
-    assert cut.details["cut"]["finals"]
+    assert cut.details["cuts"][0]["finals"]
     again = replayed(cut)
-    assert again.plans == cut.plans and again.details["cut"] == cut.details["cut"]
+    assert again.plans == cut.plans and again.details["cuts"] == cut.details["cuts"]
 
 
 def test_only_the_heuristics_fronts_are_replayed():
-    with pytest.raises(mmrlrp.InputError, match="only a front that a run of the heuristic returned"):
-        replaying(mmrlrp.Front(SMALL, "exact", []), Settings())
+    with pytest.raises(mmrlrp.InputError, match="only a front with which a run of the heuristic ended"):
+        journalled(print, Settings(), mmrlrp.Front(SMALL, "exact", []))
