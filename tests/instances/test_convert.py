@@ -205,6 +205,10 @@ def test_cells_that_only_look_like_numbers_are_refused(template, value, number_f
         read(edit(template, "points", "E2", value, number_format))
 
 
+def test_a_unit_that_only_the_format_shows_is_converted(template):
+    assert read(edit(template, "points", "E2", 45, '0" min"')).points[0].service_time == 0.75
+
+
 def test_an_id_is_read_as_it_is_shown(template):
     assert read(edit(template, "vehicles", "A2", 7, "000")).vehicles[0].id == "007"
 

@@ -189,6 +189,11 @@ def test_a_formula_with_no_result_is_seen_beyond_the_last_value(with_rows):
     assert with_rows(b'<row r="3"><c r="C3"><f>1+1</f></c></row>')().cell(2, 2) == UNCALCULATED
 
 
+def test_strict_dates_and_durations_are_no_text(with_rows):
+    cells = b"".join(b'<c t="d"><v>%s</v></c>' % text for text in (b"2027-03-01T00:00:00.000Z", b"PT30H"))
+    assert with_rows(b"<row>%s</row>" % cells)().rows[1] == [datetime(2027, 3, 1), timedelta(hours=30)]
+
+
 def test_every_float_and_text_comes_back(tmp_path):
     draws = struct.unpack("2000d", random.Random(1).randbytes(16_000))
     numbers = [0.1 + 0.2, 5e-324, 1e22, *filter(math.isfinite, draws)]

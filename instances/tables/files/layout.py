@@ -3,10 +3,12 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from zipfile import ZipFile
+
+from pydantic import TypeAdapter
 
 from ....model.errors import InputError
 from .grid import DATE_ZERO, Cell, Span, Unreadable, as_text, letters
@@ -14,8 +16,10 @@ from .grid import DATE_ZERO, Cell, Span, Unreadable, as_text, letters
 LARGEST_WORKBOOK = 200_000_000  # bytes, unpacked
 MOST_CELLS = 5_000_000  # in a sheet
 LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]')
-# A number that shows as 45 min would otherwise be read as hours.
-SHOWN_UNIT = re.compile(r"[0#] ?(%|min\w*|mn|s|secs?|seconds?|m|mi|met(?:re|er)s?|miles?|mph|m/s)\.? *$")
+# Without these units, a number that shows as 45 min would be read as hours, and 7.5 t beside kg as 7.5.
+UNITS = r"%|min\w*|mn|s|secs?|seconds?|m|mi|met(?:re|er)s?|miles?|mph|m/s|t|mt|ton(?:ne)?s?|lbs?"
+SHOWN_UNIT = re.compile(rf"[0#] ?({UNITS})\.? *$")
+ISO_8601 = TypeAdapter(datetime | time | timedelta)
 
 Correction = Callable[[Cell], Cell]
 
@@ -59,6 +63,12 @@ def as_shown(number_format: str) -> Correction | None:
     if unit := SHOWN_UNIT.search(re.sub(r'["\\]|_.', "", positive.replace("General", "0"))):
         return _of_numbers(lambda number: f"{as_text(number)} {unit[1]}")
     return None
+
+
+def from_iso(cell: Cell) -> Cell:
+    """calamine leaves a date with a time zone, and a duration such as PT30H, as text."""
+    value = ISO_8601.validate_python(cell) if isinstance(cell, str) else cell
+    return value.replace(tzinfo=None) if isinstance(value, datetime | time) else value
 
 
 def of_negative(cell: Cell) -> Cell:

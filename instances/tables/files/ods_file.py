@@ -2,16 +2,15 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 from itertools import product
 from xml.etree.ElementTree import Element, fromstring
 from zipfile import ZipFile
 
 from .grid import DATE_ZERO, UNCALCULATED, Span, spreadsheet_error, trimmed
-from .layout import Correction, Layout, as_shown
+from .layout import Correction, Layout, as_shown, from_iso
 
 OFFICE, TABLE = (f"{{urn:oasis:names:tc:opendocument:xmlns:{space}:1.0}}" for space in ("office", "table"))
-DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
 
 
@@ -60,9 +59,8 @@ def _correction(cell: Element) -> Correction | None:
         return lambda _: (
             UNCALCULATED if f"{TABLE}formula" in cell.attrib and not paragraphs else trimmed(shown)
         )
-    if kind == "time" and (parts := DURATION.fullmatch(cell.get(f"{OFFICE}time-value", ""))):
-        days, hours, minutes, seconds = (float(part or 0) for part in parts.groups()[1:])
-        return lambda _: timedelta(days, seconds, minutes=minutes, hours=hours) * (-1 if parts[1] else 1)
+    if kind == "time":
+        return from_iso
     if kind == "percentage":
         return as_shown("0%")
     # The text that is shown stands in for the format: 007 for 000, and 45 min for 0 "min".

@@ -19,6 +19,7 @@ from .ods_file import ods_layouts
 from .xlsx_file import XlsxLayouts
 
 READ_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 
 
 class Workbook:
@@ -69,7 +70,7 @@ open_workbook = Workbook
 
 
 def _layouts(content: bytes) -> Callable[[str], Layout]:
-    if not content.startswith(b"PK"):
+    if content.startswith(OLD_OFFICE_MARK):
         import xlrd
 
         options: Any = {"formatting_info": True, "ragged_rows": True, "ignore_workbook_corruption": True}

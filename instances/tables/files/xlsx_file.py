@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, XMLParser, fromstring
 from zipfile import ZipFile
 
 from .grid import DATE_ZERO, DATE_ZERO_1904, UNCALCULATED, Cell, Position, Span
-from .layout import MOST_CELLS, Layout, as_shown, of_negative
+from .layout import MOST_CELLS, Layout, as_shown, from_iso, of_negative
 
 TRUE = ("1", "true")
 BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
@@ -84,6 +84,8 @@ class _Scan:
                 layout.reach(self.row, self.column)
             if kind == "f" and self.cell.get("t", "n") == "n":
                 layout.corrections.append((self.row, self.column, self.book.calculated))
+            elif kind == "v" and self.cell.get("t") == "d":
+                layout.corrections.append((self.row, self.column, from_iso))
             elif shown := self.book.styles.get(self.cell.get("s", "0")):
                 layout.corrections.append((self.row, self.column, shown))
         elif kind == "row":
