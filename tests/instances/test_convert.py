@@ -210,6 +210,7 @@ def test_a_unit_that_only_the_format_shows_is_converted(template):
 
 
 def test_an_id_is_read_as_it_is_shown(template):
+    edit(template, "vehicles", "D2", 20)
     assert read(edit(template, "vehicles", "A2", 7, "000")).vehicles[0].id == "007"
 
 

@@ -2,12 +2,14 @@
 
 import warnings
 import zipfile
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
 import openpyxl
 import pytest
 from mmrlrp import InputError, read
+from mmrlrp.instances.tables.files.workbooks import Workbook
 from mmrlrp.instances.tables.template import SETTINGS
 from mmrlrp.instances.tables.template_writer import write_template
 
@@ -67,7 +69,6 @@ def test_a_planner_may_add_a_day_a_caption_and_a_site_without_an_id(template):
     points.append([None, "Mill", "42°30'N", 1.5, 0.25, 0, None, None, None, 1, 2, 3, 4])
     points.merge_cells("A9:L9")
     points.merge_cells("M3:M8")
-    points.column_dimensions["H"].hidden = True
     workbook.save(template)
     instance, said = read_with_warnings(template)
     assert [point.demand[3] for point in instance.points] == [7] * 6 + [4]
@@ -76,7 +77,11 @@ def test_a_planner_may_add_a_day_a_caption_and_a_site_without_an_id(template):
         "Mill",
         42.5,
     )
-    assert all(words in said for words in ("caption is ignored in row 9", "M3:M8", "column H is hidden"))
+    assert all(words in said for words in ("caption is ignored in row 9", "M3:M8"))
+    points.column_dimensions["H"].hidden = True
+    workbook.save(template)
+    with pytest.raises(InputError, match="points, column H .* is hidden"):
+        read_with_warnings(template)
 
 
 def test_an_xlsx_workbook_may_be_named_xls(template):
@@ -84,7 +89,15 @@ def test_an_xlsx_workbook_may_be_named_xls(template):
 
 
 @pytest.mark.parametrize("name", ["book.ods", "book.xls"])
-def test_other_formats_are_read_as_they_are_shown(name):
+def test_other_formats_are_read_as_they_are_shown(name, monkeypatch):
+    with pytest.raises(InputError, match="demand: this sheet is hidden"):
+        read(BOOKS / name)
+    as_saved = Workbook.read
+    monkeypatch.setattr(Workbook, "read", lambda *sheet: replace(as_saved(*sheet), is_hidden=False))
+    with pytest.raises(InputError, match="row 3.*hidden"):
+        read_with_warnings(BOOKS / name)
+    unhidden = {"is_hidden": False, "hidden_rows": ()}
+    monkeypatch.setattr(Workbook, "read", lambda *sheet: replace(as_saved(*sheet), **unhidden))
     instance, said = read_with_warnings(BOOKS / name)
     assert (instance.speed, instance.uncertainty.alpha, instance.day_starts) == (40, 0.2, "07:30")
     assert (instance.depots[0].name, instance.period_labels) == ("Dépôt  nord", ("2027-01-04", "2027-01-05"))
@@ -93,7 +106,7 @@ def test_other_formats_are_read_as_they_are_shown(name):
         ("12", 0.5, (5, 0)),
     ]
     assert [vehicle.count for vehicle in instance.vehicles] == [2, 2]
-    assert all(words in said for words in ("row 3 is hidden", "C2:C3", "demand: this sheet is hidden"))
+    assert "C2:C3" in said
 
 
 @pytest.mark.parametrize("name", ["book.ods", "book.xls"])
