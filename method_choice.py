@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 from .model.arrays import Arrays, to_arrays
@@ -19,10 +20,6 @@ SEEDING_GENERATIONS, SEEDING_GENERATIONS_FOR_ONE_PLAN = 60, 8
 # On the smallest instances a longer search for seeds costs more than it saves the sweep.
 FEW_VISITS, SEEDING_GENERATIONS_FOR_FEW_VISITS = 12, 15
 SEEDING_SHARE_OF_TIME = 0.2
-AUTO_FLOOR = 0.9  # of what the fairest plan meets
-# The generations of the search for that plan, up to each number of points x periods: a second or two.
-FLOOR_GENERATIONS = ((40, 3), (500, 1), (math.inf, 0))
-LEAST_FLOOR_SECONDS = 1.0  # a toy's search is never cut short, so that its saved sweep can resume
 # The paper's chromosome has one visit for each point and one trip for each vehicle.
 PAPER_FORM_RULES = ("min_met", "stock", "priority", "fairness")
 
@@ -54,22 +51,22 @@ def _run(instance: Instance, settings: Settings, start: Sequence[Plan], seeded: 
     warn_of_unreachable(instance, arrays)
     settings, details = _after(time.monotonic() - started, settings), {}
     if _wants_auto_floor(instance, settings):
-        fairest = _fairest_without_floor(instance, arrays, settings)
-        if not fairest.plans or fairest.details.get("stopped") == "Ctrl-C":
-            return _unless_empty(fairest)
-        floor = math.floor(1000 * AUTO_FLOOR * fairest.plans[0].demand_met + 1e-9) / 1000
-        settings.notice(
-            f"Every plan must meet {floor:.1%} of demand: {AUTO_FLOOR:.0%} of what the fairest plan of a "
-            "short search meets. Set min_met, or --min-met, to change that."
-        )
+        from .heuristics.floors import auto_floor
+
+        best, floor, details = auto_floor(instance, arrays, settings)
+        if not best.plans or best.details.get("stopped") == "Ctrl-C":
+            return _unless_empty(best)
         instance, arrays = instance.with_min_met(floor), arrays._replace(min_met=floor)
-        settings, details = _after(fairest.details["seconds"], settings), {"min_met": "auto"}
+        settings = _after(best.details["seconds"], settings)
         if settings.local_search and (seeded or settings.method != "exact"):
-            start = [*start, *fairest.plans]
+            start = [*start, *best.plans]
     if settings.method == "exact":
-        front = _solve_exactly(instance, arrays, settings, start, seeded)
+        with _naming_what_binds(instance, arrays, settings):
+            front = _solve_exactly(instance, arrays, settings, start, seeded)
     else:
         front = _solve_heuristically(instance, arrays, settings, start)
+        if arrays.min_met and "nearest_miss" in front.details and front.details.get("stopped") != "Ctrl-C":
+            front = _after_a_missed_floor(front, arrays, settings)
     if caps := {name: cap for name, cap in zip(OBJECTIVES, settings.caps) if cap < math.inf}:
         front.details["caps"] = caps
     front.details |= details
@@ -112,19 +109,25 @@ def _wants_auto_floor(instance: Instance, settings: Settings) -> bool:
     return instance.min_met == "auto" or (instance.min_met is None and unbounded)
 
 
-def _fairest_without_floor(instance: Instance, arrays: Arrays, settings: Settings) -> Front:
-    """The seed and the generations are fixed, so that runs on one instance share their floor."""
-    limit = settings.time_limit and max(LEAST_FLOOR_SECONDS, SEEDING_SHARE_OF_TIME * settings.time_limit)
-    short = Settings(
-        "picea-g-td",
-        time_limit=limit,
-        generations=next(count for most, count in FLOOR_GENERATIONS if arrays.need.size <= most),
-        workers=settings.workers,
-        minimize="disutility",
-        progress=settings.progress,
-        notice=settings.notice,
-    )
-    return _solve_heuristically(instance.with_min_met(0), arrays, short, ())
+@contextmanager
+def _naming_what_binds(instance: Instance, arrays: Arrays, settings: Settings) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if "reaches `min_met`" not in str(error):
+            raise
+        from .heuristics.floors import with_cause
+
+        raise with_cause(error, instance, arrays, settings) from None
+
+
+def _after_a_missed_floor(missed: Front, arrays: Arrays, settings: Settings) -> Front:
+    from .heuristics.floors import plans_that_reach_the_floor
+
+    if not (seeds := plans_that_reach_the_floor(missed, arrays, settings)):
+        return missed
+    again = replace(settings, generations=0) if missed.details.get("stopped") else settings
+    return _solve_heuristically(missed.instance, arrays, again, seeds)
 
 
 def _solve_heuristically(
@@ -180,12 +183,9 @@ def _unless_empty(front: Front) -> Front:
 def _why_empty(front: Front) -> str:
     if least := front.details.get("least_seen"):
         seen = ", ".join(f"{name} {value:,.6g}" for name, value in zip(OBJECTIVES, least))
-        return f"no plan was found within the caps. The least seen were {seen}; raise a cap or the time limit"
-    if (most := front.details.get("most_met")) is not None:
-        return (
-            f"min_met: no plan was found that meets {front.instance.min_met:.1%} of demand. The most that "
-            f"one met was {math.floor(1000 * most) / 1000:.1%}; lower the floor, or raise the time limit"
-        )
+        remedies = ["raise a cap", *["lower min_met"] * bool(front.instance.min_met)]
+        remedies += ["raise the time limit"] * bool(front.details.get("stopped"))
+        return f"no plan was found within the caps. The least seen were {seen}; {' or '.join(remedies)}"
     return (
         f"no feasible plan was found. In the best one tried, {front.details['nearest_miss']}. There may be "
         "too few vehicles or roads to visit every point in every period. With `visits: as_needed` those out "

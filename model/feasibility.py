@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from .arrays import Arrays
+from .binding_rules import binding_rules
 from .dead_ends import dead_ends
 from .errors import InputError, Problem
 from .instance import Instance
-from .most_met import ceilings
+from .most_met import ceilings, most_met
 from .notices import notify
 from .reach import MOST_STEPS, departures, joined_by_road, quickest_trips, within_reach, within_shift
 
@@ -19,7 +20,7 @@ SERVE_THE_REST = "To leave it short and serve the others, set `visits: as_needed
 def refuse_infeasible(instance: Instance, arrays: Arrays) -> None:
     """Passing is no proof that a plan exists."""
     problems = [] if arrays.as_needed else _impossible_visits(instance, arrays)
-    if problems := problems or _unreachable_floor(arrays):
+    if problems := problems or _unreachable_floor(instance, arrays):
         raise InputError(problems, f"{instance.name} has no feasible plan")
 
 
@@ -163,7 +164,7 @@ def _spanning_tree(time: np.ndarray, depots: int, sites: np.ndarray) -> float:
     return float(total)
 
 
-def _unreachable_floor(arrays: Arrays) -> list[Problem]:
+def _unreachable_floor(instance: Instance, arrays: Arrays) -> list[Problem]:
     found = ceilings(arrays) if arrays.min_met else []
     if not found or arrays.min_met <= found[-1].share + 1e-6:
         return []
@@ -171,7 +172,8 @@ def _unreachable_floor(arrays: Arrays) -> list[Problem]:
     limits = "; then by ".join(f"{cause}, to {_percent(share)}" for share, cause in found)
     cause = (
         f"asks for {100 * arrays.min_met:g}% of demand, but at most {_percent(most)} can be met "
-        f"({most * owed:,.7g} of {owed:,.7g}). It is limited by {limits}"
+        f"({most * owed:,.7g} of {owed:,.7g}). It is limited by {limits}. "
+        + binding_rules(instance, arrays, most, lambda _, eased: most_met(eased))
     )
     return [Problem(("min_met",), cause)]
 

@@ -49,7 +49,7 @@ def _amounts(arrays: Arrays) -> Iterator[tuple[float, str]]:
     yield _pooled(arrays, intake, room, loads.sum()), "the vehicles' capacity, `count` and `trips`"
     shipments = arrays.active.size * len(arrays.rent) * len(loads)
     if shipments <= MOST_SHIPMENTS and shipments * len(intake) <= MOST_ENTRIES:
-        cause = "what each vehicle type can bring from each depot (roads, `access`, home `depot`, `shift`)"
+        cause = "what each vehicle type can bring from each depot"
         yield _by_depot_and_vehicle(arrays, intake, room), cause
 
 

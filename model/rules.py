@@ -42,3 +42,9 @@ def refuse_rules(instance: Instance, supported: Collection[str], solver: str, ad
     if lacking := lacking_rules(instance, supported):
         named = ", ".join(f"`{rule}`" for rule in lacking)
         raise InputError(f"{solver} cannot follow {named}, which {instance.name} sets. {advice}")
+
+
+def value_in_words(value: float | str | tuple[str, ...]) -> str:
+    if isinstance(value, tuple):
+        return " or ".join(value) or "none"
+    return value if isinstance(value, str) else f"{value:,.10g}"

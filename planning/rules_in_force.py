@@ -2,7 +2,7 @@
 
 from ..model.front import Front
 from ..model.instance import Instance
-from ..model.rules import rules_in_use
+from ..model.rules import rules_in_use, value_in_words
 from .plan_details import site_names, some
 
 MEANINGS = {
@@ -38,7 +38,8 @@ def floor_sentence(front: Front) -> str | None:
         return None
     sentence = f"Every plan meets at least {floor:.1%} of demand"
     if front.details.get("min_met") == "auto":
-        return f"{sentence}: the automatic floor, 90% of what the fairest plan of a short search met."
+        most = front.stated("found_met")
+        return f"{sentence}: the automatic floor{f', 90% of the {most:.1%} that can be met' if most else ''}."
     return f"{sentence}."
 
 
@@ -52,14 +53,8 @@ def _values(instance: Instance, key: str) -> str:
     named = [*((vehicle.id, vehicle) for vehicle in instance.vehicles), *zip(names, instance.sites)]
     return some(
         [
-            f"{name} ({_text(getattr(record, key))})"
+            f"{name} ({value_in_words(getattr(record, key))})"
             for name, record in named
             if key in record.model_fields_set and key in record.field_rules()
         ]
     )
-
-
-def _text(value: float | str | tuple[str, ...]) -> str:
-    if isinstance(value, tuple):
-        return " or ".join(value) or "none"
-    return value if isinstance(value, str) else f"{value:,.10g}"

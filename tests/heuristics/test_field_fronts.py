@@ -8,7 +8,9 @@ from hypothesis import given, settings
 from mmrlrp import InputError, evaluate, read, solve
 from mmrlrp.analysis.indicators import best_gaps, covering_resolution
 from mmrlrp.instances.random_toy import FIELD_RULES, random_toy
+from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.errors import InputWarning
+from mmrlrp.model.most_met import most_met
 from reference import field_toys, needless_stops
 
 HEURISTIC = "picea-g-td"
@@ -81,9 +83,8 @@ def test_the_same_seed_gives_the_same_front_on_any_number_of_workers():
 def test_the_automatic_floor_is_announced_stored_and_the_same_for_every_seed():
     instance, notices = read(random_toy(1, features=["as_needed"]).to_dict() | {"min_met": None}), []
     first, second = (solve(instance, generations=2, seed=seed, notice=notices.append) for seed in (1, 2))
-    (fairest,) = solve(instance, "exact", minimize="disutility").plans
     floor = first.instance.min_met
-    assert floor == second.instance.min_met == pytest.approx(0.9 * fairest.demand_met, abs=1e-3)
+    assert floor == second.instance.min_met == pytest.approx(0.9 * most_met(to_arrays(instance)), abs=1e-3)
     assert first.details["min_met"] == "auto" and any(f"{floor:.1%}" in notice for notice in notices)
     assert min(plan.demand_met for plan in first.plans) >= floor - 1e-12
     assert solve(instance, generations=0, minimize="cost").instance.min_met is None
