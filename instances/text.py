@@ -33,7 +33,7 @@ def read_text(path: Path, limit: int = LARGEST_FILE, encoding: str | None = None
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"line {line} holds a NUL character, so this is no text, or damaged", str(path))
-    if not (is_unicode or encoding) and (word := FOREIGN_WORD.search(text)):
+    if not (is_unicode or encoding or raw.isascii()) and (word := FOREIGN_WORD.search(text)):
         if MIXED_WITH_UTF8.search(text) or 0 < text.count("|") < raw.count(b"|"):  # or a separator is lost
             raise InputError(f"not UTF-8, and garbled as {used}, or a mix of encodings; {ADVICE}", str(path))
         notify(f"{path}: not UTF-8, so read as {used}; if {word[0]!r:.40} is wrong, {ADVICE}")
@@ -49,13 +49,15 @@ def check_encoding(encoding: str | None) -> None:
 
 
 def _detected(raw: bytes) -> str:
-    if b"\0" not in raw:
-        if raw.startswith(BOM_UTF8) or raw.decode(errors="ignore").encode() == raw:
-            return "utf-8"
-        raw = b" ".join(
-            cell for cell in re.split(rb"[\t\r\n,;]", raw) if not cell.isascii()
-        )  # only these tell
+    has_nul = b"\0" in raw
+    if not has_nul and (raw.startswith(BOM_UTF8) or raw.decode(errors="ignore").encode() == raw):
+        return "utf-8"
     import chardet
 
-    candidates = (*UNICODE, *USUAL, *(OTHER_SCRIPTS if WORD_IN_ANOTHER_SCRIPT.search(raw) else ()))
-    return chardet.detect(raw, include_encodings=candidates)["encoding"] or "utf-8"
+    if has_nul:
+        return (
+            chardet.detect(raw, include_encodings=UNICODE, no_match_encoding="utf-8")["encoding"] or "utf-8"
+        )
+    telling = b" ".join(cell for cell in re.split(rb"[\t\r\n,;]", raw) if not cell.isascii())
+    candidates = USUAL + OTHER_SCRIPTS if WORD_IN_ANOTHER_SCRIPT.search(raw) else USUAL
+    return chardet.detect(telling, include_encodings=candidates)["encoding"] or USUAL[0]

@@ -66,6 +66,13 @@ def test_a_named_encoding_is_no_guess_and_leaves_unicode_alone(saved, saved_as):
     assert not notices
 
 
+def test_a_named_encoding_holds_whatever_the_detector_thinks(saved):
+    draws = random.Random(1)
+    for _ in range(50):
+        content = b"id,name\nA," + bytes(draws.choices(range(0x80, 0x100), k=9)) + b"\n"
+        assert read_text(saved(content), encoding="cp850") == content.decode("cp850")
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
