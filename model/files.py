@@ -126,12 +126,16 @@ def write_together(
         present = [name for name in files if (folder / name).is_file()]
         foreign = [name for name in present if not holds(folder / name, record.get(name), written.get(name))]
         copies = kept_as(folder, present) if foreign or spare else {}
-        name, others = RECORD, (record.keys() - files.keys()) & set(os.listdir(folder))
-        _write_draft(drafts[RECORD], json.dumps({each: record[each] for each in sorted(others)} | written))
+        others = {
+            each: record[each] for each in record if each not in files and os.path.exists(folder / each)
+        }
+        _write_draft(drafts[name := RECORD], json.dumps(others | written))
         with ExitStack() as moves:
-            for name, draft in drafts.items():
-                is_removed = name in files and name not in written
-                moves.enter_context(_replaced(folder / name, None if is_removed else draft, copies.get(name)))
+            for name in files:
+                draft = drafts[name] if name in written else None
+                moves.enter_context(_replaced(folder / name, draft, copies.get(name)))
+        with suppress(OSError):  # in a shared folder it may be another user's. That only costs copies.
+            drafts[RECORD].replace(folder / RECORD)
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror or error}", str(folder / name)) from None
     finally:

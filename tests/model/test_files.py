@@ -128,6 +128,12 @@ def test_nothing_is_kept_of_a_copied_folder_of_the_same_bytes_or_of_a_releases_s
     assert not list(tmp_path.rglob("earlier*"))
 
 
+def test_a_record_that_cannot_be_replaced_stops_no_write(tmp_path):
+    (tmp_path / RECORD).mkdir()
+    write_together(tmp_path, OLD)
+    assert held(tmp_path) == OLD
+
+
 def test_a_pipe_is_not_replaced(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     with pytest.raises(InputError, match="it is a device"):
