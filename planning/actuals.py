@@ -10,14 +10,14 @@ from ..instances.tables.files.xlsx_writer import write_workbook
 from ..instances.tables.values.periods import PeriodKey, certain_dates, is_period, period_meant, read_periods
 from ..instances.tables.values.site_names import SiteNames
 from ..instances.tables.values.synonyms import COLUMN_WORDS, DEPOT_WORDS, NAMES, POINT_WORDS
-from ..instances.tables.values.table import Table, read_table
+from ..instances.tables.values.table import Table
 from ..instances.tables.values.words import listed
 from ..model.demand import charged_periods
 from ..model.errors import InputError
 from ..model.instance import Instance
 from ..model.plan import Period, Plan
+from .one_table import ONE_KIND_OF_GOODS, one_table
 from .plan_details import period_names, some, tidy
-from .plan_table import ONE_KIND_OF_GOODS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,15 +54,17 @@ OPTIONAL_HEADINGS = {
     COUNTED: listed("stock count, stock counted, counted, closing stock, stock left, stock on hand, on hand"),
     OWED: ("still owed",),
 }
+STOCK_WORDS = r"stock|inventor|counts?\b|existencia|estoque|库存|盘点"
 # How a word of an unread heading begins, and what to do about it.
 ADVICE = {
-    r"stock|inventor|count\b|balance|left|remain|existencia|estoque|库存|盘点": (
+    rf"{STOCK_WORDS}|balance|left|remain|shelf|held|in store|in hand": (
         f"head what a site held at the end of the period '{COUNTED}'"
     ),
     r"lost|loss|damag|spoil|expir|stolen|theft|wast|return|reject|transfer|perte|perdid|损": (
         f"give what the site then held in a column '{COUNTED}'"
     ),
     r"backlog|unmet|short|outstanding|arrier|pendien|欠": f"head what is owed after the period '{OWED}'",
+    r"used|consum|dispens": f"add it to 'demand', or give what the site then held in a column '{COUNTED}'",
     r"status|closed|supply|statut|estado|状态": "sites and supply are changed with --update",
     **ONE_KIND_OF_GOODS,
 }
@@ -146,7 +148,9 @@ def read_actuals(
     encoding: str | None = None,
 ) -> Actuals:
     """The periods up to the last one with a figure count as over, and must be complete."""
-    table, name = _table(source, encoding)
+    if isinstance(source, Path) and not source.exists():
+        raise InputError("there is no such file; --template writes one to fill in", str(source))
+    table, name = one_table(source, HEADINGS | OPTIONAL_HEADINGS, SHEET, encoding, related=STOCK_WORDS)
     if "point" not in table.columns and "name" in table.columns:
         table.columns["point"] = table.columns.pop("name")
     table.require("period", "point", *FIGURES)
@@ -160,17 +164,6 @@ def read_actuals(
     actuals = [_read_period(table, instance, rows, period) for period in range(max(filled) + 1)]
     table.raise_problems(name)
     return actuals
-
-
-def _table(source: "Path | pd.DataFrame", encoding: str | None) -> tuple[Table, str]:
-    headings = HEADINGS | OPTIONAL_HEADINGS
-    if not isinstance(source, Path):
-        from ..instances.tables.files.frames import frame_grid
-
-        return Table(frame_grid(SHEET, source), headings), ""
-    if not source.exists():
-        raise InputError("there is no such file; --template writes one to fill in", str(source))
-    return read_table(source, headings, SHEET, encoding), str(source)
 
 
 def _has_a_figure(table: Table, row: int) -> bool:

@@ -6,15 +6,16 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..instances.tables.values.table import Table, read_table
+from ..instances.tables.values.table import Table
 from ..model.errors import InputError
 from ..model.evaluator import Evaluation, Evaluator, plan_of
 from ..model.front import OWN_PLAN, Front
 from ..model.instance import Instance
 from ..model.notices import recorded_notices
 from ..model.plan import Period
+from .one_table import ONE_KIND_OF_GOODS, one_table
 from .plan_details import period_names, some
-from .plan_table import HEADINGS, ONE_KIND_OF_GOODS, ListedRoute, RouteReader
+from .plan_table import HEADINGS, ListedRoute, RouteReader
 from .unrounding import unrounded
 
 if TYPE_CHECKING:
@@ -106,15 +107,13 @@ def _check_start(
 
 
 def _table(source: "str | PathLike[str] | pd.DataFrame", encoding: str | None) -> tuple[Table, str]:
-    if not isinstance(source, str | PathLike):
-        from ..instances.tables.files.frames import frame_grid
-
-        return Table(frame_grid("plan", source), HEADINGS), ""
-    path = Path(source).expanduser()
-    path = path / f"{SHEET}.csv" if path.is_dir() else path
-    if path.suffix.lower() == ".json":
-        raise InputError("a plan's table is a CSV file or a workbook, as `mmrlrp sheets` writes", str(path))
-    return read_table(path, HEADINGS, SHEET, encoding), str(path)
+    if isinstance(source, str | PathLike):
+        source = Path(source).expanduser()
+        source = source / f"{SHEET}.csv" if source.is_dir() else source
+        if source.suffix.lower() == ".json":
+            cause = "a plan's table is a CSV file or a workbook, as `mmrlrp sheets` writes"
+            raise InputError(cause, str(source))
+    return one_table(source, HEADINGS, SHEET if isinstance(source, Path) else "plan", encoding)
 
 
 def _require_columns(table: Table, instance: Instance) -> None:

@@ -26,7 +26,6 @@ HEADINGS = {
     # The sheets write these, and the evaluator works them out anew.
     **dict.fromkeys(("arrival_time", "arrival_clock", "remaining_shortage", "depot_name"), ()),
 }
-ONE_KIND_OF_GOODS = {r"item|product|commodit|article|goods": "there is one kind of goods, so add them up"}
 NUMBERED_VEHICLE = re.compile(r"(.+?)[ #_-]+(?:no\.? ?|number )?(\d{1,6})", re.IGNORECASE)
 
 

@@ -64,7 +64,10 @@ def remaining_problem(
             update = with_old_protection(with_known_ids(update, old.instance), old.instance, alpha, gamma)
         instance = remaining_instance(old.instance, record, update, followed, stated_before)
         floor = remaining_floor(old, record, update, instance) if min_met is None else Floor(min_met)
-    dated = [f"replanning from period {period_names(instance)[0]}: {notice}" for notice in notices]
+    dated = [
+        f"planning from period {period_names(old.instance)[0]}: {each}" for each in old.listed("notices")
+    ]
+    dated += [f"replanning from period {period_names(instance)[0]}: {each}" for each in notices]
     instance = instance.with_uncertainty(alpha, gamma).with_min_met(floor.min_met)
     instance = instance.with_notices([*old.instance.notices, *(update.notices if update else ()), *dated])
     original, *latest = stated_before or [opening_balances(old.instance)]

@@ -48,12 +48,12 @@ def with_known_ids(update: Instance, instance: Instance) -> Instance:
     if not renamed:
         return update
     notify(f"in the update, {some([f'{new!r} is taken as {old!r}' for new, old in renamed.items()])}")
-    data = update.to_dict()
+    data = {key: getattr(update, key) for key in update.model_fields_set}
     for group, key in (("depots", "id"), ("points", "id"), ("vehicles", "depot")):
         data[group] = [each.model_dump(exclude_unset=True) for each in getattr(update, group)]
         for record in (record for record in data[group] if record.get(key) in renamed):
             record[key] = renamed[record[key]]
-    return parse_instance(data | {"uncertainty": update.uncertainty}).with_notices(update.notices)
+    return parse_instance(data).with_notices(update.notices)
 
 
 def with_old_protection(
@@ -120,8 +120,8 @@ def stated_balances(
 ) -> tuple[dict[str, float], list[Problem]]:
     """Those of the update that replace the books. One that is as it was `earlier` may be stale."""
     stated, used, problems = opening_balances(update), {}, []
-    # A file of ours gives every point a backlog, so a whole column of zeros says nothing.
-    blank = all("backlog" in point.model_fields_set and not point.backlog for point in update.points)
+    # Our own JSON, which states its format, gives every point a backlog. So zeros throughout say nothing.
+    blank = "format" in update.model_fields_set and not any(point.backlog for point in update.points)
     for site in (site for site in (update.depots if blank else update.sites) if site.id in books):
         key, figure = "stock" if isinstance(site, Depot) else "backlog", stated[site.id]
         if key not in site.model_fields_set or abs(figure - books[site.id]) <= SETTLED:
@@ -140,8 +140,9 @@ def stated_balances(
                 first = period_names(update)[0]
                 cause = f"it {both}. That figure has changed, but dates from period {first}, which is over"
                 problems.append(Problem((site.id, key), f"{cause}; put it back, or {count}"))
-        elif unchanged or (key == "backlog" and not figure):
-            cause = f"it {both}. The update starts now, but its figure may be an old one"
+        elif unchanged or (key == "backlog" and not figure) or figure < 0 < books[site.id]:
+            doubt = "may be an old one" if unchanged or not figure else "may leave out what is owed"
+            cause = f"it {both}. The update starts now, but its figure {doubt}"
             problems.append(Problem((site.id, key), f"{cause}; delete it, or {count}"))
         else:
             used[site.id] = figure

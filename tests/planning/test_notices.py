@@ -46,8 +46,9 @@ def test_the_report_the_sheets_and_a_replan_show_them_as_text(quick_cli, tmp_pat
     assert quick_cli("replan", "one", tmp_path / "log.csv", "--out", "two", *FLAGS).returncode == 0
     assert quick_cli("report", "two", "--out", "again").returncode == 0
     assert quick_cli("sheets", "two", "--out", "sheets").returncode == 0
-    reading, actuals, run = notices = mmrlrp.read_front(tmp_path / "two").notices
+    reading, earlier, actuals, run = notices = mmrlrp.read_front(tmp_path / "two").notices
     assert "reload_time" in reading and "counts in the actuals" in actuals and "'<B>' stays" in run
+    assert earlier.startswith("planning from period 1: no vehicle can serve")
     for page in ("two/report.html", "again/report.html", "sheets/sheets.html"):
         text = (tmp_path / page).read_text()
         assert all(f"<li>{escape(notice)}</li>" in text for notice in notices) and str(tmp_path) not in text

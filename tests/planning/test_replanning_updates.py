@@ -79,8 +79,8 @@ def test_an_unchanged_update_keeps_the_floor_and_gamma_of_the_old_run():
         (("1,A,50,0", "1,B,5,0,,0"), DATA | {"points": [A]}, [120, 50]),
         (
             (),
-            DATA | TODAY | {"points": [A | {"demand": [50], "backlog": -3}, B | {"demand": [4]}]},
-            [40, -3, 5],
+            DATA | TODAY | {"points": [A | {"demand": [50], "backlog": 3}, B | {"demand": [4]}]},
+            [40, 3, 5],
         ),
         (
             (),
@@ -111,12 +111,52 @@ def test_what_is_counted_is_used(monday, rows, update, expected):
             "it holds 120 by the update, and holds 70 .* may be an old one",
         ),
         (("1,A,50,0", "1,B,5,0", "1,D,,,30"), TODAY, "holds 40 .* holds 30 .* delete one"),
+        (
+            (),
+            TODAY | {"points": [each | {"backlog": -3} for each in TODAY["points"]]},
+            "leave out what is owed",
+        ),
+        (
+            ("1,A,50,60", "1,B,5,5"),
+            TODAY | {"points": [each | {"backlog": 0} for each in TODAY["points"]]},
+            "A.backlog: it holds 0 by the update, and holds 10",
+        ),
         ((), {"min_met": 0.1}, "min_met: is 0.1, and the old plan promised 0.3"),
     ],
 )
 def test_a_doubt_is_refused_with_both_figures(monday, rows, changes, refusal):
     with pytest.raises(mmrlrp.InputError, match=refusal):
         mmrlrp.replan(monday, log(*rows), update=DATA | changes, **EXACTLY)
+
+
+def test_the_zero_backlogs_of_our_own_json_are_no_count(monday):
+    update = mmrlrp.read(DATA | TODAY).to_dict()
+    assert balances(mmrlrp.replan(monday, log("1,A,50,60", "1,B,5,0"), update=update, **EXACTLY)) == [
+        40,
+        -10,
+        5,
+    ]
+
+
+@pytest.mark.parametrize(
+    "heading", ["opening stock", "countd stock", "on shelf", "losses", "consumed", "item"]
+)
+def test_an_unread_column_that_may_change_a_balance_is_refused(monday, heading):
+    with pytest.raises(mmrlrp.InputError, match=f"{heading}.*is not read, but may matter"):
+        mmrlrp.replan(monday, log().assign(**{heading: 3}), **EXACTLY)
+
+
+@pytest.mark.parametrize(("name", "columns"), [("Stock count", [1, 4]), ("day 2", slice(None))])
+def test_an_unread_sheet_that_may_change_a_balance_is_refused(monday, tmp_path, name, columns):
+    with pd.ExcelWriter(tmp_path / "log.xlsx") as workbook:
+        for sheet, frame in {
+            "day 1": log(),
+            "phones": log()[["point"]],
+            name: log().iloc[:, columns],
+        }.items():
+            frame.to_excel(workbook, sheet_name=sheet, index=False)
+    with pytest.raises(mmrlrp.InputError, match=f"^[^\n]*the sheet '{name}' is not read[^\n]*$"):
+        mmrlrp.replan(monday, tmp_path / "log.xlsx", **EXACTLY)
 
 
 def test_an_edit_is_told_from_an_unchanged_file_on_the_second_day_too():
