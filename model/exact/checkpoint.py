@@ -1,6 +1,5 @@
 """A sweep's archive on disk: a front file whose details list the boxes proven empty."""
 
-import warnings
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -8,15 +7,18 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, PositiveInt, ValidationError
 
-from ..errors import InputError, InputWarning
+from ..errors import InputError
 from ..evaluator import Evaluator, faults_of, plan_of
 from ..front import Front, write_front_json
 from ..front_reader import read_front
 from ..instance import Instance, Number
+from ..notices import notify
 from ..plan import Plan
 from .proof_archive import ProofArchive
 
 AFRESH = "Delete this file to start afresh, or choose another --out"
+# A sweep of an earlier edition took HiGHS's word at the edge of a region. Only its plans are kept.
+PROOF_EDITION = 2
 
 _Corner = tuple[Number | None, Number | None, Number | None]
 
@@ -25,6 +27,7 @@ class _Details(BaseModel):
     formulation: str
     seeded: bool
     search: str = "tree"
+    proof_edition: int = 1
     empty_boxes: list[_Corner]
     empty_wedges: list[tuple[_Corner, _Corner]] = []
     lines: list[PositiveInt] = []  # the number of corners of each. They are the last plans.
@@ -47,7 +50,8 @@ class Checkpoint:
             return False
         self.seeded |= details.seeded
         self.search = self.search if details.search == self.search else "tree"
-        for region in (*details.empty_boxes, *details.empty_wedges):
+        regions = (*details.empty_boxes, *details.empty_wedges)
+        for region in regions if details.proof_edition == PROOF_EDITION else ():
             sides = np.array(region, dtype=float)
             archive.add_empty(np.where(np.isnan(sides), np.inf, sides))
         for plan in islice(plans, len(front.plans) - sum(details.lines)):
@@ -61,6 +65,7 @@ class Checkpoint:
             "formulation": self.formulation,
             "seeded": self.seeded,
             "search": self.search,
+            "proof_edition": PROOF_EDITION,
             "empty_boxes": _sides(archive.empty),
         }
         if archive.lines:
@@ -70,7 +75,7 @@ class Checkpoint:
             write_front_json(Front(self.instance, "exact", plans, finished, details), self.path)
         except InputError as error:  # a full disk must not end the sweep and lose its plans
             if not self._has_warned:
-                warnings.warn(f"the sweep goes on unsaved: {error}", InputWarning, stacklevel=2)
+                notify(f"the sweep goes on unsaved: {error}")
             self._has_warned = True
 
     def _checked(self, stored: list[Plan]) -> list[Plan]:

@@ -1,27 +1,30 @@
 """Build the Pyomo model, add to it, and sweep it or write it out. docs/custom-models.md has an example."""
 
 import re
-import warnings
 from collections import Counter
-from contextlib import nullcontext
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.modeling import unique_component_name
 
 from ..arrays import Arrays, to_arrays
-from ..errors import InputError, InputWarning
+from ..errors import InputError
 from ..feasibility import refuse_infeasible
 from ..files import write_atomically
 from ..formulations.arcs import build_arcs
+from ..formulations.common import Formulation
+from ..formulations.component_roles import CUTS
 from ..formulations.routes import build_routes
 from ..formulations.size import choose_formulation
 from ..formulations.tables import LARGEST_FLEET, Model, is_unlimited
 from ..formulations.user_edits import Edits, Original
 from ..front import Front
 from ..instance import Instance
+from ..notices import notify
+from ..plan import OBJECTIVES
 from ..settings import Settings
 from .front_run import ExactRun
 from .magnitudes import refuse_unsafe_magnitudes
@@ -33,14 +36,16 @@ LONGEST_LABEL = 200
 
 
 def build_model(instance: Instance, formulation: str = "arcs", *, cuts: bool = True) -> Model:
-    """A Pyomo model with the expressions `time`, `cost` and `disutility`. Only `arcs` has optional cuts."""
+    """A Pyomo model with the expressions `time`, `cost` and `disutility`."""
     name = choose_formulation(instance, Settings(formulation=formulation).formulation)
     refuse_infeasible(instance, arrays := to_arrays(instance))
     if name == "arcs":
         built = build_arcs(instance, cuts, arrays, every_plan=True)
     else:
         built = build_routes(instance, arrays=arrays, every_plan=True)
-    _warn_of_unlimited_trips(instance, arrays)
+    for cut in () if cuts else CUTS:
+        built.model.del_component(cut)
+    _tell_of_unlimited_trips(instance, arrays)
     built.model._formulation = built
     built.model._original = Original(built.model, name)
     return built.model
@@ -56,8 +61,7 @@ def sweep_model(
     search: str = "tree",
 ) -> Front:
     """The front of a model from `build_model`, as it now stands. Its proofs hold under its constraints."""
-    if (built := getattr(model, "_formulation", None)) is None:
-        raise InputError("sweep_model needs a model that build_model made")
+    built = _formulation_of(model, "sweep_model")
     settings = Settings(
         "exact", time_limit, workers=workers, minimize=minimize, resolution=resolution, search=search
     )
@@ -70,7 +74,7 @@ def sweep_model(
     try:
         with edits.vehicles_in_any_order():
             front = ExactRun(built.instance, settings, built.name, (), built.tables.arrays).front(
-                lambda _: built
+                lambda _: built._replace(added_rows=edits.added_rows)
             )
     except InputError as error:
         if not (error.source and edits.names):  # Only a proof that there is no plan names a source.
@@ -84,18 +88,34 @@ def sweep_model(
 
 def write_model(model: Model, path: str | PathLike[str], minimize: str = "cost") -> None:
     """Write an .lp or .mps file that minimises one objective."""
+    built = _formulation_of(model, "write_model")
     path, objective = Path(path), Settings(minimize=minimize).minimize
+    if objective is None or model.component(objective) is None:
+        held = [name for name in OBJECTIVES if model.component(name) is not None]
+        raise InputError(f"minimize: a file has one objective; choose from {', '.join(held)}")
     if (suffix := path.suffix.lower()) not in (".lp", ".mps"):
         raise InputError("the name must end in .lp or .mps", str(path))
-    if built := getattr(model, "_formulation", None):
-        _refuse_missing_floor(built.instance, objective)
-    with Edits(model, model._original).vehicles_in_any_order() if built else nullcontext():
+    _refuse_missing_floor(built.instance, objective)
+    if (edits := Edits(model, model._original)).unwritable:
+        raise InputError(edits.unwritable)
+    with edits.vehicles_in_any_order():
         single = model.clone()
-    single.minimized = pyo.Objective(expr=single.component(objective))
+    single.add_component(
+        unique_component_name(single, "minimized"), pyo.Objective(expr=single.component(objective))
+    )
     with TemporaryDirectory() as folder:
         draft = Path(folder) / f"model{suffix}"
-        single.write(str(draft), io_options={"labeler": _Labeler()})
+        try:
+            single.write(str(draft), io_options={"labeler": _Labeler()})
+        except (ValueError, RuntimeError) as error:  # Pyomo names the part that the format cannot hold.
+            raise InputError(" ".join(str(error).split()), str(path)) from None
         write_atomically(path, draft.read_bytes())
+
+
+def _formulation_of(model: Model, function: str) -> Formulation:
+    if (built := getattr(model, "_formulation", None)) is None:
+        raise InputError(f"{function} needs a model that build_model made")
+    return built
 
 
 def _refuse_missing_floor(instance: Instance, minimize: str | None) -> None:
@@ -106,15 +126,14 @@ def _refuse_missing_floor(instance: Instance, minimize: str | None) -> None:
         )
 
 
-def _warn_of_unlimited_trips(instance: Instance, arrays: Arrays) -> None:
+def _tell_of_unlimited_trips(instance: Instance, arrays: Arrays) -> None:
     for vehicle, fleet in zip(instance.vehicles, arrays.fleet):
         if instance.split_deliveries and is_unlimited(vehicle):
-            message = (
+            notify(
                 f"with split_deliveries there is no end to the plans, so the model has {fleet} vehicles "
                 f"of type {vehicle.id}. If your constraints could need more, give it a count of up to "
                 f"{LARGEST_FLEET}"
             )
-            warnings.warn(message, InputWarning, stacklevel=3)
 
 
 class _Labeler:

@@ -1,5 +1,8 @@
 """The best deliveries on one set of routes: a small program, free of the MIP's tolerances."""
 
+import math
+from contextlib import suppress
+
 import numpy as np
 
 from .errors import SolverError
@@ -13,6 +16,7 @@ COST, DISUTILITY = 1, 2
 STRAIGHT = 1e-9
 # Millions of whole units under a limit are a knapsack, whose last digits would take for ever.
 EFFORT = Effort(gap=1e-8 * OBJECTIVE_SIZE, most_nodes=500)
+WHOLE = 1e-7
 
 
 class FixedRoutes:
@@ -26,6 +30,34 @@ class FixedRoutes:
     ) -> np.ndarray | None:
         return self._solved(self._program.within(limits), weights @ self._program.objectives, near)
 
+    def below(self, side: float, limits: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray | None, float]:
+        """A solution within the limits whose weighted sum is below the side, or a floor of at least the side.
+
+        Only LPs may rule whole units out, since the limits can lie on the very edge of a solution.
+        """
+
+        def value(x: np.ndarray | None) -> float:
+            return math.inf if x is None else float(weights @ self._whole.values(x))
+
+        whole = np.flatnonzero(self._program.integer)
+        if len(whole) and value(x := self.least(limits, weights)) < side:
+            return x, -math.inf
+        parts, floor = [self._program.relaxed().within(limits)], math.inf
+        for _ in range(EFFORT.most_nodes):
+            x = self._solved(part := parts.pop(), weights @ self._program.objectives, None)
+            if x is None or value(x) >= side:
+                floor = min(floor, value(x))
+            else:
+                amounts = x[self._reduced.columns]
+                if not len(split := whole[np.abs(amounts - amounts.round())[whole] > WHOLE]):
+                    return x, -math.inf
+                column = split[amounts[split].argmin()]  # A unit matters most to the smallest.
+                units = math.floor(amounts[column])
+                parts += [part.bounded(column, -math.inf, units), part.bounded(column, units + 1, math.inf)]
+            if not parts:
+                return None, floor
+        raise SolverError("there are too many ways to round the deliveries")
+
     def best(self, limits: np.ndarray, objective: int | None, near: np.ndarray) -> np.ndarray | None:
         """Best in the objective, and then Pareto-optimal for the routes. `near` is where to start.
 
@@ -37,8 +69,13 @@ class FixedRoutes:
             return None
         slack = np.where(np.isfinite(limits), SAME / 2 * self._program.magnitude(limits), 0.0)
         inner = limits - slack * (0, 1, 1)  # The routes fix the time.
-        if (self._whole.values(x) > inner).any() and (within := self.least(inner, weights)) is not None:
-            x = within if weights @ self._whole.objectives @ (within - x) < GAP / 10 * OBJECTIVE_SIZE else x
+        with suppress(SolverError):  # HiGHS may not decide a program that is infeasible by so little.
+            if (self._whole.values(x) > inner).any() and (within := self.least(inner, weights)) is not None:
+                x = (
+                    within
+                    if weights @ self._whole.objectives @ (within - x) < GAP / 10 * OBJECTIVE_SIZE
+                    else x
+                )
         values = self._whole.values(x)
         efficient = None if objective is None else self.least(values, OBJECTIVE_SIZE / self._magnitude(x), x)
         return x if efficient is None else efficient

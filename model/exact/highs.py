@@ -35,8 +35,8 @@ LP_OPTIONS = {
     # Perturbing costs that are all but one 0 only adds iterations.
     "dual_simplex_cost_perturbation_multiplier": 0.0,
 }
-TOLERANCE = 1e-7
-CAREFUL_OPTIONS = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
+TOLERANCE, PRIMAL_SIMPLEX = 1e-7, 4
+CAREFUL_OPTIONS = {f"{kind}_feasibility_tolerance": 1e-9 for kind in ("mip", "primal", "dual")}
 NOTHING_BELOW_CUTOFF = (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound)
 ANSWERED = (Status.kOptimal, Status.kInterrupt, Status.kTimeLimit, Status.kSolutionLimit)
 
@@ -78,12 +78,21 @@ def minimize(
     if clock := effort.clock:
         highs.setOptionValue("time_limit", max(0.0, clock.remaining()))
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.stopped()))
-    status, info = run_highs(highs), highs.getInfo()
+    if (
+        status := run_highs(highs)
+    ) == Status.kUnknown:  # The dual simplex can stall on a limit with no slack.
+        highs.clearSolver()
+        highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
+        status = run_highs(highs)
+    info = highs.getInfo()
     if status in NOTHING_BELOW_CUTOFF:
         return Outcome(None, cutoff)
     if status not in ANSWERED:
         raise SolverError(f"HiGHS ended with '{highs.modelStatusToString(status)}'")
-    bound = min(cutoff, info.mip_dual_bound)
+    if program.integer[free].any():
+        bound = min(cutoff, info.mip_dual_bound)
+    else:  # An LP has no such bound, and proves nothing until it is solved.
+        bound = min(cutoff, info.objective_function_value) if status == Status.kOptimal else -math.inf
     if (
         info.primal_solution_status != highspy.kSolutionStatusFeasible
         or info.objective_function_value > cutoff
@@ -95,12 +104,9 @@ def minimize(
 
 
 class Solved(NamedTuple):
-    """`dual_error` sums the reduced costs that have the wrong sign, though within HiGHS's tolerance."""
-
     x: np.ndarray
     duals: np.ndarray
     objective: float
-    dual_error: float
 
 
 class WarmLp:
@@ -139,6 +145,10 @@ class WarmLp:
     def set_costs(self, columns: np.ndarray, cost: float) -> None:
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), np.full(len(columns), cost))
 
+    def dual_ray(self) -> np.ndarray:
+        """The multipliers of the rows by which HiGHS has found the LP infeasible."""
+        return np.array(self._highs.getDualRay()[2])  # pyright: ignore[reportAttributeAccessIssue]
+
     def solve(self) -> Solved | None:
         """None if it is infeasible. Raises Stopped when the clock does."""
         highs = self._highs
@@ -149,9 +159,10 @@ class WarmLp:
             if status == Status.kInfeasible:
                 return None
             if status == Status.kOptimal:
-                solution, error = highs.getSolution(), highs.getInfoValue("sum_dual_infeasibilities")[1]
-                x, duals = np.array(solution.col_value), np.array(solution.row_dual)
-                return Solved(x, duals, highs.getObjectiveValue(), error)
+                solution = highs.getSolution()
+                return Solved(
+                    np.array(solution.col_value), np.array(solution.row_dual), highs.getObjectiveValue()
+                )
             highs.clearSolver()  # A warm start can run into numerical trouble that a cold one avoids.
         self._clock.check()
         raise SolverError("HiGHS could not solve a relaxation")

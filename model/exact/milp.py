@@ -1,17 +1,16 @@
 """A compiled formulation, and the way between its solutions and plans."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyomo.environ as pyo
 
-from ..arrays import Arrays
 from ..evaluator import Evaluator
 from ..formulations.common import GOODS, Assignment, Formulation
 from ..plan import Period, Plan, same_routes
-from ..resolution import resolution_units, typical
+from ..resolution import resolution_units
 from .clock import Clock
 from .empty_stops import without_empty_stops
 from .errors import SolverError
@@ -20,15 +19,14 @@ from .highs import Effort, minimize
 from .infeasibility import MostMet
 from .program import OBJECTIVE_SIZE, Program, compile_model
 from .proof_archive import SAME, Line
+from .rims import widened
+from .scaling import scaling
 
 NOISE = 1e-7
-# HiGHS's tolerances are absolute, so goods and clock times are counted in units that give them these sizes.
-TYPICAL_DEMAND, TYPICAL_LEG = 32, 1
 # Quantities are given to DIGITS. Where that shows as a shortage they are padded a hair, and where the
 # tolerance shows as a load over its limit they are trimmed: a share of each, and its digits.
 DIGITS = 13
 ROUNDINGS = ((1.0, DIGITS), (1 + 1e-14, 17), *((1 - trim, DIGITS) for trim in (1e-11, 1e-10, 1e-9)))
-CLOCK_TIMES = ("arrival", "returned")
 
 
 class Family(NamedTuple):
@@ -56,21 +54,21 @@ class Milp:
         names = (*GOODS, *formulation.switches)
         self._families = {name: family(part) for name in names if (part := model.component(name)) is not None}
         goods = np.concatenate([self._families[name].columns for name in GOODS if name in self._families])
-        arrays, measured = formulation.tables.arrays, np.zeros(len(program.lower), bool)
-        self._units = np.ones(len(measured))
-        self._units[goods[~program.integer[goods]]] = _unit_of_goods(arrays)
-        measured[goods] = True
-        for name in CLOCK_TIMES if formulation.name == "arcs" else ():
-            columns = family(model.component(name)).columns
-            measured[columns], self._units[columns] = True, _unit(typical(arrays.travel_time), TYPICAL_LEG)
+        arrays, (self._units, measured, ceilings) = formulation.tables.arrays, scaling(formulation, column_of)
+        rows, added = model.component_data_objects(pyo.Constraint, active=True), formulation.added_rows
+        self.added_rows = np.flatnonzero([id(row) in added for row in rows] if added else [])
+        self.ceilings = ceilings / self._units
         self.program = replace(program.in_units(self._units, measured), units=resolution_units(arrays))
         self.has_lines, self.is_users = not arrays.whole_units, formulation.tables.every_plan
         self.branching = [family(variable).columns for variable in formulation.branching]
         self._evaluator = Evaluator(self.instance)
-        self._routing = np.setdiff1d(np.flatnonzero(self.program.integer), goods)
+        self.routing = np.setdiff1d(np.flatnonzero(self.program.integer), goods)
         visits, delivered = self._families["delivered"]
         self._earliness = np.zeros(len(self.program.lower))
-        self._earliness[delivered] = [self.instance.periods + 1 - period for _, period in visits]
+        waits = [self.instance.periods + 1 - period for _, period in visits]
+        self._earliness[delivered] = (
+            waits * self._units[delivered] / self._units[delivered].min(initial=np.inf)
+        )
         heeded = {point.id for point in self.instance.points if point.priority}
         self._shortage = self._families["shortage"].columns[[point in heeded for point, _ in visits]]
 
@@ -94,14 +92,14 @@ class Milp:
 
         They are best in the objective, then Pareto-optimal for the routes, then as few and late as can be.
         """
-        routes = self._routes_of(x)
+        routes = self.routes_of(x)
         if routes is None or (best := routes.best(limits, objective, x)) is None:
             return None
         return self._shortened(self._evaluator.plan(self._tidy(routes, best)))
 
     def line(self, x: np.ndarray) -> Line:
         """All the best deliveries on the routes of x."""
-        if (routes := self._routes_of(x)) is None:
+        if (routes := self.routes_of(x)) is None:
             return ()
         corners = routes.corners(x)
         line = tuple(self._evaluator.plan(self._tidy(routes, corner)) for corner in corners)
@@ -114,7 +112,7 @@ class Milp:
 
     def tidied(self, plan: Plan) -> Plan:
         """A mix of two plans can leave room to deliver later than either does."""
-        if (x := self._no_worse_than(plan)) is None or (routes := self._routes_of(x)) is None:
+        if (x := self._no_worse_than(plan)) is None or (routes := self.routes_of(x)) is None:
             return plan
         tidy = self._evaluator.plan(self._tidy(routes, x))
         same = np.abs(np.subtract(tidy.values, plan.values)) <= SAME * self.program.magnitude(plan.values)
@@ -126,11 +124,16 @@ class Milp:
         weights = OBJECTIVE_SIZE / self.program.sizes()
         return self._least(self._fixed(values, self._formulation.switches), NO_LIMITS, weights)
 
+    def routes_of(self, x: np.ndarray) -> FixedRoutes | None:
+        reduced = self.program.held_at(self.routing, x).reduced()
+        return reduced and FixedRoutes(reduced, self.program)
+
     def most_met(self, limits: np.ndarray, clock: Clock) -> MostMet:
         (total,) = self._families["total_met"].columns
         lower, costs = self.program.lower.copy(), np.zeros(len(self._units))
         lower[total], costs[total] = 0.0, -OBJECTIVE_SIZE / (self.program.upper[total] or 1.0)
-        x, bound = minimize(replace(self.program, lower=lower).within(limits), costs, Effort(clock=clock))
+        lifted = widened(replace(self.program, lower=lower), limits, self.added_rows, careful=False)
+        x, bound = minimize(lifted, costs, Effort(clock=clock))
         return MostMet(None if x is None else -float(costs @ x) / OBJECTIVE_SIZE, -bound / OBJECTIVE_SIZE)
 
     def _no_worse_than(self, plan: Plan) -> np.ndarray | None:
@@ -143,11 +146,6 @@ class Milp:
         return (
             self._evaluator.plan(shorter) if tuple(shorter) != plan.periods and self.score(shorter) else plan
         )
-
-    def _routes_of(self, x: np.ndarray) -> FixedRoutes | None:
-        routing = x[self._routing].round()
-        reduced = self.program.bounded(self._routing, routing, routing).reduced()
-        return reduced and FixedRoutes(reduced, self.program)
 
     def _least(self, fixed: Program, limits: np.ndarray, weights: np.ndarray) -> np.ndarray | None:
         reduced = fixed.reduced()
@@ -187,13 +185,3 @@ class Milp:
                 indices[n]: float(f"{amounts[n]:.{digits}g}") for n in np.flatnonzero(x[columns] > NOISE)
             }
         return self._formulation.decode(values)
-
-
-def _unit_of_goods(arrays: Arrays) -> float:
-    unit = _unit(typical(arrays.demand) or typical(arrays.backlog), TYPICAL_DEMAND)
-    return max(1.0, unit) if arrays.whole_units else unit
-
-
-def _unit(amount: float, size: float) -> float:
-    """The power of 2 in which the amount is about this size."""
-    return 2.0 ** round(math.log2(amount / size)) if amount else 1.0

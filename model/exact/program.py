@@ -1,6 +1,6 @@
 """A Pyomo model as matrices, which threads can share and vary at little cost."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -48,12 +48,8 @@ class Program:
         """The epsilon constraints: each objective at most its limit, where that is finite."""
         bound = np.isfinite(limits)
         scales = OBJECTIVE_SIZE / self.magnitude(limits)[bound]
-        rows = sparse.csr_array(scales[:, None] * self.objectives[bound])
-        return replace(
-            self,
-            matrix=sparse.vstack([self.matrix, rows], format="csr"),
-            row_lower=np.append(self.row_lower, np.full(bound.sum(), -np.inf)),
-            row_upper=np.append(self.row_upper, scales * (limits - self.offsets)[bound]),
+        return self._with_rows(
+            scales[:, None] * self.objectives[bound], scales * (limits - self.offsets)[bound]
         )
 
     def bounded(self, columns: np.ndarray, lower: np.ndarray | float, upper: np.ndarray | float) -> "Program":
@@ -62,6 +58,26 @@ class Program:
         narrowed.lower[columns] = np.maximum(self.lower[columns], lower)
         narrowed.upper[columns] = np.minimum(self.upper[columns], upper)
         return narrowed
+
+    def held_at(self, columns: np.ndarray, x: np.ndarray) -> "Program":
+        """With these whole columns fixed as they are in x."""
+        return self.bounded(columns, x[columns].round(), x[columns].round())
+
+    def apart_from(self, columns: np.ndarray, x: np.ndarray) -> Iterator["Program"]:
+        """Programs that share out the solutions which differ from x in one of these whole columns."""
+        rest, x = self, x.round()
+        for column in columns[(self.lower[columns] < x[columns]) & (x[columns] < self.upper[columns])]:
+            yield rest.bounded(column, -np.inf, x[column] - 1)
+            yield rest.bounded(column, x[column] + 1, np.inf)
+            rest = rest.held_at(column, x)
+        # Each of the others is at a bound, and one of them must leave it.
+        outward = np.zeros(len(x))
+        outward[columns] = 1.0 * (x > rest.lower)[columns] - (x < rest.upper)[columns]
+        if outward.any():
+            yield rest._with_rows(outward[None], np.array([outward @ x - 1]))
+
+    def relaxed(self) -> "Program":
+        return replace(self, integer=np.zeros_like(self.integer))
 
     def in_units(self, units: np.ndarray, measured: np.ndarray) -> "Program":
         """With each column counted in its unit, and the rows' largest entries brought near 1.
@@ -96,6 +112,14 @@ class Program:
             if (program.lower < program.upper).all():
                 return Reduced(program, columns, x)
         return None
+
+    def _with_rows(self, rows: np.ndarray, upper: np.ndarray) -> "Program":
+        return replace(
+            self,
+            matrix=sparse.vstack([self.matrix, sparse.csr_array(rows)], format="csr"),
+            row_lower=np.append(self.row_lower, np.full(len(upper), -np.inf)),
+            row_upper=np.append(self.row_upper, upper),
+        )
 
     def _without(self, fixed: np.ndarray) -> "Program":
         x = np.where(fixed, self.lower, 0.0)

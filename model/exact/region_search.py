@@ -14,15 +14,21 @@ from .program import OBJECTIVE_SIZE
 from .proof_archive import GAP
 from .region_pool import Finding
 from .relaxation import plain_decisions
+from .rims import objective_rims, widened
 from .tree import Tree
 
 FEWEST_PRICED_ROUTES, MOST_PRICED_POINTS = 1_000, 20
 NOTHING = np.zeros(3)  # the box that is empty without any search
-# Of the values, for HiGHS's tolerances in a wedge.
-WEDGE_MARGIN = 1e-8
+WEDGE_GAP = 1e-9  # of the values
+MOST_SEARCHES = 200  # of one region. Each sets aside routes that come within a hair of it.
 
 
 class HighsSearch:
+    """HiGHS can overlook a plan on the very edge of a region, which is just where a tie or a cap puts it.
+
+    So it gets a region that is a little wider. Routes that reach only the rim are set aside, one by one.
+    """
+
     def __init__(self, milp: Milp, clock: Clock) -> None:
         self.milp, self.clock = milp, clock
 
@@ -32,18 +38,18 @@ class HighsSearch:
 
     def wedge(self, wedge: np.ndarray) -> Finding:
         """The line of some routes that reach into the wedge, or proof that none do."""
-        program, box = self.milp.program, wedge.max(0)
+        box = wedge.max(0)
         if (wedge[0] == wedge[1]).all():
             return self.least(box, _leading_objective(box))
-        (dearer, fairer), size = wedge[1, 1:] - wedge[0, 1:], program.magnitude(box)
+        (dearer, fairer), size = wedge[1, 1:] - wedge[0, 1:], self._size(box)
         weights = np.array([0.0, -fairer, dearer])
         weights *= OBJECTIVE_SIZE / (weights[1:] @ size[1:])
-        cutoff = weights[1:] @ (wedge[0] - program.offsets)[1:] + WEDGE_MARGIN * OBJECTIVE_SIZE
-        effort = Effort(WEDGE_MARGIN * OBJECTIVE_SIZE / 10, self.clock, careful=True)
-        x, bound = minimize(program.within(box), weights @ program.objectives, effort, cutoff)
+        effort = Effort(WEDGE_GAP * OBJECTIVE_SIZE, self.clock, careful=True)
+        side = float(weights[1:] @ wedge[0, 1:])
+        x, floor = self._below(side, weights, box, size, effort)
         if x is not None:
             return Finding(None, NOTHING, self.milp.line(x))
-        return Finding(None, wedge if bound >= cutoff else NOTHING)
+        return Finding(None, wedge if floor >= side else NOTHING)
 
     def least(self, box: np.ndarray, objective: int, start: Plan | None = None) -> Finding:
         """The epsilon-constraint problem: the box's least plan in one objective, and proof that it is least.
@@ -56,28 +62,52 @@ class HighsSearch:
             return self._least(Effort(clock=self.clock, careful=True), box, objective, start)
 
     def _least(self, effort: Effort, box: np.ndarray, objective: int, start: Plan | None) -> Finding:
-        program, along = self.milp.program, np.arange(3) == objective
-        limits, side, offset = np.where(along, math.inf, box), box[objective], program.offsets[objective]
-        size = (program.magnitude(box) if math.isfinite(side) else program.sizes())[objective]
-        scale = OBJECTIVE_SIZE / size
+        along = np.arange(3) == objective
+        limits, side = np.where(along, math.inf, box), box[objective]
+        size = self._size(box)
+        scale, effort = OBJECTIVE_SIZE / size[objective], effort._replace(gap=OBJECTIVE_SIZE * GAP / 100)
         first = start and self.milp.solution(start, limits, scale * along)
-        # HiGHS's cutoff also prunes what lies just below it.
-        cutoff = scale * (side + GAP / 20 * size - offset) if first is None else math.inf
-        effort, costs = effort._replace(gap=OBJECTIVE_SIZE * GAP / 100), scale * program.objectives[objective]
-        x, bound = minimize(program.within(limits), costs, effort, cutoff, first)
-        # The tolerances go by the size, so a plan far below it needs one more search to be proven.
-        floor = bound / scale + offset
-        empty = np.where(along, floor - GAP / 100 * max(0.0, size - floor), box)
-        stopped = self.clock.stopped()
-        if x is None:
-            if first is not None and (bound == math.inf or not stopped):
-                raise SolverError("HiGHS found no plan where one is known")
-            return Finding(None, empty)
-        plan = self.milp.plan(x, limits, objective)
-        value = plan.values[objective] if plan else math.inf
-        if not stopped and (plan is None or value > empty[objective] + GAP / 2 * max(size, value)):
+        x, floor = self._below(scale * side, scale * along, limits, size, effort, first)
+        plan = None if x is None else self.milp.plan(x, limits, objective)
+        if x is not None and plan is None:
             raise SolverError("HiGHS found a plan that holds only within its tolerances")
-        return Finding(plan, empty)
+        return Finding(plan, np.where(along, floor / scale, box))
+
+    def _size(self, box: np.ndarray) -> np.ndarray:
+        return np.where(np.isfinite(box), self.milp.program.magnitude(box), self.milp.program.sizes())
+
+    def _below(
+        self,
+        side: float,
+        weights: np.ndarray,
+        limits: np.ndarray,
+        size: np.ndarray,
+        effort: Effort,
+        start: np.ndarray | None = None,
+    ) -> tuple[np.ndarray | None, float]:
+        """A solution within the limits whose weighted sum is below the side, and a floor under the sums."""
+        program = self.milp.program
+        margin = float(weights @ objective_rims(program, size, effort.careful))
+        offset = float(weights @ program.offsets)
+        parts = [(widened(program, limits, self.milp.added_rows, effort.careful), -math.inf)]
+        floors, found = [], None
+        for _ in range(MOST_SEARCHES):
+            part, inherited = parts.pop()
+            cutoff = side - offset + 2 * margin + effort.gap if start is None else math.inf
+            x, bound = minimize(part, weights @ program.objectives, effort, cutoff, start)
+            if x is None and start is not None and (bound == math.inf or not self.clock.stopped()):
+                raise SolverError("HiGHS found no plan where one is known")
+            floor, start = max(inherited, bound + offset - margin), None
+            if x is not None and floor < side:
+                routes = self.milp.routes_of(x)
+                found, least = routes.below(side, limits, weights) if routes else (None, math.inf)
+                if found is None:
+                    parts += [(rest, floor) for rest in part.apart_from(self.milp.routing, x)]
+                    floor = least
+            floors.append(floor)
+            if found is not None or not parts or self.clock.stopped():
+                break
+        return found, min([*floors, *(floor for _, floor in parts)])
 
 
 class TreeSearch(HighsSearch):
@@ -115,7 +145,7 @@ def tree_search(milp: Milp, formulation: Formulation, clock: Clock, priced: bool
     lacking = milp.is_users or arrays.whole_units or arrays.split_deliveries or (arrays.trips > 1).any()
     priced = len(formulation.columns) >= FEWEST_PRICED_ROUTES if priced is None else priced
     if lacking or not (priced and formulation.columns) or len(arrays.backlog) > MOST_PRICED_POINTS:
-        decisions = plain_decisions(milp.program, milp.branching)
+        decisions = plain_decisions(milp.program, milp.branching, milp.ceilings)
     else:
         from .priced.relaxation import priced_decisions  # It loads Numba.
 

@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from .clock import Clock
+from .errors import SolverError
 from .highs import WarmLp
-from .program import OBJECTIVE_SIZE, Program
+from .program import OBJECTIVE_SIZE, ROUNDING, Program
 
 LEAST_EXCESS = 1e4  # keeps the LP bounded when every side of its box is open
-# In steps, and taken off every floor: what the LP's tolerances could have added to it.
-MARGIN = 1e-6
-LARGEST_VALUE = 1e3  # of a variable, once the model is scaled
+MARGIN = 1e-6  # in steps, and taken off every floor for the rounding in its sum
+NOISE = 1e-11  # a reduced cost that rounding alone can leave
 MOST_DRIFT = 64  # An objective's row is scaled anew when a box's side lies this many times off its size.
 
 
@@ -61,10 +61,11 @@ class Decisions(NamedTuple):
     solution: Callable[[np.ndarray], np.ndarray | None]
 
 
-def plain_decisions(program: Program, branching: Sequence[np.ndarray]) -> Decisions:
+def plain_decisions(program: Program, branching: Sequence[np.ndarray], ceilings: np.ndarray) -> Decisions:
+    """Every plan is a solution below the `ceilings`, which stand in where a column has no upper bound."""
     families = [*branching, np.flatnonzero(program.integer)]
     return Decisions(
-        program.lower, program.upper, families, lambda clock: PlainRelaxation(program, clock), lambda x: x
+        program.lower, program.upper, families, partial(PlainRelaxation, program, ceilings), lambda x: x
     )
 
 
@@ -89,8 +90,7 @@ class AimedLp:
         sizes = np.where(np.isfinite(sizes), sizes, self.program.sizes())
         if anew := bool(((sizes > MOST_DRIFT * self.sizes) | (sizes < self.sizes / MOST_DRIFT)).any()):
             self.sizes = sizes
-            relaxed = replace(self.program, integer=np.zeros_like(self.program.integer))
-            self.lp = WarmLp(relaxed.within(sizes), self._costs, self._clock, self._options)
+            self.lp = WarmLp(self.program.relaxed().within(sizes), self._costs, self._clock, self._options)
             self.lp.add_empty_column(1.0, -LEAST_EXCESS, math.inf)
             self.lp.add_empty_column(0.0, 0.0, 1.0)
         scaled = self.scales * [aim.corner - self.program.offsets, aim.steps, aim.slant]
@@ -107,25 +107,48 @@ def highest_corner(aim: Aim, weights: np.ndarray) -> float:
     return float(weights @ np.where(aim.steps > 0, aim.corner, 0.0) + max(0.0, weights @ aim.slant))
 
 
+def proven_excess(aim: Aim, weights: np.ndarray, floor: float) -> float:
+    """The least excess of values whose weighted sum is at least the floor."""
+    return max((floor - highest_corner(aim, weights)) / max(float(weights @ aim.steps), 1e-9), -LEAST_EXCESS)
+
+
 class PlainRelaxation:
-    def __init__(self, program: Program, clock: Clock) -> None:
+    """HiGHS only proposes duals. What they prove is summed here, and holds whatever its tolerances."""
+
+    def __init__(self, program: Program, ceilings: np.ndarray, clock: Clock) -> None:
         self._aimed = AimedLp(program, np.zeros(len(program.lower)), clock)
-        self._bounds: dict[int, tuple[float, float]] = {}
+        self._program, self._transposed, self._ceilings = program, program.matrix.T.tocsr(), ceilings
+        self._lower, self._upper = program.lower.copy(), program.upper.copy()
 
     def aim(self, aim: Aim) -> None:
         self._aim = aim
         if self._aimed.aim(aim):
-            for column, bounds in self._bounds.items():
-                self._aimed.lp.set_bound(column, *bounds)
+            self._aimed.lp.set_bounds(np.arange(len(self._lower)), self._lower, self._upper)
 
     def set_bounds(self, column: int, lower: float, upper: float) -> None:
-        self._bounds[column] = lower, upper
+        self._lower[column], self._upper[column] = lower, upper
         self._aimed.lp.set_bound(column, lower, upper)
 
     def solve(self) -> Relaxed | None:
         if (solved := self._aimed.lp.solve()) is None:
-            return None
+            ray = self._aimed.lp.dual_ray()
+            if self._floor(np.zeros(3), ray / (np.abs(ray).max() or 1.0)) > ROUNDING:
+                return None
+            raise SolverError("HiGHS calls a relaxation infeasible, and its duals do not show that")
         x, weights = solved.x[: self._aimed.columns], self._aimed.weights(solved.duals, self._aim)
-        excess = solved.objective - MARGIN - LARGEST_VALUE * solved.dual_error
-        floor = highest_corner(self._aim, weights) + excess
-        return Relaxed(x, self._aimed.program.values(x), excess, weights, floor)
+        floor = self._floor(weights, solved.duals) - MARGIN
+        return Relaxed(x, self._program.values(x), proven_excess(self._aim, weights, floor), weights, floor)
+
+    def _floor(self, weights: np.ndarray, duals: np.ndarray) -> float:
+        """The Lagrangian bound on the weighted sum (Neumaier and Shcherbina 2004)."""
+        program, duals = self._program, duals[: self._aimed.rows]
+        sides = np.where(duals > 0, program.row_lower, program.row_upper)
+        duals = np.where(limited := np.isfinite(sides), duals, 0.0)
+        reduced = weights @ program.objectives - self._transposed @ duals
+        best = np.where(
+            reduced > 0, self._lower, np.where(np.isinf(self._upper), self._ceilings, self._upper)
+        )
+        counted = np.isfinite(best) | (np.abs(reduced) > NOISE)  # A user's variable may have no bound at all.
+        return float(
+            weights @ program.offsets + duals[limited] @ sides[limited] + reduced[counted] @ best[counted]
+        )

@@ -16,6 +16,7 @@ from .arc_timing import add_timing
 from .common import Assignment, Formulation, complete_model, deliveries, new_model
 from .size import refuse_lacking_rules
 from .tables import Model, index_set
+from .whole_units import add_whole_unit_cuts
 
 
 def build_arcs(
@@ -31,6 +32,7 @@ def build_arcs(
     add_timing(model, net)
     if cuts:
         add_cuts(model, net)
+        add_whole_unit_cuts(model, net)
     fixed = sum(net.fixed_cost[net.type_of[k]] * model.assigned[i, k, t] for i, k, t in model.departures)
     distance = sum(net.distance(g, h) * model.drives[g, h, k, t] for g, h, k, t in model.arcs)
     time, routing_cost = sum(model.returned.values()), fixed + instance.cost_per_distance * distance

@@ -39,6 +39,7 @@ class Formulation(NamedTuple):
     encode: Callable[[Sequence[Period]], Assignment | None]
     tables: Tables
     columns: Sequence[Column] = ()
+    added_rows: frozenset[int] = frozenset()  # the `id` of each constraint of the user's
 
 
 def new_model(data: Tables) -> Model:

@@ -24,9 +24,9 @@ from .component_roles import (
 )
 from .tables import Model
 
-# What a sweep reads, and what cannot change a front. An Objective is the user's, for a solver of their own.
+# What a sweep reads, and what cannot change a front.
 HONOURED = (pyo.Var, pyo.Constraint, pyo.Block, pyo.Expression, pyo.Param, pyo.Set, pyo.RangeSet, pyo.SetOf)
-HARMLESS = (pyo.Objective, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck)
+HARMLESS = (pyo.Suffix, pyo.BuildAction, pyo.BuildCheck)
 
 
 class Original:
@@ -50,16 +50,19 @@ class Edits:
         self._with_segments = with_segments
         self.names: list[str] = []
         self.problems: list[Problem] = []
+        self.unwritable: list[Problem] = []  # those that an .lp or .mps file could not hold either
         self._model, self._original, self._singles_out_vehicles = model, original, False
         self._built_as = {id(part): name for part, name in original.names}
         self._present = {id(variable) for variable in _parts(model, pyo.Var)}
         self._active = {id(row): row for row in model.component_data_objects(pyo.Constraint, active=True)}
+        self.added_rows = frozenset(self._active.keys() - {id(row) for row, _, _ in original.rows})
         self._one_sided = ONE_SIDED | ({} if self._time_is_exact() else ONE_SIDED_TIME)
         self._read_components()
         self._read_own_equations()
         self._read_own_variables()
         self._read_added_rows()
         self.names, self.problems = list(dict.fromkeys(self.names)), list(dict.fromkeys(self.problems))
+        self.unwritable = list(dict.fromkeys(self.unwritable))
 
     @contextmanager
     def vehicles_in_any_order(self) -> Iterator[None]:
@@ -76,15 +79,21 @@ class Edits:
 
     def _read_components(self) -> None:
         for part in self._model.component_objects(active=True):
-            if part.ctype not in (*HONOURED, *HARMLESS):
-                self._refuse(
-                    part, f"a sweep cannot follow a {part.ctype.__name__}; state it as linear constraints"
-                )
+            if part.ctype not in (*HONOURED, *HARMLESS, pyo.Objective):
+                cause = f"a {part.ctype.__name__} cannot be followed; state it as linear constraints"
+                self._refuse(part, cause, writable=part.ctype in (pyo.SOSConstraint, pyo.BooleanVar))
+        for objective in self._model.component_data_objects(pyo.Objective, active=True):
+            cause = "an Objective of your own cannot be followed, only time, cost and disutility"
+            remedy = (
+                f"Call model.{objective.parent_component().name}.deactivate(), or state it as a constraint"
+            )
+            self._refuse(objective, f"{cause}. {remedy}", writable=False)
         for variable in _parts(self._model, pyo.Var):
             if variable.fixed and variable.value is None:
-                self._refuse(variable, "is fixed, but has no value")
+                self._refuse(variable, "is fixed, but has no value", writable=False)
             elif not (variable.is_continuous() or variable.is_integer() or variable.fixed):
-                self._refuse(variable, "its domain has gaps; use a real, integer or binary variable")
+                cause = "its domain has gaps; use a real, integer or binary variable"
+                self._refuse(variable, cause, writable=False)
 
     def _read_own_equations(self) -> None:
         rule = "but the evaluator holds every plan to it; change the instance, or add a constraint"
@@ -119,17 +128,16 @@ class Edits:
                     self._push(variable, name, way)
 
     def _read_added_rows(self) -> None:
-        own = {id(row) for row, _, _ in self._original.rows}
         # An objective is judged as a whole, not by the variables that it sums.
         stand_ins: Model = pyo.ConcreteModel()
         stand_ins.objective = pyo.Var(OBJECTIVES)
         swaps = {id(self._model.component(name)): stand_ins.objective[name] for name in OBJECTIVES}
         objective_names = {id(stand_ins.objective[name]): name for name in OBJECTIVES}
-        for row in (row for key, row in self._active.items() if key not in own):
+        for row in (row for key, row in self._active.items() if key in self.added_rows):
             self.names.append(row.parent_component().name)
             variables = list(identify_variables(row.body))
             if strays := [v.name for v in variables if id(v) not in self._present and not v.fixed]:
-                self._refuse(row, f"uses {strays[0]}, which is not a variable of this model")
+                self._refuse(row, f"uses {strays[0]}, which is not a variable of this model", writable=False)
             elif not any(variable.fixed and variable.value is None for variable in variables):
                 self._read_row(row, replace_expressions(row.body, swaps), objective_names)
 
@@ -159,10 +167,12 @@ class Edits:
         """Empty for a part of the user's."""
         return self._built_as.get(id(part.parent_component()), "")
 
-    def _refuse(self, part: Any, cause: str) -> None:
+    def _refuse(self, part: Any, cause: str, writable: bool = True) -> None:
         owner = part.parent_component()
         name = self._own_name(part) or ("a part of the model" if owner is None else owner.name)
         self.problems.append(Problem((name,), cause))
+        if not writable:
+            self.unwritable.append(self.problems[-1])
 
 
 def _parts(model: Model, kind: Any) -> Iterator[Any]:

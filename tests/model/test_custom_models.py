@@ -5,6 +5,7 @@ import pyomo.environ as pyo
 import pytest
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.exact.custom import build_model, sweep_model, write_model
+from mmrlrp.model.formulations.component_roles import CUTS
 from mmrlrp.model.formulations.routes import build_routes
 from pyomo.gdp import Disjunction
 from segment_fronts import contested
@@ -187,3 +188,72 @@ def test_the_entire_front_has_no_segment_across_what_a_constraint_forbids(search
     small = [round(mmrlrp.evaluate(front.instance, plan).delivered[0][0], 3) for plan in front.plans]
     spans = sorted((small[one - 1], small[other - 1]) for one, other in front.segments)
     assert front.is_entire and spans == [(0, 2.5), (2.5, 3), (4, 5), (5, 7.5), (7.5, 10)]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"minimize": "cost"},
+        {"minimize": "disutility"},
+        {"search": "highs"},
+        {"search": "highs", "resolution": 0},
+    ],
+)
+def test_a_model_with_all_its_routes_fixed_is_solved_as_an_lp(options):
+    model = build_model(mmrlrp.read("plain"))
+    model.cheapest = pyo.Objective(expr=model.cost)
+    pyo.SolverFactory("appsi_highs").solve(model)
+    model.cheapest.deactivate()
+    for variable in model.component_data_objects(pyo.Var):
+        if variable.is_integer():
+            variable.fix(round(variable.value or 0))
+    front = sweep_model(model, **options)
+    (plan,) = front.plans
+    assert front.complete and plan.proven
+    assert plan.values == pytest.approx((8.6957, 3755.5077, 6.2367), abs=1e-4)
+
+
+@pytest.mark.parametrize("name", ["mine", "part.mine"])
+def test_an_objective_of_ones_own_is_refused_by_name_until_it_is_deactivated(name, tmp_path):
+    model = three_points()
+    model.part = pyo.Block()
+    owner = model.part if "." in name else model
+    owner.mine = pyo.Objective(["P3"], rule=lambda _, j: model.delivered[j, 1], sense=pyo.maximize)
+    for attempt in (lambda: sweep_model(model), lambda: write_model(model, tmp_path / "model.lp")):
+        with pytest.raises(mmrlrp.InputError, match=rf"{name}: an Objective .* model.{name}.deactivate\(\)"):
+            attempt()
+    owner.mine.deactivate()
+    model.minimized = pyo.Constraint(expr=model.time <= 9)
+    write_model(model, tmp_path / "model.lp")
+    text = (tmp_path / "model.lp").read_text()
+    assert "mine" not in text and "c_u_minimized_" in text
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda m: m.add_component("mine", Disjunction(expr=[[m.open["D1", 1] == 0], [m.open["D2", 1] == 0]])),
+        lambda m: m.add_component("mine", pyo.Var(domain=pyo.RangeSet(0, 36, 12))),
+        requiring(lambda m: pyo.exp(m.time) <= 9),
+        requiring(lambda m: m.time <= three_points().arrival["P1", "v#1", 1]),
+    ],
+)
+def test_what_a_file_cannot_hold_is_refused_by_name(edit, suffix, tmp_path):
+    model = three_points()
+    edit(model)
+    with pytest.raises(mmrlrp.InputError, match=r"\bmine\b"):
+        write_model(model, tmp_path / f"model.{suffix}")
+    assert not list(tmp_path.iterdir())
+
+
+@either_formulation
+def test_without_cuts_a_model_is_smaller_and_has_the_same_optimum(formulation):
+    tight, loose = (
+        three_points(formulation, cuts, whole_units=True, uncertainty={"gamma": 0.3})
+        for cuts in (True, False)
+    )
+    assert loose.nconstraints() < tight.nconstraints()
+    assert not any(loose.component(name) is not None for name in (*CUTS, "cuts"))
+    assert cheapest(loose).values == pytest.approx(cheapest(tight).values)

@@ -69,7 +69,9 @@ def test_a_box_shrunk_by_a_resolution_leaves_that_gap(corner, resolution):
 def test_the_shared_tree_answers_as_highs_does_alone(most_nodes, monkeypatch, whole):
     monkeypatch.setattr(tree, "MOST_NODES", most_nodes)
     milp, rng, answers = Milp(build_routes(GAPS)), np.random.default_rng(0), set()
-    shared = tree.Tree(plain_decisions(milp.program, milp.branching), milp.program.units, Clock())
+    shared = tree.Tree(
+        plain_decisions(milp.program, milp.branching, milp.ceilings), milp.program.units, Clock()
+    )
     for row in rng.choice(values(whole), 20):
         box = np.where(rng.random(3) < 0.2, np.inf, row + np.maximum(1, row) * rng.uniform(-0.05, 0.05, 3))
         x, empty = shared.probe(box)

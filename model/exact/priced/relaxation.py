@@ -10,7 +10,7 @@ from ...formulations.tables import Tables
 from ..clock import Clock
 from ..errors import SolverError
 from ..highs import Solved
-from ..relaxation import LEAST_EXCESS, MARGIN, Aim, AimedLp, Decisions, Relaxed, highest_corner
+from ..relaxation import MARGIN, Aim, AimedLp, Decisions, Relaxed, proven_excess
 from .branching import Branching
 from .master import build_master
 from .pricing import WORTH_ADDING, new_offers, price
@@ -141,8 +141,7 @@ class PricedRelaxation:
         reduced[master.trips.ravel()] += self._offers.least
         least = np.minimum(reduced[real] * lower[real], reduced[real] * upper[real]).sum()
         floor = float(weights @ program.offsets + duals[:-3] @ program.row_upper + least) - MARGIN
-        excess = (floor - highest_corner(aim, weights)) / max(float(weights @ aim.steps), IN_USE)
-        return Floor(max(excess, -LEAST_EXCESS), weights, floor, duals), count
+        return Floor(proven_excess(aim, weights, floor), weights, floor, duals), count
 
     def _improves(self, count: int, duals: np.ndarray) -> bool:
         offers, end = self._offers, self._offers.starts[count]
