@@ -1,4 +1,4 @@
-"""One seeded trial of the exact method against brute force, at any magnitude and in any of its modes."""
+"""Seeded trials of the exact method against brute force: at any magnitude, and on near ties."""
 
 import math
 import random
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..instances.wide_toy import in_other_units, lopsided_toy
+from ..instances.wide_toy import in_other_units, lopsided_toy, near_tie_toy
 from ..model.arrays import to_arrays
 from ..model.errors import InputError
 from ..model.exact.brute_force import brute_force
@@ -24,13 +24,14 @@ from ..model.plan import OBJECTIVES
 from ..model.resolution import instance_units
 from ..model.rules import lacking_rules
 from ..model.settings import NO_CAPS, Settings
-from .claims import Witness, false_claims
+from .claims import PROVEN_ROUNDING, Witness, false_claims
 from .front_shape import Shape
 from .indicators import best_gaps
 
 AGREES, NO_PLAN, REFUSED, TOO_LARGE = "agrees", "agrees that there is no plan", "refused", "too large to list"
 INCOMPLETE, ENDLESS, FALSE = "left incomplete", "stopped by the time limit", "FALSE CLAIM"
 WIDEST_POWER = 9
+SWEEP_EVERY, CAPS_EVERY = 25, 10  # seeds
 
 
 class Trial(NamedTuple):
@@ -48,10 +49,42 @@ def trial(seed: int, time_limit: float | None = None) -> Trial:
         truth = np.reshape([plan.values for plan in brute_force(toy)], (-1, 3)) * factors
     except InputError as error:
         return Trial(TOO_LARGE, str(error))
-    settings = replace(_drawn_settings(scaled, truth, rng), time_limit=time_limit)
+    return _held_against(truth, scaled, replace(_drawn_settings(scaled, truth, rng), time_limit=time_limit))
+
+
+def near_tie_trials(seed: int, time_limit: float | None = None) -> dict[str, Trial]:
+    """By mode: each objective in each formulation, and for some seeds sweeps, or caps that lie on a plan."""
+    rng, toy = random.Random(f"near tie trials {seed}"), near_tie_toy(seed)
+    if problems := unsafe_magnitudes(to_arrays(toy)):
+        return {"none": Trial(REFUSED, problems[0].cause)}
+    try:
+        truth = np.reshape([plan.values for plan in brute_force(toy)], (-1, 3))
+    except InputError as error:
+        return {"none": Trial(TOO_LARGE, str(error))}
+    modes = {}
+    for name in (name for name, rules in FOLLOWED_RULES.items() if not lacking_rules(toy, rules)):
+        for objective in OBJECTIVES:
+            modes[f"{name}, least {objective}"] = Settings(formulation=name, minimize=objective)
+        for search in ("tree", "highs") if seed % SWEEP_EVERY == 0 else ():
+            drawn = _drawn_settings(toy, truth, rng)
+            modes[f"{name}, sweep by {search}"] = replace(
+                drawn, formulation=name, search=search, minimize=None
+            )
+        if seed % CAPS_EVERY == 1 and len(truth):
+            plan, objective = rng.choice(truth), rng.choice(OBJECTIVES)
+            time, cost, disutility = (rng.choice([float(value), float(value), math.inf]) for value in plan)
+            modes[f"{name}, caps on a plan"] = Settings(
+                formulation=name, minimize=objective, caps=(time, cost, disutility)
+            )
+    return {
+        mode: _held_against(truth, toy, replace(each, time_limit=time_limit)) for mode, each in modes.items()
+    }
+
+
+def _held_against(truth: np.ndarray, instance: Instance, settings: Settings) -> Trial:
     truth = truth[(truth <= settings.caps).all(1)]
     try:
-        front = solve_exact(scaled, settings)
+        front = solve_exact(instance, settings)
     except InputError as error:
         if not error.source:
             return Trial(REFUSED, str(error))
@@ -110,5 +143,15 @@ def _faults(front: Front, truth: np.ndarray, settings: Settings) -> Iterator[str
     for name, gap in zip(OBJECTIVES, best_gaps(front, truth, units)):
         if gap < -GAP and settings.caps == NO_CAPS:
             yield f"its least {name} is {-gap:.3%} below that of brute force"
-        if gap > 2 * GAP and front.complete and name == settings.minimize:
-            yield f"its {name} is called optimal, and is {gap:.3%} above that of brute force"
+    if front.complete and settings.minimize:
+        yield from _missed_ties(np.array(front.plans[0].values), truth, settings.minimize, units)
+
+
+def _missed_ties(ours: np.ndarray, truth: np.ndarray, first: str, units: np.ndarray) -> Iterator[str]:
+    """The plan must be least in each objective among those that are no worse in the ones before it."""
+    size = np.maximum(units, ours)
+    for name in dict.fromkeys((first, *OBJECTIVES)):
+        k = OBJECTIVES.index(name)
+        if (least := truth[:, k].min(initial=math.inf)) < ours[k] - 2 * GAP * size[k]:
+            yield f"its {name} of {ours[k]:.8g} is called optimal, and brute force has {least:.8g}"
+        truth = truth[truth[:, k] <= ours[k] + PROVEN_ROUNDING * size[k]]

@@ -1,5 +1,6 @@
-"""Tiny seeded instances that mix the rules, and the same with numbers of very different sizes."""
+"""Tiny seeded instances that mix the rules, the same with numbers of very different sizes, and near ties."""
 
+import math
 import random
 from collections.abc import Iterator
 from typing import Any
@@ -9,6 +10,16 @@ from .random_toy import FEATURES, FIELD_RULES, random_toy
 
 SIZES = [(2, 1, 2), (2, 2, 1), (3, 1, 1), (2, 1, 2), (1, 2, 2), (1, 1, 3)]
 SIZES_WITHOUT_SPLITS = [(2, 2, 2), (3, 1, 2), (2, 1, 3), (3, 2, 1), (4, 1, 1)]
+SIZES_FOR_TIES = [(2, 2, 1), (2, 2, 1), (3, 2, 1), (3, 2, 1), (3, 1, 1), (2, 1, 2)]
+RULES_OF_BOTH_MODELS = (
+    "min_met",
+    "carry_over",
+    "stock",
+    "holding_cost",
+    "storage",
+    "priority",
+    "proportional",
+)
 # Each key's powers of goods, money and time
 DIMENSIONS = {
     **dict.fromkeys(("capacity", "supply", "stock", "demand", "deviation", "backlog", "storage"), (1, 0, 0)),
@@ -65,6 +76,60 @@ def lopsided_toy(seed: int) -> Instance:
     if rng.random() < 0.1:
         truck["capacity"] *= 10 ** rng.uniform(0, 6)
     return parse_instance(data)
+
+
+def near_tie_toy(seed: int) -> Instance:
+    """Sites a hair apart, vehicle types that differ only in cost, and demands up to a million times another.
+
+    Half or more have no field rule, and one in eight may have those that only the routes model follows.
+    """
+    rng = random.Random(f"near tie {seed}")
+    rules = rng.choices([(), RULES_OF_BOTH_MODELS, FIELD_RULES], [4, 3, 1])[0]
+    features = [rule for rule in rules if rng.random() < 0.35]
+    features += [feature for feature in FEATURES if rng.random() < 0.15]
+    size = (2, 2, 1) if "split_deliveries" in features else rng.choice(SIZES_FOR_TIES)
+    data = random_toy(seed, *size, rng.choice([0, 0.3, 1]), features).to_dict()
+    data["shortage_penalty"] = rng.choice([0, 1, 10, 10])
+    for depot in data["depots"]:
+        depot.update(rent=rng.choice([0, 450, depot["rent"]]), start_time=rng.choice([0, 0.25, 0.25, 8]))
+    for point in data["points"]:
+        point["service_time"] = rng.choice([0, 0, 0.2])
+    for change in (_huddle_sites, _spread_demands, _add_twin_vehicle):
+        if rng.random() < 0.6:
+            change(data, rng)
+    return parse_instance(data)
+
+
+def _huddle_sites(data: dict[str, Any], rng: random.Random) -> None:
+    """Each site lies 1e-4 to 1e-2 from a corner of a square, or on it."""
+    data.pop("distances", None)
+    for site in data["depots"] + data["points"]:
+        for axis in "xy":
+            site[axis] = rng.choice([0, 20]) + rng.choice([0, 1e-4, 1e-3, 1e-2, 10 ** rng.uniform(-4, -2)])
+
+
+def _spread_demands(data: dict[str, Any], rng: random.Random) -> None:
+    """Vehicles and depots can bring a part of the largest demand, just all of it, or more."""
+    least = min(demand or math.inf for point in data["points"] for demand in point["demand"])
+    if least == math.inf:
+        return
+    # A point's whole need, with its deviations, stays within a million times the least demand.
+    most = round(least * min(1e6, 10 ** rng.uniform(3, 7)) / data["periods"] / 1.25)
+    for n, point in enumerate(rng.sample(data["points"], rng.randrange(1, len(data["points"])))):
+        large = round(most / rng.choice([1, 3, 1000])) if n else most
+        point["demand"] = [large if rng.random() < 0.85 else small for small in point["demand"]]
+        point["storage"] = point.get("storage") and large
+    for vehicle in data["vehicles"]:
+        vehicle["capacity"] = most * rng.choice([0.2, 0.4, 1, 1, 3])
+    for depot in data["depots"]:
+        depot["supply"] = [amount and most * rng.choice([0.5, 1, 1, 3]) for amount in depot["supply"]]
+
+
+def _add_twin_vehicle(data: dict[str, Any], rng: random.Random) -> None:
+    truck = data["vehicles"][0]
+    twin = truck | {"id": "twin", "count": 1, "fixed_cost": rng.choice([0, 40, 119.99, 121, 300])}
+    truck["count"] = rng.randint(1, 2)
+    data["vehicles"].insert(rng.randrange(2), twin)
 
 
 def in_other_units(instance: Instance, goods: float = 1.0, money: float = 1.0, time: float = 1.0) -> Instance:

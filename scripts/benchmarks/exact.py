@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import defaultdict
 from statistics import median
 from typing import Any
 
@@ -23,6 +24,7 @@ REACH = ((4, 2, 2), (6, 2, 2), (8, 2, 2), (8, 3, 3), (10, 2, 2), (10, 3, 5), (12
 TARGETS = (((6, 2, 2), 0, 60), ((8, 3, 3), 0.01, 600), ((12, 3, 3), 0.03, 600))
 SEEDS = 5
 TRIALS, TRIALS_IN_A_RUN = 1_200, 20  # About one in six is refused for its magnitudes.
+NEAR_TIES = 3_500  # Some have rules that `arcs` lacks, which leaves over 3,000 for both formulations.
 SWEEP_COLUMNS = ("complete", "resolution proven", "plans", "proven", "seconds", "of them on proofs", "CPU s")
 
 
@@ -113,6 +115,30 @@ def exact_differential(context: Context) -> Table:
     )
 
 
+def exact_ties(context: Context) -> Table:
+    """Tiny instances with near ties, under each objective and in both formulations, against brute force."""
+    count, limit = 20 if context.quick else NEAR_TIES, context.seconds(30, quick=30)
+    runs = {
+        first: Run(f"near ties from {first}", _near_ties, {"first": first, "seconds": limit})
+        for first in range(context.seed, context.seed + count, TRIALS_IN_A_RUN)
+    }
+    seeds = defaultdict(list)
+    for run in context.runner.results(runs).values():
+        for seed, mode, outcome in run["trials"]:
+            seeds[outcome, mode].append(seed)
+    rows = [(*key, len(each), ", ".join(map(str, each[:8]))) for key, each in sorted(seeds.items())]
+    return Table("Near ties against brute force", ("outcome", "mode", "trials", "first seeds"), rows)
+
+
+def _near_ties(first: int, seconds: float) -> Result:
+    from ...analysis.differential import near_tie_trials
+
+    by_seed = {seed: near_tie_trials(seed, seconds) for seed in range(first, first + TRIALS_IN_A_RUN)}
+    return {
+        "trials": [(seed, mode, trial.outcome) for seed in by_seed for mode, trial in by_seed[seed].items()]
+    }
+
+
 def _trials(first: int, seconds: float) -> Result:
     from ...analysis.differential import trial
 
@@ -169,4 +195,5 @@ BENCHMARKS = {
     "exact-reach": exact_reach,
     "exact-check": exact_check,
     "exact-differential": exact_differential,
+    "exact-ties": exact_ties,
 }
