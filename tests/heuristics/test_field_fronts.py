@@ -42,7 +42,7 @@ def test_the_heuristic_matches_the_known_values_of_a_toy(name):
         ("shift-limit", {}, 600, 1),
         ("several-trips", {}, 120, 1),
         ("home-depot", {}, 221.00, 1),
-        ("demand-above-truck", {"split_deliveries": True}, 183.17, 1),
+        ("demand-above-truck.json", {"split_deliveries": True}, 183.17, 1),
         ("stock-carry-over", {"carry_over": True}, 252.05, 1),
         ("visit-for-nothing", {"visits": "as_needed"}, 49.57, 1),
         ("site-priority", {}, 175.67, 1 / 3),
@@ -135,7 +135,7 @@ def test_the_papers_form_refuses_by_name_the_rules_that_it_lacks():
 
 def test_splitting_into_too_many_trips_is_refused():
     instance = case(
-        "demand-above-truck",
+        "demand-above-truck.json",
         split_deliveries=True,
         whole_units=False,
         vehicles=[{"id": "bike", "capacity": 0.1}],

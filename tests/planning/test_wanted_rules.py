@@ -41,7 +41,7 @@ def truck(**drops):
             {"carry_over": True, "visits": "as_needed"},
         ),
         (
-            "demand-above-truck",
+            "demand-above-truck.json",
             [truck(Alder=100) + truck(Birch=30)],
             ["Alder needs more", "250 against 100", "split_deliveries"],
             {"split_deliveries": True},
