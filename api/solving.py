@@ -55,6 +55,7 @@ def solve(
     notice: Progress = silent,
     min_met: float | str | None = None,
     search: str = "tree",
+    replay: FrontSource | None = None,
 ) -> Front:
     """Find the Pareto front, or with `minimize` the one best plan. The arguments mirror `mmrlrp solve`.
 
@@ -62,7 +63,9 @@ def solve(
     `start` is an earlier front to begin from. `seeded=False` keeps the heuristic out of an exact sweep, and
     `checkpoint` is a file in which that sweep saves its progress and from which it resumes. `progress` is
     called with passing status lines and `notice` with lasting ones. Ctrl-C returns the plans found so far.
+    `replay` is a front from the same call: the heuristic stops where the clock or Ctrl-C stopped it then.
     """
+    from ..heuristics.replay import journalled
     from ..method_choice import run
 
     time, cost, disutility = (
@@ -101,7 +104,8 @@ def solve(
         if keep := _keep.get():
             settings = replace(settings, keep=lambda front: keep(noted(front)))
         _check_protection(instance, alpha, gamma)
-        return noted(run(instance, settings, earlier.plans, seeded))
+        replayed = None if replay is None else as_front(replay, "replay")
+        return noted(journalled(lambda own: run(instance, own, earlier.plans, seeded), settings, replayed))
 
 
 def _check_protection(instance: Instance, alpha: float | None, gamma: float | None) -> None:

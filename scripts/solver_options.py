@@ -35,6 +35,9 @@ class SolverOptions:
     seed: Annotated[
         int, Option(help="With the same --generations, and no earlier stop, it gives the same front.")
     ] = 0
+    replay: Annotated[
+        Path | None, Option(metavar="FRONT", help="Stop where the clock or Ctrl-C stopped that front's run.")
+    ] = None
     workers: Annotated[int | None, Option(help="Cores to use; by default all that are available.")] = None
     alpha: Annotated[float | None, Option(help="The largest deviation, as a share of demand.")] = None
     gamma: Annotated[float | None, Option(help="The budget of uncertainty, from 0 to 1.")] = None

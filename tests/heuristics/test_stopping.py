@@ -129,6 +129,19 @@ def test_a_races_final_run_is_replayed(stop_in_child, monkeypatch):
     assert again.plans == cut.plans and again.details["cuts"] == cut.details["cuts"]
 
 
+def test_the_command_replays_a_run_with_its_search_for_a_floor(stop_in_child, monkeypatch, quick_cli):
+    monkeypatch.setattr(search, "MOST_SECONDS_DROPPED", -1)
+    stop_in_child(1, "time limit")
+    flags = ("solve", "six", "--method", HEURISTIC, "--min-met", "auto", "--generations", 1, "--seed", 4)
+    quick_cli(*flags, "--out", "timed")
+    timed = mmrlrp.read_front("timed")
+    assert [cut.get("stopped") for cut in timed.details["cuts"]] == ["time limit", None]
+    assert "not the plans" not in quick_cli(*flags[:-4], "--replay", "timed", "--out", "again").stderr
+    again = mmrlrp.read_front("again")
+    assert (again.plans, again.details["cuts"]) == (timed.plans, timed.details["cuts"])
+    assert "not the plans" in quick_cli("solve", "plain", "--replay", "timed", "--out", "other").stderr
+
+
 def test_only_the_heuristics_fronts_are_replayed():
     with pytest.raises(mmrlrp.InputError, match="only a front with which a run of the heuristic ended"):
         journalled(print, Settings(), mmrlrp.Front(SMALL, "exact", []))
