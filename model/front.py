@@ -3,13 +3,14 @@
 import csv
 import io
 import math
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .errors import InputError
+from .errors import InputError, InputWarning
 from .files import Content, write_atomically, write_together
 from .instance import FORMAT, Instance
 from .plan import OBJECTIVES, SUPERLATIVES, Plan, Values, labelled
@@ -221,4 +222,7 @@ def write_front_json(front: Front, path: Path) -> None:
 
 
 def write_front(front: Front, folder: Path) -> None:
-    write_together(folder, front_files(front))
+    is_stopped = front.details.get("stopped") == "Ctrl-C"
+    if spared := write_together(folder, front_files(front), spare=is_stopped):
+        message = f"this run was stopped, so the result that it replaces is kept in {spared[0].parent}"
+        warnings.warn(message, InputWarning, stacklevel=3)

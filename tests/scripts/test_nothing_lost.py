@@ -251,6 +251,13 @@ def test_a_stopped_run_keeps_the_result_that_it_replaces(command, capsys, number
     assert held("plans/earlier") == before and "kept in plans/earlier" in capsys.readouterr().err
 
 
+def test_saving_a_stopped_front_keeps_the_one_that_it_replaces():
+    SIX.save("o")
+    with pytest.warns(InputWarning, match="kept in o.earlier"):
+        found(PLAIN, stopped="Ctrl-C").save("o")
+    assert mmrlrp.read_front("o/earlier").plans == SIX.plans
+
+
 def test_an_earlier_result_that_is_edited_during_a_run_stays(command):
     def saving(settings):
         settings.keep(found(PLAIN))
