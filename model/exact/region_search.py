@@ -1,6 +1,7 @@
 """The two ways to search a region: HiGHS's own branch and cut, and the tree that regions share."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from .proof_archive import GAP
 from .region_pool import Finding
 from .relaxation import plain_decisions
 from .rims import objective_rims, widened
-from .tree import Tree
+from .tree import MANY_UNITS, Tree
 
 FEWEST_PRICED_ROUTES, MOST_PRICED_POINTS = 1_000, 20
 NOTHING = np.zeros(3)  # the box that is empty without any search
@@ -89,8 +90,11 @@ class HighsSearch:
         program = self.milp.program
         margin = float(weights @ objective_rims(program, size, effort.careful))
         offset = float(weights @ program.offsets)
-        parts = [(widened(program, limits, self.milp.added_rows, effort.careful), -math.inf)]
-        floors, found = [], None
+        # HiGHS can creep through thousands of whole units for ever, so they are rounded on fixed routes.
+        whole = program.integer & (program.upper <= MANY_UNITS)
+        whole[self.milp.routing] = True
+        wider = replace(widened(program, limits, self.milp.added_rows, effort.careful), integer=whole)
+        parts, floors, found = [(wider, -math.inf)], [], None
         for _ in range(MOST_SEARCHES):
             part, inherited = parts.pop()
             cutoff = side - offset + 2 * margin + effort.gap if start is None else math.inf

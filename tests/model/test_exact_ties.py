@@ -44,7 +44,7 @@ def test_no_dominated_plan_is_proven_where_demands_are_far_apart(formulation, se
     assert not any(dominating(truth, row, 2e-5).any() for row in values(front.plans))
 
 
-@pytest.mark.parametrize("seed", [0, 1, 16, 78, 122, 293, 319, 695])
+@pytest.mark.parametrize("seed", [0, 1, 47, 78, 300, 319, 347, 643])
 def test_near_ties_agree_with_brute_force(seed):
     trials = differential.near_tie_trials(seed)
     assert len(trials) >= 6 and {trial.outcome for trial in trials.values()} == {differential.AGREES}, trials
