@@ -27,13 +27,14 @@ class Scaling(NamedTuple):
 
 def scaling(formulation: Formulation, column_of: dict[int, int]) -> Scaling:
     tables, arrays = formulation.tables, formulation.tables.arrays
-    amount = by_period(tables.points, np.maximum(arrays.need, arrays.reference))
+    amounts = np.maximum(arrays.need, arrays.reference).clip(min=0)
+    amount = by_period(tables.points, np.where(amounts > 0, amounts, typical(amounts)))
     shares = np.divide(arrays.need, arrays.reference, np.zeros(arrays.need.shape), where=arrays.reference > 0)
     most_disutility = by_period(tables.points, 2 * shares.clip(min=len(tables.points)))
     own_goods = by_id(tables.points, np.abs(arrays.backlog) + 2 * arrays.demand.sum(0))
     for (point, _), most in tables.most_delivered.items():
         own_goods[point] += most
-    leg, all_needs = typical(arrays.travel_time), arrays.need.max(0).clip(min=0).sum()
+    leg, all_needs = typical(arrays.travel_time), amounts.max(0).sum()
 
     def of_goods(usual: float) -> float:
         return max(float(arrays.whole_units), _unit(usual, TYPICAL_DEMAND))

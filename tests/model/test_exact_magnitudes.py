@@ -14,7 +14,7 @@ from mmrlrp.model.plan import Period, Route, Stop
 PLAIN = mmrlrp.read("plain")
 
 
-@pytest.mark.parametrize("seed", [740, *range(2000, 2040)])
+@pytest.mark.parametrize("seed", [454, 740, *range(2000, 2040)])
 def test_the_exact_method_agrees_with_brute_force_at_any_magnitude(seed):
     outcome, detail = differential.trial(seed)
     sound = (differential.AGREES, differential.NO_PLAN, differential.REFUSED, differential.TOO_LARGE)
