@@ -12,7 +12,7 @@ import numpy as np
 from ..instances.library import library_front, library_names
 from ..instances.tables.files.csv_file import read_csv
 from ..instances.tables.files.grid import Grid, as_text
-from ..instances.tables.files.workbooks import READ_SUFFIXES, open_workbook
+from ..instances.tables.files.workbooks import READ_SUFFIXES, Workbook
 from ..instances.tables.values.cells import Cells
 from ..instances.tables.values.numbers import is_number
 from ..instances.tables.values.table import Table
@@ -58,7 +58,7 @@ def read_compared(source: str | os.PathLike[str]) -> Front | np.ndarray:
 
 def read_values(path: Path) -> np.ndarray:
     if path.suffix.lower() in READ_SUFFIXES:
-        workbook = open_workbook(path)
+        workbook = Workbook(path)
         shown = [name for name in workbook.names if name not in workbook.hidden]
         return _values(workbook.read(shown[0]) if shown else Grid(path.name, []))
     text = read_text(path)

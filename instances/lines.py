@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..model.errors import InputError, Problem
-from ..model.instance import LARGEST_NUMBER
+from ..model.fields import LARGEST_NUMBER
 from .text import read_text
 
 LINE_BREAK = re.compile(r"\r*\n|\r")

@@ -6,8 +6,9 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from ..model.errors import InputError
+from ..model.fields import Amount, Positive, Signed
 from ..model.files import read_json
-from ..model.instance import Amount, Instance, Positive, Signed
+from ..model.instance import Instance
 from ..model.validation import check_size, field_problems
 from .classic import ClassicProblem
 from .prodhon import scaled_distances

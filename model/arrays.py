@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .instance import Instance, Matrix
+from .fields import Matrix
+from .instance import Instance
 from .straight_lines import road_lengths, site_axes
 
 # (4) as lines: f(x) is the largest slope * x + intercept. Each line takes over at its DISUTILITY_KNOTS entry.

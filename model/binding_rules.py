@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from .arrays import Arrays, to_arrays
 from .demand import total_owed
-from .instance import Instance, Matrix
+from .fields import Matrix
+from .instance import Instance
 from .rules import value_in_words
 
 MOST_NAMED = 3

@@ -5,7 +5,8 @@ The solvers take their own versions from `arrays`. Periods count from 0.
 
 from collections.abc import Sequence
 
-from .instance import Instance, Point
+from .fields import Point
+from .instance import Instance
 
 
 def active_periods(point: Point) -> range:

@@ -9,7 +9,8 @@ from pydantic import BaseModel
 
 from .arrays import row_blocks
 from .errors import InputError, Problem
-from .instance import LARGEST_NUMBER, Instance, Positive
+from .fields import LARGEST_NUMBER, Positive
+from .instance import Instance
 from .validation import check_size
 
 MOST_SITES_LISTED = 200

@@ -14,7 +14,8 @@ from .demand import (
     reference_demand,
     total_owed,
 )
-from .instance import Instance, Site, Vehicle
+from .fields import Site, Vehicle
+from .instance import Instance
 from .plan import OBJECTIVES, Period, Plan, Route, Values
 
 EARTH_RADIUS_KM = 6371.0

@@ -13,9 +13,10 @@ from pydantic import BaseModel, ValidationError
 from .distance_rule import DistanceRule, with_distances
 from .errors import InputError, Problem
 from .evaluator import Evaluator
+from .fields import Number
 from .files import read_json
 from .front import FRONT_FORMAT, Bound, Front
-from .instance import Number, parse_instance
+from .instance import parse_instance
 from .interpreter import collector_paused
 from .plan import Plan
 from .segments import segment_problems

@@ -3,24 +3,10 @@
 from collections.abc import Collection
 
 from .errors import InputError
+from .fields import KEYS
 from .instance import Instance
 
-RULES = (
-    "visits",
-    "split_deliveries",
-    "min_met",
-    "access",
-    "carry_over",
-    "stock",
-    "holding_cost",
-    "storage",
-    "depot",
-    "trips",
-    "shift",
-    "reload_time",
-    "priority",
-    "fairness",
-)
+RULES = tuple(name for name, key in KEYS.items() if key.rule and name != "day_starts")  # that is for display
 
 
 def rules_in_use(instance: Instance) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel, ValidatorFunctionWrapHandler, field_validator
 
-from .instance import Number
+from .fields import Number
 from .plan import Period, Route, Stop
 
 FINITE = 1e308

@@ -9,9 +9,8 @@ from ..instances.tables.files.grid import Cell, as_text
 from ..instances.tables.files.xlsx_writer import write_workbook
 from ..instances.tables.values.periods import PeriodKey, certain_dates, is_period, period_meant, read_periods
 from ..instances.tables.values.site_names import SiteNames
-from ..instances.tables.values.synonyms import COLUMN_WORDS, DEPOT_WORDS, NAMES, POINT_WORDS
 from ..instances.tables.values.table import Table
-from ..instances.tables.values.words import listed
+from ..instances.tables.values.words import COLUMN_WORDS, SITE_WORDS, listed
 from ..model.demand import charged_periods
 from ..model.errors import InputError
 from ..model.instance import Instance
@@ -29,8 +28,8 @@ COUNTED, OWED = "counted stock", "owed"
 SETTLED = 1e-3
 HEADINGS = {
     "period": COLUMN_WORDS["period"],
-    "point": ("id", "point id", *POINT_WORDS, "site", "code"),
-    "name": NAMES,
+    "point": ("id", "point id", *SITE_WORDS["points"], "site", "code"),
+    "name": SITE_WORDS["names"],
     "forecast": (),
     "planned": (),
     "demand": ("actual demand", "needed", *COLUMN_WORDS["demand"]),
@@ -50,7 +49,7 @@ HEADINGS = {
     ),
 }
 OPTIONAL_HEADINGS = {
-    "depot": DEPOT_WORDS,
+    "depot": SITE_WORDS["depots"],
     COUNTED: listed("stock count, stock counted, counted, closing stock, stock left, stock on hand, on hand"),
     OWED: ("still owed",),
 }

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..instances.tables.files.workbooks import READ_SUFFIXES, open_workbook
+from ..instances.tables.files.workbooks import READ_SUFFIXES, Workbook
 from ..instances.tables.values.table import Table, read_table
 from ..instances.tables.values.words import Headings, has_word, plain
 
@@ -25,7 +25,7 @@ def one_table(
         return Table(frame_grid(sheet, source), headings), ""
     table = read_table(source, headings, sheet, encoding)
     if source.suffix.lower() in READ_SUFFIXES:
-        workbook, ours = open_workbook(source), {plain(table.heading(n)) for n in table.columns.values()}
+        workbook, ours = Workbook(source), {plain(table.heading(n)) for n in table.columns.values()}
         for name in workbook.names:
             if name == table.grid.name or has_word("note", name):
                 continue

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from ..instances.tables.values.periods import certain_dates, period_meant
 from ..instances.tables.values.table import Table
-from ..model.instance import LARGEST_NUMBER, Instance
+from ..model.fields import LARGEST_NUMBER
+from ..model.instance import Instance
 from ..model.plan import Route, Stop
 from .plan_details import period_names, period_numbered
 from .record_names import Names

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from ..instances.tables.values.clock import MINUTES_IN_A_DAY, clock_text
 from ..model.evaluator import Evaluator
-from ..model.instance import Depot, Instance, Point, Vehicle
+from ..model.fields import Depot, Point, Vehicle
+from ..model.instance import Instance
 from ..model.plan import Period, Route
 from ..model.wording import counted
 

@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from ..instances.tables.values.words import folded
 from ..model.demand import is_uncertain
 from ..model.errors import InputError, Problem
-from ..model.instance import Depot, Instance, Site, parse_instance
+from ..model.fields import Depot, Site
+from ..model.instance import Instance, parse_instance
 from ..model.notices import notify
 from .actuals import COUNTED, OWED, SETTLED
 from .plan_details import amount, period_names, some

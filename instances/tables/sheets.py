@@ -5,22 +5,18 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 from ...model.errors import InputError
+from ...model.fields import RECORDS
 from ...model.notices import notify
 from ...model.wording import some
 from .files.grid import Grid, as_text
 from .records.matrices import unlabelled_square
-from .records.schema import RECORDS, TABLE_NAMES, TABLES, record_headings, table_name
+from .records.schema import TABLE_NAMES, TABLES, record_headings, table_name
 from .values.review import COLUMNS, IGNORE, SETTINGS, Answer, Review, unpasted
 from .values.site_names import SiteNames
-from .values.synonyms import NOT_DATA
-from .values.unread import rule_spellings, sign_of_a_rule
-from .values.words import folded, has_word, near_miss, plain, words_of
+from .values.unread import sign_of_a_rule
+from .values.words import PLAIN, folded, has_word, near_miss, plain, words_of
 
 GUIDE_HEADINGS = ["table", "column", "meaning"]
-RULE_TITLES = (
-    r"matri[xcz]|distanc|clos(ed|ures?)\b|window|opening|hours|goods|commodit|items|products|priorit|stocks?\b|"
-    r"inventor|access|restrict|exclu|constraint|rules|shifts?\b|availab|backlog"
-)
 ROWS_SAMPLED = 200
 
 
@@ -50,8 +46,8 @@ class Sheets:
             runs = (
                 "".join(words[start : start + count]) for count in (3, 2, 1) for start in range(len(words))
             )
-            table = next(filter(None, map(TABLE_NAMES.get, runs)), None) or near_miss(title, TABLE_NAMES)
-            sign = f"may hold the {table}" if table else "may hold a rule" * has_word(RULE_TITLES, title)
+            table = next(filter(None, map(TABLE_NAMES.get, runs)), None) or near_miss(title, TABLES)
+            sign = f"may hold the {table}" if table else "may hold a rule" * has_word("{rule_titles}", title)
             if sign := sign or self._sign_in_cells(key, ids):
                 taken = f", as {self.grids[table].name} does" if table in self.grids else ""
                 answers = [Answer(f"if it is the {table}", [(key, "", table)])] if table and not taken else []
@@ -110,7 +106,7 @@ class Sheets:
         table = table_name(meaning or title)
         if plain(title) == "guide":
             self._recognise_export(key)
-        if meaning == IGNORE or table == COLUMNS or (not meaning and plain(title) in NOT_DATA):
+        if meaning == IGNORE or table == COLUMNS or (not meaning and plain(title) in PLAIN["not_data"]):
             return
         if meaning and table is None:
             self.review.doubt(key, f"cannot mean '{meaning}'; the tables are {', '.join(TABLES)}")
@@ -149,11 +145,12 @@ class Sheets:
             ]
             if group != "vehicles" and max(named, default=0) > 1:
                 return "may hold distances, times or amounts by site"
-            known = rule_spellings(record_headings(group))
             first = next((row for row, count in enumerate(named) if count), 0)
             for column, heading in enumerate(rows[first - 1] if first else ()):
                 texts = [as_text(grid.cell(row, column)) for row in range(first, len(rows))]
                 is_label = any(text in ids[group] for text in texts if not text.isdigit())
-                if not is_label and (sign := sign_of_a_rule(group, heading, texts, known, ids)):
+                if not is_label and (
+                    sign := sign_of_a_rule(group, heading, texts, record_headings(group), ids)
+                ):
                     return f"its column '{heading:.40}' {sign[0]}"
         return ""

@@ -5,16 +5,17 @@ from pathlib import Path
 from typing import Any
 
 from ...model.errors import InputError
+from ...model.fields import RECORDS
 from ...model.instance import Instance
 from ...model.notices import notify
 from ...model.wording import some
 from .files.csv_file import read_csv
 from .files.geojson_file import read_geojson
 from .files.grid import Grid
-from .files.workbooks import READ_SUFFIXES, open_workbook
+from .files.workbooks import READ_SUFFIXES, Workbook
 from .records.assembly import assemble
 from .records.book import Book
-from .records.schema import TABLES, table_name
+from .records.schema import SITES, TABLES, table_name
 from .sheets import Sheets
 from .values.review import Answer
 
@@ -22,7 +23,7 @@ CSV_SUFFIXES, GEOJSON = (".csv", ".tsv", ".txt"), ".geojson"
 
 
 def read_workbook(path: Path) -> Instance:
-    workbook = open_workbook(path)
+    workbook = Workbook(path)
     return _read(Sheets({name: name for name in workbook.names}, workbook.read), path.stem, str(path))
 
 
@@ -36,41 +37,31 @@ def read_folder(folder: Path, encoding: str | None = None) -> Instance:
 
     files = csv_files(folder)
     absent = TABLES.keys() - {table_name(file.stem) for file in files}
-    files += [
-        file for file in csv_files(folder, (*READ_SUFFIXES, ".json")) if table_name(file.stem) in absent
-    ]
-    files += [
-        file
-        for file in csv_files(folder, (GEOJSON,))
-        if table_name(file.stem) or "points" in absent or "depots" in absent
-    ]
+    others = csv_files(folder, (*READ_SUFFIXES, ".json"))
+    files += [file for file in others if table_name(file.stem) in absent]
+    files += [file for file in csv_files(folder, (GEOJSON,)) if table_name(file.stem) or absent & {*SITES}]
     if (folder / "front.json").exists() and absent == TABLES.keys():
         raise InputError("this folder holds a front, not an instance's CSV files", str(folder))
-    return _read(
-        Sheets({file.name: file.stem for file in files}, load, ".csv"), folder.resolve().name, str(folder)
-    )
+    sheets = Sheets({file.name: file.stem for file in files}, load, ".csv")
+    return _read(sheets, folder.resolve().name, str(folder))
 
 
 def read_frames(frames: Mapping[str, Any]) -> Instance:
     """Each value is a DataFrame. The settings may also be a dict or a Series."""
     from .files.frames import frame_grid
 
-    return _read(
-        Sheets({key: key for key in frames}, lambda key: frame_grid(key, frames[key])), "instance", ""
-    )
+    sheets = Sheets({key: key for key in frames}, lambda key: frame_grid(key, frames[key]))
+    return _read(sheets, "instance", "")
 
 
 def _read(sheets: Sheets, name: str, source: str) -> Instance:
     review = sheets.review
-    missing = [table for table, field in TABLES.items() if field.required and table not in sheets.grids]
+    missing = [table for table in ("settings", *RECORDS) if table not in sheets.grids]
     if missing and not review.problems:
         rename = f"rename the right one of {some(sheets.strays)}, or " * bool(sheets.strays)
-        cause = (
-            f"no table is named {' or '.join(missing)}; {rename}see `mmrlrp template my.xlsx` for an example"
-        )
-        review.doubt(
-            "", cause, *(Answer(f"if it is {key}", [(key, "", missing[0])]) for key in sheets.strays[:3])
-        )
+        advice = f"{rename}see `mmrlrp template my.xlsx` for an example"
+        answers = (Answer(f"if it is {key}", [(key, "", missing[0])]) for key in sheets.strays[:3])
+        review.doubt("", f"no table is named {' or '.join(missing)}; {advice}", *answers)
     try:
         if review.problems:
             raise InputError(review.problems)
@@ -80,9 +71,7 @@ def _read(sheets: Sheets, name: str, source: str) -> Instance:
     except InputError as error:
         raise InputError(error.problems, source) from None
     if review.taken_as_meant:
-        notify(
-            f"these tables were written by mmrlrp, so this is taken as meant: {some(review.taken_as_meant)}"
-        )
+        notify(f"mmrlrp wrote these tables, so this is taken as meant: {some(review.taken_as_meant)}")
     return instance
 
 

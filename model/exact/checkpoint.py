@@ -9,9 +9,10 @@ from pydantic import BaseModel, PositiveInt, ValidationError
 
 from ..errors import InputError
 from ..evaluator import Evaluator, faults_of, plan_of
+from ..fields import Number
 from ..front import Front, write_front_json
 from ..front_reader import read_front
-from ..instance import Instance, Number
+from ..instance import Instance
 from ..notices import notify
 from ..plan import Plan
 from .proof_archive import ProofArchive

@@ -2,7 +2,8 @@
 
 from ..demand import charged_periods
 from ..errors import InputError
-from ..instance import Instance, Vehicle
+from ..fields import Vehicle
+from ..instance import Instance
 from ..rules import RULES, lacking_rules, refuse_rules
 
 MOST_ROUTES = 100_000

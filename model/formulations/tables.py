@@ -8,7 +8,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ..arrays import Arrays, to_arrays
-from ..instance import Instance, Vehicle
+from ..fields import Vehicle
+from ..instance import Instance
 
 Model = Any  # Pyomo makes a model's attributes at run time, out of a type checker's sight.
 LARGEST_FLEET = 1000  # A count is a big M, so a larger one is taken as unlimited.

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...model.arrays import to_arrays
-from ...model.instance import Instance, Matrix
+from ...model.fields import Matrix
+from ...model.instance import Instance
 from ...model.notices import notify
 from ...model.settings import Progress
 from ...model.validation import check_size

@@ -14,7 +14,8 @@ from urllib3 import HTTPConnectionPool, HTTPSConnectionPool, Retry, Timeout
 from urllib3.exceptions import ConnectTimeoutError, HTTPError
 
 from ...model.errors import InputError
-from ...model.instance import LARGEST_NUMBER, Instance
+from ...model.fields import LARGEST_NUMBER
+from ...model.instance import Instance
 from ...model.settings import Progress
 from .sites import ABOUT_AS_NEAR_KM, SPUR_SPEED, Confirmed, misplaced, settle_gaps, site_positions
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.errors import InputError, Problem, suggestion
-from ...model.instance import Instance, Site
+from ...model.fields import Site
+from ...model.instance import Instance
 from ...model.notices import notify
 from ..plan_details import some
 

@@ -109,7 +109,7 @@ def the_guide_leads_to_tomorrows_sheets(reader, text):
 
 def the_functions_write_only_what_they_save(reader, text):
     names = reader.names
-    files = {file.name for file in Path().rglob("*") if file.is_file()}
+    files = {file.name for file in Path().rglob("*") if file.is_file() and file.name[0] != "."}
     assert files == {"front.json", "front.csv", "front.png", "map.png"}
     assert names["halved"].demand_met < names["plan"].demand_met
     faults = mmrlrp.evaluate("plain", [[names["tour"]], []]).violations

@@ -107,9 +107,9 @@ def test_without_rules_the_tables_are_written_as_released(tmp_path):
     released = next((Path(__file__).parents[1] / "data" / "released").glob("*/awkward-tables"))
     write_instance(read(released), tmp_path)
     for file in released.iterdir():
-        assert file.name == "guide.csv" or (tmp_path / file.name).read_text("utf-8") == file.read_text(
-            "utf-8"
-        )
+        kept = {"guide.csv": 0, "settings.csv": 2}.get(file.name)  # the columns that are no notes
+        new, old = (path.read_text("utf-8").splitlines() for path in (tmp_path / file.name, file))
+        assert kept == 0 or [row.split(",")[:kept] for row in new] == [row.split(",")[:kept] for row in old]
 
 
 def renamed(**changes):

@@ -164,7 +164,7 @@ def test_a_doubt_is_settled_by_the_rows_that_it_prints(case, name, cause, when, 
             "shift-clock-dropped",
             ["row 2, column D (shift): begins at 13:00", "row 3, column D (shift): 16:00"],
         ),
-        ("wrong-year-reorders-periods", ["gap of 363 days", "2026-01-01"]),
+        ("wrong-year-reorders-periods", ["out of order, and 2026-01-01 lies far"]),
     ],
 )
 def test_the_command_refuses_what_a_plan_cannot_express(quick_cli, name, causes):
@@ -286,7 +286,7 @@ def test_a_heading_that_says_more_than_is_understood_is_refused(folder, changes,
         ),
         (edited("points", ",30", ",1.030"), "may have decimals or thousands", None),
         (edited("vehicles", "2\n", "2\nTotal,200,3\n"), "may be a row of totals", "if it is a vehicle"),
-        (by_period("2027-03-01,2027-03-02,2027-02-03"), "gap of 26 days", "if they are right"),
+        (by_period("2027-03-01,2027-03-02,2027-02-03"), "2027-02-03 lies far", "if they are right"),
     ],
 )
 def test_unusual_values_need_confirming_and_an_export_confirms_its_own(
@@ -411,6 +411,14 @@ def test_positions_are_found_as_surveys_and_gis_save_them(folder, heading, style
     clean = read(folder())
     rows = [f"{p.id},{style.format(p.lat, p.lon)},{p.demand[0]}\n" for p in clean.points]
     assert read(folder(points=f"id,{heading},demand\n" + "".join(rows))) == clean
+
+
+def test_a_unit_of_goods_may_stand_in_the_cells(folder):
+    tables = edited("depots", "100", "0.1 t") | {
+        "vehicles": "id,capacity,count\ntruck,0.1 t,1\nvan,50 kg,2\n"
+    }
+    assert read(folder(**tables, **edited("points", "demand", "demand (kg)"))) == read(folder())
+    assert "is by tonnes" in refusal(folder(**tables, **edited("points", "demand", "demand (kits)")))
 
 
 def test_ids_match_in_any_case_unless_two_differ_in_case_alone(folder):

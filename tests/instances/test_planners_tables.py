@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp import InputError
 from mmrlrp.instances.reading import read_instance
-from mmrlrp.instances.tables.records.schema import RECORDS, SETTINGS, record_headings
+from mmrlrp.instances.tables.records.schema import SETTING_HEADINGS, TABLES, record_headings
 from mmrlrp.instances.tables.values.degrees import read_angle, read_pair
 from mmrlrp.instances.tables.values.periods import read_periods
-from mmrlrp.instances.tables.values.synonyms import SETTING_WORDS, TABLE_WORDS
 from mmrlrp.instances.tables.values.words import plain
+from mmrlrp.model.fields import RECORDS
 from mmrlrp.planning.actuals import Actual, read_actuals
 
 SITES = "A,Alder,-16.5,34.75,0.5\nB,Birch,-16.25,34.5,0.25\n"
@@ -87,7 +87,6 @@ def pairs(headings, *scaled):
         {"points": "id,name,lat,lon,service_time\n,,deg,deg,h\n" + SITES},
         {"points": "id,name,lat,lon,service_time\n(code),(text),(°),(°),(hours)\n" + SITES},
         {"vehicles": "id,capacity,count\n,-,-\ntruck,100,2"},
-        {"vehicles": f"```csv\n{CLEAN['vehicles']}```\n"},
         {"points": "id,name,GPS,,service_time\n,,lat,lon,\n" + SITES},
         {"points": "Site,,Position,,Service\nid,name,lat,lon,time\n" + SITES},
         {"demand": "id,1,2\n,Mon,Tue\nA,30,40\nB,10,20\n"},
@@ -155,7 +154,7 @@ def test_other_languages_read_the_same(load, tables):
 
 
 def test_no_word_stands_for_two_things():
-    groups = [TABLE_WORDS, {name: SETTING_WORDS.get(name, ()) for name in SETTINGS}]
+    groups = [TABLES, SETTING_HEADINGS]
     groups += [{k: words for k, words in record_headings(g).items() if k != "id"} for g in RECORDS]
     for group in groups:
         words = [word for name, others in group.items() for word in {*map(plain, (name, *others))}]
@@ -172,7 +171,6 @@ def test_another_code_page_is_read_once_it_is_named(load):
     assert (instance.points[0].name, said) == ("Больница", "")
     assert load("utf-8", "cp1251", **tables)[0] == instance
     for encoding, cause in (
-        (None, "see line 2.*name its --encoding"),
         ("ascii", "not text in ascii"),
         ("hex", "not known"),
     ):

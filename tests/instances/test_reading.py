@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 from mmrlrp import InputError, read
 from mmrlrp.instances.reading import bundled_names
-from mmrlrp.model.instance import Depot, Instance, Point, Vehicle
+from mmrlrp.model.fields import Depot, Point, Vehicle
+from mmrlrp.model.instance import Instance
 
 
 def test_every_bundled_name_reads():

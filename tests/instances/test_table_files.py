@@ -16,7 +16,7 @@ from mmrlrp import InputError, read, solve
 from mmrlrp.instances.tables.files.csv_file import read_csv, write_csv
 from mmrlrp.instances.tables.files.geojson_file import read_geojson
 from mmrlrp.instances.tables.files.grid import UNCALCULATED, Span, Unreadable, spreadsheet_error
-from mmrlrp.instances.tables.files.workbooks import open_workbook
+from mmrlrp.instances.tables.files.workbooks import Workbook
 from mmrlrp.instances.tables.files.xlsx_writer import write_workbook
 from mmrlrp.instances.text import read_text
 from mmrlrp.model.notices import recorded_notices
@@ -111,7 +111,7 @@ def test_fields_are_tidied(saved):
 @pytest.mark.parametrize("suffix", [".xlsx", ".xls", ".ods"])
 def test_each_format_tells_what_a_spreadsheet_shows(suffix):
     """One workbook with the 1904 date system, saved in each format by LibreOffice."""
-    workbook = open_workbook(DATA / "workbooks" / f"shown{suffix}")
+    workbook = Workbook(DATA / "workbooks" / f"shown{suffix}")
     grid = workbook.read("cells")
     *cells, negative_time = (grid.cell(row, 1) for row in range(len(grid.rows)))
     assert cells == [
@@ -162,7 +162,7 @@ def test_a_workbook_is_solved_however_it_is_packaged(case):
 def test_the_packaging_changes_no_cell_and_hides_no_fact(tmp_path, changes):
     source = DATA / "workbooks" / "shown.xlsx"
     changed = rewritten(source, tmp_path / "a.xlsx", *changes)
-    assert open_workbook(changed).read("cells") == open_workbook(source).read("cells")
+    assert Workbook(changed).read("cells") == Workbook(source).read("cells")
 
 
 @pytest.fixture
@@ -170,7 +170,7 @@ def with_rows(tmp_path):
     def read_back(xml, after=b""):
         write_workbook(path := tmp_path / "a.xlsx", {"points": [["id"]]})
         rewritten(path, path, (b"</sheetData>", xml + b"</sheetData>" + after))
-        return lambda: open_workbook(path).read("points")
+        return lambda: Workbook(path).read("points")
 
     return read_back
 
@@ -206,7 +206,7 @@ def test_every_float_and_text_comes_back(tmp_path):
     numbers = [0.1 + 0.2, 5e-324, 1e22, *filter(math.isfinite, draws)]
     texts = ["=1+1", "{=1}", "007", "#N/A", "http://a.example", "_x0041_", "a\x01b", "a\r\nb", "<r>a&b</r>"]
     write_workbook(tmp_path / "a.xlsx", {"numbers": [numbers] * 2, "texts": [texts] * 2})
-    workbook = open_workbook(tmp_path / "a.xlsx")
+    workbook = Workbook(tmp_path / "a.xlsx")
     assert (workbook.read("numbers").rows, workbook.read("texts").rows) == ([numbers] * 2, [texts] * 2)
     write_csv(tmp_path / "a.csv", [texts] * 2)
     assert read_csv(tmp_path / "a.csv").rows == [texts] * 2

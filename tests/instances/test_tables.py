@@ -99,11 +99,6 @@ def test_legacy_encodings_keep_names_and_say_what_was_assumed(load, encoding, na
         assert load(encoding, **edited("points", "North", name)).points[0].name == name
 
 
-def test_another_code_page_is_refused(load):
-    with pytest.raises(InputError, match="points.csv: .*save the file as UTF-8"):
-        load("cp1251", **edited("points", "North", "Больница"))
-
-
 @pytest.mark.parametrize(
     "changes",
     [

@@ -66,9 +66,6 @@ class Workbook:
             raise InputError(f"{cause} ({error!s:.100}); {advice}", str(self.path)) from None
 
 
-open_workbook = Workbook
-
-
 def _layouts(content: bytes) -> Callable[[str], Layout]:
     if content.startswith(OLD_OFFICE_MARK):
         import xlrd

@@ -5,17 +5,18 @@ from collections.abc import Mapping
 from typing import Any
 
 from ....model.errors import InputError
+from ....model.fields import RECORDS, Uncertainty
 from ....model.instance import Instance, parse_instance
 from . import whole_columns
-from .amounts import add_series, locate_series, settle_whole_units
+from .agreement import settle_units
+from .amounts import add_series, locate_series
 from .book import Book
-from .matrices import read_matrices
+from .matrices import MatrixReader
 from .positions import AXES, check_flat_positions, far_sites, read_coordinates
 from .road_doubts import RoadCheck
 from .rule_doubts import check_rules
-from .schema import RECORDS, SITES
+from .schema import SITES
 
-UNCERTAINTY = ("alpha", "gamma")
 PER_HOUR = "the time itself, so cost_per_distance is charged for each hour; to charge for km, set a speed"
 
 
@@ -23,6 +24,7 @@ def assemble(book: Book, name: str) -> Instance:
     """Builds the JSON form, and leaves the model's rules to the model. The settings may replace `name`."""
     has_ids = all("id" in book.tables[group].columns for group in SITES)
     series = locate_series(book) if has_ids else {}
+    settle_units(book, series)
     data = {"name": name} | _settings(book)
     starts = whole_columns.clock_starts(book.tables["depots"], data)
     data |= {group: _records(book, group, starts if group == "depots" else {}) for group in RECORDS}
@@ -30,7 +32,6 @@ def assemble(book: Book, name: str) -> Instance:
     book.lacks_roads = bool(book.roads)
     if has_ids:
         add_series(book, data, series)
-        settle_whole_units(book, data)
         ids = [site for group in SITES for site, _ in book.named[group]]
         if len(set(ids)) == len(ids) > 0 and all(ids):
             _add_roads(book, data)
@@ -47,15 +48,16 @@ def assemble(book: Book, name: str) -> Instance:
 def _settings(book: Book) -> dict[str, Any]:
     data: dict[str, Any] = {"uncertainty": {}}
     for key, position in book.setting_cells.items():
-        owner, path = (data["uncertainty"], ("uncertainty", key)) if key in UNCERTAINTY else (data, (key,))
+        path = ("uncertainty", key) if key in Uncertainty.model_fields else (key,)
         if (value := book.value(path, key, book.settings, *position)) is not None:
-            owner[key] = value
+            (data["uncertainty"] if path[1:] else data)[key] = value
     return data
 
 
 def _records(book: Book, group: str, starts: Mapping[int, float]) -> list[dict[str, Any]]:
     """`starts` holds each row's start_time, where those are times of day."""
-    table, fields = book.tables[group], RECORDS[group]
+    table = book.tables[group]
+    fields = {name: key for name, key in RECORDS[group].items() if not key.by_period}
     table.require(*(key for key, field in fields.items() if field.required))
     columns = {key: column for key, column in table.columns.items() if key in fields}
     positions = read_coordinates(table) if "coordinates" in table.columns else {}
@@ -78,7 +80,7 @@ def _add_roads(book: Book, data: dict[str, Any]) -> None:
     sites, tables = data["depots"] + data["points"], [book.tables[group] for group in SITES]
     rows = [(table, row) for table in tables for row in table.body]
     is_placed = not any(table.has_problems for table in tables) and not far_sites(sites, rows)
-    matrices = read_matrices(book.roads, book.sites, [site["id"] for site in sites], len(data["depots"]))
+    matrices = MatrixReader(book.sites, [site["id"] for site in sites], len(data["depots"])).read(book.roads)
     book.lacks_roads = any(table.has_problems for table in book.roads.values())
     if matrices and not book.lacks_roads:
         RoadCheck(sites, is_placed).check(matrices)
@@ -89,9 +91,8 @@ def _add_roads(book: Book, data: dict[str, Any]) -> None:
         speed = speed if (speed := data.get("speed", math.nan)) > 0 else None
         data["distances"] = [[time and time * (speed or 1) for time in row] for row in data["travel_times"]]
         meaning = f"the time at a speed of {speed:g}" if speed else PER_HOUR
-        matrices["travel_times"].table.note(
-            None, None, f"with no distances or positions, a distance is {meaning}"
-        )
+        times = matrices["travel_times"].table
+        times.note(None, None, f"with no distances or positions, a distance is {meaning}")
         return
     for table in tables:
         if not table.columns.keys() & {*AXES, "coordinates"}:

@@ -1,10 +1,10 @@
 """The tables of one instance, and the cell from which each of its values was read."""
 
 from collections.abc import Mapping
-from fractions import Fraction
 from typing import Any
 
 from ....model.errors import Problem
+from ....model.fields import KEYS, RECORDS
 from ....model.validation import check_size
 from ....model.wording import some
 from ..files.grid import Grid
@@ -12,18 +12,18 @@ from ..values.cells import Cells, share_decimal_marks
 from ..values.periods import certain_dates
 from ..values.review import Review
 from ..values.site_names import SiteNames
-from ..values.synonyms import IN_USE, LOOSE_HEADINGS, NAMES, NO, OUT_OF_USE, YES
 from ..values.table import Table
-from ..values.words import plain
+from ..values.words import NO, PLAIN, SITE_WORDS, YES, plain
 from .keys import read_value
 from .matrices import road_table
 from .positions import choose_position_columns
-from .schema import MATRICES, RECORDS, SERIES, SITES, record_headings
+from .schema import MATRICES, SERIES, SITES, record_headings
 from .series import series_headings
 from .settings import locate_settings
 
 KeyPath = tuple[str | int, ...]
-PERIOD_HEADINGS = {"period": ("période", "periodo", "周期"), "label": (*NAMES, "date")}
+OPEN, CLOSED = PLAIN["in_use"] + YES, PLAIN["out_of_use"] + NO
+PERIOD_HEADINGS = {"period": ("période", "periodo", "周期"), "label": (*SITE_WORDS["names"], "date")}
 
 
 class Book:
@@ -33,9 +33,7 @@ class Book:
         self.review, self.problems = review, review.problems
         self.lacks_positions = self.lacks_roads = False
         self.places: dict[KeyPath, tuple[Cells, int | None, int | None]] = {}
-        self.scales: dict[
-            tuple[Cells, int], Fraction
-        ] = {}  # of the columns that are in another unit of goods
+        self.fractions: list[tuple[Cells, int, int]] = []  # the quantities with decimals
         self.settings, self.setting_cells = locate_settings(grids["settings"], review)
         self.tables = {group: Table(grids[group], record_headings(group), review) for group in RECORDS}
         has_matrix = any(kind in grids for kind in MATRICES)
@@ -59,8 +57,10 @@ class Book:
 
     def value(self, path: KeyPath, key: str, cells: Cells, row: int, column: int) -> Any:
         self.places[path] = cells, row, column
-        value, scale = read_value(key, cells, row, column, self.ids), self.scales.get((cells, column))
-        return value * scale.numerator / scale.denominator if scale and value else value
+        value = read_value(key, cells, row, column, self.ids)
+        if key in KEYS and KEYS[key].unit == "goods" and key != "deviation" and value and value % 1 > 0:
+            self.fractions.append((cells, row, column))
+        return value
 
     def place(self, *path: str | int) -> str:
         cells, row, column = self.places.get(path, (self.settings, None, None))
@@ -101,9 +101,9 @@ def _drop_false_friends(table: Table) -> None:
     for key, column in list(table.columns.items()):
         words = {plain(text) for text in table.texts(column) if text}
         if key == "status":  # 'available: 1' may be a count, and 'estado' a province
-            is_false = any(word.isdigit() for word in words) or not words <= {*IN_USE, *OUT_OF_USE, *YES, *NO}
+            is_false = any(word.isdigit() for word in words) or not words <= {*OPEN, *CLOSED}
         else:
-            is_loose = key not in ("id", "name") and plain(table.heading(column)) in LOOSE_HEADINGS
+            is_loose = key not in ("id", "name") and plain(table.heading(column)) in PLAIN["loose_headings"]
             is_false = is_loose and words and not any(word[:1].isdigit() for word in words)
         if is_false and not (key == "status" and words <= {"0", "1"} and "capacity" not in table.columns):
             del table.columns[key]
@@ -113,10 +113,10 @@ def _in_use(table: Table, rows: list[int]) -> list[int]:
     if (column := table.columns.get("status")) is None:
         return rows
     words = {row: plain(table.grid.cell(row, column)) for row in rows}
-    if any(word in IN_USE + YES for word in words.values()):
+    if any(word in OPEN for word in words.values()):
         for row in (row for row in rows if not words[row]):
             table.report(row, column, "is empty; write open or closed, as in the other rows")
-    if closed := [row for row in rows if words[row] in OUT_OF_USE + NO]:
+    if closed := [row for row in rows if words[row] in CLOSED]:
         table.note(
             None, column, f"what is not in use is left out: row {some([str(row + 1) for row in closed])}"
         )

@@ -4,47 +4,37 @@ from collections.abc import Mapping
 from datetime import timedelta
 from typing import Any
 
+from ....model.fields import KEYS
 from ....model.instance import CLOCK_TIME
 from ..files.grid import Cell, as_text
 from ..values.cells import Cells
 from ..values.clock import clock_span, clock_text, minutes_of_day
 from ..values.numbers import percentage, readings
 from ..values.site_names import ALL, SiteNames, read_ids
-from ..values.synonyms import AS_NEEDED, EVERY_PERIOD, NO, NO_LIMIT, PER_SITE, PROPORTIONAL
 from ..values.units import DIMENSIONS
-from ..values.words import plain
+from ..values.words import NO, PLAIN, plain
 from .positions import read_degrees
-from .schema import TEXT_KEYS
 
-MAY_BE_EMPTY = (
-    *("name", "description", "x", "y", "lat", "lon", "count", "speed", "periods"),
-    *("visits", "split_deliveries", "min_met", "carry_over", "fairness", "day_starts"),
-    *("storage", "priority", "rank", "penalty", "access", "depot", "trips", "shift"),
-)
-FLAGS = ("whole_units", "split_deliveries", "carry_over")
-LIMITS = ("count", "storage", "shift")
-CHOICES = {
-    "visits": dict.fromkeys(AS_NEEDED, "as_needed") | dict.fromkeys(EVERY_PERIOD, "every_period"),
-    "fairness": dict.fromkeys(PER_SITE, "per_site") | dict.fromkeys(PROPORTIONAL, "proportional"),
-}
+# The columns that are no key are read as the one that they give.
+READ_AS = {"rank": "priority", "penalty": "priority", "excluded": "access"}
 
 
-def read_value(key: str, cells: Cells, row: int, column: int, ids: Mapping[str, SiteNames]) -> Any:
+def read_value(name: str, cells: Cells, row: int, column: int, ids: Mapping[str, SiteNames]) -> Any:
     """None leaves the key at its default. `ids` holds those of the depots and of the vehicles."""
-    cell = cells.grid.cell(row, column)
-    if (cell is None and key in MAY_BE_EMPTY) or (key in LIMITS and plain(cell) in NO_LIMIT):
-        return None
-    if key == "excluded" and (cell is None or plain(cell) in NO or cell == "-"):
+    cell, key = cells.grid.cell(row, column), KEYS[READ_AS.get(name, name)]
+    if name == "excluded" and (cell is None or plain(cell) in NO or cell == "-"):
         return []
-    if key in FLAGS:
+    may_be_empty = (key.empty or key.default is None) and not key.by_period
+    if (cell is None and may_be_empty) or (key.empty == "no limit" and plain(cell) in PLAIN["no_limit"]):
+        return None
+    if bool in key.types:
         return cells.flag(row, column)
-    if key not in (*TEXT_KEYS, *CHOICES) and not (key in ("min_met", "priority") and _is_word(cell)):
-        number = _number(key, cells, row, column)
-        return int(number) if number.is_integer() else number
+    if key.unit == "goods":
+        return _whole_if_it_is(cells.quantity(row, column))
+    if (float in key.types or int in key.types) and not (name in ("min_met", "priority") and _is_word(cell)):
+        return _whole_if_it_is(_number(name, cells, row, column))
     text = cells.text(row, column)
-    match key:
-        case "visits" | "fairness":
-            return CHOICES[key].get(plain(text), text)
+    match name:
         case "min_met":
             return {"auto": "auto", "none": None}.get(plain(text), text)
         case "priority":
@@ -57,7 +47,11 @@ def read_value(key: str, cells: Cells, row: int, column: int, ids: Mapping[str, 
         case "access" | "excluded":
             listed = read_ids(text, ids["vehicles"])
             return listed and [ids["vehicles"].get(vehicle, vehicle) for vehicle in listed]
-    return text
+    return next((each for each in key.types if isinstance(each, str) and plain(text) in PLAIN[each]), text)
+
+
+def _whole_if_it_is(number: float) -> float:
+    return int(number) if number.is_integer() else number
 
 
 def _is_word(cell: Cell) -> bool:

@@ -2,21 +2,21 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import product
+from typing import Any
 
 import numpy as np
 
-from ....model.instance import LARGEST_NUMBER
+from ....model.fields import LARGEST_NUMBER
 from ....model.wording import some
 from ..files.grid import Cell, Grid, Position, as_text
 from ..values.cells import Cells, announced
 from ..values.review import Answer, Review
 from ..values.site_names import SiteNames
-from ..values.synonyms import COLUMN_WORDS, NO_ROAD_WORDS
 from ..values.table import Table
 from ..values.units import DIMENSIONS, Unit, stated_unit
-from ..values.words import has_word, plain
+from ..values.words import COLUMN_WORDS, PLAIN, has_word, plain
 
 NO_ROAD = "no road"
 COLUMNS = {"distances": "distance", "travel_times": "travel_time"}
@@ -24,7 +24,7 @@ COLUMNS = {"distances": "distance", "travel_times": "travel_time"}
 UNNAMED_VALUE = ("total cost", "cost", "agg cost", "network cost", "valeur", "valor")
 HEADINGS = {name: COLUMN_WORDS[name] for name in ("from", "to", *COLUMNS.values())} | {"value": UNNAMED_VALUE}
 FROM, TO = r"from\b|orig|source|start|depart|desde|de$|起", r"to\b|dest|target|end\b|arriv|hasta|a$|vers\b|终"
-ON_THE_DIAGONAL = (None, "-", "–", "x", "X")
+ON_THE_DIAGONAL = re.compile(r"[-–xX]?$|0([.,:]0+)*( |$)")
 MOST_GAPS_NAMED = 3
 
 
@@ -38,7 +38,10 @@ class Unlabelled(Cells):
         self.learn_decimal_marks(cell for row in body for cell in grid.rows[row][across.start :])
 
 
-def road_table(grid: Grid, review: Review, sites: SiteNames) -> Table | Unlabelled:
+RoadTable = Table | Unlabelled
+
+
+def road_table(grid: Grid, review: Review, sites: SiteNames) -> RoadTable:
     return unlabelled_square(grid, review, sites) or Table(grid, HEADINGS, review, sites.as_written)
 
 
@@ -49,50 +52,41 @@ def unlabelled_square(grid: Grid, review: Review, sites: SiteNames) -> Unlabelle
         return None
     body, right = wide[-size:], max(grid.filled(row)[-1] for row in (wide[0], wide[-size], wide[-1]))
     across = range(right + 1 - size, right + 1)
-    diagonal = (grid.cell(row, column) for row, column in zip(body, across))
-    if across.start < 0 or not all(
-        cell in ON_THE_DIAGONAL or re.match(r"0([.,:]0+)*( |$)", as_text(cell)) for cell in diagonal
-    ):
+    diagonal = (as_text(grid.cell(row, column)) for row, column in zip(body, across))
+    if across.start < 0 or not all(map(ON_THE_DIAGONAL.match, diagonal)):
         return None
     top = [as_text(grid.cell(wide[0], column)) for column in across] if wide != body else []
     side = [as_text(grid.cell(row, across.start - 1)) for row in body] if across.start else []
     counting = [[str(n + first) for n in range(size)] for first in (0, 1)]
-    named = [
-        each for each in (top, side) if any(each) and (each not in counting or all(t in sites for t in each))
-    ]
+    sides = [each for each in (top, side) if any(each)]
+    named = [each for each in sides if each not in counting or all(text in sites for text in each)]
     if len(named) == 2 or not all(text in sites for each in named for text in each):
         return None
     return Unlabelled(grid, review, body, across, named[0] if named else [])
 
 
-@dataclass
 class Matrix:
     """`values` is in km or hours, infinite where there is no road, and NaN where nothing is stated yet."""
 
-    kind: str
-    table: Table | Unlabelled
-    ids: Sequence[str]
-    column: int | None = None  # of the values, in rows of from and to
-    heading: str = ""
-    is_by_position: bool = False
-    unit: Unit | None = field(init=False)
-    values: np.ndarray = field(init=False)
-
-    def __post_init__(self) -> None:
-        self.values = np.full((len(self.ids),) * 2, np.nan)
+    def __init__(
+        self, kind: str, table: RoadTable, ids: Sequence[str], unit: Unit | None, column: int | None = None
+    ) -> None:
+        """Rows of from and to have their values in one `column`."""
+        self.kind, self.table, self.ids, self.column = kind, table, ids, column
+        self.unit, self.values = announced(unit, table.place(None, column)), np.full((len(ids),) * 2, np.nan)
+        self.is_by_position = isinstance(table, Unlabelled) and not table.labels
         self._empty: dict[tuple[int, int], Position] = {}
 
     def rows(self) -> list[list[float | None]]:
         return np.where(np.isinf(self.values), np.array(None), self.values).tolist()
 
-    def put(
-        self, origins: np.ndarray, ends: np.ndarray, rows: np.ndarray, columns: np.ndarray, cells: list[Cell]
-    ) -> None:
-        """Each of the cells, which lies in a row and a column, leads from an origin to an end."""
+    def put(self, origins: Any, ends: Any, rows: Any, columns: Any, cells: list[Cell]) -> None:
+        """Each cell lies in a row and a column, and leads from an origin to an end: one each, or an array."""
+        origins, ends, rows, columns = np.broadcast_arrays(origins, ends, rows, columns)
         numbers = np.array(self.table.plain_numbers(cells), dtype=float)
-        numbers = np.asarray(self.unit.converted(numbers)) if self.unit else numbers  # type: ignore
+        numbers = self.unit.converted(numbers) if self.unit else numbers
         for n in np.flatnonzero(~((numbers >= 0) & (numbers <= LARGEST_NUMBER))).tolist():
-            if cells[n] is None or (origins[n] == ends[n] and cells[n] in ON_THE_DIAGONAL):
+            if cells[n] is None or (origins[n] == ends[n] and ON_THE_DIAGONAL.match(as_text(cells[n]))):
                 self._empty[origins[n], ends[n]] = int(rows[n]), int(columns[n])
             else:
                 numbers[n] = self._length(int(rows[n]), int(columns[n]))
@@ -120,13 +114,12 @@ class Matrix:
         """Infinite where there is no road, and 0 after a reported problem."""
         cell = self.table.grid.cell(row, column)
         is_word = isinstance(cell, str) and not cell[0].isdigit()
-        if cell == math.inf or (is_word and (cell == "∞" or plain(cell) in NO_ROAD_WORDS)):
+        if cell == math.inf or (is_word and (cell == "∞" or plain(cell) in PLAIN["no_road"])):
             return math.inf
         length = self.table.measure(self.kind, row, column, self.unit)
         if length < 0 or length > LARGEST_NUMBER:
-            self.table.report(
-                row, column, f"should be from 0 to {LARGEST_NUMBER:g}, or '{NO_ROAD}', not {as_text(cell)}"
-            )
+            limits = f"from 0 to {LARGEST_NUMBER:g}, or '{NO_ROAD}'"
+            self.table.report(row, column, f"should be {limits}, not {as_text(cell)}")
         return length if 0 <= length <= LARGEST_NUMBER else 0.0
 
     def _report_gaps(self, gaps: np.ndarray, diagonal: np.ndarray) -> None:
@@ -139,73 +132,76 @@ class Matrix:
             self.table.report(None, None, f"nothing leads to '{self.ids[site]}'; add it")
         gaps[:, absent] = False
         for origin in np.flatnonzero(gaps.any(1)).tolist():
-            ends = some(
-                [f"'{self.ids[site]}'" for site in np.flatnonzero(gaps[origin]).tolist()], MOST_GAPS_NAMED
-            )
-            self.table.report(
-                None, None, f"no value from '{self.ids[origin]}' to {ends}; give a number, or '{NO_ROAD}'"
-            )
+            ends = some([f"'{self.ids[n]}'" for n in np.flatnonzero(gaps[origin]).tolist()], MOST_GAPS_NAMED)
+            cause = f"no value from '{self.ids[origin]}' to {ends}; give a number, or '{NO_ROAD}'"
+            self.table.report(None, None, cause)
 
 
-def read_matrices(
-    tables: Mapping[str, Table | Unlabelled], sites: SiteNames, ids: Sequence[str], depots: int
-) -> dict[str, Matrix]:
-    """Between the `ids`, which are the `sites` in use. Rows of from and to may give both kinds."""
-    matrices, numbers = {}, {site: n for n, site in enumerate(ids)}
-    for kind, table in tables.items():
-        if isinstance(table, Table) and (guessed := _ends_guessed(table, sites)) is not None:
-            columns = _value_columns(table, kind, [other for other in COLUMNS if other not in tables])
-            if not (table.require("from") and columns):
-                continue
-            table.check_unread("roads", columns.values())
-            origins, ends = (
-                _sites(table, [(row, table.columns[end]) for row in table.body], sites, numbers)
-                for end in ("from", "to")
-            )
-            rows = np.array(table.body, dtype=int)[known := (origins >= 0) & (ends >= 0)]
-            for found, column in columns.items():
-                matrix = matrices[found] = Matrix(found, table, ids, column, table.written(column))
-                matrix.unit = stated_unit(table.heading(column), DIMENSIONS[found])
-                matrix.unit = announced(
-                    matrix.unit or (table.own_unit(DIMENSIONS[kind]) if found == kind else None),
-                    table.place(None, column),
-                )
-                cells = [table.grid.cell(row, column) for row in rows.tolist()]
-                matrix.put(origins[known], ends[known], rows, np.full(len(rows), column), cells)
-                matrix.finish(depots)
-                if guessed and not np.allclose(matrix.values, matrix.values.T):
+class MatrixReader:
+    """Between the `ids`, which are those of the `sites` that are in use."""
+
+    def __init__(self, sites: SiteNames, ids: Sequence[str], depots: int) -> None:
+        self.sites, self.ids, self.depots = sites, ids, depots
+        self.numbers = {site: number for number, site in enumerate(ids)}
+
+    def read(self, tables: Mapping[str, RoadTable]) -> dict[str, Matrix]:
+        """Rows of from and to may give both kinds, unless the other has a table of its own."""
+        matrices = {}
+        for kind, table in tables.items():
+            if isinstance(table, Unlabelled) or (is_guess := _ends_guessed(table, self.sites)) is None:
+                matrices[kind] = self._square(kind, table)
+            elif (columns := _value_columns(table, kind, COLUMNS.keys() - tables)) and table.require("from"):
+                table.check_unread("roads", columns.values())
+                found = dict(self._pairs(kind, table, columns))
+                if is_guess and not all(np.allclose(each.values, each.values.T) for each in found.values()):
                     _doubt_direction(table)
+                matrices |= found
+        return matrices
+
+    def _pairs(self, kind: str, table: Table, columns: Mapping[str, int]) -> Iterator[tuple[str, Matrix]]:
+        origins, ends = (self._sites(table, table.body, [table.columns[end]]) for end in ("from", "to"))
+        rows = np.array(table.body, dtype=int)[known := (origins >= 0) & (ends >= 0)]
+        for found, column in columns.items():
+            of_table = table.own_unit(DIMENSIONS[kind]) if found == kind else None
+            unit = stated_unit(table.heading(column), DIMENSIONS[found]) or of_table
+            matrix = Matrix(found, table, self.ids, unit, column)
+            matrix.put(origins[known], ends[known], rows, column, [table.grid.cell(n, column) for n in rows])
+            matrix.finish(self.depots)
+            yield found, matrix
+
+    def _square(self, kind: str, table: RoadTable) -> Matrix:
+        matrix = Matrix(kind, table, self.ids, table.own_unit(DIMENSIONS[kind], self.sites))
+        if isinstance(table, Unlabelled):
+            across, listed = table.across, table.labels or self.sites
+            origins = ends = np.array([self.numbers.get(self.sites[label], -1) for label in listed])
         else:
-            matrices[kind] = _square(Matrix(kind, table, ids), sites, numbers)
-            matrices[kind].finish(depots)
-    return matrices
-
-
-def _square(matrix: Matrix, sites: SiteNames, numbers: Mapping[str, int]) -> Matrix:
-    table = matrix.table
-    if isinstance(table, Unlabelled):
-        across, matrix.is_by_position = list(table.across), not table.labels
-        origins = ends = np.array([numbers.get(sites[label], -1) for label in table.labels or sites])
+            if (labels := table.unheaded_first_column()) is None:
+                labels = table.columns.get("from", table.grid.filled(table.header)[0])
+            across = [column for column in table.grid.filled(table.header) if column != labels]
+            ends, origins = (
+                self._sites(table, [table.header], across),
+                self._sites(table, table.body, [labels]),
+            )
         if matrix.is_by_position:
             table.note(
-                None, None, "names no sites, so it is read in the order of the depots and then the points"
+                None, None, "names no sites, so it is read in the order of the depots, then the points"
             )
-    else:
-        if (labels := table.unheaded_first_column()) is None:
-            labels = table.columns.get("from", table.grid.filled(table.header)[0])
-        across = [column for column in table.grid.filled(table.header) if column != labels]
-        ends = _sites(table, [(table.header, column) for column in across], sites, numbers)
-        origins = _sites(table, [(row, labels) for row in table.body], sites, numbers)
-    matrix.unit = announced(table.own_unit(DIMENSIONS[matrix.kind], sites), table.place())
-    columns, ends = np.array(across, dtype=int)[ends >= 0], ends[ends >= 0]
-    listed = columns.tolist()
-    for row, origin in zip(table.body, origins.tolist()):
-        if origin >= 0 and listed:
-            cells = [*table.grid.rows[row], *[None] * (listed[-1] + 1 - len(table.grid.rows[row]))]
-            matrix.put(
-                np.full(len(ends), origin), ends, np.full(len(ends), row), columns, [cells[n] for n in listed]
-            )
-    return matrix
+        columns, ends = np.array(across, dtype=int)[ends >= 0], ends[ends >= 0]
+        for row, origin in zip(table.body if len(ends) else (), origins):
+            cells = [*table.grid.rows[row], *[None] * (columns[-1] + 1 - len(table.grid.rows[row]))]
+            if origin >= 0:
+                matrix.put(origin, ends, row, columns, [cells[n] for n in columns.tolist()])
+        matrix.finish(self.depots)
+        return matrix
+
+    def _sites(self, table: Table, rows: Sequence[int], columns: Sequence[int]) -> np.ndarray:
+        """-1 for a site that is no longer listed. A misspelt one leaves gaps, which are errors."""
+        texts = [as_text(table.grid.cell(*cell)) for cell in product(rows, columns)]
+        found = {text: self.numbers.get(self.sites[text], -1) for text in set(texts) if text in self.sites}
+        if unknown := [text for text in dict.fromkeys(texts) if text not in found]:
+            cause = f"no site has the id {some([repr(text) for text in unknown])}, so its values are not read"
+            table.note(None, None, cause + self.sites.hint(unknown[0]))
+        return np.array([found.get(text, -1) for text in texts], dtype=int)
 
 
 def _ends_guessed(table: Table, sites: SiteNames) -> bool | None:
@@ -215,19 +211,13 @@ def _ends_guessed(table: Table, sites: SiteNames) -> bool | None:
         return False
     if sum(as_text(table.heading(column)) in sites for column in headed) > 1:
         return None
-    ends = [
-        n
-        for n in headed
-        if sum(as_text(table.grid.cell(row, n)) in sites for row in sample) > len(sample) / 2
-    ]
+    hits = {n: sum(as_text(table.grid.cell(row, n)) in sites for row in sample) for n in headed}
+    ends = [column for column in headed if hits[column] > len(sample) / 2]
     if len(ends) < 2:
         return False if "to" in table.columns else None
     leans = {n: has_word(TO, table.heading(n)) - has_word(FROM, table.heading(n)) for n in ends}
-    start, end = (
-        sorted(ends[:2], key=leans.__getitem__)
-        if len(set(leans.values())) == 1
-        else (min(ends, key=leans.__getitem__), max(ends, key=leans.__getitem__))
-    )
+    start = min(ends, key=leans.__getitem__)
+    end = max((column for column in ends if column != start), key=leans.__getitem__)
     table.columns |= {"from": start, "to": end}
     return leans[start] == leans[end]
 
@@ -241,29 +231,15 @@ def _doubt_direction(table: Table) -> None:
     table.doubt(None, None, "the headings do not say which way a row leads; head them from and to", *answers)
 
 
-def _value_columns(table: Table, kind: str, others: Sequence[str]) -> dict[str, int]:
-    """A kind that has a table of its own is read from there."""
-    columns = {
-        each: table.columns[COLUMNS[each]] for each in (kind, *others) if COLUMNS[each] in table.columns
-    }
+def _value_columns(table: Table, kind: str, others: Collection[str]) -> dict[str, int]:
+    headed = {each: table.columns[name] for each, name in COLUMNS.items() if name in table.columns}
+    columns = {each: column for each, column in headed.items() if each in (kind, *others)}
     if (unnamed := table.columns.pop("value", None)) is not None and kind not in columns:
         columns[kind] = unnamed
         if "cost" in plain(table.heading(unnamed)):
             table.note(None, unnamed, f"is read as the {kind}")
-    for each in (each for each in COLUMNS if each not in columns and COLUMNS[each] in table.columns):
-        table.note(None, table.columns[COLUMNS[each]], f"is not read, since the {each} have their own table")
+    for each in headed.keys() - columns:
+        table.note(None, headed[each], f"is not read, since the {each} have their own table")
     if not columns:
         table.require(COLUMNS[kind])
     return columns
-
-
-def _sites(
-    table: Table, cells: Sequence[Position], sites: SiteNames, numbers: Mapping[str, int]
-) -> np.ndarray:
-    """-1 for a site that is no longer listed. A misspelt one leaves gaps, which are errors."""
-    texts = [as_text(table.grid.cell(*cell)) for cell in cells]
-    found = {text: numbers.get(sites[text], -1) for text in set(texts) if text in sites}
-    if unknown := [text for text in dict.fromkeys(texts) if text not in found]:
-        cause = f"no site has the id {some([repr(text) for text in unknown])}, so its values are not read"
-        table.note(*cells[texts.index(unknown[0])], cause + sites.hint(unknown[0]))
-    return np.array([found.get(text, -1) for text in texts], dtype=int)

@@ -113,7 +113,7 @@ def _doubt_road(matrix: Matrix, written: str, roads: np.ndarray, found: str) -> 
 
 def _doubt_unit(matrix: Matrix, sign: str, unit: str) -> None:
     table, kind, column = matrix.table, matrix.kind, matrix.column
-    heading, meaning = ("", kind) if column is None else (matrix.heading, COLUMNS[kind])
+    heading, meaning = ("", kind) if column is None else (table.written(column), COLUMNS[kind])
     restated = table.answer(f"if they are in {unit}", heading, f"{meaning} ({unit})")
     names = {"m": "metres", "min": "minutes", "s": "seconds", "h": "hours"}
     cause = f"the {kind} {sign}; they look like {names.get(unit, unit)}, so state their unit"

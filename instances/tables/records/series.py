@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ..files.grid import Cell, Position, as_text
-from ..values.periods import PeriodKey, dated, is_doubtful, is_period, read_periods, stray_gap
+from ..values.periods import PeriodKey, dated, is_doubtful, is_period, read_periods, stray_date
 from ..values.review import Answer, confirm
 from ..values.site_names import SiteNames
-from ..values.synonyms import COLUMN_WORDS
 from ..values.table import Table
 from ..values.unread import figures
-from ..values.words import Headings, folded
+from ..values.words import COLUMN_WORDS, Headings, folded
 from .schema import SERIES, site_headings
 
 # A site's id, a period's name, and the cell that holds their value.
@@ -88,9 +87,8 @@ def _known_id(table: Table, row: int, column: int, ids: SiteNames) -> str | None
     if site in ids:
         return ids[site]
     if site:
-        table.report(
-            row, column, f"'{site}' is not the id or name of a site that belongs here{ids.hint(site)}"
-        )
+        cause = f"'{site}' is not the id or name of a site that belongs here"
+        table.report(row, column, cause + ids.hint(site))
     return None
 
 
@@ -114,16 +112,10 @@ def _series_with_periods_across(table: Table, kind: str, sites: int | None, ids:
     rows = {row: site for row in table.body if (site := _known_id(table, row, sites, ids))}
     series = series_beside_sites(table, kind, rows, bare=True)
     if series is None:
-        amounts = [
-            column for column in table.other_columns() if column != sites and figures(table.texts(column))
-        ]
-        rows_to_add = [
-            (table.grid.name, table.written(column), str(n)) for n, column in enumerate(amounts, 1)
-        ]
-        numbered = Answer("if these are periods in order, and not several goods", rows_to_add)
-        table.report(
-            table.header, None, "no column is a period; head them 1, 2, 3 or as 2020-02-05", numbered
-        )
+        amounts = [n for n in table.other_columns() if n != sites and figures(table.texts(n))]
+        numbered = [(table.grid.name, table.written(column), str(n)) for n, column in enumerate(amounts, 1)]
+        answer = Answer("if these are periods in order, and not several goods", numbered)
+        table.report(table.header, None, "no column is a period; head them 1, 2, 3 or as 2020-02-05", answer)
         return Series(table)
     _report_repeated_sites(table, sites, rows)
     table.check_unread("series", {sites, *series.columns}, periods=series.columns)
@@ -172,13 +164,10 @@ def _collect(table: Table, entries: Sequence[Entry], allow_repeats: bool = False
     titles = {title: period for (_, title, _), period in zip(entries, periods)}
     if not set(periods) <= table.known_dates and all(map(is_doubtful, titles)) and titles:
         title, period = next(iter(titles.items()))
-        table.note(
-            None, None, f"'{title}' is read as {as_text(period)}, since the dates then follow each other"
-        )
-    if gap := stray_gap(periods):
-        cause = f"the dates are out of order and leave a gap of {gap} days; correct the year or month of "
-        days = series.periods
-        cause += as_text(max((days[0], days[-1]), key=lambda day: abs(day - days[len(days) // 2])))  # type: ignore
+        reason = "since the dates then follow each other"
+        table.note(None, None, f"'{title}' is read as {as_text(period)}, {reason}")
+    if stray := stray_date(periods):
+        cause = f"the dates are out of order, and {as_text(stray)} lies far from the others; correct it"
         table.doubt(None, None, cause, confirm("if they are right", "dates out of order"))
     for (site, title, position), period in zip(entries, periods):
         first = series.cells.setdefault(site, {}).setdefault(period, position)

@@ -4,18 +4,21 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ....model.fields import SETTINGS
 from ....model.wording import some
 from ..files.grid import Cell, Grid, Position, as_text
 from ..values.cells import Cells
 from ..values.numbers import readings
 from ..values.review import CONFIRM, IGNORE, Review, unpasted
 from ..values.site_names import read_ids
-from ..values.synonyms import REMARKS, VALUE
 from ..values.table import is_comment
 from ..values.units import is_unit, suits, without_unit
 from ..values.unread import sign_of_a_rule
-from ..values.words import folded, plain
-from .schema import SETTING_NAMES, SETTINGS, TEXT_KEYS
+from ..values.words import PLAIN, folded, plain, spellings
+from .schema import SETTING_HEADINGS
+
+SETTING_NAMES = spellings(SETTING_HEADINGS)
+TEXT_KEYS = [name for name, key in SETTINGS.items() if str in key.types]
 
 
 class _Settings(Cells):
@@ -46,21 +49,21 @@ def locate_settings(grid: Grid, review: Review) -> tuple[Cells, dict[str, Positi
         elif name is not None:
             found[name], cells.labels[value] = value, label
             cells.check_label(name, *label, cells.label(*value)[0] if name not in TEXT_KEYS else "", written)
-        elif sign := sign_of_a_rule("settings", written, [as_text(grid.cell(*value))], SETTING_NAMES, {}):
+        elif sign := sign_of_a_rule("settings", written, [as_text(grid.cell(*value))], SETTING_HEADINGS, {}):
             meant = [cells.answer(f"if it is the {sign[1]}", written, sign[1])] * bool(_setting(sign[1]))
             cause = (
                 f"'{written:.60}' is not read, but {sign[0]}"
                 + f"; the settings are {', '.join(SETTINGS)}" * (not meant)
             )
             cells.doubt(*label, cause, *meant, cells.answer("if it has no bearing on the plan", written))
-        elif plain(written) not in REMARKS:
+        elif plain(written) not in PLAIN["remarks"]:
             idle.append(f"{written:.40}")
     if idle:
         cells.note(None, None, f"not read: {some(idle)}")
     rows, columns = (sorted({position[axis] for position in found.values()}) for axis in (0, 1))
     cells.spread([span for span in grid.merged if span[:2] in cells.labels], rows, columns)
     for name, field in SETTINGS.items():
-        if field.required and name not in found:
+        if field.required and not field.empty and name not in found:
             cells.report(None, None, f"the setting '{name}' is missing")
     cells.learn_decimal_marks(grid.cell(*found[name]) for name in found if name not in TEXT_KEYS)
     return cells, found
@@ -102,7 +105,7 @@ def _pairs_down(cells: _Settings, rows: list[int], names: int) -> Iterator[tuple
     start = next((row for row in rows if row <= first and len(grid.filled(row)) > 1), first)
     for row in rows:
         titles = [plain(cell) for cell in grid.rows[row]]
-        headed = next((column for column, title in enumerate(titles) if title in VALUE), names)
+        headed = next((column for column, title in enumerate(titles) if title in PLAIN["value"]), names)
         if row <= first and headed != names:
             values, start = headed, row + 1
     for row in rows:

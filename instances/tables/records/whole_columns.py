@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,15 +9,15 @@ from ....model.wording import some
 from ..files.grid import as_text
 from ..values.clock import clock_span, clock_text, minutes_of_day
 from ..values.review import confirm
-from ..values.synonyms import TOTALS
 from ..values.table import Table
 from ..values.units import TIME, stated_unit
-from ..values.words import has_word, plain
+from ..values.words import PLAIN, has_word, plain
 from .book import Book
 
 Data = dict[str, Any]  # an instance in its JSON form
 # From these many hours on, a bare number is more likely minutes.
 LONGEST = {"service_time": 5, "reload_time": 5, "start_time": 24, "shift": 100}
+NUMBERED = re.compile(r"[ #_-]\d+$|\d{3}")  # as a truck or a plate is
 LONGEST_SHIFT_AS_CLOCK = 12  # 16:00 is more likely its end
 
 
@@ -35,9 +34,7 @@ def settle(book: Book, data: Data) -> None:
 def clock_starts(depots: Table, data: Data) -> dict[int, float]:
     """Each row's start_time if they are times of day. Sets the `day_starts` from which they then count."""
     column = depots.columns.get("start_time")
-    clocks = (
-        {} if column is None else {row: minutes_of_day(depots.grid.cell(row, column)) for row in depots.body}
-    )
+    clocks = {row: minutes_of_day(depots.grid.cell(row, column)) for row in depots.body if column is not None}
     if not (given := [minutes for minutes in clocks.values() if minutes is not None]):
         return {}
     if (origin := minutes_of_day(data.get("day_starts"))) is None:
@@ -67,12 +64,9 @@ def _subtract_stock(book: Book, data: Data) -> None:
     table = book.tables["points"]
     for row, (point, stock) in zip(table.body, _values(book, data, "stock", "backlog")):
         if stock < 0:
-            table.report(
-                row,
-                table.columns["stock"],
-                f"should be 0 or more, not {stock:g}; head what is owed 'backlog'",
-            )
-        elif stock > 0:
+            advice = "head what is owed 'backlog'"
+            table.report(row, table.columns["stock"], f"should be 0 or more, not {stock:g}; {advice}")
+        elif stock >= 0:
             point["backlog"] = point.get("backlog", 0) - stock
 
 
@@ -112,40 +106,28 @@ def _settle_access(book: Book, data: Data) -> None:
     fleet, listed = [vehicle.get("id") for vehicle in data["vehicles"]], book.ids["vehicles"]
     for point, barred in _values(book, data, "excluded", "access"):
         if barred != []:
-            unknown = [
-                vehicle for vehicle in barred or () if vehicle not in listed
-            ]  # for the model to refuse
+            unknown = [each for each in barred or () if each not in listed]  # for the model to refuse
             point["access"] = unknown + [v for v in point.get("access", fleet) if barred and v not in barred]
     for point in (point for point in data["points"] if "access" in point):
-        point["access"] = [
-            vehicle for vehicle in point["access"] if vehicle in fleet or vehicle not in listed
-        ]
+        point["access"] = [each for each in point["access"] if each in fleet or each not in listed]
 
 
 def _check_counts(table: Table, data: Data) -> None:
     """A list of single trucks has no use for a count."""
     names, column = [str(vehicle.get("id", "")) for vehicle in data["vehicles"]], table.columns.get("count")
     blank = names if column is None else [name for name, text in zip(names, table.texts(column)) if not text]
-    stems = Counter(re.sub(r"\d+", "", name) for name in names)
-    numbered = [
-        name for name in blank if stems[re.sub(r"\d+", "", name)] > 1 or re.search(r"[ #_-]\d+$|\d{3}", name)
-    ]
-    if not table.has_problems and (numbered or (column is None and names[1:])):
+    stems = [re.sub(r"\d+", "", name) for name in names]
+    numbered = {name for name, stem in zip(names, stems) if stems.count(stem) > 1 or NUMBERED.search(name)}
+    if table.meanings.get("no count") == "1":
+        for vehicle in (vehicle for vehicle in data["vehicles"] if vehicle.get("id") in blank):
+            vehicle["count"] = 1
+    elif not table.has_problems and (numbered & {*blank} or (column is None and names[1:])):
         cause = f"no count is given for {some([repr(name) for name in blank])}; write it under 'count'"
         single = table.answer("if each is one vehicle", "no count", "1")
-        if table.meanings.get("no count") != "1":
-            table.doubt(
-                None, column, cause, single, confirm("if any number may be used", "unlimited vehicles")
-            )
-    for vehicle in data["vehicles"] if table.meanings.get("no count") == "1" else ():
-        vehicle |= {"count": 1} if vehicle.get("id") in blank else {}
-    if names[1:] and plain(names[-1]) in TOTALS:
-        table.doubt(
-            table.body[-1],
-            None,
-            "may be a row of totals; delete it",
-            confirm("if it is a vehicle", names[-1]),
-        )
+        table.doubt(None, column, cause, single, confirm("if any number may be used", "unlimited vehicles"))
+    if names[1:] and plain(names[-1]) in PLAIN["totals"]:
+        is_vehicle = confirm("if it is a vehicle", names[-1])
+        table.doubt(table.body[-1], None, "may be a row of totals; delete it", is_vehicle)
 
 
 def _check_own_hours(table: Table, data: Data) -> None:
@@ -170,22 +152,17 @@ def _check_own_hours(table: Table, data: Data) -> None:
 
 
 def _check_long_times(table: Table, records: list[Data]) -> None:
-    for key in LONGEST.keys() & table.columns.keys():
+    for key in filter(table.columns.__contains__, LONGEST):
         column = table.columns[key]
         for row, record in zip(table.body, () if stated_unit(table.heading(column), TIME) else records):
             cell, hours = table.grid.cell(row, column), record.get(key, 0)
             in_hours = confirm("if these are hours", f"{key} in hours")
-            if (
-                key == "shift"
-                and hours > LONGEST_SHIFT_AS_CLOCK
-                and ":" in as_text(cell)
-                and minutes_of_day(cell)
-            ):
+            is_clock = ":" in as_text(cell) and minutes_of_day(cell)
+            if key == "shift" and hours > LONGEST_SHIFT_AS_CLOCK and is_clock:
                 cause = f"{as_text(cell)} may be the shift's end or its length; write the length in hours"
                 table.doubt(row, column, cause, in_hours)
             elif hours >= LONGEST[key] and not re.search(r"[^\W\de]", as_text(cell)):
                 cause = f"would be read as {hours:g} hours; state the unit in the heading"
-                table.doubt(
-                    row, column, cause, table.means("if these are minutes", column, f"{key} (min)"), in_hours
-                )
+                in_minutes = table.means("if these are minutes", column, f"{key} (min)")
+                table.doubt(row, column, cause, in_minutes, in_hours)
                 break

@@ -13,13 +13,12 @@ from typing import Any
 from ....model.errors import InputError
 from ....model.notices import notify
 from ....model.wording import some
-from ..files.grid import Cell, Grid, Span, Unreadable, as_text
+from ..files.grid import Cell, Grid, Span, Unreadable, as_text, letters
 from .clock import hours_in
 from .numbers import percentage, readings
 from .review import IGNORE, Answer, Review
-from .synonyms import NO, YES
-from .units import DIMENSIONS, SHARE, TIME, Dimension, Unit, number_and_unit, stated_unit, unheeded
-from .words import folded
+from .units import DIMENSIONS, GOODS, SHARE, TIME, Dimension, Unit, number_and_unit, stated_unit, unheeded
+from .words import NO, YES, folded
 
 UNIT_LAST = re.compile(r"(?<=\d) ?[^\d\s.,][^\d]*$")
 NUMBERS_SAMPLED = 2000  # with each decimal mark
@@ -34,6 +33,7 @@ class Cells:
         self.has_problems = False
         self.decimal_marks: set[str] = set()
         self.captions: list[Cell] = []  # titles, and the corner of a square
+        self.goods: dict[int, tuple[Unit, Unit]] = {}  # by column: its unit, and the instance's
         self._units: dict[tuple[str, str], Unit | None] = {}
 
     def learn_decimal_marks(self, cells: Iterable[Cell]) -> None:
@@ -58,6 +58,10 @@ class Cells:
     def doubt(self, row: int | None, column: int | None, cause: str, *answers: Answer) -> None:
         """Unlike a mistake, it leaves the sheet readable, so the checks go on."""
         self.review.doubt(self.place(row, column), cause, *answers)
+
+    def written(self, column: int) -> str:
+        """How the table `columns` names a column."""
+        return f"column {letters(column)}"
 
     def answer(self, when: str, heading: str, meaning: str = IGNORE) -> Answer:
         return Answer(when, [(self.grid.name, heading, meaning)])
@@ -132,10 +136,10 @@ class Cells:
             self.report(row, column, f"should be yes or no, not {word!r:.60}")
         return folded(word) in YES
 
-    def number(self, row: int, column: int, share: bool = False) -> float:
-        """NaN after a reported problem. Only a share may be written as a percentage."""
+    def number(self, row: int, column: int, text: str | None = None) -> float:
+        """Of the cell, or of this part of its `text`. NaN after a reported problem."""
         try:
-            return self._number(row, column, share)
+            return self._number(text or self.grid.cell(row, column))
         except (ValueError, OverflowError) as error:
             self.report(row, column, str(error))
             return math.nan
@@ -157,22 +161,27 @@ class Cells:
     def measure(self, key: str, row: int, column: int, unit: Unit | None) -> float:
         """In km and hours; NaN after a reported problem. A unit in the cell comes before the label's."""
         cell, dimension = self.grid.cell(row, column), DIMENSIONS[key]
-        if isinstance(cell, int | float) or (isinstance(cell, str) and readings(cell)):
-            value = self.number(row, column)
-            return unit.converted(value) if unit else value
-        try:
-            if dimension is TIME and (hours := hours_in(cell)) is not None:
-                if unit and unit.size != 1 and isinstance(cell, str) and cell.count(":") == 1:
-                    raise ValueError(f"{cell} may be hours:minutes or minutes:seconds; write the {unit.name}")
-                return hours
-            if isinstance(cell, str) and dimension is not SHARE:
-                own = number_and_unit(cell, dimension)
-                if own and readings(own[0]):
-                    return own[1].converted(self._from_text(own[0], share=False))
-        except ValueError as error:
-            self.report(row, column, str(error))
-            return math.nan
-        return self.number(row, column, share=dimension is SHARE)
+        if dimension is TIME and (hours := hours_in(cell)) is not None:
+            if unit and unit.size != 1 and isinstance(cell, str) and cell.count(":") == 1:
+                cause = f"{cell} may be hours:minutes or minutes:seconds; write the {unit.name}"
+                self.report(row, column, cause)
+            return hours
+        if dimension is SHARE and (share := percentage(as_text(cell))) is not None:
+            return share
+        written, unit = number_and_unit(as_text(cell), dimension) or (None, unit)
+        value = self.number(row, column, written)
+        return unit.converted(value) if unit else value
+
+    def quantity(self, row: int, column: int) -> float:
+        """In the instance's unit of goods. A unit in the cell comes before the column's."""
+        if column not in self.goods:
+            return self.number(row, column)
+        own, target = self.goods[column]
+        written, unit = number_and_unit(as_text(self.grid.cell(row, column)), GOODS) or (None, own)
+        if not (unit.base and unit.base == own.base):
+            return self.number(row, column, written if unit == own else None)
+        value = self.number(row, column, written)
+        return value if unit == target else float(f"{value * unit.size / target.size:.12g}")
 
     def plain_numbers(self, cells: Sequence[Any]) -> Sequence[Any]:
         """Many cells at once, for NumPy to convert. None or 'nan' stands for one that needs `measure`."""
@@ -184,8 +193,8 @@ class Cells:
         texts = re.sub(rf"\0(?!{number}(?:\0|\Z))[^\0]*", "\0nan", joined).replace(",", ".").split("\0")[1:]
         return texts if len(texts) == len(cells) else [None] * len(cells)
 
-    def _number(self, row: int, column: int, share: bool) -> float:
-        match cell := self.grid.cell(row, column):
+    def _number(self, cell: Cell) -> float:
+        match cell:
             case None:
                 raise ValueError("is empty; write a number, or 0 if that is meant")
             case Unreadable(cause):
@@ -195,7 +204,7 @@ class Cells:
             case time() | timedelta():
                 raise ValueError(f"should be a number, not the time {cell}")
             case str():
-                value = self._from_text(cell, share)
+                value = self._from_text(cell)
             case bool():
                 value = math.nan
             case _:
@@ -204,12 +213,12 @@ class Cells:
             raise ValueError(f"should be a number, not {as_text(cell)!r:.60}")
         return value
 
-    def _from_text(self, text: str, share: bool) -> float:
+    def _from_text(self, text: str) -> float:
         options = readings(text)
         if not options:
-            if (fraction := percentage(text)) is not None and not share:
+            if percentage(text) is not None:
                 raise ValueError(f"should be an amount, not the percentage {text}")
-            return math.nan if fraction is None else fraction
+            return math.nan
         if len(values := set(options.values())) == 1:
             return values.pop()
         if self.decimal_mark:

@@ -8,8 +8,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from ..files.grid import DATE_ZERO, Cell, as_text
-from .synonyms import MONTHS, WEEKDAYS
-from .words import folded
+from .words import MONTHS, PLAIN, folded
 
 PeriodKey = int | datetime
 
@@ -17,12 +16,12 @@ NUMBERED = re.compile(
     r"(?:period[eo]?|day|week|wk|month|jour|semaine|mois|dia|semana|mes|[tpdwjm第])?"
     r"[ _#-]*(\d{1,6})(?:\.0)?[天日周期]?"
 )
-_DAY_NAMES = "|".join(dict.fromkeys((*WEEKDAYS, *(day[:3] for day in WEEKDAYS))))
+_DAY_NAMES = "|".join(name for day in PLAIN["weekdays"] for name in (day, day[:3]))
 WEEKDAY = re.compile(rf"\(?(?:(?:{_DAY_NAMES})(?:-feira)?|(?:星期|周)[一二三四五六日天])[.,)]*")
 REMARK = re.compile(r"(?<=.) ?[(\[]\D*[)\]]$|\*+$")  # as in 'Day 3 (forecast)'
 MIDNIGHT = re.compile(r"[ t](0?0:00(:00)?|12:00(:00)? am)$")
 FILLER = re.compile(r"(?<=\d)(st|nd|rd|th|er)\b|(?<=[a-z])\.|,| de(?= )")
-ENGLISH_MONTHS = {word: month for month, words in MONTHS.items() for word in words.split()}
+ENGLISH_MONTHS = {word: month for month, words in MONTHS.items() for word in words}
 # A spreadsheet's date that has lost its format, from 2000 to 2099.
 SERIAL_DATES = range(36_526, 73_051)
 EVEN_STEPS = ({1}, {7})  # days
@@ -98,11 +97,12 @@ def read_periods(cells: Sequence[Cell], known: Collection[PeriodKey] = ()) -> li
     return periods
 
 
-def stray_gap(periods: Sequence[PeriodKey]) -> int:
-    """The days of a gap that a mistyped year or month would leave among dates that are out of order."""
-    written, steps = list(dict.fromkeys(periods)), _steps(periods)
-    is_stray = steps and written != sorted(written) and max(steps) > min(200, max(14, 8 * min(steps)))
-    return max(steps) if is_stray else 0
+def stray_date(periods: Sequence[PeriodKey]) -> datetime | None:
+    """The one beyond a gap that a mistyped year or month would leave among dates that are out of order."""
+    days, steps = [day for day in dict.fromkeys(periods) if isinstance(day, datetime)], _steps(periods)
+    if days == sorted(days) or max(steps) <= min(200, max(14, 8 * min(steps))):
+        return None
+    return max(days, key=lambda day: sum(abs(day - other).days for other in days))
 
 
 def period_meant(text: str, known: Collection[PeriodKey]) -> str:
@@ -118,6 +118,12 @@ def period_meant(text: str, known: Collection[PeriodKey]) -> str:
 def _steps(periods: Sequence[PeriodKey]) -> set[int]:
     days = sorted({period for period in periods if isinstance(period, datetime)})
     return {(later - earlier).days for earlier, later in pairwise(days)}
+
+
+def period_length(periods: Sequence[PeriodKey]) -> str:
+    """Day, week or month, where the periods show it."""
+    step = 30 if periods and isinstance(periods[0], Month) else min(_steps(periods), default=0)
+    return "month" if 28 <= step <= 31 else {1: "day", 7: "week"}.get(step, "")
 
 
 def labels(periods: Sequence[PeriodKey]) -> list[str] | None:

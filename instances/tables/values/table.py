@@ -10,16 +10,15 @@ from ....model.errors import InputError, Problem
 from ....model.wording import counted, some
 from ..files.csv_file import read_csv
 from ..files.grid import Cell, Grid, as_text, letters
-from ..files.workbooks import READ_SUFFIXES, open_workbook
+from ..files.workbooks import READ_SUFFIXES, Workbook
 from .cells import Cells
 from .header import find_header
 from .numbers import readings
 from .periods import PeriodKey, dated
 from .review import IGNORE, Answer, Review
-from .synonyms import REMARKS, TOTALS
-from .units import NEGATION, suits, without_unit
-from .unread import PERIOD, may_be_period, rule_spellings, sign_of_a_rule
-from .words import Headings, folded, has_word, near_miss, plain, spellings
+from .units import suits, without_unit
+from .unread import CAUSES, Sign, may_be_period, sign_of_a_rule
+from .words import PLAIN, Headings, folded, has_word, near_miss, plain, spellings
 
 TEXT_COLUMNS = ("id", "name", "point", "from", "to", "period", "label", "depot", "access", "coordinates")
 
@@ -61,7 +60,7 @@ class Table(Cells):
             if title is not None and (column == 0 or as_text(title) not in sites)
         }
         self.columns = _match_columns(self._titles, headings)
-        if "access" in self.columns and has_word(NEGATION, self.heading(self.columns["access"])):
+        if "access" in self.columns and has_word("{negation}", self.heading(self.columns["access"])):
             self.columns["excluded"] = self.columns.pop("access")
         self._unmerge(head[-1] + 1)
         self._check_headings()
@@ -77,13 +76,8 @@ class Table(Cells):
         return self.grid.cell(self.header, column)
 
     def written(self, column: int) -> str:
-        """How `columns` names it: by its letter, unless it alone has its heading."""
-        title = self._written[column]
-        return (
-            as_text(title)
-            if title is not None and self._uses[folded(title)] == 1
-            else f"column {letters(column)}"
-        )
+        is_unique = self._uses[folded(title := self._written[column])] == 1 and title is not None
+        return as_text(title) if is_unique else super().written(column)
 
     def means(self, when: str, column: int, meaning: str = IGNORE) -> Answer:
         return self.answer(when, self.written(column), meaning)
@@ -108,7 +102,7 @@ class Table(Cells):
     def report_absent(self, cause: str, *names: str) -> None:
         rows = []
         for name in names:
-            known = spellings({name: self.headings.get(name, ())})
+            known = {name: self.headings.get(name, ())}
             alike = (self.written(n) for n in self.other_columns() if near_miss(self.heading(n), known))
             rows.append((self.grid.name, next(alike, "ITS HEADING"), name))
         found = ", ".join(filter(None, map(as_text, self._written)))
@@ -141,11 +135,7 @@ class Table(Cells):
         if self.has_problems:  # then it is not known which columns would be used
             return
         used, idle = {*self.columns.values(), *also_used, self.unheaded_first_column()}, []
-        known, first, last = (
-            rule_spellings(self.headings),
-            min(periods, default=math.inf),
-            max(periods, default=0),
-        )
+        first, last = min(periods, default=math.inf), max(periods, default=0)
         for column in range(len(self._written)):
             heading, is_explained = as_text(self.heading(column)), column in self._explained
             if column in used:
@@ -155,30 +145,25 @@ class Table(Cells):
             elif is_explained and heading:
                 self.report(None, column, f"cannot mean '{heading}'; the keys are {', '.join(self.headings)}")
             elif not is_explained and any(texts := self.texts(column)):
-                hints = [hint for words, hint in (advice or {}).items() if has_word(words, heading)]
-                sign = (
-                    (f"may matter; {hints[0]}", "")
-                    if hints
-                    else sign_of_a_rule(kind, heading, texts, known, ids or {})
-                )
                 is_beside = first - 1 <= column <= last + 1 and any(map(str.isdigit, heading))
-                if (
-                    not sign
-                    and (is_beside or (kind == "series" and column > first))
-                    and may_be_period(heading, texts)
-                ):
-                    sign = PERIOD, ""
-                if sign:
-                    key = sign[1].split(" ")[0]
-                    fits = key in self.headings and key not in self.columns and sign[1] != folded(heading)
-                    answers = [self.means(f"if it is the {sign[1]}", column, sign[1])] * fits
-                    other = self.means("if it has no bearing on the plan", column)
-                    delete = "" if self.review.homes else "; if it has no bearing, head it 'notes'"
-                    self.doubt(None, column, f"is not read, but {sign[0]}{delete}", *answers, other)
-                elif plain(heading) not in REMARKS:
+                if hints := [hint for words, hint in (advice or {}).items() if has_word(words, heading)]:
+                    self._doubt_unread(column, (f"may matter; {hints[0]}", ""))
+                elif sign := sign_of_a_rule(kind, heading, texts, self.headings, ids or {}):
+                    self._doubt_unread(column, sign)
+                elif (is_beside or (kind == "series" and column > first)) and may_be_period(heading, texts):
+                    self._doubt_unread(column, (CAUSES["period"], ""))
+                elif plain(heading) not in PLAIN["remarks"]:
                     idle.append(f"{heading or letters(column):.40}")
         if idle:
             self.note(None, None, f"{counted(len(idle), 'column')} not read: {some(idle)}")
+
+    def _doubt_unread(self, column: int, sign: Sign) -> None:
+        (cause, meaning), key = sign, sign[1].split(" ")[0]
+        fits = key in self.headings and key not in self.columns and meaning != folded(self.heading(column))
+        answers = [self.means(f"if it is the {meaning}", column, meaning)] * fits
+        answers.append(self.means("if it has no bearing on the plan", column))
+        delete = "" if self.review.homes else "; if it has no bearing, head it 'notes'"
+        self.doubt(None, column, f"is not read, but {cause}{delete}", *answers)
 
     def _unmerge(self, top: int) -> None:
         """A merged value holds for each of its cells. Text merged across a row of its own is a caption."""
@@ -236,7 +221,7 @@ class Table(Cells):
             if len(cells) > len(self.grid.filled(self.header)) / 2 and any(map(readings, cells)):
                 self.note(row, None, "is ignored, since it lies above the headings")
         label = self.grid.cell(last := self.body[-1], self.grid.filled(last)[0]) if self.body[1:] else None
-        if plain(label) in TOTALS and label not in sites and self._holds_sums(self.body[-1]):
+        if plain(label) in PLAIN["totals"] and label not in sites and self._holds_sums(self.body[-1]):
             self.note(self.body.pop(), None, "is ignored as a row of totals")
 
     def _holds_sums(self, last: int) -> bool:
@@ -256,7 +241,7 @@ def read_table(path: Path, headings: Headings, sheet: str = "", encoding: str | 
     """The table in a CSV file or a workbook: in the sheet of this name, or else the first that is shown."""
     if path.suffix.lower() not in READ_SUFFIXES:
         return Table(read_csv(path, encoding), headings)
-    workbook = open_workbook(path)
+    workbook = Workbook(path)
     if not workbook.names:
         raise InputError("the workbook has no sheet", str(path))
     chosen = max(workbook.names, key=lambda name: (plain(name) == plain(sheet), name not in workbook.hidden))

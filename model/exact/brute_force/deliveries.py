@@ -14,7 +14,8 @@ from ...demand import (
     reference_demand,
     total_owed,
 )
-from ...instance import Instance, Point
+from ...fields import Point
+from ...instance import Instance
 from .plain_flow import SINK, SOURCE, Edge, Flow
 from .routings import ROUNDING, Trip
 

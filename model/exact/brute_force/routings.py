@@ -8,7 +8,8 @@ from typing import NamedTuple
 from ...demand import charged_periods, cumulative_need
 from ...errors import InputError
 from ...evaluator import Evaluator
-from ...instance import Depot, Instance, Point, Vehicle
+from ...fields import Depot, Point, Vehicle
+from ...instance import Instance
 
 MOST_POINTS, MOST_STEPS = 7, 300_000
 ROUNDING = 1e-9

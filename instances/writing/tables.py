@@ -6,55 +6,36 @@ from pathlib import Path
 from typing import Any
 
 from ...model.errors import InputError, InputWarning
+from ...model.fields import RECORDS, SETTINGS
 from ...model.files import ensure_writable, write_together
 from ...model.instance import PAPER_FORMAT, Instance
-from .files.csv_file import csv_bytes
-from .files.grid import Cell, Grid, Rows, trimmed
-from .records.assembly import assemble
-from .records.book import Book
-from .records.keys import FLAGS
-from .records.matrices import NO_ROAD
-from .records.schema import (
-    MATRICES,
-    PAPER_SETTINGS,
-    RECORDS,
-    RULE_SETTINGS,
-    SERIES,
-    SETTINGS,
-    TABLES,
-    table_name,
-)
-from .sheets import GUIDE_HEADINGS
-from .sources import csv_files
-from .values.periods import dates_in
-from .values.review import CONFIRM, Review
-from .values.site_names import write_ids
-
-GUIDE = "guide"
-UNITS = (
-    "Distances are km and times are hours, unless a heading states another unit, as in service_time (min). "
-    "An empty cell is never read as 0."
-)
+from ..tables.files.csv_file import csv_bytes
+from ..tables.files.grid import Cell, Grid, Rows, trimmed
+from ..tables.files.xlsx_writer import write_workbook
+from ..tables.records.assembly import assemble
+from ..tables.records.book import Book
+from ..tables.records.matrices import NO_ROAD
+from ..tables.records.schema import MATRICES, SERIES, table_name
+from ..tables.sheets import GUIDE_HEADINGS
+from ..tables.sources import csv_files
+from ..tables.values.periods import dates_in
+from ..tables.values.review import CONFIRM, Review
+from ..tables.values.site_names import write_ids
+from .template import TEXTS, note_of
 
 
 def export_workbook(instance: Instance, path: Path) -> None:
-    from .files.xlsx_writer import write_workbook
-
-    write_workbook(path, {GUIDE: _guide(), **_checked_tables(instance, path)})
+    write_workbook(path, _checked_tables(instance, path))
 
 
 def export_folder(instance: Instance, folder: Path) -> None:
-    tables = {
-        f"{name}.csv": rows for name, rows in {GUIDE: _guide(), **_checked_tables(instance, folder)}.items()
-    }
+    tables = {f"{name}.csv": rows for name, rows in _checked_tables(instance, folder).items()}
     ensure_writable(folder, *tables)
     if stale := [
         file.name for file in csv_files(folder) if table_name(file.stem) and file.name not in tables
     ]:
-        cause = (
-            f"{', '.join(stale)} would be read as part of this instance; move it, or choose another folder"
-        )
-        raise InputError(cause, str(folder))
+        cause = "would be read as part of this instance; move it, or choose another folder"
+        raise InputError(f"{', '.join(stale)} {cause}", str(folder))
     write_together(folder, {name: csv_bytes(rows) for name, rows in tables.items()})
 
 
@@ -80,17 +61,17 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
 
 def _settings(instance: Instance) -> Rows:
     values = dict(instance) | dict(instance.uncertainty)
-    values |= {key: "yes" if values[key] else "no" for key in FLAGS}
-    shown = PAPER_SETTINGS if instance.format == PAPER_FORMAT else SETTINGS
+    values |= {key: "yes" if value else "no" for key, value in values.items() if isinstance(value, bool)}
     # The tables' own columns give the number of periods, so that adding a period takes no other change.
-    rows = [[key, values[key], field.meaning] for key, field in shown.items() if key != "periods"]
+    shown = [name for name, key in SETTINGS.items() if not key.rule or instance.format != PAPER_FORMAT]
+    rows = [[name, values[name], note_of(SETTINGS[name])] for name in shown if name != "periods"]
     return [["setting", "value", "meaning"], *rows]
 
 
 def _records(instance: Instance, group: str, written: Sequence[Mapping[str, Any]]) -> Rows:
     """A column for each key that any record has in JSON. The other records show their default there."""
     used = {"name", "count"}.union(*written)
-    keys = [key for key in RECORDS[group] if key in used]
+    keys = [key for key in RECORDS[group] if key in used and key not in SERIES]
     vehicles = [vehicle.id for vehicle in instance.vehicles]
 
     def cell(value: Any) -> Cell:
@@ -100,11 +81,10 @@ def _records(instance: Instance, group: str, written: Sequence[Mapping[str, Any]
 
 
 def _guide() -> Rows:
-    rows: list[Sequence[Cell]] = [GUIDE_HEADINGS, ["all", None, UNITS]]
-    for name, table in TABLES.items():
-        rows.append([name, None, table.meaning])
-        fields = RULE_SETTINGS if name == "settings" else RECORDS.get(name, {})
-        rows += [[None, key, field.meaning] for key, field in fields.items()]
+    rows: list[Sequence[Cell]] = [GUIDE_HEADINGS]
+    for table, text in TEXTS["guide"].items():
+        keys = SETTINGS if table == "settings" else RECORDS.get(table, {})
+        rows += [[table, None, text], *([None, name, note_of(key)] for name, key in keys.items())]
     return rows
 
 
@@ -121,14 +101,11 @@ def _checked_tables(instance: Instance, path: Path) -> dict[str, Rows]:
             again = assemble(Book(grids, review := Review(is_own_export=True)), instance.name)
     except InputError as error:
         raise InputError(error.problems, refusal) from None
-    tables["settings"] = [
-        *tables["settings"],
-        *((CONFIRM, name) for name in dict.fromkeys(review.taken_as_meant)),
-    ]
+    confirmed = [(CONFIRM, name) for name in dict.fromkeys(review.taken_as_meant)]
     if again != instance and again.fingerprint() != instance.fingerprint():
         kept = {record.id for record in (*again.sites, *again.vehicles)}
         lost = [repr(record.id) for record in (*instance.sites, *instance.vehicles) if record.id not in kept]
         raise InputError(f"it would read back differently; change the ids {', '.join(lost):.100}", refusal)
     if again != instance:
         warnings.warn(f"{path}: tables tidy the spaces and accents in names", InputWarning, stacklevel=2)
-    return tables
+    return {"guide": _guide(), **tables, "settings": [*tables["settings"], *confirmed]}

@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..model.errors import InputError
-from ..model.files import write_atomically
-from ..model.instance import Instance
-from .tables.export import export_folder, export_workbook
+from ...model.errors import InputError
+from ...model.files import write_atomically
+from ...model.instance import Instance
+from .tables import export_folder, export_workbook
 
 ONE_ENTRY_A_LINE = ("vehicles", "depots", "points", "distances", "travel_times")
 

@@ -3,30 +3,28 @@
 import io
 import math
 import os
+import tomllib
 from pathlib import Path
 from typing import Any
 
 from xlsxwriter import Workbook
 
 from ...model.errors import InputError
+from ...model.fields import KEYS, RECORDS, SETTINGS, Key
 from ...model.files import write_atomically
 from ...model.validation import MOST_POINTS
-from .files.xlsx_writer import HEADING, new_workbook
-from .template import SETTINGS, SHEETS, STEPS, Entry, Sheet
+from ..tables.files.xlsx_writer import HEADING, new_workbook
 
-# The kind of number, its least and most value, and what to say of another.
-RANGES = {
-    "amount": ("decimal", 0, 1e12, "Write a number, 0 or more."),
-    "positive": ("decimal", 1e-9, 1e12, "Write a number above 0."),
-    "whole": ("integer", 0, 1e9, "Write a whole number."),
-    "share": ("decimal", 0, 1, "Write a share from 0 to 1, such as 0.2 or 20%."),
-    "lat": ("decimal", -90, 90, "A latitude is from -90 to 90."),
-    "lon": ("decimal", -180, 180, "A longitude is from -180 to 180."),
-}
+TEXTS = tomllib.loads((Path(__file__).parents[1] / "data" / "template.toml").read_text("utf-8"))
+RANGES = {"lat": (-90, 90), "lon": (-180, 180), "alpha": (0, 1), "gamma": (0, 1)}
 NOTE, AS_TEXT = {"font_size": 10, "font_color": "#555555"}, {"num_format": "@"}  # so that 007 keeps its zeros
 RULED = {"text_wrap": True, "valign": "vcenter", "align": "left", "bottom": 1, "border_color": "#BBBBBB"}
 BOXED = {"border": 1, "border_color": "#BBBBBB"}
 NOTE_WIDTH, LINE_HEIGHT = 90, 14
+
+
+def note_of(key: Key, advice: str = "") -> str:
+    return " ".join(filter(None, (key.note, advice, key.empty and f"Empty: {key.empty}.")))
 
 
 def write_template(path: Path) -> None:
@@ -36,7 +34,7 @@ def write_template(path: Path) -> None:
         raise InputError("exists already and may hold your figures; choose another name", str(path))
     with new_workbook(content := io.BytesIO()) as book:
         _add_steps(book, "".join(filter(str.isprintable, path.name)))
-        for name, table in SHEETS.items():
+        for name, table in TEXTS["tables"].items():
             _add_table(book, name, table)
         _add_settings(book)
         for sheet in book.worksheets():
@@ -52,7 +50,7 @@ def _add_steps(book: Workbook, file: str) -> None:
     sheet.set_column(1, 1, NOTE_WIDTH + 10)
     sheet.set_row(0, 30)
     sheet.write(0, 0, "Plan relief deliveries with mmrlrp", book.add_format({"bold": True, "font_size": 14}))
-    for row, (topic, text) in enumerate(STEPS, 1):
+    for row, (topic, text) in enumerate(TEXTS["steps"].items(), 1):
         _add_noted_row(book, sheet, row, topic, (text.format(file=f'"{file}"' if " " in file else file), {}))
 
 
@@ -62,10 +60,11 @@ def _add_settings(book: Workbook) -> None:
     for column, (heading, width) in enumerate((("setting", 20), ("value", 26), ("note", NOTE_WIDTH))):
         sheet.write(0, column, heading, book.add_format(HEADING))
         sheet.set_column(column, column, width)
-    for row, (entry, value) in enumerate(SETTINGS, 1):
-        style = {"bg_color": "#FFF9E5"} | (AS_TEXT if entry.allows == "text" else {})
-        _add_noted_row(book, sheet, row, entry.heading, (value, style), (entry.note, NOTE))
-        _check_typing(sheet, entry, row, 1, row, 1)
+    for row, (name, value) in enumerate(TEXTS["settings"].items(), 1):
+        style = {"bg_color": "#FFF9E5"} | (AS_TEXT if str in SETTINGS[name].types else {})
+        note = note_of(SETTINGS[name], TEXTS["advice"].get(name, ""))
+        _add_noted_row(book, sheet, row, name, (value, style), (note, NOTE))
+        _check_typing(sheet, name, row, 1, row, 1)
 
 
 def _add_noted_row(book: Workbook, sheet: Any, row: int, topic: str, *cells: tuple[Any, dict]) -> None:
@@ -75,37 +74,44 @@ def _add_noted_row(book: Workbook, sheet: Any, row: int, topic: str, *cells: tup
         sheet.write(row, column, value, book.add_format(RULED | style))
 
 
-def _add_table(book: Workbook, name: str, table: Sheet) -> None:
+def _add_table(book: Workbook, name: str, rows: list[list[Any]]) -> None:
     """A row of notes, a row of headings, and the example."""
     sheet = book.add_worksheet(name)
     sheet.hide_gridlines(0)
     sheet.set_row(0, 4 * LINE_HEIGHT)
     sheet.freeze_panes(2, 0)
-    for column, entry in enumerate(table.columns):
-        is_number = entry.allows in RANGES
-        width = 26 if entry.heading == "name" else max(12, len(entry.heading) + 3, len(entry.note) / 3.2)
-        sheet.set_column(column, column, width, None if is_number else book.add_format(AS_TEXT))
-        sheet.write(
-            0, column, entry.note, book.add_format(NOTE | BOXED | {"text_wrap": True, "valign": "top"})
-        )
-        heading = HEADING | BOXED | {"align": "right" if is_number else "left"}
-        sheet.write(1, column, entry.heading, book.add_format(heading))
-        _check_typing(sheet, entry, 2, column, MOST_POINTS + 1, column)
-    for row, cells in enumerate(table.rows, 2):
+    for column, heading in enumerate(rows[0]):
+        key_name = heading.split()[0]
+        key = RECORDS[name].get(key_name) or KEYS[key_name]._replace(note=TEXTS["advice"][heading])
+        note = note_of(key, TEXTS["advice"].get(f"{name}.{key_name}", ""))
+        width = 26 if heading == "name" else max(12, len(heading) + 3, len(note) / 3.2)
+        sheet.set_column(column, column, width, book.add_format(AS_TEXT) if str in key.types else None)
+        sheet.write(0, column, note, book.add_format(NOTE | BOXED | {"text_wrap": True, "valign": "top"}))
+        side = {"align": "left" if str in key.types else "right"}
+        sheet.write(1, column, heading, book.add_format(HEADING | BOXED | side))
+        _check_typing(sheet, key_name, 2, column, MOST_POINTS + 1, column)
+    for row, cells in enumerate(rows[1:], 2):
         sheet.write_row(row, 0, cells)
 
 
-def _check_typing(sheet: Any, entry: Entry, *cells: int) -> None:
+def _check_typing(sheet: Any, name: str, *cells: int) -> None:
     """Only a list of choices is strict. The reader takes more than plain numbers, such as 42°30'N."""
-    if isinstance(entry.allows, tuple):
-        check = {"source": list(entry.allows), "error_message": f"Choose {' or '.join(entry.allows)}."}
-    elif entry.allows in RANGES:
-        check = dict(zip(("validate", "minimum", "maximum", "error_message"), RANGES[entry.allows]))
-        check |= {"criteria": "between", "error_type": "warning"}
-    elif entry.allows in SHEETS:
-        check = {"source": f"={entry.allows}!$A$3:$A$102", "show_error": False}
-    elif entry.allows == "share or auto":
-        check = {"source": ["auto", "50%", "70%", "80%", "90%", "100%"], "show_error": False}
+    types = KEYS[name].types
+    choices = (
+        ["yes", "no"]
+        if bool in types
+        else [each.replace("_", " ") for each in types if isinstance(each, str)]
+    )
+    if name in ("min_met", "depot"):
+        offered = "=depots!$A$3:$A$102" if name == "depot" else ["auto", "50%", "70%", "80%", "90%", "100%"]
+        check = {"source": offered, "show_error": False}
+    elif choices:
+        check = {"source": choices, "error_message": f"Choose {' or '.join(choices)}."}
+    elif str not in types:
+        least, most = RANGES.get(name, (0, 1e12))
+        check = {"validate": "integer" if int in types else "decimal", "minimum": least, "maximum": most}
+        advice = f"Write a number from {least} to {most}." if name in RANGES else "Write a number, 0 or more."
+        check |= {"criteria": "between", "error_type": "warning", "error_message": advice}
     else:
         return
     sheet.data_validation(*cells, {"validate": "list"} | check)
