@@ -27,8 +27,9 @@ class Scaling(NamedTuple):
 
 def scaling(formulation: Formulation, column_of: dict[int, int]) -> Scaling:
     tables, arrays = formulation.tables, formulation.tables.arrays
-    amounts = np.maximum(arrays.need, arrays.reference).clip(min=0)
-    amount = by_period(tables.points, np.where(amounts > 0, amounts, typical(amounts)))
+    in_need = arrays.demand.any(0) | (arrays.backlog > 0)  # The others' `reference` is just 1.
+    amounts = np.maximum(arrays.need, arrays.reference) * in_need
+    amount = by_period(tables.points, np.where(in_need, amounts, typical(amounts)))
     shares = np.divide(arrays.need, arrays.reference, np.zeros(arrays.need.shape), where=arrays.reference > 0)
     most_disutility = by_period(tables.points, 2 * shares.clip(min=len(tables.points)))
     own_goods = by_id(tables.points, np.abs(arrays.backlog) + 2 * arrays.demand.sum(0))
