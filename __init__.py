@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .model import views
+
 if TYPE_CHECKING:
     from .api import (
         Front,
@@ -41,6 +43,8 @@ __all__ = [
     "solve",
     "validate",
 ]
+
+views.load = lambda: import_module(".api.figures", __name__)
 
 
 def __getattr__(name: str) -> Any:

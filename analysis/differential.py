@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..instances.wide_toy import in_other_units, lopsided_toy, near_tie_toy
+from ..instances.generators.wide_toy import in_other_units, lopsided_toy, near_tie_toy
 from ..model.arrays import to_arrays
 from ..model.errors import InputError
 from ..model.exact.brute_force import brute_force
 from ..model.exact.magnitudes import unsafe_magnitudes
-from ..model.exact.proof_archive import GAP
 from ..model.exact.solve import solve_exact
+from ..model.exact.sweep.proof_archive import GAP
 from ..model.formulations.size import FOLLOWED_RULES
 from ..model.front import Front
 from ..model.front_check import FrontCheck

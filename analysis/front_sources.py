@@ -18,9 +18,9 @@ from ..instances.tables.values.numbers import is_number
 from ..instances.tables.values.table import Table
 from ..instances.text import read_text
 from ..model.errors import InputError, suggestion
-from ..model.files import read_bytes
+from ..model.files.atomic import read_bytes
+from ..model.files.front_reader import read_front
 from ..model.front import Front
-from ..model.front_reader import read_front
 from ..model.notices import notify
 from ..model.plan import OBJECTIVES
 from ..model.wording import counted

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..instances.random_toy import FIELD_RULES, random_toy
-from ..method_choice import run
+from ..heuristics.method_choice import run
+from ..instances.generators.random_toy import FIELD_RULES, random_toy
 from ..model.errors import InputError
 from ..model.evaluator import TOLERANCE, Evaluator
 from ..model.exact.brute_force import brute_force

@@ -1,16 +1,19 @@
-"""What `Front.plot` and `Front.plot_plan` draw."""
+"""What `Front.plot` and `Front.plot_plan` draw, and what a notebook shows of a front."""
 
 from typing import Any
 
 from matplotlib.figure import Figure
 
 from ..analysis.front_figure import front_figure
+from ..analysis.front_html import front_html
 from ..model.errors import InputError
 from ..model.front import Front
 from ..planning.plan_details import period_names, period_numbered, some
 from ..planning.plan_map import plan_map
 from .arguments import plain_scalar
 from .plans import chosen_plan
+
+__all__ = ["front_html", "plot_front", "plot_plan"]
 
 
 def plot_front(front: Front) -> Figure:

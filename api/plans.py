@@ -8,10 +8,10 @@ from pydantic import BaseModel, ValidationError
 
 from ..model.errors import InputError, Problem
 from ..model.evaluator import Evaluator, plan_of
+from ..model.files.stored_routes import StoredPeriod
 from ..model.front import Front
 from ..model.instance import Instance
 from ..model.plan import Period, Plan, Route, Stop
-from ..model.stored_routes import StoredPeriod
 from ..model.validation import field_problems
 from .arguments import is_frame, is_path, naming, plain_scalar, wrong_type
 
@@ -33,7 +33,7 @@ def as_periods(instance: Instance, plan: Any, argument: str = "plan") -> tuple[P
     if isinstance(plan, Plan):
         return plan.periods
     if is_path(plan) or is_frame(plan):
-        from ..planning.own_plan import read_plan_table
+        from ..planning.own_plans.own_plan import read_plan_table
 
         with naming(argument):
             return read_plan_table(instance, plan)
@@ -76,7 +76,7 @@ def _as_data(value: Any) -> Any:
             stops = [
                 Stop(*stop) if type(stop) in (list, tuple) and len(stop) == 2 else stop for stop in stops
             ]
-        value = value._asdict() | {"unit": value.unit, "stops": stops}
+        value = value._asdict() | {"stops": stops}
     elif isinstance(value, Period | Stop):
         value = value._asdict()
     if isinstance(value, Mapping):

@@ -35,7 +35,7 @@ def replan(
     an instance with new forecasts, supply or sites. `options` are those of `solve`, except `start`.
     A front that was swept under your own constraints is refused, unless `drop_own_constraints` is set.
     """
-    from ..planning.remaining_problem import remaining_problem
+    from ..planning.replanning.remaining_problem import remaining_problem
 
     options = _solver_options(options)
     if not (is_path(actuals) or is_frame(actuals)):

@@ -65,8 +65,8 @@ def solve(
     called with passing status lines and `notice` with lasting ones. Ctrl-C returns the plans found so far.
     `replay` is a front from the same call: the heuristic stops where the clock or Ctrl-C stopped it then.
     """
+    from ..heuristics.method_choice import run
     from ..heuristics.replay import journalled
-    from ..method_choice import run
 
     time, cost, disutility = (
         math.inf if cap is None else cap for cap in (max_time, max_cost, max_disutility)

@@ -6,8 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..model import front_reader
 from ..model.errors import InputError
+from ..model.files import front_reader
 from ..model.front import Front
 from ..model.instance import Instance
 from .arguments import checked, is_path, naming, wrong_type
@@ -52,7 +52,7 @@ def generate(name: str, *, solomon: str | PathLike[str] | None = None, seed: int
 
     Sites and demands are drawn from the Solomon file `solomon`, or else at random.
     """
-    from ..instances.generator import generate_instance
+    from ..instances.generators.paper_recipe import generate_instance
 
     return generate_instance(name, None if solomon is None else Path(os.path.expanduser(solomon)), seed)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from .candidate import Candidate
-from .compiled import hot, kernel
+from .jit.compiled import hot, kernel
 from .weighing import weighted
 
 NOISE = 1e-9

@@ -7,12 +7,12 @@ from dataclasses import replace
 from typing import Any
 
 from ..model.arrays import Arrays
-from ..model.binding_rules import binding_rules
 from ..model.errors import InputError
 from ..model.exact.magnitudes import unsafe_magnitudes
 from ..model.exact.solve import finishes_soon, solve_exact
+from ..model.feasibility.binding_rules import binding_rules
+from ..model.files.front_reader import read_front
 from ..model.front import Front
-from ..model.front_reader import read_front
 from ..model.instance import Instance
 from ..model.notices import notify
 from ..model.plan import Plan

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..model.arrays import Arrays
 from ..model.evaluator import Evaluator
+from ..model.feasibility.most_met import most_met
 from ..model.front import Front
 from ..model.instance import Instance
-from ..model.most_met import most_met
 from ..model.plan import Period, Plan
 from ..model.settings import Settings
 from .solve import solve_heuristic

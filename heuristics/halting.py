@@ -8,7 +8,7 @@ import threading
 
 import numpy as np
 
-from .compiled import hot
+from .jit.compiled import hot
 
 # The flag is 0 while all runs. HURRY asks for the best so far. ABANDON also allows giving up.
 HURRY, ABANDON = 1, 2

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arrays import Arrays
-from .compiled import Records, helper, hot, kernel
+from .jit.compiled import Records, helper, hot, kernel
+from .jit.references import by_reference
 from .problem import Problem
-from .references import by_reference
 from .tours import load_column, route_end
 
 # Scores are time, cost and disutility, and then these.

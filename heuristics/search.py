@@ -16,18 +16,18 @@ from ..model.arrays import Arrays
 from ..model.plan import OBJECTIVES
 from ..model.settings import Settings
 from ..model.wording import counted
+from .algorithms.pareto_local_search import MOST_POINTS, ParetoLocalSearch
 from .archive import Archive, uncovered
 from .candidate import Candidate, Mating
-from .child import ChildTask
-from .child_tasks import ChildTasks
 from .halting import ABANDON, HURRY, UNSTOPPED, Abandoned, Marks
-from .memetic import MemeticBreeder
+from .memetic.breeder import MemeticBreeder
+from .memetic.child import ChildTask
+from .memetic.child_tasks import ChildTasks
+from .memetic.rolling import RollingBreeder
+from .memetic.rolling_tasks import RollingTasks
 from .paper_form.breeder import PaperBreeder
-from .pareto_local_search import MOST_POINTS, ParetoLocalSearch
 from .problem import prepare
 from .replay import Cut, Reason
-from .rolling import RollingBreeder
-from .rolling_tasks import RollingTasks
 from .scale import FEWEST_FOR_A_SPAN, Scale
 from .units import units_for
 

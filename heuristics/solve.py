@@ -14,19 +14,19 @@ from ..model.errors import require_extra
 from ..model.evaluator import Evaluator
 from ..model.front import Front
 from ..model.instance import Instance
-from ..model.interrupts import on_ctrl_c
 from ..model.plan import OBJECTIVES, Plan
+from ..model.runtime.interrupts import on_ctrl_c
 from ..model.settings import Settings
 from ..model.wording import counted
+from .algorithms.picea_g_td import run_picea
+from .algorithms.racing import Race
 from .candidate import from_periods
 from .clock import Clock
 from .halting import Abandoned
 from .handover import Handover, front_size
-from .picea import run_picea
-from .racing import Race
+from .jit.warm_up import warm_up
 from .replay import current_journal
 from .search import BudgetSpent, GenerationHook, Search
-from .warm_up import warm_up
 
 DEFAULT_TIME_LIMIT = 600.0
 
@@ -125,7 +125,7 @@ def _details(handover: Handover, seconds: float) -> dict[str, Any]:
 def chosen_algorithm(settings: Settings) -> Callable[[Search], None]:
     if settings.method in ("moead", "nsga2"):
         require_extra("pymoo", "baselines", f"--method {settings.method}")
-        from .pymoo_baselines import run_moead, run_nsga2
+        from .algorithms.pymoo_baselines import run_moead, run_nsga2
 
         return run_moead if settings.method == "moead" else run_nsga2
     if settings.minimize and settings.local_search:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .compiled import Records, helper, hot
+from .jit.compiled import Records, helper, hot
 
 # Tours are [period, position] arrays of stops: the routes one after another, then padding with point = -1.
 # Routes of one period with the same `unit` are trips of one vehicle; 0 is a vehicle of its own.

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ..model.errors import InputError, suggestion
-from ..model.files import read_json
+from ..model.files.atomic import read_json
 from ..model.instance import Instance, parse_instance
 from ..model.notices import notify, recorded_notices
-from .benchmark_files import read_benchmark
-from .classic import warn_nothing_to_unround
-from .generator import NAME as GENERATED_NAME
+from .formats.benchmark_files import read_benchmark
+from .formats.classic import warn_nothing_to_unround
+from .generators.paper_recipe import NAME as GENERATED_NAME
 from .tables.files.workbooks import READ_SUFFIXES
 from .text import check_encoding
 

@@ -5,7 +5,7 @@ from codecs import BOM_UTF8
 from pathlib import Path
 
 from ..model.errors import InputError
-from ..model.files import LARGEST_FILE, read_bytes
+from ..model.files.atomic import LARGEST_FILE, read_bytes
 from ..model.notices import notify
 
 # A list of sites is too short to tell all code pages apart, so the detector is given few to choose from.

@@ -3,7 +3,6 @@
 The schema, the table readers and writers, the template and the rules in force all come from here.
 """
 
-from collections import ChainMap
 from functools import cache
 from typing import Annotated, Any, Literal, NamedTuple, get_args
 
@@ -402,4 +401,6 @@ def _rule_defaults(record: type[Record]) -> dict[str, Any]:
 SETTINGS = _keys(InstanceFields, Uncertainty)
 RECORDS = {"depots": _keys(Depot), "points": _keys(Point), "vehicles": _keys(Vehicle)}
 # By name alone. Of two records with the same key, the one that declares it first speaks for both.
-KEYS: dict[str, Key] = dict(ChainMap(SETTINGS, *RECORDS.values()))
+KEYS: dict[str, Key] = {}
+for _name, _key in (each for keys in (SETTINGS, *RECORDS.values()) for each in keys.items()):
+    KEYS.setdefault(_name, _key)

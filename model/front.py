@@ -10,11 +10,12 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from . import views
 from .errors import InputError, InputWarning
-from .files import Content, write_atomically, write_together
+from .files.atomic import Content, write_atomically, write_together
+from .files.plan_text import compact_json, plans_text
 from .instance import FORMAT, Instance
 from .plan import OBJECTIVES, SUPERLATIVES, Plan, Values, labelled
-from .plan_text import compact_json, plans_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -107,24 +108,16 @@ class Front:
 
         return pd.DataFrame(self.rows(), columns=pd.Index(COLUMNS))
 
-    # The model does not depend on the folders that draw it, so these three import them only when called.
-
     def plot(self) -> "Figure":
         """The plans' values, with a panel for each pair of objectives."""
-        from ..api.figures import plot_front
-
-        return plot_front(self)
+        return views.load().plot_front(self)
 
     def plot_plan(self, plan: Any = "cheapest", *, period: str | int | None = None) -> "Figure":
         """A map of each period's routes, or of one's. `plan` is a choice for `pick`, or a feasible plan."""
-        from ..api.figures import plot_plan
-
-        return plot_plan(self, plan, period)
+        return views.load().plot_plan(self, plan, period)
 
     def _repr_html_(self) -> str:
-        from ..analysis.front_html import front_html
-
-        return front_html(self)
+        return views.load().front_html(self)
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write front.json and front.csv into a folder."""
@@ -183,7 +176,7 @@ def front_to_dict(front: Front) -> dict[str, Any]:
 
 
 def _head(front: Front) -> dict[str, Any]:
-    from .distance_rule import rule_of
+    from .files.distance_rule import rule_of
 
     rule = rule_of(front.instance)
     instance = (front.instance.model_copy(update={"distances": None}) if rule else front.instance).to_dict()

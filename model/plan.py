@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,40 +20,13 @@ class Stop(NamedTuple):
     quantity: float
 
 
-class _RouteFields(NamedTuple):
+class Route(NamedTuple):
+    """One trip. `unit` numbers its vehicle within the type, from 1; else it is a vehicle of its own."""
+
     depot: str
     vehicle: str
     stops: tuple[Stop, ...]
-
-
-class Route(_RouteFields):
-    """One trip. It unpacks as (depot, vehicle, stops).
-
-    `unit` is the vehicle's number within its type, from 1; without one, the route is a vehicle of its own.
-    """
-
     unit: int | None = None
-
-    def __new__(cls, depot: str, vehicle: str, stops: tuple[Stop, ...], unit: int | None = None) -> Self:
-        route = super().__new__(cls, depot, vehicle, stops)
-        if unit is not None:
-            route.unit = unit
-        return route
-
-    def _replace(self, **changes: Any) -> Self:  # pyright: ignore[reportIncompatibleMethodOverride]
-        fields: dict[str, Any] = {**self._asdict(), "unit": self.unit, **changes}
-        return type(self)(**fields)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, tuple) and (*self, self.unit) == (*other, getattr(other, "unit", None))
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    __hash__ = tuple.__hash__
-
-    def __repr__(self) -> str:
-        return super().__repr__() if self.unit is None else f"{super().__repr__()[:-1]}, unit={self.unit})"
 
 
 class Period(NamedTuple):

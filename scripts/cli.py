@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from ..model.errors import InputError, InputWarning
-from ..model.interrupts import treat_endings_as_ctrl_c
+from ..model.runtime.interrupts import treat_endings_as_ctrl_c
 from .terminal import notice, output_failures, say, tolerate_any_character
 
 COMMANDS = (
@@ -24,7 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for name in COMMANDS.split():
-    command = getattr(import_module(f".{name}", __package__), name)
+    command = getattr(import_module(f".commands.{name}", __package__), name)
     if isinstance(command, typer.Typer):
         app.add_typer(command, name=name)
     else:

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from ..model.derived_files import stale_files
 from ..model.errors import InputError
-from ..model.files import Written, discard_copies, ensure_writable, holds, read_record, write_together
-from ..model.interrupts import Stops, on_ctrl_c, until_saved
+from ..model.files.atomic import Written, discard_copies, ensure_writable, holds, read_record, write_together
+from ..model.files.derived_files import stale_files
+from ..model.runtime.interrupts import Stops, on_ctrl_c, until_saved
 from .terminal import notice, say
 
 if TYPE_CHECKING:

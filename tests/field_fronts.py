@@ -4,7 +4,7 @@ import math
 import random
 
 from hypothesis import strategies as st
-from mmrlrp.instances.random_toy import FIELD_RULES, random_toy
+from mmrlrp.instances.generators.random_toy import FIELD_RULES, random_toy
 from mmrlrp.model.demand import cumulative_need
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.front import Front

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 from hypothesis import strategies as st
-from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
+from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random_toy
 from mmrlrp.model.demand import charged_periods, cumulative_need, reference_demand
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.plan import Period, Route, Stop

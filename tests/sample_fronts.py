@@ -3,7 +3,7 @@
 import math
 import random
 
-from mmrlrp.instances.random_toy import FEATURES, random_toy
+from mmrlrp.instances.generators.random_toy import FEATURES, random_toy
 from mmrlrp.model.demand import active_periods, cumulative_need
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.front import Front

@@ -7,7 +7,7 @@ import pytest
 from manual import PYPROJECT, ROOT
 
 NOT_SHIPPED = {"tests", "docs", "examples", ".ci", ".gitignore"}
-NOT_SHIPPED |= {"CITATION.cff", "LICENSE", "Makefile", "README.md", "pyproject.toml"}
+NOT_SHIPPED |= {"CHANGELOG.md", "CITATION.cff", "LICENSE", "Makefile", "README.md", "pyproject.toml"}
 
 
 def matching(package, patterns):

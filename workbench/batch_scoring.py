@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..heuristics.compiled import Records, hot, kernel
+from ..heuristics.jit.compiled import Records, hot, kernel
 from ..heuristics.problem import Problem
 from ..heuristics.scoring import FAULTS, MET, Counters, score
 from ..heuristics.tours import put_stop, route_end

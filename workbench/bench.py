@@ -15,11 +15,11 @@ from ..api.plans import PlanSource, as_periods
 from ..api.sources import InstanceSource, as_instance
 from ..heuristics.halting import HURRY
 from ..heuristics.handover import front_size
-from ..heuristics.warm_up import warm_up
+from ..heuristics.jit.warm_up import warm_up
 from ..model.arrays import to_arrays
 from ..model.errors import InputError, Problem, require_extra
 from ..model.evaluator import Evaluator, plan_of
-from ..model.feasibility import refuse_infeasible
+from ..model.feasibility.checks import refuse_infeasible
 from ..model.front import Front
 from ..model.plan import Period, Plan
 from ..model.settings import Settings

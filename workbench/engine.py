@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from ..heuristics.candidate import Candidate, scored
-from ..heuristics.child import ChildTask
 from ..heuristics.deliveries.allocator import Allocator
-from ..heuristics.memetic import MemeticBreeder
+from ..heuristics.memetic.breeder import MemeticBreeder
+from ..heuristics.memetic.child import ChildTask
+from ..heuristics.memetic.rolling import RollingBreeder
 from ..heuristics.problem import prepare
-from ..heuristics.rolling import RollingBreeder
 from ..heuristics.scale import Scale
 from ..heuristics.scoring import FAULTS, SCORES, SLACK, counters_for
 from ..heuristics.tours import empty_tours

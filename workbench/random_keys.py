@@ -1,14 +1,11 @@
 """The problem for pymoo: random keys decide the routes, and the best deliveries follow from them."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
 
 from ..model.errors import InputError
-
-if TYPE_CHECKING:
-    from .bench import Workbench
 
 BELOW_ONE = 1 - 1e-9
 
@@ -19,7 +16,8 @@ class RandomKeys(Problem):
     The last key weighs disutility against cost in the deliveries.
     """
 
-    def __init__(self, bench: "Workbench") -> None:
+    def __init__(self, bench: Any) -> None:
+        """`bench` is the Workbench that makes it."""
         self._bench, arrays = bench, bench.arrays
         self._points = np.repeat(np.arange(len(arrays.visits)), arrays.visits)
         self._types = np.repeat(np.arange(len(arrays.fleet)), np.minimum(arrays.fleet, len(self._points)))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...model.arrays import Arrays
-from ..compiled import Records, hot, kernel
+from ..jit.compiled import Records, hot, kernel
 from ..tours import calls_at, load_column, remove_stop, route_end, stop_count
 
 ROUNDING = 1 + 1e-12

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Records, helper, hot, kernel
+from ..jit.compiled import Records, helper, hot, kernel
 from ..tours import load_column, route_end
 from .simplex import UNLIMITED, Graph, optimise, span
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Records, helper, kernel
+from ..jit.compiled import Records, helper, kernel
 from ..tours import load_column, put_stop, route_end
 from .curves import PIECE
 from .flow import Deliveries, Network

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Records, helper, hot
+from ..jit.compiled import Records, helper, hot
 
 ARC = np.dtype([("tail", "i4"), ("head", "i4"), ("cost", "i8"), ("room", "i8"), ("flow", "i8")], align=True)
 # `next` and `previous` join the tree's nodes in a ring, depth first, so that a subtree is one run of it.

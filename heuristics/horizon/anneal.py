@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..compiled import Records, helper, hot, kernel, random_below, section
 from ..halting import ABANDON, look
-from ..references import by_reference, nth, overwrite
+from ..jit.compiled import Records, helper, hot, kernel, random_below, section
+from ..jit.references import by_reference, nth, overwrite
 from ..routing.anneal import (
     STOPS_EXPORTED_PER_MOVE,
     Schedule,

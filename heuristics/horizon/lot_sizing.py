@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Records, helper, hot
+from ..jit.compiled import Records, helper, hot
 from ..routing.records import ABSENT, record
 from .window import cost_at
 

@@ -6,7 +6,7 @@ each anew, which adds, drops and moves visits and splits and merges deliveries.
 
 import numpy as np
 
-from ..compiled import chance, random_below, section
+from ..jit.compiled import chance, random_below, section
 from ..routing.anneal import propose
 from ..routing.moves import take_out_route
 from ..routing.records import ABSENT

@@ -1,6 +1,6 @@
 """With split deliveries, an overload can be passed from route to route through the points that they share."""
 
-from ..compiled import Records, helper, section
+from ..jit.compiled import Records, helper, section
 from ..routing.records import ABSENT, Routing, record
 from ..routing.state import detach, is_call, reload, ring
 from .window import Window

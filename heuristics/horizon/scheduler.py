@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..candidate import Candidate
-from ..child import Priced
 from ..deliveries.allocator import COST, Allocator
 from ..deliveries.flow import Deliveries
 from ..deliveries.stock import stock_for
+from ..memetic.child import Priced
+from ..memetic.stocking_up import serves_everyone
 from ..routing.anneal import Schedule
 from ..routing.records import ABSENT, Routing
 from ..routing.router import Router
-from ..stocking_up import serves_everyone
 from ..tours import copied
 from . import lot_sizing
 from .anneal import anneal_window

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import chance, helper, hot, section
+from ..jit.compiled import chance, helper, hot, section
 from ..routing.insertion import cheapest_place, random_new_route
 from ..routing.records import ABSENT, Routing
 from ..routing.state import added_loss, attach, detach, detour, reload, surcharge

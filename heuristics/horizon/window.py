@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Records, helper, hot
-from ..references import nth
+from ..jit.compiled import Records, helper, hot
+from ..jit.references import nth
 from ..routing.records import ABSENT, Routing, record
 from ..routing.state import penalised
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Arrays
-from ..compiled import Records, chance, helper, hot, kernel, random_below
+from ..jit.compiled import Records, chance, helper, hot, kernel, random_below
 from ..problem import Problem
 from ..scoring import Counters, score
 from ..tours import put_stop

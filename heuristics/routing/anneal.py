@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Records, helper, hot, kernel, section
 from ..halting import look
-from ..references import by_reference
+from ..jit.compiled import Records, helper, hot, kernel, section
+from ..jit.references import by_reference
 from .dice import below, happens, uniform
 from .moves import near_neighbour, reconnect, rehome, splice, swap_homes, take_out_day, take_out_route
 from .records import ABSENT, Routing

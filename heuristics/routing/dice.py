@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import hot
+from ..jit.compiled import hot
 from .records import Routing
 
 MULTIPLIER, INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import helper, hot
+from ..jit.compiled import helper, hot
 from .dice import below, happens, uniform
 from .records import ABSENT, Routing
 from .state import (

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Records, helper, hot, kernel
 from ..deliveries.flow import Deliveries, Worth
+from ..jit.compiled import Records, helper, hot, kernel
 
 MOST_STEPS = 32
 BINS, BINS_PER_HALVING = 256, 16

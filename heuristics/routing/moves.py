@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import helper, hot, section
+from ..jit.compiled import helper, hot, section
 from .dice import below, happens, uniform
 from .records import ABSENT, Routing
 from .state import (

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Arrays
-from ..compiled import Records, chance, helper, hot, kernel, random_below
 from ..deliveries.flow import Deliveries, FlowTotals, Network, Order, solve_flow
 from ..deliveries.simplex import Graph
+from ..jit.compiled import Records, chance, helper, hot, kernel, random_below
+from ..jit.references import by_reference
 from ..problem import Problem
-from ..references import by_reference
 from ..scoring import FAULTS, MET, Counters, score, score_routes
 from ..tours import calls_at, put_stop, remove_stop, stop_count
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Records
+from ..jit.compiled import Records
 
 
 def record(integers: str, floats: str = "", wide: str = "") -> np.dtype:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import helper, section
+from ..jit.compiled import helper, section
 from .dice import below, happens, uniform
 from .insertion import cheapest_place, random_new_route
 from .records import ABSENT, Routing

@@ -6,7 +6,7 @@ keeps all moves right on one-way, non-metric and missing roads.
 
 import numpy as np
 
-from ..compiled import Records, helper, hot
+from ..jit.compiled import Records, helper, hot
 from .records import ABSENT, Routing
 from .working_day import add_hours, count_trip, detour_hours
 

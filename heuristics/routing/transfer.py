@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import Records, helper, hot
+from ..jit.compiled import Records, helper, hot
 from ..tours import put_stop, route_end
 from .moves import rehome
 from .records import ABSENT, Routing

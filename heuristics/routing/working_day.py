@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import hot
+from ..jit.compiled import hot
 from .records import Routing
 
 SLACK = 2e-7  # less than scoring allows, since running sums drift

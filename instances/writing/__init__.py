@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ...model.errors import InputError
-from ...model.files import write_atomically
+from ...model.files.atomic import write_atomically
 from ...model.instance import Instance
 from .tables import export_folder, export_workbook
 

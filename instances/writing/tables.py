@@ -7,7 +7,7 @@ from typing import Any
 
 from ...model.errors import InputError, InputWarning
 from ...model.fields import RECORDS, SETTINGS
-from ...model.files import ensure_writable, write_together
+from ...model.files.atomic import ensure_writable, write_together
 from ...model.instance import PAPER_FORMAT, Instance
 from ..tables.files.csv_file import csv_bytes
 from ..tables.files.grid import Cell, Grid, Rows, trimmed
@@ -72,6 +72,7 @@ def _records(instance: Instance, group: str, written: Sequence[Mapping[str, Any]
     """A column for each key that any record has in JSON. The other records show their default there."""
     used = {"name", "count"}.union(*written)
     keys = [key for key in RECORDS[group] if key in used and key not in SERIES]
+    keys.sort(key=lambda key: key not in ("id", "capacity", "fixed_cost"))  # these come before the count
     vehicles = [vehicle.id for vehicle in instance.vehicles]
 
     def cell(value: Any) -> Cell:

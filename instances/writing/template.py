@@ -11,7 +11,7 @@ from xlsxwriter import Workbook
 
 from ...model.errors import InputError
 from ...model.fields import KEYS, RECORDS, SETTINGS, Key
-from ...model.files import write_atomically
+from ...model.files.atomic import write_atomically
 from ...model.validation import MOST_POINTS
 from ..tables.files.xlsx_writer import HEADING, new_workbook
 

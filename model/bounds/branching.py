@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .relaxation import Relaxation
+from .relaxations.relaxation import Relaxation
 from .weighted import BEST_KNOWN
 
 WHOLE = 1e-4

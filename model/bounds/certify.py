@@ -12,9 +12,9 @@ from .branching import Branching
 from .corners import Corners, Plane
 from .forest import Forest, Task
 from .goal_program import GoalProgram
-from .known_routes import KnownRoutes
-from .ladder import ladder
-from .relaxation import Relaxation
+from .relaxations.known_routes import KnownRoutes
+from .relaxations.ladder import ladder
+from .relaxations.relaxation import Relaxation
 from .tightening import Tightening
 from .weighted import BEST_KNOWN, weigh
 

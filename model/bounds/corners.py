@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..exact.regions import EVERYTHING, gaps, shrink, split
+from ..exact.sweep.regions import EVERYTHING, gaps, shrink, split
 
 # Taken off every bound, for the rounding errors in its own sum.
 ROUNDING = 1e-8

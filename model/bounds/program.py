@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..highs_threads import run_highs
+from ..runtime.highs_threads import run_highs
 
 # Listed columns stay for good, priced ones come and go, and artificial ones only keep the program feasible.
 LISTED, PRICED, ARTIFICIAL, EXCESS = range(4)

@@ -9,13 +9,13 @@ import numpy as np
 from ..arrays import Arrays, to_arrays
 from ..errors import InputError, Problem
 from ..exact.clock import Clock
+from ..feasibility.reach import possible_calls
 from ..front import ALONE, Bound, Front
 from ..instance import Instance
-from ..interrupts import on_ctrl_c
 from ..plan import OBJECTIVES, Values
-from ..reach import possible_calls
 from ..resolution import resolution_units
 from ..rules import refuse_rules
+from ..runtime.interrupts import on_ctrl_c
 from ..settings import Progress, Settings, silent
 from .certificate import (
     NO_BOXES,
@@ -26,7 +26,7 @@ from .certificate import (
     sweep_resolution,
 )
 from .certify import Certifier, Worker
-from .known_routes import KnownRoutes
+from .relaxations.known_routes import KnownRoutes
 from .sums import Effort
 from .targets import checked_values, strongest, usual_targets
 from .time_sharing import Job, share_time

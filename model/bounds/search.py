@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .branching import Branch, Branching
-from .relaxation import Relaxation
+from .relaxations.relaxation import Relaxation
 from .tightening import CLOSED, Tightening
 from .weighted import BEST_KNOWN
 

@@ -9,8 +9,8 @@ from ..front import ALONE, Bound
 from ..plan import Values
 from ..settings import Progress
 from .corners import ROUNDING
-from .known_routes import KnownRoutes
-from .ladder import ladder
+from .relaxations.known_routes import KnownRoutes
+from .relaxations.ladder import ladder
 from .search import Search
 from .targets import relative_gap
 from .weighted import BEST_KNOWN, weigh

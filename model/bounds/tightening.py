@@ -7,7 +7,7 @@ import numpy as np
 
 from .branching import fractional
 from .program import Offer, Solution
-from .relaxation import Relaxation
+from .relaxations.relaxation import Relaxation
 from .weighted import BEST_KNOWN
 
 CLOSED = 1e-6 * BEST_KNOWN

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import DISUTILITY_KNOTS, DISUTILITY_SLOPES, TENTHS, Arrays
-from ..reach import possible_calls
+from ..feasibility.reach import possible_calls
 
 # The best known plan is worth this much, whatever the instance's units.
 BEST_KNOWN = 1e4

@@ -12,8 +12,8 @@ from pyomo.common.modeling import unique_component_name
 
 from ..arrays import Arrays, to_arrays
 from ..errors import InputError
-from ..feasibility import refuse_infeasible
-from ..files import write_atomically
+from ..feasibility.checks import refuse_infeasible
+from ..files.atomic import write_atomically
 from ..formulations.arcs import build_arcs
 from ..formulations.common import Formulation
 from ..formulations.component_roles import CUTS

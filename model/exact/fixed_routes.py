@@ -8,7 +8,7 @@ import numpy as np
 from .errors import SolverError
 from .highs import Effort, minimize
 from .program import OBJECTIVE_SIZE, Program, Reduced
-from .proof_archive import GAP, SAME
+from .sweep.proof_archive import GAP, SAME
 
 NO_LIMITS = np.full(3, np.inf)
 COST, DISUTILITY = 1, 2

@@ -14,24 +14,24 @@ from ..errors import InputError
 from ..evaluator import Evaluator, plan_of
 from ..front import ALONE, Bound, Front
 from ..instance import Instance
-from ..interrupts import on_ctrl_c
 from ..plan import Plan
 from ..resolution import resolution_units
+from ..runtime.interrupts import on_ctrl_c
 from ..settings import Settings
 from ..wording import counted
-from .checkpoint import Checkpoint
 from .clock import Clock
-from .entire_front import EntireFront
 from .errors import SolverError, Stopped
 from .infeasibility import MostMet, why_infeasible
-from .lexicographic import Lexicographic
-from .proof_archive import GAP, ProofArchive
-from .region_pool import GRACE_SECONDS, RegionPool
+from .sweep.checkpoint import Checkpoint
+from .sweep.entire_front import EntireFront
+from .sweep.lexicographic import Lexicographic
+from .sweep.proof_archive import GAP, ProofArchive
+from .sweep.region_pool import GRACE_SECONDS, RegionPool
 
 if TYPE_CHECKING:
     from ..formulations.common import Formulation
-    from .epsilon_sweep import Sweep
     from .milp import Milp
+    from .sweep.epsilon_sweep import Sweep
 
 # Once the front is covered, proofs of single plans get this share of the time so far, or else these seconds.
 PROOF_SHARE, LEAST_PROOF_SECONDS = 0.5, 30.0
@@ -86,10 +86,10 @@ class ExactRun:
 
     def _search(self, formulation: "Formulation", prove_all: bool) -> None:
         # Imported here, so that choosing a method does not wait for Pyomo.
-        from .entire_sweep import EntireSweep
-        from .epsilon_sweep import Sweep
         from .milp import Milp
         from .region_search import HighsSearch, tree_search
+        from .sweep.entire_sweep import EntireSweep
+        from .sweep.epsilon_sweep import Sweep
 
         milp = Milp(formulation, self.clock.check)
         search = HighsSearch(milp, self.clock)

@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 from highspy import HighsModelStatus as Status
 
-from ..highs_threads import run_highs
+from ..runtime.highs_threads import run_highs
 from .clock import Clock
 from .errors import SolverError
 from .program import Program

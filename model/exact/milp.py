@@ -18,9 +18,9 @@ from .fixed_routes import NO_LIMITS, FixedRoutes
 from .highs import Effort, minimize
 from .infeasibility import MostMet
 from .program import OBJECTIVE_SIZE, Program, compile_model
-from .proof_archive import SAME, Line
 from .rims import widened
 from .scaling import scaling
+from .sweep.proof_archive import SAME, Line
 
 NOISE = 1e-7
 # Quantities are given to DIGITS. Where that shows as a shortage they are padded a hair, and where the

@@ -12,10 +12,10 @@ from .errors import SolverError
 from .highs import Effort, minimize
 from .milp import Milp
 from .program import OBJECTIVE_SIZE
-from .proof_archive import GAP
-from .region_pool import Finding
 from .relaxation import plain_decisions
 from .rims import objective_rims, widened
+from .sweep.proof_archive import GAP
+from .sweep.region_pool import Finding
 from .tree import MANY_UNITS, Tree
 
 FEWEST_PRICED_ROUTES, MOST_PRICED_POINTS = 1_000, 20

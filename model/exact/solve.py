@@ -13,9 +13,9 @@ from ..instance import Instance
 from ..plan import Plan
 from ..rules import rules_in_use
 from ..settings import Settings
-from .checkpoint import read_checkpoint
 from .front_run import ExactRun
 from .magnitudes import refuse_unsafe_magnitudes
+from .sweep.checkpoint import read_checkpoint
 
 if TYPE_CHECKING:
     from ..formulations.common import Formulation

@@ -166,7 +166,8 @@ def _encode(net: Network, periods: Sequence[Period]) -> Assignment:
     drives = {}
     for t, period in enumerate(periods, 1):
         idle = list(net.type_of)
-        for depot, kind, stops in sorted(period.routes, key=lambda r: min(net.row[j] for j, _ in r.stops)):
+        in_order = sorted(period.routes, key=lambda route: min(net.row[j] for j, _ in route.stops))
+        for depot, kind, stops, _ in in_order:
             vehicle = next(k for k in idle if net.type_of[k] == kind)
             idle.remove(vehicle)
             drives |= {(g, h, vehicle, t): 1 for g, h in pairwise((depot, *(j for j, _ in stops), depot))}

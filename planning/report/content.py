@@ -7,7 +7,7 @@ import numpy as np
 from ...model.front import Front
 from ...model.plan import OBJECTIVES
 from ..plan_details import DECIMALS, goes_by_vehicle, period_names, site_names
-from ..sheet_page import sheet_notes, site_details
+from ..sheets.sheet_page import sheet_notes, site_details
 from ..timetable import HALF, Clock, minutes_after_midnight
 from .bottlenecks import CAUSES, shortage_by_cause
 from .costs import spending

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from ...model.files import write_atomically
+from ...model.files.atomic import write_atomically
 from ...model.front import Front
 from ...model.instance import Instance
 from ...model.notices import notify
@@ -21,7 +21,7 @@ from .route_columns import RouteIndexer
 from .standing import proof, standing
 
 if TYPE_CHECKING:
-    from ..own_plan import OwnPlan
+    from ..own_plans.own_plan import OwnPlan
 
 MOST_BROKEN_RULES_SHOWN = 200
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.arrays import Arrays, to_arrays
-from ...model.reach import departures, reachable, within_shift
+from ...model.feasibility.reach import departures, reachable, within_shift
 from .route_columns import RouteColumns, RouteIndexer, sums_in_cells
 
 NEGLIGIBLE = 1e-4

@@ -8,7 +8,7 @@ from ...instances.tables.records.schema import MATRICES
 from ...instances.tables.sources import csv_files, table_name
 from ...instances.writing import write_instance
 from ...model.errors import InputError
-from ...model.files import Content, ensure_writable, read_bytes, unused, write_together, writing_as
+from ...model.files.atomic import Content, ensure_writable, read_bytes, unused, write_together, writing_as
 from ...model.instance import Instance
 
 KEPT = ".before-roads"

@@ -7,12 +7,12 @@ from statistics import median
 from typing import Any
 
 from ...api import read, solve
-from ...instances.random_toy import FEATURES, random_toy
+from ...instances.generators.random_toy import FEATURES, random_toy
 from ...model.formulations.size import route_count
 from ...model.instance import Instance
+from ..commands.validate import TOYS
 from ..studies.runs import Result
 from ..studies.tasks import warm_up
-from ..validate import TOYS
 from .command import peak_megabytes
 from .protocol import Context, Run, Table
 

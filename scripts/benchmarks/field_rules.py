@@ -8,7 +8,7 @@ import numpy as np
 from ...analysis.front_sources import read_values
 from ...analysis.indicators import best_gaps, covering_resolution
 from ...api import evaluate, read, solve
-from ...instances.random_toy import FEATURES, FIELD_RULES, random_toy
+from ...instances.generators.random_toy import FEATURES, FIELD_RULES, random_toy
 from ...model.demand import total_owed
 from ...model.instance import Instance
 from ..studies.runs import MODEL_SOURCES, PACKAGE, Result

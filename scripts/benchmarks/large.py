@@ -8,12 +8,12 @@ import numpy as np
 
 from ...analysis.indicators import best_gaps
 from ...heuristics.candidate import Candidate
-from ...heuristics.child import ChildTask
 from ...heuristics.deliveries.workspace import solved
+from ...heuristics.jit.warm_up import warm_up
+from ...heuristics.memetic.child import ChildTask
 from ...heuristics.ordering import in_map_order
 from ...heuristics.search import Search
-from ...heuristics.warm_up import warm_up
-from ...instances.generator import generate_instance
+from ...instances.generators.paper_recipe import generate_instance
 from ...model.arrays import to_arrays
 from ...model.instance import Instance, parse_instance
 from ...model.settings import Settings

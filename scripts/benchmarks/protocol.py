@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...api import read
-from ...instances.generator import generate_instance
+from ...instances.generators.paper_recipe import generate_instance
 from ...instances.reading import bundled_names
 from ...model.errors import InputError
 from ...model.instance import Instance

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...api import read
 from ...model.errors import InputError
-from ...model.files import read_bytes
+from ...model.files.atomic import read_bytes
 from ...model.instance import Instance
 from .cheapest import Group, cost_table
 from .protocol import Context, Table

@@ -11,7 +11,7 @@ import numpy as np
 from ...heuristics.candidate import to_periods
 from ...heuristics.paper_form.breeder import PaperBreeder
 from ...heuristics.problem import prepare
-from ...instances.generator import generate_instance
+from ...instances.generators.paper_recipe import generate_instance
 from ...model.arrays import to_arrays
 from ...model.evaluator import Evaluator
 from ...model.instance import Instance

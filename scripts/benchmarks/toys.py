@@ -7,8 +7,8 @@ import numpy as np
 from ...analysis.indicators import best_gaps, coverage, covering_resolution
 from ...api import read
 from ...instances import TOYS
+from ...instances.generators.random_toy import FEATURES, random_toy
 from ...instances.library import library_front, library_names
-from ...instances.random_toy import FEATURES, random_toy
 from ...model.instance import Instance
 from ..studies.runs import MODEL_SOURCES, Result
 from ..studies.table import percent

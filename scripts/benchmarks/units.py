@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.stats import sem
 
-from ...instances.generator import generate_instance
-from ...instances.wide_toy import in_other_units
+from ...instances.generators.paper_recipe import generate_instance
+from ...instances.generators.wide_toy import in_other_units
 from ...model.instance import Instance
 from ..studies.table import percent
 from ..studies.tasks import solve_run

@@ -27,7 +27,7 @@ TimeLimit = Annotated[float | None, typer.Option(min=0.01, max=1e8, help="Second
 @contextmanager
 def running(out: Path, workers: int | None, scheduler: str | None) -> Iterator["Runner"]:
     """A runner that stores into `out`. The command exits 1 if a run failed, and 130 on Ctrl-C."""
-    from ...model.files import ensure_writable
+    from ...model.files.atomic import ensure_writable
     from ...model.settings import available_cores
     from .runner import Runner
 

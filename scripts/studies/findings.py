@@ -7,8 +7,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from ...analysis.front_figure import as_png
-from ...model.derived_files import write_derived
-from ...model.files import Content
+from ...model.files.atomic import Content
+from ...model.files.derived_files import write_derived
 from .table import Table, table_files
 
 # A figure goes by the name of its PNG file.

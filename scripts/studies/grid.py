@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from ...instances.generator import generate_instance
+from ...instances.generators.paper_recipe import generate_instance
 from ...model.arrays import to_arrays
 from ...model.errors import InputError
+from ...model.feasibility.most_met import most_met
 from ...model.instance import Instance
-from ...model.most_met import most_met
 from ...model.settings import LITERAL
 
 SOLOMON_FILES = {"C1": "C101.txt", "C2": "C201.txt", "R": "R101.txt", "RC": "RC101.txt"}

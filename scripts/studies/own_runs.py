@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from ...model.instance import Instance
-from ...model.interpreter import with_our_import_path
+from ...model.runtime.interpreter import with_our_import_path
 from .own_code import OwnCode
 from .runs import PACKAGE, SOLVER_SOURCES, Result, Run
 

@@ -10,7 +10,7 @@ from time import monotonic
 from typing import Any, TypeVar
 
 from ...model.errors import InputError, require_extra
-from ...model.files import ensure_writable, read_json, write_atomically
+from ...model.files.atomic import ensure_writable, read_json, write_atomically
 from ..terminal import notice, progress
 from .pools import run_locally, run_on_cluster
 from .runs import EXTRAS, Result, Run, digest

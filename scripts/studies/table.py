@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...model.files import guard_csv_text, write_together
+from ...model.files.atomic import guard_csv_text, write_together
 from ..terminal import say, show_table
 
 LATEX_ESCAPES = str.maketrans(

@@ -15,7 +15,7 @@ from mmrlrp.analysis.validation import (
     UNDECIDED,
     judge,
 )
-from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.exact import brute_force
 from mmrlrp.model.rules import RULES, rules_in_use

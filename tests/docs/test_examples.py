@@ -14,9 +14,10 @@ import mmrlrp
 import pytest
 import shell_lines
 from manual import PAGES, blocks, text_of
-from mmrlrp import InputError, method_choice
+from mmrlrp import InputError
 from mmrlrp.analysis import validation
-from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.heuristics import method_choice
+from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.bounds import prove
 from mmrlrp.model.settings import NO_CAPS
 from mmrlrp.scripts.cli import app

@@ -6,8 +6,8 @@ import sys
 
 import numpy as np
 from hypothesis import given
-from mmrlrp.heuristics.compiled import hot
-from mmrlrp.heuristics.pymoo_baselines import _CrowdingWithoutTies
+from mmrlrp.heuristics.algorithms.pymoo_baselines import _CrowdingWithoutTies
+from mmrlrp.heuristics.jit.compiled import hot
 from mmrlrp.heuristics.routing.geography import least_columns
 from mmrlrp.heuristics.weighing import weighted
 from numba import njit

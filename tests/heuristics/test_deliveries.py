@@ -8,7 +8,7 @@ from mmrlrp import solve
 from mmrlrp.heuristics.candidate import from_periods, to_periods
 from mmrlrp.heuristics.deliveries.allocator import DISUTILITY, Allocator
 from mmrlrp.heuristics.problem import prepare
-from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.evaluator import Evaluator
 from reference import (

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from mmrlrp import InputError, evaluate, read, solve
 from mmrlrp.analysis.indicators import best_gaps, covering_resolution
-from mmrlrp.instances.random_toy import FIELD_RULES, random_toy
+from mmrlrp.instances.generators.random_toy import FIELD_RULES, random_toy
 from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.errors import InputWarning
-from mmrlrp.model.most_met import most_met
+from mmrlrp.model.feasibility.most_met import most_met
 from reference import field_toys, needless_stops
 
 HEURISTIC = "picea-g-td"

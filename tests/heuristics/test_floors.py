@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from mmrlrp import InputError, read, solve
 from mmrlrp.heuristics import floors
-from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.errors import InputWarning
 
 pytestmark = pytest.mark.filterwarnings("ignore:no vehicle can serve")

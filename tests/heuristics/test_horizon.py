@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from mmrlrp.heuristics.candidate import from_periods, scored
-from mmrlrp.heuristics.child import Priced
 from mmrlrp.heuristics.deliveries.allocator import Allocator
 from mmrlrp.heuristics.horizon import lot_sizing
 from mmrlrp.heuristics.horizon.scheduler import Scheduler, Scope
 from mmrlrp.heuristics.horizon.window import CURVE
+from mmrlrp.heuristics.memetic.child import Priced
 from mmrlrp.heuristics.problem import prepare
 from mmrlrp.heuristics.routing.anneal import Schedule
 from mmrlrp.heuristics.routing.records import Routing

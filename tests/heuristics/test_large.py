@@ -10,14 +10,15 @@ from exact_checks import values
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mmrlrp.api.solving import keeping
-from mmrlrp.heuristics import clock, handover, location, problem, search
+from mmrlrp.heuristics import clock, handover, problem, search
 from mmrlrp.heuristics.candidate import from_periods, open_depots, scored, to_periods
 from mmrlrp.heuristics.deliveries import allocator, sweeps
-from mmrlrp.heuristics.gaps import draw_gap
+from mmrlrp.heuristics.memetic import location
+from mmrlrp.heuristics.memetic.gaps import draw_gap
 from mmrlrp.heuristics.ordering import hilbert_order, in_map_order
 from mmrlrp.heuristics.routing.geography import Geography
-from mmrlrp.instances.generator import generate_instance
-from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
+from mmrlrp.instances.generators.paper_recipe import generate_instance
+from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random_toy
 from mmrlrp.model import arrays
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.settings import Settings

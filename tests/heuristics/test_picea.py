@@ -3,10 +3,7 @@ import moocore
 import numpy as np
 import pytest
 from hypothesis import given
-from mmrlrp.heuristics.archive import Archive, covers, non_dominated, spread_order, uncovered
-from mmrlrp.heuristics.candidate import Candidate, Mating
-from mmrlrp.heuristics.child_tasks import ChildTasks
-from mmrlrp.heuristics.picea import (
+from mmrlrp.heuristics.algorithms.picea_g_td import (
     best_neighbours,
     draw_goals,
     fitness,
@@ -15,6 +12,9 @@ from mmrlrp.heuristics.picea import (
     pair_by_weights,
     select,
 )
+from mmrlrp.heuristics.archive import Archive, covers, non_dominated, spread_order, uncovered
+from mmrlrp.heuristics.candidate import Candidate, Mating
+from mmrlrp.heuristics.memetic.child_tasks import ChildTasks
 from mmrlrp.heuristics.scale import Scale
 from mmrlrp.heuristics.search import Search, weight_lattice
 from reference import seeds

@@ -2,12 +2,12 @@ import mmrlrp
 import numpy as np
 import pytest
 from mmrlrp.analysis.indicators import common_scale, hypervolume
-from mmrlrp.heuristics import pymoo_baselines
+from mmrlrp.heuristics.algorithms import pymoo_baselines
+from mmrlrp.heuristics.algorithms.moead import CAP_PENALTY
 from mmrlrp.heuristics.candidate import Mating
-from mmrlrp.heuristics.moead import CAP_PENALTY
 from mmrlrp.heuristics.scale import Scale
 from mmrlrp.heuristics.search import Search
-from mmrlrp.instances.generator import generate_instance
+from mmrlrp.instances.generators.paper_recipe import generate_instance
 from mmrlrp.model.evaluator import Evaluator
 from pymoo.algorithms.moo.nsga2 import binary_tournament
 from pymoo.core.individual import Individual

@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given, settings
 from mmrlrp import InputError, evaluate, read, read_front, solve
 from mmrlrp.heuristics.archive import covers
-from mmrlrp.instances.generator import generate_instance
-from mmrlrp.instances.random_toy import FEATURES, random_toy
-from mmrlrp.scripts import demo
+from mmrlrp.instances.generators.paper_recipe import generate_instance
+from mmrlrp.instances.generators.random_toy import FEATURES, random_toy
+from mmrlrp.scripts.commands import demo
 from reference import toys
 
 HEURISTIC = "picea-g-td"

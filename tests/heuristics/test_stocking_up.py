@@ -5,8 +5,8 @@ import mmrlrp
 import numpy as np
 import pytest
 from hypothesis import given
-from mmrlrp.heuristics.stocking_up import cheaper_depots
-from mmrlrp.instances.generator import generate_instance
+from mmrlrp.heuristics.memetic.stocking_up import cheaper_depots
+from mmrlrp.instances.generators.paper_recipe import generate_instance
 from mmrlrp.model.arrays import to_arrays
 from reference import seeds
 

@@ -9,12 +9,13 @@ from dataclasses import replace
 import mmrlrp
 import pytest
 from mmrlrp.api.solving import keeping
-from mmrlrp.heuristics import clock, handover, problem, racing, search
-from mmrlrp.heuristics.memetic import MemeticBreeder
+from mmrlrp.heuristics import clock, handover, problem, search
+from mmrlrp.heuristics.algorithms import racing
+from mmrlrp.heuristics.memetic.breeder import MemeticBreeder
 from mmrlrp.heuristics.replay import journalled
 from mmrlrp.heuristics.solve import solve_heuristic
-from mmrlrp.instances.random_toy import random_toy
-from mmrlrp.model import interrupts
+from mmrlrp.instances.generators.random_toy import random_toy
+from mmrlrp.model.runtime import interrupts
 from mmrlrp.model.settings import Settings
 
 HEURISTIC = "picea-g-td"

@@ -6,7 +6,7 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 from mmrlrp import InputError, read
-from mmrlrp.instances.classic import ClassicProblem, serving_penalty
+from mmrlrp.instances.formats.classic import ClassicProblem, serving_penalty
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.plan import Period, Route, Stop

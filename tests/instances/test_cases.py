@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from mmrlrp import InputError, read, read_front, solve
 from mmrlrp.model.instance import parse_instance
-from mmrlrp.planning.actuals import Actual, read_actuals
+from mmrlrp.planning.replanning.actuals import Actual, read_actuals
 from mmrlrp.scripts.summary import show_summary
 
 CASES = Path(__file__).parents[1] / "data" / "cases"

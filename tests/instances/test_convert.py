@@ -11,12 +11,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mmrlrp import InputError, read
-from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
+from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random_toy
 from mmrlrp.instances.tables.files import layout
 from mmrlrp.instances.writing import write_instance
 from mmrlrp.model.instance import parse_instance
 from mmrlrp.model.rules import RULES
-from mmrlrp.scripts.convert import convert
+from mmrlrp.scripts.commands.convert import convert
 
 pytestmark = pytest.mark.filterwarnings("ignore::mmrlrp.model.errors.InputWarning")
 

@@ -3,8 +3,8 @@ from statistics import mean
 
 import pytest
 from mmrlrp import InputError, read
-from mmrlrp.instances.generator import generate_instance
-from mmrlrp.instances.solomon import read_solomon
+from mmrlrp.instances.formats.solomon import read_solomon
+from mmrlrp.instances.generators.paper_recipe import generate_instance
 
 HEAD = "R199\n\nVEHICLE\nNUMBER CAPACITY\n25 200\n\nCUSTOMER\nCUST NO. XCOORD. YCOORD. DEMAND\n"
 ROWS = "0 5 5 0 0 99 0\n1 1 2 10 0 99 9\n2 3 4 20 0 99 9\n3 5 6 30 0 99 9\n"

@@ -13,7 +13,7 @@ from mmrlrp.instances.tables.values.degrees import read_angle, read_pair
 from mmrlrp.instances.tables.values.periods import read_periods
 from mmrlrp.instances.tables.values.words import plain
 from mmrlrp.model.fields import RECORDS
-from mmrlrp.planning.actuals import Actual, read_actuals
+from mmrlrp.planning.replanning.actuals import Actual, read_actuals
 
 SITES = "A,Alder,-16.5,34.75,0.5\nB,Birch,-16.25,34.5,0.25\n"
 CLEAN = {

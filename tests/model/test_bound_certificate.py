@@ -10,18 +10,18 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
+from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random_toy
 from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.bounds.certificate import certified_details, corners_to_certify, stored_boxes
 from mmrlrp.model.bounds.certify import Certifier, Worker
 from mmrlrp.model.bounds.corners import Corners, Plane, corner_ends
-from mmrlrp.model.bounds.known_routes import KnownRoutes
 from mmrlrp.model.bounds.program import Program
 from mmrlrp.model.bounds.prove import prove_bounds, prove_front
+from mmrlrp.model.bounds.relaxations.known_routes import KnownRoutes
 from mmrlrp.model.bounds.targets import checked_values, usual_targets
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.front import Front
-from mmrlrp.scripts.bound import bound, record_proof
+from mmrlrp.scripts.commands.bound import bound, record_proof
 from scipy.optimize import brentq
 
 

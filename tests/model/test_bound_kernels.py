@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from mmrlrp.model.bounds.cuts import detached_sets, violated_sets
 from mmrlrp.model.bounds.program import Offer, Program
-from mmrlrp.model.bounds.subsets import Lots, best_routes, cheapest_tours
+from mmrlrp.model.bounds.relaxations.cuts import detached_sets, violated_sets
+from mmrlrp.model.bounds.relaxations.subsets import Lots, best_routes, cheapest_tours
 from scipy import sparse
 from scipy.optimize import linprog
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from mmrlrp.model.bounds import ng_labels
-from mmrlrp.model.bounds.drop_cuts import counted
-from mmrlrp.model.bounds.ng_labels import DEPOT, Market, best_ng_routes, memory_table, stops_of
+from mmrlrp.model.bounds.relaxations import ng_labels
+from mmrlrp.model.bounds.relaxations.drop_cuts import counted
+from mmrlrp.model.bounds.relaxations.ng_labels import DEPOT, Market, best_ng_routes, memory_table, stops_of
 
 STEPS = 4
 seeds = st.integers(0, 10_000)

@@ -9,22 +9,22 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from mmrlrp.instances.generator import generate_instance
+from mmrlrp.instances.generators.paper_recipe import generate_instance
+from mmrlrp.instances.generators.random_toy import FEATURES, random_toy
 from mmrlrp.instances.library import library_front, library_names
-from mmrlrp.instances.random_toy import FEATURES, random_toy
 from mmrlrp.model.arrays import to_arrays
-from mmrlrp.model.bounds.legs import Legs
-from mmrlrp.model.bounds.ng_routes import NgRoutes
 from mmrlrp.model.bounds.program import Program
 from mmrlrp.model.bounds.prove import Proof, prove_bounds
-from mmrlrp.model.bounds.routes import Routes
+from mmrlrp.model.bounds.relaxations.legs import Legs
+from mmrlrp.model.bounds.relaxations.ng_routes import NgRoutes
+from mmrlrp.model.bounds.relaxations.routes import Routes
+from mmrlrp.model.bounds.relaxations.shipments import Shipments
 from mmrlrp.model.bounds.search import Search
-from mmrlrp.model.bounds.shipments import Shipments
 from mmrlrp.model.bounds.targets import strongest, usual_targets
 from mmrlrp.model.bounds.weighted import BEST_KNOWN, weigh
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.front import ALONE, Bound, write_front
-from mmrlrp.scripts.bound import record_proof
+from mmrlrp.scripts.commands.bound import record_proof
 
 TIME, COST, DISUTILITY = ALONE
 RELAXATIONS = (Shipments, Legs, NgRoutes, Routes)  # those that the paper's model uses

@@ -6,11 +6,11 @@ import sys
 
 import numba
 import pytest
-from mmrlrp.model import compiling
 from mmrlrp.model.errors import InputWarning
+from mmrlrp.model.runtime import compiling
 
 KERNEL = """
-from mmrlrp.model.compiling import cached
+from mmrlrp.model.runtime.compiling import cached
 from .constant import VALUE
 
 @cached

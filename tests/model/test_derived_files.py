@@ -1,7 +1,7 @@
 import pytest
 from mmrlrp import Front, read
-from mmrlrp.model.derived_files import write_derived
 from mmrlrp.model.errors import InputWarning
+from mmrlrp.model.files.derived_files import write_derived
 
 PLAIN = Front(read("plain"), "exact", [])
 

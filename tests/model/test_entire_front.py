@@ -11,11 +11,11 @@ from exact_checks import DATA, assert_tidy, exact, table, values
 from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.analysis.indicators import covering_resolution, dominated
-from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.exact import region_search
 from mmrlrp.model.exact.brute_force import brute_force
-from mmrlrp.model.exact.envelope import inside, outline
 from mmrlrp.model.exact.solve import solve_exact
+from mmrlrp.model.exact.sweep.envelope import inside, outline
 from mmrlrp.model.front_check import FrontCheck
 from mmrlrp.model.settings import Settings
 

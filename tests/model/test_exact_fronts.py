@@ -6,7 +6,7 @@ import mmrlrp
 import pytest
 from exact_checks import assert_true_front, exact, table, values
 from mmrlrp.analysis.indicators import covering_resolution
-from mmrlrp.instances.random_toy import FEATURES, random_toy
+from mmrlrp.instances.generators.random_toy import FEATURES, random_toy
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.plan import OBJECTIVES, Period

@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.demand import cumulative_need
 from mmrlrp.model.exact.custom import build_model, write_model
 from mmrlrp.model.exact.highs import Effort, minimize

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from exact_checks import DATA, assert_tidy, exact, hold_against_brute_force, mixed_toy, table, values
 from mmrlrp.analysis.indicators import covering_resolution
-from mmrlrp.instances.random_toy import FIELD_RULES, random_toy
+from mmrlrp.instances.generators.random_toy import FIELD_RULES, random_toy
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.exact.custom import build_model, sweep_model, write_model
@@ -145,9 +145,7 @@ def test_routes_that_cannot_be_driven_blame_the_shift_and_not_the_floor():
 
 def test_arcs_refuses_by_name_the_rules_that_it_lacks():
     toy = random_toy(0, features=FIELD_RULES)
-    lacking = (
-        "arcs formulation cannot follow `visits`, `split_deliveries`, `access`, `depot`, `trips`, `shift`"
-    )
+    lacking = "arcs formulation cannot follow `visits`, `split_deliveries`, `reload_time`, `access`, `depot`"
     for attempt in (lambda: exact(toy, formulation="arcs"), lambda: build_model(toy)):
         with pytest.raises(mmrlrp.InputError, match=lacking):
             attempt()

@@ -14,14 +14,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.analysis.indicators import covering_resolution
-from mmrlrp.model.exact import highs, region_pool, region_search, tree
+from mmrlrp.model.exact import highs, region_search, tree
 from mmrlrp.model.exact.clock import Clock
 from mmrlrp.model.exact.errors import SolverError
 from mmrlrp.model.exact.milp import Milp
-from mmrlrp.model.exact.proof_archive import ProofArchive
-from mmrlrp.model.exact.regions import EVERYTHING, gaps, shrink, split
 from mmrlrp.model.exact.relaxation import PlainRelaxation, plain_decisions
 from mmrlrp.model.exact.solve import solve_exact
+from mmrlrp.model.exact.sweep import region_pool
+from mmrlrp.model.exact.sweep.proof_archive import ProofArchive
+from mmrlrp.model.exact.sweep.regions import EVERYTHING, gaps, shrink, split
 from mmrlrp.model.formulations.routes import build_routes
 from mmrlrp.model.settings import NO_CAPS, Settings
 

@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
+from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random_toy
 from mmrlrp.model import most_met as ceilings
-from mmrlrp.model import reach
 from mmrlrp.model.arrays import to_arrays
-from mmrlrp.model.dead_ends import dead_ends
 from mmrlrp.model.errors import InputError, InputWarning
-from mmrlrp.model.feasibility import refuse_infeasible, unreachable_points, warn_of_unreachable
+from mmrlrp.model.feasibility import reach
+from mmrlrp.model.feasibility.checks import refuse_infeasible, unreachable_points, warn_of_unreachable
+from mmrlrp.model.feasibility.dead_ends import dead_ends
+from mmrlrp.model.feasibility.most_met import most_met
 from mmrlrp.model.instance import parse_instance
-from mmrlrp.model.most_met import most_met
 from random_plans import random_plans
 
 toys = st.builds(

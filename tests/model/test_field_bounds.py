@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
+from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random_toy
 from mmrlrp.model.bounds import prove
-from mmrlrp.model.bounds.ladder import RELAXATIONS
-from mmrlrp.model.bounds.routes import Routes
+from mmrlrp.model.bounds.relaxations.ladder import RELAXATIONS
+from mmrlrp.model.bounds.relaxations.routes import Routes
 from mmrlrp.model.bounds.targets import best_known
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.front import ALONE

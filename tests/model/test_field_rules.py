@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from mmrlrp.instances.random_toy import FEATURES, FIELD_RULES, random_toy
+from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random_toy
 from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.errors import InputError
 from mmrlrp.model.evaluator import Evaluator
+from mmrlrp.model.files.front_reader import read_front
 from mmrlrp.model.front import Front, write_front
-from mmrlrp.model.front_reader import read_front
 from mmrlrp.model.instance import parse_instance
 from mmrlrp.model.plan import Period, Route, Stop
 from mmrlrp.model.rules import refuse_rules, rules_in_use
@@ -196,7 +196,7 @@ def test_the_arrays_give_the_evaluators_stock_and_demand_met(seed, features):
     for periods, result in random_plans(instance, seed, tries=10):
         shipped = np.zeros(arrays.supply.shape)
         for t, period in enumerate(periods):
-            for depot, _, stops in period.routes:
+            for depot, _, stops, _ in period.routes:
                 shipped[t, depots.index(depot)] += sum(stop.quantity for stop in stops)
         received = np.cumsum(result.delivered, axis=0)
         assert (received <= arrays.most_received + 1e-6).all()

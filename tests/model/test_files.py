@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from mmrlrp.model.errors import InputError, InputWarning
-from mmrlrp.model.files import (
+from mmrlrp.model.files.atomic import (
     RECORD,
     RELEASED_RECORD,
     ensure_writable,

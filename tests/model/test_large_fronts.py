@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from mmrlrp.instances.classic import euclidean, nearest_whole
+from mmrlrp.instances.formats.classic import euclidean, nearest_whole
 from mmrlrp.model import front_check
 from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.evaluator import Evaluator
+from mmrlrp.model.files.front_reader import parse_front
+from mmrlrp.model.files.plan_text import plans_text
 from mmrlrp.model.front import Front, front_to_dict
-from mmrlrp.model.front_reader import parse_front
 from mmrlrp.model.plan import Period, Plan, Route, Stop
-from mmrlrp.model.plan_text import plans_text
 from sample_fronts import simple_front
 
 PLAIN = simple_front(mmrlrp.read("plain"))

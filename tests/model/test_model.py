@@ -11,7 +11,7 @@ from mmrlrp import Front, InputError, read, read_front
 from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.demand import active_periods, cumulative_need, protection, reference_demand
 from mmrlrp.model.evaluator import Evaluator
-from mmrlrp.model.files import RECORD, write_atomically
+from mmrlrp.model.files.atomic import RECORD, write_atomically
 from mmrlrp.model.front import write_front
 from mmrlrp.model.plan import Period, Route, Stop
 from reference import toys

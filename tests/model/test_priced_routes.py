@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 from exact_checks import assert_true_front, values
-from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.exact.priced.branching import Branching

@@ -4,15 +4,15 @@ import pandas as pd
 import pytest
 from field_fronts import field_plan, field_toys, front_of, trip, village
 from hypothesis import given, settings
-from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.instances.writing import write_instance
 from mmrlrp.model.errors import InputError, InputWarning
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.front import Front
 from mmrlrp.model.plan import Period
-from mmrlrp.planning.actuals import read_actuals, write_actuals_template
-from mmrlrp.planning.own_plan import read_own_plan, read_plan_table
-from mmrlrp.planning.route_sheets import write_route_sheets
+from mmrlrp.planning.own_plans.own_plan import read_own_plan, read_plan_table
+from mmrlrp.planning.replanning.actuals import read_actuals, write_actuals_template
+from mmrlrp.planning.sheets.route_sheets import write_route_sheets
 from mmrlrp.scripts.cli import app
 from sample_fronts import awkwardly_named, edited, simple_front
 from typer.testing import CliRunner

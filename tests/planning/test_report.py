@@ -12,8 +12,8 @@ import pytest
 from field_fronts import field_front, field_plan, field_toys, front_of, trip, village
 from hypothesis import given
 from hypothesis import strategies as st
-from mmrlrp.instances.generator import generate_instance
-from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.instances.generators.paper_recipe import generate_instance
+from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.front import Bound, write_front
@@ -27,7 +27,7 @@ from mmrlrp.planning.report.positions import site_positions
 from mmrlrp.planning.report.standing import standing
 from mmrlrp.planning.timetable import Clock, trips, unit_numbers
 from mmrlrp.scripts.benchmarks.dealt_fronts import dealt_front
-from mmrlrp.scripts.report import report
+from mmrlrp.scripts.commands.report import report
 from sample_fronts import ROUTABLE_FEATURES, awkwardly_named, edited, simple_front
 from scipy.spatial.distance import pdist, squareform
 from segment_fronts import entire_front

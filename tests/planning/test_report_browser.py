@@ -5,17 +5,17 @@ from dataclasses import replace
 import mmrlrp
 import pytest
 from field_fronts import OPTIONAL_RULES, field_front, front_of, trip
-from mmrlrp.instances.generator import generate_instance
-from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.instances.generators.paper_recipe import generate_instance
+from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.demand import charged_periods, cumulative_need
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.planning.report import selection
 from mmrlrp.planning.report.page import write_report
-from mmrlrp.planning.route_sheets import write_route_sheets
+from mmrlrp.planning.sheets.route_sheets import write_route_sheets
 from mmrlrp.planning.timetable import clock_time, trips
 from mmrlrp.scripts.benchmarks.browser import LAPTOP, chromium_path, headless_chromium, open_report
 from mmrlrp.scripts.benchmarks.dealt_fronts import dealt_front
-from mmrlrp.scripts.report import report
+from mmrlrp.scripts.commands.report import report
 from road_maps import degrees, sites_at, write_map
 from sample_fronts import FORMULA, MARKUP, awkwardly_named, edited, simple_front
 from segment_fronts import entire_front

@@ -11,17 +11,17 @@ import pytest
 from field_fronts import field_plan, field_toys, front_of, trip, village
 from hypothesis import given
 from hypothesis import strategies as st
-from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.evaluator import Evaluator
-from mmrlrp.model.files import unguard_csv_text
+from mmrlrp.model.files.atomic import unguard_csv_text
 from mmrlrp.model.front import write_front
 from mmrlrp.model.plan import Period, Route, Stop
-from mmrlrp.planning.route_layer import cut_at_antimeridian
-from mmrlrp.planning.route_sheets import write_route_sheets
+from mmrlrp.planning.sheets.route_layer import cut_at_antimeridian
+from mmrlrp.planning.sheets.route_sheets import write_route_sheets
 from mmrlrp.planning.timetable import Clock, clock_time, trips
-from mmrlrp.scripts.report import report
-from mmrlrp.scripts.sheets import sheets
+from mmrlrp.scripts.commands.report import report
+from mmrlrp.scripts.commands.sheets import sheets
 from openpyxl import load_workbook
 from road_maps import degrees, sites_at, write_map
 from sample_fronts import (

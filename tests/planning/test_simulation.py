@@ -7,7 +7,7 @@ import pytest
 from field_fronts import field_plan, field_toys, front_of, trip, village
 from hypothesis import given
 from hypothesis import strategies as st
-from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.demand import active_periods, deviations, disutility, reference_demand
 from mmrlrp.model.front import write_front
 from mmrlrp.planning import simulation

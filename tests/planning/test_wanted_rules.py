@@ -6,7 +6,7 @@ from pathlib import Path
 import mmrlrp
 import pytest
 from field_fronts import OPTIONAL_RULES, front_of, trip, village
-from mmrlrp.instances.random_toy import random_toy
+from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.front import Front
 from mmrlrp.model.plan import Period
 from mmrlrp.model.rules import RULES

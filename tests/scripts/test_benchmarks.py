@@ -5,11 +5,11 @@ import mmrlrp
 import numpy as np
 import pytest
 from mmrlrp.analysis.indicators import best_gaps
-from mmrlrp.instances.generator import generate_instance
-from mmrlrp.scripts.bench import bench
+from mmrlrp.instances.generators.paper_recipe import generate_instance
 from mmrlrp.scripts.benchmarks import cheapest, command, large, throughput, toys, trips, waiting
 from mmrlrp.scripts.benchmarks.practitioner import Script, solve_like_a_practitioner
 from mmrlrp.scripts.benchmarks.protocol import Context
+from mmrlrp.scripts.commands.bench import bench
 from mmrlrp.scripts.outputs import NO_PLAN_YET
 
 

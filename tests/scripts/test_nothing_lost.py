@@ -13,11 +13,11 @@ from pathlib import Path
 
 import mmrlrp
 import pytest
-from mmrlrp import method_choice
-from mmrlrp.model import files
-from mmrlrp.model.derived_files import write_derived
+from mmrlrp.heuristics import method_choice
 from mmrlrp.model.errors import InputWarning
-from mmrlrp.model.interrupts import on_ctrl_c
+from mmrlrp.model.files import atomic as files
+from mmrlrp.model.files.derived_files import write_derived
+from mmrlrp.model.runtime.interrupts import on_ctrl_c
 from mmrlrp.scripts import terminal
 from mmrlrp.scripts.studies.findings import publish
 from mmrlrp.scripts.studies.table import Table
@@ -108,7 +108,9 @@ def test_a_signal_between_two_searches_stops_the_second(command):
 def test_sigterm_keeps_the_bounds_so_far_and_nohup_is_respected(command, monkeypatch, capsys):
     signal.signal(signal.SIGHUP, signal.SIG_IGN)
     command("solve plain --out o", lambda _: found(PLAIN))
-    monkeypatch.setattr("mmrlrp.scripts.bound.progress", lambda _: signal.raise_signal(signal.SIGTERM))
+    monkeypatch.setattr(
+        "mmrlrp.scripts.commands.bound.progress", lambda _: signal.raise_signal(signal.SIGTERM)
+    )
     assert command("bound o --workers 1") == 0
     assert mmrlrp.read_front("o").bounds and "o/report.html is stale" in capsys.readouterr().err
     assert signal.getsignal(signal.SIGHUP) is signal.SIG_IGN

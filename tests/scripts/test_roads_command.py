@@ -5,13 +5,13 @@ from pathlib import Path
 import mmrlrp
 import pytest
 from field_fronts import village
-from mmrlrp.instances.random_toy import FIELD_RULES, random_toy
+from mmrlrp.instances.generators.random_toy import FIELD_RULES, random_toy
 from mmrlrp.instances.writing import write_instance
 from mmrlrp.model.errors import InputError, InputWarning
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.plan import Period, Route, Stop
 from mmrlrp.planning.roads.matrices import filled
-from mmrlrp.scripts.roads import roads
+from mmrlrp.scripts.commands.roads import roads
 from road_maps import degrees, sites_at, write_map
 from sample_fronts import edited
 

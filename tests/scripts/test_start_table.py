@@ -2,9 +2,9 @@
 
 import mmrlrp
 import pytest
-from mmrlrp import method_choice
+from mmrlrp.heuristics import method_choice
 from mmrlrp.model.plan import routes_of
-from mmrlrp.planning.route_sheets import write_route_sheets
+from mmrlrp.planning.sheets.route_sheets import write_route_sheets
 from mmrlrp.scripts.cli import app
 from sample_fronts import simple_front
 from typer.testing import CliRunner

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ....model.errors import InputError
-from ....model.files import guard_csv_text, unguard_csv_text, write_atomically
+from ....model.files.atomic import guard_csv_text, unguard_csv_text, write_atomically
 from ...text import read_text
 from .grid import Cell, Grid, as_text, trimmed
 

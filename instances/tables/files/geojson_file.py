@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ....model.errors import InputError
-from ....model.files import read_json
+from ....model.files.atomic import read_json
 from .grid import Cell, Grid, as_text, quoted_ids, trimmed
 
 # WGS 84, and the regional systems in degrees that lie within two metres of it.

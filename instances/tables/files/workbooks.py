@@ -12,7 +12,7 @@ from zipfile import ZipFile
 from python_calamine import CalamineWorkbook, CellError, SheetTypeEnum, SheetVisibleEnum
 
 from ....model.errors import InputError
-from ....model.files import read_bytes
+from ....model.files.atomic import read_bytes
 from .grid import DATE_ZERO, DATE_ZERO_1904, Cell, Grid, Span, spreadsheet_error, trimmed
 from .layout import LARGEST_WORKBOOK, MOST_CELLS, Layout, as_shown, of_negative, refuse_oversized_workbook
 from .ods_file import ods_layouts

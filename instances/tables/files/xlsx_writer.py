@@ -9,7 +9,7 @@ from zipfile import ZipFile
 from xlsxwriter import Workbook
 
 from ....model.errors import InputError
-from ....model.files import write_atomically
+from ....model.files.atomic import write_atomically
 from .grid import Rows, as_text
 from .layout import MOST_CELLS, refuse_oversized_workbook
 

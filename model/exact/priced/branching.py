@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...compiling import cached
+from ...runtime.compiling import cached
 from .master import Master
 from .pricing import Routes
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...bounds.subsets import subset_sums
-from ...compiling import cached
+from ...bounds.relaxations.subsets import subset_sums
+from ...runtime.compiling import cached
 
 OFFERS = 8  # from each fleet
 LOAD_PRICES = 6

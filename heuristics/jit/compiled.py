@@ -1,0 +1,65 @@
+"""How the kernels are compiled.
+
+No kernel allocates: callers pass in every array. That lets us switch off Numba's reference counting, which
+otherwise costs more than the arithmetic when tuples of arrays are passed around.
+
+None uses `fastmath`, under which the processor would decide the order of a sum, and so a seed's front.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+
+from ...model.runtime.compiling import cached
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Records = Any  # a NumPy record array, whose fields Numba reads as attributes
+
+_COMMON: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Called from Python, cached on disk, and run without the GIL so that threads use several cores."""
+    return _compiled_once(cached(function, **_COMMON))
+
+
+def helper(function: Function) -> Function:
+    """Called from kernels only."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def hot(function: Function) -> Function:
+    """A helper in an innermost loop, where passing its arguments would cost more than running it."""
+    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def section(function: Function) -> Function:
+    """A part of its one caller. A helper is compiled anew with all that it calls, and this is not."""
+    return _compile(function, inline="always")
+
+
+def _compile(function: Any, **options: Any) -> Any:
+    return _compiled_once(numba.njit(**_COMMON, **options)(function))
+
+
+def _compiled_once(compiled: Any) -> Any:
+    """Numba would compile a function again for each constant and each width of integer that it is given."""
+    resolve = compiled.get_call_template
+    compiled.get_call_template = lambda given, named: resolve(tuple(map(_widened, given)), named)
+    return compiled
+
+
+def _widened(kind: Any) -> Any:
+    return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
+
+
+@hot
+def random_below(bound: int) -> int:
+    return int(np.random.random() * bound)
+
+
+@hot
+def chance(probability: float) -> bool:
+    return np.random.random() < probability

@@ -1,0 +1,149 @@
+"""Load the kernels before the clock starts, or compile them.
+
+Compiling is left to other processes where it can be: two share the work, and this one stays free to show
+progress and to answer Ctrl-C.
+"""
+
+import json
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.core import event
+
+from ...model.arrays import Arrays, to_arrays
+from ...model.instance import parse_instance
+from ...model.runtime.compiling import has_cache
+from ...model.runtime.interpreter import with_our_import_path
+from ...model.settings import NO_CAPS, Progress, Settings
+from ..algorithms.pareto_local_search import MOST_POINTS, ParetoLocalSearch
+from ..algorithms.picea_g_td import pair_by_weights
+from ..archive import Archive, covers
+from ..candidate import Candidate, Mating
+from ..deliveries.empty_stops import drop_empty_stops
+from ..deliveries.sweeps import unpriced
+from ..memetic.breeder import MemeticBreeder
+from ..memetic.child import ChildTask, Priced
+from ..paper_form.breeder import PaperBreeder
+from ..problem import is_large, prepare
+from ..routing.anneal import anneal
+from ..routing.router import rules_of
+from ..tours import copied, empty_tours
+
+SMALLEST_INSTANCE = {
+    "periods": 1,
+    "speed": 1,
+    "cost_per_distance": 1,
+    "shortage_penalty": 1,
+    "vehicles": [{"id": "v", "capacity": 1}],
+    "depots": [{"id": "d", "x": 0, "y": 0, "rent": 1, "supply": [1]}],
+    "points": [{"id": "p", "x": 1, "y": 1, "demand": [1]}],
+}
+ANNOUNCEMENT = (
+    "Compiling the heuristic. This takes about a minute, once, and is not counted against the time limit."
+)
+
+
+class Needs(NamedTuple):
+    """Which kernels a search calls."""
+
+    local_search: bool
+    rules: bool
+    visits_vary: bool
+    window: bool
+    tiny: bool
+    large: bool
+
+
+class _NotCached(Exception):
+    pass
+
+
+class _Refuser(event.Listener):
+    def on_start(self, event: Any) -> None:
+        raise _NotCached
+
+    def on_end(self, event: Any) -> None:
+        """Nothing has begun."""
+
+
+def warm_up(data: Arrays, settings: Settings) -> bool:
+    """Only what a search on `data` needs. Returns whether anything had to be compiled."""
+    rules, improves = rules_of(data), settings.local_search
+    varies, tiny = bool(rules.optional_calls), data.need.shape[1] <= MOST_POINTS
+    needs = Needs(
+        improves, any(rules), varies, improves and (varies or data.min_met > 0), tiny, is_large(data)
+    )
+    with suppress(_NotCached), event.install_listener("numba:compile", _Refuser()):
+        call_kernels(needs, "period", "window")
+        return False
+    settings.notice(ANNOUNCEMENT)
+    if has_cache(anneal) and not getattr(sys, "frozen", False):
+        shared = needs.window and settings.workers > 1
+        _compile_elsewhere(
+            needs, [["period"], ["window"]] if shared else [["period", "window"]], settings.progress
+        )
+    call_kernels(needs, "period", "window")
+    return True
+
+
+def _compile_elsewhere(needs: Needs, shares: list[list[str]], progress: Progress) -> None:
+    """Into the cache. Whatever fails there is compiled here afterwards."""
+    code = (
+        "import gc, json, sys; gc.set_threshold(100_000); "  # Numba's many objects are mostly not garbage
+        f"import {__name__} as m; m.call_kernels(m.Needs(*json.loads(sys.argv[1])), *sys.argv[2:])"
+    )
+    environment = with_our_import_path()
+    started, quiet, processes = time.monotonic(), subprocess.DEVNULL, []
+    try:
+        with suppress(OSError):
+            for parts in shares:
+                command = [sys.executable, "-P", "-c", code, json.dumps(needs), *parts]
+                processes.append(
+                    subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment)
+                )
+        while any(process.poll() is None for process in processes):
+            progress(f"compiling, {time.monotonic() - started:.0f} s")
+            time.sleep(0.25)
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def call_kernels(needs: Needs, *parts: str) -> None:
+    """On one point, under rules that call for the same kernels."""
+    smallest = to_arrays(parse_instance(SMALLEST_INSTANCE))
+    data = smallest._replace(as_needed=needs.visits_vary, trips=smallest.trips + needs.rules)
+    if "period" in parts:
+        _call_period_kernels(needs, data)
+    if "window" in parts and needs.window:
+        memetic = MemeticBreeder(prepare(data._replace(min_met=0.5)), NO_CAPS, np.zeros(1, np.int64))
+        tours, nothing = empty_tours(1, 1), np.zeros((1, 1))
+        empty = Candidate(tours, nothing, nothing, np.zeros(3), True, False, 0.0)
+        start = Priced(empty, unpriced(memetic.allocator.network, tours, nothing, nothing))
+        assert memetic.windows
+        memetic.windows.rework(start, ChildTask(np.ones(3), seed=0, effort=1), np.random.default_rng(0))
+
+
+def _call_period_kernels(needs: Needs, data: Arrays) -> None:
+    problem, rng = prepare(data), np.random.default_rng(0)
+    memetic = MemeticBreeder(problem, NO_CAPS, np.zeros(1, np.int64))
+    if needs.local_search:
+        plan = memetic.work(ChildTask(np.ones(3), seed=0, effort=1))[-1]
+        if needs.tiny:
+            ParetoLocalSearch(memetic.allocator, np.zeros(3)).round(Archive(1), [plan], rng)
+        if needs.visits_vary:
+            drop_empty_stops(data, copied(plan.tours), plan.loads.copy())
+    else:
+        paper = PaperBreeder(problem)
+        first, second = paper.founders(2, rng)
+        plan = memetic.allocator.tidied(paper.children([Mating(first, second)], rng)[0])
+    Archive(1).add([plan])
+    covers(values := plan.values[None], values)
+    pair_by_weights(values, values, np.zeros((1, 2), int), rng)
+    if needs.large:
+        memetic.allocator.sweeps(plan.tours, plan.quantity, plan.loads, np.ones(3)).fill([0])

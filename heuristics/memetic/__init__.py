@@ -1,0 +1,1 @@
+"""How a child is made with local search."""

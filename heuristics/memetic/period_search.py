@@ -1,0 +1,150 @@
+"""A child's work on one period at a time: what the other periods are taken to do, and which depots to try."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..candidate import open_depots
+from ..deliveries.allocator import COST, Allocator
+from ..deliveries.flow import Deliveries
+from ..routing.anneal import Schedule
+from ..routing.depot_choice import DepotChoice
+from ..routing.geography import NEIGHBOURS
+from ..routing.market import OtherPeriods
+from ..routing.router import Router, Subproblem
+from ..tours import copied
+from .child import NEAR_FLOOR, ChildTask, Priced, cooling_schedule, keeps_to_a_district
+
+JUST_COMPLETE = Schedule(0, 0, 0, 1.0, 1.0)
+
+
+class Approach(NamedTuple):
+    flexibility: float  # see OtherPeriods
+    softness: float = 1.0  # see Schedule
+    rivals: Sequence[np.ndarray] = ()  # tours to start from, if they suit the period better than its own
+    depots: np.ndarray | None = None  # [depot]: the only ones to use, in a plan that must serve everyone
+
+
+class PeriodSearch:
+    """Methods that return nothing change `tours` in place."""
+
+    def __init__(self, allocator: Allocator, router: Router) -> None:
+        self.allocator, self.router, self.data = allocator, router, allocator.data
+        self._stops = self.data.active.sum(1)
+
+    @cached_property
+    def fair_shares(self) -> np.ndarray:
+        return self.allocator.pooled()
+
+    def delivered(self, tours: np.ndarray, guess: np.ndarray, task: ChildTask) -> Priced:
+        return self.priced(tours, self.allocator.solve(tours, task.weights, guess))
+
+    def priced(self, tours: np.ndarray, deliveries: Deliveries) -> Priced:
+        """Without the stops that get nothing and may be left out."""
+        whole = self.allocator.candidate(tours, deliveries)
+        if (lean := self.allocator.trimmed(whole)) is not whole:
+            price = np.where(lean.quantity > 0, deliveries.price, np.inf)
+            deliveries = deliveries._replace(loads=lean.loads, price=price)
+        return Priced(lean, deliveries)
+
+    def complete(self, tours: np.ndarray, task: ChildTask, rng: np.random.Generator) -> None:
+        """Make empty or outdated tours whole, expecting the other periods to share their supply fairly."""
+        shares, arrived = self.fair_shares, self.data.supply.cumsum(0)
+        shipped = shares.sum(1, keepdims=True) * arrived / np.maximum(arrived.sum(1, keepdims=True), 1e-300)
+        nothing = np.zeros(shares.shape)
+        expected = Deliveries(
+            shares, np.zeros(tours.shape), nothing, nothing, shipped, 0 * shipped, np.zeros(1)
+        )
+        others = OtherPeriods(expected, self.allocator.worth(task.weights), 0.0)
+        for period in range(len(tours)):
+            self.build(tours, period, others, task, 1.0, rng)
+
+    def build(
+        self,
+        tours: np.ndarray,
+        period: int,
+        others: OtherPeriods,
+        task: ChildTask,
+        softness: float,
+        rng: np.random.Generator,
+    ) -> None:
+        """Route one period of a plan in the making."""
+        subproblem = self.router.subproblem(period, task.weights, others)
+        if tours[period]["point"][0] < 0:
+            subproblem = subproblem._replace(paid=self._depot_choice(subproblem, rng).first())
+        schedule = cooling_schedule(task.effort * self._stops[period], task.effort, 0, rng)
+        self.router.improve(tours[period], subproblem, schedule._replace(first_softness=softness))
+
+    def rework(
+        self,
+        tours: np.ndarray,
+        period: int,
+        start: Priced,
+        task: ChildTask,
+        approach: Approach,
+        rng: np.random.Generator,
+    ) -> None:
+        others = OtherPeriods(start.deliveries, self.allocator.worth(task.weights), approach.flexibility)
+        if start.candidate.met < NEAR_FLOOR * self.allocator.floor:
+            others = self._rewarding_demand_met(others, tours, task, rng)
+        subproblem = self.router.subproblem(period, task.weights, others)
+        stops, effort = self._stops[period], task.effort
+        if approach.depots is not None:
+            subproblem = self._from_only(subproblem, approach.depots, approach.depots)
+        elif rng.random() < task.depot_change:
+            opened = open_depots(tours[period], len(self.data.rent))
+            allowed = self._depot_choice(subproblem, rng).changed(opened)
+            subproblem = self._from_only(subproblem, allowed, allowed & ~opened)
+        elif approach.rivals:
+            tours[period] = self._best_start([tours[period], *approach.rivals], subproblem)
+        elif len(tours) > 1 and rng.random() < 0.1:
+            other = rng.integers(len(tours))
+            tours[period], subproblem = tours[other], subproblem._replace(loads=start.deliveries.loads[other])
+        elif keeps_to_a_district(stops, effort, rng):
+            subproblem = subproblem._replace(centre=int(rng.integers(self.data.need.shape[1])))
+            effort *= stops / NEIGHBOURS
+        schedule = cooling_schedule(task.effort * stops, effort, task.kicks, rng)
+        schedule = schedule._replace(
+            first_heat=task.heat or schedule.first_heat, first_softness=approach.softness
+        )
+        if approach.depots is not None:
+            schedule = schedule._replace(loss_heat=0.0)
+        self.router.improve(tours[period], subproblem, schedule)
+
+    def _best_start(self, options: Sequence[np.ndarray], subproblem: Subproblem) -> np.ndarray:
+        trials = [copied(tour) for tour in options]
+        return min(trials, key=lambda trial: self.router.improve(trial, subproblem, JUST_COMPLETE))
+
+    def _rewarding_demand_met(
+        self, others: OtherPeriods, tours: np.ndarray, task: ChildTask, rng: np.random.Generator
+    ) -> OtherPeriods:
+        """Each unit met earns the floor's price in the flow, and about what it costs to bring."""
+        found, stops = others.deliveries, max(1, (tours["point"] >= 0).sum())
+        haul = (
+            2
+            * self.router.mean_arc(tours, task.weights)
+            * stops
+            / self.allocator.floor
+            * rng.lognormal(0, 0.7)
+        )
+        # A floor that the routes cannot reach has a price out of all proportion.
+        most = len(tours) * self.allocator.top_worth(task.weights)
+        price, depot_price = (
+            np.where(np.isinf(prices), prices, np.minimum(prices, 2 * most) + haul * (prices > 0))
+            for prices in (found.price, found.depot_price)
+        )
+        return others._replace(
+            deliveries=found._replace(price=price, depot_price=depot_price),
+            worth=others.worth._replace(met=float(min(found.floor_price[0], most) + haul)),
+        )
+
+    def _from_only(self, subproblem: Subproblem, allowed: np.ndarray, paid: np.ndarray) -> Subproblem:
+        homes = self.data.home[self.data.fleet > 0]
+        has_vehicles = np.where(homes < 0, allowed.any(), allowed[homes]).any()
+        return subproblem._replace(allowed=allowed | ~has_vehicles, paid=paid)
+
+    def _depot_choice(self, subproblem: Subproblem, rng: np.random.Generator) -> DepotChoice:
+        rent = subproblem.weights[COST] * self.data.rent
+        return DepotChoice(rent, subproblem.supply.max(1), subproblem.market, rng)

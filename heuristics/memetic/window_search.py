@@ -1,0 +1,79 @@
+"""A child's work on several periods at once: whether it suits, over which periods, and how hot."""
+
+import numpy as np
+
+from ..candidate import Candidate, open_depots
+from ..deliveries.allocator import Allocator
+from ..horizon.scheduler import MOST_PERIODS, Scheduler, Scope
+from ..routing.geography import NEIGHBOURS
+from ..routing.router import Router
+from .child import NEAR_FLOOR, ChildTask, Priced, cooling_schedule, keeps_to_a_district
+from .stocking_up import serves_everyone
+
+# This search holds definite loads, so it is at its best where goods are not scarce, or where the floor
+# decides how many go out. With all demand served, a long run is always better spent here.
+SHARE, SHARE_WHEN_SUITED, LONG_RUN = 0.25, 0.55, 60
+# Moving a district to other periods costs many arcs before it pays. So long runs start hotter.
+HOTTEST_EFFORT, MOST_EXTRA_HEAT = 400, 6
+
+
+class WindowSearch:
+    """Its methods return new tours, and quantities that suit them."""
+
+    def __init__(self, allocator: Allocator, router: Router) -> None:
+        self.allocator, self.router, self.data = allocator, router, allocator.data
+        self.scheduler = Scheduler(allocator, router)
+
+    def suits(self, start: Candidate, task: ChildTask, rng: np.random.Generator) -> bool:
+        served = serves_everyone(self.data, start)
+        share = SHARE_WHEN_SUITED if served or start.met < NEAR_FLOOR * self.allocator.floor else SHARE
+        return not task.kicks and ((served and task.effort > LONG_RUN) or rng.random() < share)
+
+    def rework(
+        self, start: Priced, task: ChildTask, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        scope, points = self._scope(rng), self.data.need.shape[1]
+        if rng.random() < task.depot_change:
+            scope = self._with_other_depots(scope, start.candidate.tours[scope.periods], rng)
+        elif keeps_to_a_district(points, task.effort, rng):
+            scope = scope._replace(focus=self.router.neighbours[rng.integers(points), :NEIGHBOURS])
+        return self._annealed(start, scope, task, rng)
+
+    def rebuild(
+        self, start: Priced, task: ChildTask, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """First plan every point anew."""
+        scope = self._scope(rng)
+        return self._annealed(start, scope._replace(stale=rng.permutation(scope.focus)), task, rng)
+
+    def _scope(self, rng: np.random.Generator) -> Scope:
+        periods, points = self.data.need.shape
+        length, everyone = min(periods, MOST_PERIODS), np.arange(points)
+        first = int(np.clip(rng.integers(periods) - length // 2, 0, periods - length))
+        everywhere = np.ones((length, len(self.data.rent)), bool)
+        return Scope(slice(first, first + length), everywhere, ~everywhere, everyone[:0], everyone)
+
+    def _with_other_depots(self, scope: Scope, tours: np.ndarray, rng: np.random.Generator) -> Scope:
+        """One depot opens in one period; or it closes, and that period's points are planned anew."""
+        period, depot = rng.integers(len(tours)), rng.integers(len(self.data.rent))
+        opened, points = open_depots(tours[period], len(self.data.rent)), tours[period]["point"]
+        if not opened[depot]:
+            scope.paid[period, depot] = True
+        elif self.data.as_needed:
+            scope.allowed[period], scope.allowed[period, depot] = opened, False
+            return scope._replace(stale=rng.permutation(np.unique(points[points >= 0])))
+        return scope
+
+    def _annealed(
+        self, start: Priced, scope: Scope, task: ChildTask, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        points, length = self.data.need.shape[1], len(scope.allowed)
+        stops = max(points, int((start.candidate.tours["point"][scope.periods] >= 0).sum()))
+        if not task.every_period:
+            stops = max(points // 2, min(stops, 2 * stops // length))
+        effort = task.effort * points / len(scope.focus)
+        schedule = cooling_schedule(task.effort * stops, effort, 0, rng)
+        if self.data.as_needed and length > 1:
+            heat = schedule.first_heat * (1 + MOST_EXTRA_HEAT * min(1.0, effort / HOTTEST_EFFORT))
+            schedule = schedule._replace(first_heat=heat, last_heat=2 * schedule.last_heat)
+        return self.scheduler.improve(start, task.weights, scope, schedule)

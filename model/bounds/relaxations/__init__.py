@@ -1,0 +1,1 @@
+"""The linear programs whose optima are lower bounds."""

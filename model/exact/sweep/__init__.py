@@ -1,0 +1,1 @@
+"""The sweeps over the objectives, and what they have proven so far."""

@@ -1,0 +1,100 @@
+"""Runs searches on threads, and enters what they find in the archive and the checkpoint."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from typing import NamedTuple
+
+import numpy as np
+
+from ...plan import Plan
+from ...settings import Settings
+from ..clock import Clock
+from ..errors import SolverError
+from .checkpoint import Checkpoint
+from .proof_archive import Line, ProofArchive
+
+SECONDS_BETWEEN_REPORTS = 0.5
+REPORTING_SHARE = 0.05  # of the time, at most, goes into saving a large sweep
+GRACE_SECONDS = 3.0  # for a stopped search to hand in what it has
+
+
+class Finding(NamedTuple):
+    """`empty` is a box or a wedge."""
+
+    plan: Plan | None
+    empty: np.ndarray
+    line: Line = ()
+
+
+class RegionSearch(NamedTuple):
+    """`run` is to find a new plan in the box, or prove the box empty."""
+
+    box: np.ndarray
+    run: Callable[[], Finding]
+
+
+class RegionPool:
+    def __init__(
+        self, archive: ProofArchive, settings: Settings, clock: Clock, checkpoint: Checkpoint | None
+    ) -> None:
+        self.archive, self.settings, self.clock, self.checkpoint = archive, settings, clock, checkpoint
+        self.searches = 0
+        self.failed: list[np.ndarray] = []
+        self._running: dict[Future[Finding], tuple[RegionSearch, int]] = {}
+        self._report_at, self._saved_searches = -math.inf, -1
+        self._threads = ThreadPoolExecutor(settings.workers)
+
+    def is_busy(self) -> bool:
+        return bool(self._running)
+
+    def taken(self) -> np.ndarray:
+        """The boxes that are being searched, or have been given up."""
+        return np.reshape([*self.failed, *(task.box for task, _ in self._running.values())], (-1, 3))
+
+    def work(self, propose: Callable[[], RegionSearch | None], status: Callable[[], str]) -> None:
+        """Run the tasks proposed until there are none or the clock stops."""
+        while True:
+            self._start(propose)
+            if not self._running or self.clock.remaining() < -GRACE_SECONDS:
+                return
+            for future in wait(self._running, SECONDS_BETWEEN_REPORTS, FIRST_COMPLETED).done:
+                self._record(future, *self._running.pop(future))
+            self._report(status)
+
+    def close(self) -> None:
+        self.clock.stop_within(0.0)
+        self._threads.shutdown(wait=False)
+
+    def _start(self, propose: Callable[[], RegionSearch | None]) -> None:
+        while len(self._running) < self.settings.workers and not self.clock.stopped() and (task := propose()):
+            self._running[self._threads.submit(task.run)] = task, self.archive.plans_added
+
+    def _record(self, future: Future[Finding], task: RegionSearch, plans_before: int) -> None:
+        self.searches += 1
+        try:
+            plan, empty, line = future.result()
+        except (SolverError, MemoryError) as error:
+            self.settings.notice(f"A region stays open: {str(error) or 'out of memory'}.")
+            self.failed.append(task.box)
+            return
+        self.archive.add_empty(empty)
+        if plan:
+            self.archive.add_plan(plan)
+        if line:
+            self.archive.add_line(line)
+        # With no new plan and no proof, the same box would be proposed for ever.
+        if self.archive.plans_added == plans_before and not self.archive.rules_out(task.box):
+            self.failed.append(task.box)
+
+    def _report(self, status: Callable[[], str]) -> None:
+        if self.clock.elapsed() < self._report_at:
+            return
+        started = self.clock.elapsed()
+        if self.checkpoint and self._saved_searches != self.searches:
+            self.checkpoint.save(self.archive, finished=False)
+            self._saved_searches = self.searches
+        self.settings.progress(f"{self.clock.elapsed():.0f} s: {status()}")
+        self._report_at = started + max(
+            SECONDS_BETWEEN_REPORTS, (self.clock.elapsed() - started) / REPORTING_SHARE
+        )

@@ -1,0 +1,101 @@
+"""Ceilings on the share of demand that any plan can meet."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Arrays
+from .reach import quickest_allowed_trips, reachable
+
+# Periods x depots x vehicle types x points. The linear program takes about a tenth of a second at this size.
+MOST_SHIPMENTS = 10_000
+MOST_ENTRIES = 200_000  # a shipment counts in the totals of every later period
+
+
+class Ceiling(NamedTuple):
+    share: float
+    cause: str
+
+
+def most_met(arrays: Arrays) -> float:
+    """No plan meets a larger share of the demand."""
+    return min((ceiling.share for ceiling in ceilings(arrays)), default=1.0)
+
+
+def ceilings(arrays: Arrays) -> list[Ceiling]:
+    """Each cause that lowers the ceiling, on top of those before it. The best plan may meet less."""
+    found, owed = [Ceiling(1.0, "")], arrays.owed.sum()
+    for amount, cause in _amounts(arrays) if owed else ():
+        if amount / owed < found[-1].share - 1e-7:
+            found.append(Ceiling(float(amount / owed), cause))
+    return found[1:]
+
+
+def _amounts(arrays: Arrays) -> Iterator[tuple[float, str]]:
+    yield arrays.supply.sum(), "the depots' supply"
+    intake, room = arrays.active * arrays.owed, np.broadcast_to(arrays.owed, arrays.active.shape)
+    yield _pooled(arrays, intake, room), "the periods in which supply arrives and points are active"
+    room = np.minimum(room, arrays.most_received)
+    lost = "" if arrays.carry_over else ", without `carry_over`"
+    yield _pooled(arrays, intake, room), f"the points' `storage`{lost}"
+    intake = intake * reachable(arrays)
+    yield _pooled(arrays, intake, room), "the points that no vehicle can reach"
+    capacity = arrays.capacity * (arrays.fleet > 0)
+    if not arrays.split_deliveries:
+        intake = np.minimum(intake, (arrays.access * capacity).max(1))
+        yield _pooled(arrays, intake, room), "one load for each point in a period, without `split_deliveries`"
+    loads = capacity * arrays.fleet * arrays.trips
+    yield _pooled(arrays, intake, room, loads.sum()), "the vehicles' capacity, `count` and `trips`"
+    shipments = arrays.active.size * len(arrays.rent) * len(loads)
+    if shipments <= MOST_SHIPMENTS and shipments * len(intake) <= MOST_ENTRIES:
+        cause = "what each vehicle type can bring from each depot"
+        yield _by_depot_and_vehicle(arrays, intake, room), cause
+
+
+def _pooled(arrays: Arrays, intake: np.ndarray, room: np.ndarray, fleet_load: float = np.inf) -> float:
+    """With all depots as one. A point takes at most `intake` in a period, and `room` up to its end."""
+    supply, total, each = arrays.supply.sum(1), 0.0, np.zeros(intake.shape[1])
+    for period, so_far in enumerate(supply.cumsum()):
+        each = np.minimum(each + intake[period], room[period])
+        shipped = min(np.inf if arrays.carry_over else supply[period], fleet_load, intake[period].sum())
+        total = min(total + shipped, so_far, each.sum())
+    return float(total)
+
+
+def _by_depot_and_vehicle(arrays: Arrays, intake: np.ndarray, room: np.ndarray) -> float:
+    """A linear program in which each unit takes its share of a full vehicle's quickest trip to its point."""
+    from scipy import sparse
+    from scipy.optimize import linprog
+
+    trips, periods = quickest_allowed_trips(arrays), len(intake)
+    possible = np.isfinite(trips) & (arrays.capacity > 0)[:, None] & (intake > 0)[:, None, None, :]
+    period, depot, vehicle, point = np.nonzero(possible)
+    if not len(period):
+        return 0.0
+    unit = arrays.owed.mean()  # keeps the solver's tolerances apart from the units of goods
+
+    def totals(owner: np.ndarray, limit: np.ndarray, so_far: bool, use: np.ndarray | float = 1.0) -> tuple:
+        """A row for each [period, owner] of `limit`, over that period or over all up to it."""
+        owners = limit.shape[1]
+        entries = (np.broadcast_to(use, period.shape), (period * owners + owner, np.arange(len(period))))
+        rows = sparse.csr_array(entries, shape=(limit.size, len(period)))
+        if so_far:
+            rows = sparse.kron(np.tri(periods), sparse.identity(owners), format="csr") @ rows
+        return rows, limit.ravel() / unit
+
+    # A trip and the reload after it, as a share of a shift and one reload.
+    reload = arrays.reload_time[depot]
+    day_share = (trips[depot, vehicle, point] + reload) / (arrays.shift[vehicle] + reload)
+    fleet_load = np.tile(arrays.capacity * arrays.fleet, (periods, 1))
+    limits = [
+        totals(depot, arrays.supply.cumsum(0) if arrays.carry_over else arrays.supply, arrays.carry_over),
+        totals(point, room, True),
+        totals(vehicle, fleet_load * arrays.trips, False),
+        totals(vehicle, fleet_load, False, day_share.clip(max=1)),
+    ]
+    if not arrays.split_deliveries:
+        limits.append(totals(point, np.full(intake.shape, unit), False, unit / arrays.capacity[vehicle]))
+    rows, sides = zip(*limits)
+    result = linprog(-np.ones(len(period)), sparse.vstack(rows), np.concatenate(sides))
+    return -result.fun * unit if result.success else np.inf

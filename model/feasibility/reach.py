@@ -1,0 +1,98 @@
+"""Which points a vehicle can reach and return from, given the roads, `access`, home depots and shifts.
+
+A way may lead through other points, and stops at each. Times are lower bounds, so only "cannot" is a proof.
+"""
+
+import numpy as np
+
+from ..arrays import Arrays
+from ..evaluator import TOLERANCE
+from .dead_ends import dead_ends
+
+# Past this many depots x points x points, a way may end at another depot than it began from.
+MOST_STEPS = 50_000_000
+
+
+def joined_by_road(road: np.ndarray, depots: int, passable: np.ndarray) -> np.ndarray:
+    """[depot, point]: whether a path over passable points leads from the depot to the point."""
+    between = road[depots:, depots:]
+    reached = road[:depots, depots:] & passable
+    for row in reached:
+        frontier = row.copy()
+        while frontier.any() and (passable & ~row).any():
+            frontier = between[frontier].any(0) & passable & ~row
+            row |= frontier
+    return reached
+
+
+def departures(arrays: Arrays) -> np.ndarray:
+    """[depot, vehicle type]: whether there is such a vehicle, and it may leave from there."""
+    at_home = (arrays.home < 0) | (arrays.home == np.arange(len(arrays.rent))[:, None])
+    return at_home & (arrays.fleet > 0)
+
+
+def within_shift(duration: np.ndarray, shift: np.ndarray | float) -> np.ndarray:
+    return np.isfinite(duration) & (duration <= shift * (1 + 1e-9) + TOLERANCE)
+
+
+def quickest_trips(arrays: Arrays, vehicle: int, depots: np.ndarray) -> np.ndarray:
+    """[depot, point]: no trip of this type from one of the marked depots calls at the point in less time."""
+    first, sources = len(depots), np.flatnonzero(depots)
+    passable = arrays.access[:, vehicle] & arrays.active.any(0)
+    service, trips = np.where(passable, arrays.service_time, np.inf), np.full((first, len(passable)), np.inf)
+    if len(sources):
+        pooled, ways = len(sources) * len(passable) ** 2 > MOST_STEPS, []
+        for time in (arrays.travel_time, arrays.travel_time.T):
+            direct = time[sources, first:].min(0, keepdims=True) if pooled else time[sources, first:]
+            ways.append(_quickest_arrivals(direct, time[first:, first:], service))
+        trips[sources] = ways[0] + service + ways[1]
+    return trips
+
+
+def quickest_allowed_trips(arrays: Arrays) -> np.ndarray:
+    """[depot, vehicle type, point]: as `quickest_trips`, and inf where the rules allow no such trip."""
+    allowed = departures(arrays)
+    trips = np.stack([quickest_trips(arrays, k, depots) for k, depots in enumerate(allowed.T)], axis=1)
+    return np.where(within_shift(trips, arrays.shift[:, None]), trips, np.inf)
+
+
+def possible_calls(arrays: Arrays) -> np.ndarray:
+    """[depot, vehicle type, point]: false only where no such trip can call."""
+    if np.isfinite(arrays.shift).any():
+        return np.isfinite(quickest_allowed_trips(arrays))
+    return departures(arrays)[:, :, None] & arrays.access.T
+
+
+def reachable(arrays: Arrays) -> np.ndarray:
+    """[point]: false only where no trip can call."""
+    reached, first = within_reach(arrays), len(arrays.rent)
+    if not np.isfinite(arrays.distance[:first, first:]).any(0).all():
+        reached[list(dead_ends(np.isfinite(arrays.distance), first, arrays.active.max(0)))] = False
+    return reached
+
+
+def within_reach(arrays: Arrays) -> np.ndarray:
+    """[point]: `reachable` if a trip could pass a point twice. Longer ways are sought only when needed."""
+    allowed, first, time = departures(arrays), len(arrays.rent), arrays.travel_time
+    direct = time[:first, first:] + arrays.service_time + time[first:, :first].T
+    reached = np.zeros(len(arrays.service_time), bool)
+    for k, depots in enumerate(allowed.T):
+        reached |= arrays.access[:, k] & within_shift(direct[depots].min(0, initial=np.inf), arrays.shift[k])
+    for k, depots in enumerate(allowed.T):
+        if (arrays.access[:, k] & arrays.active.any(0) & ~reached).any():
+            reached |= within_shift(quickest_trips(arrays, k, depots), arrays.shift[k]).any(0)
+    return reached
+
+
+def _quickest_arrivals(direct: np.ndarray, between: np.ndarray, service: np.ndarray) -> np.ndarray:
+    """Dijkstra's method from all sources at once. SciPy's would first copy the dense matrix into a graph."""
+    arrival, delay = direct.copy(), np.tile(service, (len(direct), 1))
+    sources = np.arange(len(direct))
+    for _ in service:
+        leaving = arrival + delay
+        nearest = leaving.argmin(1)
+        if np.isinf(earliest := leaving[sources, nearest]).all():
+            break
+        np.minimum(arrival, earliest[:, None] + between[nearest], out=arrival)
+        delay[sources, nearest] = np.inf
+    return arrival

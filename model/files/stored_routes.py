@@ -1,0 +1,75 @@
+"""The routes in a front file. There may be millions of stops, so the usual ones bypass pydantic."""
+
+from sys import intern
+from typing import Any
+
+from pydantic import BaseModel, ValidatorFunctionWrapHandler, field_validator
+
+from ..fields import Number
+from ..plan import Period, Route, Stop
+
+FINITE = 1e308
+
+
+class _StoredStop(BaseModel):
+    point: str
+    quantity: Number
+
+
+class _StoredRoute(BaseModel):
+    depot: str
+    vehicle: str
+    unit: int | None = None
+    stops: list[_StoredStop]
+
+    def restored(self) -> Route:
+        stops = tuple(Stop(stop.point, stop.quantity) for stop in self.stops)
+        return Route(self.depot, self.vehicle, stops, self.unit)
+
+
+class StoredPeriod(BaseModel):
+    routes: list[_StoredRoute]
+
+    @field_validator("routes", mode="wrap")
+    @classmethod
+    def _as_routes(cls, routes: Any, handler: ValidatorFunctionWrapHandler) -> list[Route]:
+        """Only what is out of the ordinary goes to pydantic, which words the errors."""
+        if type(routes) is list and all(usual := [_usual_route(route) for route in routes]):
+            return usual  # pyright: ignore[reportReturnType]
+        return [route.restored() for route in handler(as_written(routes))]
+
+    def restored(self) -> Period:
+        return Period(tuple(self.routes))  # pyright: ignore[reportArgumentType]
+
+
+def usual_stop(pairs: list[tuple[str, Any]]) -> Stop | None:
+    """The stop that a JSON object stands for, if it is written as we write one."""
+    if len(pairs) == 2:
+        (first, point), (second, quantity) = pairs
+        named = first == "point" and second == "quantity" and type(point) is str
+        if named and type(quantity) is float and -FINITE < quantity < FINITE:
+            return tuple.__new__(Stop, (intern(point), quantity))
+    return None
+
+
+def as_written(value: Any) -> Any:
+    """Undoes `usual_stop`."""
+    if type(value) is dict:
+        return {key: as_written(item) for key, item in value.items()}
+    if type(value) is list:
+        return [as_written(item) for item in value]
+    return value._asdict() if type(value) is Stop else value
+
+
+def _usual_route(route: Any) -> Route | None:
+    if type(route) is not dict:
+        return None
+    depot, vehicle, unit, stops = map(route.get, ("depot", "vehicle", "unit", "stops"))
+    if type(depot) is not str or type(vehicle) is not str or type(stops) is not list:
+        return None
+    if set(map(type, stops)) != {Stop}:
+        stops = [usual_stop(list(stop.items())) if type(stop) is dict else None for stop in stops]
+    usual: Any = tuple(stops)
+    if (unit is None or type(unit) is int) and all(usual):
+        return Route(intern(depot), intern(vehicle), usual, unit)
+    return None

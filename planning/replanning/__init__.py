@@ -1,0 +1,1 @@
+"""Planning again once some periods are over."""

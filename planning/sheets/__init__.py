@@ -1,0 +1,1 @@
+"""One plan for the people who carry it out."""

@@ -1,0 +1,84 @@
+"""The pages that drivers are handed. The report prints the same ones, with templates/sheets.js."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from ...model.evaluator import Evaluation, Evaluator
+from ...model.front import Front
+from ...model.instance import Instance
+from ...model.plan import Plan
+from ..plan_details import amount, goes_by_vehicle, headline, period_names, site_names, tidy
+from ..report.rendering import render
+from ..timetable import Clock, Trip, counts_hours, trips
+
+
+class TripSheet(NamedTuple):
+    """One route. `shortages` is what each stop lacks after all of the period's deliveries."""
+
+    period: str
+    route: int
+    trip: Trip
+    shortages: list[float]
+    shared: list[bool]  # for each stop: whether another trip calls there too
+
+
+def working_days(evaluator: Evaluator, plan: Plan, evaluation: Evaluation) -> list[list[TripSheet]]:
+    """What each driver is handed: one vehicle's trips in one period."""
+    instance, types = evaluator.instance, list(evaluator.vehicles)
+    by_vehicle, days = goes_by_vehicle(instance), []
+    for name, period, shortage in zip(period_names(instance), plan.periods, evaluation.shortage):
+        short = dict(zip(evaluator.points, shortage))
+        calls = Counter(stop.point for route in period.routes for stop in route.stops)
+        vehicles: dict[tuple[int, int], list[TripSheet]] = {}
+        for route, trip in enumerate(trips(evaluator, period), 1):
+            points = [visit.point.id for visit in trip.visits]
+            sheet = TripSheet(name, route, trip, [short[j] for j in points], [calls[j] > 1 for j in points])
+            vehicles.setdefault((types.index(trip.vehicle.id), trip.unit), []).append(sheet)
+        days += [vehicles[key] for key in (sorted(vehicles) if by_vehicle else vehicles)]
+    return days
+
+
+def sheet_page(front: Front, number: int, days: list[list[TripSheet]]) -> str:
+    instance, periods = front.instance, front.pick(number).periods
+    ids = [site.id for site in instance.sites]
+    return render(
+        "sheets.html",
+        title=f"{instance.name}, plan {number}",
+        headline=headline(front, number),
+        notices=front.notices,
+        days=days,
+        idle=[name for name, period in zip(period_names(instance), periods) if not period.routes],
+        by_vehicle=goes_by_vehicle(instance),
+        names=dict(zip(ids, site_names(instance))),
+        details=dict(zip(ids, site_details(instance))),
+        notes=sheet_notes(instance),
+        amount=lambda figure: amount(tidy(figure) + 1e-6),  # a half goes up, as in the report
+        clock=Clock(instance),
+    )
+
+
+def site_details(instance: Instance) -> list[str]:
+    """The small print under each site's name: a position to type into a phone, and its id."""
+    details = []
+    for site, name in zip(instance.sites, site_names(instance)):
+        position = "" if site.lat is None else f"{site.lat:.5f}, {site.lon:.5f}"
+        details.append(f"{position} ({site.id})".strip() if name == site.name != site.id else position)
+    return details
+
+
+def sheet_notes(instance: Instance) -> dict[str, str]:
+    """The note under every sheet, and what a sheet with an empty stop adds to it."""
+    times = (
+        "The period starts at 00:00. "
+        if counts_hours(instance)
+        else "Times count from the start of the period. "
+    )
+    margin = ", with its safety margin" * (instance.uncertainty.gamma > 0)
+    short = f'"Still short" is what the place lacks after all of the period\'s trips{margin}.'
+    due = instance.visits == "every_period"
+    return {
+        "always": times * (not instance.day_starts) + short,
+        "emptyStop": "Call at every stop, even with nothing to deliver."
+        if due
+        else "A stop with nothing to deliver lies on the way.",
+    }

@@ -1,0 +1,37 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..plan_options import FrontArgument, PlanOption
+from ..road_options import (
+    CloseOption,
+    HeightOption,
+    OsmOption,
+    WeightOption,
+    lorry_for,
+    refuse_closures_without_a_map,
+)
+from ..terminal import say
+
+
+def sheets(
+    front: FrontArgument,
+    out: Annotated[Path, typer.Option(help="The folder for the sheets.")],
+    plan: PlanOption = "cheapest",
+    osm: OsmOption = None,
+    close: CloseOption = None,
+    gross_weight: WeightOption = None,
+    height: HeightOption = None,
+) -> None:
+    """Write one plan's route sheets: a workbook, CSV files, a page to print, and GeoJSON."""
+    from ...model.files.front_reader import read_front
+    from ...planning.plan_details import headline
+    from ...planning.sheets.route_sheets import write_route_sheets
+
+    refuse_closures_without_a_map(osm, close)
+    lorry = lorry_for(osm, gross_weight, height)
+    stored = read_front(front)
+    written = write_route_sheets(stored, plan, out, osm, close, lorry)
+    say(headline(stored, stored.number(plan)))
+    say(f"Wrote {', '.join(written)} to {out}")
