@@ -1,25 +1,34 @@
 """How large the report is, and how long it takes to write, to open and to show another plan."""
 
+import os
+import shutil
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ... import api
 from ...model.errors import InputError, require_extra
+from ...model.evaluator import Evaluator
+from ...model.front import Front
+from ...model.instance import Instance
+from ...model.plan import Period, Route, Stop
 from ...planning.report.page import write_report
 from ..terminal import progress
-from .browser import LAPTOP, chromium_path, headless_chromium, open_report
-from .dealt_fronts import dealt_front
 from .protocol import Context, Table, named_instance
 
 if TYPE_CHECKING:
-    from playwright.sync_api import Browser
+    from playwright.sync_api import Browser, Page, ViewportSize
 
 DEALT = {"R-7-20-1000": 300, "R-14-50-5000": 40, "R-30-100-10000": 12}  # plans
 INSTANCES = ("wuhan", *DEALT)
 REPEATS = 3
+LAPTOP: "ViewportSize" = {"width": 1366, "height": 768}
+PATIENCE_MS = 120_000
 SETTLING_MS = 3000  # a new window keeps the browser busy for a while, whatever it shows
 PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
 
@@ -69,6 +78,61 @@ def _seconds(action: Callable[..., object], *arguments: object) -> float:
     started = time.perf_counter()
     action(*arguments)
     return time.perf_counter() - started
+
+
+def chromium_path() -> str | None:
+    """The one that is installed: none is downloaded."""
+    return next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+
+
+@contextmanager
+def headless_chromium() -> Iterator["Browser"]:
+    from playwright.sync_api import sync_playwright
+
+    # Chromium's sandbox refuses to start as root.
+    is_root = hasattr(os, "geteuid") and os.geteuid() == 0
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), chromium_sandbox=not is_root)
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+def open_report(page: "Page", path: Path) -> None:
+    """Returns once the front, the map and the tables are drawn."""
+    page.set_default_timeout(PATIENCE_MS)
+    page.goto(path.resolve().as_uri())
+    page.wait_for_selector("body[data-ready]")
+
+
+def dealt_front(instance: Instance, plans: int, seed: int = 0) -> Front:
+    """A large front without a search. Each depot's nearest points are dealt out, two to five to a route."""
+    rng, evaluator, vehicle = np.random.default_rng(seed), Evaluator(instance), instance.vehicles[0]
+    depots, points = (
+        np.array([complex(s.x or 0, s.y or 0) for s in group]) for group in (instance.depots, instance.points)
+    )
+    nearest = abs(points[:, None] - depots).argmin(axis=1)
+    order = np.lexsort((np.angle(points - depots[nearest]), nearest))
+    districts = [[instance.points[j] for j in order[nearest[order] == i]] for i in range(len(depots))]
+
+    def period(t: int, share: float, size: int) -> Period:
+        routes = []
+        for depot, district in zip(instance.depots, districts):
+            part = share * min(1.0, depot.supply[t] / (sum(point.demand[t] for point in district) or 1.0))
+            stops = [
+                Stop(point.id, min(part * point.demand[t], vehicle.capacity / size)) for point in district
+            ]
+            routes += [
+                Route(depot.id, vehicle.id, tuple(stops[k : k + size])) for k in range(0, len(stops), size)
+            ]
+        return Period(tuple(routes))
+
+    shares = rng.uniform(0.5, 1.0, plans).tolist()
+    dealt = (
+        [period(t, share, 2 + (n + 1) % 4) for t in range(instance.periods)] for n, share in enumerate(shares)
+    )
+    return Front(instance, "dealing", [evaluator.plan(periods) for periods in dealt])
 
 
 BENCHMARKS = {"report": report_speed}

@@ -26,7 +26,7 @@ from mmrlrp.planning.report.page import write_report
 from mmrlrp.planning.report.positions import site_positions
 from mmrlrp.planning.report.standing import standing
 from mmrlrp.planning.timetable import Clock, trips, unit_numbers
-from mmrlrp.scripts.benchmarks.dealt_fronts import dealt_front
+from mmrlrp.scripts.benchmarks.report import dealt_front
 from mmrlrp.scripts.commands.report import report
 from sample_fronts import ROUTABLE_FEATURES, awkwardly_named, edited, simple_front
 from scipy.spatial.distance import pdist, squareform

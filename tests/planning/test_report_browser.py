@@ -13,8 +13,13 @@ from mmrlrp.planning.report import selection
 from mmrlrp.planning.report.page import write_report
 from mmrlrp.planning.sheets.route_sheets import write_route_sheets
 from mmrlrp.planning.timetable import clock_time, trips
-from mmrlrp.scripts.benchmarks.browser import LAPTOP, chromium_path, headless_chromium, open_report
-from mmrlrp.scripts.benchmarks.dealt_fronts import dealt_front
+from mmrlrp.scripts.benchmarks.report import (
+    LAPTOP,
+    chromium_path,
+    dealt_front,
+    headless_chromium,
+    open_report,
+)
 from mmrlrp.scripts.commands.report import report
 from road_maps import degrees, sites_at, write_map
 from sample_fronts import FORMULA, MARKUP, awkwardly_named, edited, simple_front
