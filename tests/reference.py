@@ -3,7 +3,9 @@
 from functools import partial
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
+from mmrlrp import InputError, solve
 from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random_toy
 from mmrlrp.model.demand import charged_periods, cumulative_need, reference_demand
 from mmrlrp.model.evaluator import Evaluator
@@ -161,3 +163,9 @@ def needless_stops(instance, periods):
                 if result.feasible and result.time <= whole.time and result.travel_cost <= whole.travel_cost:
                     needless.append((t, stop.point))
     return needless
+
+
+def assert_no_plan_exists(instance):
+    """By the exact method's proof, so that a heuristic cannot pass by giving up."""
+    with pytest.raises(InputError, match="no feasible plan|min_met"):
+        solve(instance, "exact", minimize="time", seeded=False, workers=1)

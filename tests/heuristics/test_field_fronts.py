@@ -11,7 +11,7 @@ from mmrlrp.instances.generators.random_toy import FIELD_RULES, random_toy
 from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.feasibility.most_met import most_met
-from reference import field_toys, needless_stops
+from reference import assert_no_plan_exists, field_toys, needless_stops
 
 HEURISTIC = "picea-g-td"
 DATA = Path(__file__).parents[1] / "data"
@@ -66,9 +66,8 @@ def test_any_toy_gets_feasible_plans_with_no_stop_in_vain(instance):
     try:
         front = solve(instance, HEURISTIC, generations=0)
     except InputError as error:
-        assert (instance.visits == "every_period" and "no feasible plan" in str(error)) or "min_met" in str(
-            error
-        )
+        assert "no feasible plan" in str(error) or "min_met" in str(error)
+        assert_no_plan_exists(instance)
         return
     for plan in front.plans[:: 1 + len(front.plans) // 4]:
         assert evaluate(instance, plan).violations == needless_stops(instance, plan.periods) == []

@@ -12,7 +12,7 @@ from mmrlrp.heuristics.archive import covers
 from mmrlrp.instances.generators.paper_recipe import generate_instance
 from mmrlrp.instances.generators.random_toy import FEATURES, random_toy
 from mmrlrp.scripts.commands import demo
-from reference import toys
+from reference import assert_no_plan_exists, toys
 
 HEURISTIC = "picea-g-td"
 
@@ -48,7 +48,8 @@ def test_any_toy_gets_feasible_plans_with_the_evaluators_values(instance):
     try:
         front = solve(instance, HEURISTIC, generations=1)
     except InputError as error:
-        assert instance.distances and "no feasible plan" in str(error)
+        assert "no feasible plan" in str(error)
+        assert_no_plan_exists(instance)
         return
     for plan in front.plans:
         result = evaluate(instance, plan)

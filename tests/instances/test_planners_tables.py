@@ -86,6 +86,7 @@ def pairs(headings, *scaled):
         {"depots": "#loc+code,#loc+name,#geo+lat,#geo+lon,#rent\nStore,Main,-16,35,5\n"},
         {"points": "id,name,lat,lon,service_time\n,,deg,deg,h\n" + SITES},
         {"points": "id,name,lat,lon,service_time\n(code),(text),(°),(°),(hours)\n" + SITES},
+        {"vehicles": f"```csv\n{CLEAN['vehicles']}```\n"},
         {"vehicles": "id,capacity,count\n,-,-\ntruck,100,2"},
         {"points": "id,name,GPS,,service_time\n,,lat,lon,\n" + SITES},
         {"points": "Site,,Position,,Service\nid,name,lat,lon,time\n" + SITES},

@@ -12,7 +12,7 @@ from ....model.fields import LARGEST_NUMBER
 from ....model.wording import some
 from ..files.grid import Cell, Grid, Position, as_text
 from ..values.cells import Cells, announced
-from ..values.review import Answer, Review
+from ..values.review import Answer, Review, confirm
 from ..values.site_names import SiteNames
 from ..values.table import Table
 from ..values.units import DIMENSIONS, Unit, stated_unit
@@ -192,6 +192,12 @@ class MatrixReader:
             if origin >= 0:
                 matrix.put(origin, ends, row, columns, [cells[n] for n in columns.tolist()])
         matrix.finish(self.depots)
+        if (
+            any(has_word("^to from$", cell) for cell in table.captions)
+            and (matrix.values != matrix.values.T).any()
+        ):
+            cause = "its corner names 'to' first, but it is read from row to column; transpose it"
+            table.doubt(None, None, cause, confirm("if each row is an origin", "rows are origins"))
         return matrix
 
     def _sites(self, table: Table, rows: Sequence[int], columns: Sequence[int]) -> np.ndarray:

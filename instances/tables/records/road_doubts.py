@@ -13,7 +13,7 @@ from .positions import straight_km
 SITES_SAMPLED, ZEROS_SAMPLED = 40, 200
 LEAST_KM, APART_KM = 0.2, 5  # nearer sites tell nothing, since each is moved onto a road
 SLOWEST, FASTEST = 2.5, 300  # km per hour
-LONGEST_USUAL_KM, LONGEST_USUAL_HOURS = 2_000, 24
+LONGEST_USUAL_KM, LONGEST_USUAL_HOURS = 2_000, 8
 
 
 class RoadCheck:
@@ -86,13 +86,14 @@ class RoadCheck:
 
 
 def _check_stand_ins(matrix: Matrix) -> None:
-    """A largest value that is all nines, or far beyond the rest."""
+    """A largest value that is all nines, a power of ten, or far beyond the rest."""
     is_road = np.isfinite(matrix.values) & ~np.eye(len(matrix.values), dtype=bool)
     largest = matrix.values.max(initial=0.0, where=is_road)
-    next_largest = matrix.values.max(initial=0.0, where=is_road & (matrix.values < largest))
+    next_largest = matrix.values.max(initial=0.0, where=is_road & (matrix.values < 0.9999 * largest))
     written = f"{largest / float(matrix.unit.size if matrix.unit else 1):.12g}"
     is_nines = written.startswith("999") and not written.strip("9.")
-    if (is_nines and largest > 1.5 * next_largest) or largest > 50 * next_largest > 0:
+    factor = 1.5 if is_nines else 5 if written.rstrip("0") == "1" and written[3:] else 50
+    if largest > factor * next_largest and (next_largest or is_nines):
         roads, count = is_road & (matrix.values == largest), len(matrix.table.problems)
         _doubt_road(matrix, written, roads, f"{written}, for {roads.sum():,} of the pairs,")
         if len(matrix.table.problems) > count or np.isinf(matrix.values[roads]).all():

@@ -167,8 +167,8 @@ def _collect(table: Table, entries: Sequence[Entry], allow_repeats: bool = False
         reason = "since the dates then follow each other"
         table.note(None, None, f"'{title}' is read as {as_text(period)}, {reason}")
     if stray := stray_date(periods):
-        cause = f"the dates are out of order, and {as_text(stray)} lies far from the others; correct it"
-        table.doubt(None, None, cause, confirm("if they are right", "dates out of order"))
+        cause = f"the date {as_text(stray)} lies far from the others; correct it"
+        table.doubt(None, None, cause, confirm("if they are right", "far date"))
     for (site, title, position), period in zip(entries, periods):
         first = series.cells.setdefault(site, {}).setdefault(period, position)
         if first != position and not allow_repeats:

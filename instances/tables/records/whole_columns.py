@@ -95,7 +95,7 @@ def _settle_priorities(book: Book, data: Data) -> None:
     elif name == "priority" and not has_word("weight|权重", table.heading(column)):
         levels = [point["priority"] for point in data["points"] if "priority" in point]
         counts_up = {1} < set(levels) <= set(range(1, len(levels) + 1))
-        if counts_up and levels.count(1) <= len(levels) / 2:
+        if counts_up and ({2, 3} <= {*levels} or levels.count(1) <= len(levels) / 2):
             ranked = table.means("if 1 comes first", column, "priority (rank)")
             weighted = confirm(f"if {max(levels)} comes first", "priorities are weights")
             cause = "may hold ranks or weights; head it 'priority (rank)' or 'priority (weight)'"

@@ -98,9 +98,11 @@ def read_periods(cells: Sequence[Cell], known: Collection[PeriodKey] = ()) -> li
 
 
 def stray_date(periods: Sequence[PeriodKey]) -> datetime | None:
-    """The one beyond a gap that a mistyped year or month would leave among dates that are out of order."""
+    """The one beyond a gap that a mistyped year or month would leave. Dates in order may skip more."""
     days, steps = [day for day in dict.fromkeys(periods) if isinstance(day, datetime)], _steps(periods)
-    if days == sorted(days) or max(steps) <= min(200, max(14, 8 * min(steps))):
+    usual = 8 * min(steps, default=0)
+    longest = max(200, usual) if days == sorted(days) else min(200, max(14, usual))
+    if max(steps, default=0) <= longest:
         return None
     return max(days, key=lambda day: sum(abs(day - other).days for other in days))
 

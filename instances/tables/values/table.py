@@ -267,4 +267,4 @@ def _match_columns(titles: Mapping[int, Cell], headings: Headings) -> dict[str, 
 
 
 def is_comment(grid: Grid, row: int) -> bool:
-    return as_text(grid.cell(row, 0)).startswith("# ") and len(grid.filled(row)) == 1
+    return as_text(grid.cell(row, 0)).startswith(("# ", "```")) and len(grid.filled(row)) == 1

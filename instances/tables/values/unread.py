@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 
-from .clock import clock_span
+from .clock import clock_span, minutes_of_day
 from .numbers import CURRENCY
 from .periods import is_period, is_weekday
 from .site_names import read_ids
@@ -30,6 +30,12 @@ def _varied(texts: Texts) -> bool:
     return len(set(map(plain, texts))) > 1
 
 
+def _switches(texts: Texts) -> bool:
+    words = set(map(plain, texts))
+    is_count = figures(texts) and not words <= {"0", "1", ""}
+    return len(words) > 1 and not is_count and bool(words & {*YES, *NO, *PLAIN["in_use"], "x"})
+
+
 CELL_TESTS: dict[str, Callable[[Texts], bool]] = {
     "any": any,
     "figures": figures,
@@ -37,8 +43,12 @@ CELL_TESTS: dict[str, Callable[[Texts], bool]] = {
     "names": lambda texts: _varied(texts) and not figures(texts),
     "values": lambda texts: figures(texts) or plain(texts[0]) in YES + NO,
     "units": lambda texts: _varied(texts) or plain(texts[0]) in {*KINDS["mass"], *TIME, *LENGTH},
-    "switches": lambda t: _varied(t) and bool({*YES, *NO, *PLAIN["in_use"], "x"} & {*map(plain, t)}),
+    "switches": _switches,
 }
+
+
+def _says_closed(text: str) -> bool:
+    return plain(text) in PLAIN["out_of_use"] or has_word("{out_of_use}", text)
 
 
 def may_be_period(heading: str, texts: Texts) -> bool:
@@ -52,9 +62,11 @@ def sign_of_a_rule(
     if not (distinct := [text for text in dict.fromkeys(texts) if text]):
         return None
     has_figures, words = figures(texts), [text for text in distinct if not text[0].isdigit() or text == "4x4"]
-    if table not in ("roads", "plans") and {*PLAIN["out_of_use"], "impassable"} & {*map(plain, words)}:
+    if has_word("{descriptive}", heading):
+        return None
+    if table not in ("roads", "plans") and any(map(_says_closed, words)):
         return CAUSES["status"], "status"
-    if plain(heading) in PLAIN["remarks"] or has_word("{descriptive}", heading):
+    if plain(heading) in PLAIN["remarks"]:
         return None
     known = {key: others for key, others in keys.items() if key not in LABELS}
     key = near_miss(heading, known) or near_miss(re.sub(r"\d.*", "", heading), known)
@@ -67,9 +79,9 @@ def sign_of_a_rule(
     for tables, pattern, test, cause, key in VOCABULARY["unread"]["signs"]:
         if table in tables and has_word(pattern, heading) and CELL_TESTS[test](texts):
             return CAUSES.get(cause) or cause, key
-    if any(map(clock_span, distinct[:CELLS_SAMPLED])):
+    if any(clock_span(text) or (":" in text and minutes_of_day(text)) for text in distinct[:CELLS_SAMPLED]):
         return CAUSES["hours"], ""
-    if table == "series" and len(words) > 1 and any(has_word("{goods}", text) for text in words):
+    if table != "points" and len(words) > 1 and any(has_word("^({goods})", text) for text in words):
         return CAUSES["goods"], ""
     others = ids.get("depots" if table == "vehicles" else "vehicles", ())
     if words and all(one in others for text in words for one in read_ids(text, others) or [text]):
