@@ -12,13 +12,13 @@ from .demand import (
     disutility,
     proportional_disutility,
     reference_demand,
+    storage_limits,
     total_owed,
 )
-from .fields import Site, Vehicle
 from .instance import Instance
 from .plan import OBJECTIVES, Period, Plan, Route, Values
+from .schedule import Lookup, Trip, timetable
 
-EARTH_RADIUS_KM = 6371.0
 TOLERANCE = 1e-6
 PLAIN_UNITS: Mapping[str, float] = dict.fromkeys(OBJECTIVES, 1.0)
 
@@ -62,29 +62,19 @@ class Evaluation:
         return not self.violations
 
 
-class Evaluator:
+class Evaluator(Lookup):
     """Scores plans for one instance and names every rule that they break."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        self.depots = {depot.id: depot for depot in instance.depots}
-        self.points = {point.id: point for point in instance.points}
-        self.vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
-        self._rows = {site.id: row for row, site in enumerate(instance.sites)}
-        self._places = {
-            site.id: (site.x or 0.0, site.y or 0.0) if site.lat is None else (site.lat, site.lon or 0.0)
-            for site in instance.sites
-        }
-        self._length = math.dist if instance.depots[0].lat is None else _on_the_globe
-        self._distances, self._times = instance.distances, instance.travel_times
-        self._road_factor, self._speed = instance.road_factor, instance.speed or math.nan
-        self._service_times = {point.id: point.service_time for point in instance.points}
+        super().__init__(instance)
         self._access = {point.id: point.access for point in instance.points if point.access is not None}
         self._references = [
             [reference_demand(point, t) for t in range(instance.periods)] for point in instance.points
         ]
         self._active = [charged_periods(instance, point) for point in instance.points]
         self._need = [cumulative_need(instance, point) for point in instance.points]
+        self._rooms = [storage_limits(point) for point in instance.points]
+        self._owed = [total_owed(point) for point in instance.points]
         self._goods_unit = max(0.0, *map(max, self._need)) or 1.0
         self._mean_need = [
             fmean([need[t] for need, on in zip(self._need, self._active) if t in on and need[t] > 0] or [0])
@@ -113,41 +103,26 @@ class Evaluator:
     def faults(self, plan: Plan) -> list[str]:
         return faults_of(plan, self.evaluate(plan.periods))
 
-    def leg(self, origin: Site, destination: Site) -> tuple[float, float] | None:
-        """The distance and the travel time between two sites, or None where there is no road."""
-        return self._leg(origin.id, destination.id)
-
-    def _leg(self, origin: str, destination: str) -> tuple[float, float] | None:
-        if self._distances is None:
-            distance = self._road_factor * self._length(self._places[origin], self._places[destination])
-        else:
-            distance = self._distances[self._rows[origin]][self._rows[destination]]
-        if distance is None:
-            return None
-        if self._times is None:
-            return distance, distance / self._speed
-        time = self._times[self._rows[origin]][self._rows[destination]]
-        return None if time is None else (distance, time)
-
     def _add_period(self, result: Evaluation, t: int, period: Period) -> None:
         broken: list[str] = []
         shipped: dict[str, float] = {}
-        days: dict[
-            int | tuple[str, int], list[tuple[Route, float]]
-        ] = {}  # each vehicle's trips and their times
+        days: dict[tuple[str, int], list[Trip]] = {}
         visits = dict.fromkeys(self.points, 0)
         received = dict.fromkeys(self.points, 0.0)
-        for number, route in enumerate(period.routes, 1):
-            if not (faults := self._unusable(route)):
-                load = 0.0
+        unusable = [self._unusable(route) for route in period.routes]
+        trips = iter(timetable(self, [route for route, faults in zip(period.routes, unusable) if not faults]))
+        for number, (route, faults) in enumerate(zip(period.routes, unusable), 1):
+            if not faults:
+                trip = next(trips)
                 for point, quantity in route.stops:
                     visits[point] += 1
                     received[point] += quantity
-                    load += quantity
-                shipped[route.depot] = shipped.get(route.depot, 0.0) + load
-                vehicle = number if route.unit is None else (route.vehicle, route.unit)
-                days.setdefault(vehicle, []).append((route, self._drive(result, route, faults)))
-                self._check_loads(route, load, faults)
+                shipped[route.depot] = shipped.get(route.depot, 0.0) + trip.load
+                days.setdefault((route.vehicle, trip.unit), []).append(trip)
+                result.vehicle_cost += trip.vehicle.fixed_cost
+                result.travel_cost += trip.travel_cost
+                self._check_calls(trip, faults)
+                self._check_loads(trip, faults)
             for fault in faults:
                 broken.append(f"route {number}: {fault}")
         broken += self._add_depots(result, t, shipped)
@@ -170,17 +145,14 @@ class Evaluator:
         result.left.append(left)
         return broken
 
-    def _add_working_days(self, result: Evaluation, days: list[list[tuple[Route, float]]]) -> list[str]:
+    def _add_working_days(self, result: Evaluation, days: list[list[Trip]]) -> list[str]:
         broken = []
         for day in days:
-            first, worked = day[0]
-            depot, vehicle = self.depots[first.depot], self.vehicles[first.vehicle]
-            for _, duration in day[1:]:
-                worked += depot.reload_time + duration
-            result.time += depot.start_time + worked
-            if first.unit is not None or vehicle.shift is not None:
-                broken += _day_faults(vehicle, [route for route, _ in day], worked)
-        for vehicle, used in Counter(day[0][0].vehicle for day in days).items():
+            first = day[0]
+            result.time += first.departure + day[-1].worked
+            if first.route.unit is not None or first.vehicle.shift is not None:
+                broken += _day_faults(day)
+        for vehicle, used in Counter([day[0].route.vehicle for day in days]).items():
             if (count := self.vehicles[vehicle].count) is not None and used > count:
                 broken.append(f"fleet size: {used} vehicles of type {vehicle}, whose count is {count}")
         return broken
@@ -210,35 +182,26 @@ class Evaluator:
             faults.append(f"unknown vehicle '{route.vehicle}'")
         return faults if faults or route.stops else ["a route needs at least one stop"]
 
-    def _drive(self, result: Evaluation, route: Route, broken: list[str]) -> float:
-        """Add the trip's costs and note its faults. Returns how long it takes."""
-        vehicle, here, distance, duration = self.vehicles[route.vehicle], route.depot, 0.0, 0.0
-        for there, _ in (*route.stops, (route.depot, 0.0)):
-            if leg := self._leg(here, there):
-                distance += leg[0]
-                duration += leg[1]
-            else:
-                broken.append(f"no road from {here} to {there}")
-            duration += self._service_times.get(there, 0.0)
-            if there in self._access and vehicle.id not in self._access[there]:
-                broken.append(f"access: {vehicle.id} cannot call at {there}")
-            here = there
-        result.vehicle_cost += vehicle.fixed_cost
-        result.travel_cost += self.instance.cost_per_distance * distance
+    def _check_calls(self, trip: Trip, broken: list[str]) -> None:
+        route, vehicle = trip.route, trip.vehicle
+        for here, there in trip.missing_roads:
+            broken.append(f"no road from {here} to {there}")
+        for point, _ in route.stops if self._access else ():
+            if point in self._access and vehicle.id not in self._access[point]:
+                broken.append(f"access: {vehicle.id} cannot call at {point}")
         if vehicle.depot not in (None, route.depot):
             broken.append(
                 f"home depot: {vehicle.id} leaves from {route.depot}, but its home is {vehicle.depot}"
             )
-        if self.instance.split_deliveries:
+        if self.instance.split_deliveries and len(dict(route.stops)) < len(route.stops):
             calls = Counter(point for point, _ in route.stops)
             broken += [
                 f"split deliveries: one trip calls at {j} {n} times" for j, n in calls.items() if n > 1
             ]
-        return duration
 
-    def _check_loads(self, route: Route, load: float, broken: list[str]) -> None:
-        vehicle, whole = self.vehicles[route.vehicle], self.instance.whole_units
-        for point, quantity in route.stops:
+    def _check_loads(self, trip: Trip, broken: list[str]) -> None:
+        vehicle, load, whole = trip.vehicle, trip.load, self.instance.whole_units
+        for point, quantity in trip.route.stops:
             if not 0 <= quantity < math.inf:
                 broken.append(f"quantity (24): {quantity:g} for {point} is not a number of 0 or more")
             elif whole and abs(quantity - round(quantity)) > TOLERANCE:
@@ -270,9 +233,8 @@ class Evaluator:
             if point.storage is None and not point.holding_cost:
                 continue
             received, used = 0.0, point.backlog
-            for t, demand in enumerate(point.demand):
+            for t, (demand, room) in enumerate(zip(point.demand, self._rooms[j])):
                 received += result.delivered[t][j]
-                room = math.inf if point.storage is None else max(0.0, point.storage + used)
                 if _exceeds(received, room, self._goods_unit):
                     held = f"{point.id} holds {received - used:g} but has room for {point.storage:g}"
                     result.violations.append(f"period {t + 1}, storage: {held}")
@@ -281,8 +243,7 @@ class Evaluator:
 
     def _add_demand_met(self, result: Evaluation) -> None:
         all_owed = all_met = 0.0
-        for point, received in zip(self.instance.points, zip(*result.delivered)):
-            owed = total_owed(point)
+        for owed, received in zip(self._owed, zip(*result.delivered)):
             all_owed += owed
             all_met += min(owed, sum(received))
         result.demand_met = all_met / all_owed if all_owed else 1.0
@@ -309,14 +270,14 @@ def agree(stated: float, actual: float, unit: float) -> bool:
     return math.isclose(stated, actual, rel_tol=TOLERANCE, abs_tol=TOLERANCE * unit)
 
 
-def _day_faults(vehicle: Vehicle, routes: Sequence[Route], worked: float) -> list[str]:
-    unit = routes[0].unit
+def _day_faults(day: Sequence[Trip]) -> list[str]:
+    vehicle, unit, worked = day[0].vehicle, day[0].route.unit, day[-1].worked
     name, broken = vehicle.id if unit is None else f"{vehicle.id} number {unit}", []
     if unit is not None and not 1 <= unit <= (math.inf if vehicle.count is None else vehicle.count):
         broken.append(f"fleet size: there is no {name}")
-    if len(routes) > vehicle.trips:
-        broken.append(f"trips: {name} makes {len(routes)} trips, and may make {vehicle.trips}")
-    if len(depots := dict.fromkeys(route.depot for route in routes)) > 1:
+    if len(day) > vehicle.trips:
+        broken.append(f"trips: {name} makes {len(day)} trips, and may make {vehicle.trips}")
+    if len(depots := dict.fromkeys(trip.depot.id for trip in day)) > 1:
         broken.append(f"trips: {name} leaves from {' and '.join(depots)}, and must keep to one depot")
     if vehicle.shift is not None and _exceeds(worked, vehicle.shift, vehicle.shift):
         broken.append(f"shift: {name} works {worked:g}, and its shift is {vehicle.shift:g}")
@@ -325,12 +286,4 @@ def _day_faults(vehicle: Vehicle, routes: Sequence[Route], worked: float) -> lis
 
 def _exceeds(amount: float, limit: float, unit: float) -> bool:
     """The tolerance shrinks with a `unit` below 1, so that tiny amounts are held to their limits too."""
-    return amount > limit + TOLERANCE * min(1.0, unit) + 1e-12 * limit
-
-
-def _on_the_globe(a: tuple[float, float], b: tuple[float, float]) -> float:
-    """Between two (latitude, longitude) pairs."""
-    north, east = math.radians(b[0] - a[0]), math.radians(b[1] - a[1])
-    narrowing = math.cos(math.radians(a[0])) * math.cos(math.radians(b[0]))
-    haversine = math.sin(north / 2) ** 2 + narrowing * math.sin(east / 2) ** 2
-    return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
+    return amount > limit and amount > limit + TOLERANCE * min(1.0, unit) + 1e-12 * limit

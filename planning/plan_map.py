@@ -13,6 +13,7 @@ from ..analysis.front_figure import COLOURS, NotebookFigure
 from ..model.errors import InputError
 from ..model.instance import Instance
 from ..model.plan import Period, Plan
+from ..model.schedule import tour
 from ..model.wording import counted
 from .plan_details import amount, figures, period_names
 from .report.positions import site_positions
@@ -65,17 +66,14 @@ def plan_map(instance: Instance, plan: Plan, periods: Sequence[int], heading: st
 
 def _draw_period(axes: Axes, instance: Instance, period: Period, places: np.ndarray) -> None:
     rows = {site.id: row for row, site in enumerate(instance.sites)}
-    tours = [
-        [rows[site] for site in (route.depot, *(stop.point for stop in route.stops), route.depot)]
-        for route in period.routes
-    ]
-    colours = [COLOURS[tour[0] % len(COLOURS)] for tour in tours]
+    rings = [[rows[site] for site in tour(route)] for route in period.routes]
+    colours = [COLOURS[ring[0] % len(COLOURS)] for ring in rings]
     scale = min(1.0, max(0.2, math.sqrt(100 / len(places))))
     lines = LineCollection(
-        [places[tour] for tour in tours], colors=colours, linewidths=1.3 * scale, alpha=0.8
+        [places[ring] for ring in rings], colors=colours, linewidths=1.3 * scale, alpha=0.8
     )
     axes.add_collection(lines)
-    used = {row: colour for tour, colour in zip(tours, colours) for row in tour}
+    used = {row: colour for ring, colour in zip(rings, colours) for row in ring}
     depots, points = range(len(instance.depots)), range(len(instance.depots), len(places))
     for sites, marker, size in ((points, "o", 24 * scale**2), (depots, "s", 70 * scale)):
         faces, edges = ([used.get(row, idle) for row in sites] for idle in ("white", UNUSED))

@@ -8,9 +8,9 @@ import numpy as np
 from ..model.front import Front
 from ..model.instance import Instance
 from ..model.plan import SUPERLATIVES, Plan
+from .clock import counts_hours
 from .plan_details import amount, site_names, some
 from .report.route_columns import RouteColumns, RouteIndexer
-from .timetable import counts_hours
 
 HOURS_IN_A_DAY = 24
 NOTHING = 1e-3  # of a unit

@@ -8,7 +8,7 @@ from pathlib import Path
 import mmrlrp
 import osmium
 from mmrlrp.instances.writing import write_instance
-from mmrlrp.model.evaluator import EARTH_RADIUS_KM
+from mmrlrp.model.schedule import EARTH_RADIUS_KM
 from mmrlrp.scripts.cli import app
 from openpyxl import load_workbook
 from road_maps import write_map

@@ -3,8 +3,8 @@
 import math
 from xml.sax.saxutils import quoteattr
 
-from mmrlrp.model.evaluator import EARTH_RADIUS_KM
 from mmrlrp.model.instance import parse_instance
+from mmrlrp.model.schedule import EARTH_RADIUS_KM
 
 WEST = 30.0
 

@@ -6,7 +6,7 @@ Three thirds of a load of 200 are written as 66.6667 each, which is no reason to
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
-from ...model.demand import total_owed
+from ...model.demand import storage_limits, total_owed
 from ...model.instance import Instance
 from ...model.plan import Period, Stop
 from ..plan_details import DECIMALS
@@ -80,7 +80,7 @@ def _calls(instance: Instance, periods: Sequence[Period]) -> list[list[list[Plac
 
 
 def _limits(instance: Instance, periods: Sequence[Period]) -> Iterator[Limit]:
-    """Of the vehicles' capacities, the depots' supplies and the points' storage."""
+    """What each vehicle can carry, each depot can ship and each point can hold."""
     capacity = {vehicle.id: vehicle.capacity for vehicle in instance.vehicles}
     shipped: dict[str, list[list[Place]]] = {depot.id: [[] for _ in periods] for depot in instance.depots}
     for t, period in enumerate(periods):
@@ -92,6 +92,4 @@ def _limits(instance: Instance, periods: Sequence[Period]) -> Iterator[Limit]:
         loads, supply = shipped[depot.id], [depot.stock + depot.supply[0], *depot.supply[1:]]
         yield from zip(accumulate(loads), accumulate(supply)) if instance.carry_over else zip(loads, supply)
     for point, calls in zip(instance.points, _calls(instance, periods)):
-        if point.storage is not None:
-            rooms = accumulate(point.demand, initial=point.storage + point.backlog)
-            yield from zip(accumulate(calls), (max(0.0, room) for room in rooms))
+        yield from zip(accumulate(calls), storage_limits(point))

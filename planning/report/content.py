@@ -6,9 +6,9 @@ import numpy as np
 
 from ...model.front import Front
 from ...model.plan import OBJECTIVES
+from ..clock import HALF, Clock, minutes_after_midnight
 from ..plan_details import DECIMALS, goes_by_vehicle, period_names, site_names
 from ..sheets.sheet_page import sheet_notes, site_details
-from ..timetable import HALF, Clock, minutes_after_midnight
 from .bottlenecks import CAUSES, shortage_by_cause
 from .costs import spending
 from .packing import Packed, packed

@@ -1,4 +1,7 @@
-"""A plan's routes as arrays. Every `solve` writes the report, and the evaluator would add seconds."""
+"""A plan's routes as arrays: the quick twin of model/schedule.py, to which a test holds it equal.
+
+Every `solve` writes the report, and on a large front the schedule makes that take five times as long.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -10,7 +13,7 @@ import numpy as np
 from ...model.arrays import to_arrays
 from ...model.instance import Instance
 from ...model.plan import Plan
-from ..timetable import unit_numbers
+from ...model.schedule import unit_numbers
 from .legs import Legs
 
 

@@ -5,7 +5,7 @@ from itertools import chain
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...model.evaluator import EARTH_RADIUS_KM
+from ...model.schedule import EARTH_RADIUS_KM
 from ...model.straight_lines import on_unit_sphere
 
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import Any
 
 from ...model.instance import Instance
+from ...model.schedule import Trip, tour
 from ..plan_details import tidy
-from ..timetable import Trip
 
 Position = Sequence[float]  # longitude and latitude
 Line = list[Position]
@@ -30,17 +30,17 @@ def route_layer(
         if site.id in placed
     ]
     for trip, properties in routes:
-        tour = trip.tour
-        if all(site in placed for site in tour):
-            line: Line = [placed[tour[0]]]
-            for leg in pairwise(tour):
+        sites = tour(trip.route)
+        if all(site in placed for site in sites):
+            line: Line = [placed[sites[0]]]
+            for leg in pairwise(sites):
                 ends = (placed[leg[0]], placed[leg[1]])
                 line += [*(list(at) for at in roads.get(leg, ()) if list(at) not in ends), ends[1]]
             parts = cut_at_antimeridian(line)
             shape = ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
-            quantities = [tidy(visit.quantity) for visit in trip.visits]
+            quantities = [tidy(stop.quantity) for stop in trip.route.stops]
             features.append(
-                _feature(*shape, kind="route", **properties, points=tour[1:-1], quantities=quantities)
+                _feature(*shape, kind="route", **properties, points=sites[1:-1], quantities=quantities)
             )
     layer = {"type": "FeatureCollection", **({"attribution": credit} if credit else {}), "features": features}
     return json.dumps(layer, ensure_ascii=False) + "\n" if features else None

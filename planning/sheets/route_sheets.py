@@ -13,9 +13,10 @@ from ...model.files.derived_files import write_derived
 from ...model.front import Front
 from ...model.instance import Instance
 from ...model.plan import OBJECTIVES
+from ...model.schedule import tour
+from ..clock import clock_time
 from ..plan_details import goes_by_vehicle, pick_checked, tidy
 from ..roads.lorry import DEFAULT_LORRY, Lorry
-from ..timetable import clock_time
 from .route_layer import route_layer
 from .sheet_page import TripSheet, sheet_page, working_days
 
@@ -45,7 +46,7 @@ def write_route_sheets(
     days = working_days(evaluator, plan, evaluation)
     sheets = [sheet for day in days for sheet in day]
     stop_columns, route_columns = _columns(instance)
-    stops = _table(stop_columns, (row for sheet in sheets for row in _stop_rows(sheet, day_starts)))
+    stops = _table(stop_columns, (row for sheet in sheets for row in _stop_rows(evaluator, sheet)))
     routes = _table(route_columns, (_route_row(sheet, day_starts) for sheet in sheets))
     layer = _layer(instance, sheets, routes, osm, closures, lorry)
     tabs = {"stops": stops, "routes": routes, "plan": _summary(front, number, evaluation)}
@@ -71,7 +72,7 @@ def _label(sheet: TripSheet) -> Row:
 def _route_row(sheet: TripSheet, day_starts: str | None) -> Row:
     trip = sheet.trip
     return _label(sheet) | {
-        "stops": len(trip.visits),
+        "stops": len(trip.route.stops),
         "load": tidy(trip.load),
         "capacity": tidy(trip.vehicle.capacity),
         "distance": tidy(trip.distance),
@@ -84,12 +85,14 @@ def _route_row(sheet: TripSheet, day_starts: str | None) -> Row:
     }
 
 
-def _stop_rows(sheet: TripSheet, day_starts: str | None) -> Iterator[Row]:
-    for stop, ((point, arrival, quantity), short) in enumerate(zip(sheet.trip.visits, sheet.shortages), 1):
+def _stop_rows(evaluator: Evaluator, sheet: TripSheet) -> Iterator[Row]:
+    trip, day_starts = sheet.trip, evaluator.instance.day_starts
+    calls = zip(trip.route.stops, trip.arrivals, sheet.shortages)
+    for stop, ((point, quantity), arrival, short) in enumerate(calls, 1):
         yield _label(sheet) | {
             "stop": stop,
-            "point": point.id,
-            "name": point.name,
+            "point": point,
+            "name": evaluator.points[point].name,
             "arrival_time": tidy(arrival),
             "quantity": tidy(quantity),
             "remaining_shortage": tidy(short),
@@ -133,6 +136,6 @@ def _layer(
     from ..roads.shapes import road_shapes
 
     shapes = road_shapes(
-        instance, osm, (leg for sheet in sheets for leg in pairwise(sheet.trip.tour)), closures, lorry
+        instance, osm, (leg for sheet in sheets for leg in pairwise(tour(sheet.trip.route))), closures, lorry
     )
     return route_layer(instance, described, shapes.legs, shapes.credit)

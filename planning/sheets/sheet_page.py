@@ -7,9 +7,10 @@ from ...model.evaluator import Evaluation, Evaluator
 from ...model.front import Front
 from ...model.instance import Instance
 from ...model.plan import Plan
+from ...model.schedule import Trip, timetable
+from ..clock import Clock, counts_hours
 from ..plan_details import amount, goes_by_vehicle, headline, period_names, site_names, tidy
 from ..report.rendering import render
-from ..timetable import Clock, Trip, counts_hours, trips
 
 
 class TripSheet(NamedTuple):
@@ -30,8 +31,8 @@ def working_days(evaluator: Evaluator, plan: Plan, evaluation: Evaluation) -> li
         short = dict(zip(evaluator.points, shortage))
         calls = Counter(stop.point for route in period.routes for stop in route.stops)
         vehicles: dict[tuple[int, int], list[TripSheet]] = {}
-        for route, trip in enumerate(trips(evaluator, period), 1):
-            points = [visit.point.id for visit in trip.visits]
+        for route, trip in enumerate(timetable(evaluator, period.routes), 1):
+            points = [stop.point for stop in trip.route.stops]
             sheet = TripSheet(name, route, trip, [short[j] for j in points], [calls[j] > 1 for j in points])
             vehicles.setdefault((types.index(trip.vehicle.id), trip.unit), []).append(sheet)
         days += [vehicles[key] for key in (sorted(vehicles) if by_vehicle else vehicles)]

@@ -18,6 +18,8 @@ from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.front import Bound, write_front
 from mmrlrp.model.plan import Period, Stop
+from mmrlrp.model.schedule import timetable, unit_numbers
+from mmrlrp.planning.clock import Clock
 from mmrlrp.planning.plan_details import site_names
 from mmrlrp.planning.report import content, selection
 from mmrlrp.planning.report.content import front_content
@@ -25,7 +27,6 @@ from mmrlrp.planning.report.packing import packed
 from mmrlrp.planning.report.page import write_report
 from mmrlrp.planning.report.positions import site_positions
 from mmrlrp.planning.report.standing import standing
-from mmrlrp.planning.timetable import Clock, trips, unit_numbers
 from mmrlrp.scripts.benchmarks.report import dealt_front
 from mmrlrp.scripts.commands.report import report
 from sample_fronts import ROUTABLE_FEATURES, awkwardly_named, edited, simple_front
@@ -135,7 +136,7 @@ def assert_figures_are_the_evaluators(front):
         assert list(shown["spending"].values()) == pytest.approx(parts)
         shortages = [sum(short.values()) for short in shown["short"]]
         assert shortages == pytest.approx(list(map(sum, judged.shortage)), abs=1e-3)
-        timed = [each for period in plan.periods for each in trips(evaluator, period)]
+        timed = [each for period in plan.periods for each in timetable(evaluator, period.routes)]
         columns = {name: unpacked(column) for name, column in shown["routes"].items()}
         assert columns["distance"] == pytest.approx([each.distance for each in timed], abs=1e-4)
         assert [*zip(columns["unit"], columns["trip"])] == [(each.unit, each.number) for each in timed]
@@ -143,7 +144,7 @@ def assert_figures_are_the_evaluators(front):
             "leaves": [each.departure for each in timed],
             "back": [each.return_time for each in timed],
             "worked": [each.worked for each in timed],
-            "arrivals": [visit.arrival for each in timed for visit in each.visits],
+            "arrivals": [arrival for each in timed for arrival in each.arrivals],
         }
         for name, expected in times.items():
             assert columns[name] == pytest.approx(ticks * np.array(expected), abs=0.501)

@@ -9,10 +9,11 @@ from mmrlrp.instances.generators.paper_recipe import generate_instance
 from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.demand import charged_periods, cumulative_need
 from mmrlrp.model.evaluator import Evaluator
+from mmrlrp.model.schedule import timetable
+from mmrlrp.planning.clock import clock_time
 from mmrlrp.planning.report import selection
 from mmrlrp.planning.report.page import write_report
 from mmrlrp.planning.sheets.route_sheets import write_route_sheets
-from mmrlrp.planning.timetable import clock_time, trips
 from mmrlrp.scripts.benchmarks.report import (
     LAPTOP,
     chromium_path,
@@ -292,7 +293,7 @@ def test_the_page_agrees_with_the_evaluator_under_every_field_rule(page, show, t
     assert len(visits) > len(set(visits)) and len(set(visits)) < 6
     for number, plan in enumerate(front.plans):
         page.click(f"#plans tbody tr >> nth={number}")
-        judged, timed = evaluator.evaluate(plan.periods), trips(evaluator, plan.periods[0])
+        judged, timed = evaluator.evaluate(plan.periods), timetable(evaluator, plan.periods[0].routes)
         costs = {part: figure(cost) for part, cost, _ in table(page, "costs")}
         assert costs["Holding stock"] == pytest.approx(judged.holding_cost, abs=0.006)
         assert costs["Shortage penalty"] == pytest.approx(judged.shortage_cost, abs=0.006)
@@ -301,7 +302,7 @@ def test_the_page_agrees_with_the_evaluator_under_every_field_rule(page, show, t
         assert {row[0]: row[2] for row in table(page, "timeline")} == {
             vehicle: clock_time("22:15", each.return_time) for vehicle, each in last_trips.items()
         }
-        assert page.locator("#timeline .call").count() == sum(len(each.visits) for each in timed)
+        assert page.locator("#timeline .call").count() == sum(len(each.arrivals) for each in timed)
         for row, shortage, left in zip(table(page, "bottlenecks"), judged.shortage, judged.left, strict=True):
             delivered, short, in_open, in_closed, kept = map(figure, row[1:6])
             assert (short, kept, in_open + in_closed - delivered) == pytest.approx(
@@ -321,7 +322,9 @@ def test_the_page_agrees_with_the_evaluator_under_every_field_rule(page, show, t
     page.click("#plans tbody tr >> nth=0")
     assert_prints_the_sheets(page, front, 1, tmp_path)
     days = {
-        (t, e.vehicle.id, e.unit) for t, p in enumerate(front.plans[0].periods) for e in trips(evaluator, p)
+        (t, e.vehicle.id, e.unit)
+        for t, p in enumerate(front.plans[0].periods)
+        for e in timetable(evaluator, p.routes)
     }
     assert printed_pages(page) == len(days)
 

@@ -17,9 +17,10 @@ from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.files.atomic import unguard_csv_text
 from mmrlrp.model.front import write_front
 from mmrlrp.model.plan import Period, Route, Stop
+from mmrlrp.model.schedule import timetable
+from mmrlrp.planning.clock import Clock, clock_time
 from mmrlrp.planning.sheets.route_layer import cut_at_antimeridian
 from mmrlrp.planning.sheets.route_sheets import write_route_sheets
-from mmrlrp.planning.timetable import Clock, clock_time, trips
 from mmrlrp.scripts.commands.report import report
 from mmrlrp.scripts.commands.sheets import sheets
 from openpyxl import load_workbook
@@ -70,7 +71,7 @@ def test_a_small_route_gives_the_sheets_worked_out_by_hand(tmp_path):
 def test_timetables_add_up_to_the_evaluators_time_and_distance(seed, features):
     instance = random_toy(seed, points=6, features=features)
     plan, evaluator = simple_plan(instance), Evaluator(instance)
-    timed = [each for period in plan.periods for each in trips(evaluator, period)]
+    timed = [each for period in plan.periods for each in timetable(evaluator, period.routes)]
     assert sum(each.return_time for each in timed) == pytest.approx(plan.time)
     travel_cost = instance.cost_per_distance * sum(each.distance for each in timed)
     assert travel_cost == pytest.approx(evaluator.evaluate(plan.periods).travel_cost)
@@ -170,7 +171,7 @@ def test_the_vehicles_last_returns_add_up_to_the_evaluators_time(instance):
     days = {
         (t, each.vehicle.id, each.unit): each
         for t, p in enumerate(plan.periods)
-        for each in trips(evaluator, p)
+        for each in timetable(evaluator, p.routes)
     }
     assert sum(last.return_time for last in days.values()) == pytest.approx(plan.time)
 
