@@ -1,8 +1,10 @@
 """The library of entire fronts: building it, and holding the heuristic against it."""
 
+from collections.abc import Sequence
+
 from ...analysis.indicators import covering_resolution, hypervolume
 from ...api import compare, solve
-from ...instances.library import library_front, library_instances, library_names, write_library_entry
+from ...instances.library import library_front, library_names, write_library_entry
 from ...model.exact.solve import solve_exact
 from ...model.files.front_reader import parse_front
 from ...model.formulations.size import route_count
@@ -13,56 +15,49 @@ from ...model.settings import Settings
 from ..studies.runs import Result
 from ..studies.table import percent
 from ..studies.tasks import warm_up
-from .protocol import Context, Run, Table
+from .protocol import Context, Outcome, Table, table_of
 
 
-def library(context: Context) -> Table:
-    """Rebuild the library into OUT/library, unseeded, and hold it against the bundled one."""
-    instances, limit = {toy.name: toy for toy in library_instances()}, context.seconds(3600, quick=60)
-    runs = {
-        name: Run(name, _entire_front, {"instance": instances[name], "seconds": limit})
-        for name in context.instances([*instances])
-    }
-    rows = []
-    for name, result in context.runner.results(runs).items():
-        front = parse_front(result)
-        write_library_entry(front, context.out / "library")
-        counts = len(front.plans), sum(plan.proven for plan in front.plans), len(front.segments)
-        rows.append(
-            (name, route_count(front.instance), *counts, front.details["seconds"], _difference(front))
-        )
-    header = ("instance", "routes", "plans", "proven", "segments", "seconds", "difference from bundled")
-    return Table("The library, rebuilt on one core", header, rows)
-
-
-def library_heuristic(context: Context) -> Table:
-    """Each entire front of the library against a run of the heuristic on one core."""
-    limit = context.seconds(30)
-    runs = {
-        name: Run(name, _compared, {"name": name, "seconds": limit, "seed": context.seed})
-        for name in context.instances(library_names())
-    }
-    rows = [(name, *run["cells"]) for name, run in context.runner.results(runs).items()]
-    ours = ("exact IGD+", "exact hypervolume", "its lead")
-    header = ("instance", *ours, "heuristic's IGD+", "its resolution", "claims disproved")
-    return Table(f"The library against {limit:g} s of the heuristic", header, rows)
-
-
-def _entire_front(instance: Instance, seconds: float) -> Result:
-    front = solve_exact(instance, Settings(time_limit=seconds, resolution=0), prove_all=True)
+def entire_front(instance: Instance, seconds: float, seed: int) -> Result:
+    front = solve_exact(instance, Settings(time_limit=seconds, resolution=0, seed=seed), prove_all=True)
     if not front.complete:
         raise RuntimeError(f"proven only to resolution {front.details['proven_resolution']}")
     return front_to_dict(front)
 
 
-def _compared(name: str, seconds: float, seed: int) -> Result:
+def rebuilt(context: Context, outcomes: Sequence[Outcome]) -> Table:
+    rows = []
+    for case, result, _ in outcomes:
+        front = parse_front(result)
+        write_library_entry(front, context.out / "library")
+        rows.append(
+            {
+                "instance": case.name,
+                "routes": route_count(front.instance),
+                "plans": len(front.plans),
+                "proven": sum(plan.proven for plan in front.plans),
+                "segments": len(front.segments),
+                "seconds": front.details["seconds"],
+                "difference from bundled": _difference(front),
+            }
+        )
+    return table_of(rows)
+
+
+def against_heuristic(instance: Instance, seconds: float, seed: int) -> Result:
     warm_up()
-    truth = library_front(name)
+    truth = library_front(instance.name)
     comparison = compare(truth, solve(truth.instance, "picea-g-td", time_limit=seconds, seed=seed, workers=1))
     exact, found = comparison.scores
     volume = hypervolume(truth, comparison.scale)  # `compare` would credit it with its tolerance.
-    figures = (exact.igd_plus, volume, volume - found.hypervolume, found.igd_plus)
-    return {"cells": [*(f"{x:.6g}" for x in figures), percent(found.resolution), len(comparison.errors)]}
+    return {
+        "exact IGD+": f"{exact.igd_plus:.6g}",
+        "exact hypervolume": f"{volume:.6g}",
+        "its lead": f"{volume - found.hypervolume:.6g}",
+        "heuristic's IGD+": f"{found.igd_plus:.6g}",
+        "its resolution": percent(found.resolution),
+        "claims disproved": len(comparison.errors),
+    }
 
 
 def _difference(front: Front) -> str | None:
@@ -72,6 +67,3 @@ def _difference(front: Front) -> str | None:
     return percent(
         max(covering_resolution(front, bundled, units), covering_resolution(bundled, front, units))
     )
-
-
-BENCHMARKS = {"library": library, "library-heuristic": library_heuristic}

@@ -8,9 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model.arrays import Arrays, to_arrays
+from ...model.evaluator import Evaluator
+from ...model.front import Front
 from ...model.instance import Instance
 from ...model.plan import Period, Route, Stop
 from ...model.rules import refuse_rules
+from ..studies.runs import Result
+from ..studies.tasks import summary
 
 SCALE = 10_000  # for unrounded data, since PyVRP counts in whole numbers
 RULES = ("depot", "trips", "shift", "reload_time")
@@ -65,8 +69,8 @@ def route(
     ]
 
 
-def serve_everyone(instance: Instance, seconds: float, seed: int) -> Period:
-    """PyVRP's routes for one period.
+def solve_with_pyvrp(instance: Instance, seconds: float, seed: int) -> Result:
+    """PyVRP's routes for one period, judged by our evaluator.
 
     It is for instances with ample supply, no rent, one fixed cost, and homes if there are several depots.
     """
@@ -84,7 +88,7 @@ def serve_everyone(instance: Instance, seconds: float, seed: int) -> Period:
         for _, visits in groupby((visit for visit in day if visit.is_client()), lambda visit: visit.trip):
             stops = tuple(Stop(points[visit.idx].id, points[visit.idx].demand[0]) for visit in visits)
             routes.append(Route(depot.id, vehicle.id, stops, used[day.vehicle_type()]))
-    return Period(tuple(routes))
+    return summary(Front(instance, "pyvrp", [Evaluator(instance).plan([Period(tuple(routes))])]))
 
 
 def _working_day_problem(data: Arrays) -> Any:

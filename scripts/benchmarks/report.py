@@ -19,7 +19,8 @@ from ...model.instance import Instance
 from ...model.plan import Period, Route, Stop
 from ...planning.report.page import write_report
 from ..terminal import progress
-from .protocol import Context, Table, named_instance
+from .files import named_instance
+from .protocol import Context, Table
 
 if TYPE_CHECKING:
     from playwright.sync_api import Browser, Page, ViewportSize
@@ -133,6 +134,3 @@ def dealt_front(instance: Instance, plans: int, seed: int = 0) -> Front:
         [period(t, share, 2 + (n + 1) % 4) for t in range(instance.periods)] for n, share in enumerate(shares)
     )
     return Front(instance, "dealing", [evaluator.plan(periods) for periods in dealt])
-
-
-BENCHMARKS = {"report": report_speed}

@@ -58,6 +58,3 @@ def sites_near(nodes: np.ndarray, count: int, seed: int) -> Instance:
             "points": [point | {"demand": [10]} for point in points],
         }
     )
-
-
-BENCHMARKS = {"roads": road_matrix}

@@ -18,33 +18,19 @@ from ...model.instance import Instance
 from ..studies.runner import Runner
 from ..studies.runs import Result
 from ..studies.tasks import solve_run, warm_up
-from .protocol import Context, Run, Table
+from .protocol import Context, Table
 
 BATCH = 100
 
 
-def decoding(context: Context) -> Table:
-    """The compiled decoding and evaluation against the plain evaluator."""
-    instance = context.solomon("C1-3-5-50")
-    run = Run("decoding", time_the_evaluations, {"instance": instance, "seed": context.seed})
-    rows = [
-        (instance.name, rates["compiled"], rates["plain"], rates["compiled"] / rates["plain"])
-        for rates in context.runner.results({0: run}).values()
-    ]
-    note = f"The same {BATCH} random chromosomes; the plain evaluator is given them already decoded."
-    return Table(
-        "Plans evaluated in a second of CPU time", ("instance", "compiled", "plain", "ratio"), rows, [note]
-    )
-
-
-def time_the_evaluations(instance: Instance, seed: int) -> Result:
+def time_the_evaluations(instance: Instance, seconds: float, seed: int) -> Result:
+    """The plain evaluator is given the same random chromosomes, already decoded."""
     breeder, evaluator = PaperBreeder(prepare(to_arrays(instance))), Evaluator(instance)
     genes = breeder.random_genes(BATCH, np.random.default_rng(seed))
     plans = [to_periods(instance, member) for member in breeder.founders(BATCH, np.random.default_rng(seed))]
-    return {
-        "compiled": _plans_a_second(lambda: breeder.decode(genes)),
-        "plain": _plans_a_second(lambda: list(map(evaluator.evaluate, plans))),
-    }
+    compiled = _plans_a_second(lambda: breeder.decode(genes))
+    plain = _plans_a_second(lambda: list(map(evaluator.evaluate, plans)))
+    return {"compiled": compiled, "plain": plain, "ratio": compiled / plain}
 
 
 def _plans_a_second(evaluate_a_batch: Callable[[], object]) -> float:
@@ -68,6 +54,3 @@ def local_workers(context: Context) -> Table:
     rows = [(workers, taken, seconds[1] / taken) for workers, taken in seconds.items()]
     note = f"{count} runs of 200 generations in the paper's form on {instance.name}, start-up included."
     return Table("The runner's local workers", ("workers", "seconds", "speed-up"), rows, [note])
-
-
-BENCHMARKS = {"decoding": decoding, "runner": local_workers}

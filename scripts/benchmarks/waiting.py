@@ -9,7 +9,8 @@ from ...instances.writing import write_instance
 from ...model.instance import Instance
 from ..studies.runs import Result
 from .command import run_mmrlrp, written_values
-from .protocol import Context, Run, Table, named_instance
+from .files import named_instance
+from .protocol import Context, Run, Table
 
 REPEATS = 5
 # An instance, its time limit, and when Ctrl-C comes instead. A limit of 1 s shows the wait for a first plan.
@@ -82,6 +83,3 @@ def solve_by_command(instance: Instance, limit: float, seed: int, ctrl_c_after: 
             "silence": finished.longest_silence,
         }
         return figures | {"values": written_values(folder) if (folder / "front.csv").exists() else []}
-
-
-BENCHMARKS = {"start-up": start_up, "stopping": stopping}

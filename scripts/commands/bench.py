@@ -1,18 +1,11 @@
-import pkgutil
-from collections.abc import Callable
-from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from ...model.errors import InputError, suggestion
-from .. import benchmarks
 from ..studies.command import Data, Only, Out, Quick, Scheduler, TimeLimit, running
-from ..terminal import say
-
-if TYPE_CHECKING:
-    from ..benchmarks.protocol import Context, Table
+from ..terminal import notice, say
 
 
 def bench(
@@ -25,28 +18,30 @@ def bench(
     seed: Annotated[int, typer.Option(min=0, help="The seed of each run.")] = 0,
     workers: Annotated[int, typer.Option(min=1, help="Runs at a time on this machine.")] = 1,
     scheduler: Scheduler = None,
+    against: Annotated[
+        Path | None,
+        typer.Option(metavar="CSV", help="For `quick`: an earlier run's quick.csv to compare with."),
+    ] = None,
 ) -> None:
     """Measure the figures that the docs state."""
+    from ..benchmarks.catalogue import BENCHMARKS, about
     from ..benchmarks.protocol import Context
 
-    known = _benchmarks()
+    known = sorted(BENCHMARKS)
     if not names:
         width = max(map(len, known)) + 2
-        for name, benchmark in sorted(known.items()):
-            say(f"{name:<{width}}{(benchmark.__doc__ or ' ').splitlines()[0]}")
+        for name in known:
+            say(f"{name:<{width}}{about(name)}")
         return
     for name in names:
         if name not in known:
-            raise InputError(f"'{name}' is none of {', '.join(sorted(known))}{suggestion(name, known)}")
+            raise InputError(f"'{name}' is none of {', '.join(known)}{suggestion(name, known)}")
+    if against and "quick" not in names:
+        raise InputError("--against is only for `mmrlrp bench quick`; leave it out")
     with running(out, workers, scheduler) as runner:
-        context = Context(out, runner, data, quick, tuple(only or ()), time_limit, seed)
+        context = Context(out, runner, data, quick, tuple(only or ()), time_limit, seed, against)
         for name in names:
-            known[name](context).publish(out, name)
-
-
-def _benchmarks() -> dict[str, Callable[["Context"], "Table"]]:
-    modules = [
-        import_module(f".{module.name}", benchmarks.__name__)
-        for module in pkgutil.iter_modules(benchmarks.__path__)
-    ]
-    return {name: run for module in modules for name, run in getattr(module, "BENCHMARKS", {}).items()}
+            BENCHMARKS[name](context).publish(out, name)
+    if context.slips:
+        notice(f"Slipped since {against}: {'; '.join(context.slips)}")
+        raise typer.Exit(1)

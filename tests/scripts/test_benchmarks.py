@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 from types import SimpleNamespace
 
 import mmrlrp
@@ -6,7 +7,10 @@ import numpy as np
 import pytest
 from mmrlrp.analysis.indicators import best_gaps
 from mmrlrp.instances.generators.paper_recipe import generate_instance
-from mmrlrp.scripts.benchmarks import cheapest, command, large, throughput, toys, trips, waiting
+from mmrlrp.instances.library import library_front
+from mmrlrp.scripts.benchmarks import command, files, large, quality, quick, throughput, waiting
+from mmrlrp.scripts.benchmarks.catalogue import BENCHMARKS
+from mmrlrp.scripts.benchmarks.peer import solve_with_pyvrp
 from mmrlrp.scripts.benchmarks.practitioner import Script, solve_like_a_practitioner
 from mmrlrp.scripts.benchmarks.protocol import Context
 from mmrlrp.scripts.commands.bench import bench
@@ -42,7 +46,7 @@ def test_the_list_keeps_each_name_apart_from_its_description(capsys):
 
 
 def test_pyvrp_is_given_the_published_problem(shared):
-    result = cheapest.solve_with_pyvrp(mmrlrp.read(shared / "cvrp" / "E-n13-k4.vrp"), 0.5, 0)
+    result = solve_with_pyvrp(mmrlrp.read(shared / "cvrp" / "E-n13-k4.vrp"), 0.5, 0)
     assert (result["values"][0][1], result["demand_met"]) == (247, [1.0])
 
 
@@ -65,27 +69,85 @@ def reloading(shift, most_trips):
 
 @pytest.mark.parametrize(("shift", "most_trips", "cost"), [(25, 2, 34), (24.99, 2, 124), (25, 1, 124)])
 def test_pyvrp_has_the_same_working_day(shift, most_trips, cost):
-    assert cheapest.solve_with_pyvrp(reloading(shift, most_trips), 0.05, 0)["values"][0][1] == cost
+    assert solve_with_pyvrp(reloading(shift, most_trips), 0.05, 0)["values"][0][1] == cost
 
 
 def test_the_trips_instances_need_several_trips():
-    for instance in map(trips.trips_instance, trips.RECIPES):
+    for instance in map(files.named_instance, files.TRIPS):
         one_trip_each = sum(vehicle.count * vehicle.capacity for vehicle in instance.vehicles)
-        assert 2 < sum(point.demand[0] for point in instance.points) / one_trip_each < trips.MOST_TRIPS
+        assert 2 < sum(point.demand[0] for point in instance.points) / one_trip_each < files.MOST_TRIPS
 
 
 def test_gaps_are_to_the_better_solver_and_a_failed_run_is_in_no_mean(tmp_path):
-    costs = {("a", "ours"): 102, ("a", "PyVRP"): 100, ("b", "ours"): 50, ("b", "PyVRP"): 52, ("c", "ours"): 7}
-    results = {key: {"values": [[0, cost, 0]], "demand_met": [1.0]} for key, cost in costs.items()}
-    context = Context(tmp_path, SimpleNamespace(results=lambda runs: results))
-    group = cheapest.Group(dict.fromkeys("abc", mmrlrp.read("plain")), 1)
-    assert cheapest.cost_table(context, "", [group], None, with_peer=True).rows == [
-        ("a", 100, 102, 100, "2.00%", "0.00%", True),
-        ("b", 50, 50, 52, "0.00%", "4.00%", True),
-        ("c", 7, 7, None, "0.00%", None, False),
+    costs = {"trips-50": (102, 100), "trips-75": (50, 52), "trips-100": (7,)}
+    results = {
+        (name, side): {"values": [[0, cost, 0]], "demand_met": [1.0]}
+        for name in costs
+        for side, cost in zip(("ours", "theirs"), costs[name])
+    }
+    assert BENCHMARKS["trips"](Context(tmp_path, SimpleNamespace(results=lambda runs: results))).rows == [
+        ("trips-50", 100, 102, 100, "2.00%", "0.00%", True),
+        ("trips-75", 50, 50, 52, "0.00%", "4.00%", True),
+        ("trips-100", 7, 7, None, "0.00%", None, False),
         ("mean", None, None, None, "1.00%", "2.00%", None),
         ("largest", None, None, None, "2.00%", "4.00%", None),
     ]
+
+
+def test_a_row_gives_some_files_longer_and_repeats_seeds(tmp_path):
+    row = replace(BENCHMARKS["clinics"], files=files.named("plain", "six"), longer={"s*": 99}, seeds=2)
+    cases = row.cases(Context(tmp_path, None, seed=5))
+    assert [(case.seconds, case.seed) for case in cases] == [(30, 5), (30, 6), (99, 5), (99, 6)]
+    assert len({case.name for case in cases}) == 4
+
+
+def test_quick_holds_against_itself_and_fails_against_a_better_run(quick_cli, tmp_path):
+    arguments = ("bench", "quick", "--quick", "--only", "lib-21", "--out", tmp_path / "out")
+    assert quick_cli(*arguments).returncode == 0
+    header, search, sweep = csv.reader((tmp_path / "out" / "quick.csv").read_text().splitlines())
+    assert float(sweep[1]) == pytest.approx(1, abs=1e-4) and 1 <= float(search[1]) < 1.2
+    for factor, code in ((1, 0), (0.9, 1)):
+        with (tmp_path / "before.csv").open("w", newline="") as file:
+            csv.writer(file).writerows([header, [search[0], float(search[1]) * factor, search[2]], sweep])
+        result = quick_cli(*arguments, "--against", tmp_path / "before.csv")
+        assert (result.returncode, "worse" in result.stdout) == (code, bool(code))
+
+
+@pytest.mark.parametrize(
+    "name, content, cause",
+    [
+        ("old.csv", "instance,gap\na,1\n", "is not a quick.csv"),
+        ("old.csv", "run,score,CPU s\na,1,0\n", "is not a quick.csv"),
+        ("old.csv", "run,score,CPU s\na,1,1\n", "has none of these runs"),
+        ("quick.csv", "", "would be overwritten"),
+    ],
+)
+def test_quick_refuses_a_table_that_it_cannot_compare_with(quick_cli, tmp_path, name, content, cause):
+    (tmp_path / name).write_text(content)
+    result = quick_cli("bench", "quick", "--against", tmp_path / name, "--out", tmp_path)
+    assert (result.returncode, cause in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "score, cpu, verdicts",
+    [
+        (1.004, 1.1, ["holds", "holds", "new", "holds"]),
+        (1.01, 1.3, ["holds", "holds", "new", "worse and slower"]),
+        (1.03, 0.5, ["worse", "holds", "new", "worse"]),
+        (0.9, 1.6, ["slower", "holds", "new", "slower"]),
+    ],
+)
+def test_a_mean_has_a_narrower_tolerance_than_a_run(score, cpu, verdicts):
+    same = {"score": 1, "CPU s": 1}
+    now = {"a": {"score": score, "CPU s": cpu}, "b": same, "c": same}
+    assert [row["verdict"] for row in quick.compared("exact", now, dict.fromkeys("ab", same))] == verdicts
+
+
+@pytest.mark.parametrize("name", ["lib-19", "no reference"])
+def test_a_front_that_loses_plans_or_is_dearer_scores_worse(name):
+    values = np.array([plan.values for plan in library_front("lib-19").plans])
+    whole, *others = (quick.score(v, name, None, {}) for v in (values, values[:9], values * [1, 1.02, 1]))
+    assert min(others) > 1.003 * whole
 
 
 def test_the_practitioner_comes_near_our_best_in_each_objective():
@@ -106,14 +168,14 @@ def test_the_practitioners_rerouting_never_worsens_a_plan():
 
 def test_a_missed_exact_plan_shows_in_its_row():
     exact = np.array([[10.0, 200, 5], [20, 100, 5]])
-    row = toys.comparison_row("toy", exact * [[1.005, 1, 1], [1, 1.02, 1]], exact)
-    assert row == ("toy", 2, "50.0%", "2.00%", "1 of 3", "2.000%")
+    row = quality.matches(exact * [[1.005, 1, 1], [1, 1.02, 1]], exact)
+    assert [*row.values()] == ["50.0%", "2.00%", "1 of 3", "2.000%"]
 
 
 def test_the_speed_probes_run():
     instance = generate_instance("R-2-3-12")
-    assert max(map(abs, large.gaps_of_deliveries(instance, seed=0)["gaps"])) < 1e-6
-    assert min(throughput.time_the_evaluations(instance, seed=0).values()) > 0
+    assert large.gaps_of_deliveries(instance, 0, seed=0)["largest gap"] == "0.00%"
+    assert min(throughput.time_the_evaluations(instance, 0, seed=0).values()) > 0
     result = waiting.solve_by_command(instance, limit=0.2, seed=0, ctrl_c_after=None)
     assert result["values"] and result["waited"] >= result["silence"] and 10 < result["megabytes"] < 10_000
 
