@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Plans are millions of small tuples, which set off one search for cycles after another and have none."""
+    """Plans and sheets are millions of small tuples, which set off many searches for cycles, in vain."""
     was_on = gc.isenabled()
     gc.disable()
     try:

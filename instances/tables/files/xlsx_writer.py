@@ -10,6 +10,7 @@ from xlsxwriter import Workbook
 
 from ....model.errors import InputError
 from ....model.files.atomic import write_atomically
+from ....model.runtime.interpreter import collector_paused
 from .grid import Rows, as_text
 from .layout import MOST_CELLS, refuse_oversized_workbook
 
@@ -37,6 +38,7 @@ def write_workbook(path: Path, sheets: Mapping[str, Rows]) -> None:
     write_atomically(path, workbook_bytes(path, sheets))
 
 
+@collector_paused()
 def workbook_bytes(path: Path, sheets: Mapping[str, Rows]) -> bytes:
     """The first row of each sheet is its heading. `path` is for errors to name."""
     workbook = new_workbook(content := io.BytesIO())
