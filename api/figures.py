@@ -8,7 +8,8 @@ from ..analysis.front_figure import front_figure
 from ..analysis.front_html import front_html
 from ..model.errors import InputError
 from ..model.front import Front
-from ..planning.plan_details import period_names, period_numbered, some
+from ..model.wording import some
+from ..planning.plan_details import period_names, period_numbered
 from ..planning.plan_map import plan_map
 from .arguments import plain_scalar
 from .plans import chosen_plan

@@ -8,10 +8,9 @@ from ..model.front import Front
 from ..model.front_check import FrontCheck, segment_name
 from ..model.instance import PAPER_FORMAT, Instance
 from ..model.plan import Plan, distinct_names
-from ..model.wording import some as some_of
+from .clock import counts_hours
 
 DECIMALS = 4
-MOST_IDS_SHOWN = 5
 
 
 def pick_checked(front: Front, choice: str | int) -> tuple[int, Plan]:
@@ -52,10 +51,6 @@ def amount(value: float) -> str:
     return f"{value:,.2f}".rstrip("0").removesuffix(".")
 
 
-def some(ids: Sequence[str]) -> str:
-    return some_of(ids, MOST_IDS_SHOWN)
-
-
 def goes_by_vehicle(instance: Instance) -> bool:
     """Under any field rule, routes are shown by vehicle and trip. Without one, a route is a vehicle."""
     return instance.format != PAPER_FORMAT
@@ -79,3 +74,30 @@ def site_names(instance: Instance) -> list[str]:
         name if uses[name] == 1 or name == site.id else f"{name} ({site.id})"
         for name, site in zip(names, instance.sites)
     ]
+
+
+def site_details(instance: Instance) -> list[str]:
+    """The small print under each site's name: a position to type into a phone, and its id."""
+    details = []
+    for site, name in zip(instance.sites, site_names(instance)):
+        position = "" if site.lat is None else f"{site.lat:.5f}, {site.lon:.5f}"
+        details.append(f"{position} ({site.id})".strip() if name == site.name != site.id else position)
+    return details
+
+
+def sheet_notes(instance: Instance) -> dict[str, str]:
+    """The note under every sheet, and what a sheet with an empty stop adds to it."""
+    times = (
+        "The period starts at 00:00. "
+        if counts_hours(instance)
+        else "Times count from the start of the period. "
+    )
+    margin = ", with its safety margin" * (instance.uncertainty.gamma > 0)
+    short = f'"Still short" is what the place lacks after all of the period\'s trips{margin}.'
+    due = instance.visits == "every_period"
+    return {
+        "always": times * (not instance.day_starts) + short,
+        "emptyStop": "Call at every stop, even with nothing to deliver."
+        if due
+        else "A stop with nothing to deliver lies on the way.",
+    }

@@ -17,9 +17,9 @@ MOST_DRAWS = 1_000_000
 DEMANDS_AT_ONCE = 1_000_000
 
 # Places the demands in their intervals, from -1 to 1, given the numbers of draws, periods and points.
-Shift = Callable[[np.random.Generator, int, int, int], np.ndarray]
+Sampler = Callable[[np.random.Generator, int, int, int], np.ndarray]
 # Each demand is uniform under all of them. They differ in which demands move together.
-SHIFTS: dict[str, Shift] = {
+SHIFTS: dict[str, Sampler] = {
     "independent": lambda rng, draws, periods, points: rng.uniform(-1.0, 1.0, (draws, periods, points)),
     "common in each period": lambda rng, draws, periods, _: rng.uniform(-1.0, 1.0, (draws, periods, 1)),
     "common overall": lambda rng, draws, *_: rng.uniform(-1.0, 1.0, (draws, 1, 1)),
@@ -46,7 +46,7 @@ class Overfill(NamedTuple):
 class Simulation:
     """`cost`, `shortage` and `disutility` hold one value for each draw.
 
-    The figures are those of independent draws, and `shifts` has the same for each way that demand may shift.
+    The figures are those of independent draws, and `shifts` has the same for each way that demands may move.
     """
 
     cost: np.ndarray
@@ -107,8 +107,8 @@ def simulate_plan(instance: Instance, plan: Plan, draws: int = 1000, seed: int =
             "no demand has a deviation, so every draw is the forecast; solve with --alpha to give them one"
         )
     shifts = {
-        name: _replay(instance, arrays, evaluation, _drawn_demands(arrays, shift, draws, seed))
-        for name, shift in SHIFTS.items()
+        name: _replay(instance, arrays, evaluation, _drawn_demands(arrays, sampler, draws, seed))
+        for name, sampler in SHIFTS.items()
     }
     return replace(shifts["independent"], shifts=shifts)
 
@@ -158,12 +158,12 @@ def _refuse_bad_sample(draws: int, seed: int) -> None:
         raise InputError([Problem(("seed",), f"must be 0 or more, not {seed}")])
 
 
-def _drawn_demands(arrays: Arrays, shift: Shift, draws: int, seed: int) -> Iterator[np.ndarray]:
+def _drawn_demands(arrays: Arrays, sampler: Sampler, draws: int, seed: int) -> Iterator[np.ndarray]:
     """[draw, period, point], in batches that bound the memory."""
     rng = np.random.default_rng(seed)
     batch = max(1, DEMANDS_AT_ONCE // arrays.demand.size)
     for done in range(0, draws, batch):
-        yield arrays.demand + arrays.deviation * shift(rng, min(batch, draws - done), *arrays.demand.shape)
+        yield arrays.demand + arrays.deviation * sampler(rng, min(batch, draws - done), *arrays.demand.shape)
 
 
 def _balances(arrays: Arrays, demand: np.ndarray, delivered: np.ndarray) -> np.ndarray:

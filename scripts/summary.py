@@ -3,9 +3,8 @@
 from ..model.front import Front
 from ..model.plan import SUPERLATIVES
 from ..model.wording import counted
-from ..planning.report.standing import claimed
-from ..planning.rules_in_force import floor_sentence
-from ..planning.wanted_rules import headline_plans, wanted_rules
+from ..planning.report.standing import claimed, floor_sentence
+from ..planning.report.wanted_rules import headline_plans, wanted_rules
 from .terminal import say, show_table
 
 

@@ -13,8 +13,9 @@ from ...model.front import OWN_PLAN, Front
 from ...model.instance import Instance
 from ...model.notices import recorded_notices
 from ...model.plan import Period
+from ...model.wording import some
 from ..one_table import ONE_KIND_OF_GOODS, one_table
-from ..plan_details import period_names, some
+from ..plan_details import period_names
 from .plan_table import HEADINGS, ListedRoute, RouteReader
 from .unrounding import unrounded
 

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...instances.tables.values.periods import certain_dates, period_meant
+from ...instances.tables.values.site_names import SiteNames
 from ...instances.tables.values.table import Table
 from ...model.fields import LARGEST_NUMBER
 from ...model.instance import Instance
 from ...model.plan import Route, Stop
+from ...model.wording import some
 from ..plan_details import period_names, period_numbered
-from ..record_names import Names
 
 HEADINGS = {
     "period": ("date", "day"),
@@ -61,10 +62,10 @@ class RouteReader:
         self.periods = period_names(instance)
         self.dates = certain_dates(self.periods)
         self.names = {
-            "depot": Names("depot", ((depot.id, depot.name) for depot in instance.depots)),
-            "point": Names("point", ((point.id, point.name) for point in instance.points)),
-            "period": Names("period", ((label, None) for label in self.periods)),
-            "vehicle": Names("vehicle type", ((vehicle, None) for vehicle in self.vehicles)),
+            "depot": SiteNames((depot.id, depot.name) for depot in instance.depots),
+            "point": SiteNames((point.id, point.name) for point in instance.points),
+            "period": SiteNames((label, None) for label in self.periods),
+            "vehicle": SiteNames((vehicle, None) for vehicle in self.vehicles),
         }
 
     def routes(self) -> list[ListedRoute]:
@@ -113,7 +114,7 @@ class RouteReader:
         return label._replace(depot=depot, vehicle=vehicle.id, unit=unit)
 
     def _only(self, row: int, kind: str) -> str:
-        if len(ids := self.names[kind].ids) > 1:
+        if len(ids := list(self.names[kind])) > 1:
             self._report(row, kind, f"the {kind} is missing; a route's first row must give it")
         return ids[0]
 
@@ -129,9 +130,9 @@ class RouteReader:
     def _vehicle(self, row: int) -> tuple[str, int | None]:
         """A type, or one vehicle of it such as 'truck 2'."""
         names, text = self.names["vehicle"], self._text(row, "vehicle")
-        numbered = None if names.matches(text) else NUMBERED_VEHICLE.fullmatch(text)
-        if numbered and int(numbered[2]) and len(ids := names.matches(numbered[1])) == 1:
-            return ids[0], int(numbered[2])
+        numbered = None if text in names else NUMBERED_VEHICLE.fullmatch(text)
+        if numbered and int(numbered[2]) and numbered[1] in names:
+            return names[numbered[1]], int(numbered[2])
         return self._id(row, "vehicle", "vehicle") if text else "", None
 
     def _stop(self, row: int) -> Stop:
@@ -146,30 +147,31 @@ class RouteReader:
         return Stop(point, quantity)
 
     def _id(self, row: int, column: str, kind: str) -> str:
-        text = self._text(row, column)
-        if len(ids := self.names[kind].matches(text)) == 1:
-            return ids[0]
-        if kind == "point" and not ids and self.names["depot"].matches(text):
+        text, names = self._text(row, column), self.names[kind]
+        if text in names:
+            return names[text]
+        if kind == "point" and text in self.names["depot"]:
             self._report(
                 row, column, f"'{text}' is a depot; list only the points, and a reload as a new route"
             )
         elif text:
-            self._report(row, column, self.names[kind].why_not(text))
+            kinds = "vehicle types" if kind == "vehicle" else f"{kind}s"
+            hint = names.hint(text) or f": {some(names)}"
+            self._report(row, column, f"'{text:.60}' is none of the {kinds}{hint}")
         return ""
 
     def _period(self, row: int) -> int | None:
         """By its label, or else by its number."""
-        text = self._text(row, "period")
+        text, labels = self._text(row, "period"), self.names["period"]
         try:
-            meant = text if self.names["period"].matches(text) else period_meant(text, self.dates)
+            meant = text if text in labels else period_meant(text, self.dates)
         except ValueError as error:
             return self._report(row, "period", str(error))
-        if len(found := self.names["period"].matches(meant)) == 1:
-            return self.periods.index(found[0])
+        if meant in labels:
+            return self.periods.index(labels[meant])
         if (place := period_numbered(meant, self.periods)) is not None:
             return place
-        span = f"is none of the periods, which run from {self.periods[0]} to {self.periods[-1]}"
-        cause = "is the label of several periods; give its number" if found else span
+        cause = f"is none of the periods, which run from {self.periods[0]} to {self.periods[-1]}"
         return self._report(row, "period", f"'{text:.60}' {cause}") if text else None
 
     def _count(self, row: int, name: str) -> int | None:

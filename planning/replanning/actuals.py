@@ -15,8 +15,9 @@ from ...model.demand import charged_periods
 from ...model.errors import InputError
 from ...model.instance import Instance
 from ...model.plan import Period, Plan
+from ...model.wording import some
 from ..one_table import ONE_KIND_OF_GOODS, one_table
-from ..plan_details import period_names, some, tidy
+from ..plan_details import period_names, tidy
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,60 +1,18 @@
-"""The problem that remains once some periods are over."""
+"""What each point is owed and each depot holds, once some periods are over."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
 from ...model.errors import InputError, Problem
-from ...model.evaluator import Evaluator, plan_of
-from ...model.front import Front
-from ...model.instance import Instance, parse_instance
+from ...model.instance import Instance
 from ...model.notices import notify
-from ...model.plan import Plan
-from ..plan_details import amount, period_names, some
-from .actuals import OWED, SETTLED, Actuals
-from .depot_stock import depot_stock
-from .updates import Balances, aligned, opening_balances, site_problems, stated_balances
-
-SERIES = ("supply", "demand", "deviation")
+from ...model.plan import Period, Plan
+from ...model.wording import some
+from ..plan_details import amount, period_names
+from .actuals import COUNTED, NO_DEPOT, OWED, SETTLED, Actual, Actuals, planned_by_depot
 
 
-def remaining_instance(
-    instance: Instance,
-    actuals: Actuals,
-    update: Instance | None = None,
-    followed: Plan | None = None,
-    stated_before: Sequence[Balances] = (),
-) -> Instance:
-    """The periods still to come, from `update` if there is one, with each point's balance as its backlog.
-
-    A backlog counts as demand in the first period, so a point that is owed gets a visit even if its
-    demand has ended. `followed` says which depots delivered, where the actuals do not. `stated_before` is
-    what the planner's files gave as stock and backlog, where `instance` comes from a replan.
-    """
-    source, done = update or instance, len(actuals)
-    first, names = aligned(instance, done, update) if update else (done, period_names(instance)[done:])
-    if not names:
-        raise InputError("every period is over, so nothing is left to plan; add later periods with --update")
-    books = _point_balances(instance, actuals) | _depot_balances(instance, actuals, followed, source, first)
-    counted = [id for id, actual in actuals[-1].items() if actual.is_counted]
-    if ever_counted := [id for id in books if any(id in each and each[id].is_counted for each in actuals)]:
-        notify(f"counts in the actuals replace the balances of {some(ever_counted)}")
-    if update:
-        earlier = [*stated_before, *[opening_balances(instance)] * (first <= done)]
-        stated, problems = stated_balances(update, books, counted, earlier, starts_now=first == 0)
-        if problems := [*site_problems(update, instance, books, counted), *problems]:
-            raise InputError(problems, "the update")
-        books |= stated
-    data = source.to_dict() | {"periods": len(names), "period_labels": names}
-    for point in data["points"]:
-        point["backlog"] = books.get(point["id"], point["backlog"])
-    for depot, given in zip(data["depots"], source.depots):
-        is_kept = instance.carry_over or source.carry_over or not first
-        depot["stock"] = books.get(given.id, (given.stock + sum(given.supply[:first])) * is_kept)
-    for site in data["depots"] + data["points"]:
-        site.update({key: site[key][first:] for key in SERIES if key in site})
-    return parse_instance(data, f"the remaining periods of {source.name}")
-
-
-def _point_balances(instance: Instance, actuals: Actuals) -> dict[str, float]:
+def point_balances(instance: Instance, actuals: Actuals) -> dict[str, float]:
     """What each point is owed now; a negative balance is stock in hand. A count replaces the balance."""
     balances, problems = {}, []
     for point in instance.points:
@@ -79,7 +37,7 @@ def _point_balances(instance: Instance, actuals: Actuals) -> dict[str, float]:
     return balances
 
 
-def _depot_balances(
+def depot_balances(
     instance: Instance, actuals: Actuals, followed: Plan | None, source: Instance, first: int
 ) -> dict[str, float]:
     """What each depot holds now. The periods to come start at `first` in `source`."""
@@ -93,36 +51,62 @@ def _depot_balances(
         for depot in source.depots
         if depot.id in forecast
     }
-    return depot_stock(instance, followed, actuals, arrived)
+    return _carried_over(instance, followed, actuals, arrived)
 
 
-def old_plan_as_start(plan: Plan, done: int, remaining: Instance) -> Front:
-    """The rest of the old plan, with its last period repeated over any new ones. It may no longer fit."""
-    periods = (plan.periods[done:] + plan.periods[-1:] * remaining.periods)[: remaining.periods]
-    evaluation = Evaluator(remaining).evaluate(periods)
-    return Front(remaining, "old plan", [plan_of(periods, evaluation)])
+def _carried_over(
+    instance: Instance, followed: Plan | None, actuals: Actuals, arrived: Mapping[str, Sequence[float]]
+) -> dict[str, float]:
+    """From each depot's last count, or its stock: plus supply, less actual deliveries.
+
+    `arrived` replaces a depot's supply in the past periods.
+    """
+    stock, problems = {depot.id: depot.stock for depot in instance.depots}, []
+    counts = {id: (t, record[id].counted) for t, record in enumerate(actuals) for id in stock if id in record}
+    stock |= {id: count or 0.0 for id, (_, count) in counts.items()}
+    for t, (name, record) in enumerate(zip(period_names(instance), actuals)):
+        if not (uncounted := [d for d in instance.depots if d.id not in counts or counts[d.id][0] < t]):
+            continue
+        shipped = _shipped(instance, followed.periods[t] if followed else Period(()), record, name)
+        for depot in uncounted:
+            held, load = stock[depot.id] + arrived.get(depot.id, depot.supply)[t], shipped[depot.id]
+            if load > held + SETTLED:
+                cause = (
+                    f"{depot.id} had {amount(held)}, but the actuals take {amount(load)} from it. Name the "
+                    f"true source, or '{NO_DEPOT}', in a column 'depot'; or correct its supply with "
+                    f"--update; or add a row for {depot.id} with what it then held in a column '{COUNTED}'"
+                )
+                problems.append(Problem((f"period {name}",), cause))
+            stock[depot.id] = round(max(0.0, held - load), 9)
+    if problems:
+        raise InputError(problems, "actuals")
+    return stock
 
 
-def carried_forward(remaining: Instance) -> list[str]:
-    """Sentences on where the remaining periods start from."""
-    names, points = period_names(remaining), remaining.points
-    backlog = sum(point.backlog for point in points if point.backlog > 0)
-    stock = sum(-point.backlog for point in points if point.backlog < 0)
-    span = f"period {names[0]}" if len(names) == 1 else f"periods {names[0]} to {names[-1]}"
-    sentences = [
-        f"Replanning {span}, with {backlog:,.2f} still owed and {stock:,.2f} in stock at the points."
-    ]
-    if held := [f"{depot.id} {amount(depot.stock)}" for depot in remaining.depots if depot.stock]:
-        sentences.append(f"In stock at the depots: {some(held)}.")
-    elif remaining.carry_over:
-        sentences.append("Nothing is left at the depots.")
-    if full := [point.id for point in points if point.storage is not None and -point.backlog > point.storage]:
-        sentences.append(
-            f"Holding more than their storage, so given nothing until there is room: {some(full)}."
+def _shipped(instance: Instance, period: Period, record: Mapping[str, Actual], name: str) -> dict[str, float]:
+    """A delivery with no depot named is shared among the depots that were to make it, as planned."""
+    shipped: dict[str, float] = defaultdict(float)
+    planned, assumed, unplanned = planned_by_depot(period), [], []
+    for point, actual in record.items():
+        for depot, quantity in actual.sources:
+            shipped[depot] += quantity
+        if (unnamed := actual.delivered - sum(quantity for _, quantity in actual.sources)) < 1e-9:
+            continue
+        if len(instance.depots) == 1:
+            shipped[instance.depots[0].id] += unnamed
+        elif shares := planned.get(point):
+            assumed.append(f"{point} from {' and '.join(shares)}")
+            total = sum(shares.values())
+            for depot, share in shares.items():
+                shipped[depot] += unnamed * (share / total if total else 1 / len(shares))
+        else:
+            unplanned.append(point)
+    if unplanned:
+        cause = (
+            f"the plan followed sends nothing to {some(unplanned)}, so it is not known whose stock was used. "
+            f"Write the depot, or '{NO_DEPOT}', in a column 'depot'; or give the right --plan"
         )
-    ended = [point.id for point in points if point.backlog > 0 and not any(point.demand)]
-    if ended and remaining.visits == "every_period":
-        sentences.append(
-            f"Owed with no demand to come, so visited once more in period {names[0]}: {some(ended)}."
-        )
-    return sentences
+        raise InputError([Problem((f"period {name}",), cause)], "actuals")
+    if assumed:
+        notify(f"deliveries in period {name} that name no depot are taken to be as planned: {some(assumed)}")
+    return shipped

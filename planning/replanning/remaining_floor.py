@@ -10,7 +10,7 @@ from ...model.notices import notify
 from .actuals import Actuals
 
 
-class Floor(NamedTuple):
+class DemandFloor(NamedTuple):
     """`min_met` is for the remaining periods. An inherited one brings the whole horizon to `overall`."""
 
     min_met: float | str | None
@@ -30,7 +30,9 @@ class Floor(NamedTuple):
         ]
 
 
-def remaining_floor(old: Front, actuals: Actuals, update: Instance | None, remaining: Instance) -> Floor:
+def remaining_floor(
+    old: Front, actuals: Actuals, update: Instance | None, remaining: Instance
+) -> DemandFloor:
     """The old front's floor, unless the update raises it or gives the first number.
 
     A number is a promise about the whole horizon. Asking the same share of what remains would rule out
@@ -50,11 +52,11 @@ def remaining_floor(old: Front, actuals: Actuals, update: Instance | None, remai
         notify(f"the update's min_met {change}")
         overall = stated
     if overall is None or isinstance(overall, str):
-        return Floor(overall)
+        return DemandFloor(overall)
     met = (old.stated("met_before") or 0.0) + _met_so_far(old.instance, actuals, remaining)
     owed = sum(map(total_owed, remaining.points))
     share = max(0.0, overall - (1 - overall) * met / owed) if owed else 0.0
-    return Floor(share, overall, met)
+    return DemandFloor(share, overall, met)
 
 
 def _met_so_far(instance: Instance, actuals: Actuals, remaining: Instance) -> float:

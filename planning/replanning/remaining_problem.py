@@ -1,7 +1,7 @@
-"""All that a replan hands to the solver."""
+"""The problem that remains once some periods are over: all that a replan hands to the solver."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -9,15 +9,26 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from pydantic import TypeAdapter, ValidationError
 
 from ...model.errors import InputError
+from ...model.evaluator import Evaluator, plan_of
+from ...model.fields import KEYS
 from ...model.front import Front
-from ...model.instance import Instance
+from ...model.instance import Instance, parse_instance
 from ...model.notices import notify, recorded_notices
 from ...model.plan import OBJECTIVES, Plan
-from ..plan_details import period_names
-from .actuals import read_actuals
-from .balances import carried_forward, old_plan_as_start, remaining_instance
-from .remaining_floor import Floor, remaining_floor
-from .updates import opening_balances, with_known_ids, with_old_protection
+from ...model.wording import some
+from ..plan_details import amount, period_names
+from .actuals import Actuals, read_actuals
+from .balances import depot_balances, point_balances
+from .remaining_floor import DemandFloor, remaining_floor
+from .updates import (
+    Balances,
+    aligned,
+    opening_balances,
+    site_problems,
+    stated_balances,
+    with_known_ids,
+    with_old_protection,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +39,7 @@ STATED = "stated_balances"
 
 class RemainingProblem(NamedTuple):
     instance: Instance
-    floor: Floor
+    floor: DemandFloor
     start: Front
     details: dict[str, Any]  # what the new front must record for the next replan
 
@@ -63,7 +74,7 @@ def remaining_problem(
         if update:
             update = with_old_protection(with_known_ids(update, old.instance), old.instance, alpha, gamma)
         instance = remaining_instance(old.instance, record, update, followed, stated_before)
-        floor = remaining_floor(old, record, update, instance) if min_met is None else Floor(min_met)
+        floor = remaining_floor(old, record, update, instance) if min_met is None else DemandFloor(min_met)
     dated = [
         f"planning from period {period_names(old.instance)[0]}: {each}" for each in old.listed("notices")
     ]
@@ -74,6 +85,76 @@ def remaining_problem(
     stated = [original, *([opening_balances(update)] if update else latest)]
     details = floor.details() | {STATED: [{id: x for id, x in each.items() if x} for each in stated]}
     return RemainingProblem(instance, floor, old_plan_as_start(followed, len(record), instance), details)
+
+
+def remaining_instance(
+    instance: Instance,
+    actuals: Actuals,
+    update: Instance | None = None,
+    followed: Plan | None = None,
+    stated_before: Sequence[Balances] = (),
+) -> Instance:
+    """The periods still to come, from `update` if there is one, with each point's balance as its backlog.
+
+    A backlog counts as demand in the first period, so a point that is owed gets a visit even if its
+    demand has ended. `followed` says which depots delivered, where the actuals do not. `stated_before` is
+    what the planner's files gave as stock and backlog, where `instance` comes from a replan.
+    """
+    source, done = update or instance, len(actuals)
+    first, names = aligned(instance, done, update) if update else (done, period_names(instance)[done:])
+    if not names:
+        raise InputError("every period is over, so nothing is left to plan; add later periods with --update")
+    books = point_balances(instance, actuals) | depot_balances(instance, actuals, followed, source, first)
+    counted = [id for id, actual in actuals[-1].items() if actual.is_counted]
+    if ever_counted := [id for id in books if any(id in each and each[id].is_counted for each in actuals)]:
+        notify(f"counts in the actuals replace the balances of {some(ever_counted)}")
+    if update:
+        earlier = [*stated_before, *[opening_balances(instance)] * (first <= done)]
+        stated, problems = stated_balances(update, books, counted, earlier, starts_now=first == 0)
+        if problems := [*site_problems(update, instance, books, counted), *problems]:
+            raise InputError(problems, "the update")
+        books |= stated
+    data = source.to_dict() | {"periods": len(names), "period_labels": names}
+    for point in data["points"]:
+        point["backlog"] = books.get(point["id"], point["backlog"])
+    for depot, given in zip(data["depots"], source.depots):
+        is_kept = instance.carry_over or source.carry_over or not first
+        depot["stock"] = books.get(given.id, (given.stock + sum(given.supply[:first])) * is_kept)
+    for site in data["depots"] + data["points"]:
+        site.update({key: site[key][first:] for key in site if KEYS[key].by_period})
+    return parse_instance(data, f"the remaining periods of {source.name}")
+
+
+def old_plan_as_start(plan: Plan, done: int, remaining: Instance) -> Front:
+    """The rest of the old plan, with its last period repeated over any new ones. It may no longer fit."""
+    periods = (plan.periods[done:] + plan.periods[-1:] * remaining.periods)[: remaining.periods]
+    evaluation = Evaluator(remaining).evaluate(periods)
+    return Front(remaining, "old plan", [plan_of(periods, evaluation)])
+
+
+def carried_forward(remaining: Instance) -> list[str]:
+    """Sentences on where the remaining periods start from."""
+    names, points = period_names(remaining), remaining.points
+    backlog = sum(point.backlog for point in points if point.backlog > 0)
+    stock = sum(-point.backlog for point in points if point.backlog < 0)
+    span = f"period {names[0]}" if len(names) == 1 else f"periods {names[0]} to {names[-1]}"
+    sentences = [
+        f"Replanning {span}, with {backlog:,.2f} still owed and {stock:,.2f} in stock at the points."
+    ]
+    if held := [f"{depot.id} {amount(depot.stock)}" for depot in remaining.depots if depot.stock]:
+        sentences.append(f"In stock at the depots: {some(held)}.")
+    elif remaining.carry_over:
+        sentences.append("Nothing is left at the depots.")
+    if full := [point.id for point in points if point.storage is not None and -point.backlog > point.storage]:
+        sentences.append(
+            f"Holding more than their storage, so given nothing until there is room: {some(full)}."
+        )
+    ended = [point.id for point in points if point.backlog > 0 and not any(point.demand)]
+    if ended and remaining.visits == "every_period":
+        sentences.append(
+            f"Owed with no demand to come, so visited once more in period {names[0]}: {some(ended)}."
+        )
+    return sentences
 
 
 def _tell_what_is_dropped(old: Front, options: Mapping[str, Any], drop_own_constraints: bool) -> None:

@@ -8,7 +8,8 @@ from ...model.errors import InputError, Problem
 from ...model.fields import Depot, Site
 from ...model.instance import Instance, parse_instance
 from ...model.notices import notify
-from ..plan_details import amount, period_names, some
+from ...model.wording import some
+from ..plan_details import amount, period_names
 from .actuals import COUNTED, OWED, SETTLED
 
 # By id: each depot's stock, and each point's backlog.

@@ -12,13 +12,11 @@ from ...model.front import Front
 from ...model.instance import Instance
 from ...model.notices import notify
 from ..roads.lorry import DEFAULT_LORRY, Lorry
-from ..rules_in_force import rules_in_force
-from ..wanted_rules import wanted_rules
-from .content import front_content
+from .content import front_content, road_layer
 from .rendering import render
-from .road_layer import road_layer
 from .route_columns import RouteIndexer
-from .standing import proof, standing
+from .standing import proof, rules_in_force, standing
+from .wanted_rules import wanted_rules
 
 if TYPE_CHECKING:
     from ..own_plans.own_plan import OwnPlan

@@ -11,7 +11,7 @@ import numpy as np
 from ...instances.text import read_text
 from ...model.errors import InputError, Problem
 from ...model.notices import notify
-from ..plan_details import some
+from ...model.wording import some
 from .geometry import SegmentIndex
 from .osm_file import RoadMap
 

@@ -13,7 +13,7 @@ from ...model.instance import Instance
 from ...model.notices import notify
 from ...model.settings import Progress
 from ...model.validation import check_size
-from ..plan_details import some
+from ...model.wording import some
 from .lorry import DEFAULT_LORRY, Lorry
 from .network import Network
 from .osm_file import CREDIT

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.instance import Instance
 from ...model.notices import notify
-from ..plan_details import some
+from ...model.wording import some
 from .geometry import in_space, simplified
 from .lorry import DEFAULT_LORRY, Lorry
 from .network import Network

@@ -10,7 +10,7 @@ from ...model.errors import InputError, Problem, suggestion
 from ...model.fields import Site
 from ...model.instance import Instance
 from ...model.notices import notify
-from ..plan_details import some
+from ...model.wording import some
 
 FAR_KM = 0.5
 ABOUT_AS_NEAR_KM = 0.025  # a position does not tell which of two such roads is the site's own

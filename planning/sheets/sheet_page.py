@@ -5,11 +5,19 @@ from typing import NamedTuple
 
 from ...model.evaluator import Evaluation, Evaluator
 from ...model.front import Front
-from ...model.instance import Instance
 from ...model.plan import Plan
 from ...model.schedule import Trip, timetable
-from ..clock import Clock, counts_hours
-from ..plan_details import amount, goes_by_vehicle, headline, period_names, site_names, tidy
+from ..clock import Clock
+from ..plan_details import (
+    amount,
+    goes_by_vehicle,
+    headline,
+    period_names,
+    sheet_notes,
+    site_details,
+    site_names,
+    tidy,
+)
 from ..report.rendering import render
 
 
@@ -56,30 +64,3 @@ def sheet_page(front: Front, number: int, days: list[list[TripSheet]]) -> str:
         amount=lambda figure: amount(tidy(figure) + 1e-6),  # a half goes up, as in the report
         clock=Clock(instance),
     )
-
-
-def site_details(instance: Instance) -> list[str]:
-    """The small print under each site's name: a position to type into a phone, and its id."""
-    details = []
-    for site, name in zip(instance.sites, site_names(instance)):
-        position = "" if site.lat is None else f"{site.lat:.5f}, {site.lon:.5f}"
-        details.append(f"{position} ({site.id})".strip() if name == site.name != site.id else position)
-    return details
-
-
-def sheet_notes(instance: Instance) -> dict[str, str]:
-    """The note under every sheet, and what a sheet with an empty stop adds to it."""
-    times = (
-        "The period starts at 00:00. "
-        if counts_hours(instance)
-        else "Times count from the start of the period. "
-    )
-    margin = ", with its safety margin" * (instance.uncertainty.gamma > 0)
-    short = f'"Still short" is what the place lacks after all of the period\'s trips{margin}.'
-    due = instance.visits == "every_period"
-    return {
-        "always": times * (not instance.day_starts) + short,
-        "emptyStop": "Call at every stop, even with nothing to deliver."
-        if due
-        else "A stop with nothing to deliver lies on the way.",
-    }

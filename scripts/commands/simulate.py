@@ -61,7 +61,8 @@ def _show(simulation: "Simulation", every_period: bool) -> None:
 
 
 def _overfill_sentence(overfill: "Overfill") -> str:
-    from ...planning.plan_details import amount, some
+    from ...model.wording import some
+    from ...planning.plan_details import amount
 
     if not overfill.points:
         return "no delivery overfills a point's storage in any draw"

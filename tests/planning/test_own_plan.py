@@ -129,8 +129,8 @@ def test_numbered_labels_win_over_places(table):
     ("text", "message"),
     [
         ("point,quantity\nA,1", "no column is headed 'period'.*'route'.*'depot'.*'vehicle'"),
-        (HEADER + "1,1,D,van,Alder Clinic,1\n,,,,B,1", r"^[^\n]*row 2, column E.*did you mean[^\n]*$"),
-        (HEADER + "1,1,D,van,Birch,1", "row 2.*fits the points B, C; give the id"),
+        (HEADER + "1,1,D,van,Older Clinic,1\n,,,,B,1", r"^[^\n]*row 2, column E.*did you mean[^\n]*$"),
+        (HEADER + "1,1,D,van,Birch,1", "row 2.*B and C share this name, so write the id"),
         (HEADER + "1,1,D,van,Dock,0", "row 2.*'Dock' is a depot"),
         (HEADER + "1,1,F,lorry,A,1", "none of the vehicle types: van, jeep.*none of the depots: D, E"),
         (HEADER + "3,1,D,van,A,1", "row 2.*none of the periods"),

@@ -9,7 +9,11 @@ from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.demand import active_periods, cumulative_need
 from mmrlrp.model.front import write_front
 from mmrlrp.planning.replanning.actuals import Actual, read_actuals, write_actuals_template
-from mmrlrp.planning.replanning.balances import carried_forward, old_plan_as_start, remaining_instance
+from mmrlrp.planning.replanning.remaining_problem import (
+    carried_forward,
+    old_plan_as_start,
+    remaining_instance,
+)
 from openpyxl import load_workbook
 from sample_fronts import ROUTABLE_FEATURES, awkwardly_named, edited, simple_front, simple_plan
 

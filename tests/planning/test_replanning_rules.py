@@ -11,8 +11,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.model.front import Front
 from mmrlrp.planning.replanning.actuals import Actual, read_actuals, write_actuals_template
-from mmrlrp.planning.replanning.balances import carried_forward, old_plan_as_start, remaining_instance
 from mmrlrp.planning.replanning.remaining_floor import remaining_floor
+from mmrlrp.planning.replanning.remaining_problem import (
+    carried_forward,
+    old_plan_as_start,
+    remaining_instance,
+)
 from sample_fronts import edited
 
 pytestmark = pytest.mark.filterwarnings(

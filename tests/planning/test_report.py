@@ -21,9 +21,8 @@ from mmrlrp.model.plan import Period, Stop
 from mmrlrp.model.schedule import timetable, unit_numbers
 from mmrlrp.planning.clock import Clock
 from mmrlrp.planning.plan_details import site_names
-from mmrlrp.planning.report import content, selection
-from mmrlrp.planning.report.content import front_content
-from mmrlrp.planning.report.packing import packed
+from mmrlrp.planning.report import content
+from mmrlrp.planning.report.content import front_content, packed
 from mmrlrp.planning.report.page import write_report
 from mmrlrp.planning.report.positions import site_positions
 from mmrlrp.planning.report.standing import standing
@@ -187,7 +186,7 @@ def test_a_large_front_keeps_the_routes_of_its_named_plans_and_the_spend_of_all(
     other = min({*range(1, 13)} - named)
     whole = front_content(front)["plans"]
     for most, asked_for, count in ((1, None, len(named)), (1, other, len(named) + 1), (80, None, 8)):
-        monkeypatch.setattr(selection, "MOST_STOPS", most)
+        monkeypatch.setattr(content, "MOST_STOPS", most)
         plans = front_content(front, asked_for=asked_for)["plans"]
         kept = {plan["number"] for plan in plans if "routes" in plan}
         assert len(kept) == count and named | {asked_for} - {None} <= kept

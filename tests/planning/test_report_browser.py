@@ -11,7 +11,7 @@ from mmrlrp.model.demand import charged_periods, cumulative_need
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.schedule import timetable
 from mmrlrp.planning.clock import clock_time
-from mmrlrp.planning.report import selection
+from mmrlrp.planning.report import content
 from mmrlrp.planning.report.page import write_report
 from mmrlrp.planning.sheets.route_sheets import write_route_sheets
 from mmrlrp.scripts.benchmarks.report import (
@@ -268,9 +268,9 @@ def test_a_phone_needs_no_sideways_scrolling_and_a_tap_picks_a_plan(browser, tmp
 
 
 def test_a_plan_whose_routes_are_left_out_shows_its_money_and_the_command(page, show, monkeypatch):
-    monkeypatch.setattr(selection, "MOST_STOPS", 1)
+    monkeypatch.setattr(content, "MOST_STOPS", 1)
     show(FRONT)
-    number = max({*range(1, 7)} - selection.with_routes(FRONT))
+    number = max({*range(1, 7)} - content.with_routes(FRONT))
     page.click(f"#plans tbody tr >> nth={number - 1}")
     assert f"mmrlrp report FRONT --show {number}" in page.inner_text("#left-out")
     assert page.is_hidden("#map") and page.is_hidden("#routes") and page.is_disabled("#open-sheets")

@@ -11,8 +11,8 @@ from mmrlrp.model.front import Front
 from mmrlrp.model.plan import Period
 from mmrlrp.model.rules import RULES
 from mmrlrp.planning.report.page import write_report
-from mmrlrp.planning.rules_in_force import rules_in_force
-from mmrlrp.planning.wanted_rules import wanted_rules
+from mmrlrp.planning.report.standing import rules_in_force
+from mmrlrp.planning.report.wanted_rules import wanted_rules
 from mmrlrp.scripts.summary import show_summary
 from sample_fronts import edited
 

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.front import Front
-from ..model.instance import Instance
-from ..model.plan import SUPERLATIVES, Plan
-from .clock import counts_hours
-from .plan_details import amount, site_names, some
-from .report.route_columns import RouteColumns, RouteIndexer
+from ...model.front import Front
+from ...model.instance import Instance
+from ...model.plan import SUPERLATIVES, Plan
+from ...model.wording import some
+from ..clock import counts_hours
+from ..plan_details import amount, site_names
+from .route_columns import RouteColumns, RouteIndexer
 
 HOURS_IN_A_DAY = 24
 NOTHING = 1e-3  # of a unit
