@@ -14,31 +14,18 @@ from .protocol import Benchmark, Case, Context, Files, Run, Table
 from .quick import quick
 
 LIBRARY = named(*library_names())
+against_exact = partial(Benchmark, ours=Case.solve, table=quality.exact_fronts, peer=quality.exact_sweep)
+against_rival = partial(Benchmark, ours=Case.solve, table=quality.rival_fronts)
 
 
 def pyvrp(case: Case) -> Run:
     return case.run(solve_with_pyvrp, "pyvrp")
 
 
-def cheapest(
-    about: str, files: Files, seconds: float, peer: Callable[[Case], Run] | None = None, **more: Any
-) -> Benchmark:
+def cheapest(about: str, files: Files, seconds: float, **more: Any) -> Benchmark:
     """`--minimize cost` on one core."""
-    ours = partial(Case.solve, minimize="cost")
-    if peer is None:
-        return Benchmark(f"{about}: the cheapest plan.", files, seconds, ours, quality.costs, **more)
-    table = partial(quality.costs, peer="PyVRP")
-    return Benchmark(f"{about}: the cheapest plan, and PyVRP's.", files, seconds, ours, table, peer, **more)
-
-
-def against_exact(about: str, files: Files, seconds: float) -> Benchmark:
-    return Benchmark(about, files, seconds, Case.solve, quality.exact_fronts, quality.exact_sweep)
-
-
-def against_rival(
-    about: str, files: Files, seconds: float, peer: Callable[[Case], Run], **more: Any
-) -> Benchmark:
-    return Benchmark(about, files, seconds, Case.solve, quality.rival_fronts, peer, **more)
+    ours, table = partial(Case.solve, minimize="cost"), partial(quality.costs, with_peer="peer" in more)
+    return Benchmark(f"{about}: the cheapest plan.", files, seconds, ours, table, **more)
 
 
 def probe(
@@ -51,29 +38,27 @@ def probe(
 BENCHMARKS: dict[str, Callable[[Context], Table]] = {
     "prodhon": cheapest("Prodhon's location-routing", public("prodhon"), 30),
     "schneider": cheapest("Schneider and Löffler's location-routing", public("schneider"), 60),
-    "cvrp": cheapest("CVRPLIB", public("cvrp", CVRPLIB_OPTIMA), 30, pyvrp),
-    "leuven": cheapest("3,000 customers", public("cvrp", {"Leuven1.vrp": 192848}), 60, pyvrp),
+    "cvrp": cheapest("CVRPLIB", public("cvrp", CVRPLIB_OPTIMA), 30, peer=pyvrp),
+    "leuven": cheapest("3,000 customers", public("cvrp", {"Leuven1.vrp": 192848}), 60, peer=pyvrp),
     "sdvrp": cheapest("Split deliveries", public("sdvrp"), 30),
     "irp": cheapest("Inventory routing", public("irp"), 30, longer={"L_*": 120}),
-    "length-limited": cheapest("Shifts", public("length-limited", unrounded=True), 30, pyvrp),
-    "cordeau": cheapest("Home depots and shifts", public("cordeau"), 30, pyvrp),
-    "trips": cheapest("Several trips in a shift", named(*TRIPS), 30, pyvrp),
+    "length-limited": cheapest("Shifts", public("length-limited", unrounded=True), 30, peer=pyvrp),
+    "cordeau": cheapest("Home depots and shifts", public("cordeau"), 30, peer=pyvrp),
+    "trips": cheapest("Several trips in a shift", named(*TRIPS), 30, peer=pyvrp),
     "toys": against_exact("The heuristic against the exact fronts of toys and the library.", made(toys), 5),
-    "field-toys": against_exact(
-        "The heuristic against exact fronts, under field rules.", made(field_toys), 10
-    ),
+    "field-toys": against_exact("The heuristic against exact fronts of field rules.", made(field_toys), 10),
     "practitioner": against_rival(
         "The front against PyVRP for each period over depot sets and fill levels.",
         solomon("wuhan", *ONE_OF_EACH_FAMILY),
         30,
-        lambda case: case.run(solve_like_a_practitioner, "pyvrp"),
+        peer=lambda case: case.run(solve_like_a_practitioner, "pyvrp"),
         quick_seconds=4,
     ),
     "paper-form": against_rival(
         "The default, memetic form against the paper's.",
         solomon(*ONE_OF_EACH_FAMILY),
         10,
-        partial(Case.solve, local_search=False),
+        peer=partial(Case.solve, local_search=False),
     ),
     "clinics": probe(
         "Whether the plans for `clinics` can be driven, and how its fairest plan shares out the goods.",

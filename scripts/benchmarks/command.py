@@ -21,6 +21,7 @@ class Finished(NamedTuple):
     megabytes: float
     output: str
     longest_silence: float
+    cpu_seconds: float
 
 
 def run_mmrlrp(*arguments: object, ctrl_c_after: float | None = None, **environment: str) -> Finished:
@@ -45,8 +46,8 @@ def run_python(*arguments: object, ctrl_c_after: float | None = None, **environm
     # A crash has the same exit code as a stop without a plan.
     if status and not (ctrl_c_after and NO_PLAN_YET in "".join(lines)):
         raise RuntimeError(f"{' '.join(command[1:4])} failed: {''.join(lines)[-500:]}")
-    megabytes = _megabytes(usage.ru_maxrss)
-    return Finished(times[-1] - times[0], megabytes, "".join(lines), float(np.diff(times).max()))
+    megabytes, cpu = _megabytes(usage.ru_maxrss), usage.ru_utime + usage.ru_stime
+    return Finished(times[-1] - times[0], megabytes, "".join(lines), float(np.diff(times).max()), cpu)
 
 
 def peak_megabytes() -> int | None:

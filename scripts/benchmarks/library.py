@@ -15,7 +15,7 @@ from ...model.settings import Settings
 from ..studies.runs import Result
 from ..studies.table import percent
 from ..studies.tasks import warm_up
-from .protocol import Context, Outcome, Table, table_of
+from .protocol import Context, Outcome, Table
 
 
 def entire_front(instance: Instance, seconds: float, seed: int) -> Result:
@@ -30,18 +30,11 @@ def rebuilt(context: Context, outcomes: Sequence[Outcome]) -> Table:
     for case, result, _ in outcomes:
         front = parse_front(result)
         write_library_entry(front, context.out / "library")
-        rows.append(
-            {
-                "instance": case.name,
-                "routes": route_count(front.instance),
-                "plans": len(front.plans),
-                "proven": sum(plan.proven for plan in front.plans),
-                "segments": len(front.segments),
-                "seconds": front.details["seconds"],
-                "difference from bundled": _difference(front),
-            }
-        )
-    return table_of(rows)
+        counts = len(front.plans), sum(plan.proven for plan in front.plans), len(front.segments)
+        seconds = front.details["seconds"]
+        rows.append((case.name, route_count(front.instance), *counts, seconds, _difference(front)))
+    header = ("instance", "routes", "plans", "proven", "segments", "seconds", "difference from bundled")
+    return Table("", header, rows)
 
 
 def against_heuristic(instance: Instance, seconds: float, seed: int) -> Result:

@@ -31,9 +31,9 @@ MATCHED = 0.01
 SWEEP_SECONDS = 300
 
 
-def costs(context: Context, outcomes: Sequence[Outcome], peer: str | None = None) -> Table:
+def costs(context: Context, outcomes: Sequence[Outcome], with_peer: bool) -> Table:
     """Where no cost is known, a gap is to the better of the two solvers."""
-    headings = {"ours": "our gap", peer: f"{peer}'s gap"} if peer else {"ours": "gap"}
+    headings = {"ours": "our gap", "PyVRP": "PyVRP's gap"} if with_peer else {"ours": "gap"}
     known = "best known" if all(case.best_known for case, *_ in outcomes) else "better of the two"
     rows: list[Cells] = []
     groups: dict[str, list[dict[str, float]]] = {}

@@ -1,6 +1,5 @@
 """How long `mmrlrp roads` takes on a real map, and how much memory."""
 
-import os
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -27,11 +26,9 @@ def road_matrix(context: Context) -> Table:
             source, out = Path(folder, "sites.json"), Path(folder, "roads.json")
             write_instance(instance := sites_near(nodes, count, seed), source)
             off_road = [f"--off-road={site.id}" for site in instance.sites]  # some lie by stray roads
-            before = _cpu_of_children()
             finished = run_mmrlrp("roads", source, "--osm", osm, "--out", out, *off_road)
-            cpu = _cpu_of_children() - before
             km = np.array(read_instance(out).distances, float)
-        figures = (finished.seconds, cpu, np.nansum(km) / (np.isfinite(km).sum() - count))
+        figures = (finished.seconds, finished.cpu_seconds, np.nansum(km) / (np.isfinite(km).sum() - count))
         wall, cpu, mean = (round(float(figure), 1) for figure in figures)
         rows.append((seed, count, wall, cpu, round(finished.megabytes), int(np.isnan(km).sum()), mean))
     return Table(
@@ -40,10 +37,6 @@ def road_matrix(context: Context) -> Table:
         rows,
         ["The whole command, from its start to the JSON file. Sites lie about 100 m from random road nodes."],
     )
-
-
-def _cpu_of_children() -> float:
-    return os.times().children_user + os.times().children_system
 
 
 def sites_near(nodes: np.ndarray, count: int, seed: int) -> Instance:
