@@ -161,9 +161,11 @@ class Evaluator(Lookup):
         optional, split = self.instance.visits == "as_needed", self.instance.split_deliveries
         broken = []
         for (point, count), active in zip(visits.items(), self._active):
+            if count == 1 and t in active:
+                continue
             if t not in active:
                 due = "never while it is inactive" if count else ""
-            elif count != 1 and not (split if count else optional):
+            elif not (split if count else optional):
                 due = "at most once" if optional else "at least once" if split else "exactly once"
             else:
                 due = ""
