@@ -74,7 +74,7 @@ def false_claims(front: Front, name: str, witness: Witness, units: np.ndarray) -
             claim = f"the bound {bound.value:.8g} of {name} for the weights {bound.weights}"
             yield f"{witness.point(allowed.rows[sums.argmin()], units)} lies below {claim}"
 
-    if claims := _claimed_resolutions(front):
+    if claims := claimed_resolutions(front):
         lenient = replace(shape, rows=shape.rows - forgiven, tolerance=np.zeros(3))
         needed, row = least_matched(lenient, allowed, stated_units(front.details))
         if broken := [claim for resolution, claim in claims if needed > resolution]:
@@ -83,14 +83,14 @@ def false_claims(front: Front, name: str, witness: Witness, units: np.ndarray) -
 
 def strongest_claim(front: Front) -> str:
     """What is proven of the front as a whole, in a few words; empty if nothing is."""
-    if not (claims := _claimed_resolutions(front)):
+    if not (claims := claimed_resolutions(front)):
         return ""
     _, claim = min(claims, key=lambda claim: claim[0])
     amounts = ", ".join(f"{name} {amount:.3g}" for name, amount in zip(OBJECTIVES, front.tolerance))
     return f"{claim} (tolerance: {amounts})" if any(front.tolerance) else claim
 
 
-def _claimed_resolutions(front: Front) -> list[tuple[float, str]]:
+def claimed_resolutions(front: Front) -> list[tuple[float, str]]:
     claims, asked = [], front.stated("resolution")
     if front.is_entire:
         claims.append((0.0, "the entire front"))

@@ -17,7 +17,7 @@ from ..model.resolution import UNIT_SHARE, instance_units, stated_units
 from ..model.segments import segment_problems
 from ..model.settings import NO_CAPS
 from . import indicators
-from .claims import Witness, _claimed_resolutions, false_claims, strongest_claim
+from .claims import Witness, claimed_resolutions, false_claims, strongest_claim
 from .front_shape import Shape, as_shape, split_at
 from .indicators import Scale
 
@@ -120,7 +120,7 @@ def compare_fronts(fronts: Sequence[Front | np.ndarray], labels: Sequence[str] |
     ]
     scores = [_score(name, shape, shapes, reference, scale, units) for name, shape in zip(names, shapes)]
     provers = [] if errors else [front for front in solved.values() if _speaks_for(front, fronts)]
-    if any(claim == 0 for front in provers for claim, _ in _claimed_resolutions(front)):
+    if any(claim == 0 for front in provers for claim, _ in claimed_resolutions(front)):
         at_most = [list(score[3:]) for score in scores]
     else:
         ideals = [_best_conceivable(front) for front in provers if front.bounds or strongest_claim(front)]
@@ -206,7 +206,7 @@ def _speaks_for(front: Front, fronts: Sequence[Front | np.ndarray]) -> bool:
 def _best_conceivable(front: Front) -> Shape:
     """By the front's proofs, every feasible plan is nowhere better than some point of this."""
     floors = [max([0.0, *(bound.value for bound in front.bounds if bound.weights == one)]) for one in ALONE]
-    if not (claims := _claimed_resolutions(front)):
+    if not (claims := claimed_resolutions(front)):
         return Shape(np.array([floors]))
     resolution, shape, units = min(claims)[0], as_shape(front), stated_units(front.details)
 
