@@ -379,6 +379,12 @@ def test_a_mistake_is_reported_once_with_its_real_cause(load, changes, cause):
     assert len(refusal.value.problems) == 1
 
 
+def test_names_that_differ_in_an_accent_are_two_sites(load):
+    points = CLEAN["points"].replace("Alder", "Peña").replace("Birch", "Pena")
+    instance = load(points=points, demand="id,1,2\nPENA,10,20\nPeña,30,40\n")[0]
+    assert [point.demand for point in instance.points] == [(30, 40), (10, 20)]
+
+
 def test_a_name_that_two_sites_share_is_not_guessed(load):
     with pytest.raises(InputError, match="A and B share this name"):
         load(**edited("points", "Birch", "Alder"), **edited("demand", "B,", "Alder,"))

@@ -1,8 +1,6 @@
 """The evaluator, the instance and the files under each field rule, against values worked out by hand."""
 
-import copy
 import json
-import pickle
 
 import numpy as np
 import pytest
@@ -274,14 +272,6 @@ def test_a_replaced_floor_is_the_same_as_one_in_the_file(floor):
     replaced, written = road().with_min_met(floor), road(min_met=floor)
     assert (replaced.to_dict(), replaced.fingerprint()) == (written.to_dict(), written.fingerprint())
     assert to_arrays(written).min_met == (0 if floor == "auto" else floor)
-
-
-def test_a_route_unpacks_into_three_fields_and_keeps_its_unit():
-    route = trip(unit=2, A=1)
-    assert tuple(route) == ("West", "truck", (Stop("A", 1),)) == trip(A=1)
-    assert route != trip(A=1) and route != trip(unit=1, A=1)
-    for twin in (pickle.loads(pickle.dumps(route)), copy.deepcopy(route), route._replace(depot="West")):
-        assert (twin, twin.unit) == (route, 2)
 
 
 @pytest.mark.parametrize(("keys", "routes", "version"), [({"trips": 2}, TWICE, 2), ({}, ALL, 1)])

@@ -19,12 +19,14 @@ class SiteNames(Mapping[str, str]):
         self._ids: dict[str, None] = {}
         self._spelt: dict[str, dict[str, None]] = {}
         self._named: dict[str, dict[str, None]] = {}
+        self._exactly_named: dict[str, dict[str, None]] = {}  # Peña and Pena may be two sites
         self.as_written: set[str] = set()
         for site, name in sites:
             self._ids[site] = self._spelt.setdefault(folded(site), {})[site] = None
             self.as_written |= {site, name or site}
             if name:
                 self._named.setdefault(folded(name), {})[site] = None
+                self._exactly_named.setdefault(name.casefold(), {})[site] = None
 
     def __getitem__(self, text: str) -> str:
         if text in self._ids:
@@ -40,7 +42,8 @@ class SiteNames(Mapping[str, str]):
         return len(self._ids)
 
     def _meant(self, text: str) -> dict[str, None]:
-        return self._spelt.get(folded(text), {}) | self._named.get(folded(text), {})
+        named = self._exactly_named.get(text.casefold()) or self._named.get(folded(text), {})
+        return self._spelt.get(folded(text), {}) | named
 
     def hint(self, text: str) -> str:
         """To append to a message about text that is no site."""
