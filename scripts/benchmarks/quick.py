@@ -24,8 +24,8 @@ from .protocol import Cells, Context, File, Run, Table, table_of
 
 # Generations, by instance. The second line is under field rules.
 FRONTS = {"lib-25": 20, "lib-30": 20, "wuhan": 30, "C1-3-5-50": 30, "R-7-20-1000": 1}
-FRONTS |= {"lib-19": 20, "lib-21": 20, "lib-24": 20, "clinics": 20, "R-5-10-200-rules": 2}
-CHEAPEST = {"R-1-5-200": 30, "trips-100": 30}
+FRONTS |= {"lib-19": 20, "lib-21": 20, "lib-24": 20, "clinics": 20, "R-3-5-50-rules": 20}
+CHEAPEST = {"R-1-5-200": 15, "R-2-5-60-rules": 15}
 PUBLIC = (
     (public("prodhon"), "coord100-10-1", 10),
     (public("cvrp", CVRPLIB_OPTIMA), "X-n200-k36", 30),
