@@ -7,10 +7,10 @@ from statistics import median
 from typing import Any
 
 from ...api import read, solve
+from ...instances import TOYS
 from ...instances.generators.random_toy import FEATURES, random_toy
 from ...model.formulations.size import route_count
 from ...model.instance import Instance
-from ..commands.validate import TOYS
 from ..studies.runs import Result
 from ..studies.tasks import warm_up
 from .command import peak_megabytes
