@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random_toy
-from mmrlrp.model import most_met as ceilings
 from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.errors import InputError, InputWarning
+from mmrlrp.model.feasibility import most_met as ceilings
 from mmrlrp.model.feasibility import reach
 from mmrlrp.model.feasibility.checks import refuse_infeasible, unreachable_points, warn_of_unreachable
 from mmrlrp.model.feasibility.dead_ends import dead_ends
