@@ -30,12 +30,12 @@ HeightOption = Annotated[
 ]
 
 
-def refuse_closures_without_a_map(osm: Path | None, close: Path | None) -> None:
+def lorry_for(
+    osm: Path | None, close: Path | None, gross_weight: float | None, height: float | None
+) -> Lorry:
+    """Refuses each of these options that comes without a map."""
     if close and not osm:
         raise InputError("--close needs --osm, since it closes roads on that map")
-
-
-def lorry_for(osm: Path | None, gross_weight: float | None, height: float | None) -> Lorry:
     sizes = {"gross_weight": gross_weight, "height": height}
     if (given := {name: size for name, size in sizes.items() if size is not None}) and not osm:
         raise InputError("--gross-weight and --height need --osm, since they choose among that map's roads")

@@ -8,14 +8,7 @@ from ...model.plan import PLAN_NAMES
 from ...model.wording import counted
 from ..outputs import REPORT
 from ..plan_options import FrontArgument
-from ..road_options import (
-    CloseOption,
-    HeightOption,
-    OsmOption,
-    WeightOption,
-    lorry_for,
-    refuse_closures_without_a_map,
-)
+from ..road_options import CloseOption, HeightOption, OsmOption, WeightOption, lorry_for
 from ..terminal import notice
 
 if TYPE_CHECKING:
@@ -52,8 +45,7 @@ def report(
     from ...planning.own_plans.own_plan import read_own_plan
     from ...planning.report.page import report_text
 
-    refuse_closures_without_a_map(osm, close)
-    lorry = lorry_for(osm, gross_weight, height)
+    lorry = lorry_for(osm, close, gross_weight, height)
     if plan and not plan.exists() and (str(plan).isdecimal() or str(plan) in PLAN_NAMES):
         raise InputError(f"--plan takes a table of your own routes; to open on a plan, use --show {plan}")
     target = out or front_path(front).parent

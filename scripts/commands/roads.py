@@ -4,14 +4,7 @@ from typing import Annotated
 import typer
 
 from ...model.errors import InputError
-from ..road_options import (
-    CloseOption,
-    HeightOption,
-    OsmOption,
-    WeightOption,
-    lorry_for,
-    refuse_closures_without_a_map,
-)
+from ..road_options import CloseOption, HeightOption, OsmOption, WeightOption, lorry_for
 from ..solver_options import Encoding
 from ..terminal import notice, progress, say
 
@@ -46,8 +39,7 @@ def roads(
     """Give an instance real distances (km) and driving times (hours)."""
     if (osm is not None) + (osrm is not None) + fill != 1:
         raise InputError("say where the roads come from, with one of --osm FILE, --osrm URL and --fill")
-    refuse_closures_without_a_map(osm, close)
-    lorry = lorry_for(osm, gross_weight, height)
+    lorry = lorry_for(osm, close, gross_weight, height)
     if fill and (off_road or cut_off):
         raise InputError("--off-road and --cut-off need --osm or --osrm")
 

@@ -4,14 +4,7 @@ from typing import Annotated
 import typer
 
 from ..plan_options import FrontArgument, PlanOption
-from ..road_options import (
-    CloseOption,
-    HeightOption,
-    OsmOption,
-    WeightOption,
-    lorry_for,
-    refuse_closures_without_a_map,
-)
+from ..road_options import CloseOption, HeightOption, OsmOption, WeightOption, lorry_for
 from ..terminal import say
 
 
@@ -29,8 +22,7 @@ def sheets(
     from ...planning.plan_details import headline
     from ...planning.sheets.route_sheets import write_route_sheets
 
-    refuse_closures_without_a_map(osm, close)
-    lorry = lorry_for(osm, gross_weight, height)
+    lorry = lorry_for(osm, close, gross_weight, height)
     stored = read_front(front)
     written = write_route_sheets(stored, plan, out, osm, close, lorry)
     say(headline(stored, stored.number(plan)))
