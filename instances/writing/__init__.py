@@ -7,18 +7,22 @@ from typing import Any
 from ...model.errors import InputError
 from ...model.files.atomic import write_atomically
 from ...model.instance import Instance
-from .tables import export_folder, export_workbook
 
 ONE_ENTRY_A_LINE = ("vehicles", "depots", "points", "distances", "travel_times")
 
 
 def write_instance(instance: Instance, path: Path) -> None:
+    """The table writers are imported when needed, since JSON has no use for their libraries."""
     suffix = path.suffix.lower()
     if suffix == ".json":
         write_atomically(path, instance_json(instance))
     elif suffix == ".xlsx":
+        from .tables import export_workbook
+
         export_workbook(instance, path)
     elif not suffix or path.is_dir():
+        from .tables import export_folder
+
         export_folder(instance, path)
     else:
         kinds = "name a .json file, an .xlsx workbook, or a folder (with no suffix) for CSV files"
