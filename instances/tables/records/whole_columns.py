@@ -8,7 +8,7 @@ from typing import Any
 from ....model.wording import some
 from ..files.grid import as_text
 from ..values.clock import clock_span, clock_text, minutes_of_day
-from ..values.review import confirm
+from ..values.review import NO_COUNT, confirm
 from ..values.table import Table
 from ..values.units import TIME, stated_unit
 from ..values.words import PLAIN, has_word, plain
@@ -118,12 +118,12 @@ def _check_counts(table: Table, data: Data) -> None:
     blank = names if column is None else [name for name, text in zip(names, table.texts(column)) if not text]
     stems = [re.sub(r"\d+", "", name) for name in names]
     numbered = {name for name, stem in zip(names, stems) if stems.count(stem) > 1 or NUMBERED.search(name)}
-    if table.meanings.get("no count") == "1":
+    if table.meanings.get(NO_COUNT) == "1":
         for vehicle in (vehicle for vehicle in data["vehicles"] if vehicle.get("id") in blank):
             vehicle["count"] = 1
     elif not table.has_problems and (numbered & {*blank} or (column is None and names[1:])):
         cause = f"no count is given for {some([repr(name) for name in blank])}; write it under 'count'"
-        single = table.answer("if each is one vehicle", "no count", "1")
+        single = table.answer("if each is one vehicle", NO_COUNT, "1")
         table.doubt(None, column, cause, single, confirm("if any number may be used", "unlimited vehicles"))
     if names[1:] and plain(names[-1]) in PLAIN["totals"]:
         is_vehicle = confirm("if it is a vehicle", names[-1])

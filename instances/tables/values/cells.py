@@ -16,7 +16,7 @@ from ....model.wording import some
 from ..files.grid import Cell, Grid, Span, Unreadable, as_text, letters
 from .clock import hours_in
 from .numbers import percentage, readings
-from .review import IGNORE, Answer, Review
+from .review import HIDDEN_ROWS, IGNORE, Answer, Review
 from .units import DIMENSIONS, GOODS, SHARE, TIME, Dimension, Unit, number_and_unit, stated_unit, unheeded
 from .words import NO, YES, folded
 
@@ -103,14 +103,14 @@ class Cells:
         }
         numbers, meaning = (
             some([str(row + 1) for row in rows if row in hidden]),
-            self.meanings.get("hidden rows"),
+            self.meanings.get(HIDDEN_ROWS),
         )
         if numbers and meaning == IGNORE:
             self.note(None, None, f"what is hidden is left out: row {numbers}")
             return [row for row in rows if row not in hidden]
         if numbers and meaning != "read":
-            skip = self.answer("to leave hidden rows out", "hidden rows")
-            read = self.answer("to read them", "hidden rows", "read")
+            skip = self.answer("to leave hidden rows out", HIDDEN_ROWS)
+            read = self.answer("to read them", HIDDEN_ROWS, "read")
             self.doubt(
                 None, None, f"row {numbers} is hidden or filtered out; show it or delete it", skip, read
             )

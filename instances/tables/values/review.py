@@ -10,6 +10,7 @@ from ....model.errors import Problem
 from .words import folded
 
 COLUMNS, SETTINGS, CONFIRM, IGNORE = "columns", "settings", "confirm", "ignore"
+HIDDEN_ROWS, NO_COUNT = "hidden rows", "no count"  # what `columns` may name in place of a heading
 
 
 class Answer(NamedTuple):

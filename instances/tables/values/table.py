@@ -15,7 +15,7 @@ from .cells import Cells
 from .header import find_header
 from .numbers import readings
 from .periods import PeriodKey, dated
-from .review import IGNORE, Answer, Review
+from .review import HIDDEN_ROWS, IGNORE, NO_COUNT, Answer, Review
 from .units import suits, without_unit
 from .unread import CAUSES, Sign, may_be_period, sign_of_a_rule
 from .words import PLAIN, Headings, folded, has_word, near_miss, plain, spellings
@@ -195,8 +195,8 @@ class Table(Cells):
                     self.report(self.header, twin, cause, self.means("to leave it out", twin))
         present = {
             "",
-            "hidden rows",
-            "no count",
+            HIDDEN_ROWS,
+            NO_COUNT,
             *(folded(self.written(column)) for column in self._explained),
         }
         for heading in (old for old, new in self.meanings.items() if old not in present and new != IGNORE):
