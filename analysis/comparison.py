@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..model.errors import InputError, Problem
+from ..model.errors import InputError, Mistake
 from ..model.front import ALONE, Front
 from ..model.instance import Instance
 from ..model.notices import notify
@@ -166,9 +166,9 @@ def _shape(front: Front | np.ndarray, name: str) -> Shape:
     return as_shape(front)
 
 
-def _segment_problems(front: Front) -> list[Problem]:
+def _segment_problems(front: Front) -> list[Mistake]:
     return list(segment_problems(front.segments, len(front.plans))) or [
-        Problem(("segments", n), f"plans {a} and {b} differ in time, so they do not share their routes")
+        Mistake(("segments", n), f"plans {a} and {b} differ in time, so they do not share their routes")
         for n, (a, b) in enumerate(front.segments)
         if not math.isclose(front.plans[a - 1].time, front.plans[b - 1].time, rel_tol=indicators.ROUNDING)
     ]

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..instances.generators.wide_toy import in_other_units, lopsided_toy, near_tie_toy
-from ..model.arrays import to_arrays
 from ..model.errors import InputError
 from ..model.exact.brute_force import brute_force
 from ..model.exact.magnitudes import unsafe_magnitudes
@@ -21,6 +20,7 @@ from ..model.front import Front
 from ..model.front_check import FrontCheck
 from ..model.instance import Instance
 from ..model.plan import OBJECTIVES
+from ..model.problem import problem_of
 from ..model.resolution import instance_units
 from ..model.rules import lacking_rules
 from ..model.settings import NO_CAPS, Settings
@@ -43,7 +43,7 @@ def trial(seed: int, time_limit: float | None = None) -> Trial:
     """Brute force solves the toy in everyday units, and the exact method in units that the seed draws."""
     rng, toy = random.Random(f"trial {seed}"), lopsided_toy(seed)
     toy, scaled, factors = _in_drawn_units(toy, rng)
-    if problems := unsafe_magnitudes(to_arrays(scaled)):
+    if problems := unsafe_magnitudes(problem_of(scaled)):
         return Trial(REFUSED, problems[0].cause)
     try:
         truth = np.reshape([plan.values for plan in brute_force(toy)], (-1, 3)) * factors
@@ -55,7 +55,7 @@ def trial(seed: int, time_limit: float | None = None) -> Trial:
 def near_tie_trials(seed: int, time_limit: float | None = None) -> dict[str, Trial]:
     """By mode: each objective in each formulation, and for some seeds sweeps, or caps that lie on a plan."""
     rng, toy = random.Random(f"near tie trials {seed}"), near_tie_toy(seed)
-    if problems := unsafe_magnitudes(to_arrays(toy)):
+    if problems := unsafe_magnitudes(problem_of(toy)):
         return {"none": Trial(REFUSED, problems[0].cause)}
     try:
         truth = np.reshape([plan.values for plan in brute_force(toy)], (-1, 3))

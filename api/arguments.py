@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from os import PathLike, fspath
 from typing import Any, ParamSpec, TypeVar
 
-from ..model.errors import InputError, Problem, suggestion
+from ..model.errors import InputError, Mistake, suggestion
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -77,7 +77,7 @@ def checked(function: Callable[Arguments, Result]) -> Callable[Arguments, Result
 def refuse_unknown(function: str, given: Mapping[str, Any], known: list[str]) -> None:
     if unknown := [name for name in given if name not in known]:
         raise InputError(
-            Problem((name,), f"{function} has no such argument{suggestion(name, known)}") for name in unknown
+            Mistake((name,), f"{function} has no such argument{suggestion(name, known)}") for name in unknown
         )
 
 
@@ -104,10 +104,10 @@ def plain_scalar(value: Any) -> Any:
     return value.item() if numpy and isinstance(value, numpy.generic) else value
 
 
-def wrong_type(name: str, kind: str, value: Any) -> Problem:
+def wrong_type(name: str, kind: str, value: Any) -> Mistake:
     is_short = value is None or isinstance(value, str | bytes | int | float)
     found = f"{value!r:.60}" if is_short else f"an object of type {type(value).__name__}"
-    return Problem((name,), f"must be {kind}, not {found}")
+    return Mistake((name,), f"must be {kind}, not {found}")
 
 
 @contextmanager

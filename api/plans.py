@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from pydantic import BaseModel, ValidationError
 
-from ..model.errors import InputError, Problem
+from ..model.errors import InputError, Mistake
 from ..model.evaluator import Evaluator, plan_of
 from ..model.files.stored_routes import StoredPeriod
 from ..model.front import Front
@@ -56,7 +56,7 @@ def chosen_plan(front: Front, plan: Any) -> Plan:
     periods = as_periods(front.instance, plan)
     result = Evaluator(front.instance).evaluate(periods)
     if result.violations:
-        raise InputError(Problem(("plan",), violation) for violation in result.violations)
+        raise InputError(Mistake(("plan",), violation) for violation in result.violations)
     return plan_of(periods, result)
 
 

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Arrays
 from ..model.instance import Instance
 from ..model.plan import Period, Route, Stop
-from .problem import Problem
+from ..model.problem import Problem
+from .prepared import Prepared
 from .scoring import FAULTS, SCORES, SLACK, counters_for, score
 from .tours import empty_tours
 
@@ -36,12 +36,12 @@ class Mating(NamedTuple):
     aimed: bool = False  # with local search, the archive may offer parents that suit the front's needs better
 
 
-def floor_of(data: Arrays) -> float:
+def floor_of(data: Problem) -> float:
     """`min_met` in units of goods, less what rounding may cost a sum of that size."""
     return data.min_met * float(data.owed.sum()) * (1 - 5e-13)
 
 
-def penalty(data: Arrays, faults: Any, met: Any) -> Any:
+def penalty(data: Problem, faults: Any, met: Any) -> Any:
     """0 if feasible. Any fault counts for more than a missed floor. Takes numbers, or arrays of them."""
     if data.min_met and (floor := floor_of(data)):
         return FAULT_PENALTY * (2 * faults + (met < floor - SLACK) * (2 - met / floor))
@@ -49,7 +49,7 @@ def penalty(data: Arrays, faults: Any, met: Any) -> Any:
 
 
 def scored(
-    problem: Problem, tours: np.ndarray, quantity: np.ndarray, loads: np.ndarray | None = None
+    problem: Prepared, tours: np.ndarray, quantity: np.ndarray, loads: np.ndarray | None = None
 ) -> Candidate:
     scores, loads = np.empty(SCORES), quantity if loads is None else loads
     score(problem, tours, quantity, loads, counters_for(problem), scores)
@@ -84,7 +84,7 @@ def to_periods(instance: Instance, candidate: Candidate) -> tuple[Period, ...]:
     return tuple(periods)
 
 
-def from_periods(problem: Problem, instance: Instance, periods: Sequence[Period]) -> Candidate:
+def from_periods(problem: Prepared, instance: Instance, periods: Sequence[Period]) -> Candidate:
     """A plan, perhaps one for an earlier instance. Unknown ids and surplus visits are left out."""
     points, depots, vehicles = (
         {record.id: index for index, record in enumerate(group)}

@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from ..model.arrays import Arrays
 from ..model.errors import InputError
 from ..model.exact.magnitudes import unsafe_magnitudes
 from ..model.exact.solve import finishes_soon, solve_exact
@@ -16,6 +15,7 @@ from ..model.front import Front
 from ..model.instance import Instance
 from ..model.notices import notify
 from ..model.plan import Plan
+from ..model.problem import Problem
 from ..model.settings import Settings
 from .fullest import SMALL, fullest
 from .solve import solve_heuristic
@@ -27,7 +27,9 @@ SHARE_OF_TIME = (
 SECONDS_TO_DECIDE, SECONDS_FOR_A_RULE = 10.0, 2.0
 
 
-def auto_floor(instance: Instance, arrays: Arrays, settings: Settings) -> tuple[Front, float, dict[str, Any]]:
+def auto_floor(
+    instance: Instance, arrays: Problem, settings: Settings
+) -> tuple[Front, float, dict[str, Any]]:
     """The plan that shows it to be attainable, the floor, and what the front records of it."""
     limit = settings.time_limit if arrays.need.size > SMALL else None
     best = fullest(instance, arrays, replace(settings, time_limit=limit and SHARE_OF_TIME * limit))
@@ -47,7 +49,7 @@ def auto_floor(instance: Instance, arrays: Arrays, settings: Settings) -> tuple[
     return best, floor, {"min_met": "auto", "found_met": most}
 
 
-def plans_that_reach_the_floor(missed: Front, arrays: Arrays, settings: Settings) -> list[Plan]:
+def plans_that_reach_the_floor(missed: Front, arrays: Problem, settings: Settings) -> list[Plan]:
     """By a search for just that; none if it finds no plan at all. If its plans fall short, it raises why."""
     instance, once = missed.instance, Settings("exact", SECONDS_TO_DECIDE, minimize="cost")
     if not (best := _fullest(instance, arrays, settings, SECONDS_TO_DECIDE)):
@@ -71,7 +73,7 @@ def plans_that_reach_the_floor(missed: Front, arrays: Arrays, settings: Settings
     )
 
 
-def with_cause(proof: InputError, instance: Instance, arrays: Arrays, settings: Settings) -> InputError:
+def with_cause(proof: InputError, instance: Instance, arrays: Problem, settings: Settings) -> InputError:
     """The exact method's word that no plan reaches the floor, with the rules to blame unless the caps are."""
     best = _fullest(instance, arrays, settings, SECONDS_FOR_A_RULE)
     if not best or best[0].demand_met >= arrays.min_met:
@@ -95,7 +97,7 @@ def _saved_floor(instance: Instance, settings: Settings) -> float | None:
     return None
 
 
-def _floor_by_fairest_plan(instance: Instance, arrays: Arrays) -> float | None:
+def _floor_by_fairest_plan(instance: Instance, arrays: Problem) -> float | None:
     """The automatic floor of earlier releases. Their sweeps do not say whether theirs was automatic."""
     short = Settings("picea-g-td", generations=3 if arrays.need.size <= 40 else 1, minimize="disutility")
     plans = solve_heuristic(instance.with_min_met(0), short, data=arrays).plans
@@ -103,7 +105,7 @@ def _floor_by_fairest_plan(instance: Instance, arrays: Arrays) -> float | None:
 
 
 def _fullest(
-    instance: Instance, arrays: Arrays, settings: Settings, seconds: float, seeds: Sequence[Plan] = ()
+    instance: Instance, arrays: Problem, settings: Settings, seconds: float, seeds: Sequence[Plan] = ()
 ) -> list[Plan]:
     front = fullest(instance, arrays, replace(settings, time_limit=seconds), seeds)
     if front.details.get("stopped") == "Ctrl-C":
@@ -111,8 +113,8 @@ def _fullest(
     return front.plans
 
 
-def _binding_rules(instance: Instance, arrays: Arrays, settings: Settings, best: list[Plan]) -> str:
-    def most_with(eased: Instance, its_arrays: Arrays) -> float:
+def _binding_rules(instance: Instance, arrays: Problem, settings: Settings, best: list[Plan]) -> str:
+    def most_with(eased: Instance, its_arrays: Problem) -> float:
         return _fullest(eased, its_arrays, settings, SECONDS_FOR_A_RULE, best)[0].demand_met
 
     return binding_rules(instance, arrays, best[0].demand_met, most_with)

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.arrays import Arrays
 from ..model.evaluator import Evaluator
 from ..model.feasibility.most_met import most_met
 from ..model.front import Front
 from ..model.instance import Instance
 from ..model.plan import Period, Plan
+from ..model.problem import Problem
 from ..model.settings import Settings
 from .solve import solve_heuristic
 
@@ -23,7 +23,7 @@ EFFORT_WHEN_SMALL, EFFORT_WHEN_LARGE = (3, 0.9999), (1, 0.99)
 PENALTY_IN_TRIPS = 1000
 
 
-def fullest(instance: Instance, arrays: Arrays, settings: Settings, seeds: Sequence[Plan] = ()) -> Front:
+def fullest(instance: Instance, arrays: Problem, settings: Settings, seeds: Sequence[Plan] = ()) -> Front:
     """A front of that one plan, or of none. The run's floor, caps and seed have no say in it."""
     instance, arrays = instance.with_min_met(0), arrays._replace(min_met=0.0)
     started, ceiling, limit = time.monotonic(), most_met(arrays), settings.time_limit
@@ -50,7 +50,7 @@ def fullest(instance: Instance, arrays: Arrays, settings: Settings, seeds: Seque
     return Front(instance, "picea-g-td", best, details=details | {"seconds": time.monotonic() - started})
 
 
-def _needing(arrays: Arrays, need: np.ndarray) -> Arrays:
+def _needing(arrays: Problem, need: np.ndarray) -> Problem:
     """With every unit short of `need` alike, and far dearer than all else."""
     legs = arrays.distance[: len(arrays.rent)]
     trip = 2 * arrays.cost_per_distance * legs.max(where=np.isfinite(legs), initial=0.0)

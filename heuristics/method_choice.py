@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from ..model.arrays import Arrays, to_arrays
 from ..model.errors import InputError
 from ..model.exact.magnitudes import refuse_unsafe_magnitudes, unsafe_magnitudes
 from ..model.feasibility.checks import refuse_infeasible, warn_of_unreachable
 from ..model.front import Front
 from ..model.instance import Instance
 from ..model.plan import OBJECTIVES, Plan
+from ..model.problem import Problem, problem_of
 from ..model.rules import refuse_rules
 from ..model.settings import Settings
 
@@ -44,7 +44,7 @@ def run(instance: Instance, settings: Settings, start: Sequence[Plan], seeded: b
 
 def _run(instance: Instance, settings: Settings, start: Sequence[Plan], seeded: bool) -> Front:
     started = time.monotonic()
-    arrays = to_arrays(instance)
+    arrays = problem_of(instance)
     if settings.method == "exact":
         refuse_unsafe_magnitudes(instance, arrays)
     refuse_infeasible(instance, arrays)
@@ -84,7 +84,7 @@ def _chosen_method(instance: Instance, settings: Settings) -> Settings:
         method, reason = "exact", "the options given are the exact method's"
     elif finishes_soon(instance, settings):
         method, reason = "exact", "the instance is small"
-        if unsafe_magnitudes(to_arrays(instance)):
+        if unsafe_magnitudes(problem_of(instance)):
             method, reason = "picea-g-td", "its numbers are beyond the exact method's precision"
     else:
         method, reason = "picea-g-td", "an exact solution would take long"
@@ -110,7 +110,7 @@ def _wants_auto_floor(instance: Instance, settings: Settings) -> bool:
 
 
 @contextmanager
-def _naming_what_binds(instance: Instance, arrays: Arrays, settings: Settings) -> Iterator[None]:
+def _naming_what_binds(instance: Instance, arrays: Problem, settings: Settings) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -121,7 +121,7 @@ def _naming_what_binds(instance: Instance, arrays: Arrays, settings: Settings) -
         raise with_cause(error, instance, arrays, settings) from None
 
 
-def _after_a_missed_floor(missed: Front, arrays: Arrays, settings: Settings) -> Front:
+def _after_a_missed_floor(missed: Front, arrays: Problem, settings: Settings) -> Front:
     from .floors import plans_that_reach_the_floor
 
     if not (seeds := plans_that_reach_the_floor(missed, arrays, settings)):
@@ -131,7 +131,7 @@ def _after_a_missed_floor(missed: Front, arrays: Arrays, settings: Settings) -> 
 
 
 def _solve_heuristically(
-    instance: Instance, arrays: Arrays, settings: Settings, start: Sequence[Plan]
+    instance: Instance, arrays: Problem, settings: Settings, start: Sequence[Plan]
 ) -> Front:
     started = time.monotonic()
     from .solve import solve_heuristic
@@ -146,7 +146,7 @@ def _after(seconds: float, settings: Settings) -> Settings:
 
 
 def _solve_exactly(
-    instance: Instance, arrays: Arrays, settings: Settings, start: Sequence[Plan], seeded: bool
+    instance: Instance, arrays: Problem, settings: Settings, start: Sequence[Plan], seeded: bool
 ) -> Front:
     from ..model.exact.solve import solve_exact
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..model.arrays import Arrays
 from ..model.plan import Values
+from ..model.problem import Problem
 from .candidate import Candidate
 from .deliveries.allocator import COST
 
@@ -26,7 +26,7 @@ class Scale:
         self._spend = self._dearest = 1.0
         self._spanned: np.ndarray | None = None  # the front that the scale was last fitted to
 
-    def guess(self, data: Arrays) -> None:
+    def guess(self, data: Problem) -> None:
         """Orders of magnitude for the first plans: a trip for every visit, and all demand unmet."""
         depots, visits = len(data.rent), data.active.sum(0)
         hours, distance = (

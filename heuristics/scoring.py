@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Arrays
+from ..model.problem import Problem
 from .jit.compiled import Records, helper, hot, kernel
 from .jit.references import by_reference
-from .problem import Problem
+from .prepared import Prepared
 from .tours import load_column, route_end
 
 # Scores are time, cost and disutility, and then these.
@@ -24,14 +24,14 @@ class Counters(NamedTuple):
     days: Records  # [unit]
 
 
-def counters_for(problem: Problem) -> Counters:
+def counters_for(problem: Prepared) -> Counters:
     data, units = problem.data, problem.tour_shape[1] + 2
     return Counters(np.empty(len(data.rent), bool), np.empty(len(data.fleet), np.int64), np.empty(units, DAY))
 
 
 @kernel
 def score(
-    problem: Problem,
+    problem: Prepared,
     tours: Records,
     quantity: np.ndarray,
     loads: np.ndarray,
@@ -63,7 +63,7 @@ def score(
 
 
 @helper
-def score_routes(data: Arrays, tours: Records, counters: Counters, out: np.ndarray) -> None:
+def score_routes(data: Problem, tours: Records, counters: Counters, out: np.ndarray) -> None:
     """Time, the routes' part of cost, and faults."""
     for index in range(len(out)):
         out[index] = 0.0
@@ -84,7 +84,7 @@ def score_routes(data: Arrays, tours: Records, counters: Counters, out: np.ndarr
 
 
 @hot
-def _drive(data: Arrays, tour: Records, start: int, end: int, out: np.ndarray) -> float:
+def _drive(data: Problem, tour: Records, start: int, end: int, out: np.ndarray) -> float:
     depot, vehicle = int(tour[start].depot), int(tour[start].vehicle)
     here, hours, distance, faults = depot, 0.0, 0.0, 0
     for position in range(start, end + 1):
@@ -107,7 +107,7 @@ def _drive(data: Arrays, tour: Records, start: int, end: int, out: np.ndarray) -
 
 @hot
 def _add_to_day(
-    data: Arrays, tour: Records, start: int, hours: float, counters: Counters, out: np.ndarray
+    data: Problem, tour: Records, start: int, hours: float, counters: Counters, out: np.ndarray
 ) -> None:
     stop = tour[start]
     day, shift = counters.days[stop.unit], data.shift[stop.vehicle]
@@ -128,7 +128,7 @@ def _add_to_day(
 
 
 @hot
-def _holding_saved(data: Arrays, tours: Records, loads: np.ndarray) -> float:
+def _holding_saved(data: Problem, tours: Records, loads: np.ndarray) -> float:
     saved = 0.0
     for period in range(len(tours)):
         for position, stop in enumerate(tours[period]):

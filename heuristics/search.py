@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Arrays
 from ..model.plan import OBJECTIVES
+from ..model.problem import Problem
 from ..model.settings import Settings
 from ..model.wording import counted
 from .algorithms.pareto_local_search import MOST_POINTS, ParetoLocalSearch
@@ -26,7 +26,7 @@ from .memetic.child_tasks import ChildTasks
 from .memetic.rolling import RollingBreeder
 from .memetic.rolling_tasks import RollingTasks
 from .paper_form.breeder import PaperBreeder
-from .problem import prepare
+from .prepared import prepare
 from .replay import Cut, Reason
 from .scale import FEWEST_FOR_A_SPAN, Scale
 from .units import units_for
@@ -63,7 +63,7 @@ class Search:
 
     def __init__(
         self,
-        data: Arrays,
+        data: Problem,
         settings: Settings,
         archive_size: int,
         hook: GenerationHook | None = None,

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import Arrays, to_arrays
 from ..model.errors import require_extra
 from ..model.evaluator import Evaluator
 from ..model.front import Front
 from ..model.instance import Instance
 from ..model.plan import OBJECTIVES, Plan
+from ..model.problem import Problem, problem_of
 from ..model.runtime.interrupts import on_ctrl_c
 from ..model.settings import Settings
 from ..model.wording import counted
@@ -36,11 +36,11 @@ def solve_heuristic(
     settings: Settings,
     seeds: Sequence[Plan] = (),
     on_generation: GenerationHook | None = None,
-    data: Arrays | None = None,
+    data: Problem | None = None,
 ) -> Front:
     """`data` spares deriving the instance's arrays again."""
     started = time.monotonic()
-    data = data or to_arrays(instance)
+    data = data or problem_of(instance)
     algorithm, journal = chosen_algorithm(settings), current_journal()
     with on_ctrl_c(_interrupt):
         started += _seconds_compiling(settings, data, bool(seeds))
@@ -84,7 +84,7 @@ def solve_heuristic(
         return front
 
 
-def _seconds_compiling(settings: Settings, data: Arrays, repairs_seeds: bool) -> float:
+def _seconds_compiling(settings: Settings, data: Problem, repairs_seeds: bool) -> float:
     """Loading cached kernels counts against the time limit; compiling them does not."""
     started = time.monotonic()
     compiled = warm_up(data, settings)
@@ -134,7 +134,7 @@ def chosen_algorithm(settings: Settings) -> Callable[[Search], None]:
     return partial(run_picea, method=settings.method)
 
 
-def _with_default_budget(settings: Settings, data: Arrays) -> Settings:
+def _with_default_budget(settings: Settings, data: Problem) -> Settings:
     """A count of generations, so that a run with no limits is repeatable too."""
     if settings.time_limit is not None or settings.generations is not None:
         return settings

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Arrays
 from ..model.plan import Period, Stop
+from ..model.problem import Problem
 from ..model.resolution import typical
 from ..model.settings import Settings
 
@@ -31,7 +31,7 @@ class Units(NamedTuple):
     def of_values(self) -> np.ndarray:
         return np.array([self.time, self.money, 1.0])
 
-    def arrays(self, data: Arrays) -> Arrays:
+    def arrays(self, data: Problem) -> Problem:
         kinds = (
             (GOODS, self.goods),
             (MONEY, self.money),
@@ -53,7 +53,7 @@ class Units(NamedTuple):
         return _times(periods, self.goods)
 
 
-def units_for(data: Arrays) -> Units:
+def units_for(data: Problem) -> Units:
     depots, need = len(data.rent), data.need.clip(0)
     goods = min(typical(data.demand) or math.inf, need.max())
     leg, shift = typical(data.travel_time[:depots, depots:]), data.shift.min()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 MOST_PROBLEMS_SHOWN = 100
 
 
-class Problem(NamedTuple):
+class Mistake(NamedTuple):
     """One mistake. `place` is a path of keys and indices, or one ready-made description."""
 
     place: tuple[str | int, ...]
@@ -22,8 +22,8 @@ class Problem(NamedTuple):
 class InputError(Exception):
     """Bad input, with every mistake that was found in it."""
 
-    def __init__(self, problems: str | Iterable[Problem], source: str = "") -> None:
-        self.problems = [Problem((), problems)] if isinstance(problems, str) else list(problems)
+    def __init__(self, problems: str | Iterable[Mistake], source: str = "") -> None:
+        self.problems = [Mistake((), problems)] if isinstance(problems, str) else list(problems)
         self.source = source
         super().__init__(self.problems, source)
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Arrays, to_arrays
 from .instance import Instance
+from .problem import Problem, problem_of
 
 # Of the instance's smallest usual amount, so that in practice only a value of 0 lies below its unit.
 UNIT_SHARE = 1 / 16
 
 
-def resolution_units(arrays: Arrays) -> np.ndarray:
+def resolution_units(arrays: Problem) -> np.ndarray:
     """Those of time and cost shrink with the data, so that a front does not depend on how it is counted."""
     goods = typical(arrays.demand) or typical(arrays.backlog)
     rates = (arrays.shortage_penalty * arrays.priority, arrays.point_holding_cost, arrays.depot_holding_cost)
@@ -28,7 +28,7 @@ def resolution_units(arrays: Arrays) -> np.ndarray:
 
 def instance_units(instance: Instance) -> np.ndarray:
     """The same where no arrays are at hand. Only the legs from the depots are worked out."""
-    return resolution_units(to_arrays(instance, origins=len(instance.depots)))
+    return resolution_units(problem_of(instance, origins=len(instance.depots)))
 
 
 def stated_units(details: Mapping[str, Any]) -> np.ndarray:

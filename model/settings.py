@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .errors import InputError, Problem
+from .errors import InputError, Mistake
 from .plan import OBJECTIVES, Values
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ class Settings:
             *((f"max {name}", cap, cap >= 0, "0 or more") for name, cap in zip(OBJECTIVES, self.caps)),
         ]
         problems = [
-            Problem((name,), f"must be {rule}, not {value!r}") for name, value, ok, rule in rules if not ok
+            Mistake((name,), f"must be {rule}, not {value!r}") for name, value, ok, rule in rules if not ok
         ]
         if problems:
             raise InputError(problems)

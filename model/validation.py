@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
-from .errors import InputError, Problem, suggestion
+from .errors import InputError, Mistake, suggestion
 
 MOST_POINTS = 10_000
 MOST_POINTS_IN_A_MATRIX = 5_000  # an instance holds each entry as a Python number
@@ -40,32 +40,32 @@ def refuse_newer_format(data: dict[str, Any], newest: int) -> None:
     version = data.get("format")
     if isinstance(version, int | float) and version > newest:
         cause = f"{version} is newer than this release reads ({newest}); upgrade mmrlrp"
-        raise InputError([Problem(("format",), cause)])
+        raise InputError([Mistake(("format",), cause)])
 
 
 def field_problems(
     error: ValidationError, root: type[BaseModel], records: Mapping[str, type[BaseModel]]
-) -> Iterator[Problem]:
+) -> Iterator[Mistake]:
     """Pydantic's findings in our words. `records` gives the record type under each top-level key."""
     for finding in error.errors():
         place, kind = finding["loc"], finding["type"]
         if kind == "extra_forbidden":
             owner = records.get(str(place[0]), root) if len(place) > 1 else root
-            yield Problem(place, "unknown key" + suggestion(str([*place][-1]), owner.model_fields))
+            yield Mistake(place, "unknown key" + suggestion(str([*place][-1]), owner.model_fields))
         elif kind == "missing":
-            yield Problem(place, "is missing")
+            yield Mistake(place, "is missing")
         else:
             wanted = {"tuple_type": "should be a list", "model_type": "should be an object"}.get(kind)
             cause = wanted or finding["msg"].removeprefix("Input ")
-            yield Problem(place, f"{cause}, not {finding['input']!r:.60}")
+            yield Mistake(place, f"{cause}, not {finding['input']!r:.60}")
 
 
-def consistency_problems(data: dict[str, Any]) -> Iterator[Problem]:
+def consistency_problems(data: dict[str, Any]) -> Iterator[Mistake]:
     for group in ("vehicles", "depots", "points"):
         if data.get(group) in ([], ()):
-            yield Problem((group,), "needs at least one entry")
+            yield Mistake((group,), "needs at least one entry")
     if data.get("speed") is None and data.get("travel_times") is None:
-        yield Problem(("speed",), "is missing; give it, or give travel_times")
+        yield Mistake(("speed",), "is missing; give it, or give travel_times")
     yield from _repeated_ids(data, "vehicles")
     yield from _repeated_ids(data, "depots", "points")
     yield from _wrong_lengths(data)
@@ -93,27 +93,27 @@ def _records(data: dict[str, Any], *groups: str) -> Iterator[tuple[tuple[str, in
                 yield (group, index), dict(record)
 
 
-def _repeated_ids(data: dict[str, Any], *groups: str) -> Iterator[Problem]:
+def _repeated_ids(data: dict[str, Any], *groups: str) -> Iterator[Mistake]:
     seen: set[str] = set()
     for place, record in _records(data, *groups):
         if record.get("id") is not None:
             identifier = str(record["id"])
             if identifier in seen:
-                yield Problem((*place, "id"), f"duplicate id '{identifier}' among the {' and '.join(groups)}")
+                yield Mistake((*place, "id"), f"duplicate id '{identifier}' among the {' and '.join(groups)}")
             seen.add(identifier)
 
 
-def _wrong_lengths(data: dict[str, Any]) -> Iterator[Problem]:
+def _wrong_lengths(data: dict[str, Any]) -> Iterator[Mistake]:
     periods = _periods(data)
     series: list[tuple[tuple[str | int, ...], Any]] = [(("period_labels",), data.get("period_labels"))]
     for place, record in _records(data, "depots", "points"):
         series += [((*place, key), record.get(key)) for key in ("supply", "demand", "deviation")]
     for place, values in series:
         if periods and isinstance(values, list | tuple) and len(values) != periods:
-            yield Problem(place, f"wrong length: {len(values)} values for {periods} periods")
+            yield Mistake(place, f"wrong length: {len(values)} values for {periods} periods")
 
 
-def _excessive_deviations(data: dict[str, Any]) -> Iterator[Problem]:
+def _excessive_deviations(data: dict[str, Any]) -> Iterator[Mistake]:
     for place, record in _records(data, "points"):
         pairs = zip(_items(record.get("deviation")), _items(record.get("demand")))
         for period, (deviation, demand) in enumerate(pairs):
@@ -122,39 +122,39 @@ def _excessive_deviations(data: dict[str, Any]) -> Iterator[Problem]:
                 and isinstance(demand, int | float)
                 and deviation > demand >= 0
             ):
-                yield Problem((*place, "deviation", period), f"{deviation} is above the demand, {demand}")
+                yield Mistake((*place, "deviation", period), f"{deviation} is above the demand, {demand}")
 
 
-def _position_problems(data: dict[str, Any]) -> Iterator[Problem]:
+def _position_problems(data: dict[str, Any]) -> Iterator[Mistake]:
     first_system = None
     for place, record in _records(data, "depots", "points"):
         given = tuple(key for key in ("x", "y", "lat", "lon") if record.get(key) is not None)
         if not given:
             if data.get("distances") is None:
-                yield Problem(place, "has no position; give x and y, or lat and lon, or a distances matrix")
+                yield Mistake(place, "has no position; give x and y, or lat and lon, or a distances matrix")
         elif given not in (("x", "y"), ("lat", "lon")):
-            yield Problem(place, f"give either x and y, or lat and lon; found {', '.join(given)}")
+            yield Mistake(place, f"give either x and y, or lat and lon; found {', '.join(given)}")
         elif given != (first_system := first_system or given):
-            yield Problem(
+            yield Mistake(
                 place, f"has {' and '.join(given)}, but earlier sites have {' and '.join(first_system)}"
             )
 
 
-def _matrix_problems(data: dict[str, Any]) -> Iterator[Problem]:
+def _matrix_problems(data: dict[str, Any]) -> Iterator[Mistake]:
     size = len(_items(data.get("depots"))) + len(_items(data.get("points")))
     for key in ("distances", "travel_times"):
         rows = data.get(key)
         if isinstance(rows, list | tuple):
             if len(rows) != size:
-                yield Problem((key,), f"wrong length: {len(rows)} rows for {size} depots and points")
+                yield Mistake((key,), f"wrong length: {len(rows)} rows for {size} depots and points")
             for index, row in enumerate(rows):
                 if isinstance(row, list | tuple) and len(row) != size:
-                    yield Problem(
+                    yield Mistake(
                         (key, index), f"wrong length: {len(row)} values for {size} depots and points"
                     )
 
 
-def _field_rule_problems(data: dict[str, Any]) -> Iterator[Problem]:
+def _field_rule_problems(data: dict[str, Any]) -> Iterator[Mistake]:
     depots, vehicles = (
         [str(record.get("id", "")) for _, record in _records(data, group)] for group in ("depots", "vehicles")
     )
@@ -167,14 +167,14 @@ def _field_rule_problems(data: dict[str, Any]) -> Iterator[Problem]:
         for place, record in _records(data, "depots"):
             if isinstance(cost := record.get("holding_cost"), int | float) and cost > 0:
                 cause = "needs carry_over, since without it a depot keeps nothing; set carry_over to true"
-                yield Problem((*place, "holding_cost"), cause)
+                yield Mistake((*place, "holding_cost"), cause)
 
 
-def _unknown_id(place: tuple[str | int, ...], given: Any, known: list[str], kind: str) -> Iterator[Problem]:
+def _unknown_id(place: tuple[str | int, ...], given: Any, known: list[str], kind: str) -> Iterator[Mistake]:
     ids_are_given = known and all(known)  # a missing one has its own error
     if ids_are_given and isinstance(given, str | int | float) and str(given) not in known:
         listed = ", ".join(known[:10]) + ", ..." * (len(known) > 10)
-        yield Problem(place, f"there is no {kind} '{given}'; the {kind}s are {listed}")
+        yield Mistake(place, f"there is no {kind} '{given}'; the {kind}s are {listed}")
 
 
 def _is_on(switch: Any) -> bool:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from ..model.errors import InputError, Problem
+from ..model.errors import InputError, Mistake
 from ..model.front import Front
 from ..model.front_check import FrontCheck, segment_name
 from ..model.instance import PAPER_FORMAT, Instance
@@ -24,8 +24,8 @@ def refuse_faulty(
     front: Front, numbers: Iterable[int], source: str = "", segments: Iterable[tuple[int, int]] = ()
 ) -> None:
     judge = FrontCheck(front)
-    problems = [Problem((f"plan {n}",), fault) for n in numbers for fault in judge.plan_faults(n)]
-    problems += [Problem((segment_name(s),), fault) for s in segments for fault in judge.segment_faults(s)]
+    problems = [Mistake((f"plan {n}",), fault) for n in numbers for fault in judge.plan_faults(n)]
+    problems += [Mistake((segment_name(s),), fault) for s in segments for fault in judge.segment_faults(s)]
     if problems:
         raise InputError(problems, source)
 

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.arrays import DISUTILITY_INTERCEPTS, DISUTILITY_SLOPES, TENTHS, Arrays, to_arrays
-from ..model.errors import InputError, Problem
+from ..model.errors import InputError, Mistake
 from ..model.evaluator import TOLERANCE, Evaluation, Evaluator
 from ..model.instance import Instance
 from ..model.notices import notify
 from ..model.plan import Plan
+from ..model.problem import DISUTILITY_INTERCEPTS, DISUTILITY_SLOPES, TENTHS, Problem, problem_of
 
 MOST_DRAWS = 1_000_000
 DEMANDS_AT_ONCE = 1_000_000
@@ -101,7 +101,7 @@ def simulate_plan(instance: Instance, plan: Plan, draws: int = 1000, seed: int =
     evaluation = Evaluator(instance).evaluate(plan.periods)
     if not evaluation.feasible:
         raise InputError(f"the plan does not fit {instance.name}: {evaluation.violations[0]}")
-    arrays = to_arrays(instance, origins=0)
+    arrays = problem_of(instance, origins=0)
     if not arrays.deviation.any():
         notify(
             "no demand has a deviation, so every draw is the forecast; solve with --alpha to give them one"
@@ -114,7 +114,7 @@ def simulate_plan(instance: Instance, plan: Plan, draws: int = 1000, seed: int =
 
 
 def _replay(
-    instance: Instance, arrays: Arrays, evaluation: Evaluation, batches: Iterator[np.ndarray]
+    instance: Instance, arrays: Problem, evaluation: Evaluation, batches: Iterator[np.ndarray]
 ) -> Simulation:
     delivered, promised = np.array(evaluation.delivered), np.array(evaluation.shortage)
     depot_holding_cost = float(np.sum(evaluation.left, axis=0) @ arrays.depot_holding_cost)
@@ -153,12 +153,12 @@ def _replay(
 
 def _refuse_bad_sample(draws: int, seed: int) -> None:
     if not 1 <= draws <= MOST_DRAWS:
-        raise InputError([Problem(("draws",), f"must be from 1 to {MOST_DRAWS:,}, not {draws}")])
+        raise InputError([Mistake(("draws",), f"must be from 1 to {MOST_DRAWS:,}, not {draws}")])
     if seed < 0:
-        raise InputError([Problem(("seed",), f"must be 0 or more, not {seed}")])
+        raise InputError([Mistake(("seed",), f"must be 0 or more, not {seed}")])
 
 
-def _drawn_demands(arrays: Arrays, sampler: Sampler, draws: int, seed: int) -> Iterator[np.ndarray]:
+def _drawn_demands(arrays: Problem, sampler: Sampler, draws: int, seed: int) -> Iterator[np.ndarray]:
     """[draw, period, point], in batches that bound the memory."""
     rng = np.random.default_rng(seed)
     batch = max(1, DEMANDS_AT_ONCE // arrays.demand.size)
@@ -166,12 +166,14 @@ def _drawn_demands(arrays: Arrays, sampler: Sampler, draws: int, seed: int) -> I
         yield arrays.demand + arrays.deviation * sampler(rng, min(batch, draws - done), *arrays.demand.shape)
 
 
-def _balances(arrays: Arrays, demand: np.ndarray, delivered: np.ndarray) -> np.ndarray:
+def _balances(arrays: Problem, demand: np.ndarray, delivered: np.ndarray) -> np.ndarray:
     """What each point is owed at each period's end; a negative balance is stock."""
     return arrays.backlog + (demand - delivered).cumsum(axis=-2)
 
 
-def _outcomes(arrays: Arrays, logistics_cost: float, demand: np.ndarray, delivered: np.ndarray) -> np.ndarray:
+def _outcomes(
+    arrays: Problem, logistics_cost: float, demand: np.ndarray, delivered: np.ndarray
+) -> np.ndarray:
     """The fields of `Outcome` along the first axis."""
     balances = _balances(arrays, demand, delivered)
     shortages = np.maximum(0.0, balances) * arrays.active
@@ -191,7 +193,7 @@ def _per_site_disutility(shares: np.ndarray) -> np.ndarray:
     return np.max(lines, axis=0)
 
 
-def _proportional_disutility(arrays: Arrays, demand: np.ndarray, shortages: np.ndarray) -> np.ndarray:
+def _proportional_disutility(arrays: Problem, demand: np.ndarray, shortages: np.ndarray) -> np.ndarray:
     """Need is what the draw makes it, so a share short never exceeds 1."""
     need = np.maximum(0.0, arrays.backlog + demand.cumsum(axis=-2)) * arrays.active
     mean_need = need.sum(axis=-1, keepdims=True) / np.maximum(1, (need > 0).sum(axis=-1, keepdims=True))
@@ -200,7 +202,7 @@ def _proportional_disutility(arrays: Arrays, demand: np.ndarray, shortages: np.n
 
 
 def _excess_stock(
-    arrays: Arrays, storage: np.ndarray, demand: np.ndarray, delivered: np.ndarray
+    arrays: Problem, storage: np.ndarray, demand: np.ndarray, delivered: np.ndarray
 ) -> np.ndarray:
     """[draw, point]: the most by which it holds more than its storage, just after a delivery."""
     excess = demand - _balances(arrays, demand, delivered) - storage

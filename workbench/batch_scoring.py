@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..heuristics.jit.compiled import Records, hot, kernel
-from ..heuristics.problem import Problem
+from ..heuristics.prepared import Prepared
 from ..heuristics.scoring import FAULTS, MET, Counters, score
 from ..heuristics.tours import put_stop, route_end
 
@@ -48,7 +48,7 @@ def pack(plan: Records, order: np.ndarray, tours: Records) -> None:
 
 @kernel
 def score_batch(
-    problem: Problem,
+    problem: Prepared,
     plans: Records,
     order: np.ndarray,
     limits: Limits,

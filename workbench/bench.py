@@ -16,12 +16,12 @@ from ..api.sources import InstanceSource, as_instance
 from ..heuristics.halting import HURRY
 from ..heuristics.handover import front_size
 from ..heuristics.jit.warm_up import warm_up
-from ..model.arrays import to_arrays
-from ..model.errors import InputError, Problem, require_extra
+from ..model.errors import InputError, Mistake, require_extra
 from ..model.evaluator import Evaluator, plan_of
 from ..model.feasibility.checks import refuse_infeasible
 from ..model.front import Front
 from ..model.plan import Period, Plan
+from ..model.problem import problem_of
 from ..model.settings import Settings
 from . import encoding
 from .budget import BudgetSpent, Ledger
@@ -58,11 +58,11 @@ class Workbench:
     ) -> None:
         settings = Settings(time_limit=time_limit, seed=seed)
         if evaluations is not None and evaluations < 0:
-            raise InputError([Problem(("evaluations",), f"must be 0 or more, not {evaluations}")])
+            raise InputError([Mistake(("evaluations",), f"must be 0 or more, not {evaluations}")])
         self.instance = as_instance(instance)
         if self.instance.min_met == "auto":
             raise InputError("min_met must be a number here, as from instance.with_min_met(0.8)", "instance")
-        data = to_arrays(self.instance)
+        data = problem_of(self.instance)
         refuse_infeasible(self.instance, data)
         self._engine = engine = Engine(self.instance, data)
         self._evaluator, self._slots = Evaluator(self.instance), engine.problem.tour_shape[1]
@@ -92,7 +92,7 @@ class Workbench:
         shape = self.instance.periods, self._slots
         most = MOST_SLOTS // math.prod(shape)
         if count is not None and not 0 <= count <= most:
-            raise InputError([Problem(("count",), f"must be from 0 to {most:,}, not {count}")])
+            raise InputError([Mistake(("count",), f"must be from 0 to {most:,}, not {count}")])
         return encoding.blank(*shape) if count is None else encoding.blank(count, *shape)
 
     def encode(self, plan: PlanSource) -> np.ndarray:
@@ -115,7 +115,7 @@ class Workbench:
     def improve(self, plans: np.ndarray, weights: ArrayLike, effort: int = 5) -> Scored:
         """Repair, complete and anneal, with `effort` moves a stop. Each costs 1 + `effort` evaluations."""
         if not 1 <= effort <= MOST_EFFORT:
-            raise InputError([Problem(("effort",), f"must be from 1 to {MOST_EFFORT:,}, not {effort}")])
+            raise InputError([Mistake(("effort",), f"must be from 1 to {MOST_EFFORT:,}, not {effort}")])
 
         def improved(plan: np.ndarray, weights: np.ndarray) -> np.ndarray:
             return self._engine.improved(plan, weights, effort, int(self.rng.integers(2**63)))
@@ -244,4 +244,4 @@ def _weight_rows(weights: Any, count: int) -> np.ndarray:
             if np.isfinite(rows).all() and (rows >= 0).all() and rows.any(1).all():
                 return rows
     cause = "must be three finite numbers of 0 or more, not all 0, or a row of three for each plan"
-    raise InputError([Problem(("weights",), cause)])
+    raise InputError([Mistake(("weights",), cause)])

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..api.arguments import wrong_type
-from ..model.errors import InputError, Problem
+from ..model.errors import InputError, Mistake
 from ..model.instance import Instance
 from ..model.plan import Period, Route, Stop
 
@@ -39,7 +39,7 @@ def checked_batch(instance: Instance, plans: Any, argument: str = "plans") -> np
         raise InputError([wrong_type(argument, "an array of stops, as from blank() or encode()", plans)])
     if plans.ndim not in (2, 3) or plans.shape[-2] != instance.periods or not plans.shape[-1]:
         shape = f"({instance.periods}, slots) or (plans, {instance.periods}, slots)"
-        raise InputError([Problem((argument,), f"must have the shape {shape}, not {plans.shape}")])
+        raise InputError([Mistake((argument,), f"must have the shape {shape}, not {plans.shape}")])
     copy = np.ascontiguousarray(plans).view(np.int64).copy().view(SLOT)  # numbers copy faster than records
     counts = len(instance.points), len(instance.depots), len(instance.vehicles), LABELS, LABELS
     used = copy["point"] != -1
@@ -47,7 +47,7 @@ def checked_batch(instance: Instance, plans: Any, argument: str = "plans") -> np
         if (wrong := used & ~((copy[name] >= 0) & (copy[name] <= most))).any():
             place = np.argwhere(wrong)[0].tolist()
             cause = f"must be from {-1 if name == 'point' else 0} to {most}, not {copy[name][*place]}"
-            raise InputError([Problem((argument, *place, name), cause)])
+            raise InputError([Mistake((argument, *place, name), cause)])
     return copy if copy.ndim == 3 else copy[None]
 
 

@@ -10,13 +10,13 @@ from ..heuristics.deliveries.allocator import Allocator
 from ..heuristics.memetic.breeder import MemeticBreeder
 from ..heuristics.memetic.child import ChildTask
 from ..heuristics.memetic.rolling import RollingBreeder
-from ..heuristics.problem import prepare
+from ..heuristics.prepared import prepare
 from ..heuristics.scale import Scale
 from ..heuristics.scoring import FAULTS, SCORES, SLACK, counters_for
 from ..heuristics.tours import empty_tours
 from ..heuristics.units import units_for
-from ..model.arrays import Arrays
 from ..model.instance import Instance
+from ..model.problem import Problem
 from ..model.settings import NO_CAPS
 from .batch_scoring import Limits, Scratch, pack, score_batch
 from .encoding import blank, route_order
@@ -25,7 +25,7 @@ DEPOT_CHANGE = 0.2
 
 
 class Engine:
-    def __init__(self, instance: Instance, data: Arrays) -> None:
+    def __init__(self, instance: Instance, data: Problem) -> None:
         self.units = units = units_for(data)
         self.data = units.arrays(data)
         self.problem = prepare(self.data)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Arrays
+from ..model.problem import Problem
 
 
 class InstanceArrays(NamedTuple):
@@ -29,7 +29,7 @@ class InstanceArrays(NamedTuple):
     shift: np.ndarray
 
 
-def promised(data: Arrays, visits: np.ndarray) -> InstanceArrays:
+def promised(data: Problem, visits: np.ndarray) -> InstanceArrays:
     source = data._asdict() | {"visits": visits}
     views = [source[name].view() for name in InstanceArrays._fields]
     for view in views:

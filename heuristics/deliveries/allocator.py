@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..candidate import Candidate, floor_of, scored
-from ..problem import Problem
+from ..prepared import Prepared
 from ..scoring import SLACK
 from ..tours import copied, empty_tours
 from ..weighing import weighted
@@ -24,7 +24,7 @@ MORE_SWEEPS_FOR_STOCK = 3  # stock that carries over ties together points that n
 class Allocator:
     """Decides how much each stop gets. Weights are on (time, cost, disutility), in their own units."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Prepared) -> None:
         self.problem, self.data = problem, problem.data
         data, pieces = problem.data, problem.pieces
         self.floor, self._no_promises = floor_of(data), np.zeros_like(data.need)

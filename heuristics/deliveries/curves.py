@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import DISUTILITY_KNOTS, DISUTILITY_SLOPES, TENTHS, Arrays
+from ...model.problem import DISUTILITY_KNOTS, DISUTILITY_SLOPES, TENTHS, Problem
 
 # A piece runs from the end of the one before. The other fields are what each of its units saves or meets.
 PIECE = np.dtype([(name, "f8") for name in ("end", "cost", "disutility", "met")])
@@ -22,7 +22,7 @@ class Fairness(NamedTuple):
     weight: np.ndarray  # [period, point]; 0 where nothing is charged
 
 
-def fairness_of(data: Arrays) -> Fairness:
+def fairness_of(data: Problem) -> Fairness:
     if not data.proportional:
         steps = np.diff(DISUTILITY_SLOPES, prepend=0.0)
         return Fairness(DISUTILITY_KNOTS, steps, data.reference, data.priority * data.active)
@@ -34,7 +34,7 @@ def fairness_of(data: Arrays) -> Fairness:
     return Fairness(knots, np.diff(2 * knots + 0.1, prepend=0.0), np.where(needy, need, 1.0), weight)
 
 
-def pieces_of(data: Arrays, fairness: Fairness) -> np.ndarray:
+def pieces_of(data: Problem, fairness: Fairness) -> np.ndarray:
     """[period, point, piece]. The last piece ends where storage is full; spare ones have no length."""
     last = data.active & ~np.vstack([data.active[1:], np.zeros_like(data.active[:1])])
     # What is left after a point's last active period is held to the end of the horizon.
@@ -66,7 +66,7 @@ def pieces_of(data: Arrays, fairness: Fairness) -> np.ndarray:
     return pieces
 
 
-def _ends(data: Arrays, bends: np.ndarray) -> np.ndarray:
+def _ends(data: Problem, bends: np.ndarray) -> np.ndarray:
     if data.whole_units:
         # A bend between two whole numbers makes the unit across it a piece of its own.
         bends = np.concatenate([np.floor(bends), np.ceil(bends)], axis=2)

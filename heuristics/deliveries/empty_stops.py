@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...model.arrays import Arrays
+from ...model.problem import Problem
 from ..jit.compiled import Records, hot, kernel
 from ..tours import calls_at, load_column, remove_stop, route_end, stop_count
 
@@ -10,7 +10,7 @@ ROUNDING = 1 + 1e-12
 
 
 @kernel
-def drop_empty_stops(data: Arrays, tours: Records, loads: np.ndarray) -> bool:
+def drop_empty_stops(data: Problem, tours: Records, loads: np.ndarray) -> bool:
     """Keeps those without which the route would be longer, slower or impossible. Returns whether any went."""
     dropped = False
     for period in range(len(tours)):
@@ -46,7 +46,7 @@ def _close_gaps(tour: Records, loads: np.ndarray) -> None:
 
 
 @hot
-def _needless(data: Arrays, tour: Records, loads: np.ndarray, start: int, end: int) -> tuple[int, int]:
+def _needless(data: Problem, tour: Records, loads: np.ndarray, start: int, end: int) -> tuple[int, int]:
     """The first position and the length of a run of empty stops that the route can skip."""
     depots, depot = len(data.rent), np.int64(tour[start].depot)
     for first in range(start, end):

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..problem import Problem
+from ..prepared import Prepared
 from ..tours import empty_tours
 from .curves import PIECE
 from .flow import Deliveries, Network, Order
@@ -31,7 +31,7 @@ class Sweeps:
     """Improves `plan` in place. Periods that no patch has covered have no prices."""
 
     def __init__(
-        self, problem: Problem, network: Network, tours: np.ndarray, order: Order, plan: Deliveries
+        self, problem: Prepared, network: Network, tours: np.ndarray, order: Order, plan: Deliveries
     ) -> None:
         self.problem, self.network, self.tours, self.order, self.plan = problem, network, tours, order, plan
         self._points = len(problem.calls)

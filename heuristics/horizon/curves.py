@@ -3,12 +3,12 @@
 import numpy as np
 
 from ..deliveries.allocator import COST, DISUTILITY
-from ..problem import Problem
+from ..prepared import Prepared
 from .window import CURVE
 
 
 def cost_curves(
-    problem: Problem, outside: np.ndarray, weights: np.ndarray, span: slice
+    problem: Prepared, outside: np.ndarray, weights: np.ndarray, span: slice
 ) -> tuple[np.ndarray, np.ndarray]:
     """[period, point, piece] for all of the window but its last period, and [point, piece] from there on.
 

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.core import event
 
-from ...model.arrays import Arrays, to_arrays
 from ...model.instance import parse_instance
+from ...model.problem import Problem, problem_of
 from ...model.runtime.compiling import has_cache
 from ...model.runtime.interpreter import with_our_import_path
 from ...model.settings import NO_CAPS, Progress, Settings
@@ -28,7 +28,7 @@ from ..deliveries.sweeps import unpriced
 from ..memetic.breeder import MemeticBreeder
 from ..memetic.child import ChildTask, Priced
 from ..paper_form.breeder import PaperBreeder
-from ..problem import is_large, prepare
+from ..prepared import is_large, prepare
 from ..routing.anneal import anneal
 from ..routing.router import rules_of
 from ..tours import copied, empty_tours
@@ -70,7 +70,7 @@ class _Refuser(event.Listener):
         """Nothing has begun."""
 
 
-def warm_up(data: Arrays, settings: Settings) -> bool:
+def warm_up(data: Problem, settings: Settings) -> bool:
     """Only what a search on `data` needs. Returns whether anything had to be compiled."""
     rules, improves = rules_of(data), settings.local_search
     varies, tiny = bool(rules.optional_calls), data.need.shape[1] <= MOST_POINTS
@@ -116,7 +116,7 @@ def _compile_elsewhere(needs: Needs, shares: list[list[str]], progress: Progress
 
 def call_kernels(needs: Needs, *parts: str) -> None:
     """On one point, under rules that call for the same kernels."""
-    smallest = to_arrays(parse_instance(SMALLEST_INSTANCE))
+    smallest = problem_of(parse_instance(SMALLEST_INSTANCE))
     data = smallest._replace(as_needed=needs.visits_vary, trips=smallest.trips + needs.rules)
     if "period" in parts:
         _call_period_kernels(needs, data)
@@ -129,7 +129,7 @@ def call_kernels(needs: Needs, *parts: str) -> None:
         memetic.windows.rework(start, ChildTask(np.ones(3), seed=0, effort=1), np.random.default_rng(0))
 
 
-def _call_period_kernels(needs: Needs, data: Arrays) -> None:
+def _call_period_kernels(needs: Needs, data: Problem) -> None:
     problem, rng = prepare(data), np.random.default_rng(0)
     memetic = MemeticBreeder(problem, NO_CAPS, np.zeros(1, np.int64))
     if needs.local_search:

@@ -6,7 +6,7 @@ from ...model.plan import Values
 from ..candidate import Candidate
 from ..deliveries.allocator import COST, DISUTILITY, Allocator
 from ..horizon.scheduler import MOST_PERIODS
-from ..problem import Problem
+from ..prepared import Prepared
 from ..routing.router import Router
 from ..scoring import SLACK
 from ..tours import copied, empty_tours
@@ -23,7 +23,7 @@ LESS_RENT = 2.0  # times the chance of a change of depots in one period
 class MemeticBreeder:
     """Its methods return every plan that they met on the way, the child itself last."""
 
-    def __init__(self, problem: Problem, caps: Values, halt: np.ndarray) -> None:
+    def __init__(self, problem: Prepared, caps: Values, halt: np.ndarray) -> None:
         self.problem, self.data, self.caps = problem, problem.data, caps
         self.allocator, self.router = Allocator(problem), Router(problem, halt)
         self.periods = PeriodSearch(self.allocator, self.router)

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 import highspy
 import numpy as np
 
-from ...model.arrays import Arrays
+from ...model.problem import Problem
 from ...model.runtime.highs_threads import run_highs
 from ..candidate import Candidate
 from ..tours import copied
@@ -34,13 +34,13 @@ OPTIONS = {
 MOST_DEPOTS = 100
 
 
-def can_relocate(data: Arrays) -> bool:
+def can_relocate(data: Problem) -> bool:
     free = (data.home < 0).all() and data.trips.max() == 1
     return bool(free and len(data.need) == 1 and 3 < len(data.rent) <= MOST_DEPOTS and data.rent.any())
 
 
 def relocated(
-    data: Arrays, plan: Candidate, weights: np.ndarray, tried: Iterable[np.ndarray], halt: np.ndarray
+    data: Problem, plan: Candidate, weights: np.ndarray, tried: Iterable[np.ndarray], halt: np.ndarray
 ) -> list[np.ndarray]:
     """The tours of a plan of one period, from good sets of depots not yet tried; the best first."""
     tour = plan.tours[0][plan.tours[0]["point"] >= 0]
@@ -61,7 +61,7 @@ def relocated(
     return found
 
 
-def entry_costs(data: Arrays, tour: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def entry_costs(data: Problem, tour: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """[route, depot]: what it adds to fit the depot into the ring of the route's stops."""
     depots, starts = len(data.rent), np.flatnonzero(tour["starts_route"])
     here = depots + tour["point"]

@@ -6,7 +6,7 @@ next. These moves change several periods before the plan is judged.
 
 import numpy as np
 
-from ...model.arrays import Arrays
+from ...model.problem import Problem
 from ..candidate import Candidate, open_depots
 from ..tours import copied
 from ..weighing import weighted
@@ -17,11 +17,11 @@ MOST_EARLIER_PERIODS = 2
 TRIES, MOST_SWAPS = 4, 3
 
 
-def serves_everyone(data: Arrays, plan: Candidate) -> bool:
+def serves_everyone(data: Problem, plan: Candidate) -> bool:
     return bool(_periods_served(data, plan).all())
 
 
-def _periods_served(data: Arrays, plan: Candidate) -> np.ndarray:
+def _periods_served(data: Problem, plan: Candidate) -> np.ndarray:
     return np.all(plan.quantity.cumsum(0) >= data.need - 1e-6, axis=1)
 
 
@@ -69,7 +69,7 @@ class StockingUp:
         return self.periods.delivered(tours, start.candidate.quantity, task)
 
 
-def cheaper_depots(data: Arrays, opened: np.ndarray, rng: np.random.Generator) -> np.ndarray | None:
+def cheaper_depots(data: Problem, opened: np.ndarray, rng: np.random.Generator) -> np.ndarray | None:
     """[period, depot]. One fewer, and others swapped for larger ones until all need can be met in time."""
     closable = np.argwhere(opened & (opened.sum(1, keepdims=True) > 1))
     need = data.need.clip(0).sum(1)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..candidate import Candidate, Mating
-from ..problem import Problem
+from ..prepared import Prepared
 from ..scoring import SCORES, counters_for
 from ..tours import empty_tours
 from .chromosome import LARGEST_DRAWN_SHARE, Chromosomes, Decoded, breed, decode_and_score
@@ -13,7 +13,7 @@ from .offspring import Offspring
 
 
 class PaperBreeder:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Prepared) -> None:
         self.problem, self.data = problem, problem.data
         self.vehicle_type = np.repeat(np.arange(len(self.data.fleet)), self.data.fleet)
         by_vehicle, by_point = (len(self.data.need), len(self.vehicle_type)), self.data.need.shape

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Arrays
+from ...model.problem import Problem
 from ..jit.compiled import Records, chance, helper, hot, kernel, random_below
-from ..problem import Problem
+from ..prepared import Prepared
 from ..scoring import Counters, score
 from ..tours import put_stop
 from .operators import copy_range, exchange, order_crossover, reverse
@@ -111,7 +111,7 @@ def _mutate(vehicles: np.ndarray, points: np.ndarray, shares: np.ndarray) -> Non
 
 @kernel
 def decode_and_score(
-    problem: Problem, vehicle_type: np.ndarray, genes: Chromosomes, out: Decoded, seeds: np.ndarray
+    problem: Prepared, vehicle_type: np.ndarray, genes: Chromosomes, out: Decoded, seeds: np.ndarray
 ) -> None:
     """Repair the chromosomes in place, and write their tours, quantities and objective values."""
     data, (members, periods, points) = problem.data, genes.points.shape
@@ -132,7 +132,7 @@ def decode_and_score(
 
 @hot
 def _fill_vehicles(
-    data: Arrays, vehicle_type: np.ndarray, genes: Chromosomes, at: tuple[int, int], out: Decoded
+    data: Problem, vehicle_type: np.ndarray, genes: Chromosomes, at: tuple[int, int], out: Decoded
 ) -> None:
     """Load the points in order, moving to the next vehicle when one does not fit or is marked."""
     period, tour, depots = at[1], out.tours[at], genes.depots[at]
@@ -166,7 +166,7 @@ def _next_vehicle(depots: np.ndarray, slot: int, depot_count: int) -> int:
 
 
 @hot
-def _ration(data: Arrays, period: int, tour: Records, quantity: np.ndarray, shipped: np.ndarray) -> None:
+def _ration(data: Problem, period: int, tour: Records, quantity: np.ndarray, shipped: np.ndarray) -> None:
     """A depot asked for more than its supply cuts all of its deliveries in proportion."""
     for depot in range(len(shipped)):
         shipped[depot] = 0.0

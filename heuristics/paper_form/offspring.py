@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...model.arrays import Arrays
+from ...model.problem import Problem
 from ..candidate import Candidate, penalty
 from ..scoring import FAULTS
 from ..tours import copied
@@ -14,7 +14,7 @@ from .chromosome import Chromosomes, Decoded
 class Offspring(Sequence[Candidate]):
     """A candidate is made only when asked for: that takes longer than decoding, and few survive."""
 
-    def __init__(self, data: Arrays, genes: Chromosomes, decoded: Decoded) -> None:
+    def __init__(self, data: Problem, genes: Chromosomes, decoded: Decoded) -> None:
         self._genes, self._decoded = genes, decoded
         self._penalties = penalty(data, *decoded.scores[:, FAULTS:].T)
         self.values = decoded.scores[:, :FAULTS] + self._penalties[:, None]

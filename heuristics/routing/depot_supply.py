@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ...model.arrays import Arrays
+from ...model.problem import Problem
 from .market import OtherPeriods
 
 MOST_SHIFTED = 0.5  # of another period's shipments, for each unit of flexibility
 
 
-def supply_by_band(data: Arrays, period: int, others: OtherPeriods, width: np.ndarray) -> np.ndarray:
+def supply_by_band(data: Problem, period: int, others: OtherPeriods, width: np.ndarray) -> np.ndarray:
     """[depot, band]. Carried stock can be taken from other periods, or left to them, at their prices."""
     if not data.carry_over:
         return np.repeat(data.supply[period, :, None], len(width), axis=1)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ...model.arrays import Arrays, row_blocks
+from ...model.problem import Problem, row_blocks
 
 NEIGHBOURS = 100
 TILE = 256
 
 
 class Geography:
-    def __init__(self, data: Arrays) -> None:
+    def __init__(self, data: Problem) -> None:
         self.data = data
         self.longest, self.slowest = _largest(data.distance), _largest(data.travel_time)
         self.pace = _common_pace(data, self.slowest / (self.longest or 1.0))
@@ -65,7 +65,7 @@ def _is_symmetric(matrix: np.ndarray) -> bool:
     )
 
 
-def _common_pace(data: Arrays, pace: float) -> float | None:
+def _common_pace(data: Problem, pace: float) -> float | None:
     """The time per distance, if it is the same on every road."""
     for rows in row_blocks(len(data.distance)):
         hours = data.travel_time[rows]

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Arrays
+from ...model.problem import Problem
 from ..deliveries.flow import Deliveries, FlowTotals, Network, Order, solve_flow
 from ..deliveries.simplex import Graph
 from ..jit.compiled import Records, chance, helper, hot, kernel, random_below
 from ..jit.references import by_reference
-from ..problem import Problem
+from ..prepared import Prepared
 from ..scoring import FAULTS, MET, Counters, score, score_routes
 from ..tours import calls_at, put_stop, remove_stop, stop_count
 
@@ -24,7 +24,7 @@ class TrialScratch(NamedTuple):
 
 @kernel
 def perturb(
-    problem: Problem,
+    problem: Prepared,
     network: Network,
     pool: Records,
     orders: tuple[Order, Order],
@@ -64,7 +64,7 @@ def perturb(
 
 
 @hot
-def _change_visits(data: Arrays, calls: np.ndarray, tours: Records, period: int) -> None:
+def _change_visits(data: Problem, calls: np.ndarray, tours: Records, period: int) -> None:
     """Drop a visit, add one, or both; the new one may be the old one in another period."""
     tour, kind = tours[period], random_below(5)
     point, stops = random_below(len(calls)), stop_count(tour)
@@ -86,7 +86,7 @@ def _change_visits(data: Arrays, calls: np.ndarray, tours: Records, period: int)
 
 
 @helper
-def _change(data: Arrays, tour: Records) -> None:
+def _change(data: Problem, tour: Records) -> None:
     stops = stop_count(tour)
     if stops == 0:
         return
@@ -110,7 +110,7 @@ def _change(data: Arrays, tour: Records) -> None:
 
 
 @helper
-def _random_home(data: Arrays, tour: Records, start: int, stops: int) -> None:
+def _random_home(data: Problem, tour: Records, start: int, stops: int) -> None:
     """Make a route a further trip of another's vehicle, move its vehicle's day, or give it a new one."""
     stop, other = tour[start], tour[random_below(stops)]
     if other.unit and other.unit != stop.unit and chance(0.5):

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Arrays
+from ...model.problem import Problem
 from ..halting import Watch
-from ..problem import Problem
+from ..prepared import Prepared
 from . import market, records, splitting
 from .anneal import Schedule, anneal
 from .depot_supply import supply_by_band
@@ -34,7 +34,7 @@ class Subproblem(NamedTuple):
 
 
 class Router:
-    def __init__(self, problem: Problem, halt: np.ndarray) -> None:
+    def __init__(self, problem: Prepared, halt: np.ndarray) -> None:
         """Setting `halt[0]` makes running searches return their best so far."""
         self.problem, self.data, self.watch = problem, problem.data, Watch(halt)
         data, depots = problem.data, len(problem.data.rent)
@@ -196,7 +196,7 @@ class Router:
         )
 
 
-def rules_of(data: Arrays) -> Rules:
+def rules_of(data: Problem) -> Rules:
     varies = data.as_needed or data.split_deliveries
     working_day = bool(data.trips.max() > 1 or np.isfinite(data.shift).any())
     return Rules(varies, varies and bool(data.service_time.any()), working_day, not data.access.all())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..problem import Problem
+from ..prepared import Prepared
 from .records import ABSENT
 
 LISTED_CALLS = 8  # of one point, among another's neighbours
@@ -31,7 +31,7 @@ def neighbouring_calls(neighbours: np.ndarray, first_call: np.ndarray, calls: np
     return np.hstack([np.arange(calls.sum())[:, None], np.repeat(lists, calls, axis=0)]).astype(np.int32)
 
 
-def divided(problem: Problem, wanted: np.ndarray, loads: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def divided(problem: Prepared, wanted: np.ndarray, loads: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """[call, band] from [point, band]. `loads` has what each call brings now, and nan where it is not made.
 
     Each call takes the next slice of its point's demand curve: first those that are made, then new ones.

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...model.errors import InputError, Problem
+from ...model.errors import InputError, Mistake
 from ...model.instance import Instance
 from ...model.notices import notify
 from ...model.validation import MOST_DEPOTS, MOST_POINTS, check_size
@@ -71,19 +71,19 @@ def read_cvrplib(lines: list[Line], unrounded: bool) -> Instance:
     return instance
 
 
-def _unmodelled(file: TsplibFile) -> Iterator[Problem]:
+def _unmodelled(file: TsplibFile) -> Iterator[Mistake]:
     for key, line in file.entries.items():
         place = (f"line {line.number}",)
         if key in FEATURES:
-            yield Problem(
+            yield Mistake(
                 place, f"{key} sets {FEATURES[key]}, which we do not model; delete it to go without"
             )
         elif key not in UNDERSTOOD:
-            yield Problem(place, f"{key} is not modelled; delete it to go without")
+            yield Mistake(place, f"{key} is not modelled; delete it to go without")
         elif key == "TYPE" and line.text.upper() not in TYPES:
-            yield Problem(place, f"TYPE {line.text} is not modelled; the types are {', '.join(TYPES)}")
+            yield Mistake(place, f"TYPE {line.text} is not modelled; the types are {', '.join(TYPES)}")
         elif key == "EDGE_WEIGHT_TYPE" and line.text.upper() not in WEIGHT_TYPES:
-            yield Problem(place, f"{key} {line.text} is not one of {', '.join(WEIGHT_TYPES)}")
+            yield Mistake(place, f"{key} {line.text} is not one of {', '.join(WEIGHT_TYPES)}")
 
 
 def _depots(file: TsplibFile) -> list[int]:

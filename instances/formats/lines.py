@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from ...model.errors import InputError, Problem
+from ...model.errors import InputError, Mistake
 from ...model.fields import LARGEST_NUMBER
 from ..text import read_text
 
@@ -19,7 +19,7 @@ class Line(NamedTuple):
     text: str
 
     def error(self, cause: str) -> InputError:
-        return InputError([Problem((f"line {self.number}",), cause)], self.source)
+        return InputError([Mistake((f"line {self.number}",), cause)], self.source)
 
     def words(self, what: str, count: int, or_more: bool = False) -> list[str]:
         words = self.text.split()

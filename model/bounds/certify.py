@@ -5,8 +5,8 @@ from collections.abc import Callable, Generator, Iterable
 
 import numpy as np
 
-from ..arrays import Arrays
 from ..front import Bound
+from ..problem import Problem
 from ..settings import Progress
 from .branching import Branching
 from .corners import Corners, Plane
@@ -30,7 +30,7 @@ class Certifier:
     """What the workers share. `known` is the resolution that earlier runs proved at each corner."""
 
     def __init__(
-        self, arrays: Arrays, corners: Corners, plans: KnownRoutes, known: np.ndarray, wanted: float
+        self, arrays: Problem, corners: Corners, plans: KnownRoutes, known: np.ndarray, wanted: float
     ) -> None:
         self.corners, self.plans = corners, plans
         self.usual = np.maximum(np.median(plans.values, axis=0), corners.units)

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Arrays, to_arrays
-from ..errors import InputError, Problem
+from ..errors import InputError, Mistake
 from ..exact.clock import Clock
 from ..feasibility.reach import possible_calls
 from ..front import ALONE, Bound, Front
 from ..instance import Instance
 from ..plan import OBJECTIVES, Values
+from ..problem import Problem, problem_of
 from ..resolution import resolution_units
 from ..rules import refuse_rules
 from ..runtime.interrupts import on_ctrl_c
@@ -117,7 +117,7 @@ def refuse_oversized(instance: Instance) -> None:
     )
     causes = [f"{size:,} {what}, and the limit is {most:,}" for what, size, most in sizes if size > most]
     if causes:
-        raise InputError([Problem((), cause) for cause in causes], f"{instance.name} is too large to bound")
+        raise InputError([Mistake((), cause) for cause in causes], f"{instance.name} is too large to bound")
 
 
 class _Run:
@@ -125,7 +125,7 @@ class _Run:
         self._settings, self._clock = settings, Clock(settings.time_limit)
         refuse_oversized(instance)
         refuse_rules(instance, VALID_UNDER, "bound", "No relaxation is known to hold under that rule.")
-        self.arrays: Arrays = to_arrays(instance)
+        self.arrays: Problem = problem_of(instance)
         self._efforts: list[Effort] = []
 
     def prove(

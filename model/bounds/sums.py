@@ -4,9 +4,9 @@ from collections.abc import Callable, Generator
 
 import numpy as np
 
-from ..arrays import Arrays
 from ..front import ALONE, Bound
 from ..plan import Values
+from ..problem import Problem
 from ..settings import Progress
 from .corners import ROUNDING
 from .relaxations.known_routes import KnownRoutes
@@ -33,7 +33,7 @@ class Effort:
 
     def steps(
         self,
-        arrays: Arrays,
+        arrays: Problem,
         serves: np.ndarray,
         plans: KnownRoutes,
         seconds: Callable[[], float],

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import DISUTILITY_KNOTS, DISUTILITY_SLOPES, TENTHS, Arrays
 from ..feasibility.reach import possible_calls
+from ..problem import DISUTILITY_KNOTS, DISUTILITY_SLOPES, TENTHS, Problem
 
 # The best known plan is worth this much, whatever the instance's units.
 BEST_KNOWN = 1e4
@@ -99,7 +99,7 @@ class Weighted(NamedTuple):
 
 
 def weigh(
-    arrays: Arrays, weights: ArrayLike, best_known: float | np.ndarray, serves: np.ndarray | None = None
+    arrays: Problem, weights: ArrayLike, best_known: float | np.ndarray, serves: np.ndarray | None = None
 ) -> Weighted:
     """`weights` is one measure, or a row for each. `serves` is `possible_calls(arrays)`, if already known."""
     on_time, on_cost, on_disutility = np.atleast_2d(weights).T * BEST_KNOWN / best_known
@@ -150,7 +150,7 @@ def _costs(amounts: np.ndarray, rates: np.ndarray) -> np.ndarray:
 
 
 def _shortage_pieces(
-    arrays: Arrays, need: np.ndarray, on_cost: np.ndarray, on_disutility: np.ndarray
+    arrays: Problem, need: np.ndarray, on_cost: np.ndarray, on_disutility: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """[period, point, piece]: the cost of a unit short, and how many units cost that much."""
     whole = need[:, :, None]
@@ -169,7 +169,7 @@ def _shortage_pieces(
     return arrays.priority[:, None, None] * costs, widths
 
 
-def _visits(arrays: Arrays, periods: np.ndarray, on_time: np.ndarray) -> Visits:
+def _visits(arrays: Problem, periods: np.ndarray, on_time: np.ndarray) -> Visits:
     active, fleet_trips = arrays.active[periods], arrays.fleet @ arrays.trips
     if arrays.split_deliveries:
         most = most_trips = fleet_trips * active.any(1)
@@ -179,7 +179,7 @@ def _visits(arrays: Arrays, periods: np.ndarray, on_time: np.ndarray) -> Visits:
     return Visits(active & (not arrays.as_needed), most.clip(1), most_trips, cost)
 
 
-def _working_day(arrays: Arrays, on_time: np.ndarray, serves: np.ndarray) -> WorkingDay:
+def _working_day(arrays: Problem, on_time: np.ndarray, serves: np.ndarray) -> WorkingDay:
     leg_time = np.empty((0, 0))
     if np.isfinite(arrays.shift).any():
         leg_time = arrays.travel_time + np.pad(arrays.service_time, (len(arrays.rent), 0))
@@ -189,14 +189,14 @@ def _working_day(arrays: Arrays, on_time: np.ndarray, serves: np.ndarray) -> Wor
     )
 
 
-def _most_shipped(arrays: Arrays, goods: float, leaves: np.ndarray) -> np.ndarray:
+def _most_shipped(arrays: Problem, goods: float, leaves: np.ndarray) -> np.ndarray:
     if not arrays.carry_over:
         return np.minimum(arrays.supply, goods)
     fleet_load = leaves @ (arrays.capacity * arrays.fleet * arrays.trips)
     return np.minimum(np.minimum(arrays.supply.cumsum(0), goods), fleet_load)
 
 
-def _surplus(arrays: Arrays, on_cost: np.ndarray) -> np.ndarray:
+def _surplus(arrays: Problem, on_cost: np.ndarray) -> np.ndarray:
     """Goods beyond all need pay only where they are cheaper to hold than at some depot."""
     pays = (
         (arrays.point_holding_cost < arrays.depot_holding_cost.max()) & arrays.active.any(0) & on_cost.any()
@@ -207,7 +207,7 @@ def _surplus(arrays: Arrays, on_cost: np.ndarray) -> np.ndarray:
 
 
 def _stock(
-    arrays: Arrays, on_cost: np.ndarray, periods: np.ndarray, goods: float, surplus: np.ndarray, load: float
+    arrays: Problem, on_cost: np.ndarray, periods: np.ndarray, goods: float, surplus: np.ndarray, load: float
 ) -> tuple[Stock, np.ndarray]:
     """Also the cost of holding what no plan moves: supply beyond `goods`, and the points' first stock."""
     arrived = np.minimum(arrays.supply.cumsum(0), goods)
@@ -225,7 +225,7 @@ def _stock(
     return stock, on_cost * float(fixed)
 
 
-def _roads(arrays: Arrays) -> np.ndarray:
+def _roads(arrays: Problem) -> np.ndarray:
     depots, road = len(arrays.rent), np.isfinite(arrays.distance)
     road[:depots, :depots] = False
     np.fill_diagonal(road, False)

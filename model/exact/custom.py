@@ -10,7 +10,6 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
 
-from ..arrays import Arrays, to_arrays
 from ..errors import InputError
 from ..feasibility.checks import refuse_infeasible
 from ..files.atomic import write_atomically
@@ -25,6 +24,7 @@ from ..front import Front
 from ..instance import Instance
 from ..notices import notify
 from ..plan import OBJECTIVES
+from ..problem import Problem, problem_of
 from ..settings import Settings
 from .front_run import ExactRun
 from .magnitudes import refuse_unsafe_magnitudes
@@ -38,7 +38,7 @@ LONGEST_LABEL = 200
 def build_model(instance: Instance, formulation: str = "arcs", *, cuts: bool = True) -> Model:
     """A Pyomo model with the expressions `time`, `cost` and `disutility`."""
     name = choose_formulation(instance, Settings(formulation=formulation).formulation)
-    refuse_infeasible(instance, arrays := to_arrays(instance))
+    refuse_infeasible(instance, arrays := problem_of(instance))
     if name == "arcs":
         built = build_arcs(instance, cuts, arrays, every_plan=True)
     else:
@@ -126,7 +126,7 @@ def _refuse_missing_floor(instance: Instance, minimize: str | None) -> None:
         )
 
 
-def _tell_of_unlimited_trips(instance: Instance, arrays: Arrays) -> None:
+def _tell_of_unlimited_trips(instance: Instance, arrays: Problem) -> None:
     for vehicle, fleet in zip(instance.vehicles, arrays.fleet):
         if instance.split_deliveries and is_unlimited(vehicle):
             notify(

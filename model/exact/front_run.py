@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arrays import Arrays
 from ..errors import InputError
 from ..evaluator import Evaluator, plan_of
 from ..front import ALONE, Bound, Front
 from ..instance import Instance
 from ..plan import Plan
+from ..problem import Problem
 from ..resolution import resolution_units
 from ..runtime.interrupts import on_ctrl_c
 from ..settings import Settings
@@ -45,7 +45,7 @@ class ExactRun:
         settings: Settings,
         formulation: str,
         seeds: Sequence[Plan],
-        arrays: Arrays,
+        arrays: Problem,
     ) -> None:
         self.instance, self.settings, self.formulation = instance, settings, formulation
         self.clock = Clock(settings.time_limit)

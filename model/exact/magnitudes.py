@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..arrays import Arrays
-from ..errors import InputError, Problem
+from ..errors import InputError, Mistake
 from ..instance import Instance
+from ..problem import Problem
 from ..resolution import typical
 
 MOST_WHOLE_UNITS = 1e8
@@ -12,16 +12,16 @@ MOST_WHOLE_UNITS = 1e8
 WIDEST = {"goods": 1e6, "money": 1e12, "time": 1e6, "disutility": 1e6}
 
 
-def refuse_unsafe_magnitudes(instance: Instance, arrays: Arrays) -> None:
+def refuse_unsafe_magnitudes(instance: Instance, arrays: Problem) -> None:
     if problems := unsafe_magnitudes(arrays):
         raise InputError(problems, f"{instance.name} is beyond the exact method's precision")
 
 
-def unsafe_magnitudes(arrays: Arrays) -> list[Problem]:
+def unsafe_magnitudes(arrays: Problem) -> list[Mistake]:
     problems = []
     if arrays.whole_units and (most := arrays.need.max()) > MOST_WHOLE_UNITS:
         cause = f"a point needs {most:,.0f} units, and the limit is {MOST_WHOLE_UNITS:,.0f}"
-        problems.append(Problem(("whole_units",), f"{cause}. Turn it off, or count in boxes or pallets"))
+        problems.append(Mistake(("whole_units",), f"{cause}. Turn it off, or count in boxes or pallets"))
     for kind, amounts in _amounts(arrays).items():
         sizes = [
             (float(end), name)
@@ -32,11 +32,11 @@ def unsafe_magnitudes(arrays: Arrays) -> list[Problem]:
         if sizes and max(sizes)[0] > WIDEST[kind] * min(sizes)[0]:
             (least, small), (most, large) = min(sizes), max(sizes)
             cause = f"{large} ({most:.3g}) is over {WIDEST[kind]:.0e} times {small} ({least:.3g})"
-            problems.append(Problem((kind,), f"{cause}. Bring them closer, or use --method picea-g-td"))
+            problems.append(Mistake((kind,), f"{cause}. Bring them closer, or use --method picea-g-td"))
     return problems
 
 
-def _amounts(arrays: Arrays) -> dict[str, dict[str, np.ndarray]]:
+def _amounts(arrays: Problem) -> dict[str, dict[str, np.ndarray]]:
     """What only adds to a larger amount, such as a short leg of a tour, cannot mislead and is left out."""
     need, depots = arrays.need.max(0).clip(0), len(arrays.rent)
     holding = max(arrays.point_holding_cost.max(), arrays.depot_holding_cost.max())

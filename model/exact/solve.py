@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from ..arrays import Arrays, to_arrays
 from ..demand import total_owed
 from ..errors import InputError
 from ..formulations.size import choose_formulation, points_by_period, route_count
 from ..front import Front
 from ..instance import Instance
 from ..plan import Plan
+from ..problem import Problem, problem_of
 from ..rules import rules_in_use
 from ..settings import Settings
 from .front_run import ExactRun
@@ -34,11 +34,11 @@ def solve_exact(
     settings: Settings,
     seeds: Sequence[Plan] = (),
     prove_all: bool = False,
-    arrays: Arrays | None = None,
+    arrays: Problem | None = None,
 ) -> Front:
     """`arrays` spares deriving the instance's arrays again."""
     refuse_oversized_exact(instance, settings)
-    refuse_unsafe_magnitudes(instance, arrays := arrays or to_arrays(instance))
+    refuse_unsafe_magnitudes(instance, arrays := arrays or problem_of(instance))
     name = choose_formulation(instance, settings.formulation)
 
     def build(clock: "Clock") -> "Formulation":

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from ..arrays import Arrays, to_arrays
 from ..demand import total_owed
 from ..fields import Matrix
 from ..instance import Instance
+from ..problem import Problem, problem_of
 from ..rules import value_in_words
 
 MOST_NAMED = 3
@@ -21,7 +21,7 @@ class _Rule(NamedTuple):
 
 
 def binding_rules(
-    instance: Instance, arrays: Arrays, most: float, most_with: Callable[[Instance, Arrays], float]
+    instance: Instance, arrays: Problem, most: float, most_with: Callable[[Instance, Problem], float]
 ) -> str:
     """Sentences on why `most` falls short of the floor. `most_with` measures that for another instance."""
     rules = _rules(instance)
@@ -31,9 +31,9 @@ def binding_rules(
         for rule in lifted:
             eased = _without(eased, rule)
         if eased.distances is not instance.distances or eased.travel_times is not instance.travel_times:
-            return most_with(eased, to_arrays(eased))
+            return most_with(eased, problem_of(eased))
         roads = {"distance": arrays.distance, "travel_time": arrays.travel_time}
-        return most_with(eased, to_arrays(eased, origins=0)._replace(**roads))
+        return most_with(eased, problem_of(eased, origins=0)._replace(**roads))
 
     floor = arrays.min_met - NOISE
     gains = {rule: min(floor, most_without([rule])) - most for rule in rules}

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ..arrays import Arrays
-from ..errors import InputError, Problem
+from ..errors import InputError, Mistake
 from ..instance import Instance
 from ..notices import notify
+from ..problem import Problem
 from .binding_rules import binding_rules
 from .dead_ends import dead_ends
 from .most_met import ceilings, most_met
@@ -17,14 +17,14 @@ MOST_POINTS_NAMED = 10
 SERVE_THE_REST = "To leave it short and serve the others, set `visits: as_needed`"
 
 
-def refuse_infeasible(instance: Instance, arrays: Arrays) -> None:
+def refuse_infeasible(instance: Instance, arrays: Problem) -> None:
     """Passing is no proof that a plan exists."""
     problems = [] if arrays.as_needed else _impossible_visits(instance, arrays)
     if problems := problems or _unreachable_floor(instance, arrays):
         raise InputError(problems, f"{instance.name} has no feasible plan")
 
 
-def unreachable_points(instance: Instance, arrays: Arrays) -> dict[int, str]:
+def unreachable_points(instance: Instance, arrays: Problem) -> dict[int, str]:
     """The cause, by the point's index, wherever it is proven that no trip can call there in any period."""
     active = arrays.active.max(0)
     if not arrays.fleet.any():
@@ -33,7 +33,7 @@ def unreachable_points(instance: Instance, arrays: Arrays) -> dict[int, str]:
     return dict(sorted((_ruled_out(instance, arrays) | causes).items()))
 
 
-def warn_of_unreachable(instance: Instance, arrays: Arrays) -> None:
+def warn_of_unreachable(instance: Instance, arrays: Problem) -> None:
     """Under as_needed such points are no error, but they stay short."""
     causes = unreachable_points(instance, arrays) if arrays.as_needed else {}
     owed, wanting = arrays.owed, [point for point in causes if arrays.need[-1, point] > 0]
@@ -50,11 +50,11 @@ def warn_of_unreachable(instance: Instance, arrays: Arrays) -> None:
     notify(f"no vehicle can serve {count}: {'; '.join(named)}")
 
 
-def _impossible_visits(instance: Instance, arrays: Arrays) -> list[Problem]:
+def _impossible_visits(instance: Instance, arrays: Problem) -> list[Mistake]:
     """Deliveries may be zero, so only the fleet, the roads and the working day can rule a visit out."""
     problems, causes = [], {}
     if arrays.active.any() and not arrays.fleet.any():
-        problems.append(Problem(("vehicles",), "every count is 0, and points with demand must be visited"))
+        problems.append(Mistake(("vehicles",), "every count is 0, and points with demand must be visited"))
     if not np.isfinite(arrays.distance).all():
         for period in _distinct_periods(arrays):
             for point, cause in _cut_off(instance, arrays, arrays.active[period]).items():
@@ -64,15 +64,15 @@ def _impossible_visits(instance: Instance, arrays: Arrays) -> list[Problem]:
             causes.setdefault(point, (arrays.active[:, point].argmax(), cause))
     for point, (period, cause) in causes.items():
         due = f"'{instance.points[point].id}' must be visited in period {period + 1}"
-        problems.append(Problem(("points", point), f"{due}, but {cause}. {SERVE_THE_REST}"))
+        problems.append(Mistake(("points", point), f"{due}, but {cause}. {SERVE_THE_REST}"))
     return problems or _too_little_shift_time(instance, arrays)
 
 
-def _distinct_periods(arrays: Arrays) -> list[int]:
+def _distinct_periods(arrays: Problem) -> list[int]:
     return sorted(np.unique(arrays.active, axis=0, return_index=True)[1])
 
 
-def _cut_off(instance: Instance, arrays: Arrays, active: np.ndarray) -> dict[int, str]:
+def _cut_off(instance: Instance, arrays: Problem, active: np.ndarray) -> dict[int, str]:
     road, depots, causes = np.isfinite(arrays.distance), len(arrays.rent), {}
     outward, homeward = joined_by_road(road, depots, active), joined_by_road(road.T, depots, active)
     for point in np.flatnonzero(active & ~(outward & homeward).any(0)).tolist():
@@ -87,7 +87,7 @@ def _cut_off(instance: Instance, arrays: Arrays, active: np.ndarray) -> dict[int
     return dict(sorted(causes.items()))
 
 
-def _ruled_out(instance: Instance, arrays: Arrays) -> dict[int, str]:
+def _ruled_out(instance: Instance, arrays: Problem) -> dict[int, str]:
     """The points that `access`, home depots or shifts put out of reach, and which of them does."""
     if arrays.access.all() and (arrays.home < 0).all() and np.isinf(arrays.shift).all():
         return {}
@@ -117,7 +117,7 @@ def _ruled_out(instance: Instance, arrays: Arrays) -> dict[int, str]:
     return causes
 
 
-def _too_little_shift_time(instance: Instance, arrays: Arrays) -> list[Problem]:
+def _too_little_shift_time(instance: Instance, arrays: Problem) -> list[Mistake]:
     """Compares each `access` group's shifts, and the whole fleet's, with the work that only they can do."""
     if np.isinf(arrays.shift).all():
         return []
@@ -149,7 +149,7 @@ def _too_little_shift_time(instance: Instance, arrays: Arrays) -> list[Problem]:
                     f"but the shifts of all vehicles of type {types} add up to {shifts:g}. "
                     "Raise a `shift` or a `count`, or set `visits: as_needed`"
                 )
-                return [Problem(("vehicles",), cause)]
+                return [Mistake(("vehicles",), cause)]
     return []
 
 
@@ -164,7 +164,7 @@ def _spanning_tree(time: np.ndarray, depots: int, sites: np.ndarray) -> float:
     return float(total)
 
 
-def _unreachable_floor(instance: Instance, arrays: Arrays) -> list[Problem]:
+def _unreachable_floor(instance: Instance, arrays: Problem) -> list[Mistake]:
     found = ceilings(arrays) if arrays.min_met else []
     if not found or arrays.min_met <= found[-1].share + 1e-6:
         return []
@@ -175,7 +175,7 @@ def _unreachable_floor(instance: Instance, arrays: Arrays) -> list[Problem]:
         f"({most * owed:,.7g} of {owed:,.7g}). It is limited by {limits}. "
         + binding_rules(instance, arrays, most, lambda _, eased: most_met(eased))
     )
-    return [Problem(("min_met",), cause)]
+    return [Mistake(("min_met",), cause)]
 
 
 def _percent(share: float) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Arrays
+from ..problem import Problem
 from .reach import quickest_allowed_trips, reachable
 
 # Periods x depots x vehicle types x points. The linear program takes about a tenth of a second at this size.
@@ -18,12 +18,12 @@ class Ceiling(NamedTuple):
     cause: str
 
 
-def most_met(arrays: Arrays) -> float:
+def most_met(arrays: Problem) -> float:
     """No plan meets a larger share of the demand."""
     return min((ceiling.share for ceiling in ceilings(arrays)), default=1.0)
 
 
-def ceilings(arrays: Arrays) -> list[Ceiling]:
+def ceilings(arrays: Problem) -> list[Ceiling]:
     """Each cause that lowers the ceiling, on top of those before it. The best plan may meet less."""
     found, owed = [Ceiling(1.0, "")], arrays.owed.sum()
     for amount, cause in _amounts(arrays) if owed else ():
@@ -32,7 +32,7 @@ def ceilings(arrays: Arrays) -> list[Ceiling]:
     return found[1:]
 
 
-def _amounts(arrays: Arrays) -> Iterator[tuple[float, str]]:
+def _amounts(arrays: Problem) -> Iterator[tuple[float, str]]:
     yield arrays.supply.sum(), "the depots' supply"
     intake, room = arrays.active * arrays.owed, np.broadcast_to(arrays.owed, arrays.active.shape)
     yield _pooled(arrays, intake, room), "the periods in which supply arrives and points are active"
@@ -53,7 +53,7 @@ def _amounts(arrays: Arrays) -> Iterator[tuple[float, str]]:
         yield _by_depot_and_vehicle(arrays, intake, room), cause
 
 
-def _pooled(arrays: Arrays, intake: np.ndarray, room: np.ndarray, fleet_load: float = np.inf) -> float:
+def _pooled(arrays: Problem, intake: np.ndarray, room: np.ndarray, fleet_load: float = np.inf) -> float:
     """With all depots as one. A point takes at most `intake` in a period, and `room` up to its end."""
     supply, total, each = arrays.supply.sum(1), 0.0, np.zeros(intake.shape[1])
     for period, so_far in enumerate(supply.cumsum()):
@@ -63,7 +63,7 @@ def _pooled(arrays: Arrays, intake: np.ndarray, room: np.ndarray, fleet_load: fl
     return float(total)
 
 
-def _by_depot_and_vehicle(arrays: Arrays, intake: np.ndarray, room: np.ndarray) -> float:
+def _by_depot_and_vehicle(arrays: Problem, intake: np.ndarray, room: np.ndarray) -> float:
     """A linear program in which each unit takes its share of a full vehicle's quickest trip to its point."""
     from scipy import sparse
     from scipy.optimize import linprog

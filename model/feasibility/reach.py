@@ -5,8 +5,8 @@ A way may lead through other points, and stops at each. Times are lower bounds, 
 
 import numpy as np
 
-from ..arrays import Arrays
 from ..evaluator import TOLERANCE
+from ..problem import Problem
 from .dead_ends import dead_ends
 
 # Past this many depots x points x points, a way may end at another depot than it began from.
@@ -25,7 +25,7 @@ def joined_by_road(road: np.ndarray, depots: int, passable: np.ndarray) -> np.nd
     return reached
 
 
-def departures(arrays: Arrays) -> np.ndarray:
+def departures(arrays: Problem) -> np.ndarray:
     """[depot, vehicle type]: whether there is such a vehicle, and it may leave from there."""
     at_home = (arrays.home < 0) | (arrays.home == np.arange(len(arrays.rent))[:, None])
     return at_home & (arrays.fleet > 0)
@@ -35,7 +35,7 @@ def within_shift(duration: np.ndarray, shift: np.ndarray | float) -> np.ndarray:
     return np.isfinite(duration) & (duration <= shift * (1 + 1e-9) + TOLERANCE)
 
 
-def quickest_trips(arrays: Arrays, vehicle: int, depots: np.ndarray) -> np.ndarray:
+def quickest_trips(arrays: Problem, vehicle: int, depots: np.ndarray) -> np.ndarray:
     """[depot, point]: no trip of this type from one of the marked depots calls at the point in less time."""
     first, sources = len(depots), np.flatnonzero(depots)
     passable = arrays.access[:, vehicle] & arrays.active.any(0)
@@ -49,21 +49,21 @@ def quickest_trips(arrays: Arrays, vehicle: int, depots: np.ndarray) -> np.ndarr
     return trips
 
 
-def quickest_allowed_trips(arrays: Arrays) -> np.ndarray:
+def quickest_allowed_trips(arrays: Problem) -> np.ndarray:
     """[depot, vehicle type, point]: as `quickest_trips`, and inf where the rules allow no such trip."""
     allowed = departures(arrays)
     trips = np.stack([quickest_trips(arrays, k, depots) for k, depots in enumerate(allowed.T)], axis=1)
     return np.where(within_shift(trips, arrays.shift[:, None]), trips, np.inf)
 
 
-def possible_calls(arrays: Arrays) -> np.ndarray:
+def possible_calls(arrays: Problem) -> np.ndarray:
     """[depot, vehicle type, point]: false only where no such trip can call."""
     if np.isfinite(arrays.shift).any():
         return np.isfinite(quickest_allowed_trips(arrays))
     return departures(arrays)[:, :, None] & arrays.access.T
 
 
-def reachable(arrays: Arrays) -> np.ndarray:
+def reachable(arrays: Problem) -> np.ndarray:
     """[point]: false only where no trip can call."""
     reached, first = within_reach(arrays), len(arrays.rent)
     if not np.isfinite(arrays.distance[:first, first:]).any(0).all():
@@ -71,7 +71,7 @@ def reachable(arrays: Arrays) -> np.ndarray:
     return reached
 
 
-def within_reach(arrays: Arrays) -> np.ndarray:
+def within_reach(arrays: Problem) -> np.ndarray:
     """[point]: `reachable` if a trip could pass a point twice. Longer ways are sought only when needed."""
     allowed, first, time = departures(arrays), len(arrays.rent), arrays.travel_time
     direct = time[:first, first:] + arrays.service_time + time[first:, :first].T

@@ -7,10 +7,10 @@ from typing import Literal, get_args
 import numpy as np
 from pydantic import BaseModel
 
-from ..arrays import row_blocks
-from ..errors import InputError, Problem
+from ..errors import InputError, Mistake
 from ..fields import LARGEST_NUMBER, Positive
 from ..instance import Instance
+from ..problem import row_blocks
 from ..validation import check_size
 
 MOST_SITES_LISTED = 200
@@ -75,4 +75,4 @@ def _positions(instance: Instance) -> np.ndarray | None:
 
 
 def _refusal(cause: str) -> InputError:
-    return InputError([Problem(("distance_rule",), cause)])
+    return InputError([Mistake(("distance_rule",), cause)])

@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from ..errors import InputError, Problem
+from ..errors import InputError, Mistake
 from ..evaluator import Evaluator
 from ..fields import Number
 from ..front import FRONT_FORMAT, Bound, Front
@@ -71,7 +71,7 @@ def parse_front(data: Any, source: str = "") -> Front:
         instance = parse_instance(stored.instance)
     except InputError as error:
         raise InputError(
-            [Problem(("instance", *place), why) for place, why in error.problems], source
+            [Mistake(("instance", *place), why) for place, why in error.problems], source
         ) from None
     if stored.distance_rule:
         try:

@@ -7,9 +7,9 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ..arrays import Arrays
 from ..instance import Instance
 from ..plan import Period, Route, Stop
+from ..problem import Problem
 from .arc_cuts import add_cuts
 from .arc_network import Network
 from .arc_timing import add_timing
@@ -20,7 +20,7 @@ from .whole_units import add_whole_unit_cuts
 
 
 def build_arcs(
-    instance: Instance, cuts: bool = True, arrays: Arrays | None = None, every_plan: bool = False
+    instance: Instance, cuts: bool = True, arrays: Problem | None = None, every_plan: bool = False
 ) -> Formulation:
     refuse_lacking_rules(instance, "arcs")
     net = Network(instance, arrays, every_plan)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from ..arrays import DISUTILITY_INTERCEPTS, DISUTILITY_KNOTS, DISUTILITY_SLOPES, TENTHS
+from ..problem import DISUTILITY_INTERCEPTS, DISUTILITY_KNOTS, DISUTILITY_SLOPES, TENTHS
 from .tables import Model, Tables, by_period, index_set
 
 

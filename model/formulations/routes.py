@@ -9,8 +9,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ..arrays import Arrays
 from ..instance import Instance
+from ..problem import Problem
 from .columns import Column, list_columns
 from .common import Formulation, complete_model, new_model
 from .route_coding import RouteCoding
@@ -23,7 +23,7 @@ from .working_day import add_working_day
 def build_routes(
     instance: Instance,
     check_clock: Callable[[], None] = lambda: None,
-    arrays: Arrays | None = None,
+    arrays: Problem | None = None,
     every_plan: bool = False,
 ) -> Formulation:
     """`check_clock` is called often, and may raise to abandon a long build."""

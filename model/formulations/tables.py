@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ..arrays import Arrays, to_arrays
 from ..fields import Vehicle
 from ..instance import Instance
+from ..problem import Problem, problem_of
 
 Model = Any  # Pyomo makes a model's attributes at run time, out of a type checker's sight.
 LARGEST_FLEET = 1000  # A count is a big M, so a larger one is taken as unlimited.
@@ -22,9 +22,9 @@ class Tables:
     user's own constraints can call for a plan that would otherwise be wasteful.
     """
 
-    def __init__(self, instance: Instance, arrays: Arrays | None = None, every_plan: bool = False) -> None:
+    def __init__(self, instance: Instance, arrays: Problem | None = None, every_plan: bool = False) -> None:
         self.instance = instance
-        self.arrays = arrays = to_arrays(instance) if arrays is None else arrays
+        self.arrays = arrays = problem_of(instance) if arrays is None else arrays
         self.every_plan = every_plan
         self.periods = range(1, instance.periods + 1)
         self.depots = [depot.id for depot in instance.depots]
@@ -77,7 +77,7 @@ def is_unlimited(vehicle: Vehicle) -> bool:
     return vehicle.count is None or vehicle.count > LARGEST_FLEET
 
 
-def whole_fleet(instance: Instance, arrays: Arrays) -> np.ndarray:
+def whole_fleet(instance: Instance, arrays: Problem) -> np.ndarray:
     """Only split deliveries can keep more vehicles busy than there are points."""
     if not instance.split_deliveries:
         return arrays.fleet
@@ -86,16 +86,16 @@ def whole_fleet(instance: Instance, arrays: Arrays) -> np.ndarray:
     )
 
 
-def _most_in_stock(arrays: Arrays) -> np.ndarray:
+def _most_in_stock(arrays: Problem) -> np.ndarray:
     return arrays.supply.cumsum(0) if arrays.carry_over else arrays.supply
 
 
-def _most_possible(arrays: Arrays) -> np.ndarray:
+def _most_possible(arrays: Problem) -> np.ndarray:
     """[period, point]: all the goods that a point could be brought and could store."""
     return np.minimum(_most_in_stock(arrays).sum(1, keepdims=True), arrays.most_received)
 
 
-def _most_useful(arrays: Arrays) -> np.ndarray:
+def _most_useful(arrays: Problem) -> np.ndarray:
     """[period, point]: the largest delivery that a good plan could make.
 
     One beyond all that a point will ever need pays only where a depot charges more for holding it.

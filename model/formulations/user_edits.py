@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import identify_variables, replace_expressions
 from pyomo.repn import generate_standard_repn
 
-from ..errors import Problem
+from ..errors import Mistake
 from ..plan import OBJECTIVES
 from .component_roles import (
     BY_VEHICLE,
@@ -49,8 +49,8 @@ class Edits:
     def __init__(self, model: Model, original: Original, with_segments: bool = False) -> None:
         self._with_segments = with_segments
         self.names: list[str] = []
-        self.problems: list[Problem] = []
-        self.unwritable: list[Problem] = []  # those that an .lp or .mps file could not hold either
+        self.problems: list[Mistake] = []
+        self.unwritable: list[Mistake] = []  # those that an .lp or .mps file could not hold either
         self._model, self._original, self._singles_out_vehicles = model, original, False
         self._built_as = {id(part): name for part, name in original.names}
         self._present = {id(variable) for variable in _parts(model, pyo.Var)}
@@ -170,7 +170,7 @@ class Edits:
     def _refuse(self, part: Any, cause: str, writable: bool = True) -> None:
         owner = part.parent_component()
         name = self._own_name(part) or ("a part of the model" if owner is None else owner.name)
-        self.problems.append(Problem((name,), cause))
+        self.problems.append(Mistake((name,), cause))
         if not writable:
             self.unwritable.append(self.problems[-1])
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from ...model.errors import InputError, Problem
+from ...model.errors import InputError, Mistake
 from ...model.instance import Instance
 from ...model.notices import notify
 from ...model.plan import Period, Plan
@@ -29,7 +29,7 @@ def point_balances(instance: Instance, actuals: Actuals) -> dict[str, float]:
                     f"Add a column '{OWED}' with {amount(owed)} if that still stands, or with 0"
                 )
                 in_doubt = actual.owed is None and min(owed, held) > SETTLED
-                balance, doubt = owed - held, Problem((f"period {name}",), cause) if in_doubt else None
+                balance, doubt = owed - held, Mistake((f"period {name}",), cause) if in_doubt else None
         balances[point.id] = round(balance, 9) if abs(balance) > SETTLED else 0.0
         problems += [doubt] if doubt else []
     if problems:
@@ -76,7 +76,7 @@ def _carried_over(
                     f"true source, or '{NO_DEPOT}', in a column 'depot'; or correct its supply with "
                     f"--update; or add a row for {depot.id} with what it then held in a column '{COUNTED}'"
                 )
-                problems.append(Problem((f"period {name}",), cause))
+                problems.append(Mistake((f"period {name}",), cause))
             stock[depot.id] = round(max(0.0, held - load), 9)
     if problems:
         raise InputError(problems, "actuals")
@@ -106,7 +106,7 @@ def _shipped(instance: Instance, period: Period, record: Mapping[str, Actual], n
             f"the plan followed sends nothing to {some(unplanned)}, so it is not known whose stock was used. "
             f"Write the depot, or '{NO_DEPOT}', in a column 'depot'; or give the right --plan"
         )
-        raise InputError([Problem((f"period {name}",), cause)], "actuals")
+        raise InputError([Mistake((f"period {name}",), cause)], "actuals")
     if assumed:
         notify(f"deliveries in period {name} that name no depot are taken to be as planned: {some(assumed)}")
     return shipped

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from ...instances.tables.values.words import folded
 from ...model.demand import is_uncertain
-from ...model.errors import InputError, Problem
+from ...model.errors import InputError, Mistake
 from ...model.fields import Depot, Site
 from ...model.instance import Instance, parse_instance
 from ...model.notices import notify
@@ -71,13 +71,13 @@ def with_old_protection(
             chosen[name] = old
         elif new < old and protected:
             advice = f"Add --{name} {old:g} to keep that protection, or --{name} {new:g} to lower it"
-            problems.append(Problem((name,), f"is {change}. {advice}"))
+            problems.append(Mistake((name,), f"is {change}. {advice}"))
         elif new != old:
             notify(f"the update's {name} is {change}")
     update = update.with_uncertainty(**chosen)
     if protected and not problems and alpha is None and not is_uncertain(update):
         cause = "no demand has one, so the old plan's gamma would protect against nothing"
-        problems.append(Problem(("deviation",), f"{cause}. Put them back, or add --alpha, or --gamma 0"))
+        problems.append(Mistake(("deviation",), f"{cause}. Put them back, or add --alpha, or --gamma 0"))
     if problems:
         raise InputError(problems, "the update")
     return update
@@ -85,7 +85,7 @@ def with_old_protection(
 
 def site_problems(
     update: Instance, instance: Instance, books: Balances, counted: Collection[str]
-) -> Iterator[Problem]:
+) -> Iterator[Mistake]:
     """Wherever a balance would be lost, or go to the wrong site."""
     for before, after in ((instance.depots, update.depots), (instance.points, update.points)):
         new, gone = _missing(after, instance.sites), _missing(before, after)
@@ -100,7 +100,7 @@ def site_problems(
                     f"id '{site.id}'. If it is gone, write 0 for it in a column "
                     f"'{OWED if is_owed else COUNTED}' of the actuals"
                 )
-                yield Problem((site.id,), cause)
+                yield Mistake((site.id,), cause)
         if gone:
             notify(f"the update leaves out {some([site.id for site in gone])}")
         if new:
@@ -114,12 +114,12 @@ def site_problems(
                     f"has the name or position that '{other}' had, and balances go by id. Give each site its "
                     f"old id, or else give what this one holds in a column '{COUNTED}' of the actuals"
                 )
-                yield Problem((site.id,), cause)
+                yield Mistake((site.id,), cause)
 
 
 def stated_balances(
     update: Instance, books: Balances, counted: Collection[str], earlier: Sequence[Balances], starts_now: bool
-) -> tuple[dict[str, float], list[Problem]]:
+) -> tuple[dict[str, float], list[Mistake]]:
     """Those of the update that replace the books. One that is as it was `earlier` may be stale."""
     stated, used, problems = opening_balances(update), {}, []
     # Our own JSON, which states its format, gives every point a backlog. So zeros throughout say nothing.
@@ -136,16 +136,16 @@ def stated_balances(
         count = f"give today's figure in a column '{column}' of the actuals"
         if site.id in counted:
             if starts_now and not unchanged:
-                problems.append(Problem((site.id, key), f"it {both}, which count it; delete one figure"))
+                problems.append(Mistake((site.id, key), f"it {both}, which count it; delete one figure"))
         elif not starts_now:
             if earlier and not unchanged:
                 first = period_names(update)[0]
                 cause = f"it {both}. That figure has changed, but dates from period {first}, which is over"
-                problems.append(Problem((site.id, key), f"{cause}; put it back, or {count}"))
+                problems.append(Mistake((site.id, key), f"{cause}; put it back, or {count}"))
         elif unchanged or (key == "backlog" and not figure) or figure < 0 < books[site.id]:
             doubt = "may be an old one" if unchanged or not figure else "may leave out what is owed"
             cause = f"it {both}. The update starts now, but its figure {doubt}"
-            problems.append(Problem((site.id, key), f"{cause}; delete it, or {count}"))
+            problems.append(Mistake((site.id, key), f"{cause}; delete it, or {count}"))
         else:
             used[site.id] = figure
             notify(f"{site.id} {both}; the update's figure is used")

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Arrays, to_arrays
 from ...model.feasibility.reach import departures, reachable, within_shift
+from ...model.problem import Problem, problem_of
 from .route_columns import RouteColumns, RouteIndexer, sums_in_cells
 
 # Each cause's name in the page, and what it means. They take their share of a shortage in this order.
@@ -130,7 +130,7 @@ def out_of_reach(indexer: RouteIndexer) -> np.ndarray:
     for k, depots in enumerate(allowed.T):
         reached |= arrays.access[:, k] & within_shift(direct[depots].min(0, initial=np.inf), arrays.shift[k])
     return ~(
-        reached if reached.all() or indexer.legs.are_straight else reachable(to_arrays(indexer.instance))
+        reached if reached.all() or indexer.legs.are_straight else reachable(problem_of(indexer.instance))
     )
 
 
@@ -199,7 +199,7 @@ def _points_to_try(wanted: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarra
 
 
 def _verdicts(
-    arrays: Arrays, openings: Openings, stock: np.ndarray, points: np.ndarray, extra_time: np.ndarray
+    arrays: Problem, openings: Openings, stock: np.ndarray, points: np.ndarray, extra_time: np.ndarray
 ) -> np.ndarray:
     """[opening, trial]: an index into VERDICTS. `extra_time` is what the call adds; inf without a road."""
     stocked = stock[openings.period, openings.depot, None] > NEGLIGIBLE
@@ -243,7 +243,7 @@ def _round_trips(indexer: RouteIndexer, depots: np.ndarray, points: np.ndarray) 
 
 
 def _further_trips(
-    arrays: Arrays, routes: RouteColumns, time_left: np.ndarray, asked: np.ndarray
+    arrays: Problem, routes: RouteColumns, time_left: np.ndarray, asked: np.ndarray
 ) -> tuple[Openings, Openings]:
     """By a vehicle with a trip to spare, and by an idle one from any of its depots."""
     is_last, spare_trips = routes.days.is_last, arrays.trips[routes.vehicle] - routes.days.trip

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...model.arrays import Arrays
 from ...model.front import Front
 from ...model.instance import Instance
 from ...model.plan import OBJECTIVES, PLAN_NAMES, Plan
+from ...model.problem import Problem
 from ..clock import HALF, Clock, minutes_after_midnight
 from ..plan_details import DECIMALS, goes_by_vehicle, period_names, sheet_notes, site_details, site_names
 from .bottlenecks import CAUSES, out_of_reach, shortage_by_cause
@@ -98,7 +98,7 @@ def _routes(routes: RouteColumns, clock: Clock) -> dict[str, Packed]:
     }
 
 
-def _spending(arrays: Arrays, routes: RouteColumns) -> dict[str, float]:
+def _spending(arrays: Problem, routes: RouteColumns) -> dict[str, float]:
     """Cost without the shortage penalty, from its parts: subtracting a huge one would leave only rounding."""
     parts = {
         "Depot rent": ((routes.by_depot(routes.stop_count) > 0) * arrays.rent).sum(),

@@ -10,9 +10,9 @@ from operator import attrgetter, itemgetter
 
 import numpy as np
 
-from ...model.arrays import to_arrays
 from ...model.instance import Instance
 from ...model.plan import Plan
+from ...model.problem import problem_of
 from ...model.schedule import unit_numbers
 from ...model.straight_lines import road_lengths, site_axes
 
@@ -57,7 +57,7 @@ class RouteIndexer:
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.legs = instance, Legs(instance)
-        self.arrays = to_arrays(instance, origins=0)
+        self.arrays = problem_of(instance, origins=0)
         self.depots, self.vehicles, self.points = (
             {record.id: index for index, record in enumerate(group)}
             for group in (instance.depots, instance.vehicles, instance.points)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...instances.text import read_text
-from ...model.errors import InputError, Problem
+from ...model.errors import InputError, Mistake
 from ...model.notices import notify
 from ...model.wording import some
 from .geometry import SegmentIndex
@@ -54,7 +54,7 @@ def closed_segments(roads: RoadMap, closures: Closures, skip_idle: bool) -> np.n
     """[segment]: whether it is part of a closed way, or touches a closed area."""
     closed, known = np.isin(roads.ways["id"], [*closures.ways])[roads.way], set(roads.ways["id"].tolist())
     idle = [
-        Problem((place,), f"the map has no road with the way id {way}; copy it from openstreetmap.org")
+        Mistake((place,), f"the map has no road with the way id {way}; copy it from openstreetmap.org")
         for way, place in closures.ways.items()
         if way not in known
     ]
@@ -64,13 +64,13 @@ def closed_segments(roads: RoadMap, closures: Closures, skip_idle: bool) -> np.n
         outlines = {place: area[0] for place, area in closures.areas}
         for n in np.flatnonzero(closing):
             outlines.pop(closures.areas[n][0], None)
-        idle += [Problem((place,), _why_idle(roads, outline)) for place, outline in outlines.items()]
+        idle += [Mistake((place,), _why_idle(roads, outline)) for place, outline in outlines.items()]
     if not closed.any():
         raise InputError(
             idle or "it lists no way and no area; add one, or leave out --close", closures.source
         )
     if idle and not skip_idle:
-        edit = Problem((), "To go on without what closes nothing, add: --skip-idle-closures")
+        edit = Mistake((), "To go on without what closes nothing, add: --skip-idle-closures")
         raise InputError([*idle[:MOST_IDLE_SHOWN], edit], closures.source)
     if idle:
         notify(f"{closures.source}: skipped what closes nothing: {some([str(p.place[0]) for p in idle])}")
@@ -104,7 +104,7 @@ def _in_areas(roads: RoadMap, areas: list[list[np.ndarray]]) -> tuple[np.ndarray
     return touched, closing
 
 
-def _add_list(closures: Closures, text: str) -> list[Problem]:
+def _add_list(closures: Closures, text: str) -> list[Mistake]:
     problems = []
     for number, line in enumerate(text.splitlines(), 1):
         for word in re.findall(r"[^\s,;\"']+", line.partition("#")[0]):
@@ -112,27 +112,27 @@ def _add_list(closures: Closures, text: str) -> list[Problem]:
                 closures.ways[int(way[1])] = f"line {number}"
             elif word.lower() not in LIST_WORDS:
                 cause = f"{word!r:.40} is not a way id such as 6179103; put a # before a remark"
-                problems.append(Problem((f"line {number}",), cause))
+                problems.append(Mistake((f"line {number}",), cause))
                 break
     return problems
 
 
-def _add_geojson(closures: Closures, text: str) -> list[Problem]:
+def _add_geojson(closures: Closures, text: str) -> list[Mistake]:
     try:
         layer = json.loads(text)
     except (ValueError, RecursionError) as error:
-        return [Problem((), f"not valid JSON ({error})")]
+        return [Mistake((), f"not valid JSON ({error})")]
     features = layer.get("features", [layer]) if isinstance(layer, dict) else None
     if not isinstance(features, list):
-        return [Problem((), "not GeoJSON: expected a FeatureCollection, a Feature or a Polygon")]
+        return [Mistake((), "not GeoJSON: expected a FeatureCollection, a Feature or a Polygon")]
     problems = []
     for number, feature in enumerate(features, 1):
         try:
             _add_feature(closures, feature, f"feature {number}")
         except InputError as error:
-            problems.append(Problem((f"feature {number}",), str(error)))
+            problems.append(Mistake((f"feature {number}",), str(error)))
         except (AttributeError, LookupError, TypeError, ValueError, OverflowError):
-            problems.append(Problem((f"feature {number}",), "is not a well-formed GeoJSON feature"))
+            problems.append(Mistake((f"feature {number}",), "is not a well-formed GeoJSON feature"))
     return problems
 
 

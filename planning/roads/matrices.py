@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...model.arrays import to_arrays
 from ...model.fields import Matrix
 from ...model.instance import Instance
 from ...model.notices import notify
+from ...model.problem import problem_of
 from ...model.settings import Progress
 from ...model.validation import check_size
 from ...model.wording import some
@@ -76,7 +76,7 @@ def filled(instance: Instance, progress: Progress | None = None) -> Routed:
     nothing = Routed(instance, ["No road is missing, so nothing is filled."])
     if instance.distances is None and instance.travel_times is None:
         return nothing
-    arrays = to_arrays(instance)
+    arrays = problem_of(instance)
     km, hours = np.array(arrays.distance), np.array(arrays.travel_time)
     if not (missing := np.isinf(hours)).any():
         return nothing

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.errors import InputError, Problem, suggestion
+from ...model.errors import InputError, Mistake, suggestion
 from ...model.fields import Site
 from ...model.instance import Instance
 from ...model.notices import notify
@@ -48,8 +48,8 @@ def among(instance: Instance, ids: Collection[str]) -> np.ndarray:
     return np.array([site.id in ids for site in instance.sites])
 
 
-def misplaced(site: Site, cause: str) -> Problem:
-    return Problem((f"{_label(site)} at lat {site.lat:g}, lon {site.lon:g}",), cause)
+def misplaced(site: Site, cause: str) -> Mistake:
+    return Mistake((f"{_label(site)} at lat {site.lat:g}, lon {site.lon:g}",), cause)
 
 
 def settle_gaps(

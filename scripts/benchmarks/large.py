@@ -15,8 +15,8 @@ from ...heuristics.memetic.child import ChildTask
 from ...heuristics.ordering import in_map_order
 from ...heuristics.search import Search
 from ...instances.generators.paper_recipe import generate_instance
-from ...model.arrays import to_arrays
 from ...model.instance import Instance
+from ...model.problem import problem_of
 from ...model.settings import Settings
 from ..studies.runs import Result
 from ..studies.table import percent
@@ -103,7 +103,7 @@ def growth_row(seconds: list[float], megabytes: list[float]) -> tuple[float, ...
 
 def time_children(name: str, seed: int) -> float:
     instance, settings = generate_instance(name, seed=seed), Settings("picea-g-td")
-    warm_up(to_arrays(generate_instance(GROWTH[0][0])), settings)
+    warm_up(problem_of(generate_instance(GROWTH[0][0])), settings)
     started = time.perf_counter()
     search = _search(instance, settings)
     for weights in WEIGHTS:
@@ -126,7 +126,7 @@ def gaps_of_deliveries(instance: Instance, seconds: float, seed: int) -> Result:
 
 
 def _search(instance: Instance, settings: Settings) -> Search:
-    search = Search(to_arrays(in_map_order(instance)), settings, 1)
+    search = Search(problem_of(in_map_order(instance)), settings, 1)
     search.scale.guess(search.data)
     return search
 

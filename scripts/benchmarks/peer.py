@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Arrays, to_arrays
 from ...model.evaluator import Evaluator
 from ...model.front import Front
 from ...model.instance import Instance
 from ...model.plan import Period, Route, Stop
+from ...model.problem import Problem, problem_of
 from ...model.rules import refuse_rules
 from ..studies.runs import Result
 from ..studies.tasks import summary
@@ -40,7 +40,7 @@ class Job(NamedTuple):
 
 
 def route(
-    data: Arrays, job: Job, seconds: float, seed: int, start: Sequence[PeerRoute] = ()
+    data: Problem, job: Job, seconds: float, seed: int, start: Sequence[PeerRoute] = ()
 ) -> list[PeerRoute]:
     """PyVRP's best trips at its default parameters. They are overloaded if it found no others."""
     import pyvrp
@@ -78,7 +78,7 @@ def solve_with_pyvrp(instance: Instance, seconds: float, seed: int) -> Result:
     from pyvrp.stop import MaxRuntime
 
     refuse_rules(instance, RULES, "PyVRP", "Leave that instance out with --only")
-    data = to_arrays(instance)
+    data = problem_of(instance)
     points = [point for point in instance.points if point.demand[0]]
     result = pyvrp.solve(_working_day_problem(data), MaxRuntime(seconds), seed, collect_stats=False)
     routes, used = [], [0] * len(instance.vehicles)
@@ -91,7 +91,7 @@ def solve_with_pyvrp(instance: Instance, seconds: float, seed: int) -> Result:
     return summary(Front(instance, "pyvrp", [Evaluator(instance).plan([Period(tuple(routes))])]))
 
 
-def _working_day_problem(data: Arrays) -> Any:
+def _working_day_problem(data: Problem) -> Any:
     """Times are rounded up and shifts down, so that a day that fits there also fits here."""
     import pyvrp
 

@@ -18,12 +18,12 @@ import numpy as np
 from ...analysis.indicators import common_scale, non_dominated
 from ...heuristics.candidate import Candidate, scored, to_periods
 from ...heuristics.deliveries.allocator import Allocator
-from ...heuristics.problem import prepare
+from ...heuristics.prepared import prepare
 from ...heuristics.tours import empty_tours
-from ...model.arrays import to_arrays
 from ...model.evaluator import Evaluator
 from ...model.front import Front
 from ...model.instance import Instance
+from ...model.problem import problem_of
 from ..studies.runs import Result
 from ..studies.tasks import summary, warm_up
 from .peer import Job, PeerRoute, Trucks, route
@@ -56,7 +56,7 @@ def solve_like_a_practitioner(instance: Instance, seconds: float, seed: int) -> 
 
 class Script:
     def __init__(self, instance: Instance, seed: int) -> None:
-        self.data, self.seed, self.rng = to_arrays(instance), seed, np.random.default_rng(seed)
+        self.data, self.seed, self.rng = problem_of(instance), seed, np.random.default_rng(seed)
         self.problem = prepare(self.data)
         self.allocator = Allocator(self.problem)
         self.periods = range(instance.periods)

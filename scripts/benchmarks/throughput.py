@@ -10,11 +10,11 @@ import numpy as np
 
 from ...heuristics.candidate import to_periods
 from ...heuristics.paper_form.breeder import PaperBreeder
-from ...heuristics.problem import prepare
+from ...heuristics.prepared import prepare
 from ...instances.generators.paper_recipe import generate_instance
-from ...model.arrays import to_arrays
 from ...model.evaluator import Evaluator
 from ...model.instance import Instance
+from ...model.problem import problem_of
 from ..studies.runner import Runner
 from ..studies.runs import Result
 from ..studies.tasks import solve_run, warm_up
@@ -25,7 +25,7 @@ BATCH = 100
 
 def time_the_evaluations(instance: Instance, seconds: float, seed: int) -> Result:
     """The plain evaluator is given the same random chromosomes, already decoded."""
-    breeder, evaluator = PaperBreeder(prepare(to_arrays(instance))), Evaluator(instance)
+    breeder, evaluator = PaperBreeder(prepare(problem_of(instance))), Evaluator(instance)
     genes = breeder.random_genes(BATCH, np.random.default_rng(seed))
     plans = [to_periods(instance, member) for member in breeder.founders(BATCH, np.random.default_rng(seed))]
     compiled = _plans_a_second(lambda: breeder.decode(genes))

@@ -5,10 +5,10 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from ...instances.generators.paper_recipe import generate_instance
-from ...model.arrays import to_arrays
 from ...model.errors import InputError
 from ...model.feasibility.most_met import most_met
 from ...model.instance import Instance
+from ...model.problem import problem_of
 from ...model.settings import LITERAL
 
 SOLOMON_FILES = {"C1": "C101.txt", "C2": "C201.txt", "R": "R101.txt", "RC": "RC101.txt"}
@@ -41,7 +41,7 @@ def with_floor(instance: Instance, share: float | None) -> Instance:
     """With `min_met` at this share of the most demand that its supply could meet."""
     if share is None:
         return instance
-    return instance.with_min_met(share * most_met(to_arrays(instance)))
+    return instance.with_min_met(share * most_met(problem_of(instance)))
 
 
 def floor_note(share: float | None) -> str:

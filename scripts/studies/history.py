@@ -11,10 +11,10 @@ from ...heuristics.candidate import to_periods
 from ...heuristics.handover import front_size
 from ...heuristics.search import PAPER_DIVISIONS, BudgetSpent, Search, weight_lattice
 from ...heuristics.solve import chosen_algorithm
-from ...model.arrays import to_arrays
 from ...model.evaluator import Evaluator
 from ...model.instance import Instance
 from ...model.plan import Period, Values
+from ...model.problem import problem_of
 from ...model.settings import Settings
 from .runs import Result
 
@@ -56,7 +56,7 @@ def search_with_history(instance: Instance, method: str, seed: int, generations:
 
     settings = Settings(method, generations=generations, seed=seed, local_search=False)
     search = Search(
-        to_arrays(instance), settings, 3 * front_size(instance.periods * len(instance.points)), remember
+        problem_of(instance), settings, 3 * front_size(instance.periods * len(instance.points)), remember
     )
     audited = auditor(
         instance, lambda member: search.units.restored(to_periods(instance, member)), search.units.of_values

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from mmrlrp.analysis.comparison import compare_fronts
 from mmrlrp.analysis.front_figure import SEGMENT_KEY, front_figure
-from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.front import Bound
+from mmrlrp.model.problem import problem_of
 from mmrlrp.model.resolution import resolution_units
 from segment_fronts import contested, entire_front, sharing
 
@@ -82,7 +82,7 @@ def test_a_certified_resolution_is_a_claim_within_its_caps(details, errors):
 
 def in_units(time_unit, money_unit):
     instance = contested(time_unit, money_unit)
-    details = {"proven_resolution": 0.01, "resolution_units": resolution_units(to_arrays(instance)).tolist()}
+    details = {"proven_resolution": 0.01, "resolution_units": resolution_units(problem_of(instance)).tolist()}
     rival = heuristic(2, 7.5, instance=instance, details=details)
     rival.plans.append(replace(sharing(instance, 0, trips=2), proven=True))
     rival.bounds.append(Bound((0, 1, 0), rival.plans[0].cost, "test"))

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from mmrlrp import solve
 from mmrlrp.heuristics.candidate import from_periods, to_periods
 from mmrlrp.heuristics.deliveries.allocator import DISUTILITY, Allocator
-from mmrlrp.heuristics.problem import prepare
+from mmrlrp.heuristics.prepared import prepare
 from mmrlrp.instances.generators.random_toy import random_toy
-from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.evaluator import Evaluator
+from mmrlrp.model.problem import problem_of
 from reference import (
     any_toys,
     best_deliveries,
@@ -25,7 +25,7 @@ ROUTE_FAULTS = ("no road", "access", "shift", "min_met")
 
 
 def random_candidate(instance, seed):
-    rng, problem = np.random.default_rng(seed), prepare(to_arrays(instance))
+    rng, problem = np.random.default_rng(seed), prepare(problem_of(instance))
     routes = from_periods(problem, instance, random_routes(instance, rng))
     return Allocator(problem), replace(routes, quantity=rng.uniform(0, 60, routes.quantity.shape))
 

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from mmrlrp import InputError, evaluate, read, solve
 from mmrlrp.analysis.indicators import best_gaps, covering_resolution
 from mmrlrp.instances.generators.random_toy import FIELD_RULES, random_toy
-from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.feasibility.most_met import most_met
+from mmrlrp.model.problem import problem_of
 from reference import assert_no_plan_exists, field_toys, needless_stops
 
 HEURISTIC = "picea-g-td"
@@ -83,7 +83,7 @@ def test_the_automatic_floor_is_announced_stored_and_the_same_for_every_seed():
     instance, notices = read(random_toy(1, features=["as_needed"]).to_dict() | {"min_met": None}), []
     first, second = (solve(instance, generations=2, seed=seed, notice=notices.append) for seed in (1, 2))
     floor = first.instance.min_met
-    assert floor == second.instance.min_met == pytest.approx(0.9 * most_met(to_arrays(instance)), abs=1e-3)
+    assert floor == second.instance.min_met == pytest.approx(0.9 * most_met(problem_of(instance)), abs=1e-3)
     assert first.details["min_met"] == "auto" and any(f"{floor:.1%}" in notice for notice in notices)
     assert min(plan.demand_met for plan in first.plans) >= floor - 1e-12
     assert solve(instance, generations=0, minimize="cost").instance.min_met is None

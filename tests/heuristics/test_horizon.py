@@ -10,18 +10,18 @@ from mmrlrp.heuristics.horizon import lot_sizing
 from mmrlrp.heuristics.horizon.scheduler import Scheduler, Scope
 from mmrlrp.heuristics.horizon.window import CURVE
 from mmrlrp.heuristics.memetic.child import Priced
-from mmrlrp.heuristics.problem import prepare
+from mmrlrp.heuristics.prepared import prepare
 from mmrlrp.heuristics.routing.anneal import Schedule
 from mmrlrp.heuristics.routing.records import Routing
 from mmrlrp.heuristics.routing.router import Router
-from mmrlrp.model.arrays import to_arrays
+from mmrlrp.model.problem import problem_of
 from recounts import WEIGHTS, carried, linked_routes, plain_cost, plain_loss, plain_overtime
 from reference import field_toys, random_routes, seeds
 
 
 def annealed(instance, seed, iterations):
     """The window as the search leaves it, and its plan's quantities and loads."""
-    problem, rng = prepare(to_arrays(instance)), np.random.default_rng(seed)
+    problem, rng = prepare(problem_of(instance)), np.random.default_rng(seed)
     allocator, routes = Allocator(problem), from_periods(problem, instance, random_routes(instance, rng))
     deliveries = allocator.solve(routes.tours, WEIGHTS, routes.quantity)
     start = allocator.candidate(routes.tours, deliveries)

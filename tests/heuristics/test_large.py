@@ -10,7 +10,7 @@ from exact_checks import values
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mmrlrp.api.solving import keeping
-from mmrlrp.heuristics import clock, handover, problem, search
+from mmrlrp.heuristics import clock, handover, prepared, search
 from mmrlrp.heuristics.candidate import from_periods, open_depots, scored, to_periods
 from mmrlrp.heuristics.deliveries import allocator, sweeps
 from mmrlrp.heuristics.memetic import location
@@ -19,7 +19,7 @@ from mmrlrp.heuristics.ordering import hilbert_order, in_map_order
 from mmrlrp.heuristics.routing.geography import Geography
 from mmrlrp.instances.generators.paper_recipe import generate_instance
 from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random_toy
-from mmrlrp.model import arrays
+from mmrlrp.model import problem
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.settings import Settings
 from reference import any_toys, random_routes, seeds, toys
@@ -31,7 +31,7 @@ HEURISTIC = "picea-g-td"
 
 @pytest.fixture
 def all_is_large(monkeypatch):
-    monkeypatch.setattr(problem, "LARGE", 0)
+    monkeypatch.setattr(prepared, "LARGE", 0)
     monkeypatch.setattr(allocator, "MOST_EXACT_VISITS", 0)
     monkeypatch.setattr(search, "DIVISIONS", ((np.inf, 3),))
     monkeypatch.setattr(sweeps, "PATCH_VISITS", 24)
@@ -39,7 +39,7 @@ def all_is_large(monkeypatch):
 
 def filled(instance, weights, rng):
     """Random routes, loaded from a wild guess."""
-    flows = allocator.Allocator(problem.prepare(arrays.to_arrays(instance)))
+    flows = allocator.Allocator(prepared.prepare(problem.problem_of(instance)))
     start = from_periods(flows.problem, instance, random_routes(instance, rng))
     work = flows.sweeps(start.tours, rng.uniform(0, 60, start.quantity.shape), start.loads, weights)
     work.fill(range(instance.periods), myopic=bool(rng.integers(2)))
@@ -119,7 +119,7 @@ def test_large_plans_ship_nothing_in_vain(all_is_large):
     for depot in data["depots"]:
         depot["supply"] = [3 * amount for amount in depot["supply"]]
     instance = mmrlrp.read(data)
-    need = arrays.to_arrays(instance).need[-1]
+    need = problem.problem_of(instance).need[-1]
     for plan in mmrlrp.solve(instance, HEURISTIC, generations=2).plans:
         assert (np.sum(mmrlrp.evaluate(instance, plan).delivered, axis=0) <= need + 1e-6).all()
 
@@ -145,7 +145,7 @@ def test_a_handover_that_is_short_of_time_keeps_the_best_of_each_objective(monke
 
 def test_the_time_kept_for_the_handover_allows_for_a_first_plan_and_for_a_slow_machine():
     instance = generate_instance("R-2-3-14")
-    running = search.Search(arrays.to_arrays(instance), Settings(HEURISTIC, time_limit=60), 10)
+    running = search.Search(problem.problem_of(instance), Settings(HEURISTIC, time_limit=60), 10)
     handing = handover.Handover(running, Evaluator(instance))
     reserved = clock.Clock(running, handing, 0.0).seconds_reserved
     before_a_plan = reserved()
@@ -178,9 +178,9 @@ def test_the_hilbert_curve_moves_from_each_cell_to_a_neighbour():
 def test_matrices_in_blocks_and_in_another_order_give_the_same_legs(instance):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("mmrlrp.heuristics.ordering.FEWEST_POINTS", 2)
-        patch.setattr(arrays, "BLOCK_ENTRIES", 20)
+        patch.setattr(problem, "BLOCK_ENTRIES", 20)
         ordered = in_map_order(instance)
-        data, judge = arrays.to_arrays(ordered), Evaluator(instance)
+        data, judge = problem.problem_of(ordered), Evaluator(instance)
         geography = Geography(data)
     for (a, origin), (b, end) in itertools.permutations(enumerate(ordered.sites), 2):
         leg = judge.leg(origin, end) or (np.inf, np.inf)
@@ -209,10 +209,10 @@ def test_facility_location_finds_the_best_untried_depots_for_the_routes(seed):
         routes = plan.periods[0].routes
         return 90 * len(depots) + sum(min(ring_cost(route, depot) for depot in depots) for route in routes)
 
-    prepared = problem.prepare(arrays.to_arrays(instance))
-    start, halt = from_periods(prepared, instance, plan.periods), np.zeros(1)
-    best = location.relocated(prepared.data, start, weights, [], halt)[0]
+    ready = prepared.prepare(problem.problem_of(instance))
+    start, halt = from_periods(ready, instance, plan.periods), np.zeros(1)
+    best = location.relocated(ready.data, start, weights, [], halt)[0]
     least = min(cost(opened) for opened in itertools.product((0, 1), repeat=5) if any(opened))
     assert cost(open_depots(best[0], 5)) == pytest.approx(least, rel=2e-3)
     everything = [np.array(opened, bool) for opened in itertools.product((0, 1), repeat=5)]
-    assert location.relocated(prepared.data, replace(start, tours=best), weights, everything, halt) == []
+    assert location.relocated(ready.data, replace(start, tours=best), weights, everything, halt) == []

@@ -4,20 +4,20 @@ from hypothesis import given, settings
 from mmrlrp.heuristics.algorithms.pareto_local_search import ParetoLocalSearch
 from mmrlrp.heuristics.candidate import from_periods, scored, to_periods
 from mmrlrp.heuristics.deliveries.allocator import Allocator
-from mmrlrp.heuristics.problem import prepare
+from mmrlrp.heuristics.prepared import prepare
 from mmrlrp.heuristics.routing.anneal import Schedule, anneal
 from mmrlrp.heuristics.routing.market import OtherPeriods
 from mmrlrp.heuristics.routing.router import Router
 from mmrlrp.heuristics.tours import empty_tours
 from mmrlrp.instances.generators.random_toy import random_toy
-from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.evaluator import Evaluator
+from mmrlrp.model.problem import problem_of
 from recounts import WEIGHTS, linked_routes, plain_cost, plain_loss, plain_overtime
 from reference import any_toys, best_deliveries, random_routes, seeds
 
 
 def set_up(instance, seed):
-    problem = prepare(to_arrays(instance))
+    problem = prepare(problem_of(instance))
     start = from_periods(problem, instance, random_routes(instance, np.random.default_rng(seed)))
     allocator, router = Allocator(problem), Router(problem, np.zeros(1, np.int64))
     others = OtherPeriods(

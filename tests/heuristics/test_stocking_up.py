@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from mmrlrp.heuristics.memetic.stocking_up import cheaper_depots
 from mmrlrp.instances.generators.paper_recipe import generate_instance
-from mmrlrp.model.arrays import to_arrays
+from mmrlrp.model.problem import problem_of
 from reference import seeds
 
 
@@ -37,7 +37,7 @@ def test_the_cheapest_plan_of_a_front_rents_no_more_depots_than_its_demand_needs
     for depot in data["depots"]:
         depot["supply"] = [3 * amount for amount in depot["supply"]]
     instance = mmrlrp.read(data)
-    arrays, choices = to_arrays(instance), np.reshape([*product((0, 1), repeat=15)], (-1, 3, 5))
+    arrays, choices = problem_of(instance), np.reshape([*product((0, 1), repeat=15)], (-1, 3, 5))
     enough = ((choices * arrays.supply).sum(2).cumsum(1) >= arrays.need.sum(1)).all(1)
     fewest = choices[enough & choices.any(2).all(1)].sum((1, 2)).min()
     plan = mmrlrp.solve(instance, "picea-g-td", generations=10).pick("cheapest")

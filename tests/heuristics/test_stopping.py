@@ -9,7 +9,7 @@ from dataclasses import replace
 import mmrlrp
 import pytest
 from mmrlrp.api.solving import keeping
-from mmrlrp.heuristics import clock, handover, problem, search
+from mmrlrp.heuristics import clock, handover, prepared, search
 from mmrlrp.heuristics.algorithms import racing
 from mmrlrp.heuristics.memetic.breeder import MemeticBreeder
 from mmrlrp.heuristics.replay import journalled
@@ -108,7 +108,7 @@ def test_seed_and_generations_replay_a_run_whose_last_generation_had_hardly_begu
 @pytest.mark.parametrize("kind", ["plain", "as needed", "large", "race", "moead", "seeded"])
 def test_a_run_that_is_cut_anywhere_is_replayed(stop_in_child, monkeypatch, kind, child, reason):
     monkeypatch.setattr(search, "MOST_SECONDS_DROPPED", -1)
-    monkeypatch.setattr(problem, "LARGE", 0 if kind == "large" else problem.LARGE)
+    monkeypatch.setattr(prepared, "LARGE", 0 if kind == "large" else prepared.LARGE)
     instance = AS_NEEDED if kind == "as needed" else SMALL
     seeds = mmrlrp.solve("eight", HEURISTIC, generations=0).plans[:2] if kind == "seeded" else ()
     options = {"race": {"minimize": "cost"}, "moead": {"method": "moead"}}.get(kind, {})

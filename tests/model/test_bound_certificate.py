@@ -11,7 +11,6 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random_toy
-from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.bounds.certificate import certified_details, corners_to_certify, stored_boxes
 from mmrlrp.model.bounds.certify import Certifier, Worker
 from mmrlrp.model.bounds.corners import Corners, Plane, corner_ends
@@ -21,6 +20,7 @@ from mmrlrp.model.bounds.relaxations.known_routes import KnownRoutes
 from mmrlrp.model.bounds.targets import checked_values, usual_targets
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.front import Front
+from mmrlrp.model.problem import problem_of
 from mmrlrp.scripts.commands.bound import bound, record_proof
 from scipy.optimize import brentq
 
@@ -33,7 +33,7 @@ def certified(front, steps=400, notice=print):
     """The front with what one worker proves in this many steps."""
     corners = corners_to_certify(front, checked_values(front))
     plans, unknown = KnownRoutes(front.instance, front.plans), np.full(len(corners), np.inf)
-    certifier = Certifier(to_arrays(front.instance), corners, plans, unknown, wanted=0)
+    certifier = Certifier(problem_of(front.instance), corners, plans, unknown, wanted=0)
     work = Worker(certifier, lambda: 60, notice).steps(list)
     list(islice(work, steps))
     work.close()

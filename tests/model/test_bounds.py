@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 from mmrlrp.instances.generators.paper_recipe import generate_instance
 from mmrlrp.instances.generators.random_toy import FEATURES, random_toy
 from mmrlrp.instances.library import library_front, library_names
-from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.bounds.program import Program
 from mmrlrp.model.bounds.prove import Proof, prove_bounds
 from mmrlrp.model.bounds.relaxations.legs import Legs
@@ -24,6 +23,7 @@ from mmrlrp.model.bounds.targets import strongest, usual_targets
 from mmrlrp.model.bounds.weighted import BEST_KNOWN, weigh
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.front import ALONE, Bound, write_front
+from mmrlrp.model.problem import problem_of
 from mmrlrp.scripts.commands.bound import record_proof
 
 TIME, COST, DISUTILITY = ALONE
@@ -34,7 +34,7 @@ MIX = (1.0, 0.003, 0.7)
 def relaxed(relaxation, instance, weights, optimum, steps=150):
     """The search aims above the optimum, so that nothing but its own validity holds it back."""
     target = 1.05 * optimum + 1e-3
-    search = Search(relaxation(weigh(to_arrays(instance), weights, target)), lambda: 60)
+    search = Search(relaxation(weigh(problem_of(instance), weights, target)), lambda: 60)
     return max(islice(search.bounds(), steps)) * target / BEST_KNOWN
 
 
@@ -105,7 +105,7 @@ def test_ctrl_c_keeps_the_bounds_found_so_far(front):
 def test_a_simplex_run_that_is_cut_short_still_gives_a_valid_bound():
     instance = generate_instance("C1-3-5-50")
     known = mmrlrp.solve(instance, "picea-g-td", generations=0, workers=1).pick("cheapest").cost
-    search = Search(Legs(weigh(to_arrays(instance), COST, 2 * known)), lambda: 0)
+    search = Search(Legs(weigh(problem_of(instance), COST, 2 * known)), lambda: 0)
     assert max(islice(search.bounds(), 10)) <= BEST_KNOWN / 2
 
 

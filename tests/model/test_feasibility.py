@@ -7,7 +7,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random_toy
-from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.errors import InputError, InputWarning
 from mmrlrp.model.feasibility import most_met as ceilings
 from mmrlrp.model.feasibility import reach
@@ -15,6 +14,7 @@ from mmrlrp.model.feasibility.checks import refuse_infeasible, unreachable_point
 from mmrlrp.model.feasibility.dead_ends import dead_ends
 from mmrlrp.model.feasibility.most_met import most_met
 from mmrlrp.model.instance import parse_instance
+from mmrlrp.model.problem import problem_of
 from random_plans import random_plans
 
 toys = st.builds(
@@ -46,7 +46,7 @@ def valley(truck=(), a=(), b=(), west=(), east=(), others=(), **settings):
         for name, keys in (("A", a), ("B", b))
     ]
     instance = parse_instance(data | settings)
-    return instance, to_arrays(instance)
+    return instance, problem_of(instance)
 
 
 OUT_OF_REACH = [
@@ -141,7 +141,7 @@ def test_carry_over_lifts_the_ceiling():
 @given(toys)
 def test_no_feasible_plan_contradicts_a_claim(instance):
     instance = instance.with_min_met(0)
-    plans, arrays = random_plans(instance, 0), to_arrays(instance)
+    plans, arrays = random_plans(instance, 0), problem_of(instance)
     visited = {
         stop.point
         for periods, _ in plans
@@ -152,12 +152,12 @@ def test_no_feasible_plan_contradicts_a_claim(instance):
     assert not visited & {instance.points[point].id for point in unreachable_points(instance, arrays)}
     if plans:
         floored = instance.with_min_met(max(result.demand_met for _, result in plans))
-        refuse_infeasible(floored, to_arrays(floored))
+        refuse_infeasible(floored, problem_of(floored))
 
 
 @given(toys)
 def test_quickest_trips_are_those_of_all_ways_and_large_instances_only_claim_less(instance):
-    arrays = to_arrays(instance)
+    arrays = problem_of(instance)
     passable = np.flatnonzero(arrays.access[:, 0] & arrays.active.any(0)) + 2
     service = np.pad(arrays.service_time, (2, 0))
 

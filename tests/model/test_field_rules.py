@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random_toy
-from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.errors import InputError
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.files.front_reader import read_front
 from mmrlrp.model.front import Front, write_front
 from mmrlrp.model.instance import parse_instance
 from mmrlrp.model.plan import Period, Route, Stop
+from mmrlrp.model.problem import problem_of
 from mmrlrp.model.rules import refuse_rules, rules_in_use
 from random_plans import random_plans
 
@@ -102,7 +102,7 @@ def test_a_point_pays_for_what_it_holds_above_nominal_demand():
 )
 def test_storage_leaves_room_for_what_is_owed_and_less_for_what_is_in_hand(backlog, first, second):
     instance = road(a={"storage": 25, "backlog": backlog})
-    assert to_arrays(instance).most_received[:, 0].tolist() == [first, first + second]
+    assert problem_of(instance).most_received[:, 0].tolist() == [first, first + second]
     for more, later in ((0, 0), (1, -1), (0, 1)):
         result = judge(instance, [trip(A=first + more, B=0)], [trip(A=second + later, B=0)])
         assert result.feasible == (more == later == 0)
@@ -145,7 +145,7 @@ def test_proportional_fairness_takes_robust_need_and_leaves_out_the_stocked_and_
 def test_a_need_of_zero_is_left_out_of_the_mean_despite_rounding():
     instance = road(fairness="proportional", b={"backlog": -0.3, "demand": [0.1, 0.2]})
     assert judge(instance, [trip(A=30, B=0)], [trip(A=0, B=0)]).disutility == pytest.approx(0.25)
-    assert to_arrays(instance).need[1, 1] == 0
+    assert problem_of(instance).need[1, 1] == 0
 
 
 @pytest.mark.parametrize(
@@ -190,7 +190,7 @@ def test_each_broken_rule_is_named(keys, routes, violation):
 @given(st.integers(0, 10_000), st.sets(st.sampled_from(FEATURES + FIELD_RULES), min_size=5))
 def test_the_arrays_give_the_evaluators_stock_and_demand_met(seed, features):
     instance = random_toy(seed, 3, features=features).with_min_met(0)
-    arrays, depots = to_arrays(instance), [depot.id for depot in instance.depots]
+    arrays, depots = problem_of(instance), [depot.id for depot in instance.depots]
     for periods, result in random_plans(instance, seed, tries=10):
         shipped = np.zeros(arrays.supply.shape)
         for t, period in enumerate(periods):
@@ -207,15 +207,15 @@ def test_the_arrays_give_the_evaluators_stock_and_demand_met(seed, features):
 
 
 def test_the_arrays_hold_the_working_day():
-    arrays = to_arrays(road(truck={"depot": "East", "trips": 3, "shift": 8}, b={"access": ["van"]}))
+    arrays = problem_of(road(truck={"depot": "East", "trips": 3, "shift": 8}, b={"access": ["van"]}))
     assert (arrays.home.tolist(), arrays.trips.tolist()) == ([1, -1], [3, 1])
     assert (arrays.shift.tolist(), arrays.access.tolist()) == ([8, np.inf], [[True, True], [False, True]])
 
 
 def test_fractions_that_are_carried_over_add_up_to_whole_units():
     west = {"supply": [1.5, 1.25], "stock": 0.25}
-    assert to_arrays(road(west=west, whole_units=True)).supply[:, 0].tolist() == [1, 1]
-    assert to_arrays(road(west=west, whole_units=True, carry_over=True)).supply[:, 0].tolist() == [1, 2]
+    assert problem_of(road(west=west, whole_units=True)).supply[:, 0].tolist() == [1, 1]
+    assert problem_of(road(west=west, whole_units=True, carry_over=True)).supply[:, 0].tolist() == [1, 2]
 
 
 RULE_KEYS = {
@@ -271,7 +271,7 @@ def test_the_clock_is_for_display_only():
 def test_a_replaced_floor_is_the_same_as_one_in_the_file(floor):
     replaced, written = road().with_min_met(floor), road(min_met=floor)
     assert (replaced.to_dict(), replaced.fingerprint()) == (written.to_dict(), written.fingerprint())
-    assert to_arrays(written).min_met == (0 if floor == "auto" else floor)
+    assert problem_of(written).min_met == (0 if floor == "auto" else floor)
 
 
 @pytest.mark.parametrize(("keys", "routes", "version"), [({"trips": 2}, TWICE, 2), ({}, ALL, 1)])

@@ -10,12 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.instances.formats.classic import euclidean, nearest_whole
 from mmrlrp.model import front_check
-from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.files.front_reader import parse_front
 from mmrlrp.model.files.plan_text import plans_text
 from mmrlrp.model.front import Front, front_to_dict
 from mmrlrp.model.plan import Period, Plan, Route, Stop
+from mmrlrp.model.problem import problem_of
 from sample_fronts import simple_front
 
 PLAIN = simple_front(mmrlrp.read("plain"))
@@ -147,9 +147,9 @@ def test_a_rule_is_held_to_the_limit_on_matrices(monkeypatch):
 def test_check_needs_no_matrix_to_pass_a_plan_or_to_fail_one(monkeypatch):
     def only_from_the_depots(instance, origins):
         assert origins == len(instance.depots)
-        return to_arrays(instance, origins)
+        return problem_of(instance, origins)
 
-    monkeypatch.setattr("mmrlrp.model.resolution.to_arrays", only_from_the_depots)
+    monkeypatch.setattr("mmrlrp.model.resolution.problem_of", only_from_the_depots)
     plan = Evaluator(PLAIN.instance).plan(PLAIN.plans[0].periods)
     judge = front_check.FrontCheck(replace(PLAIN, plans=[plan, replace(plan, cost=plan.cost + 1)]))
     assert not judge.plan_faults(1) and "cost is stated as" in judge.plan_faults(2)[0]

@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp import Front, InputError, read, read_front
-from mmrlrp.model.arrays import to_arrays
 from mmrlrp.model.demand import active_periods, cumulative_need, protection, reference_demand
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.files.atomic import RECORD, write_atomically
 from mmrlrp.model.front import write_front
 from mmrlrp.model.plan import Period, Route, Stop
+from mmrlrp.model.problem import problem_of
 from reference import toys
 
 TRIANGLE = {
@@ -85,7 +85,7 @@ def test_protection_is_the_worst_case_within_the_budget(deviations, gamma):
 
 @given(toys)
 def test_the_solvers_arrays_agree_with_the_evaluators_arithmetic(instance):
-    arrays, evaluator = to_arrays(instance), Evaluator(instance)
+    arrays, evaluator = problem_of(instance), Evaluator(instance)
     for j, point in enumerate(instance.points):
         assert np.flatnonzero(arrays.active[:, j]).tolist() == list(active_periods(point))
         assert arrays.need[:, j] == pytest.approx(cumulative_need(instance, point))
@@ -94,7 +94,7 @@ def test_the_solvers_arrays_agree_with_the_evaluators_arithmetic(instance):
         leg = evaluator.leg(origin, destination) or (math.inf, math.inf)
         assert (arrays.distance[a, b], arrays.travel_time[a, b]) == pytest.approx(leg)
     for origins in (0, len(instance.depots)):
-        part = to_arrays(instance, origins)
+        part = problem_of(instance, origins)
         assert np.array_equal(part.distance, arrays.distance[:origins])
         assert np.array_equal(part.travel_time, arrays.travel_time[:origins])
 
@@ -105,7 +105,7 @@ def test_latitude_and_longitude_give_great_circle_kilometres_times_the_road_fact
     instance = read(TRIANGLE | {"depots": [depot], "points": [point], "road_factor": 1.5})
     quarter = pytest.approx(1.5 * 6371 * math.pi / 2)
     assert Evaluator(instance).leg(*instance.sites)[0] == quarter
-    assert to_arrays(instance).distance[0, 1] == quarter
+    assert problem_of(instance).distance[0, 1] == quarter
 
 
 def test_every_mistake_is_listed_at_once_by_field(tmp_path):

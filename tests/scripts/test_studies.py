@@ -7,7 +7,7 @@ import sys
 import mmrlrp
 import numpy as np
 import pytest
-from mmrlrp.model.arrays import to_arrays
+from mmrlrp.model.problem import problem_of
 from mmrlrp.planning.plan_map import plan_map
 from mmrlrp.scripts.studies import algorithms, case, convergence, rankings, sensitivity
 from mmrlrp.scripts.studies.ablation import ablate
@@ -97,7 +97,7 @@ def test_the_literal_reading_gets_tables_of_its_own_and_every_run_keeps_the_floo
     findings = algorithms.compare_algorithms(runner, ["R-2-3-12"], None, 1, 1, methods=methods, floor=0.5)
     assert findings["hypervolume"].header == ["instance", "PICEA-g-td", "NSGA-II", "literal -td"]
     supply = sum(sum(depot.supply) for depot in instance.depots)
-    assert [*runner.floors] == [pytest.approx(0.5 * supply / to_arrays(instance).owed.sum())]
+    assert [*runner.floors] == [pytest.approx(0.5 * supply / problem_of(instance).owed.sum())]
     assert with_floor(instance, None) is instance
     assert "A is literal -td" in findings["c-metric-literal"].notes[0]
     assert findings["c-metric"].rows[0][-2:] == findings["c-metric-literal"].rows[0][2:0:-1]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ....model.errors import Problem
+from ....model.errors import Mistake
 from ....model.fields import KEYS, RECORDS
 from ....model.validation import check_size
 from ....model.wording import some
@@ -66,7 +66,7 @@ class Book:
         cells, row, column = self.places.get(path, (self.settings, None, None))
         return cells.place(row, column)
 
-    def traced(self, problems: list[Problem]) -> list[Problem]:
+    def traced(self, problems: list[Mistake]) -> list[Mistake]:
         """The model's findings at their cells, less those that only echo a mistake already reported."""
         reported = {problem.place for problem in self.problems}
         traced = []
@@ -77,7 +77,7 @@ class Book:
                 continue
             key = "".join(f"{step} " for step in path[len(known) :])
             hint = "; are lat and lon swapped?" if path[-1:] == ("lat",) else ""
-            traced.append(Problem(place, key + cause + hint))
+            traced.append(Mistake(place, key + cause + hint))
         return traced
 
     def _is_echo(self, cause: str, cell_is_reported: bool) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ....model.errors import Problem
+from ....model.errors import Mistake
 from .words import folded
 
 COLUMNS, SETTINGS, CONFIRM, IGNORE = "columns", "settings", "confirm", "ignore"
@@ -33,7 +33,7 @@ class Review:
     meanings: dict[str, dict[str, str]] = field(default_factory=dict)  # by sheet and heading; "" is the sheet
     confirmed: set[str] = field(default_factory=set)
     is_own_export: bool = False  # then its values are meant as they stand
-    problems: list[Problem] = field(default_factory=list)
+    problems: list[Mistake] = field(default_factory=list)
     taken_as_meant: list[str] = field(default_factory=list)
 
     def confirms(self, name: str) -> bool:
@@ -54,7 +54,7 @@ class Review:
                 f"    {when}, add to {home}:",
                 *(f"      {row}" for row in text.getvalue().splitlines()),
             ]
-        self.problems.append(Problem((place,) * bool(place), "\n".join(lines)))
+        self.problems.append(Mistake((place,) * bool(place), "\n".join(lines)))
 
 
 def unpasted(texts: Sequence[str]) -> list[str]:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from ....model.errors import InputError, Problem
+from ....model.errors import InputError, Mistake
 from ....model.wording import counted, some
 from ..files.csv_file import read_csv
 from ..files.grid import Cell, Grid, as_text, letters
@@ -35,7 +35,7 @@ class Table(Cells):
         super().__init__(grid, review)
         filled = [row for row, cells in enumerate(grid.rows) if any(cell is not None for cell in cells)]
         if not filled:
-            raise InputError([Problem((grid.name,), "is empty")])
+            raise InputError([Mistake((grid.name,), "is empty")])
         known = spellings(headings) | {
             plain(old): plain(new) for old, new in self.meanings.items() if plain(old)
         }

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.arrays import Arrays
 from ..model.errors import InputError
+from ..model.problem import Problem
 from .deliveries.curves import Fairness, fairness_of, pieces_of
 
 SPARE_CALLS = 2  # a point may share trips with its neighbours, beyond the full loads that it needs
@@ -14,8 +14,8 @@ LARGE = 2_000  # points x periods
 MOST_CALLS, MOST_STOPS = 2_000, 500_000
 
 
-class Problem(NamedTuple):
-    data: Arrays
+class Prepared(NamedTuple):
+    data: Problem
     fairness: Fairness
     pieces: np.ndarray  # [period, point, piece], see deliveries/curves.py
     calls: np.ndarray  # [point]: the most visits that it gets in one period
@@ -35,18 +35,18 @@ class Problem(NamedTuple):
         return (data.capacity * (data.fleet > 0) * data.access).max(1)
 
 
-def is_large(data: Arrays) -> bool:
+def is_large(data: Problem) -> bool:
     """Too large to solve the whole flow after each change."""
     return len(data.need) > 1 and data.need.size > LARGE
 
 
-def prepare(data: Arrays) -> Problem:
+def prepare(data: Problem) -> Prepared:
     fairness = fairness_of(data)
     calls = _split_calls(data) if data.split_deliveries else np.ones(data.need.shape[1], np.int64)
-    return Problem(data, fairness, pieces_of(data, fairness), calls, (len(data.need), int(calls.sum())))
+    return Prepared(data, fairness, pieces_of(data, fairness), calls, (len(data.need), int(calls.sum())))
 
 
-def _split_calls(data: Arrays) -> np.ndarray:
+def _split_calls(data: Problem) -> np.ndarray:
     """Enough for all that a point could use, even if small vehicles bring it."""
     by_size = np.argsort(data.capacity, kind="stable")
     calls = np.minimum(_full_loads(data, by_size), _full_loads(data, by_size[::-1]) + MOST_SMALLER_LOADS)
@@ -63,7 +63,7 @@ def _split_calls(data: Arrays) -> np.ndarray:
     return calls.astype(np.int64)
 
 
-def _full_loads(data: Arrays, vehicles: np.ndarray) -> np.ndarray:
+def _full_loads(data: Problem, vehicles: np.ndarray) -> np.ndarray:
     """[point]: the trips that it takes to bring all that it could use, with the types used in this order."""
     goods = data.supply.sum() if data.carry_over else data.supply.sum(1).max()
     useful = np.where(data.point_holding_cost < data.depot_holding_cost.max(), np.inf, np.ceil(data.need[-1]))

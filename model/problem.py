@@ -17,7 +17,7 @@ BLOCK_ENTRIES = 40_000
 ROUNDING = 1e-9  # a sum that falls this far short of a whole number still counts as one
 
 
-class Arrays(NamedTuple):
+class Problem(NamedTuple):
     """Sites are the depots and then the points. Every per-period table has the period first."""
 
     distance: np.ndarray  # [site, site]; inf where there is no road, 0 on the diagonal
@@ -62,7 +62,7 @@ class Arrays(NamedTuple):
         return np.maximum(0.0, self.nominal_need[-1])
 
 
-def to_arrays(instance: Instance, origins: int | None = None) -> Arrays:
+def problem_of(instance: Instance, origins: int | None = None) -> Problem:
     """With `origins`, the two matrices have only that many rows. For 10,000 sites they take 800 MB each."""
     depots, points, vehicles = instance.depots, instance.points, instance.vehicles
     demand = np.array([point.demand for point in points]).T.copy()
@@ -87,7 +87,7 @@ def to_arrays(instance: Instance, origins: int | None = None) -> Arrays:
     storage = np.array([np.inf if point.storage is None else point.storage for point in points])
     most_received = np.maximum(0.0, storage + np.vstack([backlog, nominal_need[:-1]]))
     depot_numbers = {depot.id: index for index, depot in enumerate(depots)}
-    return Arrays(
+    return Problem(
         distance=distance,
         travel_time=travel_time,
         rent=np.array([depot.rent for depot in depots]),
