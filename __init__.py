@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .model import views
+from . import model
 
 if TYPE_CHECKING:
     from .api import (
@@ -44,7 +44,7 @@ __all__ = [
     "validate",
 ]
 
-views.load = lambda: import_module(".api.figures", __name__)
+model.load_figures = lambda: import_module(".api.figures", __name__)
 
 
 def __getattr__(name: str) -> Any:

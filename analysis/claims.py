@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.front import Front
+from ..model.front.resolution import stated_units
 from ..model.plan import OBJECTIVES
-from ..model.resolution import stated_units
 from .front_shape import Shape, as_shape
 from .indicators import ROUNDING, dominated, dominating, least_matched, magnitude
 from .matching import excess

@@ -10,11 +10,11 @@ import numpy as np
 
 from ..model.errors import InputError, Mistake
 from ..model.front import ALONE, Front
+from ..model.front.reading import segment_problems
+from ..model.front.resolution import UNIT_SHARE, instance_units, stated_units
 from ..model.instance import Instance
-from ..model.notices import notify
+from ..model.messages import notify
 from ..model.plan import OBJECTIVES
-from ..model.resolution import UNIT_SHARE, instance_units, stated_units
-from ..model.segments import segment_problems
 from ..model.settings import NO_CAPS
 from . import indicators
 from .claims import Witness, claimed_resolutions, false_claims, strongest_claim

@@ -17,11 +17,11 @@ from ..model.exact.solve import solve_exact
 from ..model.exact.sweep.proof_archive import GAP
 from ..model.formulations.size import FOLLOWED_RULES
 from ..model.front import Front
-from ..model.front_check import FrontCheck
+from ..model.front.checking import FrontCheck
+from ..model.front.resolution import instance_units
 from ..model.instance import Instance
 from ..model.plan import OBJECTIVES
 from ..model.problem import problem_of
-from ..model.resolution import instance_units
 from ..model.rules import lacking_rules
 from ..model.settings import NO_CAPS, Settings
 from .claims import PROVEN_ROUNDING, Witness, false_claims

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from html import escape
 
 from ..model.front import Front
+from ..model.messages import counted
 from ..model.plan import OBJECTIVES, PLAN_NAMES, SUPERLATIVES
-from ..model.wording import counted
 from .claims import strongest_claim
 
 MOST_PLANS_LISTED = 12

@@ -19,11 +19,10 @@ from ..instances.tables.values.table import Table
 from ..instances.text import read_text
 from ..model.errors import InputError, suggestion
 from ..model.files.atomic import read_bytes
-from ..model.files.front_reader import read_front
 from ..model.front import Front
-from ..model.notices import notify
+from ..model.front.reading import read_front
+from ..model.messages import counted, notify
 from ..model.plan import OBJECTIVES
-from ..model.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd

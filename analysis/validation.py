@@ -15,12 +15,12 @@ from ..model.formulations.arcs import build_arcs
 from ..model.formulations.routes import build_routes
 from ..model.formulations.size import FOLLOWED_RULES, choose_formulation
 from ..model.front import Front
+from ..model.front.resolution import instance_units
 from ..model.instance import Instance
+from ..model.messages import counted
 from ..model.plan import OBJECTIVES, Plan
-from ..model.resolution import instance_units
 from ..model.rules import lacking_rules
 from ..model.settings import FORMULATIONS, Progress, Settings, available_cores, silent
-from ..model.wording import counted
 from .claims import Witness, false_claims
 from .front_shape import Shape
 from .indicators import best_gaps, covering_resolution

@@ -8,7 +8,7 @@ from ..analysis.front_figure import front_figure
 from ..analysis.front_html import front_html
 from ..model.errors import InputError
 from ..model.front import Front
-from ..model.wording import some
+from ..model.messages import some
 from ..planning.plan_details import period_names, period_numbered
 from ..planning.plan_map import plan_map
 from .arguments import plain_scalar

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 
 from ..model.errors import InputError, Mistake
 from ..model.evaluator import Evaluator, plan_of
-from ..model.files.stored_routes import StoredPeriod
+from ..model.files.stored_plans import StoredPeriod
 from ..model.front import Front
 from ..model.instance import Instance
 from ..model.plan import Period, Plan, Route, Stop

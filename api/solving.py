@@ -12,7 +12,7 @@ from ..model.demand import is_uncertain
 from ..model.errors import InputError
 from ..model.front import OWN_PLAN, Front
 from ..model.instance import Instance
-from ..model.notices import notify, recorded_notices
+from ..model.messages import notify, recorded_notices
 from ..model.settings import Progress, Settings, available_cores, silent
 from .arguments import checked
 from .sources import FrontSource, InstanceSource, as_front, as_instance

@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..model.errors import InputError
-from ..model.files import front_reader
-from ..model.front import Front
+from ..model.front import Front, reading
 from ..model.instance import Instance
 from .arguments import checked, is_path, naming, wrong_type
 
@@ -43,7 +42,7 @@ def read_front(path: str | PathLike[str]) -> Front:
 
         if path in library_names():
             return library_front(path)
-    return front_reader.read_front(file)
+    return reading.read_front(file)
 
 
 @checked

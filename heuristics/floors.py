@@ -10,10 +10,10 @@ from ..model.errors import InputError
 from ..model.exact.magnitudes import unsafe_magnitudes
 from ..model.exact.solve import finishes_soon, solve_exact
 from ..model.feasibility.binding_rules import binding_rules
-from ..model.files.front_reader import read_front
 from ..model.front import Front
+from ..model.front.reading import read_front
 from ..model.instance import Instance
-from ..model.notices import notify
+from ..model.messages import notify
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..model.settings import Settings

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..model.evaluator import Evaluator
+from ..model.messages import counted
 from ..model.plan import OBJECTIVES, Period, Plan
 from ..model.runtime.interpreter import collector_paused
-from ..model.wording import counted
 from .archive import Archive, non_dominated, spread_order
 from .candidate import Candidate, to_periods
 from .search import Search

@@ -9,7 +9,7 @@ from pydantic import BaseModel, NonNegativeInt, PositiveInt, ValidationError
 
 from ..model.errors import InputError
 from ..model.front import Front
-from ..model.notices import notify
+from ..model.messages import notify
 from ..model.settings import HEURISTICS, Settings
 
 Reason = Literal["time limit", "Ctrl-C"]

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.messages import counted
 from ..model.plan import OBJECTIVES
 from ..model.problem import Problem
 from ..model.settings import Settings
-from ..model.wording import counted
 from .algorithms.pareto_local_search import MOST_POINTS, ParetoLocalSearch
 from .archive import Archive, uncovered
 from .candidate import Candidate, Mating

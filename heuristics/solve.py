@@ -13,11 +13,11 @@ from ..model.errors import require_extra
 from ..model.evaluator import Evaluator
 from ..model.front import Front
 from ..model.instance import Instance
+from ..model.messages import counted
 from ..model.plan import OBJECTIVES, Plan
 from ..model.problem import Problem, problem_of
 from ..model.runtime.interrupts import on_ctrl_c
 from ..model.settings import Settings
-from ..model.wording import counted
 from .algorithms.picea_g_td import run_picea
 from .algorithms.racing import Race
 from .candidate import from_periods

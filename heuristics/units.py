@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.front.resolution import typical
 from ..model.plan import Period, Stop
 from ..model.problem import Problem
-from ..model.resolution import typical
 from ..model.settings import Settings
 
 # Data within these limits is left as it is.

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ..model.errors import InputError, suggestion
 from ..model.files.atomic import write_atomically
-from ..model.files.front_reader import parse_front
 from ..model.front import Front, front_to_dict
+from ..model.front.reading import parse_front
 from ..model.instance import Instance
 from .generators.random_toy import FIELD_RULES, random_toy
 from .reading import DATA

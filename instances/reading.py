@@ -10,7 +10,7 @@ from typing import Any
 from ..model.errors import InputError, suggestion
 from ..model.files.atomic import read_json
 from ..model.instance import Instance, parse_instance
-from ..model.notices import notify, recorded_notices
+from ..model.messages import notify, recorded_notices
 from .formats.benchmark_files import read_benchmark
 from .formats.classic import warn_nothing_to_unround
 from .generators.paper_recipe import NAME as GENERATED_NAME

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..model.errors import InputError
 from ..model.files.atomic import LARGEST_FILE, read_bytes
-from ..model.notices import notify
+from ..model.messages import notify
 
 # A list of sites is too short to tell all code pages apart, so the detector is given few to choose from.
 UNICODE = ("utf-8", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-le", "utf-32-be")

@@ -1,11 +1,9 @@
 """Robust demand (42) and disutility (4) in plain Python, for the evaluator and the analyses.
 
-The solvers take their own versions from `arrays`. Periods count from 0.
+The solvers take their own versions from problem.py. Periods count from 0.
 """
 
-import math
 from collections.abc import Sequence
-from itertools import accumulate
 
 from .fields import Point
 from .instance import Instance
@@ -25,13 +23,6 @@ def charged_periods(instance: Instance, point: Point) -> range:
 def total_owed(point: Point) -> float:
     """What counts toward demand met: the backlog and all nominal demand."""
     return max(0.0, point.backlog + sum(point.demand))
-
-
-def storage_limits(point: Point) -> list[float]:
-    """For each period, the most that it can have received so far."""
-    if point.storage is None:
-        return [math.inf] * len(point.demand)
-    return [max(0.0, point.storage + used) for used in accumulate(point.demand[:-1], initial=point.backlog)]
 
 
 def deviations(instance: Instance, point: Point) -> Sequence[float]:

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 from statistics import fmean
 
 from .demand import (
@@ -12,9 +13,9 @@ from .demand import (
     disutility,
     proportional_disutility,
     reference_demand,
-    storage_limits,
     total_owed,
 )
+from .fields import Point
 from .instance import Instance
 from .plan import OBJECTIVES, Period, Plan, Route, Values
 from .schedule import Lookup, Trip, timetable
@@ -252,6 +253,13 @@ class Evaluator(Lookup):
         floor = self.instance.min_met
         if isinstance(floor, float) and _exceeds(floor * all_owed, all_met, self._goods_unit):
             result.violations.append(f"min_met: {result.demand_met:.4%} of demand is met, below {floor:.4%}")
+
+
+def storage_limits(point: Point) -> list[float]:
+    """For each period, the most that it can have received so far."""
+    if point.storage is None:
+        return [math.inf] * len(point.demand)
+    return [max(0.0, point.storage + used) for used in accumulate(point.demand[:-1], initial=point.backlog)]
 
 
 def plan_of(periods: Sequence[Period], result: Evaluation, proven: bool = False) -> Plan:

@@ -4,7 +4,7 @@ import math
 
 from ..instances.tables.values.clock import MINUTES_IN_A_DAY, clock_text
 from ..model.instance import Instance
-from ..model.wording import counted
+from ..model.messages import counted
 
 HALF = 0.5 + 1e-5  # so that sums taken in another order round a tie the same way
 

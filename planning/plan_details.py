@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from ..model.errors import InputError, Mistake
 from ..model.front import Front
-from ..model.front_check import FrontCheck, segment_name
+from ..model.front.checking import FrontCheck, segment_name
 from ..model.instance import PAPER_FORMAT, Instance
 from ..model.plan import Plan, distinct_names
 from .clock import counts_hours

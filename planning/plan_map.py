@@ -12,9 +12,9 @@ from matplotlib.lines import Line2D
 from ..analysis.front_figure import COLOURS, NotebookFigure
 from ..model.errors import InputError
 from ..model.instance import Instance
+from ..model.messages import counted
 from ..model.plan import Period, Plan
 from ..model.schedule import tour
-from ..model.wording import counted
 from .plan_details import amount, figures, period_names
 from .report.positions import site_positions
 

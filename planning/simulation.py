@@ -9,7 +9,7 @@ import numpy as np
 from ..model.errors import InputError, Mistake
 from ..model.evaluator import TOLERANCE, Evaluation, Evaluator
 from ..model.instance import Instance
-from ..model.notices import notify
+from ..model.messages import notify
 from ..model.plan import Plan
 from ..model.problem import DISUTILITY_INTERCEPTS, DISUTILITY_SLOPES, TENTHS, Problem, problem_of
 

@@ -133,7 +133,7 @@ class ResultFolder:
         return state
 
     def _name_stale_files(self, front: "Front") -> None:
-        from ..model.wording import some
+        from ..model.messages import some
 
         names = [str(path) for path in stale_files(self.out, front) if str(path) not in FILES]
         if names:

@@ -1,8 +1,8 @@
 """The few lines that end a run."""
 
 from ..model.front import Front
+from ..model.messages import counted
 from ..model.plan import SUPERLATIVES
-from ..model.wording import counted
 from ..planning.report.standing import claimed, floor_sentence
 from ..planning.report.wanted_rules import headline_plans, wanted_rules
 from .terminal import say, show_table

@@ -19,8 +19,8 @@ from mmrlrp.model.exact.milp import Milp
 from mmrlrp.model.exact.solve import solve_exact
 from mmrlrp.model.formulations.routes import build_routes
 from mmrlrp.model.formulations.size import FOLLOWED_RULES
+from mmrlrp.model.front.resolution import stated_units
 from mmrlrp.model.plan import Period
-from mmrlrp.model.resolution import stated_units
 from mmrlrp.model.rules import lacking_rules
 from mmrlrp.model.settings import Settings
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...model.errors import InputError
 from ...model.instance import Instance, parse_instance
-from ...model.notices import notify
+from ...model.messages import notify
 
 
 @dataclass(frozen=True)

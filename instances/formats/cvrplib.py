@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model.errors import InputError, Mistake
 from ...model.instance import Instance
-from ...model.notices import notify
+from ...model.messages import notify
 from ...model.validation import MOST_DEPOTS, MOST_POINTS, check_size
 from .classic import ClassicProblem, ample_supply, euclidean, nearest_whole, warn_nothing_to_unround
 from .lines import Line

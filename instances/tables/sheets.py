@@ -6,8 +6,7 @@ from contextlib import suppress
 
 from ...model.errors import InputError
 from ...model.fields import RECORDS
-from ...model.notices import notify
-from ...model.wording import some
+from ...model.messages import notify, some
 from .files.grid import Grid, as_text
 from .records.matrices import unlabelled_square
 from .records.schema import TABLE_NAMES, TABLES, record_headings, table_name

@@ -7,8 +7,7 @@ from typing import Any
 from ...model.errors import InputError
 from ...model.fields import RECORDS
 from ...model.instance import Instance
-from ...model.notices import notify
-from ...model.wording import some
+from ...model.messages import notify, some
 from .files.csv_file import read_csv
 from .files.geojson_file import read_geojson
 from .files.grid import Grid

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..front import Bound, Front
+from ..front.resolution import instance_units, rounded_up, stated_units
 from ..plan import OBJECTIVES, Values
-from ..resolution import instance_units, rounded_up, stated_units
 from ..settings import NO_CAPS, Progress, silent
 from .corners import Corners, corner_ends
 

@@ -10,10 +10,10 @@ from ..errors import InputError, Mistake
 from ..exact.clock import Clock
 from ..feasibility.reach import possible_calls
 from ..front import ALONE, Bound, Front
+from ..front.resolution import resolution_units
 from ..instance import Instance
 from ..plan import OBJECTIVES, Values
 from ..problem import Problem, problem_of
-from ..resolution import resolution_units
 from ..rules import refuse_rules
 from ..runtime.interrupts import on_ctrl_c
 from ..settings import Progress, Settings, silent

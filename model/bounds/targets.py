@@ -7,8 +7,8 @@ import numpy as np
 from ..errors import InputError
 from ..evaluator import Evaluator, faults_of
 from ..front import ALONE, Bound, Front
+from ..front.resolution import instance_units
 from ..plan import OBJECTIVES, Values
-from ..resolution import instance_units
 
 MIXES = ((1, 1, 1), (1, 1, 0), (1, 0, 1), (0, 1, 1))
 

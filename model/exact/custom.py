@@ -22,7 +22,7 @@ from ..formulations.tables import LARGEST_FLEET, Model, is_unlimited
 from ..formulations.user_edits import Edits, Original
 from ..front import Front
 from ..instance import Instance
-from ..notices import notify
+from ..messages import notify
 from ..plan import OBJECTIVES
 from ..problem import Problem, problem_of
 from ..settings import Settings
@@ -38,14 +38,14 @@ LONGEST_LABEL = 200
 def build_model(instance: Instance, formulation: str = "arcs", *, cuts: bool = True) -> Model:
     """A Pyomo model with the expressions `time`, `cost` and `disutility`."""
     name = choose_formulation(instance, Settings(formulation=formulation).formulation)
-    refuse_infeasible(instance, arrays := problem_of(instance))
+    refuse_infeasible(instance, problem := problem_of(instance))
     if name == "arcs":
-        built = build_arcs(instance, cuts, arrays, every_plan=True)
+        built = build_arcs(instance, cuts, problem, every_plan=True)
     else:
-        built = build_routes(instance, arrays=arrays, every_plan=True)
+        built = build_routes(instance, problem=problem, every_plan=True)
     for cut in () if cuts else CUTS:
         built.model.del_component(cut)
-    _tell_of_unlimited_trips(instance, arrays)
+    _tell_of_unlimited_trips(instance, problem)
     built.model._formulation = built
     built.model._original = Original(built.model, name)
     return built.model
@@ -66,14 +66,14 @@ def sweep_model(
         "exact", time_limit, workers=workers, minimize=minimize, resolution=resolution, search=search
     )
     _refuse_missing_floor(built.instance, minimize)
-    refuse_unsafe_magnitudes(built.instance, built.tables.arrays)
+    refuse_unsafe_magnitudes(built.instance, built.tables.problem)
     edits = Edits(model, model._original, with_segments=resolution == 0 and not minimize)
     if edits.problems:  # A sweep that passed over a part of the model would prove things about another one.
         raise InputError(edits.problems)
     refuse_too_fine(settings)
     try:
         with edits.vehicles_in_any_order():
-            front = ExactRun(built.instance, settings, built.name, (), built.tables.arrays).front(
+            front = ExactRun(built.instance, settings, built.name, (), built.tables.problem).front(
                 lambda _: built._replace(added_rows=edits.added_rows)
             )
     except InputError as error:
@@ -126,8 +126,8 @@ def _refuse_missing_floor(instance: Instance, minimize: str | None) -> None:
         )
 
 
-def _tell_of_unlimited_trips(instance: Instance, arrays: Problem) -> None:
-    for vehicle, fleet in zip(instance.vehicles, arrays.fleet):
+def _tell_of_unlimited_trips(instance: Instance, problem: Problem) -> None:
+    for vehicle, fleet in zip(instance.vehicles, problem.fleet):
         if instance.split_deliveries and is_unlimited(vehicle):
             notify(
                 f"with split_deliveries there is no end to the plans, so the model has {fleet} vehicles "

@@ -12,13 +12,13 @@ import numpy as np
 from ..errors import InputError
 from ..evaluator import Evaluator, plan_of
 from ..front import ALONE, Bound, Front
+from ..front.resolution import resolution_units
 from ..instance import Instance
+from ..messages import counted
 from ..plan import Plan
 from ..problem import Problem
-from ..resolution import resolution_units
 from ..runtime.interrupts import on_ctrl_c
 from ..settings import Settings
-from ..wording import counted
 from .clock import Clock
 from .errors import SolverError, Stopped
 from .infeasibility import MostMet, why_infeasible

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..errors import InputError, Mistake
+from ..front.resolution import typical
 from ..instance import Instance
 from ..problem import Problem
-from ..resolution import typical
 
 MOST_WHOLE_UNITS = 1e8
 # The largest amount of a kind may be this many times the smallest that is not 0.

@@ -9,8 +9,8 @@ import pyomo.environ as pyo
 
 from ..evaluator import Evaluator
 from ..formulations.common import GOODS, Assignment, Formulation
+from ..front.resolution import resolution_units
 from ..plan import Period, Plan, same_routes
-from ..resolution import resolution_units
 from .clock import Clock
 from .empty_stops import without_empty_stops
 from .errors import SolverError
@@ -54,7 +54,10 @@ class Milp:
         names = (*GOODS, *formulation.switches)
         self._families = {name: family(part) for name in names if (part := model.component(name)) is not None}
         goods = np.concatenate([self._families[name].columns for name in GOODS if name in self._families])
-        arrays, (self._units, measured, ceilings) = formulation.tables.arrays, scaling(formulation, column_of)
+        arrays, (self._units, measured, ceilings) = (
+            formulation.tables.problem,
+            scaling(formulation, column_of),
+        )
         rows, added = model.component_data_objects(pyo.Constraint, active=True), formulation.added_rows
         self.added_rows = np.flatnonzero([id(row) in added for row in rows] if added else [])
         self.ceilings = ceilings / self._units

@@ -145,7 +145,7 @@ class TreeSearch(HighsSearch):
 
 def tree_search(milp: Milp, formulation: Formulation, clock: Clock, priced: bool | None) -> TreeSearch:
     """Pricing has the far stronger LP. The model's own LP is quicker on few routes, and has every rule."""
-    arrays = formulation.tables.arrays
+    arrays = formulation.tables.problem
     lacking = milp.is_users or arrays.whole_units or arrays.split_deliveries or (arrays.trips > 1).any()
     priced = len(formulation.columns) >= FEWEST_PRICED_ROUTES if priced is None else priced
     if lacking or not (priced and formulation.columns) or len(arrays.backlog) > MOST_PRICED_POINTS:

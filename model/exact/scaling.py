@@ -11,7 +11,7 @@ import numpy as np
 
 from ..formulations.common import GOODS, Formulation
 from ..formulations.tables import by_id, by_period
-from ..resolution import typical
+from ..front.resolution import typical
 
 TYPICAL_DEMAND, TYPICAL_LEG, DISUTILITY_UNIT = 32, 1, 1 / 32
 CLOCK_TIMES = ("arrival", "returned")
@@ -26,7 +26,7 @@ class Scaling(NamedTuple):
 
 
 def scaling(formulation: Formulation, column_of: dict[int, int]) -> Scaling:
-    tables, arrays = formulation.tables, formulation.tables.arrays
+    tables, arrays = formulation.tables, formulation.tables.problem
     in_need = arrays.demand.any(0) | (arrays.backlog > 0)  # The others' `reference` is just 1.
     amounts = np.maximum(arrays.need, arrays.reference) * in_need
     amount = by_period(tables.points, np.where(in_need, amounts, typical(amounts)))

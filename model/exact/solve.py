@@ -46,7 +46,7 @@ def solve_exact(
         from ..formulations.routes import build_routes
 
         if name == "arcs":
-            return build_arcs(instance, arrays=arrays)
+            return build_arcs(instance, problem=arrays)
         return build_routes(instance, clock.check, arrays)
 
     return ExactRun(instance, settings, name, seeds, arrays).front(build, prove_all)

@@ -21,7 +21,7 @@ class _Rule(NamedTuple):
 
 
 def binding_rules(
-    instance: Instance, arrays: Problem, most: float, most_with: Callable[[Instance, Problem], float]
+    instance: Instance, problem: Problem, most: float, most_with: Callable[[Instance, Problem], float]
 ) -> str:
     """Sentences on why `most` falls short of the floor. `most_with` measures that for another instance."""
     rules = _rules(instance)
@@ -32,10 +32,10 @@ def binding_rules(
             eased = _without(eased, rule)
         if eased.distances is not instance.distances or eased.travel_times is not instance.travel_times:
             return most_with(eased, problem_of(eased))
-        roads = {"distance": arrays.distance, "travel_time": arrays.travel_time}
+        roads = {"distance": problem.distance, "travel_time": problem.travel_time}
         return most_with(eased, problem_of(eased, origins=0)._replace(**roads))
 
-    floor = arrays.min_met - NOISE
+    floor = problem.min_met - NOISE
     gains = {rule: min(floor, most_without([rule])) - most for rule in rules}
     if (largest := max(gains.values())) > NOISE:
         # A search finds a little more whatever is lifted, so small gains say nothing.

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError, Mistake
 from ..instance import Instance
-from ..notices import notify
+from ..messages import notify
 from ..problem import Problem
 from .binding_rules import binding_rules
 from .dead_ends import dead_ends
@@ -17,26 +17,26 @@ MOST_POINTS_NAMED = 10
 SERVE_THE_REST = "To leave it short and serve the others, set `visits: as_needed`"
 
 
-def refuse_infeasible(instance: Instance, arrays: Problem) -> None:
+def refuse_infeasible(instance: Instance, problem: Problem) -> None:
     """Passing is no proof that a plan exists."""
-    problems = [] if arrays.as_needed else _impossible_visits(instance, arrays)
-    if problems := problems or _unreachable_floor(instance, arrays):
+    problems = [] if problem.as_needed else _impossible_visits(instance, problem)
+    if problems := problems or _unreachable_floor(instance, problem):
         raise InputError(problems, f"{instance.name} has no feasible plan")
 
 
-def unreachable_points(instance: Instance, arrays: Problem) -> dict[int, str]:
+def unreachable_points(instance: Instance, problem: Problem) -> dict[int, str]:
     """The cause, by the point's index, wherever it is proven that no trip can call there in any period."""
-    active = arrays.active.max(0)
-    if not arrays.fleet.any():
+    active = problem.active.max(0)
+    if not problem.fleet.any():
         return dict.fromkeys(np.flatnonzero(active).tolist(), "every vehicle's count is 0")
-    causes = _cut_off(instance, arrays, active)
-    return dict(sorted((_ruled_out(instance, arrays) | causes).items()))
+    causes = _cut_off(instance, problem, active)
+    return dict(sorted((_ruled_out(instance, problem) | causes).items()))
 
 
-def warn_of_unreachable(instance: Instance, arrays: Problem) -> None:
+def warn_of_unreachable(instance: Instance, problem: Problem) -> None:
     """Under as_needed such points are no error, but they stay short."""
-    causes = unreachable_points(instance, arrays) if arrays.as_needed else {}
-    owed, wanting = arrays.owed, [point for point in causes if arrays.need[-1, point] > 0]
+    causes = unreachable_points(instance, problem) if problem.as_needed else {}
+    owed, wanting = problem.owed, [point for point in causes if problem.need[-1, point] > 0]
     if not wanting:
         return
     named = [
@@ -50,30 +50,30 @@ def warn_of_unreachable(instance: Instance, arrays: Problem) -> None:
     notify(f"no vehicle can serve {count}: {'; '.join(named)}")
 
 
-def _impossible_visits(instance: Instance, arrays: Problem) -> list[Mistake]:
+def _impossible_visits(instance: Instance, problem: Problem) -> list[Mistake]:
     """Deliveries may be zero, so only the fleet, the roads and the working day can rule a visit out."""
     problems, causes = [], {}
-    if arrays.active.any() and not arrays.fleet.any():
+    if problem.active.any() and not problem.fleet.any():
         problems.append(Mistake(("vehicles",), "every count is 0, and points with demand must be visited"))
-    if not np.isfinite(arrays.distance).all():
-        for period in _distinct_periods(arrays):
-            for point, cause in _cut_off(instance, arrays, arrays.active[period]).items():
+    if not np.isfinite(problem.distance).all():
+        for period in _distinct_periods(problem):
+            for point, cause in _cut_off(instance, problem, problem.active[period]).items():
                 causes.setdefault(point, (period, cause))
-    if arrays.fleet.any():
-        for point, cause in _ruled_out(instance, arrays).items():
-            causes.setdefault(point, (arrays.active[:, point].argmax(), cause))
+    if problem.fleet.any():
+        for point, cause in _ruled_out(instance, problem).items():
+            causes.setdefault(point, (problem.active[:, point].argmax(), cause))
     for point, (period, cause) in causes.items():
         due = f"'{instance.points[point].id}' must be visited in period {period + 1}"
         problems.append(Mistake(("points", point), f"{due}, but {cause}. {SERVE_THE_REST}"))
-    return problems or _too_little_shift_time(instance, arrays)
+    return problems or _too_little_shift_time(instance, problem)
 
 
-def _distinct_periods(arrays: Problem) -> list[int]:
-    return sorted(np.unique(arrays.active, axis=0, return_index=True)[1])
+def _distinct_periods(problem: Problem) -> list[int]:
+    return sorted(np.unique(problem.active, axis=0, return_index=True)[1])
 
 
-def _cut_off(instance: Instance, arrays: Problem, active: np.ndarray) -> dict[int, str]:
-    road, depots, causes = np.isfinite(arrays.distance), len(arrays.rent), {}
+def _cut_off(instance: Instance, problem: Problem, active: np.ndarray) -> dict[int, str]:
+    road, depots, causes = np.isfinite(problem.distance), len(problem.rent), {}
     outward, homeward = joined_by_road(road, depots, active), joined_by_road(road.T, depots, active)
     for point in np.flatnonzero(active & ~(outward & homeward).any(0)).tolist():
         way = "from it back to a depot that reaches it" if outward[:, point].any() else "to it from a depot"
@@ -87,23 +87,23 @@ def _cut_off(instance: Instance, arrays: Problem, active: np.ndarray) -> dict[in
     return dict(sorted(causes.items()))
 
 
-def _ruled_out(instance: Instance, arrays: Problem) -> dict[int, str]:
+def _ruled_out(instance: Instance, problem: Problem) -> dict[int, str]:
     """The points that `access`, home depots or shifts put out of reach, and which of them does."""
-    if arrays.access.all() and (arrays.home < 0).all() and np.isinf(arrays.shift).all():
+    if problem.access.all() and (problem.home < 0).all() and np.isinf(problem.shift).all():
         return {}
-    points = np.flatnonzero(arrays.active.any(0) & ~within_reach(arrays))
-    may_call, allowed = arrays.access[points] & (arrays.fleet > 0), departures(arrays)
+    points = np.flatnonzero(problem.active.any(0) & ~within_reach(problem))
+    may_call, allowed = problem.access[points] & (problem.fleet > 0), departures(problem)
     from_home, from_anywhere = np.full((2, *may_call.shape), np.inf)
     for k in np.flatnonzero(may_call.any(0)).tolist():
-        from_home[:, k] = from_anywhere[:, k] = quickest_trips(arrays, k, allowed[:, k]).min(0)[points]
-        if arrays.home[k] >= 0 and np.isinf(from_home[may_call[:, k], k]).any():
-            from_anywhere[:, k] = quickest_trips(arrays, k, np.ones(len(allowed), bool)).min(0)[points]
+        from_home[:, k] = from_anywhere[:, k] = quickest_trips(problem, k, allowed[:, k]).min(0)[points]
+        if problem.home[k] >= 0 and np.isinf(from_home[may_call[:, k], k]).any():
+            from_anywhere[:, k] = quickest_trips(problem, k, np.ones(len(allowed), bool)).min(0)[points]
     causes = {}
     for point, types, trips, other_trips in zip(points.tolist(), may_call, from_home, from_anywhere):
         if not types.any():
             causes[point] = "its `access` names no vehicle type with a count above 0"
         elif len(driven := np.flatnonzero(np.isfinite(trips))):
-            k = driven[(trips[driven] - arrays.shift[driven]).argmin()]
+            k = driven[(trips[driven] - problem.shift[driven]).argmin()]
             vehicle = instance.vehicles[k]
             home = "" if vehicle.depot is None else f" from its home `depot` {vehicle.depot}"
             causes[point] = (
@@ -117,30 +117,30 @@ def _ruled_out(instance: Instance, arrays: Problem) -> dict[int, str]:
     return causes
 
 
-def _too_little_shift_time(instance: Instance, arrays: Problem) -> list[Mistake]:
+def _too_little_shift_time(instance: Instance, problem: Problem) -> list[Mistake]:
     """Compares each `access` group's shifts, and the whole fleet's, with the work that only they can do."""
-    if np.isinf(arrays.shift).all():
+    if np.isinf(problem.shift).all():
         return []
-    usable, first, time = arrays.fleet > 0, len(arrays.rent), arrays.travel_time
-    access = arrays.access & usable
+    usable, first, time = problem.fleet > 0, len(problem.rent), problem.travel_time
+    access = problem.access & usable
     groups = np.unique(np.vstack([access, usable]), axis=0)
     # A vehicle for each point is always enough.
-    groups = groups[~(groups & np.isinf(arrays.shift)).any(1) & (groups @ arrays.fleet < len(access))]
+    groups = groups[~(groups & np.isinf(problem.shift)).any(1) & (groups @ problem.fleet < len(access))]
     if not len(groups):
         return []
     entering = time[:, first:].min(0, initial=np.inf, where=~np.eye(len(time), dtype=bool)[:, first:])
-    periods = _distinct_periods(arrays)
-    busiest = sorted(periods, key=lambda t: -arrays.active[t].sum())[: max(1, MOST_STEPS // time.size // 4)]
+    periods = _distinct_periods(problem)
+    busiest = sorted(periods, key=lambda t: -problem.active[t].sum())[: max(1, MOST_STEPS // time.size // 4)]
     for group in groups:
-        confined, shifts = ~access[:, ~group].any(1), arrays.fleet[group] @ arrays.shift[group]
+        confined, shifts = ~access[:, ~group].any(1), problem.fleet[group] @ problem.shift[group]
         for period in periods:
-            points = np.flatnonzero(arrays.active[period] & confined)
+            points = np.flatnonzero(problem.active[period] & confined)
             if not len(points):
                 continue
             driving = entering[points].sum()
             if confined.all() and period in busiest:
                 driving = max(driving, _spanning_tree(time, first, first + points))
-            work = driving + time[first:, :first].min() + arrays.service_time[points].sum()
+            work = driving + time[first:, :first].min() + problem.service_time[points].sum()
             if not within_shift(work, shifts):
                 types = ", ".join(f"'{instance.vehicles[k].id}'" for k in np.flatnonzero(group))
                 whose = "points whose `access` allows no other type" if any(usable & ~group) else "points"
@@ -164,16 +164,16 @@ def _spanning_tree(time: np.ndarray, depots: int, sites: np.ndarray) -> float:
     return float(total)
 
 
-def _unreachable_floor(instance: Instance, arrays: Problem) -> list[Mistake]:
-    found = ceilings(arrays) if arrays.min_met else []
-    if not found or arrays.min_met <= found[-1].share + 1e-6:
+def _unreachable_floor(instance: Instance, problem: Problem) -> list[Mistake]:
+    found = ceilings(problem) if problem.min_met else []
+    if not found or problem.min_met <= found[-1].share + 1e-6:
         return []
-    most, owed = found[-1].share, arrays.owed.sum()
+    most, owed = found[-1].share, problem.owed.sum()
     limits = "; then by ".join(f"{cause}, to {_percent(share)}" for share, cause in found)
     cause = (
-        f"asks for {100 * arrays.min_met:g}% of demand, but at most {_percent(most)} can be met "
+        f"asks for {100 * problem.min_met:g}% of demand, but at most {_percent(most)} can be met "
         f"({most * owed:,.7g} of {owed:,.7g}). It is limited by {limits}. "
-        + binding_rules(instance, arrays, most, lambda _, eased: most_met(eased))
+        + binding_rules(instance, problem, most, lambda _, eased: most_met(eased))
     )
     return [Mistake(("min_met",), cause)]
 

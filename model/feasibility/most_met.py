@@ -18,62 +18,65 @@ class Ceiling(NamedTuple):
     cause: str
 
 
-def most_met(arrays: Problem) -> float:
+def most_met(problem: Problem) -> float:
     """No plan meets a larger share of the demand."""
-    return min((ceiling.share for ceiling in ceilings(arrays)), default=1.0)
+    return min((ceiling.share for ceiling in ceilings(problem)), default=1.0)
 
 
-def ceilings(arrays: Problem) -> list[Ceiling]:
+def ceilings(problem: Problem) -> list[Ceiling]:
     """Each cause that lowers the ceiling, on top of those before it. The best plan may meet less."""
-    found, owed = [Ceiling(1.0, "")], arrays.owed.sum()
-    for amount, cause in _amounts(arrays) if owed else ():
+    found, owed = [Ceiling(1.0, "")], problem.owed.sum()
+    for amount, cause in _amounts(problem) if owed else ():
         if amount / owed < found[-1].share - 1e-7:
             found.append(Ceiling(float(amount / owed), cause))
     return found[1:]
 
 
-def _amounts(arrays: Problem) -> Iterator[tuple[float, str]]:
-    yield arrays.supply.sum(), "the depots' supply"
-    intake, room = arrays.active * arrays.owed, np.broadcast_to(arrays.owed, arrays.active.shape)
-    yield _pooled(arrays, intake, room), "the periods in which supply arrives and points are active"
-    room = np.minimum(room, arrays.most_received)
-    lost = "" if arrays.carry_over else ", without `carry_over`"
-    yield _pooled(arrays, intake, room), f"the points' `storage`{lost}"
-    intake = intake * reachable(arrays)
-    yield _pooled(arrays, intake, room), "the points that no vehicle can reach"
-    capacity = arrays.capacity * (arrays.fleet > 0)
-    if not arrays.split_deliveries:
-        intake = np.minimum(intake, (arrays.access * capacity).max(1))
-        yield _pooled(arrays, intake, room), "one load for each point in a period, without `split_deliveries`"
-    loads = capacity * arrays.fleet * arrays.trips
-    yield _pooled(arrays, intake, room, loads.sum()), "the vehicles' capacity, `count` and `trips`"
-    shipments = arrays.active.size * len(arrays.rent) * len(loads)
+def _amounts(problem: Problem) -> Iterator[tuple[float, str]]:
+    yield problem.supply.sum(), "the depots' supply"
+    intake, room = problem.active * problem.owed, np.broadcast_to(problem.owed, problem.active.shape)
+    yield _pooled(problem, intake, room), "the periods in which supply arrives and points are active"
+    room = np.minimum(room, problem.most_received)
+    lost = "" if problem.carry_over else ", without `carry_over`"
+    yield _pooled(problem, intake, room), f"the points' `storage`{lost}"
+    intake = intake * reachable(problem)
+    yield _pooled(problem, intake, room), "the points that no vehicle can reach"
+    capacity = problem.capacity * (problem.fleet > 0)
+    if not problem.split_deliveries:
+        intake = np.minimum(intake, (problem.access * capacity).max(1))
+        yield (
+            _pooled(problem, intake, room),
+            "one load for each point in a period, without `split_deliveries`",
+        )
+    loads = capacity * problem.fleet * problem.trips
+    yield _pooled(problem, intake, room, loads.sum()), "the vehicles' capacity, `count` and `trips`"
+    shipments = problem.active.size * len(problem.rent) * len(loads)
     if shipments <= MOST_SHIPMENTS and shipments * len(intake) <= MOST_ENTRIES:
         cause = "what each vehicle type can bring from each depot"
-        yield _by_depot_and_vehicle(arrays, intake, room), cause
+        yield _by_depot_and_vehicle(problem, intake, room), cause
 
 
-def _pooled(arrays: Problem, intake: np.ndarray, room: np.ndarray, fleet_load: float = np.inf) -> float:
+def _pooled(problem: Problem, intake: np.ndarray, room: np.ndarray, fleet_load: float = np.inf) -> float:
     """With all depots as one. A point takes at most `intake` in a period, and `room` up to its end."""
-    supply, total, each = arrays.supply.sum(1), 0.0, np.zeros(intake.shape[1])
+    supply, total, each = problem.supply.sum(1), 0.0, np.zeros(intake.shape[1])
     for period, so_far in enumerate(supply.cumsum()):
         each = np.minimum(each + intake[period], room[period])
-        shipped = min(np.inf if arrays.carry_over else supply[period], fleet_load, intake[period].sum())
+        shipped = min(np.inf if problem.carry_over else supply[period], fleet_load, intake[period].sum())
         total = min(total + shipped, so_far, each.sum())
     return float(total)
 
 
-def _by_depot_and_vehicle(arrays: Problem, intake: np.ndarray, room: np.ndarray) -> float:
+def _by_depot_and_vehicle(problem: Problem, intake: np.ndarray, room: np.ndarray) -> float:
     """A linear program in which each unit takes its share of a full vehicle's quickest trip to its point."""
     from scipy import sparse
     from scipy.optimize import linprog
 
-    trips, periods = quickest_allowed_trips(arrays), len(intake)
-    possible = np.isfinite(trips) & (arrays.capacity > 0)[:, None] & (intake > 0)[:, None, None, :]
+    trips, periods = quickest_allowed_trips(problem), len(intake)
+    possible = np.isfinite(trips) & (problem.capacity > 0)[:, None] & (intake > 0)[:, None, None, :]
     period, depot, vehicle, point = np.nonzero(possible)
     if not len(period):
         return 0.0
-    unit = arrays.owed.mean()  # keeps the solver's tolerances apart from the units of goods
+    unit = problem.owed.mean()  # keeps the solver's tolerances apart from the units of goods
 
     def totals(owner: np.ndarray, limit: np.ndarray, so_far: bool, use: np.ndarray | float = 1.0) -> tuple:
         """A row for each [period, owner] of `limit`, over that period or over all up to it."""
@@ -85,17 +88,17 @@ def _by_depot_and_vehicle(arrays: Problem, intake: np.ndarray, room: np.ndarray)
         return rows, limit.ravel() / unit
 
     # A trip and the reload after it, as a share of a shift and one reload.
-    reload = arrays.reload_time[depot]
-    day_share = (trips[depot, vehicle, point] + reload) / (arrays.shift[vehicle] + reload)
-    fleet_load = np.tile(arrays.capacity * arrays.fleet, (periods, 1))
+    reload = problem.reload_time[depot]
+    day_share = (trips[depot, vehicle, point] + reload) / (problem.shift[vehicle] + reload)
+    fleet_load = np.tile(problem.capacity * problem.fleet, (periods, 1))
     limits = [
-        totals(depot, arrays.supply.cumsum(0) if arrays.carry_over else arrays.supply, arrays.carry_over),
+        totals(depot, problem.supply.cumsum(0) if problem.carry_over else problem.supply, problem.carry_over),
         totals(point, room, True),
-        totals(vehicle, fleet_load * arrays.trips, False),
+        totals(vehicle, fleet_load * problem.trips, False),
         totals(vehicle, fleet_load, False, day_share.clip(max=1)),
     ]
-    if not arrays.split_deliveries:
-        limits.append(totals(point, np.full(intake.shape, unit), False, unit / arrays.capacity[vehicle]))
+    if not problem.split_deliveries:
+        limits.append(totals(point, np.full(intake.shape, unit), False, unit / problem.capacity[vehicle]))
     rows, sides = zip(*limits)
     result = linprog(-np.ones(len(period)), sparse.vstack(rows), np.concatenate(sides))
     return -result.fun * unit if result.success else np.inf

@@ -25,62 +25,64 @@ def joined_by_road(road: np.ndarray, depots: int, passable: np.ndarray) -> np.nd
     return reached
 
 
-def departures(arrays: Problem) -> np.ndarray:
+def departures(problem: Problem) -> np.ndarray:
     """[depot, vehicle type]: whether there is such a vehicle, and it may leave from there."""
-    at_home = (arrays.home < 0) | (arrays.home == np.arange(len(arrays.rent))[:, None])
-    return at_home & (arrays.fleet > 0)
+    at_home = (problem.home < 0) | (problem.home == np.arange(len(problem.rent))[:, None])
+    return at_home & (problem.fleet > 0)
 
 
 def within_shift(duration: np.ndarray, shift: np.ndarray | float) -> np.ndarray:
     return np.isfinite(duration) & (duration <= shift * (1 + 1e-9) + TOLERANCE)
 
 
-def quickest_trips(arrays: Problem, vehicle: int, depots: np.ndarray) -> np.ndarray:
+def quickest_trips(problem: Problem, vehicle: int, depots: np.ndarray) -> np.ndarray:
     """[depot, point]: no trip of this type from one of the marked depots calls at the point in less time."""
     first, sources = len(depots), np.flatnonzero(depots)
-    passable = arrays.access[:, vehicle] & arrays.active.any(0)
-    service, trips = np.where(passable, arrays.service_time, np.inf), np.full((first, len(passable)), np.inf)
+    passable = problem.access[:, vehicle] & problem.active.any(0)
+    service, trips = np.where(passable, problem.service_time, np.inf), np.full((first, len(passable)), np.inf)
     if len(sources):
         pooled, ways = len(sources) * len(passable) ** 2 > MOST_STEPS, []
-        for time in (arrays.travel_time, arrays.travel_time.T):
+        for time in (problem.travel_time, problem.travel_time.T):
             direct = time[sources, first:].min(0, keepdims=True) if pooled else time[sources, first:]
             ways.append(_quickest_arrivals(direct, time[first:, first:], service))
         trips[sources] = ways[0] + service + ways[1]
     return trips
 
 
-def quickest_allowed_trips(arrays: Problem) -> np.ndarray:
+def quickest_allowed_trips(problem: Problem) -> np.ndarray:
     """[depot, vehicle type, point]: as `quickest_trips`, and inf where the rules allow no such trip."""
-    allowed = departures(arrays)
-    trips = np.stack([quickest_trips(arrays, k, depots) for k, depots in enumerate(allowed.T)], axis=1)
-    return np.where(within_shift(trips, arrays.shift[:, None]), trips, np.inf)
+    allowed = departures(problem)
+    trips = np.stack([quickest_trips(problem, k, depots) for k, depots in enumerate(allowed.T)], axis=1)
+    return np.where(within_shift(trips, problem.shift[:, None]), trips, np.inf)
 
 
-def possible_calls(arrays: Problem) -> np.ndarray:
+def possible_calls(problem: Problem) -> np.ndarray:
     """[depot, vehicle type, point]: false only where no such trip can call."""
-    if np.isfinite(arrays.shift).any():
-        return np.isfinite(quickest_allowed_trips(arrays))
-    return departures(arrays)[:, :, None] & arrays.access.T
+    if np.isfinite(problem.shift).any():
+        return np.isfinite(quickest_allowed_trips(problem))
+    return departures(problem)[:, :, None] & problem.access.T
 
 
-def reachable(arrays: Problem) -> np.ndarray:
+def reachable(problem: Problem) -> np.ndarray:
     """[point]: false only where no trip can call."""
-    reached, first = within_reach(arrays), len(arrays.rent)
-    if not np.isfinite(arrays.distance[:first, first:]).any(0).all():
-        reached[list(dead_ends(np.isfinite(arrays.distance), first, arrays.active.max(0)))] = False
+    reached, first = within_reach(problem), len(problem.rent)
+    if not np.isfinite(problem.distance[:first, first:]).any(0).all():
+        reached[list(dead_ends(np.isfinite(problem.distance), first, problem.active.max(0)))] = False
     return reached
 
 
-def within_reach(arrays: Problem) -> np.ndarray:
+def within_reach(problem: Problem) -> np.ndarray:
     """[point]: `reachable` if a trip could pass a point twice. Longer ways are sought only when needed."""
-    allowed, first, time = departures(arrays), len(arrays.rent), arrays.travel_time
-    direct = time[:first, first:] + arrays.service_time + time[first:, :first].T
-    reached = np.zeros(len(arrays.service_time), bool)
+    allowed, first, time = departures(problem), len(problem.rent), problem.travel_time
+    direct = time[:first, first:] + problem.service_time + time[first:, :first].T
+    reached = np.zeros(len(problem.service_time), bool)
     for k, depots in enumerate(allowed.T):
-        reached |= arrays.access[:, k] & within_shift(direct[depots].min(0, initial=np.inf), arrays.shift[k])
+        reached |= problem.access[:, k] & within_shift(
+            direct[depots].min(0, initial=np.inf), problem.shift[k]
+        )
     for k, depots in enumerate(allowed.T):
-        if (arrays.access[:, k] & arrays.active.any(0) & ~reached).any():
-            reached |= within_shift(quickest_trips(arrays, k, depots), arrays.shift[k]).any(0)
+        if (problem.access[:, k] & problem.active.any(0) & ~reached).any():
+            reached |= within_shift(quickest_trips(problem, k, depots), problem.shift[k]).any(0)
     return reached
 
 

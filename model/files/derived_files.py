@@ -1,6 +1,5 @@
 """Files made from a front, such as its sheets, and how to tell later that they are out of date."""
 
-import hashlib
 import os
 import re
 import warnings
@@ -10,13 +9,10 @@ from contextlib import suppress
 from functools import cache
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from ..errors import InputWarning
 from .atomic import EARLIER, Content, holds, read_record, write_together
-
-if TYPE_CHECKING:
-    from ..front import Front
 
 # Files of these names with no record are taken for an earlier release's, and so are tables beside its sheets.
 OUR_NAMES = ("sheets.xlsx", "sheets.html", "routes.geojson", "simulation.json")
@@ -25,7 +21,11 @@ DEEPEST, MOST_FOLDERS = 3, 500  # --out may be a home folder
 PASSED_OVER = re.compile(rf"\..*|{EARLIER}(-\d+)?")
 
 
-def write_derived(folder: Path, files: Mapping[str, Content | None], *fronts: "Front") -> None:
+class Result(Protocol):
+    def stamp(self) -> str: ...
+
+
+def write_derived(folder: Path, files: Mapping[str, Content | None], *fronts: Result) -> None:
     """Write files made from `fronts`, all or none, and record that.
 
     A content of None says that this result has no such file. An earlier one is removed if it is still as we
@@ -35,16 +35,16 @@ def write_derived(folder: Path, files: Mapping[str, Content | None], *fronts: "F
     absent = [name for name, content in files.items() if content is None and (folder / name).exists()]
     left = [name for name in absent if not holds(folder / name, record.get(name))]
     changes = {name: content for name, content in files.items() if name not in left}
-    write_together(folder, changes, fronts=[stamp(front) for front in fronts])
+    write_together(folder, changes, fronts=[front.stamp() for front in fronts])
     for name in left:
         warnings.warn(
             f"{folder / name} is stale: it is no part of this result, and was left as it is", InputWarning, 2
         )
 
 
-def stale_files(out: Path, front: "Front") -> list[Path]:
+def stale_files(out: Path, front: Result) -> list[Path]:
     """The files in and under `out` that were made from another result than `front`, relative to `out`."""
-    current, stale = cache(lambda: stamp(front)), []
+    current, stale = cache(front.stamp), []
     for folder in islice(_folders(out), MOST_FOLDERS):
         record = read_record(folder)
         unrecorded = {*OUR_NAMES, *SHEET_TABLES * os.path.isfile(folder / "sheets.html")} - record.keys()
@@ -64,9 +64,3 @@ def _folders(out: Path) -> Iterator[Path]:
                 names = (each.name for each in entries if each.is_dir())
                 inner = (folder / name for name in names if not PASSED_OVER.fullmatch(name))
                 waiting += [(path, depth + 1) for path in inner if not os.path.exists(path / "front.json")]
-
-
-def stamp(front: "Front") -> str:
-    """Tells one result from another. Bounds that are added later leave it as it is."""
-    sites = front.instance.model_dump_json(exclude={"distances", "travel_times"})
-    return hashlib.sha256(f"{sites}{[plan.values for plan in front.plans]}".encode()).hexdigest()

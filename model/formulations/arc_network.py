@@ -11,8 +11,8 @@ from .tables import Model, Tables
 class Network(Tables):
     """Vehicles are named after their type: truck#1, truck#2."""
 
-    def __init__(self, instance: Instance, arrays: Problem | None = None, every_plan: bool = False) -> None:
-        super().__init__(instance, arrays, every_plan)
+    def __init__(self, instance: Instance, problem: Problem | None = None, every_plan: bool = False) -> None:
+        super().__init__(instance, problem, every_plan)
         self.type_of = {f"{kind}#{n + 1}": kind for kind in self.types for n in range(self.fleet[kind])}
         self.roads = {t: self._roads_between(self.active[t]) for t in self.periods}
 

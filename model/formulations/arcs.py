@@ -20,10 +20,10 @@ from .whole_units import add_whole_unit_cuts
 
 
 def build_arcs(
-    instance: Instance, cuts: bool = True, arrays: Problem | None = None, every_plan: bool = False
+    instance: Instance, cuts: bool = True, problem: Problem | None = None, every_plan: bool = False
 ) -> Formulation:
     refuse_lacking_rules(instance, "arcs")
-    net = Network(instance, arrays, every_plan)
+    net = Network(instance, problem, every_plan)
     model = new_model(net)
     _add_variables(model, net)
     _add_depot_rules(model, net)

@@ -44,7 +44,7 @@ def list_columns(data: Tables, check_clock: Callable[[], None]) -> Iterator[Colu
 
 
 def _load_name(data: Tables, stops: Sequence[str]) -> str:
-    if data.arrays.split_deliveries:
+    if data.problem.split_deliveries:
         return "+".join(str(n) for n in sorted(data.row[j] - len(data.depots) + 1 for j in stops))
     return min(stops, key=data.row.__getitem__)
 
@@ -54,10 +54,10 @@ def _outings(data: Tables) -> dict[tuple[str, tuple[str, ...]], list[tuple[int, 
     outings = defaultdict(list)
     for period in data.periods:
         for k, kind in enumerate(data.types):
-            has_access = dict(zip(data.points, data.arrays.access[:, k]))
+            has_access = dict(zip(data.points, data.problem.access[:, k]))
             points = tuple(j for j in data.active[period] if has_access[j])
             for i, depot in enumerate(data.depots):
-                if data.fleet[kind] and data.arrays.home[k] in (-1, i):
+                if data.fleet[kind] and data.problem.home[k] in (-1, i):
                     outings[depot, points].append((period, kind))
     return outings
 
@@ -65,9 +65,9 @@ def _outings(data: Tables) -> dict[tuple[str, tuple[str, ...]], list[tuple[int, 
 def _column(data: Tables, period: int, depot: str, kind: str, tour: Tour) -> Column:
     goods = min(data.available[depot, period], sum(data.most_delivered[j, period] for j in tour.stops))
     capacity, most_uses = data.capacity[kind], 1
-    if data.arrays.split_deliveries and data.every_plan:
+    if data.problem.split_deliveries and data.every_plan:
         most_uses = data.fleet[kind] * data.trips[kind]
-    elif data.arrays.split_deliveries and goods > capacity > 0:
+    elif data.problem.split_deliveries and goods > capacity > 0:
         most_uses = min(math.ceil(goods / capacity), data.fleet[kind] * data.trips[kind])
     duration, load = tour.time - data.start_time[depot], _load_name(data, tour.stops)
     return Column(period, depot, kind, tour, duration, load, min(capacity, goods), most_uses)

@@ -8,10 +8,9 @@ import pyomo.environ as pyo
 from ..instance import Instance
 from ..plan import Period
 from .columns import Column
-from .fairness import add_disutility
 from .min_met import add_min_met
 from .stock import Sent, add_stock
-from .tables import Model, Tables, index_set
+from .tables import Model, Tables, disutility_curves, index_set
 
 Assignment = Mapping[str, Mapping[Any, float]]  # values by variable and index; one that is left out is 0
 
@@ -76,6 +75,19 @@ def complete_model(model: Model, data: Tables, sent: Sent, time: Any, routing_co
     model.time = pyo.Expression(expr=time, doc="(1)")
     model.cost = pyo.Expression(expr=rent + routing_cost + penalty + holding_cost, doc="(2)")
     model.disutility = pyo.Expression(expr=unfairness, doc="(3)")
+
+
+def add_disutility(model: Model, data: Tables) -> None:
+    curves = disutility_curves(data)
+    model.pieces = index_set(((j, t, n) for (j, t), f in curves.items() for n in range(len(f.kinks))), 3)
+    model.point_disutility = pyo.Var(model.point_periods, domain=pyo.NonNegativeReals, doc="(4) f")
+
+    @model.Constraint(model.pieces)
+    def disutility_piece(m: Model, point: str, period: int, piece: int) -> Any:
+        """(4) f is convex, so it lies on or above each of its lines."""
+        slopes, intercepts, _ = curves[point, period]
+        line = float(slopes[piece]) * m.shortage[point, period] + float(intercepts[piece])
+        return m.point_disutility[point, period] >= line
 
 
 def deliveries(periods: Sequence[Period]) -> dict[tuple[str, int], float]:

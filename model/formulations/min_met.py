@@ -13,11 +13,11 @@ def add_min_met(model: Model, data: Tables) -> None:
     if data.instance.min_met == "auto":
         cause = "a model needs a number, and only `solve` works out 'auto'"
         raise InputError(f"min_met: {cause}. Give one, as with instance.with_min_met(0.8)")
-    if not data.arrays.min_met:
+    if not data.problem.min_met:
         return
-    owed = by_id(data.points, data.arrays.owed)
+    owed = by_id(data.points, data.problem.owed)
     model.met = pyo.Var(data.points, bounds=lambda _, point: (0, owed[point]))
-    model.total_met = pyo.Var(bounds=(data.arrays.min_met * sum(owed.values()), sum(owed.values())))
+    model.total_met = pyo.Var(bounds=(data.problem.min_met * sum(owed.values()), sum(owed.values())))
 
     @model.Constraint(data.points)
     def met_is_received(m: Model, point: str) -> Any:

@@ -20,7 +20,7 @@ ROUNDING = 1e-9
 class RouteCoding:
     def __init__(self, data: Tables, columns: Sequence[Column]) -> None:
         self.data, self.columns = data, columns
-        self.quantities = "shipped" if data.arrays.split_deliveries else "delivered"
+        self.quantities = "shipped" if data.problem.split_deliveries else "delivered"
         self._shortest_first = defaultdict(list)
         for n, column in enumerate(columns):
             self._shortest_first[

@@ -23,11 +23,11 @@ from .working_day import add_working_day
 def build_routes(
     instance: Instance,
     check_clock: Callable[[], None] = lambda: None,
-    arrays: Problem | None = None,
+    problem: Problem | None = None,
     every_plan: bool = False,
 ) -> Formulation:
     """`check_clock` is called often, and may raise to abandon a long build."""
-    data = Tables(instance, arrays, every_plan)
+    data = Tables(instance, problem, every_plan)
     model = new_model(data)
     columns = list(list_columns(data, check_clock))
     model.uses = _counter(range(len(columns)), [column.most_uses for column in columns])
@@ -85,7 +85,7 @@ def _add_calls(model: Model, data: Tables, columns: Sequence[Column]) -> None:
     loads = defaultdict(list)
     for depot, load, point, period in calling:
         loads[depot, point, period].append(load)
-    limit = sum(data.fleet[k] * data.trips[k] for k in data.types) if data.arrays.split_deliveries else 1
+    limit = sum(data.fleet[k] * data.trips[k] for k in data.types) if data.problem.split_deliveries else 1
     most_calls = {
         (i, j, t): min(limit, sum(most[i, load, j, t] for load in loads[i, j, t]))
         for i, j, t in model.allocations
@@ -116,7 +116,7 @@ def _add_loads(model: Model, data: Tables, columns: Sequence[Column]) -> None:
         room[column.depot, column.load, column.period].append(column.most_load * model.uses[n])
     model.leads = index_set(room, 3)
     # With one call at a point, its whole delivery makes the shipment whole.
-    whole = data.arrays.whole_units and data.arrays.split_deliveries
+    whole = data.problem.whole_units and data.problem.split_deliveries
     model.shipped = pyo.Var(
         model.calls, domain=pyo.NonNegativeIntegers if whole else pyo.NonNegativeReals, doc="(24) x"
     )

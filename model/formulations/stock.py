@@ -17,8 +17,8 @@ def add_stock(model: Model, data: Tables, sent: Sent) -> Any:
 
 
 def _add_carry_over(model: Model, data: Tables, sent: Sent) -> Any:
-    arrays = data.arrays
-    if not arrays.carry_over:
+    problem = data.problem
+    if not problem.carry_over:
         return 0
     model.depot_stock = pyo.Var(model.depot_periods, domain=pyo.NonNegativeReals)
 
@@ -28,9 +28,9 @@ def _add_carry_over(model: Model, data: Tables, sent: Sent) -> Any:
         had = m.depot_stock[depot, period - 1] if period > 1 else 0
         return m.depot_stock[depot, period] == had + data.supply[depot, period] - sent(depot, period)
 
-    rate = by_id(data.depots, arrays.depot_holding_cost)
+    rate = by_id(data.depots, problem.depot_holding_cost)
     # Under whole_units the supply leaves out fractions, which cannot be shipped but are held all the same.
-    fractions = arrays.idle_stock_cost - float(arrays.supply.cumsum(0).sum(0) @ arrays.depot_holding_cost)
+    fractions = problem.idle_stock_cost - float(problem.supply.cumsum(0).sum(0) @ problem.depot_holding_cost)
     return fractions + sum(rate[i] * model.depot_stock[i, t] for i, t in model.depot_periods)
 
 
@@ -38,7 +38,7 @@ def _add_storage(model: Model, data: Tables) -> None:
     limited = {point.id for point in data.instance.points if point.storage is not None}
     if not limited:
         return
-    most_received = by_period(data.points, data.arrays.most_received)
+    most_received = by_period(data.points, data.problem.most_received)
     model.limited_visits = index_set(((j, t) for j, t in model.point_periods if j in limited), 2)
 
     @model.Constraint(model.limited_visits)
@@ -48,7 +48,7 @@ def _add_storage(model: Model, data: Tables) -> None:
 
 
 def _add_point_stock(model: Model, data: Tables) -> Any:
-    rate = {j: cost for j, cost in by_id(data.points, data.arrays.point_holding_cost).items() if cost}
+    rate = {j: cost for j, cost in by_id(data.points, data.problem.point_holding_cost).items() if cost}
     if not rate:
         return 0
     model.point_stock = pyo.Var(list(rate), data.periods, domain=pyo.NonNegativeReals)

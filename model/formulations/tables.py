@@ -2,29 +2,29 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
 from ..fields import Vehicle
 from ..instance import Instance
-from ..problem import Problem, problem_of
+from ..problem import DISUTILITY_INTERCEPTS, DISUTILITY_KNOTS, DISUTILITY_SLOPES, TENTHS, Problem, problem_of
 
 Model = Any  # Pyomo makes a model's attributes at run time, out of a type checker's sight.
 LARGEST_FLEET = 1000  # A count is a big M, so a larger one is taken as unlimited.
 
 
 class Tables:
-    """An instance's arrays, looked up by id.
+    """The problem, looked up by id.
 
     Its limits on deliveries and trips keep every good plan, or with `every_plan` every feasible one: a
     user's own constraints can call for a plan that would otherwise be wasteful.
     """
 
-    def __init__(self, instance: Instance, arrays: Problem | None = None, every_plan: bool = False) -> None:
+    def __init__(self, instance: Instance, problem: Problem | None = None, every_plan: bool = False) -> None:
         self.instance = instance
-        self.arrays = arrays = problem_of(instance) if arrays is None else arrays
+        self.problem = problem = problem_of(instance) if problem is None else problem
         self.every_plan = every_plan
         self.periods = range(1, instance.periods + 1)
         self.depots = [depot.id for depot in instance.depots]
@@ -32,33 +32,76 @@ class Tables:
         self.types = [vehicle.id for vehicle in instance.vehicles]
         self.row = {site.id: row for row, site in enumerate(instance.sites)}
         self.vehicle = dict(zip(self.types, instance.vehicles))
-        self.rent = by_id(self.depots, arrays.rent)
-        self.start_time = by_id(self.depots, arrays.start_time)
-        self.reload_time = by_id(self.depots, arrays.reload_time)
-        self.service_time = by_id(self.points, arrays.service_time)
-        self.priority = by_id(self.points, arrays.priority)
-        self.capacity = by_id(self.types, arrays.capacity)
-        self.fixed_cost = by_id(self.types, arrays.fixed_cost)
-        self.fleet = by_id(self.types, whole_fleet(instance, arrays) if every_plan else arrays.fleet)
-        self.trips = by_id(self.types, arrays.trips)
-        self.shift = by_id(self.types, arrays.shift)
-        self.supply = by_period(self.depots, arrays.supply)
-        self.available = by_period(self.depots, _most_in_stock(arrays))
-        self.nominal_need = by_period(self.points, arrays.nominal_need)
-        self.deviation = by_period(self.points, arrays.deviation)
-        self.active = {t: [j for j, on in zip(self.points, arrays.active[t - 1]) if on] for t in self.periods}
-        self.most_delivered = by_period(self.points, (_most_possible if every_plan else _most_useful)(arrays))
+        self.rent = by_id(self.depots, problem.rent)
+        self.start_time = by_id(self.depots, problem.start_time)
+        self.reload_time = by_id(self.depots, problem.reload_time)
+        self.service_time = by_id(self.points, problem.service_time)
+        self.priority = by_id(self.points, problem.priority)
+        self.capacity = by_id(self.types, problem.capacity)
+        self.fixed_cost = by_id(self.types, problem.fixed_cost)
+        self.fleet = by_id(self.types, whole_fleet(instance, problem) if every_plan else problem.fleet)
+        self.trips = by_id(self.types, problem.trips)
+        self.shift = by_id(self.types, problem.shift)
+        self.supply = by_period(self.depots, problem.supply)
+        self.available = by_period(self.depots, _most_in_stock(problem))
+        self.nominal_need = by_period(self.points, problem.nominal_need)
+        self.deviation = by_period(self.points, problem.deviation)
+        self.active = {
+            t: [j for j, on in zip(self.points, problem.active[t - 1]) if on] for t in self.periods
+        }
+        self.most_delivered = by_period(
+            self.points, (_most_possible if every_plan else _most_useful)(problem)
+        )
 
     def distance(self, origin: str, destination: str) -> float:
-        return float(self.arrays.distance[self.row[origin], self.row[destination]])
+        return float(self.problem.distance[self.row[origin], self.row[destination]])
 
     def duration(self, origin: str, destination: str) -> float:
         """From arriving at a point, or from the start of the day at a depot, to arriving at the next site."""
         before = self.service_time[origin] if origin in self.service_time else self.start_time[origin]
-        return before + float(self.arrays.travel_time[self.row[origin], self.row[destination]])
+        return before + float(self.problem.travel_time[self.row[origin], self.row[destination]])
 
     def has_road(self, origin: str, destination: str) -> bool:
         return origin != destination and math.isfinite(self.distance(origin, destination))
+
+
+class Curve(NamedTuple):
+    """A convex function of the shortage: the largest of some lines, each of which takes over at a kink."""
+
+    slopes: np.ndarray
+    intercepts: np.ndarray
+    kinks: np.ndarray
+
+    def at(self, shortage: float) -> float:
+        return float((self.slopes * shortage + self.intercepts).max())
+
+
+def disutility_curves(data: Tables) -> dict[tuple[str, int], Curve]:
+    return (_proportional if data.problem.proportional else _per_site)(data)
+
+
+def _per_site(data: Tables) -> dict[tuple[str, int], Curve]:
+    """(4) of the shortage as a share of the period's demand."""
+    demand = by_period(data.points, data.problem.reference)
+    return {
+        (j, t): Curve(
+            DISUTILITY_SLOPES / demand[j, t], DISUTILITY_INTERCEPTS, DISUTILITY_KNOTS * demand[j, t]
+        )
+        for t in data.periods
+        for j in data.active[t]
+    }
+
+
+def _proportional(data: Tables) -> dict[tuple[str, int], Curve]:
+    """The square of the share of need that is short, in chords between its tenths, times need / mean need."""
+    need, curves = by_period(data.points, data.problem.need), {}
+    low, high = TENTHS[:-1], TENTHS[1:]
+    for t in data.periods:
+        needs = {j: need[j, t] for j in data.active[t] if need[j, t] > 0}
+        for j, own in needs.items():
+            mean = sum(needs.values()) / len(needs)
+            curves[j, t] = Curve((low + high) / mean, -low * high * own / mean, low * own)
+    return curves
 
 
 def by_id(ids: Sequence[str], values: np.ndarray) -> dict[str, Any]:
@@ -77,31 +120,31 @@ def is_unlimited(vehicle: Vehicle) -> bool:
     return vehicle.count is None or vehicle.count > LARGEST_FLEET
 
 
-def whole_fleet(instance: Instance, arrays: Problem) -> np.ndarray:
+def whole_fleet(instance: Instance, problem: Problem) -> np.ndarray:
     """Only split deliveries can keep more vehicles busy than there are points."""
     if not instance.split_deliveries:
-        return arrays.fleet
+        return problem.fleet
     return np.array(
-        [usable if is_unlimited(v) else v.count for v, usable in zip(instance.vehicles, arrays.fleet)]
+        [usable if is_unlimited(v) else v.count for v, usable in zip(instance.vehicles, problem.fleet)]
     )
 
 
-def _most_in_stock(arrays: Problem) -> np.ndarray:
-    return arrays.supply.cumsum(0) if arrays.carry_over else arrays.supply
+def _most_in_stock(problem: Problem) -> np.ndarray:
+    return problem.supply.cumsum(0) if problem.carry_over else problem.supply
 
 
-def _most_possible(arrays: Problem) -> np.ndarray:
+def _most_possible(problem: Problem) -> np.ndarray:
     """[period, point]: all the goods that a point could be brought and could store."""
-    return np.minimum(_most_in_stock(arrays).sum(1, keepdims=True), arrays.most_received)
+    return np.minimum(_most_in_stock(problem).sum(1, keepdims=True), problem.most_received)
 
 
-def _most_useful(arrays: Problem) -> np.ndarray:
+def _most_useful(problem: Problem) -> np.ndarray:
     """[period, point]: the largest delivery that a good plan could make.
 
     One beyond all that a point will ever need pays only where a depot charges more for holding it.
     """
-    final_need = (arrays.need * arrays.active).max(0).clip(min=0)
-    cheaper_there = arrays.point_holding_cost < arrays.depot_holding_cost.max()
-    all_goods = _most_in_stock(arrays).sum(1, keepdims=True)
-    useful = np.where(cheaper_there, all_goods, np.ceil(final_need) if arrays.whole_units else final_need)
-    return np.minimum(useful, arrays.most_received)
+    final_need = (problem.need * problem.active).max(0).clip(min=0)
+    cheaper_there = problem.point_holding_cost < problem.depot_holding_cost.max()
+    all_goods = _most_in_stock(problem).sum(1, keepdims=True)
+    useful = np.where(cheaper_there, all_goods, np.ceil(final_need) if problem.whole_units else final_need)
+    return np.minimum(useful, problem.most_received)

@@ -10,7 +10,7 @@ LONGEST_WAIT = 4  # periods. Cuts over longer waits add rows and little else.
 
 
 def add_visit_rule(model: Model, data: Tables) -> None:
-    fewest, most = 0 if data.arrays.as_needed else 1, None if data.arrays.split_deliveries else 1
+    fewest, most = 0 if data.problem.as_needed else 1, None if data.problem.split_deliveries else 1
     model.visits = pyo.Expression(
         model.point_periods, rule=lambda m, j, t: sum(m.allocated[i, j, t] for i in data.depots)
     )
@@ -22,12 +22,12 @@ def add_visit_rule(model: Model, data: Tables) -> None:
             return m.visits[point, period] == 1
         return fewest, m.visits[point, period], most
 
-    if data.arrays.as_needed:
+    if data.problem.as_needed:
         _add_waiting_cuts(model, data)
 
 
 def _add_waiting_cuts(model: Model, data: Tables) -> None:
-    need = by_period(data.points, data.arrays.need.clip(min=0))
+    need = by_period(data.points, data.problem.need.clip(min=0))
     spans = [(s, t) for t in data.periods for s in data.periods if 0 <= t - s < LONGEST_WAIT]
     model.waits = index_set(((j, *span) for j in data.points for span in spans), 3)
 

@@ -4,17 +4,16 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from .fairness import disutility_curves
-from .tables import Model, Tables, by_period, index_set
+from .tables import Model, Tables, by_period, disutility_curves, index_set
 
 Visit = tuple[str, int]  # point and period
 
 
 def add_whole_unit_cuts(model: Model, data: Tables) -> None:
     """A convex function of a whole number lies on or above its chord between the two around any kink."""
-    if not data.arrays.whole_units:
+    if not data.problem.whole_units:
         return
-    need, curves = by_period(data.points, data.arrays.need), disutility_curves(data)
+    need, curves = by_period(data.points, data.problem.need), disutility_curves(data)
 
     def around(kinks: Callable[[Visit], Iterable[float]]) -> Any:
         places = ((visit, need[visit] - short) for visit in curves for short in kinks(visit))

@@ -11,9 +11,8 @@ from ...model.errors import InputError
 from ...model.evaluator import Evaluation, Evaluator, plan_of
 from ...model.front import OWN_PLAN, Front
 from ...model.instance import Instance
-from ...model.notices import recorded_notices
+from ...model.messages import recorded_notices, some
 from ...model.plan import Period
-from ...model.wording import some
 from ..one_table import ONE_KIND_OF_GOODS, one_table
 from ..plan_details import period_names
 from .plan_table import HEADINGS, ListedRoute, RouteReader

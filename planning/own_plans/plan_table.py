@@ -10,8 +10,8 @@ from ...instances.tables.values.site_names import SiteNames
 from ...instances.tables.values.table import Table
 from ...model.fields import LARGEST_NUMBER
 from ...model.instance import Instance
+from ...model.messages import some
 from ...model.plan import Route, Stop
-from ...model.wording import some
 from ..plan_details import period_names, period_numbered
 
 HEADINGS = {

@@ -6,7 +6,8 @@ Three thirds of a load of 200 are written as 66.6667 each, which is no reason to
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
-from ...model.demand import storage_limits, total_owed
+from ...model.demand import total_owed
+from ...model.evaluator import storage_limits
 from ...model.instance import Instance
 from ...model.plan import Period, Stop
 from ..plan_details import DECIMALS

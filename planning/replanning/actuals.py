@@ -14,8 +14,8 @@ from ...instances.tables.values.words import COLUMN_WORDS, SITE_WORDS, listed
 from ...model.demand import charged_periods
 from ...model.errors import InputError
 from ...model.instance import Instance
+from ...model.messages import some
 from ...model.plan import Period, Plan
-from ...model.wording import some
 from ..one_table import ONE_KIND_OF_GOODS, one_table
 from ..plan_details import period_names, tidy
 

@@ -5,9 +5,8 @@ from collections.abc import Mapping, Sequence
 
 from ...model.errors import InputError, Mistake
 from ...model.instance import Instance
-from ...model.notices import notify
+from ...model.messages import notify, some
 from ...model.plan import Period, Plan
-from ...model.wording import some
 from ..plan_details import amount, period_names
 from .actuals import COUNTED, NO_DEPOT, OWED, SETTLED, Actual, Actuals, planned_by_depot
 

@@ -6,7 +6,7 @@ from ...model.demand import total_owed
 from ...model.errors import InputError
 from ...model.front import Front
 from ...model.instance import Instance
-from ...model.notices import notify
+from ...model.messages import notify
 from .actuals import Actuals
 
 

@@ -13,9 +13,8 @@ from ...model.evaluator import Evaluator, plan_of
 from ...model.fields import KEYS
 from ...model.front import Front
 from ...model.instance import Instance, parse_instance
-from ...model.notices import notify, recorded_notices
+from ...model.messages import notify, recorded_notices, some
 from ...model.plan import OBJECTIVES, Plan
-from ...model.wording import some
 from ..plan_details import amount, period_names
 from .actuals import Actuals, read_actuals
 from .balances import depot_balances, point_balances

@@ -7,8 +7,7 @@ from ...model.demand import is_uncertain
 from ...model.errors import InputError, Mistake
 from ...model.fields import Depot, Site
 from ...model.instance import Instance, parse_instance
-from ...model.notices import notify
-from ...model.wording import some
+from ...model.messages import notify, some
 from ..plan_details import amount, period_names
 from .actuals import COUNTED, OWED, SETTLED
 

@@ -10,7 +10,7 @@ from plotly.offline import get_plotlyjs
 from ...model.files.atomic import write_atomically
 from ...model.front import Front
 from ...model.instance import Instance
-from ...model.notices import notify
+from ...model.messages import notify
 from ..roads.lorry import DEFAULT_LORRY, Lorry
 from .content import front_content, road_layer
 from .rendering import render

@@ -4,11 +4,11 @@ import math
 
 from ...model.fields import KEYS
 from ...model.front import Front
+from ...model.front.resolution import rounded_up
 from ...model.instance import Instance
+from ...model.messages import some
 from ...model.plan import OBJECTIVES, SUPERLATIVES
-from ...model.resolution import rounded_up
 from ...model.rules import rules_in_use, value_in_words
-from ...model.wording import some
 from ..plan_details import site_names
 
 

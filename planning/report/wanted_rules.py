@@ -7,8 +7,8 @@ import numpy as np
 
 from ...model.front import Front
 from ...model.instance import Instance
+from ...model.messages import some
 from ...model.plan import SUPERLATIVES, Plan
-from ...model.wording import some
 from ..clock import counts_hours
 from ..plan_details import amount, site_names
 from .route_columns import RouteColumns, RouteIndexer

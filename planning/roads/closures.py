@@ -10,8 +10,7 @@ import numpy as np
 
 from ...instances.text import read_text
 from ...model.errors import InputError, Mistake
-from ...model.notices import notify
-from ...model.wording import some
+from ...model.messages import notify, some
 from .geometry import SegmentIndex
 from .osm_file import RoadMap
 

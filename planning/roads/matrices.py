@@ -9,11 +9,10 @@ from scipy.sparse import csr_array
 
 from ...model.fields import Matrix
 from ...model.instance import Instance
-from ...model.notices import notify
+from ...model.messages import notify, some
 from ...model.problem import problem_of
 from ...model.settings import Progress
 from ...model.validation import check_size
-from ...model.wording import some
 from .lorry import DEFAULT_LORRY, Lorry
 from .network import Network
 from .osm_file import CREDIT

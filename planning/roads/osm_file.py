@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ...model.errors import InputError, require_extra
-from ...model.notices import notify
+from ...model.messages import notify
 from .lorry import DEFAULT_LORRY, Lorry
 from .rules import KEYS, RANKS, STEMS, Road, Tags, barrier_of, road_of
 

@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ...model.instance import Instance
-from ...model.notices import notify
-from ...model.wording import some
+from ...model.messages import notify, some
 from .geometry import in_space, simplified
 from .lorry import DEFAULT_LORRY, Lorry
 from .network import Network

@@ -9,8 +9,7 @@ import numpy as np
 from ...model.errors import InputError, Mistake, suggestion
 from ...model.fields import Site
 from ...model.instance import Instance
-from ...model.notices import notify
-from ...model.wording import some
+from ...model.messages import notify, some
 
 FAR_KM = 0.5
 ABOUT_AS_NEAR_KM = 0.025  # a position does not tell which of two such roads is the site's own

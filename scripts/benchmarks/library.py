@@ -6,11 +6,11 @@ from ...analysis.indicators import covering_resolution, hypervolume
 from ...api import compare, solve
 from ...instances.library import library_front, library_names, write_library_entry
 from ...model.exact.solve import solve_exact
-from ...model.files.front_reader import parse_front
 from ...model.formulations.size import route_count
 from ...model.front import Front, front_to_dict
+from ...model.front.reading import parse_front
+from ...model.front.resolution import stated_units
 from ...model.instance import Instance
-from ...model.resolution import stated_units
 from ...model.settings import Settings
 from ..studies.runs import Result
 from ..studies.table import percent

@@ -27,7 +27,7 @@ def bound(
 ) -> None:
     """Prove how far a front and its best plans can be from the optimum, and record that in the front."""
     from ...model.bounds.prove import prove_front
-    from ...model.files.front_reader import front_path, read_front
+    from ...model.front.reading import front_path, read_front
     from ...model.settings import available_cores
 
     file = front_path(front)
@@ -50,8 +50,8 @@ def record_proof(file: Path, bounded: "Front", proof: "Proof") -> "Front":
     """Change only the claims, in the file as it is now: another run may have replaced it meanwhile."""
     from ...model.bounds.prove import with_proof
     from ...model.bounds.targets import checked_values
-    from ...model.files.front_reader import parse_front
-    from ...model.files.plan_text import compact_json
+    from ...model.files.stored_plans import compact_json
+    from ...model.front.reading import parse_front
 
     data = read_json(file)
     current = parse_front(data, str(file))
@@ -67,8 +67,8 @@ def record_proof(file: Path, bounded: "Front", proof: "Proof") -> "Front":
 
 def _show(front: "Front") -> None:
     from ...model.bounds.targets import best_known, relative_gap
+    from ...model.front.resolution import instance_units
     from ...model.plan import OBJECTIVES
-    from ...model.resolution import instance_units
     from ..summary import show_gaps
 
     rows, units = [], instance_units(front.instance)

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...model.wording import counted
+from ...model.messages import counted
 from ..solver_options import Encoding
 from ..terminal import say, show_table
 
@@ -64,7 +64,7 @@ def _check_own_plan(source: str, table: Path, encoding: str | None) -> bool:
 def _instance(source: str, encoding: str | None) -> "Instance":
     """A replan's instance exists only in its front."""
     from ...instances.reading import holds_a_front, read_instance
-    from ...model.files.front_reader import read_front
+    from ...model.front.reading import read_front
 
     return read_front(source).instance if holds_a_front(source) else read_instance(source, encoding=encoding)
 
@@ -77,8 +77,8 @@ def _show_rules(instance: "Instance") -> None:
 
 
 def _check_front(front: Path) -> bool:
-    from ...model.files.front_reader import read_front
-    from ...model.front_check import FrontCheck, segment_name
+    from ...model.front.checking import FrontCheck, segment_name
+    from ...model.front.reading import read_front
 
     stored = read_front(front)
     judge = FrontCheck(stored)

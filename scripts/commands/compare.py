@@ -8,7 +8,7 @@ import typer
 
 from ...model.files.atomic import ensure_writable
 from ...model.files.derived_files import write_derived
-from ...model.wording import counted
+from ...model.messages import counted
 from ..terminal import notice, say, show_table
 
 if TYPE_CHECKING:

@@ -58,7 +58,7 @@ def replan(
 
 
 def _new_folder(out: Path | None, front: Path) -> Path:
-    from ...model.files.front_reader import front_path
+    from ...model.front.reading import front_path
 
     if out is None:
         raise InputError("name a folder for the new front with --out, or ask for a table with --template")

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ...model.errors import InputError
+from ...model.messages import counted
 from ...model.plan import PLAN_NAMES
-from ...model.wording import counted
 from ..outputs import REPORT
 from ..plan_options import FrontArgument
 from ..road_options import CloseOption, HeightOption, OsmOption, WeightOption, lorry_for
@@ -41,7 +41,7 @@ def report(
 ) -> None:
     """Write one offline HTML page on which to explore a front and pick a plan."""
     from ...model.files.derived_files import write_derived
-    from ...model.files.front_reader import front_path
+    from ...model.front.reading import front_path
     from ...planning.own_plans.own_plan import read_own_plan
     from ...planning.report.page import report_text
 
@@ -64,7 +64,7 @@ def report(
 
 
 def _read_checked(path: Path) -> "Front":
-    from ...model.files.front_reader import read_front
+    from ...model.front.reading import read_front
     from ...planning.plan_details import refuse_faulty
 
     front = read_front(path)

@@ -18,7 +18,7 @@ def sheets(
     height: HeightOption = None,
 ) -> None:
     """Write one plan's route sheets: a workbook, CSV files, a page to print, and GeoJSON."""
-    from ...model.files.front_reader import read_front
+    from ...model.front.reading import read_front
     from ...planning.plan_details import headline
     from ...planning.sheets.route_sheets import write_route_sheets
 

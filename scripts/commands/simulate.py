@@ -61,7 +61,7 @@ def _show(simulation: "Simulation", every_period: bool) -> None:
 
 
 def _overfill_sentence(overfill: "Overfill") -> str:
-    from ...model.wording import some
+    from ...model.messages import some
     from ...planning.plan_details import amount
 
     if not overfill.points:

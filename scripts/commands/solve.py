@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ...model.wording import counted
+from ...model.messages import counted
 from ..outputs import ResultFolder
 from ..solver_options import Encoding, SolverOptions, with_solver_options
 from ..terminal import notice
@@ -32,7 +32,7 @@ def solve(
     """Find the Pareto front of an instance. Ctrl-C keeps the plans found so far; a second cuts the wait."""
     started = time.monotonic()
     from ... import api
-    from ...model.files.front_reader import front_path
+    from ...model.front.reading import front_path
 
     problem = api.read(instance, unrounded=unrounded, encoding=encoding)
     earlier = None if start is None else _read_start(start, problem, encoding)
@@ -44,7 +44,7 @@ def solve(
 def _read_start(start: Path, instance: "Instance", encoding: str | None) -> "Front":
     from ...instances.tables.files.workbooks import READ_SUFFIXES
     from ...instances.tables.sources import CSV_SUFFIXES
-    from ...model.files.front_reader import read_front
+    from ...model.front.reading import read_front
 
     if start.is_dir():
         is_table = (start / "stops.csv").exists() and not (start / "front.json").exists()

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from ...analysis.front_figure import COLOURS, MARKERS
 from ...analysis.indicators import ROUNDING, non_dominated
 from ...model.instance import Instance
-from ...model.notices import notify
+from ...model.messages import notify
 from ...model.plan import OBJECTIVES, Plan
 from ...planning.simulation import Simulation, simulate_plan
 from .findings import Findings

@@ -6,8 +6,8 @@ from functools import cache
 from typing import Any
 
 from ...api import read, solve
-from ...model.files.front_reader import parse_front
 from ...model.front import Front, front_to_dict
+from ...model.front.reading import parse_front
 from ...model.instance import Instance
 from ...model.plan import SUPERLATIVES
 from .runs import Result, Run

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from mmrlrp.analysis import indicators
 from mmrlrp.model.front import Bound
-from mmrlrp.model.resolution import instance_units
+from mmrlrp.model.front.resolution import instance_units
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*not the entire front")
 

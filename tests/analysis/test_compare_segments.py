@@ -9,8 +9,8 @@ import pytest
 from mmrlrp.analysis.comparison import compare_fronts
 from mmrlrp.analysis.front_figure import SEGMENT_KEY, front_figure
 from mmrlrp.model.front import Bound
+from mmrlrp.model.front.resolution import resolution_units
 from mmrlrp.model.problem import problem_of
-from mmrlrp.model.resolution import resolution_units
 from segment_fronts import contested, entire_front, sharing
 
 ENTIRE = entire_front()

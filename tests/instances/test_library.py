@@ -8,7 +8,7 @@ import pytest
 from mmrlrp.analysis.indicators import covering_resolution
 from mmrlrp.instances.library import library_front, library_instances, library_names
 from mmrlrp.model.exact.brute_force import brute_force
-from mmrlrp.model.front_check import FrontCheck
+from mmrlrp.model.front.checking import FrontCheck
 
 
 def test_the_library_holds_thirty_instances_or_more_and_they_follow_their_recipes():

@@ -19,7 +19,7 @@ from mmrlrp.instances.tables.files.grid import UNCALCULATED, Span, Unreadable, s
 from mmrlrp.instances.tables.files.workbooks import Workbook
 from mmrlrp.instances.tables.files.xlsx_writer import write_workbook
 from mmrlrp.instances.text import read_text
-from mmrlrp.model.notices import recorded_notices
+from mmrlrp.model.messages import recorded_notices
 
 pytestmark = pytest.mark.filterwarnings("ignore::mmrlrp.model.errors.InputWarning")
 

@@ -16,7 +16,7 @@ from mmrlrp.model.exact import region_search
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.exact.solve import solve_exact
 from mmrlrp.model.exact.sweep.envelope import inside, outline
-from mmrlrp.model.front_check import FrontCheck
+from mmrlrp.model.front.checking import FrontCheck
 from mmrlrp.model.settings import Settings
 
 GAPS = mmrlrp.read("gaps")

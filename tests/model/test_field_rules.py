@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random_toy
 from mmrlrp.model.errors import InputError
 from mmrlrp.model.evaluator import Evaluator
-from mmrlrp.model.files.front_reader import read_front
 from mmrlrp.model.front import Front, write_front
+from mmrlrp.model.front.reading import read_front
 from mmrlrp.model.instance import parse_instance
 from mmrlrp.model.plan import Period, Route, Stop
 from mmrlrp.model.problem import problem_of

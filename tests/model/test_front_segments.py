@@ -6,7 +6,7 @@ from dataclasses import replace
 import mmrlrp
 import pytest
 from mmrlrp.model.front import front_to_dict
-from mmrlrp.model.front_check import FrontCheck
+from mmrlrp.model.front.checking import FrontCheck
 from segment_fronts import contested, entire_front, sharing
 
 ENTIRE = entire_front()

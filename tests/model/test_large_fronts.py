@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.instances.formats.classic import euclidean, nearest_whole
-from mmrlrp.model import front_check
 from mmrlrp.model.evaluator import Evaluator
-from mmrlrp.model.files.front_reader import parse_front
-from mmrlrp.model.files.plan_text import plans_text
+from mmrlrp.model.files.stored_plans import plans_text
 from mmrlrp.model.front import Front, front_to_dict
+from mmrlrp.model.front.checking import FrontCheck
+from mmrlrp.model.front.reading import parse_front
 from mmrlrp.model.plan import Period, Plan, Route, Stop
 from mmrlrp.model.problem import problem_of
 from sample_fronts import simple_front
@@ -149,7 +149,7 @@ def test_check_needs_no_matrix_to_pass_a_plan_or_to_fail_one(monkeypatch):
         assert origins == len(instance.depots)
         return problem_of(instance, origins)
 
-    monkeypatch.setattr("mmrlrp.model.resolution.problem_of", only_from_the_depots)
+    monkeypatch.setattr("mmrlrp.model.front.resolution.problem_of", only_from_the_depots)
     plan = Evaluator(PLAIN.instance).plan(PLAIN.plans[0].periods)
-    judge = front_check.FrontCheck(replace(PLAIN, plans=[plan, replace(plan, cost=plan.cost + 1)]))
+    judge = FrontCheck(replace(PLAIN, plans=[plan, replace(plan, cost=plan.cost + 1)]))
     assert not judge.plan_faults(1) and "cost is stated as" in judge.plan_faults(2)[0]

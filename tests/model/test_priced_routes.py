@@ -47,8 +47,8 @@ def each_route(master):
 def test_lots_filled_in_order_give_the_evaluators_values(features):
     toy, rng = random_toy(1, 4, 1, 3, features=features), np.random.default_rng(0)
     data = Tables(toy)
-    lots, delivered = cut_into_lots(data), rng.uniform(0, 20, (3, 4)) * data.arrays.active
-    room = np.minimum(np.bincount(lots.point, lots.size, 4), data.arrays.most_received)
+    lots, delivered = cut_into_lots(data), rng.uniform(0, 20, (3, 4)) * data.problem.active
+    room = np.minimum(np.bincount(lots.point, lots.size, 4), data.problem.most_received)
     received = np.minimum(delivered.cumsum(0), room)
     delivered, total = np.diff(received, axis=0, prepend=0), np.array([lots.first_stock_cost, 0.0])
     for j in range(4):

@@ -9,7 +9,7 @@ import pytest
 from field_fronts import village
 from markupsafe import escape
 from mmrlrp.model.errors import InputWarning
-from mmrlrp.model.notices import notify, recorded_notices
+from mmrlrp.model.messages import notify, recorded_notices
 from openpyxl import load_workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::mmrlrp.model.errors.InputWarning")

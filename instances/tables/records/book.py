@@ -5,8 +5,8 @@ from typing import Any
 
 from ....model.errors import Mistake
 from ....model.fields import KEYS, RECORDS
+from ....model.messages import some
 from ....model.validation import check_size
-from ....model.wording import some
 from ..files.grid import Grid
 from ..values.cells import Cells, share_decimal_marks
 from ..values.periods import certain_dates

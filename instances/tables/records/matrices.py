@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ....model.fields import LARGEST_NUMBER
-from ....model.wording import some
+from ....model.messages import some
 from ..files.grid import Cell, Grid, Position, as_text
 from ..values.cells import Cells, announced
 from ..values.review import Answer, Review, confirm

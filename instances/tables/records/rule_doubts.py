@@ -3,8 +3,7 @@
 import math
 
 from ....model.instance import Instance
-from ....model.notices import notify
-from ....model.wording import some
+from ....model.messages import notify, some
 from ..values.review import confirm
 from .book import Book
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ....model.fields import SETTINGS
-from ....model.wording import some
+from ....model.messages import some
 from ..files.grid import Cell, Grid, Position, as_text
 from ..values.cells import Cells
 from ..values.numbers import readings

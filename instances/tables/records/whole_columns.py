@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ....model.wording import some
+from ....model.messages import some
 from ..files.grid import as_text
 from ..values.clock import clock_span, clock_text, minutes_of_day
 from ..values.review import NO_COUNT, confirm

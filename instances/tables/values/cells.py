@@ -11,8 +11,7 @@ from pathlib import PurePath
 from typing import Any
 
 from ....model.errors import InputError
-from ....model.notices import notify
-from ....model.wording import some
+from ....model.messages import notify, some
 from ..files.grid import Cell, Grid, Span, Unreadable, as_text, letters
 from .clock import hours_in
 from .numbers import percentage, readings

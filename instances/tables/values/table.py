@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ....model.errors import InputError, Mistake
-from ....model.wording import counted, some
+from ....model.messages import counted, some
 from ..files.csv_file import read_csv
 from ..files.grid import Cell, Grid, as_text, letters
 from ..files.workbooks import READ_SUFFIXES, Workbook

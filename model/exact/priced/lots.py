@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...formulations.fairness import Curve, disutility_curves
-from ...formulations.tables import Tables
+from ...formulations.tables import Curve, Tables, disutility_curves
 
 SAME_KINK = 1e-12
 
@@ -27,7 +26,7 @@ class Lots(NamedTuple):
 
 
 def cut_into_lots(data: Tables) -> Lots:
-    curves, arrays = disutility_curves(data), data.arrays
+    curves, arrays = disutility_curves(data), data.problem
     points = [
         _lots_of(data, j, [curves.get((point, t)) for t in data.periods])
         for j, point in enumerate(data.points)
@@ -38,7 +37,7 @@ def cut_into_lots(data: Tables) -> Lots:
 
 
 def _lots_of(data: Tables, j: int, curves: list[Curve | None]) -> tuple[np.ndarray, ...]:
-    arrays, ends = data.arrays, _kinks(data, j, curves)
+    arrays, ends = data.problem, _kinks(data, j, curves)
     active, sizes = arrays.active[:, j, None], np.diff(ends)
     short = (arrays.need[:, j, None] - ends).clip(0) * active
     unfair = [[curve.at(amount) if curve else 0.0 for amount in row] for curve, row in zip(curves, short)]
@@ -52,7 +51,7 @@ def _lots_of(data: Tables, j: int, curves: list[Curve | None]) -> tuple[np.ndarr
 
 
 def _kinks(data: Tables, j: int, curves: list[Curve | None]) -> np.ndarray:
-    arrays = data.arrays
+    arrays = data.problem
     most = max(0.0, (arrays.need[:, j] * arrays.active[:, j]).max())
     if arrays.point_holding_cost[j] < arrays.depot_holding_cost.max():
         most = max(most, arrays.supply.sum())

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ...formulations.columns import Column
 from ...formulations.tables import Tables
-from ...resolution import typical
+from ...front.resolution import typical
 from ..program import Program
 from .lots import Lots, cut_into_lots
 from .pricing import Goods, Routes, Rows
@@ -33,7 +33,7 @@ class Master(NamedTuple):
 
 def build_master(data: Tables, columns: Sequence[Column], units: np.ndarray) -> Master:
     """Goods are counted in typical demands."""
-    arrays, lots, lp = data.arrays, cut_into_lots(data), _Draft()
+    arrays, lots, lp = data.problem, cut_into_lots(data), _Draft()
     unit, (periods, depots), fleet = typical(lots.size) * 4 or 1.0, arrays.supply.shape, arrays.fleet
     available = (arrays.supply.cumsum(0) if arrays.carry_over else arrays.supply) / unit
     available = np.minimum(available, lots.size.sum() / unit)

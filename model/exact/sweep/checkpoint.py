@@ -10,10 +10,10 @@ from pydantic import BaseModel, PositiveInt, ValidationError
 from ...errors import InputError
 from ...evaluator import Evaluator, faults_of, plan_of
 from ...fields import Number
-from ...files.front_reader import read_front
 from ...front import Front, write_front_json
+from ...front.reading import read_front
 from ...instance import Instance
-from ...notices import notify
+from ...messages import notify
 from ...plan import Plan
 from .proof_archive import ProofArchive
 

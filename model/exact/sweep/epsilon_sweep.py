@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from ...messages import counted
 from ...plan import Plan
-from ...wording import counted
 from ..region_search import HighsSearch
 from .region_pool import RegionPool, RegionSearch
 from .regions import gaps, shrink

@@ -1,7 +1,7 @@
 """Reading front.json."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from os import PathLike
@@ -13,15 +13,14 @@ from pydantic import BaseModel, ValidationError
 from ..errors import InputError, Mistake
 from ..evaluator import Evaluator
 from ..fields import Number
-from ..front import FRONT_FORMAT, Bound, Front
+from ..files.atomic import read_json
+from ..files.distance_rule import DistanceRule, with_distances
+from ..files.stored_plans import StoredPeriod, as_written, usual_stop
 from ..instance import parse_instance
 from ..plan import Plan
 from ..runtime.interpreter import collector_paused
-from ..segments import segment_problems
 from ..validation import field_problems, refuse_newer_format
-from .atomic import read_json
-from .distance_rule import DistanceRule, with_distances
-from .stored_routes import StoredPeriod, as_written, usual_stop
+from . import FRONT_FORMAT, Bound, Front
 
 
 class _StoredPlan(BaseModel):
@@ -110,3 +109,25 @@ def read_front(path: str | PathLike[str]) -> Front:
             return parse_front(data)
         del data
         return parse_front(read_json(file), str(file))  # so that the errors quote the file as it is written
+
+
+def segment_problems(segments: Any, plans: int) -> Iterator[Mistake]:
+    """What is wrong with `segments` as a list of pairs of numbers from 1 to `plans`."""
+    if not isinstance(segments, list | tuple):
+        yield Mistake(("segments",), f"should be a list such as [[3, 4]], not {segments!r:.60}")
+        return
+    first_place: dict[frozenset[float], int] = {}
+    for index, pair in enumerate(segments):
+        place = ("segments", index)
+        if not (isinstance(pair, list | tuple) and len(pair) == 2 and all(map(_is_whole, pair))):
+            yield Mistake(place, f"should be two plan numbers such as [3, 4], not {pair!r:.60}")
+        elif unknown := [number for number in pair if not 1 <= number <= plans]:
+            yield Mistake(place, f"there is no plan {unknown[0]}; the plans are numbered from 1 to {plans}")
+        elif pair[0] == pair[1]:
+            yield Mistake(place, f"pairs plan {pair[0]} with itself")
+        elif (earlier := first_place.setdefault(frozenset(pair), index)) != index:
+            yield Mistake(place, f"repeats segments[{earlier}], between plans {pair[0]} and {pair[1]}")
+
+
+def _is_whole(number: Any) -> bool:
+    return type(number) is int or (isinstance(number, float) and number.is_integer())

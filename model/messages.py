@@ -1,8 +1,11 @@
-"""What was converted, skipped or assumed. The user is told at once, and the result keeps a record."""
+"""Notices, and the phrases that messages share.
+
+A notice says what was converted, skipped or assumed. The user is told at once, and the result keeps a record.
+"""
 
 import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from os import PathLike
@@ -10,6 +13,7 @@ from pathlib import Path
 
 from .errors import InputWarning
 
+MOST_NAMED = 6
 _records: ContextVar[tuple[Callable[[str], None], ...]] = ContextVar("notices", default=())
 
 
@@ -42,3 +46,13 @@ def recorded_notices(*sources: object) -> Iterator[list[str]]:
         yield notices
     finally:
         _records.reset(token)
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 plan" or "1,200 plans"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def some(names: Collection[str], most: int = MOST_NAMED) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join([*names][:most]) + more

@@ -1,8 +1,8 @@
 """A front's plans and segments, held against the evaluator."""
 
-from .evaluator import Evaluator, agree, faults_of
-from .front import Front
-from .plan import OBJECTIVES, Plan, mixed, same_routes
+from ..evaluator import Evaluator, agree, faults_of
+from ..plan import OBJECTIVES, Plan, mixed, same_routes
+from . import Front
 from .resolution import instance_units
 
 

@@ -1,6 +1,7 @@
 """A Pareto front: plans, the instance that they solve, and what is proven about them."""
 
 import csv
+import hashlib
 import io
 import math
 import warnings
@@ -10,12 +11,12 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from . import views
-from .errors import InputError, InputWarning
-from .files.atomic import Content, write_atomically, write_together
-from .files.plan_text import compact_json, plans_text
-from .instance import FORMAT, Instance
-from .plan import OBJECTIVES, SUPERLATIVES, Plan, Values, labelled
+from .. import load_figures
+from ..errors import InputError, InputWarning
+from ..files.atomic import Content, write_atomically, write_together
+from ..files.stored_plans import compact_json, plans_text
+from ..instance import FORMAT, Instance
+from ..plan import OBJECTIVES, SUPERLATIVES, Plan, Values, labelled
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -99,6 +100,11 @@ class Front:
         """A number of 0 or more from `details`, which are free-form: other tools may write fronts too."""
         return _amount(self.details.get(key))
 
+    def stamp(self) -> str:
+        """Tells one result from another. Bounds that are added later leave it as it is."""
+        sites = self.instance.model_dump_json(exclude={"distances", "travel_times"})
+        return hashlib.sha256(f"{sites}{[plan.values for plan in self.plans]}".encode()).hexdigest()
+
     def rows(self) -> list[tuple[Any, ...]]:
         return [(n, *plan.values, plan.demand_met, plan.proven) for n, plan in enumerate(self.plans, 1)]
 
@@ -110,14 +116,14 @@ class Front:
 
     def plot(self) -> "Figure":
         """The plans' values, with a panel for each pair of objectives."""
-        return views.load().plot_front(self)
+        return load_figures().plot_front(self)
 
     def plot_plan(self, plan: Any = "cheapest", *, period: str | int | None = None) -> "Figure":
         """A map of each period's routes, or of one's. `plan` is a choice for `pick`, or a feasible plan."""
-        return views.load().plot_plan(self, plan, period)
+        return load_figures().plot_plan(self, plan, period)
 
     def _repr_html_(self) -> str:
-        return views.load().front_html(self)
+        return load_figures().front_html(self)
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write front.json and front.csv into a folder."""
@@ -176,7 +182,7 @@ def front_to_dict(front: Front) -> dict[str, Any]:
 
 
 def _head(front: Front) -> dict[str, Any]:
-    from .files.distance_rule import rule_of
+    from ..files.distance_rule import rule_of
 
     rule = rule_of(front.instance)
     instance = (front.instance.model_copy(update={"distances": None}) if rule else front.instance).to_dict()

@@ -6,28 +6,32 @@ from typing import Any
 
 import numpy as np
 
-from .instance import Instance
-from .problem import Problem, problem_of
+from ..instance import Instance
+from ..problem import Problem, problem_of
 
 # Of the instance's smallest usual amount, so that in practice only a value of 0 lies below its unit.
 UNIT_SHARE = 1 / 16
 
 
-def resolution_units(arrays: Problem) -> np.ndarray:
+def resolution_units(problem: Problem) -> np.ndarray:
     """Those of time and cost shrink with the data, so that a front does not depend on how it is counted."""
-    goods = typical(arrays.demand) or typical(arrays.backlog)
-    rates = (arrays.shortage_penalty * arrays.priority, arrays.point_holding_cost, arrays.depot_holding_cost)
-    depots = len(arrays.rent)
-    times = (arrays.travel_time[:depots, depots:], arrays.service_time, arrays.start_time)
-    costs = (arrays.rent, arrays.fixed_cost, *(goods * rate for rate in rates))
-    driving = arrays.cost_per_distance * typical(arrays.distance[:depots, depots:])
+    goods = typical(problem.demand) or typical(problem.backlog)
+    rates = (
+        problem.shortage_penalty * problem.priority,
+        problem.point_holding_cost,
+        problem.depot_holding_cost,
+    )
+    depots = len(problem.rent)
+    times = (problem.travel_time[:depots, depots:], problem.service_time, problem.start_time)
+    costs = (problem.rent, problem.fixed_cost, *(goods * rate for rate in rates))
+    driving = problem.cost_per_distance * typical(problem.distance[:depots, depots:])
     time = max(map(typical, times))
     cost = min(filter(None, [driving, *map(typical, costs)]), default=0.0)
     return np.array([min(1.0, UNIT_SHARE * amount) or 1.0 for amount in (time, cost, 0.0)])
 
 
 def instance_units(instance: Instance) -> np.ndarray:
-    """The same where no arrays are at hand. Only the legs from the depots are worked out."""
+    """The same where no problem is at hand. Only the legs from the depots are worked out."""
     return resolution_units(problem_of(instance, origins=len(instance.depots)))
 
 
