@@ -23,6 +23,7 @@ from ..model.instance import Instance
 from ..model.plan import OBJECTIVES
 from ..model.problem import problem_of
 from ..model.rules import lacking_rules
+from ..model.run import Run
 from ..model.settings import NO_CAPS, Settings
 from .claims import PROVEN_ROUNDING, Witness, false_claims
 from .front_shape import Shape
@@ -84,7 +85,7 @@ def near_tie_trials(seed: int, time_limit: float | None = None) -> dict[str, Tri
 def _held_against(truth: np.ndarray, instance: Instance, settings: Settings) -> Trial:
     truth = truth[(truth <= settings.caps).all(1)]
     try:
-        front = solve_exact(instance, settings)
+        front = solve_exact(instance, Run(settings))
     except InputError as error:
         if not error.source:
             return Trial(REFUSED, str(error))

@@ -9,7 +9,8 @@ from ..instances import TOYS
 from ..model.errors import InputError
 from ..model.evaluator import Evaluation, Evaluator
 from ..model.front import Front
-from ..model.settings import Progress, available_cores, silent
+from ..model.run import Run
+from ..model.settings import Progress, Settings, available_cores, silent
 from .arguments import checked, is_frame, is_path, naming, wrong_type
 from .plans import PlanSource, as_periods, chosen_plan
 from .sources import FrontSource, InstanceSource, as_front, as_instance
@@ -103,7 +104,8 @@ def bound(
 
     front = as_front(front)
     cores = available_cores() if workers is None else workers
-    return with_proof(front, prove_front(front, time_limit, resolution, cores, progress, notice))
+    settings = Settings(time_limit=time_limit, resolution=resolution, workers=cores)
+    return with_proof(front, prove_front(front, Run(settings, progress, notice)))
 
 
 @checked

@@ -16,6 +16,7 @@ from ..model.instance import Instance
 from ..model.messages import notify
 from ..model.plan import Plan
 from ..model.problem import Problem
+from ..model.run import Run
 from ..model.settings import Settings
 from .fullest import SMALL, fullest
 from .solve import solve_heuristic
@@ -60,7 +61,7 @@ def plans_that_reach_the_floor(missed: Front, arrays: Problem, settings: Setting
     claim, hope = "no plan was found that", f". None is ruled out, so {longer} may also help"
     if finishes_soon(instance, once) and not unsafe_magnitudes(arrays):
         try:
-            if plans := solve_exact(instance, once, arrays=arrays).plans:
+            if plans := solve_exact(instance, Run(once, once.progress, once.notice), arrays=arrays).plans:
                 return plans
         except InputError as error:
             if not error.source:  # only a proof that there is no plan names one

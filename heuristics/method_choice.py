@@ -14,6 +14,7 @@ from ..model.instance import Instance
 from ..model.plan import OBJECTIVES, Plan
 from ..model.problem import Problem, problem_of
 from ..model.rules import refuse_rules
+from ..model.run import Run
 from ..model.settings import Settings
 
 SEEDING_GENERATIONS, SEEDING_GENERATIONS_FOR_ONE_PLAN = 60, 8
@@ -151,7 +152,7 @@ def _solve_exactly(
     from ..model.exact.solve import solve_exact
 
     if not seeded:
-        return solve_exact(instance, settings, start, arrays=arrays)
+        return solve_exact(instance, Run(settings, settings.progress, settings.notice), start, arrays=arrays)
     limit = settings.time_limit
     if settings.minimize:
         generations = SEEDING_GENERATIONS_FOR_ONE_PLAN
@@ -169,7 +170,8 @@ def _solve_exactly(
     if seeds.details.get("stopped") == "Ctrl-C":
         return seeds
     started = time.monotonic() - seeds.details["seconds"]
-    front = solve_exact(instance, _after(seeds.details["seconds"], settings), seeds.plans, arrays=arrays)
+    rest = Run(_after(seeds.details["seconds"], settings), settings.progress, settings.notice)
+    front = solve_exact(instance, rest, seeds.plans, arrays=arrays)
     front.details["seconds"] = round(time.monotonic() - started, 3)
     return front
 

@@ -22,6 +22,7 @@ from mmrlrp.model.formulations.size import FOLLOWED_RULES
 from mmrlrp.model.front.resolution import stated_units
 from mmrlrp.model.plan import Period
 from mmrlrp.model.rules import lacking_rules
+from mmrlrp.model.run import Run
 from mmrlrp.model.settings import Settings
 
 DATA = Path(__file__).parent / "data"
@@ -59,9 +60,9 @@ def hold_against_brute_force(toy, resolution=0.05):
         settings = Settings(formulation=formulation, resolution=resolution)
         if not truth:
             with pytest.raises(mmrlrp.InputError, match="no feasible plan"):
-                solve_exact(toy, settings)
+                solve_exact(toy, Run(settings))
             continue
-        front = solve_exact(toy, settings)
+        front = solve_exact(toy, Run(settings))
         assert_true_front(front, values(truth), resolution)
         for plan in front.plans[:: len(front.plans) // 5 + 1]:
             assert_tidy(toy, plan)

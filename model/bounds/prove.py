@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError, Mistake
-from ..exact.clock import Clock
 from ..feasibility.reach import possible_calls
 from ..front import ALONE, Bound, Front
 from ..front.resolution import resolution_units
@@ -15,8 +14,7 @@ from ..instance import Instance
 from ..plan import OBJECTIVES, Values
 from ..problem import Problem, problem_of
 from ..rules import refuse_rules
-from ..runtime.interrupts import on_ctrl_c
-from ..settings import Progress, Settings, silent
+from ..run import Run
 from .certificate import (
     NO_BOXES,
     certified_details,
@@ -53,48 +51,32 @@ class Proof(NamedTuple):
     values: np.ndarray  # [plan, objective]: those of the front, as checked
 
 
-def prove_bounds(
-    instance: Instance,
-    targets: Mapping[Values, float],
-    time_limit: float,
-    progress: Progress = silent,
-    notice: Progress = silent,
-) -> list[Bound]:
+def prove_bounds(instance: Instance, targets: Mapping[Values, float], run: Run) -> list[Bound]:
     """Bounds that hold for every plan of the instance. The time limit or Ctrl-C returns those found so far.
 
     `targets` has the best known value for each weight vector, which says when to stop. No bound rests on it.
     """
-    run = _Run(instance, Settings(time_limit=time_limit, resolution=0, progress=progress, notice=notice))
-    return run.prove(targets, KnownRoutes(instance, ()))
+    return _Prover(instance, run.stage(resolution=0)).prove(targets, KnownRoutes(instance, ()))
 
 
-def prove_front(
-    front: Front,
-    time_limit: float,
-    resolution: float = 0.0,
-    workers: int = 1,
-    progress: Progress = silent,
-    notice: Progress = silent,
-) -> Proof:
-    """The usual bounds, and a certificate that builds on the stored one. It stops early at `resolution`."""
-    settings = Settings(
-        time_limit=time_limit, resolution=resolution, workers=workers, progress=progress, notice=notice
-    )
+def prove_front(front: Front, run: Run) -> Proof:
+    """The usual bounds, and a certificate that builds on the stored one. It ends at the resolution."""
+    resolution = run.settings.resolution
     if resolution and front.details.get("minimize"):
         raise InputError("a front from --minimize holds one best plan, so --resolution does not apply to it")
-    run = _Run(front.instance, settings)
+    prover = _Prover(front.instance, run.stage())
     values, plans = checked_values(front), KnownRoutes(front.instance, front.plans)
     corners, certifier = corners_to_certify(front, values), None
     settled = sweep_resolution(front) <= resolution if resolution else front.complete
     if corners is not None and not settled:
-        known = corners.resolutions_by_boxes(stored_boxes(front, values, notice))
-        certifier = Certifier(run.arrays, corners, plans, known, resolution)
+        known = corners.resolutions_by_boxes(stored_boxes(front, values, run.notice))
+        certifier = Certifier(prover.arrays, corners, plans, known, resolution)
         certifier.use(
             bound
             for bound in front.bounds
             if min(bound.weights) >= 0 and bound.value <= (values @ bound.weights).min()
         )
-    bounds = run.prove(usual_targets(front), plans, certifier)
+    bounds = prover.prove(usual_targets(front), plans, certifier)
     if certifier is None:
         return Proof(bounds, NO_BOXES, values)
     boxes = certifier.empty_boxes(bounds)
@@ -120,9 +102,9 @@ def refuse_oversized(instance: Instance) -> None:
         raise InputError([Mistake((), cause) for cause in causes], f"{instance.name} is too large to bound")
 
 
-class _Run:
-    def __init__(self, instance: Instance, settings: Settings) -> None:
-        self._settings, self._clock = settings, Clock(settings.time_limit)
+class _Prover:
+    def __init__(self, instance: Instance, run: Run) -> None:
+        self._settings, self._run = run.settings, run
         refuse_oversized(instance)
         refuse_rules(instance, VALID_UNDER, "bound", "No relaxation is known to hold under that rule.")
         self.arrays: Problem = problem_of(instance)
@@ -134,22 +116,22 @@ class _Run:
         settings, serves, units = self._settings, possible_calls(self.arrays), resolution_units(self.arrays)
         self._efforts = [Effort(weights, best, units) for weights, best in targets.items()]
         jobs = [
-            Job(effort.steps(self.arrays, serves, plans, self._seconds, settings.notice), effort.share)
+            Job(effort.steps(self.arrays, serves, plans, self._seconds, self._run.notice), effort.share)
             for effort in self._efforts
             if effort.gap > 0
         ]
         share = (SHARE_WHEN_ASKED_FOR if settings.resolution else CERTIFICATE_SHARE) / settings.workers
         if certifier:
-            workers = [Worker(certifier, self._seconds, settings.notice) for _ in range(settings.workers)]
+            workers = [Worker(certifier, self._seconds, self._run.notice) for _ in range(settings.workers)]
             jobs += [Job(worker.steps(self._bounds), lambda: share) for worker in workers]
-        with on_ctrl_c(self._clock.interrupt):
-            share_time(jobs, settings.workers, self._clock, lambda: self._after_step(certifier))
-        if self._clock.interrupted:
-            settings.notice("stopped by Ctrl-C or a signal; what is proven so far holds")
+        with self._run.searching():
+            share_time(jobs, settings.workers, self._run, lambda: self._after_step(certifier))
+        if self._run.interrupted:
+            self._run.notice("stopped by Ctrl-C or a signal; what is proven so far holds")
         return strongest(self._bounds())
 
     def _seconds(self) -> float:
-        return min(LONGEST_CALL, self._clock.remaining())
+        return min(LONGEST_CALL, self._run.remaining())
 
     def _bounds(self) -> list[Bound]:
         return [effort.bound for effort in self._efforts]
@@ -162,7 +144,5 @@ class _Run:
                 f"{'whole front' if len(certifier.corners) > 1 else 'capped'} {certifier.resolution:.2%}"
             )
         if certifier and certifier.resolution <= self._settings.resolution:
-            self._clock.stop_within(0.0)
-        self._settings.progress(
-            f"gaps: {', '.join(gaps)}; at most {max(0, self._clock.remaining()):.0f} s to go"
-        )
+            self._run.stop_within(0.0)
+        self._run.progress(f"gaps: {', '.join(gaps)}; at most {max(0, self._run.remaining()):.0f} s to go")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-from ..exact.clock import Clock
+from ..run import Run
 
 
 @dataclass(eq=False)
@@ -15,26 +15,26 @@ class Job:
     seconds: float = 0.0
 
 
-def share_time(jobs: list[Job], workers: int, clock: Clock, after_step: Callable[[], None]) -> None:
-    """Until all jobs have ended or the clock stops. Then the rest are closed, so they can hand in."""
+def share_time(jobs: list[Job], workers: int, run: Run, after_step: Callable[[], None]) -> None:
+    """Until all jobs have ended or the run stops. Then the rest are closed, so they can hand in."""
     waiting, lock = list(jobs), threading.Lock()
 
     def work() -> None:
         try:
-            while not clock.stopped():
+            while not run.stopped():
                 with lock:
                     if not waiting:
                         return
                     job = min(waiting, key=lambda job: job.seconds / job.share())
                     waiting.remove(job)
-                started = clock.elapsed()
+                started = run.elapsed()
                 going_on = next(job.steps, False) is None
-                job.seconds += clock.elapsed() - started
+                job.seconds += run.elapsed() - started
                 with lock:
                     waiting.extend([job] * going_on)
                     after_step()
         except BaseException:
-            clock.stop_within(0.0)
+            run.stop_within(0.0)
             raise
 
     with ThreadPoolExecutor(workers) as pool:

@@ -25,6 +25,7 @@ from ..instance import Instance
 from ..messages import notify
 from ..plan import OBJECTIVES
 from ..problem import Problem, problem_of
+from ..run import Run
 from ..settings import Settings
 from .front_run import ExactRun
 from .magnitudes import refuse_unsafe_magnitudes
@@ -73,7 +74,7 @@ def sweep_model(
     refuse_too_fine(settings)
     try:
         with edits.vehicles_in_any_order():
-            front = ExactRun(built.instance, settings, built.name, (), built.tables.problem).front(
+            front = ExactRun(built.instance, Run(settings), built.name, (), built.tables.problem).front(
                 lambda _: built._replace(added_rows=edits.added_rows)
             )
     except InputError as error:

@@ -17,10 +17,8 @@ from ..instance import Instance
 from ..messages import counted
 from ..plan import Plan
 from ..problem import Problem
-from ..runtime.interrupts import on_ctrl_c
-from ..settings import Settings
-from .clock import Clock
-from .errors import SolverError, Stopped
+from ..run import Run, Stopped
+from .errors import SolverError
 from .infeasibility import MostMet, why_infeasible
 from .sweep.checkpoint import Checkpoint
 from .sweep.entire_front import EntireFront
@@ -42,19 +40,20 @@ class ExactRun:
     def __init__(
         self,
         instance: Instance,
-        settings: Settings,
+        run: Run,
         formulation: str,
         seeds: Sequence[Plan],
         arrays: Problem,
     ) -> None:
+        settings = run.settings
         self.instance, self.settings, self.formulation = instance, settings, formulation
-        self.clock = Clock(settings.time_limit)
+        self.run = run.stage()
         self.archive = ProofArchive(settings.caps, resolution_units(arrays))
         self.checkpoint = settings.checkpoint and Checkpoint(
             settings.checkpoint, instance, formulation, bool(seeds), settings.search
         )
         if self.checkpoint and self.checkpoint.restore(self.archive):
-            settings.notice(
+            run.notice(
                 f"Resuming from {settings.checkpoint}, with {counted(len(self.archive.plans), 'plan')}."
             )
         self.seeded = self.checkpoint.seeded if self.checkpoint else bool(seeds)
@@ -67,15 +66,15 @@ class ExactRun:
         self.tolerance: np.ndarray | None = None  # within which the front is proven entire
         self.proof_seconds = 0.0
         self.most_met = MostMet(None, 1.0) if instance.min_met else None
-        self.pool = RegionPool(self.archive, settings, self.clock, self.checkpoint)
+        self.pool = RegionPool(self.archive, self.run, self.checkpoint)
         self.single = Lexicographic(self.pool, settings.minimize) if settings.minimize else None
 
-    def front(self, build: Callable[[Clock], "Formulation"], prove_all: bool = False) -> Front:
+    def front(self, build: Callable[[Run], "Formulation"], prove_all: bool = False) -> Front:
         """`prove_all` lifts the limit on the time spent proving single plans once the front is covered."""
-        with on_ctrl_c(self.clock.interrupt):
+        with self.run.searching():
             with closing(self.pool), suppress(Stopped):
-                self.settings.progress(f"building the {self.formulation} model")
-                self._search(build(self.clock), prove_all)
+                self.run.progress(f"building the {self.formulation} model")
+                self._search(build(self.run), prove_all)
             front = self._result()
             if self.checkpoint:
                 self.checkpoint.save(self.archive, finished=front.complete or self.archive.is_infeasible())
@@ -91,10 +90,10 @@ class ExactRun:
         from .sweep.entire_sweep import EntireSweep
         from .sweep.epsilon_sweep import Sweep
 
-        milp = Milp(formulation, self.clock.check)
-        search = HighsSearch(milp, self.clock)
+        milp = Milp(formulation, self.run.check)
+        search = HighsSearch(milp, self.run)
         if self.settings.search == "tree" and not self.single:
-            search = tree_search(milp, formulation, self.clock, self.settings.price_routes)
+            search = tree_search(milp, formulation, self.run, self.settings.price_routes)
         if self.single:
             self.single.solve(search.least)
         elif self.settings.resolution:
@@ -104,21 +103,21 @@ class ExactRun:
             self._sweep(sweep := EntireSweep(self.pool, search, self.entire), prove_all)
             self.tolerance = sweep.tolerance
         if self.archive.is_infeasible() and self.instance.min_met:
-            self.clock.stop_within(MOST_MET_SECONDS)
+            self.run.stop_within(MOST_MET_SECONDS)
             with suppress(SolverError):
-                self.most_met = milp.most_met(self.archive.caps, self.clock)
+                self.most_met = milp.most_met(self.archive.caps, self.run)
 
     def _sweep(self, sweep: "Sweep", prove_all: bool) -> None:
         sweep.cover()
         if not prove_all:
-            self.clock.stop_within(max(LEAST_PROOF_SECONDS, PROOF_SHARE * self.clock.elapsed()))
-        covered_at = self.clock.elapsed()
+            self.run.stop_within(max(LEAST_PROOF_SECONDS, PROOF_SHARE * self.run.elapsed()))
+        covered_at = self.run.elapsed()
         sweep.prove()
-        self.proof_seconds = self.clock.elapsed() - covered_at
+        self.proof_seconds = self.run.elapsed() - covered_at
 
     def _tidied(self, milp: "Milp", plan: Plan) -> Plan:
         with suppress(SolverError):
-            return milp.tidied(plan) if self.clock.remaining() > -GRACE_SECONDS / 3 else plan
+            return milp.tidied(plan) if self.run.remaining() > -GRACE_SECONDS / 3 else plan
         return plan
 
     def _result(self) -> Front:
@@ -149,9 +148,9 @@ class ExactRun:
 
     def _details(self) -> dict[str, Any]:
         details = {"formulation": self.formulation, "seeded": self.seeded, "gap": GAP}
-        details |= {"regions": self.pool.searches, "seconds": round(self.clock.elapsed(), 3)}
-        if self.clock.interrupted:
+        details |= {"regions": self.pool.searches, "seconds": round(self.run.elapsed(), 3)}
+        if self.run.interrupted:
             details["stopped"] = "Ctrl-C"
-        elif self.clock.elapsed() >= (self.settings.time_limit or math.inf):
+        elif self.run.elapsed() >= (self.settings.time_limit or math.inf):
             details["stopped"] = "time limit"
         return details

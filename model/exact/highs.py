@@ -7,8 +7,8 @@ import highspy
 import numpy as np
 from highspy import HighsModelStatus as Status
 
+from ..run import Run
 from ..runtime.highs_threads import run_highs
-from .clock import Clock
 from .errors import SolverError
 from .program import Program
 
@@ -45,7 +45,7 @@ class Effort(NamedTuple):
     """A search ends within `gap` of the optimum, or at a limit. `careful` is slower and safer."""
 
     gap: float = 0.0
-    clock: Clock | None = None
+    run: Run | None = None
     careful: bool = False
     most_nodes: int = 2**31 - 1
 
@@ -75,9 +75,9 @@ def minimize(
     highs = _load(program, costs, free, OPTIONS | options | (CAREFUL_OPTIONS if effort.careful else {}))
     if start is not None:
         highs.setSolution(int(free.sum()), np.arange(free.sum()), start[free])
-    if clock := effort.clock:
-        highs.setOptionValue("time_limit", max(0.0, clock.remaining()))
-        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.stopped()))
+    if run := effort.run:
+        highs.setOptionValue("time_limit", max(0.0, run.remaining()))
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(run.stopped()))
     if (
         status := run_highs(highs)
     ) == Status.kUnknown:  # The dual simplex can stall on a limit with no slack.
@@ -112,8 +112,8 @@ class Solved(NamedTuple):
 class WarmLp:
     """An LP that is changed a little and solved again, many times."""
 
-    def __init__(self, program: Program, costs: np.ndarray, clock: Clock, options: dict[str, Any]) -> None:
-        self._clock = clock
+    def __init__(self, program: Program, costs: np.ndarray, run: Run, options: dict[str, Any]) -> None:
+        self._run = run
         self._highs = _load(program, costs, np.ones(len(costs), bool), LP_OPTIONS | options)
 
     def add_empty_column(self, cost: float, lower: float, upper: float) -> None:
@@ -150,11 +150,11 @@ class WarmLp:
         return np.array(self._highs.getDualRay()[2])  # pyright: ignore[reportAttributeAccessIssue]
 
     def solve(self) -> Solved | None:
-        """None if it is infeasible. Raises Stopped when the clock does."""
+        """None if it is infeasible. Raises Stopped when the run stops."""
         highs = self._highs
         for _ in range(2):
-            self._clock.check()
-            highs.setOptionValue("time_limit", highs.getRunTime() + max(0.0, self._clock.remaining()))
+            self._run.check()
+            highs.setOptionValue("time_limit", highs.getRunTime() + max(0.0, self._run.remaining()))
             status = run_highs(highs)
             if status == Status.kInfeasible:
                 return None
@@ -164,7 +164,7 @@ class WarmLp:
                     np.array(solution.col_value), np.array(solution.row_dual), highs.getObjectiveValue()
                 )
             highs.clearSolver()  # A warm start can run into numerical trouble that a cold one avoids.
-        self._clock.check()
+        self._run.check()
         raise SolverError("HiGHS could not solve a relaxation")
 
 

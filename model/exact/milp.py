@@ -11,7 +11,7 @@ from ..evaluator import Evaluator
 from ..formulations.common import GOODS, Assignment, Formulation
 from ..front.resolution import resolution_units
 from ..plan import Period, Plan, same_routes
-from .clock import Clock
+from ..run import Run
 from .empty_stops import without_empty_stops
 from .errors import SolverError
 from .fixed_routes import NO_LIMITS, FixedRoutes
@@ -131,12 +131,12 @@ class Milp:
         reduced = self.program.held_at(self.routing, x).reduced()
         return reduced and FixedRoutes(reduced, self.program)
 
-    def most_met(self, limits: np.ndarray, clock: Clock) -> MostMet:
+    def most_met(self, limits: np.ndarray, run: Run) -> MostMet:
         (total,) = self._families["total_met"].columns
         lower, costs = self.program.lower.copy(), np.zeros(len(self._units))
         lower[total], costs[total] = 0.0, -OBJECTIVE_SIZE / (self.program.upper[total] or 1.0)
         lifted = widened(replace(self.program, lower=lower), limits, self.added_rows, careful=False)
-        x, bound = minimize(lifted, costs, Effort(clock=clock))
+        x, bound = minimize(lifted, costs, Effort(run=run))
         return MostMet(None if x is None else -float(costs @ x) / OBJECTIVE_SIZE, -bound / OBJECTIVE_SIZE)
 
     def _no_worse_than(self, plan: Plan) -> np.ndarray | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..formulations.common import Formulation
 from ..plan import Plan
-from .clock import Clock
+from ..run import Run
 from .errors import SolverError
 from .highs import Effort, minimize
 from .milp import Milp
@@ -30,8 +30,8 @@ class HighsSearch:
     So it gets a region that is a little wider. Routes that reach only the rim are set aside, one by one.
     """
 
-    def __init__(self, milp: Milp, clock: Clock) -> None:
-        self.milp, self.clock = milp, clock
+    def __init__(self, milp: Milp, run: Run) -> None:
+        self.milp, self.run = milp, run
 
     def box(self, box: np.ndarray, objective: int | None, most_solves: float) -> Finding:
         """A plan in the box that delivers best for the objective, or proof that there is none."""
@@ -45,7 +45,7 @@ class HighsSearch:
         (dearer, fairer), size = wedge[1, 1:] - wedge[0, 1:], self._size(box)
         weights = np.array([0.0, -fairer, dearer])
         weights *= OBJECTIVE_SIZE / (weights[1:] @ size[1:])
-        effort = Effort(WEDGE_GAP * OBJECTIVE_SIZE, self.clock, careful=True)
+        effort = Effort(WEDGE_GAP * OBJECTIVE_SIZE, self.run, careful=True)
         side = float(weights[1:] @ wedge[0, 1:])
         x, floor = self._below(side, weights, box, size, effort)
         if x is not None:
@@ -58,9 +58,9 @@ class HighsSearch:
         A start keeps to the other sides. If HiGHS fails or contradicts itself, it gets one careful retry.
         """
         try:
-            return self._least(Effort(clock=self.clock), box, objective, start)
+            return self._least(Effort(run=self.run), box, objective, start)
         except SolverError:
-            return self._least(Effort(clock=self.clock, careful=True), box, objective, start)
+            return self._least(Effort(run=self.run, careful=True), box, objective, start)
 
     def _least(self, effort: Effort, box: np.ndarray, objective: int, start: Plan | None) -> Finding:
         along = np.arange(3) == objective
@@ -99,7 +99,7 @@ class HighsSearch:
             part, inherited = parts.pop()
             cutoff = side - offset + 2 * margin + effort.gap if start is None else math.inf
             x, bound = minimize(part, weights @ program.objectives, effort, cutoff, start)
-            if x is None and start is not None and (bound == math.inf or not self.clock.stopped()):
+            if x is None and start is not None and (bound == math.inf or not self.run.stopped()):
                 raise SolverError("HiGHS found no plan where one is known")
             floor, start = max(inherited, bound + offset - margin), None
             if x is not None and floor < side:
@@ -109,7 +109,7 @@ class HighsSearch:
                     parts += [(rest, floor) for rest in part.apart_from(self.milp.routing, x)]
                     floor = least
             floors.append(floor)
-            if found is not None or not parts or self.clock.stopped():
+            if found is not None or not parts or self.run.stopped():
                 break
         return found, min([*floors, *(floor for _, floor in parts)])
 
@@ -118,7 +118,7 @@ class TreeSearch(HighsSearch):
     """Where the tree cannot decide, HiGHS does."""
 
     def __init__(self, milp: Milp, tree: Tree) -> None:
-        super().__init__(milp, tree.clock)
+        super().__init__(milp, tree.run)
         self.tree = tree
 
     def box(self, box: np.ndarray, objective: int | None, most_solves: float) -> Finding:
@@ -143,7 +143,7 @@ class TreeSearch(HighsSearch):
             return super().wedge(wedge)
 
 
-def tree_search(milp: Milp, formulation: Formulation, clock: Clock, priced: bool | None) -> TreeSearch:
+def tree_search(milp: Milp, formulation: Formulation, run: Run, priced: bool | None) -> TreeSearch:
     """Pricing has the far stronger LP. The model's own LP is quicker on few routes, and has every rule."""
     arrays = formulation.tables.problem
     lacking = milp.is_users or arrays.whole_units or arrays.split_deliveries or (arrays.trips > 1).any()
@@ -156,7 +156,7 @@ def tree_search(milp: Milp, formulation: Formulation, clock: Clock, priced: bool
         decisions = priced_decisions(
             formulation.tables, formulation.columns, milp.program.units, milp.on_columns
         )
-    return TreeSearch(milp, Tree(decisions, milp.program.units, clock))
+    return TreeSearch(milp, Tree(decisions, milp.program.units, run))
 
 
 def _leading_objective(box: np.ndarray) -> int:

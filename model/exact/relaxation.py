@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from .clock import Clock
+from ..run import Run
 from .errors import SolverError
 from .highs import WarmLp
 from .program import OBJECTIVE_SIZE, ROUNDING, Program
@@ -45,7 +45,7 @@ class Relaxation(Protocol):
     def set_bounds(self, column: int, lower: float, upper: float) -> None: ...
 
     def solve(self) -> Relaxed | None:
-        """None if the node has no solution in any region. Raises Stopped when the clock does."""
+        """None if the node has no solution in any region. Raises Stopped when the run stops."""
 
 
 class Decisions(NamedTuple):
@@ -57,7 +57,7 @@ class Decisions(NamedTuple):
     lower: np.ndarray
     upper: np.ndarray
     families: Sequence[np.ndarray]
-    relaxation: Callable[[Clock], Relaxation]
+    relaxation: Callable[[Run], Relaxation]
     solution: Callable[[np.ndarray], np.ndarray | None]
 
 
@@ -75,8 +75,8 @@ class AimedLp:
     Its first columns are the program's. Then come the excess, and the place along the region's slant.
     """
 
-    def __init__(self, program: Program, costs: np.ndarray, clock: Clock, **options: float) -> None:
-        self.program, self._costs, self._clock, self._options = program, costs, clock, options
+    def __init__(self, program: Program, costs: np.ndarray, run: Run, **options: float) -> None:
+        self.program, self._costs, self._run, self._options = program, costs, run, options
         self.rows, self.columns = program.matrix.shape
         self.sizes = np.full(3, math.inf)
 
@@ -90,7 +90,7 @@ class AimedLp:
         sizes = np.where(np.isfinite(sizes), sizes, self.program.sizes())
         if anew := bool(((sizes > MOST_DRIFT * self.sizes) | (sizes < self.sizes / MOST_DRIFT)).any()):
             self.sizes = sizes
-            self.lp = WarmLp(self.program.relaxed().within(sizes), self._costs, self._clock, self._options)
+            self.lp = WarmLp(self.program.relaxed().within(sizes), self._costs, self._run, self._options)
             self.lp.add_empty_column(1.0, -LEAST_EXCESS, math.inf)
             self.lp.add_empty_column(0.0, 0.0, 1.0)
         scaled = self.scales * [aim.corner - self.program.offsets, aim.steps, aim.slant]
@@ -115,8 +115,8 @@ def proven_excess(aim: Aim, weights: np.ndarray, floor: float) -> float:
 class PlainRelaxation:
     """HiGHS only proposes duals. What they prove is summed here, and holds whatever its tolerances."""
 
-    def __init__(self, program: Program, ceilings: np.ndarray, clock: Clock) -> None:
-        self._aimed = AimedLp(program, np.zeros(len(program.lower)), clock)
+    def __init__(self, program: Program, ceilings: np.ndarray, run: Run) -> None:
+        self._aimed = AimedLp(program, np.zeros(len(program.lower)), run)
         self._program, self._transposed, self._ceilings = program, program.matrix.T.tocsr(), ceilings
         self._lower, self._upper = program.lower.copy(), program.upper.copy()
 

@@ -12,6 +12,7 @@ from ..instance import Instance
 from ..plan import Plan
 from ..problem import Problem, problem_of
 from ..rules import rules_in_use
+from ..run import Run
 from ..settings import Settings
 from .front_run import ExactRun
 from .magnitudes import refuse_unsafe_magnitudes
@@ -19,7 +20,6 @@ from .sweep.checkpoint import read_checkpoint
 
 if TYPE_CHECKING:
     from ..formulations.common import Formulation
-    from .clock import Clock
 
 FINEST_RESOLUTION = 1e-4
 # The routings that a sweep at resolution 0.01 gets through in about a minute; see docs/exact.md.
@@ -31,25 +31,25 @@ EXTRA_WEIGHT = {"visits": 0.5, "split_deliveries": 0.5, "holding_cost": 0.25, "s
 
 def solve_exact(
     instance: Instance,
-    settings: Settings,
+    run: Run,
     seeds: Sequence[Plan] = (),
     prove_all: bool = False,
     arrays: Problem | None = None,
 ) -> Front:
     """`arrays` spares deriving the instance's arrays again."""
-    refuse_oversized_exact(instance, settings)
+    refuse_oversized_exact(instance, run.settings)
     refuse_unsafe_magnitudes(instance, arrays := arrays or problem_of(instance))
-    name = choose_formulation(instance, settings.formulation)
+    name = choose_formulation(instance, run.settings.formulation)
 
-    def build(clock: "Clock") -> "Formulation":
+    def build(run: Run) -> "Formulation":
         from ..formulations.arcs import build_arcs
         from ..formulations.routes import build_routes
 
         if name == "arcs":
             return build_arcs(instance, problem=arrays)
-        return build_routes(instance, clock.check, arrays)
+        return build_routes(instance, run.check, arrays)
 
-    return ExactRun(instance, settings, name, seeds, arrays).front(build, prove_all)
+    return ExactRun(instance, run, name, seeds, arrays).front(build, prove_all)
 
 
 def refuse_oversized_exact(instance: Instance, settings: Settings) -> None:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .clock import Clock
-from .errors import SolverError, Stopped
+from ..run import Run, Stopped
+from .errors import SolverError
 from .relaxation import Aim, Decisions, Relaxed
 
 STEP = 1e-3  # An LP measures its excess over a box in this share of each side.
@@ -68,8 +68,8 @@ class Visit(NamedTuple):
 class Tree:
     """Threads may search it at once: each has its own LP, and all that they write to a node is true."""
 
-    def __init__(self, decisions: Decisions, units: np.ndarray, clock: Clock) -> None:
-        self.decisions, self.units, self.clock = decisions, units, clock
+    def __init__(self, decisions: Decisions, units: np.ndarray, run: Run) -> None:
+        self.decisions, self.units, self.run = decisions, units, run
         self.root, self.size = Node(), 1
         self.gains, self.trials = np.zeros((2, 2, len(decisions.lower)))
         self._local = threading.local()
@@ -107,7 +107,7 @@ class Diver:
 
     def __init__(self, tree: Tree) -> None:
         self.tree, self.decisions = tree, tree.decisions
-        self.relaxation = tree.decisions.relaxation(tree.clock)
+        self.relaxation = tree.decisions.relaxation(tree.run)
         self.bounds: Bounds = {}
         self.lower, self.upper = self.decisions.lower.copy(), self.decisions.upper.copy()
         self.solves = self.small_steps = 0

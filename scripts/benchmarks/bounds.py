@@ -12,7 +12,8 @@ from ...model.bounds.targets import relative_gap, usual_targets
 from ...model.front import ALONE
 from ...model.instance import Instance
 from ...model.plan import OBJECTIVES
-from ...model.settings import available_cores
+from ...model.run import Run as SolverRun
+from ...model.settings import Settings, available_cores
 from ..studies.runs import Result
 from ..studies.table import percent
 from ..studies.tasks import warm_up
@@ -28,7 +29,10 @@ SOLVING_SHARE = 0.1
 def solve_and_bound(instance: Instance, seconds: float, seed: int) -> Result:
     warm_up()
     front = solve(instance, "picea-g-td", time_limit=seconds / 2, seed=seed, workers=1)
-    targets, found = usual_targets(front), prove_front(front, seconds)
+    targets, found = (
+        usual_targets(front),
+        prove_front(front, SolverRun(Settings(time_limit=seconds, resolution=0))),
+    )
     proven = certified_details(front, found.values, found.empty_boxes).get("proven_resolution")
     gaps = [relative_gap(targets[weights], value) for weights, value, _ in found.bounds]
     return _gap_cells(gaps) | {"whole front": proven and percent(proven)}
@@ -43,7 +47,7 @@ def solve_and_certify(instance: Instance, resolution: float, seconds: float, see
     cores = available_cores()
     front = solve(instance, "picea-g-td", time_limit=SOLVING_SHARE * seconds, seed=seed, workers=cores)
     started = time.monotonic()
-    found = prove_front(front, seconds, resolution, cores)
+    found = prove_front(front, SolverRun(Settings(time_limit=seconds, resolution=resolution, workers=cores)))
     proven = certified_details(front, found.values, found.empty_boxes).get("proven_resolution")
     return {
         "plans": len(front.plans),
@@ -67,7 +71,11 @@ def below_known(case: Case) -> Run:
 def bound_known_values(instance: Instance, known: list[list[float]], seconds: float) -> Result:
     """Each row of `known` holds three weights and their best value."""
     best = {(a, b, c): value for a, b, c, value in known}
-    found = prove_bounds(instance, {weights: HEADROOM * value for weights, value in best.items()}, seconds)
+    found = prove_bounds(
+        instance,
+        {weights: HEADROOM * value for weights, value in best.items()},
+        SolverRun(Settings(time_limit=seconds)),
+    )
     return {"gaps": [relative_gap(best[bound.weights], bound.value) for bound in found]}
 
 

@@ -11,6 +11,7 @@ from ...model.front import Front, front_to_dict
 from ...model.front.reading import parse_front
 from ...model.front.resolution import stated_units
 from ...model.instance import Instance
+from ...model.run import Run
 from ...model.settings import Settings
 from ..studies.runs import Result
 from ..studies.table import percent
@@ -19,7 +20,7 @@ from .protocol import Context, Outcome, Table
 
 
 def entire_front(instance: Instance, seconds: float, seed: int) -> Result:
-    front = solve_exact(instance, Settings(time_limit=seconds, resolution=0, seed=seed), prove_all=True)
+    front = solve_exact(instance, Run(Settings(time_limit=seconds, resolution=0, seed=seed)), prove_all=True)
     if not front.complete:
         raise RuntimeError(f"proven only to resolution {front.details['proven_resolution']}")
     return front_to_dict(front)

@@ -28,14 +28,16 @@ def bound(
     """Prove how far a front and its best plans can be from the optimum, and record that in the front."""
     from ...model.bounds.prove import prove_front
     from ...model.front.reading import front_path, read_front
-    from ...model.settings import available_cores
+    from ...model.run import Run
+    from ...model.settings import Settings, available_cores
 
     file = front_path(front)
     stored = read_front(file)
     ensure_writable(file.resolve().parent)
     cores = available_cores() if workers is None else workers
     with until_saved():
-        proof = prove_front(stored, time_limit, resolution, cores, progress, notice)
+        settings = Settings(time_limit=time_limit, resolution=resolution, workers=cores)
+        proof = prove_front(stored, Run(settings, progress, notice))
         recorded = record_proof(file, stored, proof)
     _show(recorded)
     proven = recorded.stated("proven_resolution")

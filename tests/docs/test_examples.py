@@ -50,7 +50,9 @@ def short_searches(monkeypatch):
         return run(instance, replace(settings, generations=None, time_limit=MOMENT), seeds, False)
 
     monkeypatch.setattr(method_choice, "run", run_briefly)
-    monkeypatch.setattr(prove, "prove_front", lambda front, _, *rest: prove_front(front, MOMENT, *rest))
+    monkeypatch.setattr(
+        prove, "prove_front", lambda front, run: prove_front(front, run.stage(time_limit=MOMENT))
+    )
     monkeypatch.setattr(
         validation, "validate_instance", lambda _, *rest: validate(random_toy(0, 2, 1, 1), *rest)
     )

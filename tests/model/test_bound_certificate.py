@@ -21,6 +21,8 @@ from mmrlrp.model.bounds.targets import checked_values, usual_targets
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.front import Front
 from mmrlrp.model.problem import problem_of
+from mmrlrp.model.run import Run
+from mmrlrp.model.settings import Settings
 from mmrlrp.scripts.commands.bound import bound, record_proof
 from scipy.optimize import brentq
 
@@ -168,7 +170,8 @@ def test_nothing_depends_on_the_units_of_goods_money_or_time(full):
     def claims(front):
         targets = dict(islice(usual_targets(front).items(), 2))
         shares = [
-            value / targets[weights] for weights, value, _ in prove_bounds(front.instance, targets, 600)
+            value / targets[weights]
+            for weights, value, _ in prove_bounds(front.instance, targets, Run(Settings(time_limit=600)))
         ]
         return certified(front).details["proven_resolution"], [
             *shares,
@@ -189,7 +192,7 @@ def test_ctrl_c_keeps_what_is_proven_and_a_second_run_starts_from_it(full, monke
 
     # A test runner started in the background inherits an ignored Ctrl-C.
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
-    proof = prove_front(part_of(full), 600, progress=interrupt)
+    proof = prove_front(part_of(full), Run(Settings(time_limit=600, resolution=0), progress=interrupt))
     signal.signal(signal.SIGINT, inherited)
     front = with_boxes(part_of(full), proof.empty_boxes)
     assert needed(front, full.plans) <= (first := front.details["proven_resolution"]) <= 1
@@ -202,12 +205,12 @@ def test_ctrl_c_keeps_what_is_proven_and_a_second_run_starts_from_it(full, monke
         )
 
     monkeypatch.setattr("mmrlrp.model.bounds.certify.Worker._carry_out", None)
-    again = prove_front(front, 600, resolution=first).empty_boxes
+    again = prove_front(front, Run(Settings(time_limit=600, resolution=first))).empty_boxes
     assert with_boxes(part_of(full), again).details["proven_resolution"] == first
 
 
 def test_a_front_that_was_replaced_meanwhile_gets_the_resolution_of_its_own_plans(full, tmp_path):
-    proof = prove_front(front := part_of(full), 600, resolution=0.3)
+    proof = prove_front((front := part_of(full)), Run(Settings(time_limit=600, resolution=0.3)))
     part_of(full, slice(1)).save(tmp_path)
     recorded = record_proof(tmp_path / "front.json", front, proof)
     assert 0.3 < needed(recorded, full.plans) <= recorded.details["proven_resolution"]

@@ -24,6 +24,8 @@ from mmrlrp.model.bounds.weighted import BEST_KNOWN, weigh
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.front import ALONE, Bound, write_front
 from mmrlrp.model.problem import problem_of
+from mmrlrp.model.run import Run
+from mmrlrp.model.settings import Settings
 from mmrlrp.scripts.commands.bound import record_proof
 
 TIME, COST, DISUTILITY = ALONE
@@ -95,7 +97,11 @@ def test_ctrl_c_keeps_the_bounds_found_so_far(front):
     notices = []
     # A test runner started in the background inherits an ignored Ctrl-C.
     inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
-    bounds = prove_bounds(front.instance, usual_targets(front), 600, interrupt, notices.append)
+    bounds = prove_bounds(
+        front.instance,
+        usual_targets(front),
+        Run(Settings(time_limit=600), progress=interrupt, notice=notices.append),
+    )
     signal.signal(signal.SIGINT, inherited)
     assert 0 < bounds[0].value <= toy_optimum("plain", TIME)
     assert bounds[1].value == 0
@@ -119,7 +125,9 @@ def test_a_solver_failure_loses_only_its_own_relaxation(front, monkeypatch):
 
     monkeypatch.setattr(Program, "_run", fail_once)
     notices, optimum = [], toy_optimum("plain", TIME)
-    (bound,) = prove_bounds(front.instance, {TIME: optimum}, 600, notice=notices.append)
+    (bound,) = prove_bounds(
+        front.instance, {TIME: optimum}, Run(Settings(time_limit=600), notice=notices.append)
+    )
     assert bound.value == pytest.approx(optimum, rel=1e-4)
     assert "numerical trouble" in notices[0]
 
@@ -136,7 +144,7 @@ def test_a_front_solved_for_one_objective_is_bounded_in_that_one_alone(front):
 
 def test_an_oversized_instance_is_refused():
     with pytest.raises(mmrlrp.InputError, match="101 depots, and the limit is 100"):
-        prove_bounds(generate_instance("R-1-101-5"), {COST: 1.0}, 600)
+        prove_bounds(generate_instance("R-1-101-5"), {COST: 1.0}, Run(Settings(time_limit=600)))
 
 
 def test_the_command_records_bounds_and_changes_nothing_else(cli, tmp_path, front):

@@ -17,6 +17,7 @@ from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.exact.solve import solve_exact
 from mmrlrp.model.exact.sweep.envelope import inside, outline
 from mmrlrp.model.front.checking import FrontCheck
+from mmrlrp.model.run import Run
 from mmrlrp.model.settings import Settings
 
 GAPS = mmrlrp.read("gaps")
@@ -25,7 +26,7 @@ NO_CAPS, UNITS = np.full(3, np.inf), np.ones(3)
 
 @pytest.fixture(scope="module")
 def entire():
-    return solve_exact(GAPS, Settings(resolution=0))
+    return solve_exact(GAPS, Run(Settings(resolution=0)))
 
 
 @st.composite
@@ -130,18 +131,18 @@ def test_a_stopped_run_keeps_its_segments_and_its_resolution_and_resumes(entire,
         return real(self, region)
 
     monkeypatch.setattr(region_search.TreeSearch, "wedge", wedge)
-    first = solve_exact(GAPS, settings)
+    first = solve_exact(GAPS, Run(settings))
     assert first.details["stopped"] == "Ctrl-C" and first.segments and not first.complete
     assert covering_resolution(first, entire) <= first.details["proven_resolution"] <= 0.01
-    second = solve_exact(GAPS, settings)
+    second = solve_exact(GAPS, Run(settings))
     assert second.complete and second.details["regions"] < entire.details["regions"] / 2
     assert values(second.plans) == pytest.approx(values(entire.plans)) and second.segments == entire.segments
-    assert solve_exact(GAPS, settings).details["regions"] == 0
+    assert solve_exact(GAPS, Run(settings)).details["regions"] == 0
 
 
 def test_highs_takes_no_proof_from_a_finished_search_by_the_tree(tmp_path):
     settings = Settings(resolution=0.3, checkpoint=tmp_path / "sweep.json")
     toy = mmrlrp.read(DATA / "creep.json")
-    solve_exact(toy, settings)
-    front = solve_exact(toy, replace(settings, search="highs"))
+    solve_exact(toy, Run(settings))
+    front = solve_exact(toy, Run(replace(settings, search="highs")))
     assert front.complete and front.details["regions"] > 0 and front.details["search"] == "highs"

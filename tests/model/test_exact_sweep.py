@@ -15,7 +15,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.analysis.indicators import covering_resolution
 from mmrlrp.model.exact import highs, region_search, tree
-from mmrlrp.model.exact.clock import Clock
 from mmrlrp.model.exact.errors import SolverError
 from mmrlrp.model.exact.milp import Milp
 from mmrlrp.model.exact.relaxation import PlainRelaxation, plain_decisions
@@ -24,6 +23,7 @@ from mmrlrp.model.exact.sweep import region_pool
 from mmrlrp.model.exact.sweep.proof_archive import ProofArchive
 from mmrlrp.model.exact.sweep.regions import EVERYTHING, gaps, shrink, split
 from mmrlrp.model.formulations.routes import build_routes
+from mmrlrp.model.run import Run
 from mmrlrp.model.settings import NO_CAPS, Settings
 
 GAPS = mmrlrp.read("gaps")
@@ -31,7 +31,7 @@ GAPS = mmrlrp.read("gaps")
 
 @pytest.fixture(scope="module")
 def whole():
-    return solve_exact(GAPS, Settings())
+    return solve_exact(GAPS, Run())
 
 
 def values(front):
@@ -71,7 +71,7 @@ def test_the_shared_tree_answers_as_highs_does_alone(most_nodes, monkeypatch, wh
     monkeypatch.setattr(tree, "MOST_NODES", most_nodes)
     milp, rng, answers = Milp(build_routes(GAPS)), np.random.default_rng(0), set()
     shared = tree.Tree(
-        plain_decisions(milp.program, milp.branching, milp.ceilings), milp.program.units, Clock()
+        plain_decisions(milp.program, milp.branching, milp.ceilings), milp.program.units, Run()
     )
     for row in rng.choice(values(whole), 20):
         box = np.where(rng.random(3) < 0.2, np.inf, row + np.maximum(1, row) * rng.uniform(-0.05, 0.05, 3))
@@ -84,9 +84,9 @@ def test_the_shared_tree_answers_as_highs_does_alone(most_nodes, monkeypatch, wh
 
 
 def test_seeds_spare_regions_and_bring_no_proof_with_them(whole):
-    seeded = solve_exact(GAPS, Settings(), whole.plans)
+    seeded = solve_exact(GAPS, Run(), whole.plans)
     assert seeded.complete and seeded.details["regions"] < whole.details["regions"]
-    stopped = solve_exact(GAPS, Settings(time_limit=1e-9), whole.plans)
+    stopped = solve_exact(GAPS, Run(Settings(time_limit=1e-09)), whole.plans)
     assert stopped.details["stopped"] == "time limit" and not stopped.complete
     assert stopped.plans == [replace(plan, proven=False) for plan in whole.plans]
 
@@ -96,7 +96,7 @@ def test_a_seed_is_the_start_when_minimising(whole, monkeypatch):
     monkeypatch.setattr(
         region_search, "minimize", lambda *given: starts.append(given[4]) or highs.minimize(*given)
     )
-    front = solve_exact(GAPS, Settings(minimize="cost"), [whole.pick("fastest")])
+    front = solve_exact(GAPS, Run(Settings(minimize="cost")), [whole.pick("fastest")])
     assert front.plans[0].cost == pytest.approx(whole.pick("cheapest").cost)
     assert starts and all(start is not None for start in starts)
 
@@ -105,49 +105,49 @@ def test_a_stopped_sweep_states_a_true_resolution_and_resumes(whole, monkeypatch
     settings = Settings(checkpoint=tmp_path / "sweep.json")
     with monkeypatch.context() as patch:
         interrupt_after(patch, 40)
-        first = solve_exact(GAPS, settings)
+        first = solve_exact(GAPS, Run(settings))
     assert first.details["stopped"] == "Ctrl-C" and not first.complete
     assert 0.01 < covering_resolution(values(first), values(whole)) <= first.details["proven_resolution"] < 1
-    second = solve_exact(GAPS, settings)
+    second = solve_exact(GAPS, Run(settings))
     assert second.complete and second.details["regions"] < whole.details["regions"] - 20
-    again = solve_exact(GAPS, settings)
+    again = solve_exact(GAPS, Run(settings))
     assert again.plans == second.plans and again.details["regions"] == 0
 
 
 def test_a_checkpoint_serves_other_caps_and_resolutions(whole, tmp_path):
     path = tmp_path / "sweep.json"
-    solve_exact(GAPS, Settings(checkpoint=path, resolution=0.2, caps=(9.0, np.inf, np.inf)))
-    front = solve_exact(GAPS, Settings(checkpoint=path))
+    solve_exact(GAPS, Run(Settings(checkpoint=path, resolution=0.2, caps=(9.0, np.inf, np.inf))))
+    front = solve_exact(GAPS, Run(Settings(checkpoint=path)))
     assert front.complete and covering_resolution(values(front), values(whole)) <= 0.01
 
 
 def test_only_a_finished_sweep_gives_way_to_a_changed_instance(whole, tmp_path):
     settings = Settings(checkpoint=tmp_path / "sweep.json", resolution=0.5)
     changed = GAPS.with_uncertainty(gamma=1)
-    solve_exact(GAPS, replace(settings, time_limit=1e-9), whole.plans)
+    solve_exact(GAPS, Run(replace(settings, time_limit=1e-09)), whole.plans)
     saved = settings.checkpoint.read_bytes()
     with pytest.raises(mmrlrp.InputError, match="instance has changed.*Delete this file"):
-        solve_exact(changed, settings)
+        solve_exact(changed, Run(settings))
     assert settings.checkpoint.read_bytes() == saved
-    solve_exact(GAPS, settings)
-    assert not solve_exact(GAPS, settings).details["seeded"]
-    assert solve_exact(changed, settings).pick("cheapest").cost > whole.pick("cheapest").cost
+    solve_exact(GAPS, Run(settings))
+    assert not solve_exact(GAPS, Run(settings)).details["seeded"]
+    assert solve_exact(changed, Run(settings)).pick("cheapest").cost > whole.pick("cheapest").cost
 
 
 def test_a_damaged_checkpoint_is_refused(tmp_path):
     (tmp_path / "sweep.json").write_text('{"plans": [')
     with pytest.raises(mmrlrp.InputError, match="sweep.json: not a sweep.*Delete this file"):
-        solve_exact(GAPS, Settings(checkpoint=tmp_path / "sweep.json"))
+        solve_exact(GAPS, Run(Settings(checkpoint=tmp_path / "sweep.json")))
 
 
 def test_a_checkpoint_whose_plan_was_edited_is_refused(tmp_path):
     settings = Settings(checkpoint=tmp_path / "sweep.json", resolution=0.5)
-    solve_exact(GAPS, settings)
+    solve_exact(GAPS, Run(settings))
     saved = json.loads(settings.checkpoint.read_text())
     saved["plans"][-1]["cost"] -= 1
     settings.checkpoint.write_text(json.dumps(saved))
     with pytest.raises(mmrlrp.InputError, match="sweep.json: it holds a plan that fails the check"):
-        solve_exact(GAPS, settings)
+        solve_exact(GAPS, Run(settings))
     assert json.loads(settings.checkpoint.read_text()) == saved
 
 
@@ -162,7 +162,7 @@ def test_a_failing_region_stays_open_and_loses_nothing_else(whole, monkeypatch):
         return real(self, box, *rest)
 
     monkeypatch.setattr(region_search.TreeSearch, "box", search)
-    front = solve_exact(GAPS, Settings(notice=notices.append, workers=2), whole.plans)
+    front = solve_exact(GAPS, Run(Settings(workers=2), notice=notices.append), whole.plans)
     assert not front.complete and front.details["proven_resolution"] > 0.01
     assert len(front.plans) >= len(whole.plans)
     assert not front.pick("cheapest").proven and front.pick("fastest").proven
@@ -174,7 +174,7 @@ def test_highs_takes_over_where_the_trees_lp_fails(whole, monkeypatch):
         raise SolverError
 
     monkeypatch.setattr(PlainRelaxation, "solve", broken)
-    front = solve_exact(GAPS, Settings(resolution=0.3))
+    front = solve_exact(GAPS, Run(Settings(resolution=0.3)))
     assert front.complete and values(front).min(0) == pytest.approx(values(whole).min(0))
 
 
@@ -183,7 +183,7 @@ def test_infeasible_beside_a_known_plan_is_retried_carefully(whole, monkeypatch)
         return highs.minimize(program, costs, effort, cutoff, start) if effort.careful else (None, cutoff)
 
     monkeypatch.setattr(region_search, "minimize", hasty)
-    front = solve_exact(GAPS, Settings(minimize="cost"), [whole.pick("fastest")])
+    front = solve_exact(GAPS, Run(Settings(minimize="cost")), [whole.pick("fastest")])
     assert front.complete and front.plans[0].cost == pytest.approx(whole.pick("cheapest").cost)
 
 
@@ -198,7 +198,7 @@ def test_a_plan_reopens_a_box_wrongly_called_empty(whole):
 
 def test_too_fine_a_resolution_is_refused():
     with pytest.raises(mmrlrp.InputError, match="at least 0.0001"):
-        solve_exact(GAPS, Settings(resolution=1e-9))
+        solve_exact(GAPS, Run(Settings(resolution=1e-09)))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")

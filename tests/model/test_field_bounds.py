@@ -15,6 +15,8 @@ from mmrlrp.model.bounds.targets import best_known
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.front import ALONE
 from mmrlrp.model.rules import RULES
+from mmrlrp.model.run import Run
+from mmrlrp.model.settings import Settings
 from random_plans import random_plans
 from test_bounds import COST, DISUTILITY, MIX, TIME, relaxed, toy_optimum
 
@@ -113,7 +115,7 @@ def test_every_rule_is_accepted_and_any_other_is_refused_by_name(monkeypatch):
     assert set(prove.VALID_UNDER) == set(RULES)
     monkeypatch.setattr(prove, "VALID_UNDER", ())
     with pytest.raises(mmrlrp.InputError, match="bound cannot follow `shift`"):
-        prove.prove_bounds(shuttle(truck={"shift": 9}), {COST: 40}, 600)
+        prove.prove_bounds(shuttle(truck={"shift": 9}), {COST: 40}, Run(Settings(time_limit=600)))
 
 
 def test_the_bounds_of_an_exact_front_lie_just_below_it():
@@ -121,5 +123,7 @@ def test_the_bounds_of_an_exact_front_lie_just_below_it():
     front = mmrlrp.solve(instance, "exact", resolution=0.2, seeded=False, workers=1)
     targets = {weights: best_known(front, weights) for weights in (TIME, COST)}
     # Aiming higher leaves nothing but their validity to hold the bounds back.
-    for weights, value, _ in prove.prove_bounds(instance, {w: 1.02 * v for w, v in targets.items()}, 600):
+    for weights, value, _ in prove.prove_bounds(
+        instance, {w: 1.02 * v for w, v in targets.items()}, Run(Settings(time_limit=600))
+    ):
         assert 0.95 * targets[weights] <= value <= targets[weights] * (1 + 1e-7)

@@ -16,6 +16,7 @@ from mmrlrp.model.exact.solve import solve_exact
 from mmrlrp.model.formulations.columns import list_columns
 from mmrlrp.model.formulations.tables import Tables
 from mmrlrp.model.plan import Period, Route, Stop
+from mmrlrp.model.run import Run
 from mmrlrp.model.settings import Settings
 
 FEATURES = [
@@ -112,5 +113,5 @@ def test_branches_that_a_plan_keeps_leave_its_routes_and_rule_out_the_others(see
 @pytest.mark.parametrize("seed", range(4))
 def test_priced_fronts_are_the_true_ones(seed):
     toy = random_toy(seed, 2 if "as_needed" in FEATURES[seed] else 3, features=FEATURES[seed])
-    front = solve_exact(toy, Settings(resolution=0.03, price_routes=True))
+    front = solve_exact(toy, Run(Settings(resolution=0.03, price_routes=True)))
     assert_true_front(front, values(brute_force(toy)), 0.03)

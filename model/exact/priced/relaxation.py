@@ -7,7 +7,7 @@ import numpy as np
 
 from ...formulations.columns import Column
 from ...formulations.tables import Tables
-from ..clock import Clock
+from ...run import Run
 from ..errors import SolverError
 from ..highs import Solved
 from ..relaxation import MARGIN, Aim, AimedLp, Decisions, Relaxed, proven_excess
@@ -49,18 +49,18 @@ def priced_decisions(
         branching.lower,
         branching.upper,
         branching.families(),
-        lambda clock: PricedRelaxation(branching, clock),
+        lambda run: PricedRelaxation(branching, run),
         lambda x: solution(branching.master.routes.column[x[branching.uses] > 0.5]),
     )
 
 
 class PricedRelaxation:
-    def __init__(self, branching: Branching, clock: Clock) -> None:
+    def __init__(self, branching: Branching, run: Run) -> None:
         self._branching, self._master = branching, branching.master
         program, self._own = self._master.program, branching.own
         costs = np.zeros(self._own)
         costs[self._master.stand_ins] = STAND_IN_PRICE
-        self._aimed = AimedLp(program, costs, clock, **OPTIONS)
+        self._aimed = AimedLp(program, costs, run, **OPTIONS)
         self._first_route = self._own + 2
         self._lower, self._upper = branching.lower.copy(), branching.upper.copy()
         self._offers = new_offers(self._master.routes, self._master.goods, branching.points)

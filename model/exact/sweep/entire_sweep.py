@@ -26,11 +26,11 @@ class EntireSweep(Sweep):
 
     def cover(self) -> None:
         super().cover()
-        by_highs = HighsSearch(self.search.milp, self.pool.clock)
+        by_highs = HighsSearch(self.search.milp, self.pool.run)
         for search, closely in ((self.search, True), (self.search, False), (by_highs, False)):
             seen = None
             while len(wedges := self._open_wedges(closely)) and seen != self.archive.plans_added:
-                if self.pool.clock.stopped():
+                if self.pool.run.stopped():
                     return
                 seen, tasks = self.archive.plans_added, self._searches(search, wedges)
                 self.pool.work(partial(next, tasks, None), self._regions_left)

@@ -30,7 +30,7 @@ class Sweep:
         for most_solves in PROOF_ROUNDS:
             self.pool.failed.clear()
             seen = None
-            while seen != self.archive.plans_added and not self.pool.clock.stopped():
+            while seen != self.archive.plans_added and not self.pool.run.stopped():
                 seen, plans = self.archive.plans_added, self._plans()
                 doubts = self._doubts(plans)
                 self.pool.work(partial(self._next_proof, doubts, most_solves), partial(self._proofs, plans))

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...plan import Plan
-from ...settings import Settings
-from ..clock import Clock
+from ...run import Run
 from ..errors import SolverError
 from .checkpoint import Checkpoint
 from .proof_archive import Line, ProofArchive
@@ -28,22 +27,20 @@ class Finding(NamedTuple):
 
 
 class RegionSearch(NamedTuple):
-    """`run` is to find a new plan in the box, or prove the box empty."""
+    """`find` is to find a new plan in the box, or prove the box empty."""
 
     box: np.ndarray
-    run: Callable[[], Finding]
+    find: Callable[[], Finding]
 
 
 class RegionPool:
-    def __init__(
-        self, archive: ProofArchive, settings: Settings, clock: Clock, checkpoint: Checkpoint | None
-    ) -> None:
-        self.archive, self.settings, self.clock, self.checkpoint = archive, settings, clock, checkpoint
+    def __init__(self, archive: ProofArchive, run: Run, checkpoint: Checkpoint | None) -> None:
+        self.archive, self.run, self.checkpoint = archive, run, checkpoint
         self.searches = 0
         self.failed: list[np.ndarray] = []
         self._running: dict[Future[Finding], tuple[RegionSearch, int]] = {}
         self._report_at, self._saved_searches = -math.inf, -1
-        self._threads = ThreadPoolExecutor(settings.workers)
+        self._threads = ThreadPoolExecutor(run.settings.workers)
 
     def is_busy(self) -> bool:
         return bool(self._running)
@@ -53,29 +50,30 @@ class RegionPool:
         return np.reshape([*self.failed, *(task.box for task, _ in self._running.values())], (-1, 3))
 
     def work(self, propose: Callable[[], RegionSearch | None], status: Callable[[], str]) -> None:
-        """Run the tasks proposed until there are none or the clock stops."""
+        """Run the tasks proposed until there are none or the run stops."""
         while True:
             self._start(propose)
-            if not self._running or self.clock.remaining() < -GRACE_SECONDS:
+            if not self._running or self.run.remaining() < -GRACE_SECONDS:
                 return
             for future in wait(self._running, SECONDS_BETWEEN_REPORTS, FIRST_COMPLETED).done:
                 self._record(future, *self._running.pop(future))
             self._report(status)
 
     def close(self) -> None:
-        self.clock.stop_within(0.0)
+        self.run.stop_within(0.0)
         self._threads.shutdown(wait=False)
 
     def _start(self, propose: Callable[[], RegionSearch | None]) -> None:
-        while len(self._running) < self.settings.workers and not self.clock.stopped() and (task := propose()):
-            self._running[self._threads.submit(task.run)] = task, self.archive.plans_added
+        workers = self.run.settings.workers
+        while len(self._running) < workers and not self.run.stopped() and (task := propose()):
+            self._running[self._threads.submit(task.find)] = task, self.archive.plans_added
 
     def _record(self, future: Future[Finding], task: RegionSearch, plans_before: int) -> None:
         self.searches += 1
         try:
             plan, empty, line = future.result()
         except (SolverError, MemoryError) as error:
-            self.settings.notice(f"A region stays open: {str(error) or 'out of memory'}.")
+            self.run.notice(f"A region stays open: {str(error) or 'out of memory'}.")
             self.failed.append(task.box)
             return
         self.archive.add_empty(empty)
@@ -88,13 +86,13 @@ class RegionPool:
             self.failed.append(task.box)
 
     def _report(self, status: Callable[[], str]) -> None:
-        if self.clock.elapsed() < self._report_at:
+        if self.run.elapsed() < self._report_at:
             return
-        started = self.clock.elapsed()
+        started = self.run.elapsed()
         if self.checkpoint and self._saved_searches != self.searches:
             self.checkpoint.save(self.archive, finished=False)
             self._saved_searches = self.searches
-        self.settings.progress(f"{self.clock.elapsed():.0f} s: {status()}")
+        self.run.progress(f"{self.run.elapsed():.0f} s: {status()}")
         self._report_at = started + max(
-            SECONDS_BETWEEN_REPORTS, (self.clock.elapsed() - started) / REPORTING_SHARE
+            SECONDS_BETWEEN_REPORTS, (self.run.elapsed() - started) / REPORTING_SHARE
         )
