@@ -33,10 +33,10 @@ def as_periods(instance: Instance, plan: Any, argument: str = "plan") -> tuple[P
     if isinstance(plan, Plan):
         return plan.periods
     if is_path(plan) or is_frame(plan):
-        from ..planning.own_plans.own_plan import read_plan_table
+        from ..planning.own_plans.own_plan import read_own_plan
 
         with naming(argument):
-            return read_plan_table(instance, plan)
+            return read_own_plan(instance, plan).periods
     if not isinstance(plan, Mapping | list | tuple):
         raise InputError([wrong_type(argument, FORMS, plan)])
     if not isinstance(plan, Mapping):

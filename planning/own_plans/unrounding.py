@@ -3,94 +3,68 @@
 Three thirds of a load of 200 are written as 66.6667 each, which is no reason to call the truck overloaded.
 """
 
-from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from collections.abc import Sequence
 
-from ...model.demand import total_owed
-from ...model.evaluator import storage_limits
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
 from ...model.instance import Instance
-from ...model.plan import Period, Stop
+from ...model.plan import Period, Route, Stop
 from ..plan_details import DECIMALS
+from ..timed_plan import IndexedInstance, TimedPlan
 
 ROUNDING = 0.5 * 10**-DECIMALS
-Place = tuple[int, int, int]  # period, route, stop
-Limit = tuple[list[Place], float]  # these quantities add up to at most that
 
 
 def unrounded(instance: Instance, periods: Sequence[Period]) -> tuple[Period, ...]:
     """The least change, of at most ROUNDING in each quantity with decimals. A true excess stays."""
-    quantity = {place: stop.quantity for place, stop in _stops(periods)}
-    loose = {place: n for n, place in enumerate(place for place, value in quantity.items() if value % 1)}
-    if not loose:
-        return tuple(periods)
-    from scipy.optimize import linprog
-    from scipy.sparse import csr_array, hstack
+    plan = TimedPlan(IndexedInstance(instance), periods)
+    moves = _least_moves(plan) if (plan.quantity % 1).any() else 0.0
+    quantities = iter(np.maximum(0.0, plan.quantity + moves).tolist())
 
-    # In units of ROUNDING: how far each loose quantity moves, and each point's gain in demand met.
-    rows: list[tuple[dict[int, int], float]] = []
-    for places, most in _limits(instance, periods):
-        moved = {loose[place]: 1 for place in places if place in loose}
-        if abs(room := (most - sum(map(quantity.__getitem__, places))) / ROUNDING) <= len(moved):
-            rows.append((moved, room))
-    met, gains = 0.0, range(len(loose), len(loose) + len(instance.points))
-    for gain, point, calls in zip(gains, instance.points, _calls(instance, periods)):
-        places = [place for period in calls for place in period]
-        surplus = sum(map(quantity.__getitem__, places)) - total_owed(point)
-        met += total_owed(point) + min(0.0, surplus)
-        moved = {loose[place]: -1 for place in places if place in loose}
-        rows += [
-            (moved | {gain: 1}, max(0.0, surplus) / ROUNDING),
-            ({gain: 1}, max(0.0, -surplus) / ROUNDING),
-        ]
-    floor = instance.min_met if isinstance(instance.min_met, float) else 0.0
-    if abs(room := (met - floor * sum(map(total_owed, instance.points))) / ROUNDING) <= len(loose):
-        rows.append((dict.fromkeys(gains, -1), room))
-    row, column, value = zip(*((n, *term) for n, (terms, _) in enumerate(rows) for term in terms.items()))
-    matrix = csr_array((value, (row, column)), shape=(len(rows), gains.stop))
-    ups = [(0, 1)] * len(loose) + [(0, None)] * len(gains)
-    downs = [(0, min(1, quantity[place] / ROUNDING)) for place in loose] + [(0, None)] * len(gains)
-    cost = ([1] * len(loose) + [0] * len(gains)) * 2
-    result = linprog(cost, hstack([matrix, -matrix]), [room for _, room in rows], bounds=ups + downs)
-    for place, n in loose.items() if result.success else ():
-        quantity[place] = max(0.0, quantity[place] + ROUNDING * float(result.x[n] - result.x[gains.stop + n]))
-    return tuple(
-        Period(
-            tuple(
-                route._replace(
-                    stops=tuple(Stop(stop.point, quantity[t, r, s]) for s, stop in enumerate(route.stops))
-                )
-                for r, route in enumerate(period.routes)
-            )
-        )
-        for t, period in enumerate(periods)
+    def moved(route: Route) -> Route:
+        return route._replace(stops=tuple(Stop(stop.point, next(quantities)) for stop in route.stops))
+
+    return tuple(Period(tuple(map(moved, period.routes))) for period in periods)
+
+
+def _least_moves(plan: TimedPlan) -> np.ndarray | float:
+    """A linear program, in units of ROUNDING: each stop's move up and down, and each point's gain in met."""
+    problem, loose, points = plan.problem, plan.quantity % 1 > 0, len(plan.problem.owed)
+    sums, limits = _limits(plan)
+    room, at_point = (limits - sums @ plan.quantity) / ROUNDING, _sums(plan.point, points)
+    surplus = (plan.received[-1] - problem.owed) / ROUNDING
+    above_floor = (1 - problem.min_met) * problem.owed.sum() / ROUNDING + surplus.clip(max=0).sum()
+    rows = [
+        [sums, -sums, None],
+        [-at_point, at_point, sparse.eye_array(points)],
+        [None, None, -np.ones((1, points))],
+    ]
+    most = np.r_[room, surplus.clip(min=0), above_floor]
+    near = abs(most) <= np.r_[sums @ loose, np.full(points, np.inf), loose.sum()]  # within the moves' reach
+    lowest = np.r_[np.zeros(2 * len(loose)), np.full(points, -np.inf)]
+    highest = np.r_[loose, np.minimum(loose, plan.quantity / ROUNDING), (-surplus).clip(min=0)]
+    matrix = sparse.block_array(rows, format="csr")[near]
+    result = linprog(np.isfinite(lowest), matrix, most[near], bounds=np.column_stack([lowest, highest]))
+    return ROUNDING * np.subtract(*result.x[:-points].reshape(2, -1)) if result.success else 0.0
+
+
+def _limits(plan: TimedPlan) -> tuple[sparse.csr_array, np.ndarray]:
+    """[limit, stop] and [limit]: what each trip can carry, each depot can ship and each point can hold."""
+    problem, (periods, depots), points = plan.problem, plan.problem.supply.shape, len(plan.problem.owed)
+    when, so_far = plan.period[plan.trip], np.tri(periods)
+    kept = so_far if problem.carry_over else np.eye(periods)
+    shipped = sparse.kron(kept, sparse.eye_array(depots)) @ _sums(
+        when * depots + plan.depot[plan.trip], periods * depots
     )
+    received = sparse.kron(so_far, sparse.eye_array(points)) @ _sums(
+        when * points + plan.point, periods * points
+    )
+    limits = np.r_[problem.capacity[plan.vehicle], (kept @ problem.supply).flat, problem.most_received.flat]
+    return sparse.csr_array(sparse.vstack([_sums(plan.trip, len(plan.trips)), shipped, received])), limits
 
 
-def _stops(periods: Sequence[Period]) -> Iterator[tuple[Place, Stop]]:
-    for t, period in enumerate(periods):
-        for r, route in enumerate(period.routes):
-            yield from (((t, r, s), stop) for s, stop in enumerate(route.stops))
-
-
-def _calls(instance: Instance, periods: Sequence[Period]) -> list[list[list[Place]]]:
-    """[point][period]"""
-    calls: dict[str, list[list[Place]]] = {point.id: [[] for _ in periods] for point in instance.points}
-    for place, stop in _stops(periods):
-        calls[stop.point][place[0]].append(place)
-    return list(calls.values())
-
-
-def _limits(instance: Instance, periods: Sequence[Period]) -> Iterator[Limit]:
-    """What each vehicle can carry, each depot can ship and each point can hold."""
-    capacity = {vehicle.id: vehicle.capacity for vehicle in instance.vehicles}
-    shipped: dict[str, list[list[Place]]] = {depot.id: [[] for _ in periods] for depot in instance.depots}
-    for t, period in enumerate(periods):
-        for r, route in enumerate(period.routes):
-            load = [(t, r, s) for s in range(len(route.stops))]
-            shipped[route.depot][t] += load
-            yield load, capacity[route.vehicle]
-    for depot in instance.depots:
-        loads, supply = shipped[depot.id], [depot.stock + depot.supply[0], *depot.supply[1:]]
-        yield from zip(accumulate(loads), accumulate(supply)) if instance.carry_over else zip(loads, supply)
-    for point, calls in zip(instance.points, _calls(instance, periods)):
-        yield from zip(accumulate(calls), storage_limits(point))
+def _sums(groups: np.ndarray, count: int) -> sparse.csr_array:
+    """[group, stop]: 1 where the stop belongs to the group."""
+    return sparse.eye_array(count, format="csr")[groups].T

@@ -1,23 +1,21 @@
 """The planner's record of what each point really needed and received."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...instances.tables.files.csv_file import write_csv
-from ...instances.tables.files.grid import Cell, as_text
+from ...instances.tables.files.grid import Cell
 from ...instances.tables.files.xlsx_writer import write_workbook
-from ...instances.tables.values.periods import PeriodKey, certain_dates, is_period, period_meant, read_periods
-from ...instances.tables.values.site_names import SiteNames
-from ...instances.tables.values.table import Table
 from ...instances.tables.values.words import COLUMN_WORDS, SITE_WORDS, listed
 from ...model.demand import charged_periods
 from ...model.errors import InputError
 from ...model.instance import Instance
 from ...model.messages import some
 from ...model.plan import Period, Plan
-from ..one_table import ONE_KIND_OF_GOODS, one_table
 from ..plan_details import period_names, tidy
+from ..planner_table import PlannerTable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,19 +32,9 @@ HEADINGS = {
     "forecast": (),
     "planned": (),
     "demand": ("actual demand", "needed", *COLUMN_WORDS["demand"]),
-    "delivered": (
-        "actual delivered",
-        "delivery",
-        "deliveries",
-        "received",
-        "livré",
-        "reçu",
-        "entregado",
-        "recibido",
-        "entregue",
-        "recebido",
-        "送达",
-        "实收",
+    "delivered": listed(
+        "actual delivered, delivery, deliveries, received, livré, reçu, entregado, recibido, entregue, "
+        "recebido, 送达, 实收"
     ),
 }
 OPTIONAL_HEADINGS = {
@@ -55,7 +43,6 @@ OPTIONAL_HEADINGS = {
     OWED: ("still owed",),
 }
 STOCK_WORDS = r"stock|inventor|counts?\b|existencia|estoque|库存|盘点"
-# How a word of an unread heading begins, and what to do about it.
 ADVICE = {
     rf"{STOCK_WORDS}|balance|left|remain|shelf|held|in store|in hand": (
         f"head what a site held at the end of the period '{COUNTED}'"
@@ -66,7 +53,6 @@ ADVICE = {
     r"backlog|unmet|short|outstanding|arrier|pendien|欠": f"head what is owed after the period '{OWED}'",
     r"used|consum|dispens": f"add it to 'demand', or give what the site then held in a column '{COUNTED}'",
     r"status|closed|supply|statut|estado|状态": "sites and supply are changed with --update",
-    **ONE_KIND_OF_GOODS,
 }
 FIGURES = ("demand", "delivered")
 NOTES = (
@@ -142,135 +128,81 @@ def _template_rows(instance: Instance, plan: Plan, by_depot: bool) -> Iterator[t
                 yield (name, point.id, point.name, forecast, tidy(quantity), None, None, depot)
 
 
-def read_actuals(
-    source: "Path | pd.DataFrame",
-    instance: Instance,
-    encoding: str | None = None,
-) -> Actuals:
+def read_actuals(source: "Path | pd.DataFrame", instance: Instance, encoding: str | None = None) -> Actuals:
     """The periods up to the last one with a figure count as over, and must be complete."""
     if isinstance(source, Path) and not source.exists():
         raise InputError("there is no such file; --template writes one to fill in", str(source))
-    table, name = one_table(source, HEADINGS | OPTIONAL_HEADINGS, SHEET, encoding, related=STOCK_WORDS)
+    table = PlannerTable(source, instance, HEADINGS | OPTIONAL_HEADINGS, SHEET, encoding, related=STOCK_WORDS)
     if "point" not in table.columns and "name" in table.columns:
         table.columns["point"] = table.columns.pop("name")
-    table.require("period", "point", *FIGURES)
-    table.raise_problems(name)
-    table.check_unread("plans", advice=ADVICE)
-    rows = _locate_rows(table, instance)
-    table.raise_problems(name)
-    filled = [t for (t, _), lines in rows.items() if any(_has_a_figure(table, row) for row in lines.values())]
+    table.check_columns(["period", "point", *FIGURES], ADVICE)
+    rows = _locate_rows(table)
+    table.raise_problems()
+    listed_in = ((t, row) for (t, _), lines in rows.items() for row in lines.values())
+    filled = [t for t, row in listed_in if any(table.has(row, name) for name in (*FIGURES, COUNTED, OWED))]
     if not filled:
-        raise InputError("no period is filled in; enter demand and delivered for those that are over", name)
+        cause = "no period is filled in; enter demand and delivered for those that are over"
+        raise InputError(cause, table.source)
     actuals = [_read_period(table, instance, rows, period) for period in range(max(filled) + 1)]
-    table.raise_problems(name)
+    table.raise_problems()
     return actuals
 
 
-def _has_a_figure(table: Table, row: int) -> bool:
-    return any(_has(table, row, name) for name in (*FIGURES, COUNTED, OWED))
-
-
-def _has(table: Table, row: int, name: str) -> bool:
-    return name in table.columns and not table.is_empty(row, table.columns[name])
-
-
-def _locate_rows(table: Table, instance: Instance) -> Rows:
-    """Periods go by name, since a replanned front does not start at 1."""
-    periods = {name: t for t, name in enumerate(period_names(instance))}
-    points, depots = (
-        SiteNames((s.id, s.name) for s in sites) for sites in (instance.points, instance.depots)
-    )
-    span = f"run from {period_names(instance)[0]} to {period_names(instance)[-1]}"
-    period_column, point_column = table.columns["period"], table.columns["point"]
-    depot_column, dates = table.columns.get("depot"), certain_dates(periods)
-    dates = _dates_as_written(table, dates)
+def _locate_rows(table: PlannerTable) -> Rows:
+    """Periods go by name alone, since a replanned front does not start at 1."""
     rows: Rows = {}
-    for row in table.body:
-        period, point = _period_name(table, row, periods, dates), table.text(row, point_column)
-        if not period or not point:
-            continue
-        depot = "" if depot_column is None else as_text(table.grid.cell(row, depot_column))
-        point = points.get(point) or depots.get(point, point)
+    depots = table.names["depot"]
+    for row in table.cells.body:
+        period = table.period(row, by_place=False)
+        site = table.depot_among_points(row, "point") or table.id(row, "point", "point")
+        depot = table.text(row, "depot") if table.has(row, "depot") else ""
         depot = depots.get(depot) or (NO_DEPOT if depot.casefold() == NO_DEPOT else depot)
-        if period not in periods:
-            table.report(row, period_column, f"'{period}' is none of this front's periods, which {span}")
-        elif point not in points and point not in depots:
-            table.report(row, point_column, f"'{point}' is none of this front's points{points.hint(point)}")
-        elif depot not in ("", NO_DEPOT, *depots):
-            table.report(
-                row, depot_column, f"'{depot}' is neither '{NO_DEPOT}' nor a depot: {some([*depots])}"
-            )
-        elif (first := rows.setdefault((periods[period], point), {}).setdefault(depot, row)) != row:
-            table.report(row, None, f"repeats {point} in period {period}, from row {first + 1}")
+        if period is None or not site:
+            continue
+        if depot not in ("", NO_DEPOT, *depots):
+            table.report(row, "depot", f"'{depot}' is neither '{NO_DEPOT}' nor a depot: {some(depots)}")
+        elif (first := rows.setdefault((period, site), {}).setdefault(depot, row)) != row:
+            table.report(row, "", f"repeats {site} in period {table.periods[period]}, from row {first + 1}")
     return rows
 
 
-def _dates_as_written(table: Table, dates: set[PeriodKey]) -> set[PeriodKey]:
-    """The front's dates, narrowed to the table's if all of those fit it with the day, or the month, first."""
-    texts = {as_text(table.grid.cell(row, table.columns["period"])) for row in table.body}
-    try:
-        return dates & set(read_periods(sorted(filter(is_period, texts)), dates)) or dates
-    except ValueError:
-        return dates
-
-
-def _period_name(table: Table, row: int, names: Collection[str], dates: set[PeriodKey]) -> str:
-    """'Day 3' names period 3, and a date may be in any form that fits just one. Empty after a problem."""
-    text = table.text(row, table.columns["period"])
-    try:
-        return text if text in names else period_meant(text, dates)
-    except ValueError as error:
-        table.report(row, table.columns["period"], str(error))
-        return ""
-
-
-def _read_period(table: Table, instance: Instance, rows: Rows, period: int) -> dict[str, Actual]:
+def _read_period(table: PlannerTable, instance: Instance, rows: Rows, period: int) -> dict[str, Actual]:
     record = {}
     for point in instance.points:
         if (lines := rows.get((period, point.id))) is not None:
             record[point.id] = _read_actual(table, lines)
         elif period in charged_periods(instance, point):
             due = "when a visit was due" if instance.visits == "every_period" else "visited or not"
-            table.report(
-                None, None, f"has no row for {point.id} in period {period_names(instance)[period]}, {due}"
-            )
+            table.report(None, "", f"has no row for {point.id} in period {table.periods[period]}, {due}")
     for depot in instance.depots:
         lines = [*rows.get((period, depot.id), {}).values()]
-        for name in (*FIGURES, OWED):
-            for row in (
-                row for row in lines if _has(table, row, name) and _amount(table, row, table.columns[name])
-            ):
+        for name, row in product((*FIGURES, OWED), lines):
+            if table.has(row, name) and table.amount(row, name):
                 cause = f"{depot.id} is a depot, whose row gives only its '{COUNTED}'; leave this empty"
-                table.report(row, table.columns[name], cause)
+                table.report(row, name, cause)
         if (count := _count(table, lines, COUNTED)) is not None:
             record[depot.id] = Actual(0.0, 0.0, counted=count)
     return record
 
 
-def _read_actual(table: Table, lines: Mapping[str, int]) -> Actual:
+def _read_actual(table: PlannerTable, lines: Mapping[str, int]) -> Actual:
     """One point in one period, from its row for each depot. Only one of them need give the demand."""
-    column, rows = table.columns["demand"], list(lines.values())
-    stated = [row for row in rows if not table.is_empty(row, column)] or rows[:1]
-    demands = {row: demand for row in stated if (demand := _amount(table, row, column))}
+    rows = list(lines.values())
+    stated = [row for row in rows if table.has(row, "demand")] or rows[:1]
+    demands = {row: demand for row in stated if (demand := table.amount(row, "demand"))}
     first, *repeats = demands or rows[:1]
     for row in repeats:
-        table.report(row, column, f"row {first + 1} gives this point's demand already; write 0 here")
-    delivered = {depot: _amount(table, row, table.columns["delivered"]) for depot, row in lines.items()}
+        table.report(row, "demand", f"row {first + 1} gives this point's demand already; write 0 here")
+    delivered = {depot: table.amount(row, "delivered") for depot, row in lines.items()}
     sources = tuple((depot, quantity) for depot, quantity in delivered.items() if depot)
     counts = (_count(table, rows, name) for name in (COUNTED, OWED))
     return Actual(sum(demands.values()), sum(delivered.values()), sources, *counts)
 
 
-def _count(table: Table, rows: list[int], name: str) -> float | None:
+def _count(table: PlannerTable, rows: list[int], column: str) -> float | None:
     """One site's, in one period. An empty cell was not counted."""
-    counts = [(row, _amount(table, row, table.columns[name])) for row in rows if _has(table, row, name)]
+    counts = [(row, table.amount(row, column)) for row in rows if table.has(row, column)]
     for row, count in counts[1:]:
         if count != counts[0][1]:
-            table.report(row, table.columns[name], f"row {counts[0][0] + 1} gives another; leave one empty")
+            table.report(row, column, f"row {counts[0][0] + 1} gives another; leave one empty")
     return counts[0][1] if counts else None
-
-
-def _amount(table: Table, row: int, column: int) -> float:
-    if (amount := table.number(row, column)) < 0:
-        table.report(row, column, f"should be 0 or more, not {amount:g}")
-    return amount

@@ -10,7 +10,7 @@ from mmrlrp.model.errors import InputError, InputWarning
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.front import Front
 from mmrlrp.model.plan import Period
-from mmrlrp.planning.own_plans.own_plan import read_own_plan, read_plan_table
+from mmrlrp.planning.own_plans.own_plan import read_own_plan
 from mmrlrp.planning.replanning.actuals import read_actuals, write_actuals_template
 from mmrlrp.planning.sheets.route_sheets import write_route_sheets
 from mmrlrp.scripts.cli import app
@@ -96,15 +96,15 @@ def test_more_than_rounding_is_still_an_overload(table):
 @pytest.mark.filterwarnings("ignore:.*row of totals")
 def test_a_plan_as_planners_write_it(table, text):
     routes = (trip(unit=2, A=4, B=6), trip(unit=2, C=9))
-    assert read_plan_table(VALLEY, table(text)) == (Period(()), Period(routes))
+    assert read_own_plan(VALLEY, table(text)).periods == (Period(()), Period(routes))
 
 
 def test_a_data_frame_and_a_code_page(table):
     instance = village(points=[{"name": "Больница"}], vehicles=[{"trips": 2}])
     expected = (Period((trip(A=3), trip(A=4))),)
     frame = pd.DataFrame({"route": [1, 2], "name": "Больница", "quantity": [3, 4.0]})
-    assert read_plan_table(instance, frame) == expected
-    assert read_plan_table(instance, table(frame.to_csv(index=False), "cp1251"), "cp1251") == expected
+    assert read_own_plan(instance, frame).periods == expected
+    assert read_own_plan(instance, table(frame.to_csv(index=False), "cp1251"), "cp1251").periods == expected
 
 
 def test_periods_that_share_a_label_are_told_apart_in_sheets_and_actuals(tmp_path):
@@ -120,9 +120,9 @@ def test_periods_that_share_a_label_are_told_apart_in_sheets_and_actuals(tmp_pat
 
 def test_numbered_labels_win_over_places(table):
     replanned = edited(VALLEY, period_labels=["2", "3"])
-    assert read_plan_table(replanned, table(HEADER + "2,1,D,jeep,A,1"))[0].routes
+    assert read_own_plan(replanned, table(HEADER + "2,1,D,jeep,A,1")).periods[0].routes
     with pytest.raises(InputError, match="'1' is none of the periods, which run from 2 to 3"):
-        read_plan_table(replanned, table(HEADER + "1,1,D,jeep,A,1"))
+        read_own_plan(replanned, table(HEADER + "1,1,D,jeep,A,1"))
 
 
 @pytest.mark.parametrize(
@@ -149,7 +149,7 @@ def test_numbered_labels_win_over_places(table):
 )
 def test_a_mistake_is_named_by_its_row(table, text, message):
     with pytest.raises(InputError, match=f"(?s){message}"):
-        read_plan_table(VALLEY, table(text))
+        read_own_plan(VALLEY, table(text))
 
 
 def test_check_names_each_broken_rule_and_gives_the_values(table, tmp_path):

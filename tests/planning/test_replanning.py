@@ -133,7 +133,7 @@ def test_actuals_are_read_as_people_save_them(tmp_path, text, encoding):
         ("1,A,,\n1,B,,\n2,A,1,1\n2,B,1,1", "4 problems"),
         ("1,A,12,5\n1,B,4,-9", "row 3, column D .* 0 or more"),
         ("1,A,12,5\n1,A,1,1", "row 3: repeats A in period 1, from row 2"),
-        ("1,C,12,5\n4,B,4,9", "(?s)'C' is none of this front's points.*run from 1 to 3"),
+        ("1,C,12,5\n4,B,4,9", "(?s)'C' is none of the points.*run from 1 to 3"),
         ("1,A,,", "no period is filled in"),
     ],
 )
@@ -147,7 +147,7 @@ def test_periods_may_be_written_in_any_unambiguous_form(tmp_path):
     dated = two_points(period_labels=["2020-02-05", "2020-02-06", "2020-02-07"])
     assert read_text(tmp_path, HEADER + "5 Feb 2020,A,12,5\n05.02.2020,B,4,9", dated) == DAY_ONE
     assert read_text(tmp_path, HEADER + "05/02/2020,A,12,5\n02/05/2020,B,4,9", dated) == DAY_ONE
-    with pytest.raises(mmrlrp.InputError, match="'05/03/2020' is none of this front's periods"):
+    with pytest.raises(mmrlrp.InputError, match="'05/03/2020' is none of the periods"):
         read_text(tmp_path, HEADER + "05/03/2020,A,12,5", dated)
     monthly = two_points(period_labels=["2020-02-05", "2020-05-02", "2020-06-02"])
     with pytest.raises(mmrlrp.InputError, match="day or the month first"):
@@ -155,7 +155,7 @@ def test_periods_may_be_written_in_any_unambiguous_form(tmp_path):
 
 
 def test_yesterdays_actuals_are_not_counted_twice(tmp_path):
-    with pytest.raises(mmrlrp.InputError, match="'1' is none of this front's periods"):
+    with pytest.raises(mmrlrp.InputError, match="'1' is none of the periods"):
         read_text(tmp_path, HEADER + "1,A,12,5\n1,B,4,9", remaining_instance(two_points(), DAY_ONE))
 
 
