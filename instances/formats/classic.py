@@ -1,138 +1,110 @@
-"""A classic location-routing or vehicle-routing problem as an instance whose least cost is its optimum."""
+"""A classic routing problem as an instance whose least cost is its optimum."""
 
 import math
-from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...model.errors import InputError
+from ...model.fields import KEYS
 from ...model.instance import Instance, parse_instance
 from ...model.messages import notify
+from .lines import Record
 
 
-@dataclass(frozen=True)
-class ClassicProblem:
-    """One period in which all demand must be served. Sites are the depots and then the customers."""
-
-    name: str
-    ids: list[str]
-    positions: np.ndarray | None  # [site, 2]
-    distances: np.ndarray | None  # None: plain Euclidean
-    supplies: list[float]
-    rents: list[float]
-    demands: list[float]
-    capacity: float
-    route_cost: float = 0.0
-    fleet: int | None = None
-    service_times: list[float] | None = None
-    description: str | None = None
-    shift: float | None = None  # the limit on a route's length plus service
-    split_deliveries: bool = False
-    home_fleets: list[tuple[float, float | None]] | None = None  # each depot's own capacity and shift
-
-    @property
-    def quantities(self) -> list[float]:
-        return [*(truck["capacity"] for truck in self.trucks), *self.supplies, *self.demands]
-
-    @property
-    def trucks(self) -> list[dict[str, Any]]:
-        """`fleet` counts the vehicles of each type."""
-        truck = {"id": "truck", "count": self.fleet, "capacity": self.capacity, "fixed_cost": self.route_cost}
-        if self.home_fleets is None:
-            return [truck | {"shift": self.shift}]
-        return [
-            truck | {"id": f"truck-{depot}", "depot": depot, "capacity": capacity, "shift": shift}
-            for depot, (capacity, shift) in zip(self.ids, self.home_fleets)
-        ]
-
-    def to_instance(self, source: str) -> Instance:
-        self._check_demands(source)
-        sites: list[dict[str, Any]] = [{"id": identifier} for identifier in self.ids]
-        for site, (x, y) in zip(sites, [] if self.positions is None else self.positions.tolist()):
-            site.update(x=x, y=y)
-        services = self.service_times or [0.0] * len(self.demands)
-        data = {
-            "name": self.name,
-            "description": self.description,
-            "periods": 1,
-            "speed": 1,
-            "cost_per_distance": 1,
-            "shortage_penalty": serving_penalty(self),
-            "whole_units": all(quantity % 1 == 0 for quantity in self.quantities),
-            "split_deliveries": self.split_deliveries,
-            "vehicles": self.trucks,
-            "depots": [
-                site | {"rent": rent, "supply": [supply]}
-                for site, rent, supply in zip(sites, self.rents, self.supplies)
-            ],
-            "points": [
-                site | {"demand": [demand], "service_time": service}
-                for site, demand, service in zip(sites[len(self.rents) :], self.demands, services)
-            ],
-            "distances": None if self.distances is None else self.distances.tolist(),
-        }
-        return parse_instance(data, source)
-
-    def _check_demands(self, source: str) -> None:
-        customers = dict(zip(self.ids[len(self.rents) :], self.demands))
-        capacities = [truck["capacity"] for truck in self.trucks]
-        largest = math.inf if self.split_deliveries else min(max(capacities), max(self.supplies))
-        total = min(math.fsum(self.supplies), sum(capacities) * (self.fleet or math.inf))
-        if oversized := [name for name, demand in customers.items() if demand > largest]:
-            cause = (
-                f"customer {oversized[0]} needs {customers[oversized[0]]:g}, but a trip carries {largest:g}"
-            )
-            raise InputError(f"not all demand can be served: {cause}", source)
-        if (demand := math.fsum(self.demands)) > total * (1 + 1e-12):
-            raise InputError(
-                f"not all demand can be served: it is {demand:g}, against room for {total:g}", source
-            )
-        if idle := [name for name, demand in customers.items() if demand == 0]:
-            message = f"customers with no demand are not visited ({', '.join(idle):.60})"
-            notify(f"{source}: {message}, unlike in published costs")
+def one_period(
+    source: str,
+    depots: list[Record],
+    points: list[Record],
+    trucks: list[Record],
+    distances: np.ndarray | None = None,
+    **settings: Any,
+) -> Instance:
+    """All demand must be served. Supply and demand are single numbers. A depot with none has enough."""
+    trucks = [{"id": "truck", "count": None, "fixed_cost": 0} | truck for truck in trucks]
+    demand = math.fsum(point["demand"] for point in points)
+    depots = [{"rent": 0, "supply": _ample_supply(depot, trucks, demand)} | depot for depot in depots]
+    _check_demands(source, depots, points, trucks, settings.get("split_deliveries", False))
+    quantities = [*_column(trucks, "capacity"), *_column(depots, "supply"), *_column(points, "demand")]
+    unit = common_unit(quantities)
+    records = {
+        "vehicles": trucks,
+        "depots": [depot | {"supply": [depot["supply"]]} for depot in depots],
+        "points": [point | {"demand": [point["demand"]]} for point in points],
+    }
+    saving = _repair_cost(depots, points, trucks, distances, unit)
+    return served_in_full(source, saving, unit, distances, periods=1, **records, **settings)
 
 
-def serving_penalty(problem: ClassicProblem) -> float:
-    """A penalty at which every plan with a shortage costs more than some plan without one.
-
-    With the best deliveries, a shortage is a multiple of `unit`. Take a route that is short and give its
-    last customer a trip of their own, from a depot with room. That removes a unit of shortage or more and
-    adds at most `repair` to the other costs, so repeating it ends in a cheaper plan that serves everyone.
-    Where a spare vehicle or a depot with room is not certain, or the changed routes might outlast a shift,
-    `repair` bounds any plan's whole cost instead.
-    """
-    unit = common_unit(problem.quantities)
-    depots, customers = len(problem.rents), len(problem.demands)
-    distance = problem.distances
-    if distance is None:
-        assert problem.positions is not None
-        distance = euclidean(problem.positions)
-    longest = max(distance[:depots, depots:].max(), distance[depots:, :depots].max())
-    spare_supply = sum(map(_exact, problem.supplies)) - sum(map(_exact, problem.demands))
-    room_is_certain = spare_supply >= (depots - 1) * (_exact(max(problem.demands)) - unit)
-    shifts = [truck["shift"] or math.inf for truck in problem.trucks]
-    shifts_hold = min(shifts) == math.inf or (problem.distances is None and depots == 1)
-    if not (room_is_certain and shifts_hold) or (problem.fleet or customers) < customers:
-        routes = (problem.fleet or customers) * len(shifts)
-        travel = min(customers * (longest + distance.max()), routes * max(shifts))
-        repair = sum(problem.rents) + customers * problem.route_cost + travel
-    elif min(problem.supplies) >= math.fsum(problem.demands):
-        repair = problem.route_cost + 2 * longest
-    else:
-        repair = max(problem.rents) + problem.route_cost + 3 * longest
-    return penalty_above(repair, unit)
+def served_in_full(
+    source: str, saving: float, unit: Fraction, distances: np.ndarray | None, **keys: Any
+) -> Instance:
+    """With the least whole penalty at which a shortage of one `unit` costs more than the `saving` from it."""
+    usual = {
+        "name": Path(source).stem,
+        "speed": 1,
+        "cost_per_distance": 1,
+        "shortage_penalty": float(math.floor(_exact(saving) / unit) + 1),
+        "whole_units": unit.denominator == 1,
+        "distances": None if distances is None else distances.tolist(),
+    }
+    return parse_instance(usual | keys, source)
 
 
-def penalty_above(cost: float, unit: Fraction) -> float:
-    """The least whole penalty at which a shortage of `unit` is dearer than `cost`."""
-    return float(math.floor(_exact(cost) / unit) + 1)
-
-
-def ample_supply(demands: list[float], capacity: float) -> float:
+def _ample_supply(depot: Record, trucks: list[Record], demand: float) -> float:
     """Whole vehicle loads, so that the supply shares the other quantities' unit."""
-    return round(capacity * (math.floor(math.fsum(demands) / capacity) + 1), 9)
+    capacity = max(truck["capacity"] for truck in trucks if truck.get("depot") in (None, depot["id"]))
+    return round(capacity * (math.floor(demand / capacity) + 1), 9)
+
+
+def _check_demands(
+    source: str, depots: list[Record], points: list[Record], trucks: list[Record], splits: bool
+) -> None:
+    supplies, refusal = _column(depots, "supply"), "not all demand can be served"
+    largest = math.inf if splits else min(max(_column(trucks, "capacity")), max(supplies))
+    if point := next((point for point in points if point["demand"] > largest), None):
+        cause = f"customer {point['id']} needs {point['demand']:g}, but a trip carries {largest:g}"
+        raise InputError(f"{refusal}: {cause}", source)
+    room = min(math.fsum(supplies), sum(truck["capacity"] * (truck["count"] or math.inf) for truck in trucks))
+    if (demand := math.fsum(_column(points, "demand"))) > room * (1 + 1e-12):
+        raise InputError(f"{refusal}: it is {demand:g}, against room for {room:g}", source)
+    if idle := ", ".join(point["id"] for point in points if point["demand"] == 0):
+        notify(f"{source}: customers with no demand are not visited ({idle:.60}), unlike in published costs")
+
+
+def _repair_cost(
+    depots: list[Record],
+    points: list[Record],
+    trucks: list[Record],
+    distances: np.ndarray | None,
+    unit: Fraction,
+) -> float:
+    """The most that it costs to remove a `unit` of shortage, of which the best deliveries leave a multiple.
+
+    Take a route that is short and give its last customer a trip of their own, from a depot with room.
+    That removes a unit of shortage or more, so repeating it ends in a plan that serves everyone.
+    Where a spare vehicle or a depot with room is not certain, or the changed routes might break a rule,
+    this bounds any plan's whole cost instead.
+    """
+    supplies, rents, demands = _column(depots, "supply"), _column(depots, "rent"), _column(points, "demand")
+    lengths = euclidean(depots + points) if distances is None else distances
+    first, route_cost = len(depots), max(_column(trucks, "fixed_cost"))
+    longest = max(lengths[:first, first:].max(), lengths[first:, :first].max())
+    spare_supply = sum(map(_exact, supplies)) - sum(map(_exact, demands))
+    room_is_certain = spare_supply >= (len(depots) - 1) * (_exact(max(demands)) - unit)
+    rules = {
+        key for record in (*trucks, *depots, *points) for key in record if KEYS[key].rule and record[key]
+    }
+    rules_hold = rules <= ({"depot", "shift"} if distances is None and len(depots) == 1 else {"depot"})
+    counts = [truck["count"] or len(points) for truck in trucks]
+    if not (room_is_certain and rules_hold) or min(counts) < len(points):
+        all_day = sum(counts) * max(truck.get("shift") or math.inf for truck in trucks)
+        return sum(rents) + len(points) * route_cost + min(len(points) * (longest + lengths.max()), all_day)
+    if min(supplies) >= math.fsum(demands):
+        return route_cost + 2 * longest
+    return max(rents) + route_cost + 3 * longest
 
 
 def warn_nothing_to_unround(source: str) -> None:
@@ -143,16 +115,21 @@ def nearest_whole(lengths: np.ndarray) -> np.ndarray:
     return np.floor(lengths + 0.5)
 
 
-def euclidean(positions: np.ndarray, scale: float = 1.0) -> np.ndarray:
+def euclidean(sites: list[Record], scale: float = 1.0) -> np.ndarray:
     # Scaled before the root is taken, so that a whole distance comes out exact and is not rounded up.
-    return np.sqrt(sum(np.subtract.outer(axis, axis) ** 2 for axis in scale * positions.T))
-
-
-def _exact(number: float) -> Fraction:
-    return Fraction(str(float(number)))
+    axes = scale * np.array([_column(sites, "x"), _column(sites, "y")])
+    return np.sqrt(sum(np.subtract.outer(axis, axis) ** 2 for axis in axes))
 
 
 def common_unit(quantities: list[float]) -> Fraction:
     fractions = [_exact(quantity) for quantity in quantities]
     denominator = math.lcm(*(fraction.denominator for fraction in fractions))
     return Fraction(math.gcd(*(int(fraction * denominator) for fraction in fractions)), denominator)
+
+
+def _exact(number: float) -> Fraction:
+    return Fraction(str(float(number)))
+
+
+def _column(records: list[Record], key: str) -> list[float]:
+    return [record[key] for record in records]

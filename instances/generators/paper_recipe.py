@@ -4,12 +4,12 @@ import math
 import re
 from pathlib import Path
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...model.errors import InputError
 from ...model.instance import Instance, parse_instance
 from ...model.validation import check_size
-from ..formats.solomon import Place, read_solomon
+from ..formats.lines import read_lines, refuse_repeated_ids
 
 NAME = re.compile(r"(C1|C2|RC|R)-([1-9]\d{0,8})-([1-9]\d{0,8})-([1-9]\d{0,8})")
 FAMILY = re.compile(r"C1|C2|RC|R(?=\d)")
@@ -17,6 +17,12 @@ FIRST_SUPPLY, LAST_SUPPLY = 0.7, 1.2
 SITES_IN_A_CLUSTER = 10
 # For each family: the share of its sites that lie in clusters, and a cluster's standard deviation.
 CLUSTERING = {"C1": (1.0, 3.0), "C2": (1.0, 6.0), "R": (0.0, 0.0), "RC": (0.5, 3.0)}
+
+
+class Place(NamedTuple):
+    x: float
+    y: float
+    demand: float
 
 
 def generate_instance(name: str, solomon: Path | None = None, seed: int = 0) -> Instance:
@@ -59,6 +65,20 @@ def _parse_name(name: str) -> tuple[str, int, int, int]:
     periods, depots, points = map(int, match.groups()[1:])
     check_size(points, depots, periods, name, matrix=False)
     return match[1], periods, depots, points
+
+
+def read_solomon(path: Path) -> tuple[str, list[Place]]:
+    """The file's own name for itself, and its rows: the depot and then the customers."""
+    lines = read_lines(path)
+    header = next((n for n, line in enumerate(lines) if "XCOORD" in line.text.upper()), None)
+    if header is None:
+        raise InputError("not a Solomon file: no line holds the heading 'CUST NO. XCOORD. ...'", str(path))
+    if not (rows := lines[header + 1 :]):
+        raise lines[header].error("the file ends before its first customer")
+    sites = [line.site("demand", "ready time", "due date", "service time") for line in rows]
+    refuse_repeated_ids(rows, sites)
+    sites.sort(key=lambda site: float(site["id"]))
+    return lines[0].text, [Place(site["x"], site["y"], site["demand"]) for site in sites]
 
 
 def _drawn_from_file(

@@ -6,7 +6,7 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 from mmrlrp import InputError, read
-from mmrlrp.instances.formats.classic import ClassicProblem, serving_penalty
+from mmrlrp.instances.formats.classic import one_period
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.plan import Period, Route, Stop
@@ -136,44 +136,44 @@ def test_a_malformed_file_is_refused_with_its_place(load, text, suffix, message)
         load(text, suffix)
 
 
-def random_problem(seed):
+def random_instance(seed):
     """Non-metric, with depots that are tight or ample, and quantities in halves, ones or tens."""
     rng = random.Random(seed)
     unit, size = rng.choice([0.5, 1, 10]), rng.choice([6, 9, 40])
-    return ClassicProblem(
-        name="random",
-        ids=list("ABwxyz"),
-        positions=None,
-        distances=np.array([[rng.choice([1, 3, 40]) * (a != b) for b in range(6)] for a in range(6)]),
-        supplies=[unit * (size + rng.randint(0, 2)) for _ in range(2)],
-        rents=[rng.choice([0, 200]) for _ in range(2)],
-        demands=[unit * rng.randint(1, 5) for _ in range(4)],
-        capacity=unit * rng.randint(5, 8),
-        route_cost=rng.choice([0, 30]),
-        fleet=rng.choice([None, None, 2]),
-    )
+    distances = np.array([[rng.choice([1, 3, 40]) * (a != b) for b in range(6)] for a in range(6)])
+    supplies = [unit * (size + rng.randint(0, 2)) for _ in range(2)]
+    depots = [{"id": i, "supply": supply, "rent": rng.choice([0, 200])} for i, supply in zip("AB", supplies)]
+    points = [{"id": j, "demand": unit * rng.randint(1, 5)} for j in "wxyz"]
+    truck = {"capacity": unit * rng.randint(5, 8), "fixed_cost": rng.choice([0, 30])}
+    truck["count"] = rng.choice([None, None, 2])
+    try:
+        return one_period("random", depots, points, [truck], distances)
+    except InputError:  # not all demand can be served
+        return None
 
 
-def cost_and_shortage_of_every_plan(problem):
+def cost_and_shortage_of_every_plan(instance):
+    (truck,), distances = instance.vehicles, np.array(instance.distances)
+    demands, supplies = [p.demand[0] for p in instance.points], [d.supply[0] for d in instance.depots]
     for order, starts in product(permutations(range(2, 6)), product((None, 0, 1), repeat=4)):
         if starts[0] is None:
             continue
         routes = []
         for site, depot in zip(order, starts):
             routes.append([depot, site]) if depot is not None else routes[-1].append(site)
-        if len(routes) > (problem.fleet or 4):
+        if len(routes) > (truck.count or 4):
             continue
-        cost, loads = sum(problem.rents[depot] for depot in set(starts) - {None}), [0, 0]
+        cost, loads = sum(instance.depots[depot].rent for depot in set(starts) - {None}), [0, 0]
         for route in routes:
-            cost += problem.route_cost + sum(problem.distances[arc] for arc in zip(route, route[1:] + route))
-            loads[route[0]] += min(problem.capacity, sum(problem.demands[site - 2] for site in route[1:]))
-        yield cost, sum(problem.demands) - sum(map(min, loads, problem.supplies))
+            cost += truck.fixed_cost + sum(distances[arc] for arc in zip(route, route[1:] + route))
+            loads[route[0]] += min(truck.capacity, sum(demands[site - 2] for site in route[1:]))
+        yield cost, sum(demands) - sum(map(min, loads, supplies))
 
 
 def test_the_penalty_makes_every_shortage_dearer_than_the_best_full_plan():
     tempted = 0
-    for problem in map(random_problem, range(50)):
-        plans, penalty = list(cost_and_shortage_of_every_plan(problem)), serving_penalty(problem)
+    for instance in filter(None, map(random_instance, range(50))):
+        plans, penalty = list(cost_and_shortage_of_every_plan(instance)), instance.shortage_penalty
         best = min((cost for cost, short in plans if not short), default=-math.inf)
         assert all(cost + penalty * short > best for cost, short in plans if short)
         tempted += any(cost + penalty / 10 * short < best for cost, short in plans)

@@ -3,8 +3,7 @@ from statistics import mean
 
 import pytest
 from mmrlrp import InputError, read
-from mmrlrp.instances.formats.solomon import read_solomon
-from mmrlrp.instances.generators.paper_recipe import generate_instance
+from mmrlrp.instances.generators.paper_recipe import generate_instance, read_solomon
 
 HEAD = "R199\n\nVEHICLE\nNUMBER CAPACITY\n25 200\n\nCUSTOMER\nCUST NO. XCOORD. YCOORD. DEMAND\n"
 ROWS = "0 5 5 0 0 99 0\n1 1 2 10 0 99 9\n2 3 4 20 0 99 9\n3 5 6 30 0 99 9\n"
@@ -80,7 +79,7 @@ def test_a_thousand_points_come_from_a_file_of_a_thousand(shared):
         ("R-1-1-4", HEAD + ROWS, "has 3 customers"),
         ("R-1-1-2", HEAD + ROWS[:-6], "line 12: expected 7 values"),
         ("R-1-1-2", HEAD + ROWS.replace("20", "2O"), "line 11: .*'2O'"),
-        ("R-1-1-2", HEAD + ROWS + "3 1 1 1 0 9 9", "line 13: customer 3 appears twice"),
+        ("R-1-1-2", HEAD + ROWS + "3 1 1 1 0 9 9", "line 13: the id 3 is also on line 12"),
         ("R-1-1-2", ROWS, "not a Solomon file"),
     ],
 )
