@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..instances.generators.wide_toy import in_other_units, lopsided_toy, near_tie_toy
+from ..instances.generators.random_toy import in_other_units, lopsided_toy, near_tie_toy
 from ..model.errors import InputError
 from ..model.exact.brute_force import brute_force
 from ..model.exact.magnitudes import unsafe_magnitudes

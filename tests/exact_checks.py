@@ -12,7 +12,7 @@ import mmrlrp
 import numpy as np
 import pytest
 from mmrlrp.analysis.indicators import covering_resolution, dominating
-from mmrlrp.instances.generators.wide_toy import mixed_toy
+from mmrlrp.instances.generators.random_toy import mixed_toy
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.exact.milp import Milp

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ...instances.library import library_instances, library_names
+from ...instances.generators.random_toy import library_instances
+from ...instances.library import library_names
 from ..studies.grid import ONE_OF_EACH_FAMILY
 from . import bounds, exact, large, library, quality, report, roads, throughput, units, waiting
 from .files import CVRPLIB_OPTIMA, TRIPS, field_toys, made, named, public, solomon, toys

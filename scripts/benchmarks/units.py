@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.stats import sem
 
-from ...instances.generators.wide_toy import in_other_units
+from ...instances.generators.random_toy import in_other_units
 from ...model.instance import Instance
 from ..studies.table import percent
 from ..studies.tasks import solve_run

@@ -4,8 +4,7 @@ import mmrlrp
 import numpy as np
 import pytest
 from exact_checks import DATA, values
-from mmrlrp.instances.generators.random_toy import FIELD_RULES, random_toy
-from mmrlrp.instances.generators.wide_toy import in_other_units
+from mmrlrp.instances.generators.random_toy import FIELD_RULES, in_other_units, random_toy
 
 TOY = random_toy(1, 3, 1, 2, features=FIELD_RULES)
 

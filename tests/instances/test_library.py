@@ -6,7 +6,8 @@ import mmrlrp
 import numpy as np
 import pytest
 from mmrlrp.analysis.indicators import covering_resolution
-from mmrlrp.instances.library import library_front, library_instances, library_names
+from mmrlrp.instances.generators.random_toy import library_instances
+from mmrlrp.instances.library import library_front, library_names
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.front.checking import FrontCheck
 

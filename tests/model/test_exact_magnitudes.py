@@ -6,8 +6,7 @@ import pytest
 from exact_checks import DATA, exact, values
 from mmrlrp.analysis import differential
 from mmrlrp.analysis.indicators import covering_resolution
-from mmrlrp.instances.generators.random_toy import random_toy
-from mmrlrp.instances.generators.wide_toy import in_other_units
+from mmrlrp.instances.generators.random_toy import in_other_units, random_toy
 from mmrlrp.model.exact.custom import build_model, sweep_model
 from mmrlrp.model.plan import Period, Route, Stop
 

@@ -11,7 +11,7 @@ import pytest
 from exact_checks import DATA, exact, values
 from mmrlrp.analysis import differential
 from mmrlrp.analysis.indicators import dominating
-from mmrlrp.instances.generators.wide_toy import near_tie_toy
+from mmrlrp.instances.generators.random_toy import near_tie_toy
 from mmrlrp.model.exact import highs
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.exact.custom import build_model, sweep_model

@@ -7,7 +7,7 @@ import mmrlrp
 import numpy as np
 import pytest
 from mmrlrp import InputError
-from mmrlrp.instances.generators.wide_toy import in_other_units, mixed_toy
+from mmrlrp.instances.generators.random_toy import in_other_units, mixed_toy
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.workbench import BudgetSpent, Workbench
 from mmrlrp.workbench.encoding import decoded
