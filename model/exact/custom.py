@@ -14,12 +14,11 @@ from ..errors import InputError
 from ..feasibility.checks import refuse_infeasible
 from ..files.atomic import write_atomically
 from ..formulations.arcs import build_arcs
-from ..formulations.common import Formulation
-from ..formulations.component_roles import CUTS
+from ..formulations.common import Formulation, Model
 from ..formulations.routes import build_routes
 from ..formulations.size import choose_formulation
-from ..formulations.tables import LARGEST_FLEET, Model, is_unlimited
-from ..formulations.user_edits import Edits, Original
+from ..formulations.tables import LARGEST_FLEET, is_unlimited
+from ..formulations.user_edits import CUTS, Edits, Original
 from ..front import Front
 from ..instance import Instance
 from ..messages import notify

@@ -7,9 +7,8 @@ from itertools import pairwise
 from typing import Any
 
 from ..plan import Period, Route, Stop
-from .columns import Column
+from .columns import Column, needs_packing
 from .common import Assignment, deliveries
-from .size import needs_packing
 from .tables import Tables
 from .working_day import Outing
 
@@ -22,10 +21,8 @@ class RouteCoding:
         self.data, self.columns = data, columns
         self.quantities = "shipped" if data.problem.split_deliveries else "delivered"
         self._shortest_first = defaultdict(list)
-        for n, column in enumerate(columns):
-            self._shortest_first[
-                column.depot, column.vehicle, column.period, frozenset(column.tour.stops)
-            ].append(n)
+        for n, (period, depot, kind, tour, *_) in enumerate(columns):
+            self._shortest_first[depot, kind, period, frozenset(tour.stops)].append(n)
 
     def decode(self, values: Assignment) -> list[Period]:
         driven: dict[Outing, list[int]] = defaultdict(list)
@@ -96,7 +93,7 @@ class RouteCoding:
         return next((n for n in listed if self.columns[n].tour.time <= time * (1 + ROUNDING)), None)
 
     def _work(self, day: Day) -> float:
-        return sum(self.columns[n].duration + self.data.reload_time[self.columns[n].depot] for n in day)
+        return sum(self.columns[n].work for n in day)
 
 
 def _place_in_list(route: Route) -> tuple[Any, ...]:

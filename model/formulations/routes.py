@@ -1,6 +1,6 @@
 """The set-partitioning model: a variable for each period, depot, vehicle type and efficient tour.
 
-It follows every field rule. `columns` says which trips it lists, and how their quantities are indexed.
+`columns` says which trips it lists, and how their quantities are indexed.
 """
 
 from collections import defaultdict
@@ -12,12 +12,13 @@ import pyomo.environ as pyo
 from ..instance import Instance
 from ..problem import Problem
 from .columns import Column, list_columns
-from .common import Formulation, complete_model, new_model
+from .common import Formulation, Model, add_whole_unit_cuts, complete_model, index_set, new_model
 from .route_coding import RouteCoding
-from .tables import Model, Tables, index_set
-from .visits import add_visit_rule
-from .whole_units import add_whole_unit_cuts
+from .size import refuse_lacking_rules, within_limit
+from .tables import Tables
 from .working_day import add_working_day
+
+LONGEST_WAIT = 4  # periods. Cuts over longer waits add rows and little else.
 
 
 def build_routes(
@@ -27,13 +28,14 @@ def build_routes(
     every_plan: bool = False,
 ) -> Formulation:
     """`check_clock` is called often, and may raise to abandon a long build."""
+    refuse_lacking_rules(instance, "routes")
     data = Tables(instance, problem, every_plan)
     model = new_model(data)
-    columns = list(list_columns(data, check_clock))
+    columns = list(within_limit(data, list_columns(data, check_clock)))
     model.uses = _counter(range(len(columns)), [column.most_uses for column in columns])
     check_clock()
     _add_calls(model, data, columns)
-    add_visit_rule(model, data)
+    _add_visit_rule(model, data)
     check_clock()
     time = add_working_day(model, data, columns)
     check_clock()
@@ -45,15 +47,8 @@ def build_routes(
         for n, column in enumerate(columns)
     )
     complete_model(model, data, lambda depot, period: model.sent[depot, period], time, cost)
-    routing = (
-        model.open,
-        model.vehicles,
-        model.trips,
-        model.allocated,
-        model.serves,
-        model.uses,
-        model.drives,
-    )
+    coarse = (model.open, model.vehicles, model.trips, model.allocated)
+    routing = (*coarse, model.serves, model.uses, model.drives)
     coding = RouteCoding(data, columns)
     return Formulation(
         "routes",
@@ -108,6 +103,37 @@ def _add_calls(model: Model, data: Tables, columns: Sequence[Column]) -> None:
     def visit_needs_open_depot(m: Model, depot: str, point: str, period: int) -> Any:
         """(5) Only a depot in use serves a point."""
         return m.allocated[depot, point, period] <= most_calls[depot, point, period] * m.open[depot, period]
+
+
+def _add_visit_rule(model: Model, data: Tables) -> None:
+    fewest, most = 0 if data.problem.as_needed else 1, None if data.problem.split_deliveries else 1
+    model.visits = pyo.Expression(
+        model.point_periods, rule=lambda m, j, t: sum(m.allocated[i, j, t] for i in data.depots)
+    )
+
+    @model.Constraint(model.point_periods)
+    def visited_once(m: Model, point: str, period: int) -> Any:
+        """(11) Exactly one route visits each active point; or none as needed, or several if split."""
+        if fewest == most:
+            return m.visits[point, period] == 1
+        return fewest, m.visits[point, period], most
+
+    if data.problem.as_needed:
+        _add_waiting_cuts(model, data)
+
+
+def _add_waiting_cuts(model: Model, data: Tables) -> None:
+    need = {visit: max(0.0, amount) for visit, amount in data.need.items()}
+    spans = [(s, t) for t in data.periods for s in data.periods if 0 <= t - s < LONGEST_WAIT]
+    model.waits = index_set(((j, *span) for j in data.points for span in spans), 3)
+
+    @model.Constraint(model.waits)
+    def need_waits_for_visit(m: Model, point: str, first: int, last: int) -> Any:
+        """(visits) Without a visit, the need of these periods comes out of an earlier surplus or is short."""
+        before = need.get((point, first - 1), 0.0)
+        surplus = m.received[point, first - 1] + m.shortage[point, first - 1] - before if first > 1 else 0
+        visits = sum(m.visits[point, period] for period in range(first, last + 1))
+        return surplus + m.shortage[point, last] >= (need[point, last] - before) * (1 - visits)
 
 
 def _add_loads(model: Model, data: Tables, columns: Sequence[Column]) -> None:

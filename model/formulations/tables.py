@@ -1,18 +1,18 @@
 """The data as the models index it: by the instance's ids, and by periods counted from 1."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyomo.environ as pyo
 
 from ..fields import Vehicle
 from ..instance import Instance
 from ..problem import DISUTILITY_INTERCEPTS, DISUTILITY_KNOTS, DISUTILITY_SLOPES, TENTHS, Problem, problem_of
 
-Model = Any  # Pyomo makes a model's attributes at run time, out of a type checker's sight.
 LARGEST_FLEET = 1000  # A count is a big M, so a larger one is taken as unlimited.
+# The field rules that both models follow, by these tables and `common`.
+SHARED_RULES = ("min_met", "carry_over", "stock", "holding_cost", "storage", "priority", "fairness")
 
 
 class Tables:
@@ -34,24 +34,21 @@ class Tables:
         self.vehicle = dict(zip(self.types, instance.vehicles))
         self.rent = by_id(self.depots, problem.rent)
         self.start_time = by_id(self.depots, problem.start_time)
-        self.reload_time = by_id(self.depots, problem.reload_time)
         self.service_time = by_id(self.points, problem.service_time)
         self.priority = by_id(self.points, problem.priority)
         self.capacity = by_id(self.types, problem.capacity)
         self.fixed_cost = by_id(self.types, problem.fixed_cost)
-        self.fleet = by_id(self.types, whole_fleet(instance, problem) if every_plan else problem.fleet)
+        self.fleet = by_id(self.types, _whole_fleet(instance, problem) if every_plan else problem.fleet)
         self.trips = by_id(self.types, problem.trips)
-        self.shift = by_id(self.types, problem.shift)
         self.supply = by_period(self.depots, problem.supply)
         self.available = by_period(self.depots, _most_in_stock(problem))
         self.nominal_need = by_period(self.points, problem.nominal_need)
+        self.need = by_period(self.points, problem.need)
         self.deviation = by_period(self.points, problem.deviation)
-        self.active = {
-            t: [j for j, on in zip(self.points, problem.active[t - 1]) if on] for t in self.periods
-        }
-        self.most_delivered = by_period(
-            self.points, (_most_possible if every_plan else _most_useful)(problem)
-        )
+        active = by_period(self.points, problem.active)
+        self.active = {t: [j for j in self.points if active[j, t]] for t in self.periods}
+        most_delivered = _most_possible(problem) if every_plan else _most_useful(problem)
+        self.most_delivered = by_period(self.points, most_delivered)
 
     def distance(self, origin: str, destination: str) -> float:
         return float(self.problem.distance[self.row[origin], self.row[destination]])
@@ -77,27 +74,22 @@ class Curve(NamedTuple):
 
 
 def disutility_curves(data: Tables) -> dict[tuple[str, int], Curve]:
-    return (_proportional if data.problem.proportional else _per_site)(data)
-
-
-def _per_site(data: Tables) -> dict[tuple[str, int], Curve]:
-    """(4) of the shortage as a share of the period's demand."""
+    """(4) for each point and period, as a function of the amount that is short."""
+    if data.problem.proportional:
+        return _proportional_curves(data)
     demand = by_period(data.points, data.problem.reference)
+    demands = {(j, t): demand[j, t] for t in data.periods for j in data.active[t]}
     return {
-        (j, t): Curve(
-            DISUTILITY_SLOPES / demand[j, t], DISUTILITY_INTERCEPTS, DISUTILITY_KNOTS * demand[j, t]
-        )
-        for t in data.periods
-        for j in data.active[t]
+        visit: Curve(DISUTILITY_SLOPES / own, DISUTILITY_INTERCEPTS, DISUTILITY_KNOTS * own)
+        for visit, own in demands.items()
     }
 
 
-def _proportional(data: Tables) -> dict[tuple[str, int], Curve]:
+def _proportional_curves(data: Tables) -> dict[tuple[str, int], Curve]:
     """The square of the share of need that is short, in chords between its tenths, times need / mean need."""
-    need, curves = by_period(data.points, data.problem.need), {}
-    low, high = TENTHS[:-1], TENTHS[1:]
+    curves, low, high = {}, TENTHS[:-1], TENTHS[1:]
     for t in data.periods:
-        needs = {j: need[j, t] for j in data.active[t] if need[j, t] > 0}
+        needs = {j: data.need[j, t] for j in data.active[t] if data.need[j, t] > 0}
         for j, own in needs.items():
             mean = sum(needs.values()) / len(needs)
             curves[j, t] = Curve((low + high) / mean, -low * high * own / mean, low * own)
@@ -112,15 +104,11 @@ def by_period(ids: Sequence[str], table: np.ndarray) -> dict[tuple[str, int], fl
     return {(name, t): value for t, row in enumerate(table.tolist(), 1) for name, value in zip(ids, row)}
 
 
-def index_set(members: Iterable[Any], dimensions: int) -> Any:
-    return pyo.Set(initialize=list(members), dimen=dimensions)
-
-
 def is_unlimited(vehicle: Vehicle) -> bool:
     return vehicle.count is None or vehicle.count > LARGEST_FLEET
 
 
-def whole_fleet(instance: Instance, problem: Problem) -> np.ndarray:
+def _whole_fleet(instance: Instance, problem: Problem) -> np.ndarray:
     """Only split deliveries can keep more vehicles busy than there are points."""
     if not instance.split_deliveries:
         return problem.fleet

@@ -12,17 +12,38 @@ from pyomo.repn import generate_standard_repn
 
 from ..errors import Mistake
 from ..plan import OBJECTIVES
-from .component_roles import (
-    BY_VEHICLE,
-    CUTS,
-    DOWN,
-    IDLE_ARRIVALS,
-    ONE_SIDED,
-    ONE_SIDED_TIME,
-    SYMMETRY_CUTS,
-    UP,
+from .common import Model
+
+# Rows that number like vehicles in one order, and the variables that tell those vehicles apart.
+SYMMETRY_CUTS = ("like_vehicles_in_order", "busiest_first", "idle_last")
+BY_VEHICLE = {
+    "arcs": ("shipped", "assigned", "visits", "drives", "arrival", "returned"),
+    "routes": ("drives", "on_duty"),
+}
+# With the block `cuts`, the rows that may be left out.
+CUTS = (
+    *SYMMETRY_CUTS,
+    *("last_vehicle_part_full", "need_waits_for_visit", "last_unit_counts_in_part", "disutility_chord"),
 )
-from .tables import Model
+
+# The model only bounds these by a plan's true value. Pushed away from it, they would part from the plan.
+UP, DOWN = 1, -1
+FROM_ABOVE = "the model only keeps it at or above the plan's value, so it can be limited only from above"
+FROM_BELOW = "the model only keeps it at or below the plan's value, so it can be limited only from below"
+INSTEAD = "; `delivered` and `received` are exact"
+ONE_SIDED = {
+    **{(name, UP): FROM_ABOVE + INSTEAD for name in ("shortage", "point_disutility", "point_stock")},
+    **{(name, UP): FROM_ABOVE for name in ("cost", "disutility")},
+    **{(name, DOWN): FROM_BELOW + INSTEAD for name in ("met", "total_met")},
+    **{
+        (name, way): "it is a device of the model, and has no value in a plan"
+        for name in ("budget_dual", "deviation_dual", "rank")
+        for way in (UP, DOWN)
+    },
+}
+SLOWER = "only the arcs formulation with its cuts holds it exactly, so here it can be limited only from above"
+ONE_SIDED_TIME = {("time", UP): SLOWER, ("returned", UP): SLOWER}
+IDLE_ARRIVALS = "adds up `arrival` over vehicles, but it is free for one that does not call; limit each"
 
 # What a sweep reads, and what cannot change a front.
 HONOURED = (pyo.Var, pyo.Constraint, pyo.Block, pyo.Expression, pyo.Param, pyo.Set, pyo.RangeSet, pyo.SetOf)
@@ -34,9 +55,11 @@ class Original:
 
     def __init__(self, model: Model, formulation: str) -> None:
         self.formulation = formulation
-        self.rows = [(row, row.expr, _is_cut(model, row)) for row in _parts(model, pyo.Constraint)]
-        self.expressions = [(part, part.expr) for part in _parts(model, pyo.Expression)]
-        self.variables = [(v, *_bounds(v), v.is_integer()) for v in _parts(model, pyo.Var)]
+        self.rows = [
+            (row, row.expr, _is_cut(model, row)) for row in model.component_data_objects(pyo.Constraint)
+        ]
+        self.expressions = [(part, part.expr) for part in model.component_data_objects(pyo.Expression)]
+        self.variables = [(v, *_bounds(v), v.is_integer()) for v in model.component_data_objects(pyo.Var)]
         self.names = [(part, part.name) for part in model.component_objects()]
 
 
@@ -49,11 +72,10 @@ class Edits:
     def __init__(self, model: Model, original: Original, with_segments: bool = False) -> None:
         self._with_segments = with_segments
         self.names: list[str] = []
-        self.problems: list[Mistake] = []
-        self.unwritable: list[Mistake] = []  # those that an .lp or .mps file could not hold either
+        self._writable: dict[Mistake, bool] = {}  # whether an .lp or .mps file could hold what is refused
         self._model, self._original, self._singles_out_vehicles = model, original, False
         self._built_as = {id(part): name for part, name in original.names}
-        self._present = {id(variable) for variable in _parts(model, pyo.Var)}
+        self._present = {id(variable) for variable in model.component_data_objects(pyo.Var)}
         self._active = {id(row): row for row in model.component_data_objects(pyo.Constraint, active=True)}
         self.added_rows = frozenset(self._active.keys() - {id(row) for row, _, _ in original.rows})
         self._one_sided = ONE_SIDED | ({} if self._time_is_exact() else ONE_SIDED_TIME)
@@ -61,8 +83,8 @@ class Edits:
         self._read_own_equations()
         self._read_own_variables()
         self._read_added_rows()
-        self.names, self.problems = list(dict.fromkeys(self.names)), list(dict.fromkeys(self.problems))
-        self.unwritable = list(dict.fromkeys(self.unwritable))
+        self.names, self.problems = list(dict.fromkeys(self.names)), list(self._writable)
+        self.unwritable = [mistake for mistake, writable in self._writable.items() if not writable]
 
     @contextmanager
     def vehicles_in_any_order(self) -> Iterator[None]:
@@ -88,7 +110,7 @@ class Edits:
                 f"Call model.{objective.parent_component().name}.deactivate(), or state it as a constraint"
             )
             self._refuse(objective, f"{cause}. {remedy}", writable=False)
-        for variable in _parts(self._model, pyo.Var):
+        for variable in self._model.component_data_objects(pyo.Var):
             if variable.fixed and variable.value is None:
                 self._refuse(variable, "is fixed, but has no value", writable=False)
             elif not (variable.is_continuous() or variable.is_integer() or variable.fixed):
@@ -102,7 +124,7 @@ class Edits:
                 self._refuse(row, f"has been changed, {rule}")
             elif id(row) not in self._active and not is_cut:
                 self._refuse(row, f"has been deactivated or deleted, {rule}")
-        present = {id(part) for part in _parts(self._model, pyo.Expression)}
+        present = {id(part) for part in self._model.component_data_objects(pyo.Expression)}
         for part, expression in self._original.expressions:
             if id(part) not in present or part.expr is not expression:
                 cause = "has been changed, but the evaluator gives every plan its values; change the instance"
@@ -170,13 +192,7 @@ class Edits:
     def _refuse(self, part: Any, cause: str, writable: bool = True) -> None:
         owner = part.parent_component()
         name = self._own_name(part) or ("a part of the model" if owner is None else owner.name)
-        self.problems.append(Mistake((name,), cause))
-        if not writable:
-            self.unwritable.append(self.problems[-1])
-
-
-def _parts(model: Model, kind: Any) -> Iterator[Any]:
-    return model.component_data_objects(kind)
+        self._writable[Mistake((name,), cause)] = writable
 
 
 def _is_cut(model: Model, row: Any) -> bool:

@@ -10,39 +10,42 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from .columns import Column
-from .size import needs_packing
-from .tables import Model, Tables, index_set
+from .columns import Column, needs_packing
+from .common import Model, index_set
+from .tables import Tables, by_id
 
 Outing = tuple[str, str, int]  # depot, vehicle type, period
-
-
-def _by_outing(columns: Sequence[Column]) -> dict[Outing, list[int]]:
-    leaving = defaultdict(list)
-    for n, column in enumerate(columns):
-        leaving[column.depot, column.vehicle, column.period].append(n)
-    return leaving
+Leaving = dict[Outing, list[int]]  # the numbers of their columns
 
 
 def add_working_day(model: Model, data: Tables, columns: Sequence[Column]) -> Any:
     """Returns what the time of the trips, each counted from the start of the day, lacks of the objective."""
-    leaving = _by_outing(columns)
+    leaving: Leaving = defaultdict(list)
+    for n, column in enumerate(columns):
+        leaving[column.depot, column.vehicle, column.period].append(n)
+    reload = by_id(data.depots, data.problem.reload_time)
     _add_fleet(model, data, leaving)
-    _add_shifts(model, data, columns, leaving)
-    _add_packing(model, data, columns, leaving)
+    model.shifts = index_set(((i, k, t) for i, k, t in model.reloading if data.vehicle[k].shift), 3)
+    # Each trip counts with the reload after it, so a shift has one reload to spare.
+    longest = {(i, k): data.vehicle[k].shift + reload[i] for i, k, _ in model.shifts}
+
+    @model.Constraint(model.shifts)
+    def work_fits_shifts(m: Model, depot: str, kind: str, period: int) -> Any:
+        """(shift) The trips and reloads of a depot's vehicles fit their shifts."""
+        work = sum(columns[n].work * m.uses[n] for n in leaving[depot, kind, period])
+        return work <= longest[depot, kind] * m.vehicles[depot, kind, period]
+
+    _add_packing(model, data, columns, leaving, longest)
     return sum(
-        (data.reload_time[i] - data.start_time[i]) * (model.trips[i, k, t] - model.vehicles[i, k, t])
+        (reload[i] - data.start_time[i]) * (model.trips[i, k, t] - model.vehicles[i, k, t])
         for i, k, t in model.vehicles
     )
 
 
-def _add_fleet(model: Model, data: Tables, leaving: dict[Outing, list[int]]) -> None:
+def _add_fleet(model: Model, data: Tables, leaving: Leaving) -> None:
+    most = {k: data.fleet[k] * data.trips[k] for k in data.types}
     model.trips = pyo.Var(
-        data.depots,
-        data.types,
-        data.periods,
-        domain=pyo.Integers,
-        bounds=lambda _, i, k, t: (0, data.fleet[k] * data.trips[k]),
+        data.depots, data.types, data.periods, domain=pyo.Integers, bounds=lambda _, i, k, t: (0, most[k])
     )
     model.reloading = index_set(((i, k, t) for i, k, t in leaving if data.trips[k] > 1), 3)
     model.vehicles = pyo.Var(
@@ -76,21 +79,8 @@ def _add_fleet(model: Model, data: Tables, leaving: dict[Outing, list[int]]) -> 
         return m.trips[depot, kind, period] <= data.trips[kind] * m.vehicles[depot, kind, period]
 
 
-def _add_shifts(
-    model: Model, data: Tables, columns: Sequence[Column], leaving: dict[Outing, list[int]]
-) -> None:
-    model.shifts = index_set(((i, k, t) for i, k, t in model.reloading if data.vehicle[k].shift), 3)
-
-    @model.Constraint(model.shifts)
-    def work_fits_shifts(m: Model, depot: str, kind: str, period: int) -> Any:
-        """(shift) Trips, each with a reload, fit the vehicles' shifts, each with one reload to spare."""
-        reload = data.reload_time[depot]
-        work = sum((columns[n].duration + reload) * m.uses[n] for n in leaving[depot, kind, period])
-        return work <= (data.shift[kind] + reload) * m.vehicles[depot, kind, period]
-
-
 def _add_packing(
-    model: Model, data: Tables, columns: Sequence[Column], leaving: dict[Outing, list[int]]
+    model: Model, data: Tables, columns: Sequence[Column], leaving: Leaving, longest: dict[Any, float]
 ) -> None:
     units = {k: range(1, data.fleet[k] + 1) for k in data.types if needs_packing(data.vehicle[k])}
     model.packed = index_set(((i, k, t) for i, k, t in model.shifts if k in units), 3)
@@ -108,8 +98,7 @@ def _add_packing(
 
     @model.Expression(model.days)
     def day_work(m: Model, depot: str, kind: str, period: int, unit: int) -> Any:
-        reload = data.reload_time[depot]
-        return sum((columns[n].duration + reload) * m.drives[n, unit] for n in leaving[depot, kind, period])
+        return sum(columns[n].work * m.drives[n, unit] for n in leaving[depot, kind, period])
 
     @model.Constraint(model.packed_columns)
     def trip_has_vehicle(m: Model, n: int) -> Any:
@@ -134,8 +123,7 @@ def _add_packing(
     @model.Constraint(model.days)
     def day_fits_shift(m: Model, depot: str, kind: str, *day: int) -> Any:
         """(shift) Its trips, and the reloads between them, fit its shift."""
-        longest = data.shift[kind] + data.reload_time[depot]
-        return m.day_work[depot, kind, *day] <= longest * m.on_duty[depot, kind, *day]
+        return m.day_work[depot, kind, *day] <= longest[depot, kind] * m.on_duty[depot, kind, *day]
 
     @model.Constraint(model.days)
     def busiest_first(m: Model, depot: str, kind: str, period: int, unit: int) -> Any:

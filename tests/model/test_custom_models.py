@@ -5,8 +5,8 @@ import pyomo.environ as pyo
 import pytest
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.exact.custom import build_model, sweep_model, write_model
-from mmrlrp.model.formulations.component_roles import CUTS
 from mmrlrp.model.formulations.routes import build_routes
+from mmrlrp.model.formulations.user_edits import CUTS
 from pyomo.gdp import Disjunction
 from segment_fronts import contested
 

@@ -18,8 +18,8 @@ from mmrlrp.model.exact.highs import Effort, minimize
 from mmrlrp.model.exact.program import compile_model
 from mmrlrp.model.exact.solve import finishes_soon
 from mmrlrp.model.formulations import size
+from mmrlrp.model.formulations.columns import efficient_tours
 from mmrlrp.model.formulations.tables import Tables
-from mmrlrp.model.formulations.tours import efficient_tours
 from mmrlrp.model.plan import OBJECTIVES
 from mmrlrp.model.settings import Settings
 
