@@ -10,7 +10,7 @@ import numpy as np
 
 from ..model.errors import InputError, Mistake
 from ..model.front import ALONE, Front
-from ..model.front.reading import segment_problems
+from ..model.front.checking import segment_problems
 from ..model.front.resolution import UNIT_SHARE, instance_units, stated_units
 from ..model.instance import Instance
 from ..model.messages import notify

@@ -15,14 +15,13 @@ from ..model.exact.brute_force import brute_force
 from ..model.exact.magnitudes import unsafe_magnitudes
 from ..model.exact.solve import solve_exact
 from ..model.exact.sweep.proof_archive import GAP
-from ..model.formulations.size import FOLLOWED_RULES
+from ..model.formulations.size import formulations_for
 from ..model.front import Front
 from ..model.front.checking import FrontCheck
 from ..model.front.resolution import instance_units
 from ..model.instance import Instance
 from ..model.plan import OBJECTIVES
 from ..model.problem import problem_of
-from ..model.rules import lacking_rules
 from ..model.run import Run
 from ..model.settings import NO_CAPS, Settings
 from .claims import PROVEN_ROUNDING, Witness, false_claims
@@ -63,7 +62,7 @@ def near_tie_trials(seed: int, time_limit: float | None = None) -> dict[str, Tri
     except InputError as error:
         return {"none": Trial(TOO_LARGE, str(error))}
     modes = {}
-    for name in (name for name, rules in FOLLOWED_RULES.items() if not lacking_rules(toy, rules)):
+    for name in formulations_for(toy):
         for objective in OBJECTIVES:
             modes[f"{name}, least {objective}"] = Settings(formulation=name, minimize=objective)
         for search in ("tree", "highs") if seed % SWEEP_EVERY == 0 else ():
@@ -116,13 +115,12 @@ def _drawn_settings(instance: Instance, truth: np.ndarray, rng: random.Random) -
     if len(truth) and rng.random() < 0.25:
         objective = rng.randrange(3)
         caps[objective] = float(rng.choice(truth)[objective])
-    has_arcs = not lacking_rules(instance, FOLLOWED_RULES["arcs"])
     many_units = instance.whole_units and max(max(point.demand) for point in instance.points) > 200
     return Settings(
         minimize=rng.choice([None] * 9 + list(OBJECTIVES)),
         caps=(caps[0], caps[1], caps[2]),
         resolution=rng.choice([0.05, 0.01] if many_units else [0.05, 0.01, 0, 0]),
-        formulation="arcs" if has_arcs and rng.random() < 0.3 else "routes",
+        formulation="arcs" if "arcs" in formulations_for(instance) and rng.random() < 0.3 else "routes",
         search="highs" if rng.random() < 0.2 else "tree",
         price_routes=rng.random() < 0.6,
     )

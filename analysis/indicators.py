@@ -11,9 +11,18 @@ import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .dominated_volume import dominated_volume
 from .front_shape import FrontLike, Shape, as_lines, as_rows, as_shape, parts, split_at
-from .matching import PRECISION, Stretches, covered, excess, gaps, nearest, shortfall, worst_match
+from .matching import (
+    PRECISION,
+    Stretches,
+    covered,
+    dominated_volume,
+    excess,
+    gaps,
+    nearest,
+    shortfall,
+    worst_match,
+)
 
 REFERENCE_POINT = 1.1
 # Two evaluations of one plan may differ by this share, which must not count as dominance.
@@ -89,13 +98,13 @@ def largest_shortfall(front: FrontLike, reference: FrontLike, scale: Scale) -> f
 
 
 def additive_epsilon(front: FrontLike, reference: FrontLike, scale: Scale) -> float:
-    """The least shift, in all objectives at once, after which the front matches all of the reference."""
+    """The least amount to take off every objective so that the front matches all of the reference."""
     shape, target = scale.shape(front), scale.shape(reference)
     if shape.is_plain and target.is_plain:
         return float(moocore.epsilon_additive(shape.rows, ref=target.rows))
-    shift, _ = worst_match(shape.pieces() - shape.tolerance, target.rows, target.lines, np.ones_like)
+    amount, _ = worst_match(shape.pieces() - shape.tolerance, target.rows, target.lines, np.ones_like)
     # A tolerance forgives a miss, and is no lead.
-    return shift if shift > ROUNDING or (shift < -ROUNDING and not shape.tolerance.any()) else 0.0
+    return amount if amount > ROUNDING or (amount < -ROUNDING and not shape.tolerance.any()) else 0.0
 
 
 def c_metric(front: FrontLike, other: FrontLike, units: ArrayLike = 1.0) -> float:

@@ -4,8 +4,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from ..analysis.front_figure import front_figure
-from ..analysis.front_html import front_html
+from ..analysis.front_figure import front_figure, front_html
 from ..model.errors import InputError
 from ..model.front import Front
 from ..model.messages import some

@@ -104,6 +104,32 @@ class Evaluator(Lookup):
     def faults(self, plan: Plan) -> list[str]:
         return faults_of(plan, self.evaluate(plan.periods))
 
+    def trip_faults(self, trip: Trip) -> list[str]:
+        """The rules that one trip breaks, whatever else the plan holds."""
+        route, vehicle, whole = trip.route, trip.vehicle, self.instance.whole_units
+        broken = [f"no road from {here} to {there}" for here, there in trip.missing_roads]
+        if vehicle.depot not in (None, route.depot):
+            broken.append(
+                f"home depot: {vehicle.id} leaves from {route.depot}, but its home is {vehicle.depot}"
+            )
+        if self.instance.split_deliveries and len(dict(route.stops)) < len(route.stops):
+            calls = Counter(point for point, _ in route.stops)
+            broken += [
+                f"split deliveries: one trip calls at {j} {n} times" for j, n in calls.items() if n > 1
+            ]
+        for point, quantity in route.stops:
+            if point in self._access and vehicle.id not in self._access[point]:
+                broken.append(f"access: {vehicle.id} cannot call at {point}")
+            if not 0 <= quantity < math.inf:
+                broken.append(f"quantity (24): {quantity:g} for {point} is not a number of 0 or more")
+            elif whole and abs(quantity - round(quantity)) > TOLERANCE:
+                broken.append(f"whole units: {quantity:g} for {point} is not a whole number")
+        if _exceeds(trip.load, vehicle.capacity, self._goods_unit):
+            broken.append(
+                f"vehicle capacity (15): {vehicle.id} carries {trip.load:g} but holds {vehicle.capacity:g}"
+            )
+        return broken
+
     def _add_period(self, result: Evaluation, t: int, period: Period) -> None:
         broken: list[str] = []
         shipped: dict[str, float] = {}
@@ -122,10 +148,8 @@ class Evaluator(Lookup):
                 days.setdefault((route.vehicle, trip.unit), []).append(trip)
                 result.vehicle_cost += trip.vehicle.fixed_cost
                 result.travel_cost += trip.travel_cost
-                self._check_calls(trip, faults)
-                self._check_loads(trip, faults)
-            for fault in faults:
-                broken.append(f"route {number}: {fault}")
+                faults = self.trip_faults(trip)
+            broken += [f"route {number}: {fault}" for fault in faults]
         broken += self._add_depots(result, t, shipped)
         broken += self._add_working_days(result, list(days.values()))
         broken += self._visit_faults(t, visits)
@@ -149,10 +173,8 @@ class Evaluator(Lookup):
     def _add_working_days(self, result: Evaluation, days: list[list[Trip]]) -> list[str]:
         broken = []
         for day in days:
-            first = day[0]
-            result.time += first.departure + day[-1].worked
-            if first.route.unit is not None or first.vehicle.shift is not None:
-                broken += _day_faults(day)
+            result.time += day[0].departure + day[-1].worked
+            broken += day_faults(day)
         for vehicle, used in Counter([day[0].route.vehicle for day in days]).items():
             if (count := self.vehicles[vehicle].count) is not None and used > count:
                 broken.append(f"fleet size: {used} vehicles of type {vehicle}, whose count is {count}")
@@ -162,57 +184,22 @@ class Evaluator(Lookup):
         optional, split = self.instance.visits == "as_needed", self.instance.split_deliveries
         broken = []
         for (point, count), active in zip(visits.items(), self._active):
-            if count == 1 and t in active:
-                continue
-            if t not in active:
-                due = "never while it is inactive" if count else ""
-            elif not (split if count else optional):
+            if t not in active and count:
+                due = "never while it is inactive"
+            elif t in active and count != 1 and not (split if count else optional):
                 due = "at most once" if optional else "at least once" if split else "exactly once"
             else:
-                due = ""
-            if due:
-                broken.append(f"visit rule (11): {point} is visited {count} times, and must be visited {due}")
+                continue
+            broken.append(f"visit rule (11): {point} is visited {count} times, and must be visited {due}")
         return broken
 
     def _unusable(self, route: Route) -> list[str]:
-        faults = []
-        for point, _ in route.stops:
-            if point not in self.points:
-                faults.append(f"unknown point '{point}'")
+        faults = [f"unknown point '{point}'" for point, _ in route.stops if point not in self.points]
         if route.depot not in self.depots:
             faults.append(f"unknown depot '{route.depot}'")
         if route.vehicle not in self.vehicles:
             faults.append(f"unknown vehicle '{route.vehicle}'")
         return faults if faults or route.stops else ["a route needs at least one stop"]
-
-    def _check_calls(self, trip: Trip, broken: list[str]) -> None:
-        route, vehicle = trip.route, trip.vehicle
-        for here, there in trip.missing_roads:
-            broken.append(f"no road from {here} to {there}")
-        for point, _ in route.stops if self._access else ():
-            if point in self._access and vehicle.id not in self._access[point]:
-                broken.append(f"access: {vehicle.id} cannot call at {point}")
-        if vehicle.depot not in (None, route.depot):
-            broken.append(
-                f"home depot: {vehicle.id} leaves from {route.depot}, but its home is {vehicle.depot}"
-            )
-        if self.instance.split_deliveries and len(dict(route.stops)) < len(route.stops):
-            calls = Counter(point for point, _ in route.stops)
-            broken += [
-                f"split deliveries: one trip calls at {j} {n} times" for j, n in calls.items() if n > 1
-            ]
-
-    def _check_loads(self, trip: Trip, broken: list[str]) -> None:
-        vehicle, load, whole = trip.vehicle, trip.load, self.instance.whole_units
-        for point, quantity in trip.route.stops:
-            if not 0 <= quantity < math.inf:
-                broken.append(f"quantity (24): {quantity:g} for {point} is not a number of 0 or more")
-            elif whole and abs(quantity - round(quantity)) > TOLERANCE:
-                broken.append(f"whole units: {quantity:g} for {point} is not a whole number")
-        if _exceeds(load, vehicle.capacity, self._goods_unit):
-            broken.append(
-                f"vehicle capacity (15): {vehicle.id} carries {load:g} but holds {vehicle.capacity:g}"
-            )
 
     def _add_shortages(self, result: Evaluation) -> None:
         result.shortage = [[0.0] * len(self.points) for _ in result.delivered]
@@ -280,7 +267,8 @@ def agree(stated: float, actual: float, unit: float) -> bool:
     return math.isclose(stated, actual, rel_tol=TOLERANCE, abs_tol=TOLERANCE * unit)
 
 
-def _day_faults(day: Sequence[Trip]) -> list[str]:
+def day_faults(day: Sequence[Trip]) -> list[str]:
+    """The rules that one vehicle breaks by making these trips in one period."""
     vehicle, unit, worked = day[0].vehicle, day[0].route.unit, day[-1].worked
     name, broken = vehicle.id if unit is None else f"{vehicle.id} number {unit}", []
     if unit is not None and not 1 <= unit <= (math.inf if vehicle.count is None else vehicle.count):

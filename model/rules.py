@@ -3,10 +3,24 @@
 from collections.abc import Collection
 
 from .errors import InputError
-from .fields import KEYS
+from .fields import KEYS, RECORDS
 from .instance import Instance
 
 RULES = tuple(name for name, key in KEYS.items() if key.rule and name != "day_starts")  # that is for display
+# As (records, key). A record's rule whose default is None is a limit: it can only take plans away.
+LIMITS = tuple(
+    (group, name)
+    for group, keys in RECORDS.items()
+    for name, key in keys.items()
+    if key.rule and key.default is None
+)
+LIMITS_ON_ROUTES = tuple(name for group, name in LIMITS if RECORDS[group][name].unit != "goods")
+# Brute force and the proofs of infeasibility hold under any limit on routes, and are written for these too.
+CHECKED_RULES = (
+    *LIMITS_ON_ROUTES,
+    *("visits", "split_deliveries", "trips", "reload_time"),
+    *("min_met", "carry_over", "stock", "holding_cost", "storage", "priority", "fairness"),
+)
 
 
 def rules_in_use(instance: Instance) -> list[str]:

@@ -1,13 +1,13 @@
 """What to tell the user once it is proven that no plan exists."""
 
 import math
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ..instance import Instance
 from ..plan import OBJECTIVES, Values
-from ..rules import rules_in_use
+from ..rules import LIMITS, LIMITS_ON_ROUTES, rules_in_use
 
-LIMITS_ON_ROUTES = ("access", "depot", "shift")
 DIGITS = 4
 
 
@@ -25,7 +25,7 @@ def why_infeasible(instance: Instance, caps: Values, most_met: MostMet | None) -
         none = f"none with {capped}" if limits else "none"
         remedy = "Lower min_met, or raise a cap" if limits else "Lower min_met"
         cause = f"it is proven that {none} reaches `min_met` = {instance.min_met:g}{_reach(most_met)}"
-        return f"{cause}. {remedy}{_suspects(instance, (*LIMITS_ON_ROUTES, 'storage'))}"
+        return f"{cause}. {remedy}{_suspects(instance, [name for _, name in LIMITS])}"
     if limits:
         return f"it is proven that none has {capped}; raise a cap"
     times = "at least once" if instance.split_deliveries else "exactly once"
@@ -46,6 +46,6 @@ def _reach(most_met: MostMet) -> str:
     return f": {share:g} can be met, and no more than {min(1.0, most_met.ceiling):.{DIGITS}g}"
 
 
-def _suspects(instance: Instance, rules: tuple[str, ...]) -> str:
+def _suspects(instance: Instance, rules: Collection[str]) -> str:
     named = [f"`{rule}`" for rule in rules_in_use(instance) if rule in rules]
     return f". These rules may stand in the way: {', '.join(named)}" if named else ""

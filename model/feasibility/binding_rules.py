@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 from ..demand import total_owed
 from ..fields import Matrix
 from ..instance import Instance
+from ..messages import some
 from ..problem import Problem, problem_of
-from ..rules import value_in_words
+from ..rules import LIMITS, value_in_words
 
 MOST_NAMED = 3
 NOISE = 1e-4
+LEADS = {"depot": "the home", "count": "the fleet, with the", "capacity": "the fleet, with the"}
 
 
 class _Rule(NamedTuple):
@@ -49,26 +51,14 @@ def binding_rules(
 
 
 def _rules(instance: Instance) -> list[_Rule]:
-    def listed(group: str, key: str) -> str:
-        values = [(each.id, getattr(each, key)) for each in getattr(instance, group)]
-        named = [f"'{id}' ({value_in_words(value)})" for id, value in values if value is not None]
-        more = f" and {len(named) - MOST_NAMED:,} more" * (len(named) > MOST_NAMED)
-        return ", ".join(named[:MOST_NAMED]) + more
-
     plenty = sum(map(total_owed, instance.points)) + len(instance.points)  # with room to round each up
-    keys = (
-        ("the", "vehicles", "shift", None),
-        ("the", "points", "access", None),
-        ("the", "points", "storage", None),
-        ("the home", "vehicles", "depot", None),
-        ("the fleet, with the", "vehicles", "count", None),
-        ("the fleet, with the", "vehicles", "capacity", plenty),
-    )
-    rules = [
-        _Rule(f"{lead} `{key}` of {values}", group, key, lifted)
-        for lead, group, key, lifted in keys
-        if (values := listed(group, key))
-    ]
+    lifted = dict.fromkeys(LIMITS) | {("vehicles", "count"): None, ("vehicles", "capacity"): plenty}
+    rules = []
+    for (group, key), value in lifted.items():
+        values = [(each.id, getattr(each, key)) for each in getattr(instance, group)]
+        if named := [f"'{id}' ({value_in_words(own)})" for id, own in values if own is not None]:
+            words = f"{LEADS.get(key, 'the')} `{key}` of {some(named, MOST_NAMED)}"
+            rules.append(_Rule(words, group, key, value))
     rules.append(_Rule("the depots' `supply`", "depots", "supply", (plenty,) * instance.periods))
     if any(None in row for matrix in (instance.distances, instance.travel_times) for row in matrix or ()):
         rules.append(_Rule("the roads that are missing or closed", ""))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..problem import Problem
-from .reach import quickest_allowed_trips, reachable
+from .reach import largest_loads, quickest_allowed_trips, reachable, shares_of_a_day
 
 # Periods x depots x vehicle types x points. The linear program takes about a tenth of a second at this size.
 MOST_SHIPMENTS = 10_000
@@ -41,14 +41,11 @@ def _amounts(problem: Problem) -> Iterator[tuple[float, str]]:
     yield _pooled(problem, intake, room), f"the points' `storage`{lost}"
     intake = intake * reachable(problem)
     yield _pooled(problem, intake, room), "the points that no vehicle can reach"
-    capacity = problem.capacity * (problem.fleet > 0)
     if not problem.split_deliveries:
-        intake = np.minimum(intake, (problem.access * capacity).max(1))
-        yield (
-            _pooled(problem, intake, room),
-            "one load for each point in a period, without `split_deliveries`",
-        )
-    loads = capacity * problem.fleet * problem.trips
+        intake = np.minimum(intake, largest_loads(problem))
+        cause = "one load for each point in a period, without `split_deliveries`"
+        yield _pooled(problem, intake, room), cause
+    loads = problem.capacity * problem.fleet * problem.trips
     yield _pooled(problem, intake, room, loads.sum()), "the vehicles' capacity, `count` and `trips`"
     shipments = problem.active.size * len(problem.rent) * len(loads)
     if shipments <= MOST_SHIPMENTS and shipments * len(intake) <= MOST_ENTRIES:
@@ -87,15 +84,12 @@ def _by_depot_and_vehicle(problem: Problem, intake: np.ndarray, room: np.ndarray
             rows = sparse.kron(np.tri(periods), sparse.identity(owners), format="csr") @ rows
         return rows, limit.ravel() / unit
 
-    # A trip and the reload after it, as a share of a shift and one reload.
-    reload = problem.reload_time[depot]
-    day_share = (trips[depot, vehicle, point] + reload) / (problem.shift[vehicle] + reload)
     fleet_load = np.tile(problem.capacity * problem.fleet, (periods, 1))
     limits = [
         totals(depot, problem.supply.cumsum(0) if problem.carry_over else problem.supply, problem.carry_over),
         totals(point, room, True),
         totals(vehicle, fleet_load * problem.trips, False),
-        totals(vehicle, fleet_load, False, day_share.clip(max=1)),
+        totals(vehicle, fleet_load, False, shares_of_a_day(problem, trips)[depot, vehicle, point]),
     ]
     if not problem.split_deliveries:
         limits.append(totals(point, np.full(intake.shape, unit), False, unit / problem.capacity[vehicle]))

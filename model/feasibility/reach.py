@@ -5,24 +5,14 @@ A way may lead through other points, and stops at each. Times are lower bounds, 
 
 import numpy as np
 
+from ..errors import Mistake
 from ..evaluator import TOLERANCE
+from ..instance import Instance
 from ..problem import Problem
-from .dead_ends import dead_ends
+from .roads import dead_ends
 
 # Past this many depots x points x points, a way may end at another depot than it began from.
 MOST_STEPS = 50_000_000
-
-
-def joined_by_road(road: np.ndarray, depots: int, passable: np.ndarray) -> np.ndarray:
-    """[depot, point]: whether a path over passable points leads from the depot to the point."""
-    between = road[depots:, depots:]
-    reached = road[:depots, depots:] & passable
-    for row in reached:
-        frontier = row.copy()
-        while frontier.any() and (passable & ~row).any():
-            frontier = between[frontier].any(0) & passable & ~row
-            row |= frontier
-    return reached
 
 
 def departures(problem: Problem) -> np.ndarray:
@@ -84,6 +74,98 @@ def within_reach(problem: Problem) -> np.ndarray:
         if (problem.access[:, k] & problem.active.any(0) & ~reached).any():
             reached |= within_shift(quickest_trips(problem, k, depots), problem.shift[k]).any(0)
     return reached
+
+
+def largest_loads(problem: Problem) -> np.ndarray:
+    """[point]: the most that one trip can bring."""
+    return (problem.access * problem.capacity * (problem.fleet > 0)).max(1)
+
+
+def shares_of_a_day(problem: Problem, trips: np.ndarray) -> np.ndarray:
+    """[depot, vehicle type, point]: each trip and the reload after it, against a shift and one reload."""
+    reload = problem.reload_time[:, None, None]
+    return ((np.nan_to_num(trips, posinf=0) + reload) / (problem.shift[:, None] + reload)).clip(max=1)
+
+
+def distinct_periods(problem: Problem) -> list[int]:
+    return sorted(np.unique(problem.active, axis=0, return_index=True)[1])
+
+
+def ruled_out(instance: Instance, problem: Problem) -> dict[int, str]:
+    """The points that `access`, home depots or shifts put out of reach, and which of them does."""
+    if problem.access.all() and (problem.home < 0).all() and np.isinf(problem.shift).all():
+        return {}
+    points = np.flatnonzero(problem.active.any(0) & ~within_reach(problem))
+    may_call, allowed = problem.access[points] & (problem.fleet > 0), departures(problem)
+    from_home, from_anywhere = np.full((2, *may_call.shape), np.inf)
+    for k in np.flatnonzero(may_call.any(0)).tolist():
+        from_home[:, k] = from_anywhere[:, k] = quickest_trips(problem, k, allowed[:, k]).min(0)[points]
+        if problem.home[k] >= 0 and np.isinf(from_home[may_call[:, k], k]).any():
+            from_anywhere[:, k] = quickest_trips(problem, k, np.ones(len(allowed), bool)).min(0)[points]
+    causes = {}
+    for point, types, trips, other_trips in zip(points.tolist(), may_call, from_home, from_anywhere):
+        if not types.any():
+            causes[point] = "its `access` names no vehicle type with a count above 0"
+        elif len(driven := np.flatnonzero(np.isfinite(trips))):
+            k = driven[(trips[driven] - problem.shift[driven]).argmin()]
+            vehicle = instance.vehicles[k]
+            home = "" if vehicle.depot is None else f" from its home `depot` {vehicle.depot}"
+            causes[point] = (
+                f"no `shift` is long enough: '{vehicle.id}' needs at least {trips[k]:.6g} to get there{home},"
+                f" serve it and return, and its shift is {vehicle.shift:g}"
+            )
+        elif np.isfinite(other_trips).any():
+            causes[point] = "no vehicle that may call there has a way there and back from its home `depot`"
+        else:
+            causes[point] = "every way there and back passes a point whose `access` excludes its vehicles"
+    return causes
+
+
+def too_little_shift_time(instance: Instance, problem: Problem) -> list[Mistake]:
+    """Compares each `access` group's shifts, and the whole fleet's, with the work that only they can do."""
+    if np.isinf(problem.shift).all():
+        return []
+    usable, first, time = problem.fleet > 0, len(problem.rent), problem.travel_time
+    access = problem.access & usable
+    groups = np.unique(np.vstack([access, usable]), axis=0)
+    # A vehicle for each point is always enough.
+    groups = groups[~(groups & np.isinf(problem.shift)).any(1) & (groups @ problem.fleet < len(access))]
+    if not len(groups):
+        return []
+    entering = time[:, first:].min(0, initial=np.inf, where=~np.eye(len(time), dtype=bool)[:, first:])
+    periods = distinct_periods(problem)
+    busiest = sorted(periods, key=lambda t: -problem.active[t].sum())[: max(1, MOST_STEPS // time.size // 4)]
+    for group in groups:
+        confined, shifts = ~access[:, ~group].any(1), problem.fleet[group] @ problem.shift[group]
+        for period in periods:
+            points = np.flatnonzero(problem.active[period] & confined)
+            if not len(points):
+                continue
+            driving = entering[points].sum()
+            if confined.all() and period in busiest:
+                driving = max(driving, _spanning_tree(time, first, first + points))
+            work = driving + time[first:, :first].min() + problem.service_time[points].sum()
+            if not within_shift(work, shifts):
+                types = ", ".join(f"'{instance.vehicles[k].id}'" for k in np.flatnonzero(group))
+                whose = "points whose `access` allows no other type" if any(usable & ~group) else "points"
+                cause = (
+                    f"visiting the {len(points):,} {whose} in period {period + 1} takes at least {work:.6g}, "
+                    f"but the shifts of all vehicles of type {types} add up to {shifts:g}. "
+                    "Raise a `shift` or a `count`, or set `visits: as_needed`"
+                )
+                return [Mistake(("vehicles",), cause)]
+    return []
+
+
+def _spanning_tree(time: np.ndarray, depots: int, sites: np.ndarray) -> float:
+    """Prim's method, with the depots as one site. Without their last legs, the trips still join all sites."""
+    nearest, total = time[:depots, sites].min(0), 0.0
+    while len(sites):
+        best = nearest.argmin()
+        total, site = total + nearest[best], sites[best]
+        sites, nearest = np.delete(sites, best), np.delete(nearest, best)
+        nearest = np.minimum(nearest, np.minimum(time[site, sites], time[sites, site]))
+    return float(total)
 
 
 def _quickest_arrivals(direct: np.ndarray, between: np.ndarray, service: np.ndarray) -> np.ndarray:

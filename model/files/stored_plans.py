@@ -1,18 +1,19 @@
-"""Plans as compact JSON, a period at a time, in the shape of `Plan.to_dict`."""
+"""Plans in a front file. There may be millions of stops, so both ways spare memory and time."""
 
 import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from sys import intern
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ValidatorFunctionWrapHandler, field_validator
+from pydantic import AfterValidator, BaseModel, ValidatorFunctionWrapHandler, field_validator
 from pydantic_core import to_json
 
 from ..fields import Number
 from ..plan import Period, Plan, Route, Stop, route_dict
 
+FINITE = 1e308
 Part = TypeVar("Part")
 
 
@@ -23,23 +24,21 @@ def compact_json(value: Any) -> str:
 def plans_text(plans: Sequence[Plan]) -> Iterator[str]:
     """The items of a JSON list, without its brackets."""
 
+    def route_text(route: Route) -> str:
+        return to_json(route_dict(route)).decode()  # pydantic writes floats three times as fast as `json`
+
     def period_text(period: Period) -> str:
         return f'{{"routes":[{",".join(map(route_once, period.routes))}]}}'
 
     periods = [period for plan in plans for period in plan.periods]
     distinct = {id(period): period for period in periods}.values()
     period_once = _once_each(period_text, periods)
-    route_once = _once_each(_route_text, (route for period in distinct for route in period.routes))
+    route_once = _once_each(route_text, (route for period in distinct for route in period.routes))
     for number, plan in enumerate(plans):
         yield "," * (number > 0) + compact_json(replace(plan, periods=()).to_dict()).removesuffix("]}")
         for t, period in enumerate(plan.periods):
             yield "," * (t > 0) + period_once(period)
         yield "]}"
-
-
-def _route_text(route: Route) -> str:
-    """pydantic writes floats three times as fast as `json` does."""
-    return to_json(route_dict(route)).decode()
 
 
 def _once_each(text_of: Callable[[Part], str], parts: Iterable[Part]) -> Callable[[Part], str]:
@@ -59,9 +58,6 @@ def _once_each(text_of: Callable[[Part], str], parts: Iterable[Part]) -> Callabl
     return remembered
 
 
-FINITE = 1e308
-
-
 class _StoredStop(BaseModel):
     point: str
     quantity: Number
@@ -73,21 +69,21 @@ class _StoredRoute(BaseModel):
     unit: int | None = None
     stops: list[_StoredStop]
 
-    def restored(self) -> Route:
-        stops = tuple(Stop(stop.point, stop.quantity) for stop in self.stops)
-        return Route(self.depot, self.vehicle, stops, self.unit)
+    @field_validator("stops", mode="wrap")
+    @classmethod
+    def _as_stops(cls, stops: Any, handler: ValidatorFunctionWrapHandler) -> list[Stop]:
+        """Those that `usual_stop` has made need no second check."""
+        if type(stops) is list and set(map(type, stops)) == {Stop}:
+            return stops
+        return [Stop(stop.point, stop.quantity) for stop in handler(as_written(stops))]
+
+
+def _as_route(route: Any) -> Route:
+    return Route(intern(route.depot), intern(route.vehicle), tuple(route.stops), route.unit)
 
 
 class StoredPeriod(BaseModel):
-    routes: list[_StoredRoute]
-
-    @field_validator("routes", mode="wrap")
-    @classmethod
-    def _as_routes(cls, routes: Any, handler: ValidatorFunctionWrapHandler) -> list[Route]:
-        """Only what is out of the ordinary goes to pydantic, which words the errors."""
-        if type(routes) is list and all(usual := [_usual_route(route) for route in routes]):
-            return usual  # pyright: ignore[reportReturnType]
-        return [route.restored() for route in handler(as_written(routes))]
+    routes: list[Annotated[_StoredRoute, AfterValidator(_as_route)]]
 
     def restored(self) -> Period:
         return Period(tuple(self.routes))  # pyright: ignore[reportArgumentType]
@@ -110,17 +106,3 @@ def as_written(value: Any) -> Any:
     if type(value) is list:
         return [as_written(item) for item in value]
     return value._asdict() if type(value) is Stop else value
-
-
-def _usual_route(route: Any) -> Route | None:
-    if type(route) is not dict:
-        return None
-    depot, vehicle, unit, stops = map(route.get, ("depot", "vehicle", "unit", "stops"))
-    if type(depot) is not str or type(vehicle) is not str or type(stops) is not list:
-        return None
-    if set(map(type, stops)) != {Stop}:
-        stops = [usual_stop(list(stop.items())) if type(stop) is dict else None for stop in stops]
-    usual: Any = tuple(stops)
-    if (unit is None or type(unit) is int) and all(usual):
-        return Route(intern(depot), intern(vehicle), usual, unit)
-    return None

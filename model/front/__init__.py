@@ -3,6 +3,7 @@
 import csv
 import hashlib
 import io
+import json
 import math
 import warnings
 from collections.abc import Iterator
@@ -178,16 +179,16 @@ def _amount(value: Any) -> float | None:
 
 
 def front_to_dict(front: Front) -> dict[str, Any]:
-    return _head(front) | {"plans": [plan.to_dict() for plan in front.plans]} | _tail(front)
+    return json.loads("".join(_json_text(front)))
 
 
-def _head(front: Front) -> dict[str, Any]:
+def _json_text(front: Front) -> Iterator[str]:
     from ..files.distance_rule import rule_of
 
     rule = rule_of(front.instance)
     instance = (front.instance.model_copy(update={"distances": None}) if rule else front.instance).to_dict()
     numbered = any(route.unit for plan in front.plans for period in plan.periods for route in period.routes)
-    return {
+    head = {
         "format": FRONT_FORMAT if rule else FORMAT if numbered else instance["format"],
         "method": front.method,
         "complete": front.complete,
@@ -197,16 +198,9 @@ def _head(front: Front) -> dict[str, Any]:
         "instance": instance,
         **({"distance_rule": rule.model_dump()} if rule else {}),
     }
-
-
-def _tail(front: Front) -> dict[str, Any]:
-    return {"segments": [list(pair) for pair in front.segments]} if front.segments else {}
-
-
-def _json_text(front: Front) -> Iterator[str]:
-    yield compact_json(_head(front) | {"plans": []}).removesuffix("]}")
+    yield compact_json(head).removesuffix("}") + ',"plans":['
     yield from plans_text(front.plans)
-    yield compact_json({"plans": []} | _tail(front)).removeprefix('{"plans":[') + "\n"
+    yield f'],"segments":{compact_json(front.segments)}}}\n' if front.segments else "]}\n"
 
 
 def front_files(front: Front) -> dict[str, Content]:

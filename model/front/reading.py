@@ -1,7 +1,7 @@
 """Reading front.json."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from os import PathLike
@@ -21,6 +21,7 @@ from ..plan import Plan
 from ..runtime.interpreter import collector_paused
 from ..validation import field_problems, refuse_newer_format
 from . import FRONT_FORMAT, Bound, Front
+from .checking import segment_problems
 
 
 class _StoredPlan(BaseModel):
@@ -61,38 +62,28 @@ def parse_front(data: Any, source: str = "") -> Front:
         raise InputError("not a front: it has no 'plans'. `mmrlrp solve` writes one as front.json", source)
     try:
         refuse_newer_format(data, FRONT_FORMAT)
-        stored = _StoredFront.model_validate(data)
+        return _restored(_StoredFront.model_validate(data))
     except ValidationError as error:
         raise InputError(field_problems(error, _StoredFront, {}), source) from None
     except InputError as error:
         raise InputError(error.problems, source) from None
+
+
+def _restored(stored: _StoredFront) -> Front:
     try:
-        instance = parse_instance(stored.instance)
+        instance = parse_instance(stored.instance).with_notices(stored.notices)
     except InputError as error:
-        raise InputError(
-            [Mistake(("instance", *place), why) for place, why in error.problems], source
-        ) from None
+        raise InputError(Mistake(("instance", *place), why) for place, why in error.problems) from None
     if stored.distance_rule:
-        try:
-            instance = with_distances(instance, stored.distance_rule)
-        except InputError as error:
-            raise InputError(error.problems, source) from None
-    if problems := list(segment_problems(stored.segments, len(stored.plans))):
-        raise InputError(problems, source)
+        instance = with_distances(instance, stored.distance_rule)
+    if mistakes := list(segment_problems(stored.segments, len(stored.plans))):
+        raise InputError(mistakes)
     segments = [(int(one), int(other)) for one, other in stored.segments]
     evaluator = cache(lambda: Evaluator(instance))
     plans = [plan.restored(evaluator) for plan in stored.plans]
     bounds = [Bound(bound.weights, bound.value, bound.method) for bound in stored.bounds]
     details = as_written(stored.details)
-    return Front(
-        instance.with_notices(stored.notices),
-        stored.method,
-        plans,
-        stored.complete,
-        details,
-        bounds,
-        segments,
-    )
+    return Front(instance, stored.method, plans, stored.complete, details, bounds, segments)
 
 
 def front_path(path: str | PathLike[str]) -> Path:
@@ -109,25 +100,3 @@ def read_front(path: str | PathLike[str]) -> Front:
             return parse_front(data)
         del data
         return parse_front(read_json(file), str(file))  # so that the errors quote the file as it is written
-
-
-def segment_problems(segments: Any, plans: int) -> Iterator[Mistake]:
-    """What is wrong with `segments` as a list of pairs of numbers from 1 to `plans`."""
-    if not isinstance(segments, list | tuple):
-        yield Mistake(("segments",), f"should be a list such as [[3, 4]], not {segments!r:.60}")
-        return
-    first_place: dict[frozenset[float], int] = {}
-    for index, pair in enumerate(segments):
-        place = ("segments", index)
-        if not (isinstance(pair, list | tuple) and len(pair) == 2 and all(map(_is_whole, pair))):
-            yield Mistake(place, f"should be two plan numbers such as [3, 4], not {pair!r:.60}")
-        elif unknown := [number for number in pair if not 1 <= number <= plans]:
-            yield Mistake(place, f"there is no plan {unknown[0]}; the plans are numbered from 1 to {plans}")
-        elif pair[0] == pair[1]:
-            yield Mistake(place, f"pairs plan {pair[0]} with itself")
-        elif (earlier := first_place.setdefault(frozenset(pair), index)) != index:
-            yield Mistake(place, f"repeats segments[{earlier}], between plans {pair[0]} and {pair[1]}")
-
-
-def _is_whole(number: Any) -> bool:
-    return type(number) is int or (isinstance(number, float) and number.is_integer())

@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.demand import cumulative_need
+from mmrlrp.model.exact import brute_force
 from mmrlrp.model.exact.custom import build_model, write_model
 from mmrlrp.model.exact.highs import Effort, minimize
 from mmrlrp.model.exact.program import compile_model
@@ -188,3 +189,12 @@ def test_a_start_is_evaluated_again_on_the_instance_being_solved():
     assert plan.cost == pytest.approx(4006.51, abs=0.005)
     fastest = partial(cheapest, minimize="time")
     assert fastest(min_met=0.7, start=fastest()).plans[0].demand_met >= 0.7 - 1e-6
+
+
+def test_a_rule_that_is_not_listed_is_refused_by_the_routes_model_and_by_brute_force(monkeypatch):
+    monkeypatch.setitem(size.FOLLOWED_RULES, "routes", ())
+    monkeypatch.setattr(brute_force, "CHECKED_RULES", ())
+    toy = random_toy(0, features=["as_needed"])
+    for attempt in (partial(build_model, toy, "routes"), partial(brute_force.brute_force, toy)):
+        with pytest.raises(mmrlrp.InputError, match="cannot follow `visits`"):
+            attempt()

@@ -11,8 +11,8 @@ from mmrlrp.model.errors import InputError, InputWarning
 from mmrlrp.model.feasibility import most_met as ceilings
 from mmrlrp.model.feasibility import reach
 from mmrlrp.model.feasibility.checks import refuse_infeasible, unreachable_points, warn_of_unreachable
-from mmrlrp.model.feasibility.dead_ends import dead_ends
 from mmrlrp.model.feasibility.most_met import most_met
+from mmrlrp.model.feasibility.roads import dead_ends, joined_by_road
 from mmrlrp.model.instance import parse_instance
 from mmrlrp.model.problem import problem_of
 from random_plans import random_plans
@@ -141,7 +141,7 @@ def test_carry_over_lifts_the_ceiling():
 @given(toys)
 def test_no_feasible_plan_contradicts_a_claim(instance):
     instance = instance.with_min_met(0)
-    plans, arrays = random_plans(instance, 0), problem_of(instance)
+    plans, problem = random_plans(instance, 0), problem_of(instance)
     visited = {
         stop.point
         for periods, _ in plans
@@ -149,7 +149,7 @@ def test_no_feasible_plan_contradicts_a_claim(instance):
         for route in period.routes
         for stop in route.stops
     }
-    assert not visited & {instance.points[point].id for point in unreachable_points(instance, arrays)}
+    assert not visited & {instance.points[point].id for point in unreachable_points(instance, problem)}
     if plans:
         floored = instance.with_min_met(max(result.demand_met for _, result in plans))
         refuse_infeasible(floored, problem_of(floored))
@@ -157,33 +157,33 @@ def test_no_feasible_plan_contradicts_a_claim(instance):
 
 @given(toys)
 def test_quickest_trips_are_those_of_all_ways_and_large_instances_only_claim_less(instance):
-    arrays = problem_of(instance)
-    passable = np.flatnonzero(arrays.access[:, 0] & arrays.active.any(0)) + 2
-    service = np.pad(arrays.service_time, (2, 0))
+    problem = problem_of(instance)
+    passable = np.flatnonzero(problem.access[:, 0] & problem.active.any(0)) + 2
+    service = np.pad(problem.service_time, (2, 0))
 
     def quickest(start, end):
         ways = ((start, *via, end) for count in range(4) for via in permutations(passable, count))
-        return min(sum(arrays.travel_time[a, b] + service[b] for a, b in pairwise(way)) for way in ways)
+        return min(sum(problem.travel_time[a, b] + service[b] for a, b in pairwise(way)) for way in ways)
 
-    trips, ceiling = reach.quickest_trips(arrays, 0, np.ones(2, bool)), most_met(arrays)
+    trips, ceiling = reach.quickest_trips(problem, 0, np.ones(2, bool)), most_met(problem)
     for depot, point in np.ndindex(trips.shape):
         slow = quickest(depot, point + 2) + quickest(point + 2, depot) if point + 2 in passable else np.inf
         assert trips[depot, point] == pytest.approx(slow)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(reach, "MOST_STEPS", 0)
         patch.setattr(ceilings, "MOST_SHIPMENTS", 0)
-        assert (reach.quickest_trips(arrays, 0, np.ones(2, bool)) <= trips + 1e-9).all()
-        assert most_met(arrays) >= ceiling
+        assert (reach.quickest_trips(problem, 0, np.ones(2, bool)) <= trips + 1e-9).all()
+        assert most_met(problem) >= ceiling
 
 
 def test_dead_ends_are_the_points_that_closing_one_other_cuts_off():
     random, found = np.random.default_rng(0), 0
     for _ in range(200):
         road, passable = random.random((10, 10)) < 0.15, random.random(8) < 0.9
-        joined = reach.joined_by_road(road | road.T, 2, passable).any(0)
+        joined = joined_by_road(road | road.T, 2, passable).any(0)
         gates = {point: set() for point in np.flatnonzero(joined).tolist()}
         for gate in gates:
-            left = reach.joined_by_road(road | road.T, 2, passable & (np.arange(8) != gate)).any(0)
+            left = joined_by_road(road | road.T, 2, passable & (np.arange(8) != gate)).any(0)
             for point in (point for point in gates if point != gate and not left[point]):
                 gates[point].add(gate)
         named = dead_ends(road, 2, passable)
@@ -191,3 +191,11 @@ def test_dead_ends_are_the_points_that_closing_one_other_cuts_off():
         assert all(gate in gates[point] for point, gate in named.items() if joined[point])
         found += len(named)
     assert found > 100
+
+
+def test_nothing_is_claimed_under_a_rule_that_the_checks_do_not_know(monkeypatch):
+    case = valley(distances=B_CUT_OFF, carry_over=True)
+    assert list(unreachable_points(*case)) == [1]
+    monkeypatch.setattr("mmrlrp.model.feasibility.checks.CHECKED_RULES", ())
+    refuse_infeasible(*case)
+    assert not unreachable_points(*case)

@@ -30,12 +30,12 @@ routes = st.builds(Route, ids, ids, stops, st.none() | st.integers(1, 3))
 
 
 @given(st.lists(routes, min_size=1, max_size=3), st.randoms(use_true_random=False))
-def test_plans_that_share_parts_are_written_and_read_as_they_are(pool, dice):
+def test_plans_that_share_parts_are_written_and_read_as_they_are(pool, rng):
     def some(parts):
-        return tuple(dice.choices(parts, k=dice.randint(0, 3)))
+        return tuple(rng.choices(parts, k=rng.randint(0, 3)))
 
     periods = [Period(some(pool)) for _ in range(3)]
-    plans = [Plan(1.0, 2.0, 3.0, 0.5, some(periods)) for _ in range(dice.randint(0, 3))]
+    plans = [Plan(1.0, 2.0, 3.0, 0.5, some(periods)) for _ in range(rng.randint(0, 3))]
     written = json.loads(f"[{''.join(plans_text(plans))}]")
     assert written == [plan.to_dict() for plan in plans]
     assert parse_front(front_to_dict(PLAIN) | {"plans": written}).plans == plans

@@ -7,9 +7,10 @@ from itertools import islice, product
 from ...errors import InputError
 from ...evaluator import Evaluator
 from ...instance import Instance
-from ...plan import Period, Plan, Route, Stop
-from .deliveries import Deliveries, Quantities
-from .routings import Routing, Schedule, routings
+from ...plan import Period, Plan, Stop
+from ...rules import CHECKED_RULES, refuse_rules
+from .deliveries import Deliveries
+from .routings import Routing, Routings
 
 MOST_ROUTINGS = 10_000
 
@@ -18,8 +19,9 @@ def brute_force(instance: Instance) -> list[Plan]:
     """The non-dominated plans among each routing's cheapest and fairest deliveries and some between them."""
     if instance.min_met == "auto":
         raise InputError("brute force needs `min_met` as a number, not 'auto'")
+    refuse_rules(instance, CHECKED_RULES, "brute force", "The other solvers check each other")
     evaluator = Evaluator(instance)
-    by_period = [list(islice(routings(evaluator, t), MOST_ROUTINGS + 1)) for t in range(instance.periods)]
+    by_period = [list(islice(Routings(evaluator, t), MOST_ROUTINGS + 1)) for t in range(instance.periods)]
     if math.prod(map(len, by_period)) > MOST_ROUTINGS:
         raise InputError(f"it has more than {MOST_ROUTINGS:,} routings")
     front: list[Plan] = []
@@ -37,14 +39,9 @@ def _no_worse(a: Plan, b: Plan) -> bool:
 
 def _plans(evaluator: Evaluator, deliveries: Deliveries, chosen: Sequence[Routing]) -> Iterator[Plan]:
     good = deliveries.on([routing.trips for routing in chosen])
-    for quantities, schedules in product(good, product(*(routing.schedules for routing in chosen))):
-        periods = [_period(t, chosen[t], schedule, quantities) for t, schedule in enumerate(schedules)]
+    for quantities, ways in product(good, product(*(routing.ways for routing in chosen))):
+        periods = []
+        for t, routes in enumerate(ways):
+            loads = ([Stop(j, quantities[t, n, j]) for j, _ in route.stops] for n, route in enumerate(routes))
+            periods.append(Period(tuple(r._replace(stops=tuple(load)) for r, load in zip(routes, loads))))
         yield evaluator.plan(periods)
-
-
-def _period(t: int, routing: Routing, schedule: Schedule, quantities: Quantities) -> Period:
-    routes = (
-        Route(trip.depot, trip.vehicle, tuple(Stop(j, quantities[t, n, j]) for j in order.stops), unit)
-        for n, (trip, order, unit) in enumerate(zip(routing.trips, *schedule))
-    )
-    return Period(tuple(routes))

@@ -1,104 +1,113 @@
-"""Every set of trips that one period allows, and the ways to drive each."""
+"""Every set of trips that one period allows, and the ways to drive each. The evaluator says what may be."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from itertools import combinations, count, pairwise, permutations, product
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import combinations, permutations, product
 from typing import NamedTuple
 
 from ...demand import charged_periods, cumulative_need
 from ...errors import InputError
-from ...evaluator import Evaluator
+from ...evaluator import Evaluator, day_faults
 from ...fields import Depot, Point, Vehicle
 from ...instance import Instance
+from ...plan import Route, Stop
+from ...schedule import schedule
 
 MOST_POINTS, MOST_STEPS = 7, 300_000
-ROUNDING = 1e-9
 
 
-class Order(NamedTuple):
-    stops: tuple[str, ...]
-    duration: float
-
-
-class Trip(NamedTuple):
-    """`orders` holds the orders of stops that no other beats in both length and time, quickest last."""
+class StopSet(NamedTuple):
+    """A trip. `orders` holds the orders of its stops that none beats in length and time, quickest last."""
 
     depot: str
     vehicle: str
     points: tuple[str, ...]
-    orders: list[Order]
+    orders: list[Route]
     most_repeats: int
 
 
-class Schedule(NamedTuple):
-    """For each trip, its order of stops and the number of its vehicle."""
-
-    orders: Sequence[Order]
-    units: Sequence[int | None]
-
-
 class Routing(NamedTuple):
-    trips: list[Trip]
-    schedules: list[Schedule]
+    """Each of the `ways` has a route for each trip, with its vehicle's number and without quantities."""
+
+    trips: list[StopSet]
+    ways: list[list[Route]]
 
 
-def routings(evaluator: Evaluator, period: int) -> Iterator[Routing]:
-    instance, steps = evaluator.instance, count()
-    points = [point for point in instance.points if period in charged_periods(instance, point)]
-    if len(points) > MOST_POINTS:
-        raise InputError(f"it has more than {MOST_POINTS} points in a period")
-    led_by = [list(_trips(evaluator, point, points[n + 1 :])) for n, point in enumerate(points)]
+class Routings:
+    def __init__(self, evaluator: Evaluator, period: int) -> None:
+        self.evaluator, self.instance, self.steps = evaluator, evaluator.instance, 0
+        self.points = [p for p in self.instance.points if period in charged_periods(self.instance, p)]
+        if len(self.points) > MOST_POINTS:
+            raise InputError(f"it has more than {MOST_POINTS} points in a period")
+        self.led_by = [list(self._trips(p, self.points[n + 1 :])) for n, p in enumerate(self.points)]
+        self._last_return = cache(self._drive)
 
-    def step() -> None:
-        if next(steps) > MOST_STEPS:
-            raise InputError(f"it has more than {MOST_STEPS:,} sets of trips to try")
+    def __iter__(self) -> Iterator[Routing]:
+        for trips in self._extend([], 0, 0):
+            ways = map(self._shared_out, product(*(trip.orders for trip in trips)))
+            yield Routing(trips, [way for way in ways if way is not None])
 
-    def extend(trips: list[Trip], lead: int, first: int) -> Iterator[list[Trip]]:
+    def _extend(self, trips: list[StopSet], lead: int, first: int) -> Iterator[list[StopSet]]:
         """Trips are added by their lowest point, and then in the order listed, so each set comes once."""
-        step()
-        if lead == len(points):
+        self._step()
+        if lead == len(self.points):
             yield trips
             return
         visited = {point for trip in trips for point in trip.points}
-        if points[lead].id in visited or instance.visits == "as_needed":
-            yield from extend(trips, lead + 1, 0)
-        for n, trip in enumerate(led_by[lead][first:], first):
-            allowed = instance.split_deliveries or visited.isdisjoint(trip.points)
+        if self.points[lead].id in visited or self.instance.visits == "as_needed":
+            yield from self._extend(trips, lead + 1, 0)
+        for n, trip in enumerate(self.led_by[lead][first:], first):
+            allowed = self.instance.split_deliveries or visited.isdisjoint(trip.points)
             if allowed and trips.count(trip) < trip.most_repeats:
                 more = [*trips, trip]
-                if _units(evaluator, more, [each.orders[-1] for each in more], step):
-                    yield from extend(more, lead, n)
+                if self._shared_out([each.orders[-1] for each in more]):
+                    yield from self._extend(more, lead, n)
 
-    for trips in extend([], 0, 0):
-        ways = (
-            (orders, _units(evaluator, trips, orders, step)) for orders in product(*(t.orders for t in trips))
-        )
-        yield Routing(trips, [Schedule(orders, units) for orders, units in ways if units is not None])
+    def _step(self) -> None:
+        self.steps += 1
+        if self.steps > MOST_STEPS:
+            raise InputError(f"it has more than {MOST_STEPS:,} sets of trips to try")
 
+    def _trips(self, lead: Point, others: Sequence[Point]) -> Iterator[StopSet]:
+        groups = [(lead, *more) for size in range(len(others) + 1) for more in combinations(others, size)]
+        for group, depot, vehicle in product(groups, self.instance.depots, self.instance.vehicles):
+            ids, lengths = tuple(point.id for point in group), {}
+            for stops in permutations(Stop(point, 0.0) for point in ids):
+                (trip,) = schedule(self.evaluator, [Route(depot.id, vehicle.id, stops)], 1)
+                if not self.evaluator.trip_faults(trip):
+                    # Rounded, since the same legs add up differently in another order.
+                    lengths[float(f"{trip.distance:.14g}"), float(f"{trip.worked:.14g}")] = trip.route
+            orders, quickest = [], math.inf
+            for (_, time), route in sorted(lengths.items()):
+                if time < quickest:
+                    orders, quickest = [*orders, route], time
+            if orders:
+                repeats = _most_repeats(self.instance, depot, vehicle, group)
+                yield StopSet(depot.id, vehicle.id, ids, orders, repeats)
 
-def _trips(evaluator: Evaluator, lead: Point, others: Sequence[Point]) -> Iterator[Trip]:
-    instance = evaluator.instance
-    groups = [(lead, *more) for size in range(len(others) + 1) for more in combinations(others, size)]
-    for group, depot in product(groups, instance.depots):
-        orders, ids = _orders(evaluator, depot, group), tuple(point.id for point in group)
-        for vehicle in instance.vehicles if orders else ():
-            has_access = all(point.access is None or vehicle.id in point.access for point in group)
-            if has_access and vehicle.depot in (None, depot.id):
-                yield Trip(depot.id, vehicle.id, ids, orders, _most_repeats(instance, depot, vehicle, group))
+    def _shared_out(self, routes: Sequence[Route]) -> list[Route] | None:
+        """With each one's vehicle, in the quickest way. None if the fleet cannot drive them."""
+        numbered = list(routes)
+        for vehicle in self.instance.vehicles:
+            own = [n for n, route in enumerate(routes) if route.vehicle == vehicle.id]
+            quickest, best = math.inf, None
+            for days in _partitions(own, vehicle.trips, len(own) if vehicle.count is None else vehicle.count):
+                if vehicle.trips > 1:
+                    self._step()
+                if (time := sum(self._last_return(*(routes[n] for n in day)) for day in days)) < quickest:
+                    quickest, best = time, days
+            if best is None:
+                return None
+            for unit, day in enumerate(best if vehicle.trips > 1 else (), 1):
+                for n in day:
+                    numbered[n] = routes[n]._replace(unit=unit)
+        return numbered
 
-
-def _orders(evaluator: Evaluator, depot: Depot, group: Sequence[Point]) -> list[Order]:
-    lengths = {}
-    for order in permutations(group):
-        legs = [evaluator.leg(a, b) for a, b in pairwise((depot, *order, depot))]
-        if None not in legs:
-            distance, time = map(math.fsum, zip(*filter(None, legs)))
-            lengths[distance, time] = tuple(point.id for point in order)
-    kept, quickest, service = [], math.inf, sum(point.service_time for point in group)
-    for (_, time), stops in sorted(lengths.items()):
-        if time < quickest:
-            kept, quickest = [*kept, Order(stops, time + service)], time
-    return kept
+    def _drive(self, *routes: Route) -> float:
+        """The last return, which is infinite if one vehicle cannot make these trips."""
+        day = schedule(self.evaluator, routes, 1)
+        return math.inf if day_faults(day) else day[-1].return_time
 
 
 def _most_repeats(instance: Instance, depot: Depot, vehicle: Vehicle, group: Sequence[Point]) -> int:
@@ -110,28 +119,6 @@ def _most_repeats(instance: Instance, depot: Depot, vehicle: Vehicle, group: Seq
     return max(1, math.ceil(goods / capacity)) if capacity else 1
 
 
-def _units(
-    evaluator: Evaluator, trips: Sequence[Trip], orders: Sequence[Order], step: Callable[[], None]
-) -> list[int | None] | None:
-    """Each trip's vehicle in the quickest way to share them out, or None if the fleet cannot drive them."""
-    units: list[int | None] = [None] * len(trips)
-    for vehicle in evaluator.instance.vehicles:
-        own = [n for n, trip in enumerate(trips) if trip.vehicle == vehicle.id]
-        quickest = math.inf
-        for days in _partitions(own, vehicle.trips, len(own) if vehicle.count is None else vehicle.count):
-            if vehicle.trips > 1:
-                step()
-            time = sum(_last_return(evaluator, [(trips[n], orders[n]) for n in day]) for day in days)
-            if time < quickest:
-                quickest = time
-                for unit, day in enumerate(days if vehicle.trips > 1 else (), 1):
-                    for n in day:
-                        units[n] = unit
-        if quickest == math.inf:
-            return None
-    return units
-
-
 def _partitions(items: list[int], largest: int, most_parts: int) -> Iterator[list[tuple[int, ...]]]:
     if not items:
         yield []
@@ -141,12 +128,3 @@ def _partitions(items: list[int], largest: int, most_parts: int) -> Iterator[lis
                 rest = [item for item in items[1:] if item not in more]
                 for parts in _partitions(rest, largest, most_parts - 1):
                     yield [(items[0], *more), *parts]
-
-
-def _last_return(evaluator: Evaluator, day: Sequence[tuple[Trip, Order]]) -> float:
-    """Infinite if one vehicle cannot make these trips."""
-    depot, vehicle = evaluator.depots[day[0][0].depot], evaluator.vehicles[day[0][0].vehicle]
-    worked = sum(order.duration for _, order in day) + depot.reload_time * (len(day) - 1)
-    if any(trip.depot != depot.id for trip, _ in day) or worked > (vehicle.shift or math.inf) + ROUNDING:
-        return math.inf
-    return depot.start_time + worked
