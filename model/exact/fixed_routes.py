@@ -5,9 +5,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from .errors import SolverError
-from .highs import Effort, minimize
-from .program import OBJECTIVE_SIZE, Program, Reduced
+from ..lp.errors import SolverError
+from ..lp.highs import Effort, minimize
+from ..lp.program import OBJECTIVE_SIZE, Program, Reduced
 from .sweep.proof_archive import GAP, SAME
 
 NO_LIMITS = np.full(3, np.inf)

@@ -14,11 +14,11 @@ from ..evaluator import Evaluator, plan_of
 from ..front import ALONE, Bound, Front
 from ..front.resolution import resolution_units
 from ..instance import Instance
+from ..lp.errors import SolverError
 from ..messages import counted
 from ..plan import Plan
 from ..problem import Problem
 from ..run import Run, Stopped
-from .errors import SolverError
 from .infeasibility import MostMet, why_infeasible
 from .sweep.checkpoint import Checkpoint
 from .sweep.entire_front import EntireFront

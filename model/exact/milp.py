@@ -10,14 +10,14 @@ import pyomo.environ as pyo
 from ..evaluator import Evaluator
 from ..formulations.common import GOODS, Assignment, Formulation
 from ..front.resolution import resolution_units
+from ..lp.errors import SolverError
+from ..lp.highs import Effort, minimize
+from ..lp.program import OBJECTIVE_SIZE, Program, compile_model
 from ..plan import Period, Plan, same_routes
 from ..run import Run
 from .empty_stops import without_empty_stops
-from .errors import SolverError
 from .fixed_routes import NO_LIMITS, FixedRoutes
-from .highs import Effort, minimize
 from .infeasibility import MostMet
-from .program import OBJECTIVE_SIZE, Program, compile_model
 from .rims import widened
 from .scaling import scaling
 from .sweep.proof_archive import SAME, Line

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..formulations.common import Formulation
+from ..lp.errors import SolverError
+from ..lp.highs import Effort, minimize
+from ..lp.program import OBJECTIVE_SIZE
 from ..plan import Plan
 from ..run import Run
-from .errors import SolverError
-from .highs import Effort, minimize
 from .milp import Milp
-from .program import OBJECTIVE_SIZE
 from .relaxation import plain_decisions
 from .rims import objective_rims, widened
 from .sweep.proof_archive import GAP

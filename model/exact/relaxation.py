@@ -7,10 +7,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..lp.errors import SolverError
+from ..lp.highs import WarmLp
+from ..lp.program import OBJECTIVE_SIZE, ROUNDING, Program
 from ..run import Run
-from .errors import SolverError
-from .highs import WarmLp
-from .program import OBJECTIVE_SIZE, ROUNDING, Program
 
 LEAST_EXCESS = 1e4  # keeps the LP bounded when every side of its box is open
 MARGIN = 1e-6  # in steps, and taken off every floor for the rounding in its sum

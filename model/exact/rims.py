@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .program import Program
+from ..lp.program import Program
 
 RANGE, SHARE = 4e-6, 1e-7  # of a real variable, and of the limit
 CAREFUL = 0.02  # of a rim is left under the tight tolerances

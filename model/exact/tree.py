@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..lp.errors import SolverError
 from ..run import Run, Stopped
-from .errors import SolverError
 from .relaxation import Aim, Decisions, Relaxed
 
 STEP = 1e-3  # An LP measures its excess over a box in this share of each side.

@@ -14,8 +14,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.analysis.indicators import covering_resolution
-from mmrlrp.model.exact import highs, region_search, tree
-from mmrlrp.model.exact.errors import SolverError
+from mmrlrp.model.exact import region_search, tree
 from mmrlrp.model.exact.milp import Milp
 from mmrlrp.model.exact.relaxation import PlainRelaxation, plain_decisions
 from mmrlrp.model.exact.solve import solve_exact
@@ -23,6 +22,8 @@ from mmrlrp.model.exact.sweep import region_pool
 from mmrlrp.model.exact.sweep.proof_archive import ProofArchive
 from mmrlrp.model.exact.sweep.regions import EVERYTHING, gaps, shrink, split
 from mmrlrp.model.formulations.routes import build_routes
+from mmrlrp.model.lp import highs
+from mmrlrp.model.lp.errors import SolverError
 from mmrlrp.model.run import Run
 from mmrlrp.model.settings import NO_CAPS, Settings
 

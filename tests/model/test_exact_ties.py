@@ -12,10 +12,10 @@ from exact_checks import DATA, exact, values
 from mmrlrp.analysis import differential
 from mmrlrp.analysis.indicators import dominating
 from mmrlrp.instances.generators.random_toy import near_tie_toy
-from mmrlrp.model.exact import highs
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.exact.custom import build_model, sweep_model
-from mmrlrp.model.exact.program import Program
+from mmrlrp.model.lp import highs
+from mmrlrp.model.lp.program import Program
 from scipy import sparse
 
 either_formulation = pytest.mark.parametrize("formulation", ["arcs", "routes"])

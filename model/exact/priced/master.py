@@ -9,7 +9,7 @@ from scipy import sparse
 from ...formulations.columns import Column
 from ...formulations.tables import Tables
 from ...front.resolution import typical
-from ..program import Program
+from ...lp.program import Program
 from .lots import Lots, cut_into_lots
 from .pricing import Goods, Routes, Rows
 

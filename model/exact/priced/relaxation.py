@@ -7,9 +7,9 @@ import numpy as np
 
 from ...formulations.columns import Column
 from ...formulations.tables import Tables
+from ...lp.errors import SolverError
+from ...lp.highs import Solved
 from ...run import Run
-from ..errors import SolverError
-from ..highs import Solved
 from ..relaxation import MARGIN, Aim, AimedLp, Decisions, Relaxed, proven_excess
 from .branching import Branching
 from .master import build_master

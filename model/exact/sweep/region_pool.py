@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...lp.errors import SolverError
 from ...plan import Plan
 from ...run import Run
-from ..errors import SolverError
 from .checkpoint import Checkpoint
 from .proof_archive import Line, ProofArchive
 

@@ -1,0 +1,1 @@
+"""The linear programs under both the exact method and the bounds."""
