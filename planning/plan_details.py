@@ -8,7 +8,6 @@ from ..model.front import Front
 from ..model.front.checking import FrontCheck, segment_name
 from ..model.instance import PAPER_FORMAT, Instance
 from ..model.plan import Plan, distinct_names
-from .clock import counts_hours
 
 DECIMALS = 4
 
@@ -83,21 +82,3 @@ def site_details(instance: Instance) -> list[str]:
         position = "" if site.lat is None else f"{site.lat:.5f}, {site.lon:.5f}"
         details.append(f"{position} ({site.id})".strip() if name == site.name != site.id else position)
     return details
-
-
-def sheet_notes(instance: Instance) -> dict[str, str]:
-    """The note under every sheet, and what a sheet with an empty stop adds to it."""
-    times = (
-        "The period starts at 00:00. "
-        if counts_hours(instance)
-        else "Times count from the start of the period. "
-    )
-    margin = ", with its safety margin" * (instance.uncertainty.gamma > 0)
-    short = f'"Still short" is what the place lacks after all of the period\'s trips{margin}.'
-    due = instance.visits == "every_period"
-    return {
-        "always": times * (not instance.day_starts) + short,
-        "emptyStop": "Call at every stop, even with nothing to deliver."
-        if due
-        else "A stop with nothing to deliver lies on the way.",
-    }

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..model.errors import InputError
-from ..planning.roads.lorry import DEFAULT_LORRY, Lorry
+from ..planning.roads.lorry import DEFAULT_LORRY, Lorry, MapSource
 
 OsmOption = Annotated[
     Path | None, typer.Option("--osm", metavar="FILE", help="An OpenStreetMap extract, as .osm.pbf or .osm.")
@@ -30,13 +30,13 @@ HeightOption = Annotated[
 ]
 
 
-def lorry_for(
+def map_for(
     osm: Path | None, close: Path | None, gross_weight: float | None, height: float | None
-) -> Lorry:
+) -> MapSource | None:
     """Refuses each of these options that comes without a map."""
     if close and not osm:
         raise InputError("--close needs --osm, since it closes roads on that map")
     sizes = {"gross_weight": gross_weight, "height": height}
     if (given := {name: size for name, size in sizes.items() if size is not None}) and not osm:
         raise InputError("--gross-weight and --height need --osm, since they choose among that map's roads")
-    return Lorry(**given)
+    return osm and MapSource(osm, close, Lorry(**given))

@@ -1,12 +1,16 @@
 """What holds a period's deliveries back: the supply, the vehicles, or a field rule."""
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...model.feasibility.reach import departures, reachable, within_shift
-from ...model.problem import Problem, problem_of
-from .route_columns import RouteColumns, RouteIndexer, sums_in_cells
+from ...model.instance import Instance
+from ...model.problem import Problem
+from ...model.rules import lacking_rules
+from ...model.schedule import Trip, tour
+from ..timed_plan import IndexedInstance, TimedPlan
 
 # Each cause's name in the page, and what it means. They take their share of a shortage in this order.
 CAUSES = {
@@ -22,240 +26,181 @@ CAUSES = {
     "shift": ("shift", "the vehicles that have room or a trip to spare lack the time."),
     "roads": ("roads", "the vehicles that have room or a trip to spare lack a direct road."),
     "trips": ("trips", "every vehicle that may call there makes all its trips, fully loaded."),
-    "depots": (
-        "choice of depots",
-        "the goods lie in a depot that is closed or serves other points.",
-    ),
+    "depots": ("choice of depots", "the goods lie in a depot that is closed or serves other points."),
     "ahead": ("stocked elsewhere", "the goods have gone to other points, ahead of their need."),
     "earlier": ("earlier periods", "the goods were there before, and were not shipped."),
     "supply": ("supply", "the goods do not exist."),
 }
+RULES_FOLLOWED = (
+    *("visits", "split_deliveries", "min_met", "access", "carry_over", "stock", "holding_cost", "storage"),
+    *("depot", "trips", "shift", "reload_time", "priority", "fairness"),
+)
 NEGLIGIBLE = 1e-4
 FEWEST_TRIED = 12  # points in a period
-# What an opening can say of a point. The last that any opening says is the one thing in the way, or the first
-# of several.
-VERDICTS = ("trips", "depots", "roads", "depots", "shift", "access", "sendable")
+# What an opening can say of a point. The first that any opening says is the one thing in the way, or the
+# first of several.
+VERDICTS = ("sendable", "access", "shift", "depots", "roads", "depots", "trips")
 
 
-class Openings(NamedTuple):
-    """Ways to carry more: room on a trip, a further trip, or an idle vehicle. One in each row, by period."""
+class Opening(NamedTuple):
+    """A way to carry more: room on a trip, a further trip, or idle vehicles."""
 
-    period: np.ndarray
-    depot: np.ndarray
-    vehicle: np.ndarray
-    room: np.ndarray
-    time_left: np.ndarray  # of the vehicle's shift
-
-
-class SpareCapacity(NamedTuple):
-    wanted: dict[str, np.ndarray]  # [period], for each of VERDICTS
-    depots: np.ndarray  # [period, depot]: those from which more could be sent
-    room: np.ndarray  # [period]: the most that it could be
-    is_estimate: bool
+    vehicle: int
+    room: float
+    time_left: float  # of the vehicle's shift
+    sites: list[int]  # its depot, and then the points at which it calls already
 
 
-class Split(NamedTuple):
-    periods: list[dict[str, float]]
-    is_estimate: bool
+def causes_in_words(instance: Instance) -> dict[str, tuple[str, str]]:
+    """Those that say that more could be sent name each rule that the split does not follow."""
+    others = " or ".join(lacking_rules(instance, RULES_FOLLOWED))
+    doubt = f" This does not allow for {others}, which may be in the way." if others else ""
+    return {
+        cause: (name, text + doubt * (cause in ("unsent", "kept"))) for cause, (name, text) in CAUSES.items()
+    }
+
+
+def largest_loads(problem: Problem) -> np.ndarray:
+    """[point]: the most that one trip may bring."""
+    return (problem.access * problem.capacity * (problem.fleet > 0)).max(axis=1)
+
+
+def out_of_reach(indexed: IndexedInstance) -> np.ndarray:
+    """[point]: whether no vehicle that may call there can get there and back in a shift."""
+    if not indexed.is_straight:
+        return ~reachable(indexed.problem)
+    # No way through another site is quicker than a straight line, so it is enough to try the idle fleet.
+    stock, points = np.ones(len(indexed.depots)), np.arange(len(indexed.points))
+    return _verdicts(indexed, [*_openings(indexed, [])], stock, points).all(axis=0)
 
 
 def shortage_by_cause(
-    indexer: RouteIndexer, routes: RouteColumns, unreachable: np.ndarray, most_trials: float
-) -> Split:
-    """Splits each period's shortage among CAUSES. Each unit in a depot explains at most one unit short."""
-    arrays, received = indexer.arrays, routes.received
-    left = arrays.supply - routes.shipped
-    left = np.maximum(0.0, left.cumsum(axis=0) if arrays.carry_over else left)
-    reachable = routes.shortage * ~unreachable
-    wanted = np.minimum(reachable, np.maximum(0.0, arrays.most_received - received))
+    plan: TimedPlan, unreachable: np.ndarray, most_trials: float
+) -> tuple[list[dict[str, float]], bool]:
+    """Each period's shortage split among CAUSES, and whether that is an estimate.
+
+    Each unit in a depot explains at most one unit short.
+    """
+    problem, received = plan.problem, plan.received
+    left = problem.supply - plan.shipped
+    left = np.maximum(0.0, left.cumsum(axis=0) if problem.carry_over else left)
+    in_reach = plan.shortage * ~unreachable
+    wanted = np.minimum(in_reach, np.maximum(0.0, problem.most_received - received))
     stock, total = left.sum(axis=1), wanted.sum(axis=1)
     ahead = 0.0
-    if arrays.as_needed or arrays.carry_over:  # only these make stocking up the usual way to serve a point
-        ahead = np.minimum(received, np.maximum(0.0, received - arrays.need)).sum(axis=1)
-    lost = 0.0 if arrays.carry_over else stock.cumsum() - stock
-    claims, is_estimate = _claims_on_stock(indexer, routes, left, wanted, most_trials)
+    if problem.as_needed or problem.carry_over:  # only these make stocking up the usual way to serve a point
+        ahead = np.minimum(received, np.maximum(0.0, received - problem.need)).sum(axis=1)
+    lost = 0.0 if problem.carry_over else stock.cumsum() - stock
+    claims, is_estimate = _claims_on_stock(plan, left, wanted, most_trials)
     # Each pool of goods includes the one before it, and a cause gets what its pool adds.
     pools = dict(zip(claims, np.minimum(np.cumsum(list(claims.values()), axis=0), stock)))
     pools |= {"depots": stock, "ahead": stock + ahead, "earlier": stock + ahead + lost, "supply": total}
     amounts = {
-        "reach": routes.shortage[:, unreachable].sum(axis=1),
-        "storage": reachable.sum(axis=1) - total,
+        "reach": plan.shortage[:, unreachable].sum(axis=1),
+        "storage": in_reach.sum(axis=1) - total,
         **dict(zip(pools, np.diff(np.minimum(list(pools.values()), total), axis=0, prepend=0.0))),
     }
-    periods = [
-        {cause: amount for cause, amount in zip(amounts, row) if amount > NEGLIGIBLE}
-        for row in np.array(list(amounts.values())).T.tolist()
-    ]
-    return Split(periods, is_estimate)
+    rows = np.array(list(amounts.values())).T.tolist()
+    return [{cause: x for cause, x in zip(amounts, row) if x > NEGLIGIBLE} for row in rows], is_estimate
 
 
 def _claims_on_stock(
-    indexer: RouteIndexer, routes: RouteColumns, left: np.ndarray, wanted: np.ndarray, most_trials: float
+    plan: TimedPlan, left: np.ndarray, wanted: np.ndarray, most_trials: float
 ) -> tuple[dict[str, np.ndarray], bool]:
     """[period]: why the goods in the depots do not reach the points that want them."""
-    arrays, calls = indexer.arrays, (routes.period[routes.route], routes.point)
+    problem = plan.problem
     # What a depot could part with now, and still ship all that the plan asks of it later.
-    surplus = np.minimum.accumulate(left[::-1])[::-1] if arrays.carry_over else left
+    surplus = np.minimum.accumulate(left[::-1])[::-1] if problem.carry_over else left
     # Without split deliveries, a point that is visited can get more from that trip alone.
     tied = np.zeros(wanted.shape, bool)
-    tied[calls] = not arrays.split_deliveries
-    lacking = routes.by_route((wanted * tied)[calls])
-    room = np.maximum(0.0, arrays.capacity[routes.vehicle] - routes.load)
-    at_hand = np.minimum(left, routes.by_depot(lacking))
-    fitting = np.minimum(at_hand, routes.by_depot(np.minimum(room, lacking)))
+    tied[plan.calls] = not problem.split_deliveries
+    lacking = np.bincount(plan.trip, (wanted * tied)[plan.calls], len(plan.trips))
+    room = np.maximum(0.0, problem.capacity[plan.vehicle] - plan.column("load"))
+    at_hand = np.minimum(left, plan.by_depot(lacking))
+    fitting = np.minimum(at_hand, plan.by_depot(np.minimum(room, lacking)))
     unsent = np.minimum(fitting, surplus)
     claims = {"unsent": unsent, "kept": fitting - unsent, "vehicles": at_hand - fitting}
     claims = {cause: amounts.sum(axis=1) for cause, amounts in claims.items()}
-    elsewhere = wanted * (~tied & (left.sum(axis=1, keepdims=True) > NEGLIGIBLE))
-    if not elsewhere.any():
-        return claims, False
-    spare = _spare_capacity(indexer, routes, left - fitting, elsewhere, most_trials)
-    within_reach = np.minimum(spare.wanted["sendable"], ((left - fitting) * spare.depots).sum(axis=1))
-    sendable = np.minimum(within_reach, spare.room)
-    unneeded = np.minimum(sendable, ((surplus - unsent) * spare.depots).sum(axis=1))
-    claims["unsent"] += unneeded
-    claims["kept"] += sendable - unneeded
-    claims["vehicles"] += within_reach - sendable
-    claims |= {cause: spare.wanted[cause] for cause in ("access", "shift", "roads", "trips")}
-    return claims, spare.is_estimate
+    claims |= {cause: np.zeros(len(left)) for cause in ("access", "shift", "roads", "trips")}
+    # Any other point is tried alone in each opening, with the plan's trips left as they are.
+    elsewhere, stock, surplus = wanted * ~tied, left - fitting, surplus - unsent
+    asked, is_estimate = np.flatnonzero(elsewhere.any(axis=1) & (left.sum(axis=1) > NEGLIGIBLE)), False
+    for t in asked:
+        openings = [*_openings(plan.indexed, plan.timetables[t])]
+        places = sum(len(each.sites) for each in openings) if _time_matters(plan.indexed) else len(openings)
+        points, amounts = _sample(elsewhere[t], max(FEWEST_TRIED, most_trials / len(asked) / max(1, places)))
+        is_estimate |= len(points) < np.count_nonzero(elsewhere[t])
+        verdicts = _verdicts(plan.indexed, openings, stock[t], points)
+        said = np.bincount(verdicts.min(axis=0, initial=len(VERDICTS) - 1), amounts, len(VERDICTS))
+        useful = [each for each, is_useless in zip(openings, verdicts.all(axis=1)) if not is_useless]
+        depots = sorted({each.sites[0] for each in useful})
+        at_depots = min(said[0], stock[t, depots].sum())
+        sendable = min(at_depots, sum(each.room for each in useful))
+        unneeded = min(sendable, surplus[t, depots].sum())
+        more = {"unsent": unneeded, "kept": sendable - unneeded, "vehicles": at_depots - sendable}
+        for cause in claims:
+            claims[cause][t] += more[cause] if cause in more else said[VERDICTS.index(cause)]
+    return claims, bool(is_estimate)
 
 
-def out_of_reach(indexer: RouteIndexer) -> np.ndarray:
-    """[point]: whether no vehicle that may call there can get there and back in a shift."""
-    arrays, allowed = indexer.arrays, departures(indexer.arrays)
-    direct = np.zeros((len(allowed), 1))
-    if _time_matters(indexer):
-        direct = _round_trips(indexer, np.arange(len(allowed)), np.arange(len(arrays.backlog))[None])
-    reached = np.zeros(len(arrays.backlog), bool)
-    for k, depots in enumerate(allowed.T):
-        reached |= arrays.access[:, k] & within_shift(direct[depots].min(0, initial=np.inf), arrays.shift[k])
-    return ~(
-        reached if reached.all() or indexer.legs.are_straight else reachable(problem_of(indexer.instance))
-    )
+def _openings(indexed: IndexedInstance, trips: Sequence[Trip]) -> Iterator[Opening]:
+    """In a period with these trips. Idle vehicles may leave from any of their depots."""
+    problem, idle = indexed.problem, indexed.problem.fleet.copy()
+    last_trips = {(trip.vehicle.id, trip.unit): trip for trip in trips}
+    for trip in trips:
+        k, last = indexed.type_index[trip.vehicle.id], last_trips[trip.vehicle.id, trip.unit]
+        sites = [indexed.site_index[site] for site in tour(trip.route)[:-1]]
+        capacity, time_left = problem.capacity[k], problem.shift[k] - last.worked
+        if capacity - trip.load > NEGLIGIBLE:
+            yield Opening(k, capacity - trip.load, time_left, sites)
+        if trip is last and (spare := trip.vehicle.trips - trip.number) > 0:
+            yield Opening(k, spare * capacity, time_left - trip.depot.reload_time, sites[:1])
+        idle[k] -= trip is last
+    for depot, k in np.argwhere(departures(problem) & (idle > 0)).tolist():
+        yield Opening(k, idle[k] * problem.trips[k] * problem.capacity[k], problem.shift[k], [depot])
 
 
-def _spare_capacity(
-    indexer: RouteIndexer, routes: RouteColumns, stock: np.ndarray, wanted: np.ndarray, most_trials: float
-) -> SpareCapacity:
-    """Whether the fleet could bring each point more, tried alone and with the plan's trips left as they are.
-
-    Where that takes over `most_trials` pairs of a point and a place for it, a sample stands for the points.
-    """
-    arrays, periods = indexer.arrays, len(wanted)
-    asked = wanted.sum(axis=1) > 0
-    time_left = arrays.shift[routes.vehicle] - routes.days.worked[routes.days.last_trip]
-    room = arrays.capacity[routes.vehicle] - routes.load
-    roomy = (room > NEGLIGIBLE) & asked[routes.period]
-    on_the_way = Openings(
-        *(part[roomy] for part in (routes.period, routes.depot, routes.vehicle, room, time_left))
-    )
-    again, idle = _further_trips(arrays, routes, time_left, asked)
-    timed = _time_matters(indexer)
-    places = len(on_the_way.room) + len(again.room) + len(idle.room) + timed * routes.stop_count[roomy].sum()
-    most = max(FEWEST_TRIED, int(min(most_trials / max(1, places), wanted.shape[1])))
-    points, amounts, is_estimate = _points_to_try(wanted, most)
-    verdict, depots, total_room = (
-        np.zeros(points.shape, np.uint8),
-        np.zeros(stock.shape, bool),
-        np.zeros(periods),
-    )
-    for openings in (on_the_way, again, idle):
-        if not len(openings.room):
-            continue
-        tried = points[openings.period]
-        if not timed:
-            extra_time = np.zeros((len(tried), 1))
-        elif openings is on_the_way:
-            extra_time = _detours(indexer, routes, roomy, tried)
-        else:
-            extra_time = _round_trips(indexer, openings.depot, tried)
-        verdicts = _verdicts(arrays, openings, stock, tried, extra_time)
-        starts = np.flatnonzero(np.diff(openings.period, prepend=-1))
-        present = openings.period[starts]
-        verdict[present] = np.maximum(verdict[present], np.maximum.reduceat(verdicts, starts))
-        useful = ((verdicts == VERDICTS.index("sendable")) & (amounts > 0)[openings.period]).any(axis=1)
-        depots[openings.period[useful], openings.depot[useful]] = True
-        total_room += np.bincount(openings.period, openings.room * useful, periods)
-    rows = np.repeat(np.arange(periods), points.shape[1])
-    sums = sums_in_cells(rows, verdict.ravel(), amounts.ravel(), (periods, len(VERDICTS)))
-    by_verdict = {name: sums[:, [each == name for each in VERDICTS]].sum(axis=1) for name in VERDICTS}
-    return SpareCapacity(by_verdict, depots, total_room, is_estimate)
+def _sample(wanted: np.ndarray, most: float) -> tuple[np.ndarray, np.ndarray]:
+    """The points to try, and the amounts that they stand for. A sample is drawn evenly by amount."""
+    if len(points := np.flatnonzero(wanted)) <= most:
+        return points, wanted[points]
+    amounts = np.full(int(most), wanted.sum() / int(most))
+    return np.searchsorted(wanted.cumsum(), amounts.cumsum() - amounts / 2), amounts
 
 
-def _time_matters(indexer: RouteIndexer) -> bool:
-    return not indexer.legs.are_straight or bool(np.isfinite(indexer.arrays.shift).any())
-
-
-def _points_to_try(wanted: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray, bool]:
-    """[period, trial]: points, and the amounts that they stand for. A sample is drawn evenly by amount."""
-    counts = np.count_nonzero(wanted, axis=1)
-    points = np.argsort(wanted == 0, axis=1, kind="stable")[:, : min(most, counts.max())]
-    amounts = np.take_along_axis(wanted, points, axis=1)
-    for t in np.flatnonzero(counts > most):
-        so_far = wanted[t].cumsum()
-        amounts[t] = so_far[-1] / most
-        points[t] = np.searchsorted(so_far, (np.arange(most) + 0.5) * amounts[t])
-    return points, amounts, bool(counts.max() > most)
+def _time_matters(indexed: IndexedInstance) -> bool:
+    return not indexed.is_straight or bool(np.isfinite(indexed.problem.shift).any())
 
 
 def _verdicts(
-    arrays: Problem, openings: Openings, stock: np.ndarray, points: np.ndarray, extra_time: np.ndarray
+    indexed: IndexedInstance, openings: list[Opening], stock: np.ndarray, points: np.ndarray
 ) -> np.ndarray:
-    """[opening, trial]: an index into VERDICTS. `extra_time` is what the call adds; inf without a road."""
-    stocked = stock[openings.period, openings.depot, None] > NEGLIGIBLE
-    allowed = arrays.access[points, openings.vehicle[:, None]]
-    in_time = within_shift(extra_time, openings.time_left[:, None])
-    conditions = (
-        ~stocked & allowed,
-        stocked & allowed,
-        ~stocked & allowed & in_time,
-        stocked & allowed & np.isfinite(extra_time),
-        stocked & in_time,
+    """[opening, point]: an index into VERDICTS, so 0 where it could bring the point more."""
+    if not openings:
+        return np.zeros((0, len(points)), int)
+    vehicles, _, time_left, tours = zip(*openings)
+    extra_time = _detours(indexed, tours, points) if _time_matters(indexed) else np.zeros((len(tours), 1))
+    stocked = stock[[sites[0] for sites in tours], None] > NEGLIGIBLE
+    allowed = indexed.problem.access[points].T[list(vehicles)]
+    in_time = within_shift(extra_time, np.array(time_left)[:, None])
+    conditions = [
         stocked & allowed & in_time,
-    )
-    verdicts = np.zeros(points.shape, np.uint8)
-    for verdict, met in enumerate(conditions, 1):
-        np.maximum(verdicts, met * np.uint8(verdict), out=verdicts)
-    return verdicts
+        stocked & in_time,
+        stocked & allowed & np.isfinite(extra_time),
+        allowed & in_time,
+        stocked & allowed,
+        allowed,
+    ]
+    return np.select(conditions, np.arange(len(conditions), dtype=np.uint8), np.uint8(len(conditions)))
 
 
-def _detours(
-    indexer: RouteIndexer, routes: RouteColumns, roomy: np.ndarray, points: np.ndarray
-) -> np.ndarray:
-    """[route with room, trial]: its quickest detour to the point."""
-    lengths = routes.stop_count[roomy] + 1
-    starts = lengths.cumsum() - lengths
-    tours = np.insert(routes.site[roomy[routes.route]], starts - np.arange(len(starts)), routes.depot[roomy])
-    following = np.arange(1, len(tours) + 1)
-    following[starts + lengths - 1] = starts
-    sites = np.repeat(len(indexer.depots) + points, lengths, axis=0)
-    there, back = indexer.legs.there_and_back(tours[:, None], sites)
-    saved = np.nan_to_num(indexer.legs.between(tours, tours[following])[1], posinf=0.0)
-    detours = there + back[following] - saved[:, None]
-    detours[tours[:, None] == sites] = -np.inf  # it calls there already
-    quickest = np.minimum.reduceat(detours, starts)
-    return np.where(quickest == -np.inf, 0.0, quickest + indexer.arrays.service_time[points])
-
-
-def _round_trips(indexer: RouteIndexer, depots: np.ndarray, points: np.ndarray) -> np.ndarray:
-    there, back = indexer.legs.there_and_back(depots[:, None], len(indexer.depots) + points)
-    return there + indexer.arrays.service_time[points] + back
-
-
-def _further_trips(
-    arrays: Problem, routes: RouteColumns, time_left: np.ndarray, asked: np.ndarray
-) -> tuple[Openings, Openings]:
-    """By a vehicle with a trip to spare, and by an idle one from any of its depots."""
-    is_last, spare_trips = routes.days.is_last, arrays.trips[routes.vehicle] - routes.days.trip
-    room, reloaded = (
-        spare_trips * arrays.capacity[routes.vehicle],
-        time_left - arrays.reload_time[routes.depot],
-    )
-    can = is_last & (spare_trips > 0) & asked[routes.period]
-    again = Openings(*(part[can] for part in (routes.period, routes.depot, routes.vehicle, room, reloaded)))
-    idle = arrays.fleet - sums_in_cells(
-        routes.period, routes.vehicle, is_last, (len(asked), len(arrays.fleet))
-    )
-    period, depot, vehicle = np.nonzero(departures(arrays) & ((idle > 0) & asked[:, None])[:, None])
-    loads = (idle * arrays.trips * arrays.capacity)[period, vehicle]
-    return again, Openings(period, depot, vehicle, loads, arrays.shift[vehicle])
+def _detours(indexed: IndexedInstance, tours: Sequence[list[int]], points: np.ndarray) -> np.ndarray:
+    """[tour, point]: the least time that a call there adds, inf without a road."""
+    before = np.array([site for sites in tours for site in sites])[:, None]
+    after = np.array([site for sites in tours for site in (*sites[1:], sites[0])])[:, None]
+    called, times = len(indexed.depots) + points, indexed.travel_times
+    direct = times(before, after)
+    detours = times(before, called) + times(called[None], after) - np.where(direct < np.inf, direct, 0.0)
+    detours[before == called] = -np.inf  # it calls there already
+    quickest = np.minimum.reduceat(detours, np.cumsum([0, *map(len, tours[:-1])]))
+    return np.where(quickest == -np.inf, 0.0, quickest + indexed.problem.service_time[points])

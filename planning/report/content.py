@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...model.fields import KEYS, Record
 from ...model.front import Front
-from ...model.instance import Instance
-from ...model.plan import OBJECTIVES, PLAN_NAMES, Plan
-from ...model.problem import Problem
-from ..clock import HALF, Clock, minutes_after_midnight
-from ..plan_details import DECIMALS, goes_by_vehicle, period_names, sheet_notes, site_details, site_names
-from .bottlenecks import CAUSES, out_of_reach, shortage_by_cause
+from ...model.plan import OBJECTIVES, PLAN_NAMES
+from ..plan_details import DECIMALS, goes_by_vehicle, period_names, site_details, site_names
+from ..roads.lorry import CREDIT
+from ..timed_plan import IndexedInstance, TimedPlan
+from ..working_day import HALF, TimeFormat, sheet_notes
+from .bottlenecks import causes_in_words, out_of_reach, shortage_by_cause
 from .positions import site_positions
-from .route_columns import RouteColumns, RouteIndexer
 
 if TYPE_CHECKING:
     from ..roads.shapes import RoadShapes
@@ -27,29 +27,18 @@ TYPES = (("Uint8", "<u1", 2**8), ("Uint16", "<u2", 2**16), ("Uint32", "<u4", 2**
 
 
 def front_content(
-    front: Front,
-    indexer: RouteIndexer | None = None,
-    asked_for: int | None = None,
-    legs: set[tuple[int, int]] | None = None,
+    front: Front, indexed: IndexedInstance | None = None, asked_for: int | None = None
 ) -> dict[str, Any]:
-    """`legs`, if given, gains the pairs of sites between which the page may draw a route."""
-    instance, indexer = front.instance, indexer or RouteIndexer(front.instance)
-    clock, arrays = Clock(instance), indexer.arrays
-    detailed, unreachable = with_routes(front, asked_for), out_of_reach(indexer)
+    instance, indexed = front.instance, indexed or IndexedInstance(front.instance)
+    clock, detailed, unreachable = TimeFormat(instance), with_routes(front, asked_for), out_of_reach(indexed)
     plans = []
     for number, plan in enumerate(front.plans, 1):
-        routes = indexer.columns(plan)
+        timed = TimedPlan(indexed, plan.periods)
         shown = {"number": number, **dict(zip(OBJECTIVES, plan.values)), "met": plan.demand_met}
-        shown |= {"proven": plan.proven, "spending": _spending(arrays, routes)}
+        shown |= {"proven": plan.proven, "spending": _spending(timed)}
         if number in detailed:
-            split = shortage_by_cause(indexer, routes, unreachable, MOST_TRIALS / len(detailed))
-            shown |= {
-                "short": split.periods,
-                "isEstimate": split.is_estimate,
-                "routes": _routes(routes, clock),
-            }
-            if legs is not None:
-                legs.update(zip(*(ends.tolist() for ends in routes.legs)))
+            short, is_estimate = shortage_by_cause(timed, unreachable, MOST_TRIALS / len(detailed))
+            shown |= {"short": short, "isEstimate": is_estimate, "routes": _routes(timed, clock)}
         plans.append(shown)
     counts = [vehicle.count for vehicle in instance.vehicles if vehicle.count is not None]
     return {
@@ -58,57 +47,62 @@ def front_content(
         "names": site_names(instance),
         "details": site_details(instance),
         "positions": site_positions(instance)._asdict(),
-        "depots": [
-            {"supply": d.supply, "stock": d.stock, "reload": d.reload_time and clock.duration(d.reload_time)}
-            for d in instance.depots
-        ],
+        "depots": [_record(depot, clock) for depot in instance.depots],
+        "vehicles": [_record(vehicle, clock) for vehicle in instance.vehicles],
         "carryOver": instance.carry_over,
         "byVehicle": goes_by_vehicle(instance),
         "inHours": clock.in_hours,
-        "dayStarts": minutes_after_midnight(instance.day_starts) if instance.day_starts else None,
-        "vehicles": [
-            {"id": v.id, "capacity": v.capacity, "shift": v.shift and int(v.shift * clock.ticks + HALF)}
-            for v in instance.vehicles
-        ],
-        "causes": CAUSES,
+        "dayStarts": clock.first_minute,
+        "causes": causes_in_words(instance),
         "sheetNotes": sheet_notes(instance),
         "fleet": sum(counts) if len(counts) == len(instance.vehicles) else None,
         # [period, point]: the robust need so far, and whether a visit may be due.
-        "need": packed(np.maximum(0.0, arrays.need), DECIMALS),
-        "active": packed(arrays.active),
+        "need": packed(np.maximum(0.0, indexed.problem.need), DECIMALS),
+        "active": packed(indexed.problem.active),
         "segments": front.segments,
         "plans": plans,
     }
 
 
-def _routes(routes: RouteColumns, clock: Clock) -> dict[str, Packed]:
-    days = routes.days
-    times = {"leaves": days.leaves, "back": days.back, "worked": days.worked, "arrivals": days.arrives}
+def _record(record: Record, clock: TimeFormat) -> dict[str, Any]:
+    """Every key. A time is in ticks, and None if it is 0 or not set."""
+    times = {key: clock.ticks(value) if value else None for key, value in record if KEYS[key].unit == "time"}
+    return dict(record) | times
+
+
+def _routes(plan: TimedPlan, clock: TimeFormat) -> dict[str, Packed]:
+    times = {
+        "leaves": plan.column("departure"),
+        "back": plan.column("return_time"),
+        "worked": plan.column("worked"),
+        "arrivals": np.array([arrival for trip in plan.trips for arrival in trip.arrivals]),
+    }
     return {
-        "routeCount": packed(routes.route_count),
-        "depot": packed(routes.depot),
-        "vehicle": packed(routes.vehicle),
-        "unit": packed(routes.unit),
-        "trip": packed(days.trip),
-        "distance": packed(routes.distance, DECIMALS),
-        "stopCount": packed(routes.stop_count),
-        "stops": packed(routes.site),
-        "drops": packed(routes.quantity, DECIMALS),
-        **{name: packed(np.floor(clock.ticks * time + HALF)) for name, time in times.items()},
+        "routeCount": packed(np.array([len(trips) for trips in plan.timetables])),
+        "depot": packed(plan.depot),
+        "vehicle": packed(plan.vehicle),
+        "unit": packed(plan.column("unit")),
+        "trip": packed(plan.column("number")),
+        "distance": packed(plan.column("distance"), DECIMALS),
+        "stopCount": packed(plan.stop_count),
+        "stops": packed(len(plan.indexed.depots) + plan.point),
+        "drops": packed(plan.quantity, DECIMALS),
+        **{name: packed(np.floor(clock.ticks_in_a_unit * time + HALF)) for name, time in times.items()},
     }
 
 
-def _spending(arrays: Problem, routes: RouteColumns) -> dict[str, float]:
+def _spending(plan: TimedPlan) -> dict[str, float]:
     """Cost without the shortage penalty, from its parts: subtracting a huge one would leave only rounding."""
+    problem = plan.problem
     parts = {
-        "Depot rent": ((routes.by_depot(routes.stop_count) > 0) * arrays.rent).sum(),
-        "Vehicles": arrays.fixed_cost[routes.vehicle].sum(),
-        "Travel": arrays.cost_per_distance * routes.driven[0].sum(),
+        "Depot rent": ((plan.by_depot(plan.stop_count) > 0) * problem.rent).sum(),
+        "Vehicles": problem.fixed_cost[plan.vehicle].sum(),
+        "Travel": plan.column("travel_cost").sum(),
     }
-    if arrays.depot_holding_cost.any() or arrays.point_holding_cost.any():
-        saved_at_depots = (routes.shipped.cumsum(axis=0) * arrays.depot_holding_cost).sum()
-        at_points = (np.maximum(0.0, routes.received - arrays.nominal_need) * arrays.point_holding_cost).sum()
-        parts["Holding stock"] = max(0.0, arrays.idle_stock_cost - saved_at_depots) + at_points
+    if problem.depot_holding_cost.any() or problem.point_holding_cost.any():
+        saved_at_depots = (plan.shipped.cumsum(axis=0) * problem.depot_holding_cost).sum()
+        at_points = (np.maximum(0.0, plan.received - problem.nominal_need) * problem.point_holding_cost).sum()
+        parts["Holding stock"] = max(0.0, problem.idle_stock_cost - saved_at_depots) + at_points
     return {part: float(cost) for part, cost in parts.items()}
 
 
@@ -116,35 +110,28 @@ def with_routes(front: Front, asked_for: int | None = None) -> set[int]:
     """The plans whose routes the page holds: the named ones, the one asked for, and a spread of others."""
     if not front.plans:
         return set()
-    numbers = range(1, len(front.plans) + 1)
-    chosen = {front.number(word) for word in PLAN_NAMES}
-    typical = _size(front.pick("fairest"), front)
-    chosen |= {asked_for} if asked_for else set()
-    others = [number for number in numbers if number not in chosen]
-    room = min(len(others), MOST_STOPS // typical - len(chosen))
+    chosen = {front.number(choice) for choice in (*PLAN_NAMES, asked_for) if choice}
+    others = [number for number in range(1, len(front.plans) + 1) if number not in chosen]
+    stops = sum(len(route.stops) for period in front.pick("fairest").periods for route in period.routes)
+    # A point that is left out still has its shortage explained, so it counts as a stop.
+    size = max(stops, len(front.instance.points) * front.instance.periods)
+    room = min(len(others), MOST_STOPS // size - len(chosen))
     return chosen | {others[(2 * k + 1) * len(others) // (2 * room)] for k in range(room)}
 
 
-def _size(plan: Plan, front: Front) -> int:
-    """A point that is left out still has its shortage explained, so it counts as a stop."""
-    stops = sum(len(route.stops) for period in plan.periods for route in period.routes)
-    return max(stops, len(front.instance.points) * front.instance.periods)
-
-
-def road_layer(instance: Instance, shapes: "RoadShapes") -> dict[str, Any]:
+def road_layer(shapes: "RoadShapes") -> dict[str, Any]:
     """The lines of `legs`, and then the background's. They share most of their vertices, each stored once."""
-    rows = {site.id: row for row, site in enumerate(instance.sites)}
     lines = [*shapes.legs.values(), *shapes.background]
     vertices: dict[tuple[float, float], int] = {}
     indices = [vertices.setdefault(vertex, len(vertices)) for line in lines for vertex in line]
     lon, lat = np.array(list(vertices), dtype=float).reshape(-1, 2).T
     return {
-        "legs": [(rows[origin], rows[destination]) for origin, destination in shapes.legs],
+        "legs": list(shapes.legs),
         "lengths": packed(np.array([len(line) for line in lines], int)),
         "vertices": packed(np.array(indices, int)),
         "east": packed(lon + 180, DEGREE_DECIMALS),
         "north": packed(lat + 90, DEGREE_DECIMALS),
-        "credit": shapes.credit,
+        "credit": CREDIT,
     }
 
 

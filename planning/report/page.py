@@ -11,10 +11,11 @@ from ...model.files.atomic import write_atomically
 from ...model.front import Front
 from ...model.instance import Instance
 from ...model.messages import notify
-from ..roads.lorry import DEFAULT_LORRY, Lorry
-from .content import front_content, road_layer
+from ...model.plan import Plan
+from ..roads.lorry import MapSource
+from ..timed_plan import IndexedInstance
+from .content import front_content, road_layer, with_routes
 from .rendering import render
-from .route_columns import RouteIndexer
 from .standing import proof, rules_in_force, standing
 from .wanted_rules import wanted_rules
 
@@ -35,26 +36,22 @@ def report_text(
     *,
     own: "OwnPlan | None" = None,
     show: int | None = None,
-    osm: Path | None = None,
-    closures: Path | None = None,
-    lorry: Lorry = DEFAULT_LORRY,
+    osm: MapSource | None = None,
 ) -> str:
     """The page opens on plan number `show`. With `osm`, routes follow that map's roads."""
-    caveat = _difference(front, overlay) if overlay else None
-    if caveat:
+    if caveat := _difference(front, overlay) if overlay else None:
         notify(caveat)
-    instance, indexer = front.instance, RouteIndexer(front.instance)
-    wanted, legs = wanted_rules(front, indexer), set[tuple[int, int]]() if osm else None
-    on_roads: dict[str, Any] = {"onRoads": bool(osm)}
-    fronts: list[dict[str, Any]] = [front_content(front, indexer, show, legs) | on_roads | {"role": "front"}]
-    if overlay and _places(overlay.instance) == _places(instance):
-        fronts.append(front_content(overlay, legs=legs) | on_roads | {"role": "overlay"})
-    elif overlay:
-        fronts.append(front_content(overlay) | {"role": "overlay"})
-    if own:
-        fronts.append(_own_content(own, indexer, legs) | on_roads | {"role": "own"})
-    roads = _roads(instance, osm, legs or set(), closures, lorry) if osm else None
+    instance, indexed = front.instance, IndexedInstance(front.instance)
+    fronts, drawn = [], []
+    for role, each in {"front": front, "overlay": overlay, "own": own and own.as_front(instance)}.items():
+        if each:
+            asked_for, on_roads = show if role == "front" else None, bool(osm) and _same_places(each, front)
+            content = front_content(each, None if role == "overlay" else indexed, asked_for)
+            fronts.append(content | {"role": role, "onRoads": on_roads})
+            drawn += [(each.instance, each.pick(n)) for n in with_routes(each, asked_for) if on_roads]
     plans = [plan for each in fronts for plan in each["plans"]]
+    if own:
+        plans[-1]["broken"] = len(own.broken)
     return render(
         "report.html",
         front=front,
@@ -64,13 +61,13 @@ def report_text(
         standing=standing(front),
         overlay_proof=proof(overlay) if overlay else [],
         rules=rules_in_force(front),
-        wanted=wanted,
+        wanted=wanted_rules(front, indexed),
         own=own,
         broken=_with_names(own.broken[:MOST_BROKEN_RULES_SHOWN], instance) if own else [],
         plan_count=len(plans),
         left_out=sum("routes" not in plan for plan in plans),
         opens_on_spend=_trades_spend_for_demand(front),
-        content={"fronts": fronts, "opensOn": show, "roads": roads},
+        content={"fronts": fronts, "opensOn": show, "roads": osm and _roads(instance, osm, drawn)},
         plotly=Markup(get_plotlyjs() if front.plans else ""),
     )
 
@@ -84,36 +81,24 @@ def _notices(front: Front, overlay: Front | None, own: "OwnPlan | None") -> list
     ]
 
 
-def _own_content(own: "OwnPlan", indexer: RouteIndexer, legs: set[tuple[int, int]] | None) -> dict[str, Any]:
-    content = front_content(own.as_front(indexer.instance), indexer, legs=legs)
-    content["plans"][0]["broken"] = len(own.broken)
-    return content
-
-
 def _with_names(faults: list[str], instance: Instance) -> list[str]:
     """The evaluator speaks of ids. One that is a number cannot be told from an amount, and is left alone."""
     names = {site.id: site.name for site in instance.sites if site.name and not site.id[0].isdigit()}
-    return [
-        " ".join(
-            word if names.get(word, word) == word else f"{names[word]} ({word})" for word in fault.split(" ")
-        )
-        for fault in faults
-    ]
+    named = {id: f"{name} ({id})" for id, name in names.items() if name != id}
+    return [" ".join(named.get(word, word) for word in fault.split(" ")) for fault in faults]
 
 
-def _roads(
-    instance: Instance, osm: Path, legs: set[tuple[int, int]], closures: Path | None, lorry: Lorry
-) -> dict[str, Any]:
-    from ..roads.shapes import road_shapes
+def _roads(instance: Instance, osm: MapSource, drawn: list[tuple[Instance, Plan]]) -> dict[str, Any]:
+    from ..roads.shapes import legs_of, road_shapes
 
-    ids = [site.id for site in instance.sites]
-    return road_layer(
-        instance, road_shapes(instance, osm, [(ids[a], ids[b]) for a, b in sorted(legs)], closures, lorry)
+    legs = (
+        legs_of(its, [route for period in plan.periods for route in period.routes]) for its, plan in drawn
     )
+    return road_layer(road_shapes(instance, osm, set().union(*legs)))
 
 
-def _places(instance: Instance) -> list[tuple[float | None, float | None]]:
-    return [(site.lat, site.lon) for site in instance.sites]
+def _same_places(one: Front, other: Front) -> bool:
+    return len({tuple((site.lat, site.lon) for site in each.instance.sites) for each in (one, other)}) == 1
 
 
 def _trades_spend_for_demand(front: Front) -> bool:

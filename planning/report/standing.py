@@ -2,7 +2,7 @@
 
 import math
 
-from ...model.fields import KEYS
+from ...model.fields import KEYS, SETTINGS
 from ...model.front import Front
 from ...model.front.resolution import rounded_up
 from ...model.instance import Instance
@@ -63,15 +63,12 @@ def claimed(amount: float) -> str:
 
 def rules_in_force(front: Front) -> list[tuple[str, str]]:
     """Each key, with what it means for this instance."""
-    instance = front.instance
-    meanings = [
-        (
-            rule,
-            floor_sentence(front) if rule == "min_met" else KEYS[rule].rule.format(_values(instance, rule)),
-        )
-        for rule in rules_in_use(instance)
-    ]
-    return [(rule, meaning) for rule, meaning in meanings if meaning]
+    meanings = {
+        rule: KEYS[rule].rule.format(_values(front.instance, rule)) for rule in rules_in_use(front.instance)
+    }
+    if "min_met" in meanings:
+        meanings["min_met"] = floor_sentence(front) or ""
+    return [(rule, meaning) for rule, meaning in meanings.items() if meaning]
 
 
 def floor_sentence(front: Front) -> str | None:
@@ -86,17 +83,13 @@ def floor_sentence(front: Front) -> str | None:
 
 
 def _values(instance: Instance, key: str) -> str:
-    names = site_names(instance)
-    if key == "depot":
-        depots = dict(zip((depot.id for depot in instance.depots), names))
-        return some(
-            [f"{vehicle.id} ({depots[vehicle.depot]})" for vehicle in instance.vehicles if vehicle.depot]
-        )
-    named = [*((vehicle.id, vehicle) for vehicle in instance.vehicles), *zip(names, instance.sites)]
-    return some(
-        [
-            f"{name} ({value_in_words(getattr(record, key))})"
-            for name, record in named
-            if key in record.model_fields_set and key in record.field_rules()
-        ]
-    )
+    """The setting's value, or the records that set the key. Sites go by their names."""
+    if key in SETTINGS:
+        return value_in_words(getattr(instance, key))
+    names = dict(zip((site.id for site in instance.sites), site_names(instance)))
+    records = [
+        *((vehicle.id, vehicle) for vehicle in instance.vehicles),
+        *zip(names.values(), instance.sites),
+    ]
+    values = [(name, getattr(record, key)) for name, record in records if key in record.field_rules()]
+    return some([f"{name} ({value_in_words(names.get(value, value))})" for name, value in values])

@@ -1,7 +1,6 @@
 """Signs in a front that it wants a field rule which is off. Each sentence names the setting."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,46 +8,39 @@ from ...model.front import Front
 from ...model.instance import Instance
 from ...model.messages import some
 from ...model.plan import SUPERLATIVES, Plan
-from ..clock import counts_hours
 from ..plan_details import amount, site_names
-from .route_columns import RouteColumns, RouteIndexer
+from ..timed_plan import IndexedInstance, TimedPlan
+from ..working_day import overlong_day
+from .bottlenecks import largest_loads
 
-HOURS_IN_A_DAY = 24
 NOTHING = 1e-3  # of a unit
 
 
-class NamedPlan(NamedTuple):
-    name: str
-    plan: Plan
-
-
-def headline_plans(front: Front) -> list[NamedPlan]:
-    """The plans that a summary shows."""
+def headline_plans(front: Front) -> list[tuple[str, Plan]]:
+    """The plans that a summary shows, with their names."""
     minimized = SUPERLATIVES.get(str(front.details.get("minimize")))
-    return [
-        NamedPlan(word, front.pick(word)) for word in ([minimized] if minimized else SUPERLATIVES.values())
-    ]
+    return [(word, front.pick(word)) for word in ([minimized] if minimized else SUPERLATIVES.values())]
 
 
-def wanted_rules(front: Front, indexer: RouteIndexer | None = None) -> list[str]:
+def wanted_rules(front: Front, indexed: IndexedInstance | None = None) -> list[str]:
     if not front.plans:
         return []
-    instance, indexer = front.instance, indexer or RouteIndexer(front.instance)
-    shown = {name: indexer.columns(plan, keep=True) for name, plan in headline_plans(front)}
+    instance, indexed = front.instance, indexed or IndexedInstance(front.instance)
+    shown = {name: TimedPlan(indexed, plan.periods) for name, plan in headline_plans(front)}
     # The others leave goods behind by choice, which no rule would change.
-    fullest = max(reversed(shown), key=lambda name: shown[name].plan.demand_met)
+    fullest = max(reversed(shown), key=lambda name: front.pick(name).demand_met)
     return [
         *_empty_stops(instance, shown),
         *_discarded_supply(instance, fullest, shown[fullest]),
-        *_demand_above_any_vehicle(indexer, shown[fullest]),
-        *_overlong_day(indexer, shown),
+        *_demand_above_any_vehicle(instance, shown[fullest]),
+        *overlong_day(instance, {name: plan.trips for name, plan in shown.items()}),
     ]
 
 
-def _empty_stops(instance: Instance, shown: dict[str, RouteColumns]) -> Iterator[str]:
+def _empty_stops(instance: Instance, shown: dict[str, TimedPlan]) -> Iterator[str]:
     if instance.visits == "as_needed":
         return
-    counts = {name: int((routes.quantity < NOTHING).sum()) for name, routes in shown.items()}
+    counts = {name: int((plan.quantity < NOTHING).sum()) for name, plan in shown.items()}
     name = max(counts, key=lambda name: counts[name])
     if empty := counts[name]:
         yield (
@@ -57,17 +49,17 @@ def _empty_stops(instance: Instance, shown: dict[str, RouteColumns]) -> Iterator
         )
 
 
-def _discarded_supply(instance: Instance, name: str, routes: RouteColumns) -> Iterator[str]:
+def _discarded_supply(instance: Instance, name: str, plan: TimedPlan) -> Iterator[str]:
     """It could have helped where a later shortage is more than that period's own unshipped supply."""
     if instance.carry_over:
         return
     held = np.array([depot.supply for depot in instance.depots]).T
     held[0] += [depot.stock for depot in instance.depots]
-    left = np.maximum(0.0, held - routes.shipped)
+    left = np.maximum(0.0, held - plan.shipped)
     least = 1.0 if instance.whole_units else NOTHING  # the least that could be delivered
     discarded = helpful = 0.0
     last_helped = 0
-    for t, shortages in enumerate(routes.shortage):
+    for t, shortages in enumerate(plan.shortage):
         lacking = shortages[shortages >= least].sum() - left[t].sum()
         if (help_now := min(discarded, lacking)) >= helpful + least:
             helpful, last_helped = help_now, t
@@ -82,16 +74,14 @@ def _discarded_supply(instance: Instance, name: str, routes: RouteColumns) -> It
         )
 
 
-def _demand_above_any_vehicle(indexer: RouteIndexer, routes: RouteColumns) -> Iterator[str]:
+def _demand_above_any_vehicle(instance: Instance, plan: TimedPlan) -> Iterator[str]:
     """Only where the point is left short of it: stock in hand, or a delivery ahead, may cover it."""
-    instance, arrays = indexer.instance, indexer.arrays
     if instance.split_deliveries:
         return
-    capacities = np.array([vehicle.capacity * (vehicle.count != 0) for vehicle in instance.vehicles])
-    capacity, owed = (arrays.access * capacities).max(axis=1), arrays.nominal_need
+    capacity, owed = largest_loads(plan.problem), plan.problem.nominal_need
     lumps = owed.copy()
     lumps[1:] -= np.maximum(0.0, owed[:-1])
-    largest = (lumps * (arrays.active & (owed - routes.received > NOTHING))).max(axis=0)
+    largest = (lumps * (plan.problem.active & (owed - plan.received > NOTHING))).max(axis=0)
     found = np.flatnonzero((capacity > 0) & (largest > capacity + NOTHING))
     if len(found):
         j = found[largest[found].argmax()]
@@ -100,19 +90,4 @@ def _demand_above_any_vehicle(indexer: RouteIndexer, routes: RouteColumns) -> It
         yield (
             f"{point} needs more in one period than any vehicle can bring: {amount(largest[j])} against "
             f"{amount(capacity[j])}.{others} To let several trips call there, set split_deliveries to true."
-        )
-
-
-def _overlong_day(indexer: RouteIndexer, shown: dict[str, RouteColumns]) -> Iterator[str]:
-    if not counts_hours(indexer.instance):
-        return
-    days = []
-    for name, routes in shown.items():
-        if len(worked := routes.days.worked * np.isinf(indexer.arrays.shift[routes.vehicle])):
-            days.append((worked.max(), name, indexer.instance.vehicles[routes.vehicle[worked.argmax()]].id))
-    hours, name, vehicle = max(days, key=lambda day: day[0], default=(0.0, "", ""))
-    if hours > HOURS_IN_A_DAY:
-        yield (
-            f"In the {name} plan, a vehicle of type {vehicle} is on the road for {hours:,.1f} hours. "
-            "To limit the working day, give it a shift."
         )

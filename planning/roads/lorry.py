@@ -1,12 +1,15 @@
-"""The vehicle that the roads are chosen for, and the limits on a map that it exceeds."""
+"""The map that the user names, the lorry that drives on it, and the limits that the lorry exceeds."""
 
 import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
 
 from ...model.errors import InputError
 
+CREDIT = "© OpenStreetMap contributors"
 HEAVIEST, HIGHEST = 200, 6  # more than this is in another unit
 HEAVY_FROM = 3.5  # tonnes; `hgv` tags bind only what weighs more
 TONNES_ON_AN_AXLE = 10
@@ -65,6 +68,12 @@ class Lorry:
 
 
 DEFAULT_LORRY = Lorry()
+
+
+class MapSource(NamedTuple):
+    path: Path
+    closures: Path | None = None
+    lorry: Lorry = DEFAULT_LORRY
 
 
 def measure(text: str, units: Mapping[str, float]) -> float:

@@ -1,11 +1,9 @@
 """An instance with new distances and travel times, and a few lines on what changed."""
 
 import math
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ...model.fields import Matrix
 from ...model.instance import Instance
@@ -13,13 +11,12 @@ from ...model.messages import notify, some
 from ...model.problem import problem_of
 from ...model.settings import Progress
 from ...model.validation import check_size
-from .lorry import DEFAULT_LORRY, Lorry
-from .network import Network
-from .osm_file import CREDIT
+from .lorry import CREDIT, MapSource
+from .network import RoadNetwork
 from .osrm import ask_osrm
-from .quickest import quickest_ways
+from .quickest import graph_of, quickest_ways
 from .rules import FERRY_RANK, FERRY_SPEED
-from .sites import NOTHING_CONFIRMED, Confirmed, among, cut_off_sites, settle_gaps, tell_cut_off
+from .sites import NOTHING_CONFIRMED, Confirmed, among, settle_gaps, tell_cut_off
 
 KM_DECIMALS, HOUR_DECIMALS = 3, 5  # a metre, and under a tenth of a second
 UNITS = (
@@ -34,28 +31,22 @@ class Routed(NamedTuple):
 
 def from_map(
     instance: Instance,
-    osm: Path,
-    closures: Path | None = None,
+    osm: MapSource,
     progress: Progress | None = None,
-    lorry: Lorry = DEFAULT_LORRY,
     confirmed: Confirmed = NOTHING_CONFIRMED,
 ) -> Routed:
     check_size(len(instance.points))
     confirmed.check(instance)
     cut_off = among(instance, confirmed.cut_off)
-    network = Network(instance, osm, closures, lorry, lambda _: cut_off, confirmed.idle_closures)
-    settle_gaps(instance, network.joined.gaps, network.joined.doubts, confirmed, str(osm))
+    network = RoadNetwork(instance, osm, lambda _: cut_off, confirmed.idle_closures)
+    settle_gaps(instance, network.joined.gaps, network.joined.doubts, confirmed, str(osm.path))
     km, hours, taken = network.matrices(progress)
     _part(km, hours, cut_off & ~network.joined.stray)
     _tell_of(taken)
-    points, depots = cut_off_sites(instance, hours)
-    obstacles = network.obstacles(points, np.arange(len(instance.depots))) if len(points) else {}
-    if len(depots):
-        obstacles |= network.obstacles(depots, np.arange(len(instance.depots), len(km)))
-    tell_cut_off(instance, hours, obstacles)
+    tell_cut_off(instance, hours, network.obstacles)
     routed = _with_roads(instance, km, hours)
-    closed = [f"{network.closed_km:,.1f} km of road are closed."] * (closures is not None)
-    vehicle = f"The roads are those open to {lorry}; --gross-weight and --height change that."
+    closed = [f"{network.closed_km:,.1f} km of road are closed."] * bool(osm.closures)
+    vehicle = f"The roads are those open to {osm.lorry}; --gross-weight and --height change that."
     return Routed(routed.instance, [*closed, *routed.summary, vehicle, f"Map data {CREDIT}."])
 
 
@@ -75,14 +66,12 @@ def filled(instance: Instance, progress: Progress | None = None) -> Routed:
     nothing = Routed(instance, ["No road is missing, so nothing is filled."])
     if instance.distances is None and instance.travel_times is None:
         return nothing
-    arrays = problem_of(instance)
-    km, hours = np.array(arrays.distance), np.array(arrays.travel_time)
+    problem = problem_of(instance)
+    km, hours = np.array(problem.distance), np.array(problem.travel_time)
     if not (missing := np.isinf(hours)).any():
         return nothing
     arcs, rows = np.nonzero(~missing), np.flatnonzero(missing.any(1))
-    cells, numbers = np.array(arcs, np.int32), np.arange(len(arcs[0]))
-    times, numbers = (csr_array((values, cells), shape=km.shape) for values in (hours[arcs], numbers))
-    found = quickest_ways(times, numbers, km[arcs], rows, np.arange(len(km)), progress)
+    found = quickest_ways(graph_of(*arcs, hours[arcs], len(km)), km[arcs], rows, np.arange(len(km)), progress)
     for matrix, ways in zip((km, hours), found):
         matrix[rows] = np.where(missing[rows], ways, matrix[rows])
     tell_cut_off(instance, hours)

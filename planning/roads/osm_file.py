@@ -2,17 +2,17 @@
 
 from array import array
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
 
 from ...model.errors import InputError, require_extra
 from ...model.messages import notify
+from .geometry import in_space
 from .lorry import DEFAULT_LORRY, Lorry
 from .rules import KEYS, RANKS, STEMS, Road, Tags, barrier_of, road_of
 
-CREDIT = "© OpenStreetMap contributors"
 LARGEST_MAP = 300_000_000
 MOST_ROAD_NODES = 10_000_000
 SUFFIXES = (".pbf", ".osm")
@@ -33,6 +33,14 @@ class RoadMap:
     way: np.ndarray  # [segment]: an index into `ways`
     ways: np.ndarray  # of WAY_FIELDS: an id and a `rules.Road`
     box: np.ndarray  # the south-west and north-east corners of what the map covers
+
+    @cached_property
+    def points(self) -> np.ndarray:
+        return in_space(self.positions)
+
+    def lengths(self) -> np.ndarray:
+        """[segment]: in km."""
+        return np.linalg.norm(self.points[self.heads] - self.points[self.tails], axis=1)
 
     def covers(self, position: np.ndarray) -> bool:
         return bool(((self.box[0] <= position) & (position <= self.box[1])).all())

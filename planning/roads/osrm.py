@@ -7,11 +7,11 @@ import json
 import re
 from http import HTTPStatus
 from typing import Any, NamedTuple
-from urllib.parse import urlsplit
 
 import numpy as np
-from urllib3 import HTTPConnectionPool, HTTPSConnectionPool, Retry, Timeout
-from urllib3.exceptions import ConnectTimeoutError, HTTPError
+from urllib3 import Retry, Timeout, connection_from_url
+from urllib3.exceptions import ConnectTimeoutError, HTTPError, LocationParseError
+from urllib3.util import Url, parse_url
 
 from ...model.errors import InputError
 from ...model.fields import LARGEST_NUMBER
@@ -33,7 +33,6 @@ WHILE_BUSY = Retry(
     retry_after_max=60,
     raise_on_status=False,
 )
-URL_TOO_LONG = 414
 
 
 class TooBig(InputError):
@@ -69,17 +68,15 @@ class Server:
     def __init__(self, instance: Instance, url: str, progress: Progress) -> None:
         self.instance, self.places, self.progress = instance, site_positions(instance), progress
         try:
-            parts = urlsplit(url.strip())
-            host, port = parts.hostname or "", parts.port
-        except ValueError:
-            parts, host, port = None, "", None
-        if parts is None or parts.scheme not in ("http", "https") or not host or parts.username:
+            parts = parse_url(url.strip())
+        except LocationParseError:
+            parts = Url()
+        if parts.scheme not in ("http", "https") or not parts.host or parts.auth:
             raise InputError("--osrm: give your server's address as http://HOST:PORT or https://HOST/PATH")
-        pool = HTTPSConnectionPool if parts.scheme == "https" else HTTPConnectionPool
-        timeout = Timeout(connect=SECONDS_TO_CONNECT, read=SECONDS_TO_ANSWER)
-        self.pool = pool(host, port or pool.ConnectionCls.default_port, timeout, retries=WHILE_BUSY)
-        self.name = f"{parts.scheme}://{parts.netloc}{parts.path}"  # a query may hold a key
-        self.path = parts.path.rstrip("/") + "/table/v1/driving" * ("/table/v1/" not in parts.path)
+        timeout, path = Timeout(connect=SECONDS_TO_CONNECT, read=SECONDS_TO_ANSWER), parts.path or ""
+        self.pool = connection_from_url(parts.url, timeout=timeout, retries=WHILE_BUSY)
+        self.name = f"{parts.scheme}://{parts.netloc}{path}"  # a query may hold a key
+        self.path = path.rstrip("/") + "/table/v1/driving" * ("/table/v1/" not in path)
         self.query = f"&{parts.query}" if parts.query else ""
 
     def matrices(self, side: int, confirmed: Confirmed) -> tuple[np.ndarray, np.ndarray]:
@@ -138,7 +135,7 @@ class Server:
         said = f" ({f'{code}: {message}'!r:.200})" if code or message else ""
         advice = "; redirects are not followed, so give the final address" * (300 <= status < 400)
         advice += "; it is too busy, so try again later" * (status in BUSY)
-        kind = TooBig if code == "TooBig" or status == URL_TOO_LONG else InputError
+        kind = TooBig if code == "TooBig" or status == HTTPStatus.REQUEST_URI_TOO_LONG else InputError
         return kind(f"the server refused the request with HTTP {status}{said}{advice}", self.name)
 
     def _get(self, target: str) -> tuple[int, dict[str, Any]]:

@@ -1,5 +1,7 @@
 """Quickest ways through a graph, and the parts of it in which every road can be reached and left."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
@@ -11,27 +13,34 @@ CELLS_AT_ONCE = 1_000_000
 ISLAND_KM = 50.0
 
 
-def quickest_ways(
-    hours: csr_array,
-    arcs: csr_array,
-    km: np.ndarray,
-    origins: np.ndarray,
-    targets: np.ndarray,
-    progress: Progress | None = None,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """[origin, target]: the km and the hours, inf where there is no way; and [arc]: whether one takes it.
+class Graph(NamedTuple):
+    """[node, node]: the weight and the number of the lightest arc. A stored 0 is an arc."""
 
-    `arcs` holds each arc's place in `km`. A stored 0 is an arc.
-    """
+    weights: csr_array
+    arcs: csr_array
+
+
+def graph_of(origins: np.ndarray, targets: np.ndarray, weights: np.ndarray, size: int) -> Graph:
+    """Of the arcs with a finite weight. Only one between two nodes stays: a sparse matrix would add them."""
+    arcs = np.argsort(weights, kind="stable")[: np.isfinite(weights).sum()]
+    arcs = arcs[np.unique(origins[arcs] * size + targets[arcs], return_index=True)[1]]
+    cells = origins[arcs].astype(np.int32), targets[arcs].astype(np.int32)
+    return Graph(csr_array((weights[arcs], cells), (size, size)), csr_array((arcs, cells), (size, size)))
+
+
+def quickest_ways(
+    hours: Graph, km: np.ndarray, origins: np.ndarray, targets: np.ndarray, progress: Progress | None = None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """[origin, target]: the km and the hours, inf where there is no way; and [arc]: whether one takes it."""
     (lengths, times), taken = np.empty((2, len(origins), len(targets))), np.zeros(len(km), bool)
-    batch = max(1, CELLS_AT_ONCE // len(hours.indptr))
+    batch = max(1, CELLS_AT_ONCE // len(hours.arcs.indptr))
     for first in range(0, len(origins), batch):
         if progress:
             progress(f"quickest ways from site {first + 1:,} of {len(origins):,}")
         rows = slice(first, first + batch)
-        arrival, before = dijkstra(hours, indices=origins[rows], return_predecessors=True)
+        arrival, before = dijkstra(hours.weights, indices=origins[rows], return_predecessors=True)
         times[rows] = arrival[:, targets]
-        lengths[rows] = [_follow(tree, arcs, km, targets, taken) for tree in before]
+        lengths[rows] = [_follow(tree, hours.arcs, km, targets, taken) for tree in before]
     lengths[np.isinf(times)] = np.inf
     return lengths, times, taken
 

@@ -1,20 +1,22 @@
 """Lines for a map: a plan's legs along their roads, and the main roads around its sites."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from pathlib import Path
+from itertools import groupby, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from ...model.instance import Instance
 from ...model.messages import notify, some
+from ...model.plan import Route
+from ...model.schedule import tour
 from .geometry import in_space, simplified
-from .lorry import DEFAULT_LORRY, Lorry
-from .network import Network
-from .osm_file import CREDIT
+from .lorry import MapSource
+from .network import RoadNetwork
 from .rules import RANKS
 from .snapping import OFF_THE_EDGE_KM
 
+Leg = tuple[int, int]  # the rows of two sites
 Line = list[tuple[float, float]]
 
 DECIMALS = 5  # about a metre
@@ -25,22 +27,19 @@ MOST_BACKGROUND_POINTS = 40_000  # about 1 MB of JSON
 MARGIN, SMALLEST_MARGIN_DEGREES = 0.3, 0.02
 
 
-@dataclass(frozen=True)
-class RoadShapes:
-    """Lines of (lon, lat). `legs` goes by the ids of two sites, and lacks those with no road."""
+class RoadShapes(NamedTuple):
+    """Lines of (lon, lat). `legs` lacks those with no road."""
 
-    legs: dict[tuple[str, str], Line]
+    legs: dict[Leg, Line]
     background: list[Line]
-    credit: str
 
 
-def road_shapes(
-    instance: Instance,
-    osm: Path,
-    legs: Iterable[tuple[str, str]],
-    closures: Path | None = None,
-    lorry: Lorry = DEFAULT_LORRY,
-) -> RoadShapes:
+def legs_of(instance: Instance, routes: Iterable[Route]) -> set[Leg]:
+    rows = {site.id: row for row, site in enumerate(instance.sites)}
+    return {(rows[here], rows[there]) for route in routes for here, there in pairwise(tour(route))}
+
+
+def road_shapes(instance: Instance, osm: MapSource, legs: Iterable[Leg]) -> RoadShapes:
     """The doubts were settled when the matrices were made, so none is raised again."""
 
     def left_apart(stray: np.ndarray) -> np.ndarray:
@@ -49,25 +48,17 @@ def road_shapes(
         km = np.array(instance.distances, float)
         return np.isfinite(km + km.T)[:, ~stray].sum(1) == 0
 
-    network = Network(instance, osm, closures, lorry, left_apart, skip_idle=True)
-    ids = [site.id for site in instance.sites]
-    if far := [site for site, gap in zip(ids, network.joined.gaps) if gap > OFF_THE_EDGE_KM]:
-        notify(f"{osm}: its road network is far from {some(far)}, so lines there may be straight")
-    rows = {site: row for row, site in enumerate(ids)}
-    wanted: dict[str, list[int]] = {}
-    for origin, destination in dict.fromkeys(legs):
-        wanted.setdefault(origin, []).append(rows[destination])
-    extent_km = float(np.linalg.norm(np.ptp(in_space(network.places), axis=0)))
-    drawn = {}
-    for origin, destinations in wanted.items():
-        lines = dict(network.lines(rows[origin], destinations))
-        drawn |= zip(
-            ((origin, ids[row]) for row in lines), _drawn([*lines.values()], extent_km * LEG_TOLERANCE)
-        )
-    return RoadShapes(drawn, _background(network, extent_km * BACKGROUND_TOLERANCE), CREDIT)
+    network = RoadNetwork(instance, osm, left_apart, skip_idle=True)
+    if far := [site.id for site, gap in zip(instance.sites, network.joined.gaps) if gap > OFF_THE_EDGE_KM]:
+        notify(f"{osm.path}: its road network is far from {some(far)}, so lines there may be straight")
+    extent_km, drawn = float(np.linalg.norm(np.ptp(in_space(network.places), axis=0))), {}
+    for origin, leaving in groupby(sorted(legs), key=lambda leg: leg[0]):
+        lines = dict(network.lines(origin, [destination for _, destination in leaving]))
+        drawn |= zip(((origin, row) for row in lines), _drawn([*lines.values()], extent_km * LEG_TOLERANCE))
+    return RoadShapes(drawn, _background(network, extent_km * BACKGROUND_TOLERANCE))
 
 
-def _background(network: Network, tolerance_km: float) -> list[Line]:
+def _background(network: RoadNetwork, tolerance_km: float) -> list[Line]:
     """Whole classes of road, greatest first, for as long as they fit."""
     roads, low, high = network.roads, network.places.min(0), network.places.max(0)
     margin = max(MARGIN * (high - low).max(), SMALLEST_MARGIN_DEGREES)

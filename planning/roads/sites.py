@@ -1,7 +1,7 @@
 """Where the sites lie, what a planner must be asked about their roads, and what must be told."""
 
 import shlex
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -77,26 +77,23 @@ def settle_gaps(
         )
 
 
-def tell_cut_off(instance: Instance, hours: np.ndarray, obstacles: Mapping[int, str] | None = None) -> None:
-    """`hours` is of the quickest ways, so no way through other sites could do better."""
-
-    def named(rows: np.ndarray) -> str:
-        causes = {row: f" behind {what}" for row, what in (obstacles or {}).items()}
-        return ", ".join(_label(instance.sites[row]) + causes.get(row, "") for row in rows)
-
-    points, depots = cut_off_sites(instance, hours)
-    if len(points):
-        advice = "; set visits to as_needed to plan for the others" * (instance.visits != "as_needed")
-        notify(f"cut off, with no road from a depot and back: {named(points)}{advice}")
-    if len(depots):
-        notify(f"cut off, with no road to a point and back: {named(depots)}")
-
-
-def cut_off_sites(instance: Instance, hours: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The rows of the points, and of the depots, that have no round trip."""
-    first = len(instance.depots)
+def tell_cut_off(
+    instance: Instance,
+    hours: np.ndarray,
+    obstacles: Callable[[np.ndarray, np.ndarray], Mapping[int, str]] = lambda *_: {},
+) -> None:
+    """`hours` is of the quickest ways. `obstacles` says what lies between some sites and the others."""
+    depots, points = np.split(np.arange(len(hours)), [first := len(instance.depots)])
     round_trip = np.isfinite(hours[:first, first:] + hours[first:, :first].T)
-    return first + np.flatnonzero(~round_trip.any(0)), np.flatnonzero(~round_trip.any(1))
+    advice = "; set visits to as_needed to plan for the others" * (instance.visits != "as_needed")
+    for rows, others, way, remedy in (
+        (points[~round_trip.any(0)], depots, "from a depot", advice),
+        (depots[~round_trip.any(1)], points, "to a point", ""),
+    ):
+        if len(rows):
+            behind = {row: f" behind {what}" for row, what in obstacles(rows, others).items()}
+            named = ", ".join(_label(instance.sites[row]) + behind.get(row, "") for row in rows)
+            notify(f"cut off, with no road {way} and back: {named}{remedy}")
 
 
 def _label(site: Site) -> str:

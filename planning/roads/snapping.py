@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.errors import InputError
-from ...model.instance import Instance
 from .geometry import SegmentIndex, in_space, on_earth
 from .osm_file import NO_ID, WAY_FIELDS, RoadMap
 from .quickest import main_networks
 from .rules import Kerb, Road
-from .sites import ABOUT_AS_NEAR_KM, SPUR_SPEED, site_positions
+from .sites import ABOUT_AS_NEAR_KM, SPUR_SPEED
 
 SPUR = np.array([(NO_ID, *Road((SPUR_SPEED, SPUR_SPEED)))], WAY_FIELDS)
 OFF_THE_EDGE_KM = 2.0  # a site just beyond the map's edge may still be this far from one of its roads
@@ -31,16 +30,15 @@ class Joined(NamedTuple):
 
 
 def join_sites(
-    roads: RoadMap, instance: Instance, source: str, left_apart: Callable[[np.ndarray], np.ndarray]
+    roads: RoadMap, positions: np.ndarray, source: str, left_apart: Callable[[np.ndarray], np.ndarray]
 ) -> Joined:
     """Closed roads count as any other, so that a site behind a closure is never moved to a road across it.
 
     Given the sites on stray roads, `left_apart` says which stay there. The others join the network.
     """
-    places, place_of = np.unique(site_positions(instance), axis=0, return_inverse=True)
-    place_of, points = place_of.ravel(), in_space(roads.positions)
-    km = np.linalg.norm(points[roads.heads] - points[roads.tails], axis=1)
-    network = main_networks(roads.tails, roads.heads, km, roads.ways["built"][roads.way])
+    places, place_of = np.unique(positions, axis=0, return_inverse=True)
+    place_of, points = place_of.ravel(), roads.points
+    network = main_networks(roads.tails, roads.heads, roads.lengths(), roads.ways["built"][roads.way])
     linked = (network[roads.tails] >= 0) & (network[roads.tails] == network[roads.heads])
     kerb, ends = roads.ways["kerb"][roads.way], np.array([roads.tails, roads.heads])
 
@@ -61,13 +59,13 @@ def join_sites(
     if np.isinf(gaps := feet[2][place_of]).any():
         raise InputError("holds no road that a lorry can both reach and leave", source)
     stray = apart[2][place_of] + ABOUT_AS_NEAR_KM < gaps
-    doubts = _outside(roads, places[place_of], np.minimum(gaps, apart[2][place_of]), source)
+    doubts = _outside(roads, positions, np.minimum(gaps, apart[2][place_of]), source)
     for row in np.flatnonzero(stray).tolist():
         way = roads.ways["id"][roads.way[int(apart[0][place_of[row]])]]
         doubts.setdefault(row, f", by way {way}, which has no road to it and back")
     staying = place_of[stray & left_apart(stray)]
     feet[:, staying] = apart[:, staying]
-    joined = _with_spurs(roads, points, places, feet[0].astype(int), feet[1])
+    joined = _with_spurs(roads, places, feet[0].astype(int), feet[1])
     return Joined(joined, len(points) + place_of, gaps, stray, doubts)
 
 
@@ -85,11 +83,9 @@ def _outside(roads: RoadMap, positions: np.ndarray, gaps: np.ndarray, source: st
     return causes
 
 
-def _with_spurs(
-    roads: RoadMap, points: np.ndarray, places: np.ndarray, segments: np.ndarray, shares: np.ndarray
-) -> RoadMap:
+def _with_spurs(roads: RoadMap, places: np.ndarray, segments: np.ndarray, shares: np.ndarray) -> RoadMap:
     """The places become the next nodes. A segment is cut where a spur meets it between its ends."""
-    tails, heads = roads.tails[segments], roads.heads[segments]
+    points, tails, heads = roads.points, roads.tails[segments], roads.heads[segments]
     step = points[heads] - points[tails]
     length, own = np.linalg.norm(step, axis=1), len(points) + np.arange(len(places))
     # A caller's foot stays on its own road, even at a junction.

@@ -1,48 +1,48 @@
 """A plan's sites and routes as GeoJSON (RFC 7946)."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 from ...model.instance import Instance
-from ...model.schedule import Trip, tour
+from ...model.plan import Route
+from ...model.schedule import tour
 from ..plan_details import tidy
+from ..roads.lorry import CREDIT, MapSource
 
-Position = Sequence[float]  # longitude and latitude
-Line = list[Position]
+Line = list[Sequence[float]]  # of longitudes and latitudes
 
 
 def route_layer(
-    instance: Instance,
-    routes: Sequence[tuple[Trip, Mapping[str, Any]]],
-    roads: Mapping[tuple[str, str], Sequence[Position]],
-    credit: str | None = None,
+    instance: Instance, routes: Sequence[Route], table: Sequence[Sequence[Any]], osm: MapSource | None
 ) -> str | None:
     """The sites that have a latitude and longitude, and the routes that pass through no others.
 
-    Each route comes with its properties. A leg that is not among `roads` is straight.
+    `table` has headings, and then each route's properties. A leg with no road on the map is straight.
     """
+    roads, rows = {}, {site.id: row for row, site in enumerate(instance.sites)}
+    if osm:
+        from ..roads.shapes import legs_of, road_shapes
+
+        roads = road_shapes(instance, osm, legs_of(instance, routes)).legs
     placed = {s.id: [s.lon, s.lat] for s in instance.sites if s.lon is not None and s.lat is not None}
     features = [
         _feature("Point", placed[site.id], kind=type(site).__name__.lower(), id=site.id, name=site.name)
         for site in instance.sites
         if site.id in placed
     ]
-    for trip, properties in routes:
-        sites = tour(trip.route)
-        if all(site in placed for site in sites):
-            line: Line = [placed[sites[0]]]
-            for leg in pairwise(sites):
-                ends = (placed[leg[0]], placed[leg[1]])
-                line += [*(list(at) for at in roads.get(leg, ()) if list(at) not in ends), ends[1]]
+    for route, cells in zip(routes, table[1:]):
+        if all(site in placed for site in tour(route)):
+            line: Line = [placed[route.depot]]
+            for here, there in pairwise(tour(route)):
+                road = map(list, roads.get((rows[here], rows[there]), ()))
+                line += [*(at for at in road if at not in (placed[here], placed[there])), placed[there]]
             parts = cut_at_antimeridian(line)
             shape = ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
-            quantities = [tidy(stop.quantity) for stop in trip.route.stops]
-            features.append(
-                _feature(*shape, kind="route", **properties, points=sites[1:-1], quantities=quantities)
-            )
-    layer = {"type": "FeatureCollection", **({"attribution": credit} if credit else {}), "features": features}
+            stops = {"points": tour(route)[1:-1], "quantities": [tidy(stop.quantity) for stop in route.stops]}
+            features.append(_feature(*shape, kind="route", **dict(zip(table[0], cells)), **stops))
+    layer = {"type": "FeatureCollection", **({"attribution": CREDIT} if osm else {}), "features": features}
     return json.dumps(layer, ensure_ascii=False) + "\n" if features else None
 
 
@@ -65,8 +65,5 @@ def cut_at_antimeridian(line: Line) -> list[Line]:
 
 
 def _feature(shape: str, coordinates: Sequence[Any], **properties: Any) -> dict[str, Any]:
-    return {
-        "type": "Feature",
-        "geometry": {"type": shape, "coordinates": coordinates},
-        "properties": properties,
-    }
+    geometry = {"type": shape, "coordinates": coordinates}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}

@@ -1,8 +1,9 @@
 """One plan for the people who carry it out: tables, a page to print, and a map layer."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from ...instances.tables.files.csv_file import csv_bytes
 from ...instances.tables.files.grid import Cell
@@ -12,130 +13,122 @@ from ...model.files.atomic import ensure_writable
 from ...model.files.derived_files import write_derived
 from ...model.front import Front
 from ...model.instance import Instance
-from ...model.plan import OBJECTIVES
-from ...model.schedule import tour
-from ..clock import clock_time
-from ..plan_details import goes_by_vehicle, pick_checked, tidy
-from ..roads.lorry import DEFAULT_LORRY, Lorry
+from ...model.plan import OBJECTIVES, Plan
+from ...model.schedule import Trip, timetable
+from .. import plan_details as details
+from ..plan_details import goes_by_vehicle, period_names, tidy
+from ..report.rendering import render
+from ..roads.lorry import MapSource
+from ..working_day import SHIFT_COLUMNS, TimeFormat, sheet_notes, shift_cells
 from .route_layer import route_layer
-from .sheet_page import TripSheet, sheet_page, working_days
+
+# A row's cells: those that it always has, those under any field rule, and those with `day_starts`.
+Row = tuple[tuple[Cell, ...], tuple[Cell, ...], tuple[Cell, ...]]
 
 WORKBOOK, PAGE, MAP = "sheets.xlsx", "sheets.html", "routes.geojson"
 STOPS, ROUTES = "stops.csv", "routes.csv"
-LABEL_COLUMNS = ("period", "route", "depot", "vehicle")
-STOP_COLUMNS = (*LABEL_COLUMNS, "stop", "point", "name", "arrival_time", "quantity", "remaining_shortage")
-ROUTE_COLUMNS = (*LABEL_COLUMNS, "stops", "load", "capacity", "distance", "start_time", "return_time")
+LABEL = ("period", "route", "depot", "vehicle")
+STOP_COLUMNS = (
+    (*LABEL, "stop", "point", "name", "arrival_time", "quantity", "remaining_shortage"),
+    ("unit", "trip"),
+    ("arrival_clock",),
+)
+ROUTE_COLUMNS = (
+    (*LABEL, "stops", "load", "capacity", "distance", "start_time", "return_time"),
+    ("unit", "trip", *SHIFT_COLUMNS),
+    ("start_clock", "return_clock"),
+)
+PLAN_COLUMNS = ("instance", "plan", *OBJECTIVES, "demand_met", "money_spent", "shortage_penalty")
 
-Row = dict[str, Cell]
-Table = list[tuple[Cell, ...]]
+
+class TripSheet(NamedTuple):
+    """One route. `shortages` is what each stop lacks after all of the period's deliveries."""
+
+    period: str
+    route: int
+    trip: Trip
+    shortages: list[float]
+    shared: list[bool]  # for each stop: whether another trip calls there too
+
+    def route_row(self, clock: TimeFormat) -> Row:
+        trip, times = self.trip, (self.trip.departure, self.trip.return_time)
+        figures = map(tidy, (len(trip.route.stops), trip.load, trip.vehicle.capacity, trip.distance, *times))
+        label = (self.period, self.route, trip.depot.id, trip.vehicle.id)
+        return (*label, *figures), (trip.unit, trip.number, *shift_cells(trip)), (*map(clock.moment, times),)
+
+    def stop_rows(self, clock: TimeFormat, evaluator: Evaluator) -> Iterator[Row]:
+        trip, label = self.trip, (self.period, self.route, self.trip.depot.id, self.trip.vehicle.id)
+        calls = zip(trip.route.stops, trip.arrivals, self.shortages)
+        for stop, ((point, quantity), arrival, short) in enumerate(calls, 1):
+            call = (stop, point, evaluator.points[point].name, *map(tidy, (arrival, quantity, short)))
+            yield (*label, *call), (trip.unit, trip.number), (clock.moment(arrival),)
 
 
 def write_route_sheets(
-    front: Front,
-    choice: str | int,
-    folder: Path,
-    osm: Path | None = None,
-    closures: Path | None = None,
-    lorry: Lorry = DEFAULT_LORRY,
+    front: Front, choice: str | int, folder: Path, osm: MapSource | None = None
 ) -> list[str]:
     """All of the files change or none. Returns their names. With `osm`, the map layer follows the roads."""
-    number, plan = pick_checked(front, choice)
+    number, plan = details.pick_checked(front, choice)
     ensure_writable(folder, WORKBOOK, STOPS, ROUTES, PAGE, MAP)
-    instance, day_starts, evaluator = front.instance, front.instance.day_starts, Evaluator(front.instance)
-    evaluation = evaluator.evaluate(plan.periods)
-    days = working_days(evaluator, plan, evaluation)
+    instance, evaluator, clock = front.instance, Evaluator(front.instance), TimeFormat(front.instance)
+    result = evaluator.evaluate(plan.periods)
+    days = _working_days(evaluator, plan, result)
     sheets = [sheet for day in days for sheet in day]
-    stop_columns, route_columns = _columns(instance)
-    stops = _table(stop_columns, (row for sheet in sheets for row in _stop_rows(evaluator, sheet)))
-    routes = _table(route_columns, (_route_row(sheet, day_starts) for sheet in sheets))
-    layer = _layer(instance, sheets, routes, osm, closures, lorry)
-    tabs = {"stops": stops, "routes": routes, "plan": _summary(front, number, evaluation)}
+    stops = _table(
+        instance, STOP_COLUMNS, (row for each in sheets for row in each.stop_rows(clock, evaluator))
+    )
+    routes = _table(instance, ROUTE_COLUMNS, (sheet.route_row(clock) for sheet in sheets))
+    figures = map(tidy, (*plan.values, plan.demand_met, result.money_spent, result.shortage_cost))
+    tabs = {"stops": stops, "routes": routes, "plan": [PLAN_COLUMNS, (instance.name, number, *figures)]}
     if front.notices:
         tabs["notices"] = [("notice",), *((notice,) for notice in front.notices)]
     files = {
         WORKBOOK: workbook_bytes(folder / WORKBOOK, tabs),
         STOPS: csv_bytes(stops),
         ROUTES: csv_bytes(routes),
-        PAGE: sheet_page(front, number, days),
-        MAP: layer,
+        PAGE: _page(front, number, days),
+        MAP: route_layer(instance, [sheet.trip.route for sheet in sheets], routes, osm),
     }
     write_derived(folder, files, front)
     return [name for name, content in files.items() if content is not None]
 
 
-def _label(sheet: TripSheet) -> Row:
-    trip = sheet.trip
-    label: Row = dict(zip(LABEL_COLUMNS, (sheet.period, sheet.route, trip.depot.id, trip.vehicle.id)))
-    return label | {"unit": trip.unit, "trip": trip.number}
+def _working_days(evaluator: Evaluator, plan: Plan, result: Evaluation) -> list[list[TripSheet]]:
+    """What each driver is handed: one vehicle's trips in one period."""
+    instance, types, days = evaluator.instance, list(evaluator.vehicles), []
+    for name, period, shortage in zip(period_names(instance), plan.periods, result.shortage):
+        short = dict(zip(evaluator.points, shortage))
+        calls = Counter(stop.point for route in period.routes for stop in route.stops)
+        vehicles: dict[tuple[int, int], list[TripSheet]] = {}
+        for route, trip in enumerate(timetable(evaluator, period.routes), 1):
+            points = [stop.point for stop in trip.route.stops]
+            sheet = TripSheet(name, route, trip, [short[j] for j in points], [calls[j] > 1 for j in points])
+            vehicles.setdefault((types.index(trip.vehicle.id), trip.unit), []).append(sheet)
+        days += [vehicles[key] for key in (sorted(vehicles) if goes_by_vehicle(instance) else vehicles)]
+    return days
 
 
-def _route_row(sheet: TripSheet, day_starts: str | None) -> Row:
-    trip = sheet.trip
-    return _label(sheet) | {
-        "stops": len(trip.route.stops),
-        "load": tidy(trip.load),
-        "capacity": tidy(trip.vehicle.capacity),
-        "distance": tidy(trip.distance),
-        "start_time": tidy(trip.departure),
-        "return_time": tidy(trip.return_time),
-        "shift_used": tidy(trip.worked),
-        "shift": trip.vehicle.shift and tidy(trip.vehicle.shift),
-        "start_clock": day_starts and clock_time(day_starts, trip.departure),
-        "return_clock": day_starts and clock_time(day_starts, trip.return_time),
-    }
+def _table(instance: Instance, columns: Row, rows: Iterable[Row]) -> list[tuple[Cell, ...]]:
+    """The columns of the field rules come last, so that the others never move."""
+    parts = 3 if instance.day_starts else 2 if goes_by_vehicle(instance) else 1
+    return [sum(row[:parts], ()) for row in (columns, *rows)]
 
 
-def _stop_rows(evaluator: Evaluator, sheet: TripSheet) -> Iterator[Row]:
-    trip, day_starts = sheet.trip, evaluator.instance.day_starts
-    calls = zip(trip.route.stops, trip.arrivals, sheet.shortages)
-    for stop, ((point, quantity), arrival, short) in enumerate(calls, 1):
-        yield _label(sheet) | {
-            "stop": stop,
-            "point": point,
-            "name": evaluator.points[point].name,
-            "arrival_time": tidy(arrival),
-            "quantity": tidy(quantity),
-            "remaining_shortage": tidy(short),
-            "arrival_clock": day_starts and clock_time(day_starts, arrival),
-        }
-
-
-def _columns(instance: Instance) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """Of the stops and of the routes. Those of the field rules come last, so that the others never move."""
-    stops, routes = STOP_COLUMNS, ROUTE_COLUMNS
-    if goes_by_vehicle(instance):
-        stops, routes = (*stops, "unit", "trip"), (*routes, "unit", "trip", "shift_used", "shift")
-    if instance.day_starts:
-        stops, routes = (*stops, "arrival_clock"), (*routes, "start_clock", "return_clock")
-    return stops, routes
-
-
-def _table(columns: tuple[str, ...], rows: Iterable[Row]) -> Table:
-    return [columns, *(tuple(row[column] for column in columns) for row in rows)]
-
-
-def _summary(front: Front, number: int, evaluation: Evaluation) -> Table:
-    plan = front.pick(number)
-    figures = map(tidy, (*plan.values, plan.demand_met, evaluation.money_spent, evaluation.shortage_cost))
-    columns = ("instance", "plan", *OBJECTIVES, "demand_met", "money_spent", "shortage_penalty")
-    return [columns, (front.instance.name, number, *figures)]
-
-
-def _layer(
-    instance: Instance,
-    sheets: list[TripSheet],
-    routes: Table,
-    osm: Path | None,
-    closures: Path | None,
-    lorry: Lorry,
-) -> str | None:
-    columns, *rows = routes
-    described = [(sheet.trip, dict(zip(map(str, columns), row))) for sheet, row in zip(sheets, rows)]
-    if osm is None:
-        return route_layer(instance, described, {})
-    from ..roads.shapes import road_shapes
-
-    shapes = road_shapes(
-        instance, osm, (leg for sheet in sheets for leg in pairwise(tour(sheet.trip.route))), closures, lorry
+def _page(front: Front, number: int, days: list[list[TripSheet]]) -> str:
+    """The report prints the same pages, with templates/sheets.js."""
+    instance, periods = front.instance, front.pick(number).periods
+    ids = [site.id for site in instance.sites]
+    return render(
+        "sheets.html",
+        title=f"{instance.name}, plan {number}",
+        headline=details.headline(front, number),
+        notices=front.notices,
+        days=days,
+        idle=[name for name, period in zip(period_names(instance), periods) if not period.routes],
+        by_vehicle=goes_by_vehicle(instance),
+        names=dict(zip(ids, details.site_names(instance))),
+        details=dict(zip(ids, details.site_details(instance))),
+        notes=sheet_notes(instance),
+        amount=lambda figure: details.amount(tidy(figure) + 1e-6),  # a half goes up, as in the report
+        clock=TimeFormat(instance),
     )
-    return route_layer(instance, described, shapes.legs, shapes.credit)

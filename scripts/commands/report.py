@@ -8,7 +8,7 @@ from ...model.messages import counted
 from ...model.plan import PLAN_NAMES
 from ..outputs import REPORT
 from ..plan_options import FrontArgument
-from ..road_options import CloseOption, HeightOption, OsmOption, WeightOption, lorry_for
+from ..road_options import CloseOption, HeightOption, OsmOption, WeightOption, map_for
 from ..terminal import notice
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def report(
     from ...planning.own_plans.own_plan import read_own_plan
     from ...planning.report.page import report_text
 
-    lorry = lorry_for(osm, close, gross_weight, height)
+    road_map = map_for(osm, close, gross_weight, height)
     if plan and not plan.exists() and (str(plan).isdecimal() or str(plan) in PLAN_NAMES):
         raise InputError(f"--plan takes a table of your own routes; to open on a plan, use --show {plan}")
     target = out or front_path(front).parent
@@ -56,7 +56,7 @@ def report(
     fronts = [_read_checked(path) for path in (front, overlay) if path]
     number = None if show is None else fronts[0].number(show)
     own = read_own_plan(fronts[0].instance, plan, encoding) if plan else None
-    page = report_text(*fronts, own=own, show=number, osm=osm, closures=close, lorry=lorry)
+    page = report_text(*fronts, own=own, show=number, osm=road_map)
     write_derived(target.parent, {target.name: page}, fronts[0])
     if own and own.broken:
         notice(f"warning: {plan} breaks {counted(len(own.broken), 'rule')}; see the page")

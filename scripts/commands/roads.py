@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from ...model.errors import InputError
-from ..road_options import CloseOption, HeightOption, OsmOption, WeightOption, lorry_for
+from ..road_options import CloseOption, HeightOption, OsmOption, WeightOption, map_for
 from ..solver_options import Encoding
 from ..terminal import notice, progress, say
 
@@ -39,7 +39,7 @@ def roads(
     """Give an instance real distances (km) and driving times (hours)."""
     if (osm is not None) + (osrm is not None) + fill != 1:
         raise InputError("say where the roads come from, with one of --osm FILE, --osrm URL and --fill")
-    lorry = lorry_for(osm, close, gross_weight, height)
+    road_map = map_for(osm, close, gross_weight, height)
     if fill and (off_road or cut_off):
         raise InputError("--off-road and --cut-off need --osm or --osrm")
 
@@ -51,8 +51,8 @@ def roads(
     loaded = read_instance(instance, encoding=encoding)
     refuse_unfit_output(loaded, out)
     confirmed = Confirmed(off_road or (), cut_off or (), skip_idle_closures)
-    if osm is not None:
-        routed = from_map(loaded, osm, close, progress, lorry, confirmed)
+    if road_map:
+        routed = from_map(loaded, road_map, progress, confirmed)
     else:
         routed = filled(loaded, progress) if osrm is None else from_server(loaded, osrm, progress, confirmed)
     copies = save_with_roads(routed.instance, Path(instance).expanduser(), out)

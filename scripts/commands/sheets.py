@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from ..plan_options import FrontArgument, PlanOption
-from ..road_options import CloseOption, HeightOption, OsmOption, WeightOption, lorry_for
+from ..road_options import CloseOption, HeightOption, OsmOption, WeightOption, map_for
 from ..terminal import say
 
 
@@ -22,8 +22,8 @@ def sheets(
     from ...planning.plan_details import headline
     from ...planning.sheets.route_sheets import write_route_sheets
 
-    lorry = lorry_for(osm, close, gross_weight, height)
+    road_map = map_for(osm, close, gross_weight, height)
     stored = read_front(front)
-    written = write_route_sheets(stored, plan, out, osm, close, lorry)
+    written = write_route_sheets(stored, plan, out, road_map)
     say(headline(stored, stored.number(plan)))
     say(f"Wrote {', '.join(written)} to {out}")

@@ -19,13 +19,13 @@ from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.front import Bound, write_front
 from mmrlrp.model.plan import Period, Stop
 from mmrlrp.model.schedule import timetable, unit_numbers
-from mmrlrp.planning.clock import Clock
 from mmrlrp.planning.plan_details import site_names
 from mmrlrp.planning.report import content
 from mmrlrp.planning.report.content import front_content, packed
 from mmrlrp.planning.report.page import write_report
 from mmrlrp.planning.report.positions import site_positions
 from mmrlrp.planning.report.standing import standing
+from mmrlrp.planning.working_day import TimeFormat
 from mmrlrp.scripts.benchmarks.report import dealt_front
 from mmrlrp.scripts.commands.report import report
 from sample_fronts import ROUTABLE_FEATURES, awkwardly_named, edited, simple_front
@@ -127,7 +127,7 @@ def test_supply_is_not_blamed_for_goods_that_another_point_holds():
 
 
 def assert_figures_are_the_evaluators(front):
-    evaluator, ticks = Evaluator(front.instance), Clock(front.instance).ticks
+    evaluator, ticks = Evaluator(front.instance), TimeFormat(front.instance).ticks_in_a_unit
     for plan, shown in zip(front.plans, front_content(front)["plans"], strict=True):
         judged = evaluator.evaluate(plan.periods)
         assert shown["spending"].pop("Holding stock", 0) == pytest.approx(judged.holding_cost)

@@ -10,10 +10,10 @@ from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.demand import charged_periods, cumulative_need
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.schedule import timetable
-from mmrlrp.planning.clock import clock_time
 from mmrlrp.planning.report import content
 from mmrlrp.planning.report.page import write_report
 from mmrlrp.planning.sheets.route_sheets import write_route_sheets
+from mmrlrp.planning.working_day import TimeFormat
 from mmrlrp.scripts.benchmarks.report import (
     LAPTOP,
     chromium_path,
@@ -300,7 +300,7 @@ def test_the_page_agrees_with_the_evaluator_under_every_field_rule(page, show, t
         assert [figure(row[4]) for row in table(page, "stock")] == pytest.approx(judged.left[0], abs=0.006)
         last_trips = {f"{each.vehicle.id} no. {each.unit}": each for each in timed}
         assert {row[0]: row[2] for row in table(page, "timeline")} == {
-            vehicle: clock_time("22:15", each.return_time) for vehicle, each in last_trips.items()
+            vehicle: TimeFormat(instance).moment(each.return_time) for vehicle, each in last_trips.items()
         }
         assert page.locator("#timeline .call").count() == sum(len(each.arrivals) for each in timed)
         for row, shortage, left in zip(table(page, "bottlenecks"), judged.shortage, judged.left, strict=True):
@@ -314,7 +314,7 @@ def test_the_page_agrees_with_the_evaluator_under_every_field_rule(page, show, t
         )
         assert {int(row[0]): (row[2], int(row[3]), row[6], row[7]) for row in table(page, "routes")} == {
             route: (f"{each.vehicle.id} no. {each.unit}", each.number)
-            + tuple(clock_time("22:15", time) for time in (each.departure, each.return_time))
+            + tuple(TimeFormat(instance).moment(time) for time in (each.departure, each.return_time))
             for route, each in enumerate(timed, 1)
         }
         assert_need_met(page, instance, judged)

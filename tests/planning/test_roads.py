@@ -9,7 +9,7 @@ import pytest
 from mmrlrp.model.errors import InputError, InputWarning
 from mmrlrp.planning.roads import osm_file, shapes
 from mmrlrp.planning.roads.geometry import in_space
-from mmrlrp.planning.roads.lorry import Lorry
+from mmrlrp.planning.roads.lorry import Lorry, MapSource
 from mmrlrp.planning.roads.matrices import from_map
 from mmrlrp.planning.roads.rules import road_of
 from mmrlrp.planning.roads.shapes import road_shapes
@@ -34,7 +34,7 @@ def route(tmp_path):
             closures.write_text(close if isinstance(close, str) else json.dumps(close))
         osm = write_map(tmp_path / "map.osm", ways, **options)
         sites, confirmed = sites_at(*places, west=options.get("west", 30)), Confirmed(**confirmed or {})
-        instance = from_map(sites, osm, closures, None, Lorry(*lorry), confirmed).instance
+        instance = from_map(sites, MapSource(osm, closures, Lorry(*lorry)), None, confirmed).instance
         return np.array([instance.distances, instance.travel_times], float)
 
     return run
@@ -307,7 +307,7 @@ def test_a_site_by_a_stray_road_is_a_doubt(route, tmp_path, nearer):
         km, _ = route(ways, places, confirmed={"cut_off": ["S1", "S2"]})
     assert [km[1, 0], km[1, 2]] == near([None, 0.6])
     routed = sites_at(*places, distances=np.where(np.isnan(km), None, km).tolist())
-    assert [*road_shapes(routed, tmp_path / "map.osm", [("S1", "S0"), ("S1", "S2")]).legs] == [("S1", "S2")]
+    assert [*road_shapes(routed, MapSource(tmp_path / "map.osm"), [(1, 0), (1, 2)]).legs] == [(1, 2)]
 
 
 def test_a_site_skips_a_tunnel_and_a_fragment_beside_its_road(route):
@@ -431,7 +431,7 @@ def test_a_random_town_agrees_with_floyd_and_warshall(route, tmp_path, seed):
     chosen = rng.sample(range(25), 6)
     km, hours = route(ways, sites := [places[n] for n in chosen])
     assert hours == pytest.approx(floyd_warshall(arcs)[np.ix_(chosen, chosen)], abs=2e-5)
-    legs = road_shapes(sites_at(*sites), tmp_path / "map.osm", [("S0", f"S{n}") for n in range(6)]).legs
+    legs = road_shapes(sites_at(*sites), MapSource(tmp_path / "map.osm"), [(0, n) for n in range(6)]).legs
     drawn = [
         np.linalg.norm(np.diff(in_space(np.array(line)), axis=0), axis=1).sum() for line in legs.values()
     ]
@@ -440,17 +440,17 @@ def test_a_random_town_agrees_with_floyd_and_warshall(route, tmp_path, seed):
 
 def test_shapes_follow_the_open_roads(tmp_path, monkeypatch):
     osm = write_map(tmp_path / "map.osm", [(DIRECT, {}), BYPASS, ([(2, 0), (2, -1)], {"highway": "track"})])
-    instance, legs = sites_at(*ENDS, (2, -1)), [("S1", "S0"), ("S0", "S2")]
+    instance, legs = sites_at(*ENDS, (2, -1)), [(1, 0), (0, 2)]
     (tmp_path / "closed").write_text("1")
 
     def line(*places):
         return [tuple(np.round(degrees(*place), 5)) for place in places]
 
-    drawn = road_shapes(instance, osm, legs)
+    drawn = road_shapes(instance, MapSource(osm), legs)
     assert drawn.legs == {legs[0]: line((4, 0), (0, 0)), legs[1]: line((0, 0), (2, 0), (2, -1))}
-    assert (drawn.background[0], "OpenStreetMap" in drawn.credit) == (line(*ENDS), True)
+    assert drawn.background[0] == line(*ENDS)
     monkeypatch.setattr(shapes, "MOST_BACKGROUND_POINTS", 3)
-    drawn = road_shapes(instance, osm, legs, tmp_path / "closed")
+    drawn = road_shapes(instance, MapSource(osm, tmp_path / "closed"), legs)
     assert (drawn.legs, drawn.background) == ({legs[0]: line(*BYPASS[0][::-1])}, [line(*ENDS)])
 
 
@@ -458,11 +458,11 @@ def test_an_unfit_map_or_site_is_refused(tmp_path, monkeypatch):
     osm, pbf = write_map(tmp_path / "map.osm", [(DIRECT, {}), BYPASS]), tmp_path / "map.osm.pbf"
     with osmium.SimpleWriter(pbf) as writer:
         osmium.apply(osm, writer)
-    assert from_map(sites_at(*ENDS), pbf) == from_map(sites_at(*ENDS), osm)
+    assert from_map(sites_at(*ENDS), MapSource(pbf)) == from_map(sites_at(*ENDS), MapSource(osm))
 
     def refuses(message, path, instance=None):
         with pytest.raises(InputError, match=message):
-            from_map(instance or sites_at(*ENDS), path)
+            from_map(instance or sites_at(*ENDS), MapSource(path))
 
     for whole in (osm, pbf):
         content, cut = whole.read_bytes(), whole.with_name(f"cut-{whole.name}")
@@ -490,14 +490,16 @@ def test_a_road_is_cut_where_the_map_lacks_its_node(tmp_path):
     osm = write_map(tmp_path / "map.osm", [(DIRECT, {}), BYPASS])
     osm.write_text(osm.read_text().replace('<nd ref="2"/>', '<nd ref="99"/>'))
     with pytest.warns(InputWarning, match="nodes are missing from 1 of its roads, such as way 1"):
-        assert from_map(sites_at(*ENDS), osm).instance.distances[0][1] == 10
+        assert from_map(sites_at(*ENDS), MapSource(osm)).instance.distances[0][1] == 10
 
 
 def test_andorras_sites_reach_each_other_by_a_plausible_road(shared):
     osm = shared / "osm" / "andorra.osm.pbf"
     instance = sites_near(osm_file.read_map(osm).positions, 60, seed=0)
     with pytest.warns(InputWarning) as caught:
-        routed = from_map(instance, osm, confirmed=Confirmed([site.id for site in instance.sites])).instance
+        routed = from_map(
+            instance, MapSource(osm), confirmed=Confirmed([site.id for site in instance.sites])
+        ).instance
     km, hours = np.array([routed.distances, routed.travel_times], float)
     reached = np.isfinite(km[0])
     assert (~reached).sum() == sum(str(warning.message).count(" behind ") for warning in caught) <= 3

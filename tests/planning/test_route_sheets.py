@@ -18,9 +18,10 @@ from mmrlrp.model.files.atomic import unguard_csv_text
 from mmrlrp.model.front import write_front
 from mmrlrp.model.plan import Period, Route, Stop
 from mmrlrp.model.schedule import timetable
-from mmrlrp.planning.clock import Clock, clock_time
+from mmrlrp.planning.roads.lorry import MapSource
 from mmrlrp.planning.sheets.route_layer import cut_at_antimeridian
 from mmrlrp.planning.sheets.route_sheets import write_route_sheets
+from mmrlrp.planning.working_day import TimeFormat
 from mmrlrp.scripts.commands.report import report
 from mmrlrp.scripts.commands.sheets import sheets
 from openpyxl import load_workbook
@@ -162,7 +163,7 @@ def test_sheets_go_by_vehicle_and_trip_on_the_clock(tmp_path):
 
 @pytest.mark.parametrize(("hours", "shown"), [(0, "07:30"), (16.499, "00:00 +1 day"), (41, "00:30 +2 days")])
 def test_the_clock_counts_the_days_past_midnight(hours, shown):
-    assert clock_time("7:30", hours) == shown
+    assert TimeFormat(village(day_starts="7:30")).moment(hours) == shown
 
 
 @given(field_toys())
@@ -195,7 +196,7 @@ def test_geojson_carries_unit_and_trip_and_a_plan_may_have_no_route(tmp_path):
     ],
 )
 def test_a_time_is_written_in_one_way(on_globe, day_starts, moment, duration):
-    clock = Clock(edited(awkwardly_named() if on_globe else village(), day_starts=day_starts))
+    clock = TimeFormat(edited(awkwardly_named() if on_globe else village(), day_starts=day_starts))
     assert (clock.moment(26.84), clock.duration(26.84)) == (moment, duration)
 
 
@@ -269,7 +270,7 @@ def test_with_a_map_the_layer_follows_its_roads_and_credits_it(tmp_path):
     pytest.importorskip("osmium")
     corners = [(0, 0), (0, 3), (4, 3)]
     front = front_of(sites_at((0, 0), (4, 3)), [trip("S0", "truck", None, S1=10)])
-    write_route_sheets(front, 1, tmp_path, write_map(tmp_path / "map.osm", [(corners, {})]))
+    write_route_sheets(front, 1, tmp_path, MapSource(write_map(tmp_path / "map.osm", [(corners, {})])))
     layer = json.loads((tmp_path / "routes.geojson").read_text("utf-8"))
     line = [(round(lon, 4), round(lat, 4)) for lon, lat in layer["features"][-1]["geometry"]["coordinates"]]
     there = [(round(lon, 4), round(lat, 4)) for lon, lat in (degrees(*corner) for corner in corners)]
@@ -286,13 +287,13 @@ def test_sheets_and_report_draw_the_way_around_a_closed_road(tmp_path, monkeypat
     (closed := tmp_path / "closed.txt").write_text("1")
     front_of(sites_at((0, 0), (4, 0)), [trip("S0", "truck", None, S1=10)]).save(tmp_path)
     drawn = []
-    monkeypatch.setattr("mmrlrp.planning.report.page.road_layer", lambda _, shapes: drawn.append(shapes))
+    monkeypatch.setattr("mmrlrp.planning.report.page.road_layer", drawn.append)
     around = degrees(0, 3)[1]
     for options, north in (({}, 0), ({"close": closed}, around), ({"gross_weight": 12}, around)):
         sheets(tmp_path, tmp_path, osm=osm, **options)
         report(tmp_path, osm=osm, **options)
         route = json.loads((tmp_path / "routes.geojson").read_text("utf-8"))["features"][-1]
-        for line in (route["geometry"]["coordinates"], drawn[-1].legs["S0", "S1"]):
+        for line in (route["geometry"]["coordinates"], drawn[-1].legs[0, 1]):
             assert max(lat for _, lat in line) == pytest.approx(north, abs=1e-5)
 
 

@@ -48,10 +48,10 @@ function percent(share, digits = 0) {
   return `${fixed(Math.min(100 * share, highest), digits)}%`;
 }
 
-/** As timetable.py's Clock writes them. A tick is a minute, or else a hundredth of the instance's unit. */
+/** As working_day.py's TimeFormat writes them. A tick is a minute, or else a hundredth of the instance's unit. */
 function timeOfDay(front, ticks) {
   if (!front.inHours) return duration(front, ticks);
-  const minutes = (front.dayStarts ?? 0) + ticks;
+  const minutes = front.dayStarts + ticks;
   const days = Math.floor(minutes / (24 * 60));
   return hoursAndMinutes(minutes % (24 * 60)).padStart(5, "0") + (days ? ` +${counted(days, "day")}` : "");
 }

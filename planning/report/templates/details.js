@@ -3,7 +3,7 @@
 const NEGLIGIBLE = 2e-3;
 const TYPED_ARRAYS = { Uint8: Uint8Array, Uint16: Uint16Array, Uint32: Uint32Array, Float64: Float64Array };
 
-/** The reverse of packing.py. */
+/** The reverse of content.py's `packed`. */
 function unpack([type, divisor, text]) {
   const characters = atob(text);
   const bytes = new Uint8Array(characters.length);

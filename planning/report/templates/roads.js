@@ -1,4 +1,4 @@
-// The roads under the map, and the way along them from one site to another. road_layer.py packs them.
+// The roads under the map, and the way along them from one site to another. content.py packs them.
 
 function unpackRoads(packed, positions) {
   if (!packed) return null;

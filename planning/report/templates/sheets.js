@@ -23,13 +23,13 @@ function sheetHead(plan, period, day, route) {
   const { vehicle, number } = route;
   const which = front.byVehicle ? `${vehicleName(route)}, trip ${route.trip} of ${day.length}` : `route ${number}, ${vehicle.id}`;
   const source = `${front.name}, ${planName(plan).toLowerCase()}${front.byVehicle ? `, route ${number}` : ""}`;
-  const { reload } = front.depots[route.depot];
+  const { reload_time } = front.depots[route.depot];
   const facts = ["Load ", bold(amount(sum(route.drops))), ` of ${amount(vehicle.capacity)} at `, bold(front.names[route.depot])];
   facts.push(`. ${counted(route.stops.length, "stop")}, distance ${amount(route.distance)}. `);
   if (front.byVehicle && route.trip === 1) {
     const shift = vehicle.shift === null ? "" : ` of a shift of ${duration(front, vehicle.shift)}`;
     facts.push("Works ", bold(duration(front, day.at(-1).worked)), `${shift}.`);
-  } else if (route.trip > 1 && reload) facts.push(`Reloading takes ${reload}.`);
+  } else if (route.trip > 1 && reload_time !== null) facts.push(`Reloading takes ${duration(front, reload_time)}.`);
   const title = element("h2", {}, `Period ${front.periods[period]}, ${which} `, element("small", {}, source));
   const columns = { Stop: "stop", Place: "", Time: "figure", Deliver: "figure", "Still short": "figure", Delivered: "blank", Signed: "blank" };
   return element(

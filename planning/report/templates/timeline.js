@@ -45,7 +45,7 @@ function timeTicks(front, start, end) {
   const least = (end - start) / (innerWidth < 600 ? 3 : 7);
   const power = (unit) => [1, 2, 5, 10].map((digit) => digit * unit * 10 ** Math.max(0, Math.floor(Math.log10(least / unit))));
   const step = (front.inHours ? [...HOUR_STEPS, ...power(6000)] : power(1)).find((each) => each >= least);
-  const offset = front.dayStarts ?? 0;
+  const offset = front.dayStarts;
   const first = Math.ceil((start + offset) / step) * step - offset;
   return Array.from({ length: Math.floor((end - first) / step) + 1 }, (_, k) => first + k * step);
 }
