@@ -43,24 +43,16 @@ def trial(seed: int, time_limit: float | None = None) -> Trial:
     """Brute force solves the toy in everyday units, and the exact method in units that the seed draws."""
     rng, toy = random.Random(f"trial {seed}"), lopsided_toy(seed)
     toy, scaled, factors = _in_drawn_units(toy, rng)
-    if problems := unsafe_magnitudes(problem_of(scaled)):
-        return Trial(REFUSED, problems[0].cause)
-    try:
-        truth = np.reshape([plan.values for plan in brute_force(toy)], (-1, 3)) * factors
-    except InputError as error:
-        return Trial(TOO_LARGE, str(error))
+    if isinstance(truth := _true_values(toy, scaled, factors), Trial):
+        return truth
     return _held_against(truth, scaled, replace(_drawn_settings(scaled, truth, rng), time_limit=time_limit))
 
 
 def near_tie_trials(seed: int, time_limit: float | None = None) -> dict[str, Trial]:
     """By mode: each objective in each formulation, and for some seeds sweeps, or caps that lie on a plan."""
     rng, toy = random.Random(f"near tie trials {seed}"), near_tie_toy(seed)
-    if problems := unsafe_magnitudes(problem_of(toy)):
-        return {"none": Trial(REFUSED, problems[0].cause)}
-    try:
-        truth = np.reshape([plan.values for plan in brute_force(toy)], (-1, 3))
-    except InputError as error:
-        return {"none": Trial(TOO_LARGE, str(error))}
+    if isinstance(truth := _true_values(toy, toy, np.ones(3)), Trial):
+        return {"none": truth}
     modes = {}
     for name in formulations_for(toy):
         for objective in OBJECTIVES:
@@ -79,6 +71,16 @@ def near_tie_trials(seed: int, time_limit: float | None = None) -> dict[str, Tri
     return {
         mode: _held_against(truth, toy, replace(each, time_limit=time_limit)) for mode, each in modes.items()
     }
+
+
+def _true_values(toy: Instance, scaled: Instance, factors: np.ndarray) -> np.ndarray | Trial:
+    """Brute force's front in the scaled units, or why there can be no trial."""
+    if mistakes := unsafe_magnitudes(problem_of(scaled)):
+        return Trial(REFUSED, mistakes[0].cause)
+    try:
+        return np.reshape([plan.values for plan in brute_force(toy)], (-1, 3)) * factors
+    except InputError as error:
+        return Trial(TOO_LARGE, str(error))
 
 
 def _held_against(truth: np.ndarray, instance: Instance, settings: Settings) -> Trial:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .fields import Depot, Site, Vehicle
+from .fields import Depot, Vehicle
 from .instance import Instance
 from .plan import Route
 
@@ -47,9 +47,6 @@ class Lookup:
         self._length = math.dist if instance.depots[0].lat is None else _on_the_globe
         self._distances, self._times = instance.distances, instance.travel_times
         self._road_factor, self._speed = instance.road_factor, instance.speed or math.nan
-
-    def leg(self, origin: Site, destination: Site) -> tuple[float, float] | None:
-        return self.road(origin.id, destination.id)
 
     def road(self, origin: str, destination: str) -> tuple[float, float] | None:
         """The distance and the travel time between two sites, or None where there is no road."""

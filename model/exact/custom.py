@@ -1,7 +1,6 @@
 """Build the Pyomo model, add to it, and sweep it or write it out. docs/custom-models.md has an example."""
 
 import re
-from collections import Counter
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,6 +8,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
+from pyomo.core.base.label import ShortNameLabeler
 
 from ..errors import InputError
 from ..feasibility.checks import refuse_infeasible
@@ -32,7 +32,7 @@ from .solve import refuse_too_fine
 
 __all__ = ["build_model", "sweep_model", "write_model"]
 
-LONGEST_LABEL = 200
+LONGEST_LABEL, LONGEST_NAME = 220, 200  # characters, with and without the number of a repeat
 
 
 def build_model(instance: Instance, formulation: str = "arcs", *, cuts: bool = True) -> Model:
@@ -106,7 +106,9 @@ def write_model(model: Model, path: str | PathLike[str], minimize: str = "cost")
     with TemporaryDirectory() as folder:
         draft = Path(folder) / f"model{suffix}"
         try:
-            single.write(str(draft), io_options={"labeler": _Labeler()})
+            single.write(
+                str(draft), io_options={"labeler": ShortNameLabeler(LONGEST_LABEL, ".", labeler=_label)}
+            )
         except (ValueError, RuntimeError) as error:  # Pyomo names the part that the format cannot hold.
             raise InputError(" ".join(str(error).split()), str(path)) from None
         write_atomically(path, draft.read_bytes())
@@ -136,14 +138,7 @@ def _tell_of_unlimited_trips(instance: Instance, problem: Problem) -> None:
             )
 
 
-class _Labeler:
-    """Names that these formats allow, and that stay distinct whatever characters the ids hold."""
-
-    def __init__(self) -> None:
-        self.uses: Counter[str] = Counter()
-
-    def __call__(self, component: Any) -> str:
-        name = component.name.replace("[", "(").replace("]", ")")
-        label = re.sub(r"[^A-Za-z0-9()]", "_", name)[:LONGEST_LABEL]
-        self.uses[label] += 1
-        return label if self.uses[label] == 1 else f"{label}.{self.uses[label]}"
+def _label(component: Any) -> str:
+    """A name that these formats allow, whatever characters the ids hold. Pyomo numbers one that repeats."""
+    name = component.name.replace("[", "(").replace("]", ")")
+    return re.sub(r"[^A-Za-z0-9()]", "_", name)[:LONGEST_NAME]

@@ -183,7 +183,7 @@ def test_matrices_in_blocks_and_in_another_order_give_the_same_legs(instance):
         data, judge = problem.problem_of(ordered), Evaluator(instance)
         geography = Geography(data)
     for (a, origin), (b, end) in itertools.permutations(enumerate(ordered.sites), 2):
-        leg = judge.leg(origin, end) or (np.inf, np.inf)
+        leg = judge.road(origin.id, end.id) or (np.inf, np.inf)
         assert (geography.distance_to[b, a], data.travel_time[a, b]) == pytest.approx(leg)
     if geography.pace:
         apart = np.minimum(data.distance, data.distance.T)[len(data.rent) :, len(data.rent) :]
@@ -202,7 +202,9 @@ def test_facility_location_finds_the_best_untried_depots_for_the_routes(seed):
     def ring_cost(route, depot):
         sites = [judge.points[stop.point] for stop in route.stops]
         rings = ([depot, *sites[k:], *sites[:k], depot] for k in range(len(sites)))
-        return 1.7 * min(sum(judge.leg(*leg)[0] for leg in itertools.pairwise(ring)) for ring in rings)
+        return 1.7 * min(
+            sum(judge.road(a.id, b.id)[0] for a, b in itertools.pairwise(ring)) for ring in rings
+        )
 
     def cost(opened):
         depots = list(itertools.compress(instance.depots, opened))

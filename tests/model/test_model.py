@@ -91,7 +91,7 @@ def test_the_solvers_arrays_agree_with_the_evaluators_arithmetic(instance):
         assert arrays.need[:, j] == pytest.approx(cumulative_need(instance, point))
         assert all(arrays.reference[t, j] == reference_demand(point, t) for t in active_periods(point))
     for (a, origin), (b, destination) in itertools.permutations(enumerate(instance.sites), 2):
-        leg = evaluator.leg(origin, destination) or (math.inf, math.inf)
+        leg = evaluator.road(origin.id, destination.id) or (math.inf, math.inf)
         assert (arrays.distance[a, b], arrays.travel_time[a, b]) == pytest.approx(leg)
     for origins in (0, len(instance.depots)):
         part = problem_of(instance, origins)
@@ -104,7 +104,7 @@ def test_latitude_and_longitude_give_great_circle_kilometres_times_the_road_fact
     point = {"id": "A", "lat": 60, "lon": 90, "demand": [1, 1]}
     instance = read(TRIANGLE | {"depots": [depot], "points": [point], "road_factor": 1.5})
     quarter = pytest.approx(1.5 * 6371 * math.pi / 2)
-    assert Evaluator(instance).leg(*instance.sites)[0] == quarter
+    assert Evaluator(instance).road(*(site.id for site in instance.sites))[0] == quarter
     assert problem_of(instance).distance[0, 1] == quarter
 
 
