@@ -14,7 +14,7 @@ from ..instances.tables.files.csv_file import read_csv
 from ..instances.tables.files.grid import Grid, as_text
 from ..instances.tables.files.workbooks import READ_SUFFIXES, Workbook
 from ..instances.tables.values.cells import Cells
-from ..instances.tables.values.numbers import is_number
+from ..instances.tables.values.measures import is_number
 from ..instances.tables.values.table import Table
 from ..instances.text import read_text
 from ..model.errors import InputError, suggestion

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from ..instances.tables.values.clock import MINUTES_IN_A_DAY, clock_text
+from ..instances.tables.values.measures import MINUTES_IN_A_DAY, clock_text
 from ..model.instance import Instance
 from ..model.messages import counted
 from ..model.schedule import Trip

@@ -32,17 +32,7 @@ FEATURES = {
     "PICKUP_AND_DELIVERY_SECTION": "pickups",
     "PRIZE_SECTION": "optional customers",
 }
-# A triangle listed by columns has the order of the opposite one listed by rows.
-TRIANGLES = {
-    "LOWER_ROW": (np.tril_indices, -1),
-    "UPPER_COL": (np.tril_indices, -1),
-    "LOWER_DIAG_ROW": (np.tril_indices, 0),
-    "UPPER_DIAG_COL": (np.tril_indices, 0),
-    "UPPER_ROW": (np.triu_indices, 1),
-    "LOWER_COL": (np.triu_indices, 1),
-    "UPPER_DIAG_ROW": (np.triu_indices, 0),
-    "LOWER_DIAG_COL": (np.triu_indices, 0),
-}
+TRIANGLE = re.compile(r"(LOWER|UPPER)(_DIAG)?_(ROW|COL)")
 
 
 class VrplibFile:
@@ -143,11 +133,12 @@ class VrplibFile:
         heading, layout, size = self.entry("EDGE_WEIGHT_SECTION"), self.entry("EDGE_WEIGHT_FORMAT"), self.size
         if (name := layout.text.upper()) == "FULL_MATRIX":
             rows, columns = np.indices((size, size)).reshape(2, -1)
-        elif name in TRIANGLES:
-            triangle, offset = TRIANGLES[name]
-            rows, columns = triangle(size, offset)
+        elif triangle := TRIANGLE.fullmatch(name):
+            # One listed by columns has the order of the opposite one listed by rows.
+            is_lower, offset = (triangle[1] == "LOWER") == (triangle[3] == "ROW"), 0 if triangle[2] else 1
+            rows, columns = np.tril_indices(size, -offset) if is_lower else np.triu_indices(size, offset)
         else:
-            raise layout.error(f"the layout {name} is not one of FULL_MATRIX, {', '.join(TRIANGLES)}")
+            raise layout.error(f"the layout {name} is not FULL_MATRIX, or a triangle such as LOWER_DIAG_ROW")
         lines = self.sections["EDGE_WEIGHT_SECTION"]
         weights = [line.value(word, "edge weight") for line in lines for word in line.text.split()]
         if (count := len(weights)) != len(rows):

@@ -2,13 +2,10 @@
 
 import json
 from pathlib import Path
-from typing import Any
 
 from ...model.errors import InputError
 from ...model.files.atomic import write_atomically
 from ...model.instance import Instance
-
-ONE_ENTRY_A_LINE = ("vehicles", "depots", "points", "distances", "travel_times")
 
 
 def write_instance(instance: Instance, path: Path) -> None:
@@ -30,24 +27,16 @@ def write_instance(instance: Instance, path: Path) -> None:
 
 
 def instance_json(instance: Instance) -> str:
-    """JSON for people to read: a site or a matrix row on each line."""
+    """JSON for people to read: a site or a matrix row on each line, and 3 for 3.0."""
     fields = []
-    for key, value in instance.to_dict().items():
-        if key in ONE_ENTRY_A_LINE:
-            entries = ",\n".join(f"  {_one_line(entry)}" for entry in value)
+    for key, value in json.loads(json.dumps(instance.to_dict()), parse_float=_whole_if_it_is).items():
+        if isinstance(value, list) and isinstance(value[0], dict | list):
+            entries = ",\n".join(f"  {json.dumps(entry, ensure_ascii=False)}" for entry in value)
             fields.append(f' "{key}": [\n{entries}\n ]')
         else:
-            fields.append(f' "{key}": {_one_line(value)}')
+            fields.append(f' "{key}": {json.dumps(value, ensure_ascii=False)}')
     return "{\n" + ",\n".join(fields) + "\n}\n"
 
 
-def _one_line(value: Any) -> str:
-    return json.dumps(_without_trailing_zeros(value), ensure_ascii=False)
-
-
-def _without_trailing_zeros(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _without_trailing_zeros(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_without_trailing_zeros(item) for item in value]
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+def _whole_if_it_is(text: str) -> float:
+    return int(number) if (number := float(text)).is_integer() else number

@@ -16,10 +16,9 @@ from ..tables.records.assembly import assemble
 from ..tables.records.book import Book
 from ..tables.records.matrices import NO_ROAD
 from ..tables.records.schema import MATRICES, SERIES, table_name
-from ..tables.sheets import GUIDE_HEADINGS
-from ..tables.sources import csv_files
+from ..tables.sources import GUIDE_HEADINGS, csv_files
+from ..tables.values.cells import CONFIRM, Review
 from ..tables.values.periods import dates_in
-from ..tables.values.review import CONFIRM, Review
 from ..tables.values.site_names import write_ids
 from .template import TEXTS, note_of
 
@@ -31,15 +30,13 @@ def export_workbook(instance: Instance, path: Path) -> None:
 def export_folder(instance: Instance, folder: Path) -> None:
     tables = {f"{name}.csv": rows for name, rows in _checked_tables(instance, folder).items()}
     ensure_writable(folder, *tables)
-    if stale := [
-        file.name for file in csv_files(folder) if table_name(file.stem) and file.name not in tables
-    ]:
+    if stale := [f.name for f in csv_files(folder) if table_name(f.stem) and f.name not in tables]:
         cause = "would be read as part of this instance; move it, or choose another folder"
         raise InputError(f"{', '.join(stale)} {cause}", str(folder))
     write_together(folder, {name: csv_bytes(rows) for name, rows in tables.items()})
 
 
-def instance_tables(instance: Instance) -> dict[str, Rows]:
+def _tables(instance: Instance) -> dict[str, Rows]:
     data = instance.to_dict()
     dates = dates_in(instance.period_labels) if instance.period_labels else None
     numbers = range(1, instance.periods + 1)
@@ -52,10 +49,8 @@ def instance_tables(instance: Instance) -> dict[str, Rows]:
         tables["periods"] = [["period", "label"], *zip(numbers, instance.period_labels)]
     ids = [site.id for site in instance.sites]
     for kind in filter(data.__contains__, MATRICES):
-        rows = [
-            [site, *(NO_ROAD if cell is None else cell for cell in row)] for site, row in zip(ids, data[kind])
-        ]
-        tables[kind] = [["from", *ids], *rows]
+        roads = ([NO_ROAD if cell is None else cell for cell in row] for row in data[kind])
+        tables[kind] = [["from", *ids], *([site, *row] for site, row in zip(ids, roads))]
     return tables
 
 
@@ -91,7 +86,7 @@ def _guide() -> Rows:
 
 def _checked_tables(instance: Instance, path: Path) -> dict[str, Rows]:
     """They confirm their unusual values. JSON also allows text that a table would read otherwise."""
-    tables = instance_tables(instance)
+    tables = _tables(instance)
     grids = {
         name: Grid(name, [[trimmed(cell) if isinstance(cell, str) else cell for cell in row] for row in rows])
         for name, rows in tables.items()

@@ -20,7 +20,7 @@ def refuse_unfit_output(instance: Instance, out: Path) -> None:
     if suffix not in (".json", ".xlsx", "") and not out.is_dir():
         raise InputError("--out must be a .json file, an .xlsx workbook, or a folder for CSV files", str(out))
     if suffix == ".xlsx":
-        from ...instances.tables.files.xlsx_file import MOST_CELLS
+        from ...instances.tables.files.layout import MOST_CELLS
 
         if (len(instance.sites) + 1) ** 2 > MOST_CELLS:
             cause = f"the matrix of {len(instance.sites):,} sites is too large for a workbook"

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp import InputError
 from mmrlrp.instances.reading import read_instance
+from mmrlrp.instances.tables.records.positions import read_angle, read_pair
 from mmrlrp.instances.tables.records.schema import SETTING_HEADINGS, TABLES, record_headings
-from mmrlrp.instances.tables.values.degrees import read_angle, read_pair
 from mmrlrp.instances.tables.values.periods import read_periods
 from mmrlrp.instances.tables.values.words import plain
 from mmrlrp.model.fields import RECORDS

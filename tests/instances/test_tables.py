@@ -6,7 +6,7 @@ import math
 import pandas as pd
 import pytest
 from mmrlrp import InputError, read
-from mmrlrp.instances.tables.values.numbers import readings
+from mmrlrp.instances.tables.values.measures import readings
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.instance import parse_instance
 

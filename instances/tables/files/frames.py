@@ -13,13 +13,8 @@ from .grid import Cell, Grid, as_text, quoted_ids, trimmed
 
 def frame_grid(name: str, frame: Any) -> Grid:
     if isinstance(frame, Mapping | pd.Series):
-        pairs = [(key, value) for key, value in frame.items()]
-        return Grid(
-            name,
-            [["setting", "value"], *([*map(_cell, pair)] for pair in pairs)],
-            ",",
-            [key for key, _ in pairs],
-        )
+        rows = [[_cell(key), _cell(value)] for key, value in frame.items()]
+        return Grid(name, [["setting", "value"], *rows], ",", list(frame.keys()))
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"should be a DataFrame, not a {type(frame).__name__}")
     if isinstance(frame.columns, pd.MultiIndex):

@@ -47,9 +47,7 @@ def _position(feature: Any, number: int, path: Path) -> tuple[Any, Any]:
         case {"geometry": {"type": "MultiPoint", "coordinates": [[lon, lat, *_]]}}:
             return lon, lat
         case {"geometry": {"type": kind}} if kind != "Point":
-            cause = (
-                f"is a {kind!s:.40}, but a site is one Point; export a point for each, such as its centroid"
-            )
+            cause = f"is a {kind!s:.40}, but a site is one Point; export one for each, such as its centroid"
         case _:
             cause = 'needs a geometry such as {"type": "Point", "coordinates": [longitude, latitude]}'
     raise InputError(f"feature {number}: {cause}", str(path))

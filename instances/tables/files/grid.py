@@ -14,8 +14,7 @@ class Unreadable:
     cause: str
 
 
-UNCALCULATED = Unreadable("a formula with no saved result; open the workbook in a spreadsheet and save it")
-DATE_ZERO, DATE_ZERO_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
+DATE_ZERO = datetime(1899, 12, 30)
 
 Cell = str | float | bool | date | time | timedelta | Unreadable | None
 Rows = Sequence[Sequence[Cell]]
@@ -67,10 +66,6 @@ class Grid:
             label = letters(column) if self.index is None else f"'{as_text(self.cell(0, column))}'"
             steps.append(f"column {label}")
         return ", ".join(steps)
-
-
-def spreadsheet_error(shown: str) -> Unreadable:
-    return Unreadable(f"holds the spreadsheet error {shown}")
 
 
 def trimmed(text: str) -> str | None:

@@ -1,25 +1,24 @@
 """A workbook in: the values that a spreadsheet shows, never a formula's text."""
 
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
-from functools import partial
 from pathlib import Path
 from typing import Any
-from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, CellError, SheetTypeEnum, SheetVisibleEnum
 
 from ....model.errors import InputError
 from ....model.files.atomic import read_bytes
-from .grid import DATE_ZERO, DATE_ZERO_1904, Cell, Grid, Span, spreadsheet_error, trimmed
-from .layout import LARGEST_WORKBOOK, MOST_CELLS, Layout, as_shown, of_negative, refuse_oversized_workbook
-from .ods_file import ods_layouts
-from .xlsx_file import XlsxLayouts
+from .grid import Cell, Grid, spreadsheet_error, trimmed
+from .layout import (
+    LARGEST_WORKBOOK,
+    MOST_CELLS,
+    read_layouts,
+)
 
 READ_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
-OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 
 
 class Workbook:
@@ -28,7 +27,7 @@ class Workbook:
     def __init__(self, path: Path) -> None:
         self.path, content = path, read_bytes(path, LARGEST_WORKBOOK)
         with self._explaining_failures():
-            self._layout = _layouts(content)
+            self._layout = read_layouts(content)
             self._values = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [sheet for sheet in self._values.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.names = [sheet.name for sheet in sheets]
@@ -64,32 +63,6 @@ class Workbook:
             cause = f"not an {self.path.suffix} workbook, or a damaged one, or one with a password"
             advice = "open it and save it as .xlsx, without a password"
             raise InputError(f"{cause} ({error!s:.100}); {advice}", str(self.path)) from None
-
-
-def _layouts(content: bytes) -> Callable[[str], Layout]:
-    if content.startswith(OLD_OFFICE_MARK):
-        import xlrd
-
-        options: Any = {"formatting_info": True, "ragged_rows": True, "ignore_workbook_corruption": True}
-        book = xlrd.open_workbook(logfile=io.StringIO(), file_contents=content, **options)
-        return partial(_xls_layout, book)
-    refuse_oversized_workbook(archive := ZipFile(io.BytesIO(content)))
-    return (ods_layouts if "content.xml" in archive.namelist() else XlsxLayouts)(archive).__getitem__
-
-
-def _xls_layout(book: Any, name: str) -> Layout:
-    sheet, layout = book.sheet_by_name(name), Layout(name, DATE_ZERO_1904 if book.datemode else DATE_ZERO)
-    layout.merged = [Span(top, left, below - 1, after - 1) for top, below, left, after in sheet.merged_cells]
-    layout.hidden_rows = [range(n, n + 1) for n, row in sheet.rowinfo_map.items() if row.hidden]
-    layout.hidden_columns = [range(n, n + 1) for n, column in sheet.colinfo_map.items() if column.hidden]
-    for row, cells in enumerate(sheet.get_rows()):
-        for column, cell in ((column, cell) for column, cell in enumerate(cells) if cell.value != ""):
-            layout.reach(row, column)
-            if shown := as_shown(book.format_map[book.xf_list[cell.xf_index].format_key].format_str or ""):
-                layout.corrections.append((row, column, shown))
-            if isinstance(cell.value, float) and cell.value < 0:
-                layout.corrections.append((row, column, of_negative))
-    return layout
 
 
 def _cell(value: Any) -> Cell:

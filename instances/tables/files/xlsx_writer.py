@@ -64,9 +64,8 @@ def _add_sheet(workbook: Workbook, name: str, rows: Rows) -> bool:
             if isinstance(cell, float):
                 failure = sheet.write_number(row, column, _EveryDigit(cell), style)
             elif isinstance(cell, str):
-                failure = sheet.write_string(
-                    row, column, cell, style if cell[:1].isalpha() else style or quoted
-                )
+                text_style = style or (None if cell[:1].isalpha() else quoted)
+                failure = sheet.write_string(row, column, cell, text_style)
             else:
                 failure = sheet.write(row, column, cell, style)
             if failure:

@@ -4,11 +4,10 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from ....model.fields import KEYS, RECORDS
-from ..values.cells import Cells
+from ..values.cells import Cells, confirm
+from ..values.measures import GOODS, KINDS, MONEY, Dimension, Unit, number_and_unit, stated_unit
 from ..values.periods import period_length
-from ..values.review import confirm
 from ..values.table import Table
-from ..values.units import GOODS, KINDS, MONEY, Dimension, Unit, number_and_unit, stated_unit
 from ..values.words import words_of
 from .book import Book
 from .schema import SERIES
@@ -35,9 +34,8 @@ def settle_units(book: Book, series: Mapping[str, Series]) -> None:
     columns = list(_columns(book, series))
     _convert_goods({each: _unit(book, each, GOODS) for each in columns if each.kind in ("goods", "price")})
     costs = (each for each in columns if each.kind in ("money", "price", "per_length"))
-    _check_alike(
-        [(each, unit) for each in costs if (unit := _unit(book, each, MONEY))], "money is not converted"
-    )
+    currencies = [(each, unit) for each in costs if (unit := _unit(book, each, MONEY))]
+    _check_alike(currencies, "money is not converted")
     rates = []
     for column in (each for each in columns if each.key in PER_PERIOD):
         length = period_length(series[column.key].periods) if column.key in series else ""
@@ -77,9 +75,7 @@ def _unit(book: Book, column: Column, dimension: Dimension) -> Unit | None:
     table, unit = column.cells, None if column.label in book.sites else stated_unit(column.label, dimension)
     if unit or not isinstance(table, Table):
         return unit
-    in_cells = (
-        number_and_unit(text, dimension) for text in table.texts(column.number) if text[-1:].isalpha()
-    )
+    in_cells = (number_and_unit(t, dimension) for t in table.texts(column.number) if t[-1:].isalpha())
     titled = table.own_unit(dimension, book.sites) if table is book.tables.get(column.key) else None
     return titled or next((found[1] for found in in_cells if found), None)
 

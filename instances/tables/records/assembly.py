@@ -2,20 +2,18 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 from ....model.errors import InputError
 from ....model.fields import RECORDS, Uncertainty
 from ....model.instance import Instance, parse_instance
-from . import whole_columns
 from .agreement import settle_units
-from .amounts import add_series, locate_series
-from .book import Book
+from .book import Book, Data
 from .matrices import MatrixReader
 from .positions import AXES, check_flat_positions, far_sites, read_coordinates
 from .road_doubts import RoadCheck
-from .rule_doubts import check_rules
+from .rules import check_rules, read_clocks, settle_columns
 from .schema import SITES
+from .series import add_series, locate_series
 
 PER_HOUR = "the time itself, so cost_per_distance is charged for each hour; to charge for km, set a speed"
 
@@ -26,9 +24,9 @@ def assemble(book: Book, name: str) -> Instance:
     series = locate_series(book) if has_ids else {}
     settle_units(book, series)
     data = {"name": name} | _settings(book)
-    starts = whole_columns.clock_starts(book.tables["depots"], data)
-    data |= {group: _records(book, group, starts if group == "depots" else {}) for group in RECORDS}
-    whole_columns.settle(book, data)
+    clocks = read_clocks(book, data)
+    data |= {group: _records(book, group, clocks[group]) for group in RECORDS}
+    settle_columns(book, data)
     book.lacks_roads = bool(book.roads)
     if has_ids:
         add_series(book, data, series)
@@ -45,8 +43,8 @@ def assemble(book: Book, name: str) -> Instance:
     return instance
 
 
-def _settings(book: Book) -> dict[str, Any]:
-    data: dict[str, Any] = {"uncertainty": {}}
+def _settings(book: Book) -> Data:
+    data: Data = {"uncertainty": {}}
     for key, position in book.setting_cells.items():
         path = ("uncertainty", key) if key in Uncertainty.model_fields else (key,)
         if (value := book.value(path, key, book.settings, *position)) is not None:
@@ -54,8 +52,8 @@ def _settings(book: Book) -> dict[str, Any]:
     return data
 
 
-def _records(book: Book, group: str, starts: Mapping[int, float]) -> list[dict[str, Any]]:
-    """`starts` holds each row's start_time, where those are times of day."""
+def _records(book: Book, group: str, clocks: Mapping[int, Data]) -> list[Data]:
+    """`clocks` holds, by row, the values that are read already."""
     table = book.tables[group]
     fields = {name: key for name, key in RECORDS[group].items() if not key.by_period}
     table.require(*(key for key, field in fields.items() if field.required))
@@ -66,8 +64,8 @@ def _records(book: Book, group: str, starts: Mapping[int, float]) -> list[dict[s
     records = []
     for index, (row, (site, _)) in enumerate(zip(table.body, book.named[group])):
         book.places[group, index] = table, row, None
-        values: dict[str, Any] = {"id": site} if site and "id" in columns else {}
-        values |= positions.get(row, {}) | ({"start_time": starts[row]} if starts else {})
+        values: Data = {"id": site} if site and "id" in columns else {}
+        values |= positions.get(row, {}) | clocks.get(row, {})
         for key, column in columns.items():
             book.places[group, index, key] = table, row, column
             if key not in values:
@@ -76,7 +74,7 @@ def _records(book: Book, group: str, starts: Mapping[int, float]) -> list[dict[s
     return records
 
 
-def _add_roads(book: Book, data: dict[str, Any]) -> None:
+def _add_roads(book: Book, data: Data) -> None:
     sites, tables = data["depots"] + data["points"], [book.tables[group] for group in SITES]
     rows = [(table, row) for table in tables for row in table.body]
     is_placed = not any(table.has_problems for table in tables) and not far_sites(sites, rows)

@@ -1,26 +1,26 @@
-"""The tables of one instance, and the cell from which each of its values was read."""
+"""The tables of one instance, the value of each key in them, and the cell from which it was read."""
 
 from collections.abc import Mapping
+from datetime import timedelta
 from typing import Any
 
 from ....model.errors import Mistake
 from ....model.fields import KEYS, RECORDS
-from ....model.messages import some
+from ....model.instance import CLOCK_TIME
 from ....model.validation import check_size
-from ..files.grid import Grid
-from ..values.cells import Cells, share_decimal_marks
+from ..files.grid import Cell, Grid, as_text
+from ..values.cells import Cells, Review, row_numbers, share_decimal_marks
+from ..values.measures import DIMENSIONS, clock_text, minutes_of_day, percentage, readings
 from ..values.periods import certain_dates
-from ..values.review import Review
-from ..values.site_names import SiteNames
+from ..values.site_names import ALL, SiteNames, read_ids
 from ..values.table import Table
 from ..values.words import NO, PLAIN, SITE_WORDS, YES, plain
-from .keys import read_value
 from .matrices import road_table
-from .positions import choose_position_columns
-from .schema import MATRICES, SERIES, SITES, record_headings
-from .series import series_headings
+from .positions import choose_position_columns, read_degrees
+from .schema import MATRICES, SERIES, SITES, record_headings, series_headings
 from .settings import locate_settings
 
+Data = dict[str, Any]  # an instance in its JSON form
 KeyPath = tuple[str | int, ...]
 OPEN, CLOSED = PLAIN["in_use"] + YES, PLAIN["out_of_use"] + NO
 PERIOD_HEADINGS = {"period": ("période", "periodo", "周期"), "label": (*SITE_WORDS["names"], "date")}
@@ -57,8 +57,8 @@ class Book:
 
     def value(self, path: KeyPath, key: str, cells: Cells, row: int, column: int) -> Any:
         self.places[path] = cells, row, column
-        value = read_value(key, cells, row, column, self.ids)
-        if key in KEYS and KEYS[key].unit == "goods" and key != "deviation" and value and value % 1 > 0:
+        value = _read_value(key, cells, row, column, self.ids)
+        if KEYS[key].unit == "goods" and key != "deviation" and value and value % 1 > 0:
             self.fractions.append((cells, row, column))
         return value
 
@@ -89,11 +89,7 @@ class Book:
 
 def _ids_and_names(table: Table) -> list[tuple[str, str | None]]:
     """A row with no id goes by its name."""
-    blank = [""] * len(table.body)
-    ids, names = (
-        table.texts(table.columns[key]) if key in table.columns else blank for key in ("id", "name")
-    )
-    return [(site or name, name or None) for site, name in zip(ids, names)]
+    return [(site or name, name or None) for site, name in zip(table.under("id"), table.under("name"))]
 
 
 def _drop_false_friends(table: Table) -> None:
@@ -117,16 +113,62 @@ def _in_use(table: Table, rows: list[int]) -> list[int]:
         for row in (row for row in rows if not words[row]):
             table.report(row, column, "is empty; write open or closed, as in the other rows")
     if closed := [row for row in rows if words[row] in CLOSED]:
-        table.note(
-            None, column, f"what is not in use is left out: row {some([str(row + 1) for row in closed])}"
-        )
+        table.note(None, column, f"what is not in use is left out: {row_numbers(closed)}")
     return sorted({*rows} - {*closed})
 
 
 def _share_dates(tables: list[Table]) -> None:
-    cells = [cell for table in tables for cell in table.grid.rows[table.header]]
-    for table in tables:
-        cells += table.texts(table.columns["period"]) if "period" in table.columns else []
-    dates = certain_dates(cells)
+    dates = certain_dates(cell for t in tables for cell in (*t.grid.rows[t.header], *t.under("period")))
     for table in tables:
         table.known_dates = dates
+
+
+def _read_value(name: str, cells: Cells, row: int, column: int, ids: Mapping[str, SiteNames]) -> Any:
+    """By what the fields say of the key. None is its default. What is not understood is left to the model."""
+    cell, key = cells.grid.cell(row, column), KEYS[name]
+    may_be_empty = (key.empty or key.default is None) and not key.by_period
+    if (cell is None and may_be_empty) or (key.empty == "no limit" and plain(cell) in PLAIN["no_limit"]):
+        return None
+    if bool in key.types:
+        return cells.flag(row, column)
+    choices, is_word = [each for each in key.types if isinstance(each, str)], _is_word(cell)
+    if name == "priority" and is_word:
+        advice = "1 is usual, and 3 makes a shortage count three times as much"
+        return cells.report(row, column, f"should be a number, not {cell!r:.60}; {advice}")
+    if (float in key.types or int in key.types) and not (choices and is_word):
+        number = _number(name, cells, row, column)
+        return int(number) if number.is_integer() else number
+    text = cells.text(row, column)
+    if name == "day_starts":
+        return _time_of_day(cell) or text
+    if name == "access":
+        listed = read_ids(text, ids["vehicles"])
+        return listed and [ids["vehicles"].get(each, each) for each in listed]
+    if name == "depot":
+        return ids["depots"].get(text, None if text.casefold() in ALL else text)
+    if choices and key.default is None and plain(text) == "none":
+        return None
+    return next((each for each in choices if plain(text) in PLAIN.get(each, [plain(each)])), text)
+
+
+def _is_word(cell: Cell) -> bool:
+    return isinstance(cell, str) and not readings(cell) and percentage(cell) is None
+
+
+def _number(key: str, cells: Cells, row: int, column: int) -> float:
+    if key in ("lat", "lon"):
+        return read_degrees(key, cells, row, column)
+    if KEYS[key].unit == "goods":
+        return cells.quantity(row, column)
+    if key in DIMENSIONS:
+        return cells.measure(key, row, column, cells.unit(key, row, column))
+    return cells.number(row, column)
+
+
+def _time_of_day(cell: Cell) -> str | None:
+    if CLOCK_TIME.fullmatch(as_text(cell)):
+        return as_text(cell)
+    if isinstance(cell, float) and 0 < cell < 1:  # a spreadsheet's time that has lost its format
+        cell = timedelta(days=cell)
+    minutes = minutes_of_day(f"{as_text(cell)}:00" if as_text(cell).isdigit() else cell)
+    return None if minutes is None else clock_text(minutes)

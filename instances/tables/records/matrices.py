@@ -11,11 +11,10 @@ import numpy as np
 from ....model.fields import LARGEST_NUMBER
 from ....model.messages import some
 from ..files.grid import Cell, Grid, Position, as_text
-from ..values.cells import Cells, announced
-from ..values.review import Answer, Review, confirm
+from ..values.cells import Answer, Cells, Review, announced, confirm
+from ..values.measures import DIMENSIONS, Unit, stated_unit
 from ..values.site_names import SiteNames
 from ..values.table import Table
-from ..values.units import DIMENSIONS, Unit, stated_unit
 from ..values.words import COLUMN_WORDS, PLAIN, has_word, plain
 
 NO_ROAD = "no road"
@@ -178,24 +177,19 @@ class MatrixReader:
             if (labels := table.unheaded_first_column()) is None:
                 labels = table.columns.get("from", table.grid.filled(table.header)[0])
             across = [column for column in table.grid.filled(table.header) if column != labels]
-            ends, origins = (
-                self._sites(table, [table.header], across),
-                self._sites(table, table.body, [labels]),
-            )
+            ends = self._sites(table, [table.header], across)
+            origins = self._sites(table, table.body, [labels])
         if matrix.is_by_position:
-            table.note(
-                None, None, "names no sites, so it is read in the order of the depots, then the points"
-            )
+            order = "the order of the depots, then the points"
+            table.note(None, None, f"names no sites, so it is read in {order}")
         columns, ends = np.array(across, dtype=int)[ends >= 0], ends[ends >= 0]
         for row, origin in zip(table.body if len(ends) else (), origins):
             cells = [*table.grid.rows[row], *[None] * (columns[-1] + 1 - len(table.grid.rows[row]))]
             if origin >= 0:
                 matrix.put(origin, ends, row, columns, [cells[n] for n in columns.tolist()])
         matrix.finish(self.depots)
-        if (
-            any(has_word("^to from$", cell) for cell in table.captions)
-            and (matrix.values != matrix.values.T).any()
-        ):
+        names_to_first = any(has_word("^to from$", cell) for cell in table.captions)
+        if names_to_first and (matrix.values != matrix.values.T).any():
             cause = "its corner names 'to' first, but it is read from row to column; transpose it"
             table.doubt(None, None, cause, confirm("if each row is an origin", "rows are origins"))
         return matrix

@@ -1,21 +1,41 @@
-"""The positions in a table of sites: which columns hold them, and whether x and y are what they seem."""
+"""The positions of sites: degrees as text, which columns hold them, and whether they are what they seem."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ....model.straight_lines import EARTH_DIAMETER_KM, on_unit_sphere
 from ..files.grid import as_text
-from ..values.cells import Cells
-from ..values.degrees import Angle, read_angle, read_pair
-from ..values.numbers import readings
-from ..values.review import Answer, confirm
+from ..values.cells import Answer, Cells, confirm
+from ..values.measures import LENGTH, readings, stated_unit
 from ..values.table import Table
-from ..values.units import LENGTH, stated_unit
-from ..values.words import has_word, plain
+from ..values.words import folded, has_word, plain
 
+# O is west and L is east, as in French, Spanish and Portuguese.
+SIDES = {
+    **dict.fromkeys(("n", "north", "nord", "norte", "北纬"), ("lat", 1)),
+    **dict.fromkeys(("s", "south", "sud", "sur", "sul", "南纬"), ("lat", -1)),
+    **dict.fromkeys(("e", "l", "east", "est", "este", "leste", "东经"), ("lon", 1)),
+    **dict.fromkeys(("w", "o", "west", "ouest", "oeste", "西经"), ("lon", -1)),
+}
+_SIDE, _NUMBER = "|".join(sorted(SIDES, key=len, reverse=True)), r"\d{1,3}(?:[.,]\d+)?"
+ANGLE = re.compile(
+    rf"(?:({_SIDE}) ?)?([+-]?)({_NUMBER})(?:(?: ?(?:°|度|deg|d|:) ?| )({_NUMBER})"
+    rf"(?:(?: ?['分m:] ?| )({_NUMBER})(?: ?(?:\"|''|秒|s(?= ?(?:{_SIDE})$)))?| ?['分])?"
+    rf"| ?(?:°|度|deg))? ?({_SIDE})?"
+)
+MARKS = str.maketrans(
+    {"º": "°", "˚": "°", "−": "-", "–": "-"} | dict.fromkeys("′’‘´", "'") | dict.fromkeys("″”“", '"')
+)
+WELL_KNOWN_TEXT = re.compile(r"(?:srid=4326;)?(?:multi)?point ?z? ?\(+ ?(\S+) ([^\s)]+)(?: [\d.-]+)? ?\)+")
+GEOJSON = re.compile(r"(?:\{.*: ?)?\[ ?(-?[\d.]+), ?(-?[\d.]+)(?:, ?-?[\d.]+)? ?\](?:[^\[]*\})?")
+WITH_HEIGHT_AND_ACCURACY = re.compile(r"(-?\d+\.\d+) (-?\d+\.\d+) -?[\d.]+ [\d.]+")  # as survey apps save it
+SEPARATORS = (r" ?[;/|] ?", r", ", r",", r" ")
+DECIMAL_COMMA = re.compile(r"-?\d+,\d+")
+LONGEST_PAIR = 100
 AXES = ("lat", "lon", "x", "y")
 WIDEST_COUNTRY = 40  # degrees
 FEWEST_METRES = 5_000  # no km on a flat map go this far
@@ -23,6 +43,52 @@ FEWEST_METRES = 5_000  # no km on a flat map go this far
 FAR_FACTOR, SWAPPED_FACTOR, FAR_KM = 20, 5, 500
 
 Site = Mapping[str, Any]
+
+
+class Angle(NamedTuple):
+    degrees: float
+    axis: str | None  # lat or lon, where the text says which
+
+
+def read_angle(text: str) -> Angle | None:
+    match = ANGLE.fullmatch(_evened(text))
+    if match is None:
+        return None
+    before, sign, *parts, after = match.groups()
+    numbers = [float(part.replace(",", ".")) for part in parts if part]
+    if (before and after) or any(n % 1 for n in numbers[:-1]) or any(n >= 60 for n in numbers[1:]):
+        return None
+    axis, side = SIDES.get(before or after, (None, -1 if sign == "-" else 1))
+    if sign == "-" and side > 0:
+        return None
+    degrees = sum(number / 60**place for place, number in enumerate(numbers))
+    return Angle(side * (round(degrees, 9) if numbers[1:] else degrees), axis)
+
+
+def read_pair(text: str) -> tuple[Angle, Angle] | None:
+    """In the order written. None unless the text can be cut in just one way."""
+    text = _evened(text)
+    if len(text) > LONGEST_PAIR or DECIMAL_COMMA.fullmatch(text):
+        return None
+    if point := WELL_KNOWN_TEXT.fullmatch(text):
+        lon, lat = map(read_angle, point.groups())
+        return (Angle(lon.degrees, "lon"), Angle(lat.degrees, "lat")) if lon and lat else None
+    if surveyed := WITH_HEIGHT_AND_ACCURACY.fullmatch(text):
+        return Angle(float(surveyed[1]), "lat"), Angle(float(surveyed[2]), "lon")
+    if listed := GEOJSON.fullmatch(text):
+        text = f"{listed[1]}, {listed[2]}"
+    text = text.strip("()[] ")
+    for separator in SEPARATORS:
+        spans = (match.span() for match in re.finditer(separator, text))
+        cuts = ((read_angle(text[:start]), read_angle(text[end:])) for start, end in spans)
+        pairs = [(one, two) for one, two in cuts if one and two and bool(one.axis) == bool(two.axis)]
+        if len(pairs) == 1 and not (pairs[0][0].axis and pairs[0][0].axis == pairs[0][1].axis):
+            return pairs[0]
+    return None
+
+
+def _evened(text: str) -> str:
+    return folded(text.translate(MARKS))
 
 
 def choose_position_columns(tables: Sequence[Table]) -> None:
@@ -33,9 +99,7 @@ def choose_position_columns(tables: Sequence[Table]) -> None:
             named = [n for n in table.other_columns() if has_word(word, table.heading(n))]
             if len(named) == 1 and any(map(read_angle, table.texts(named[0]))):
                 columns.setdefault(axis, named[0])
-        if {"lat", "lon"} <= columns.keys() and all(
-            table.texts(columns["lat"]) + table.texts(columns["lon"])
-        ):
+        if all(axis in columns and all(table.texts(columns[axis])) for axis in ("lat", "lon")):
             for axis in ("x", "y"):
                 columns.pop(axis, None)
         both = columns.pop("coordinates", None)
@@ -81,17 +145,11 @@ def read_degrees(axis: str, cells: Cells, row: int, column: int) -> float:
 def read_coordinates(table: Table) -> dict[int, dict[str, float]]:
     """Each row's lat and lon from the column that holds both."""
     column, pairs = table.columns["coordinates"], dict[int, tuple[Angle, Angle]]()
-    for row in table.body:
-        if not table.is_empty(row, column):
-            text = table.text(row, column)
-            if text and (pair := read_pair(text)):
-                pairs[row] = pair
-                continue
-            if text:
-                table.report(
-                    row, column, f"should be a lat and a lon, such as '10.2, 20.1', not {text!r:.60}"
-                )
-            pairs[row] = Angle(math.nan, "lat"), Angle(math.nan, "lon")
+    for row in (row for row in table.body if not table.is_empty(row, column)):
+        pair = read_pair(text := table.text(row, column))
+        if text and not pair:
+            table.report(row, column, f"should be a lat and a lon, such as '10.2, 20.1', not {text!r:.60}")
+        pairs[row] = pair or (Angle(math.nan, "lat"), Angle(math.nan, "lon"))
     unmarked = [pair for pair in pairs.values() if not pair[0].axis]
     beyond_poles = [sum(abs(pair[n].degrees) > 90 for pair in unmarked) > len(unmarked) / 2 for n in (0, 1)]
     heading = as_text(table.heading(column)).lower()
@@ -121,12 +179,10 @@ def straight_km(sites: Sequence[Site], origin: Site) -> np.ndarray:
 
 def far_sites(sites: Sequence[Site], rows: Sequence[tuple[Table, int]]) -> bool:
     """Doubts each site that lies far from the others, and says whether there is one."""
-    placed = [
-        (site, *row) for site, row in zip(sites, rows) if abs(site.get("lat", 91)) <= 90 and "lon" in site
-    ]
+    placed = [(s, *row) for s, row in zip(sites, rows) if abs(s.get("lat", math.inf)) <= 90 and "lon" in s]
     if len(placed) < 2:
         return False
-    chosen, count = [site for site, *_ in placed], len(rows[0][0].problems)
+    chosen, is_doubted = [site for site, *_ in placed], False
     median = {axis: np.median([site[axis] for site in chosen]) for axis in ("lat", "lon")}
     middle = chosen[-1 - int(straight_km(chosen, median)[::-1].argmin())]
     out = straight_km(chosen, middle)
@@ -137,8 +193,8 @@ def far_sites(sites: Sequence[Site], rows: Sequence[tuple[Table, int]]) -> bool:
         site, table, row = placed[n]
         advice = "its lat and lon look swapped, or theirs" if is_swapped[n] else "check its lat and lon"
         cause = f"'{site['id']}' lies {out[n]:,.0f} km from the other sites; {advice}"
-        table.doubt(row, None, cause, confirm("if it is that far", f"far site {site['id']}"))
-    return len(rows[0][0].problems) > count
+        is_doubted |= table.doubt(row, None, cause, confirm("if it is that far", f"far site {site['id']}"))
+    return is_doubted
 
 
 def check_flat_positions(tables: Sequence[Table], sites: Sequence[Site]) -> None:
@@ -159,6 +215,5 @@ def check_flat_positions(tables: Sequence[Table], sites: Sequence[Site]) -> None
         return
     rows = [(t.grid.name, t.written(t.columns[axis]), meanings[axis]) for t in tables for axis in meanings]
     cause = f"x and y would be read as km, but look like {guess}; head them {' and '.join(meanings.values())}"
-    tables[-1].doubt(
-        None, None, cause, Answer(f"if they are {guess}", rows), confirm("if they are km", "x and y in km")
-    )
+    answers = Answer(f"if they are {guess}", rows), confirm("if they are km", "x and y in km")
+    tables[-1].doubt(None, None, cause, *answers)

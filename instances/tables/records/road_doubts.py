@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..values.review import confirm
+from ..values.cells import confirm
 from .matrices import COLUMNS, NO_ROAD, Matrix
 from .positions import straight_km
 
@@ -23,9 +23,8 @@ class RoadCheck:
         self.ids, self.sites = [site["id"] for site in sites], sites if is_placed else [{}] * len(sites)
         self.on_the_globe = all("lat" in site for site in self.sites)
         self.sample = range(0, len(sites), math.ceil(len(sites) / SITES_SAMPLED))
-        straight = np.array(
-            [straight_km([self.sites[n] for n in self.sample], self.sites[i]) for i in self.sample]
-        )
+        sampled = [self.sites[n] for n in self.sample]
+        straight = np.array([straight_km(sampled, origin) for origin in sampled])
         self.straight = np.where(straight > LEAST_KM, straight, np.nan)
 
     def check(self, matrices: Mapping[str, Matrix]) -> None:
@@ -52,11 +51,8 @@ class RoadCheck:
         detour = _usual(ratios := km / self.straight)
         is_shuffled = matrix.is_by_position and (ratios < 0.8).sum() > np.isfinite(ratios).sum() / 10
         if 500 < detour < 10_000 or (self.on_the_globe and (detour > 10 or detour < 0.1)):
-            _doubt_unit(
-                matrix,
-                f"are about {float(f'{detour:.2g}'):,g} times the straight lines",
-                "m" if detour > 1 else "km",
-            )
+            sign = f"are about {float(f'{detour:.2g}'):,g} times the straight lines"
+            _doubt_unit(matrix, sign, "m" if detour > 1 else "km")
         elif is_shuffled or (self.on_the_globe and detour < 0.95):
             order = ", so the sites may be in another order; label them" * matrix.is_by_position
             _doubt_unit(matrix, f"are shorter than the straight lines{order}", "miles")
@@ -73,12 +69,12 @@ class RoadCheck:
         for i, j in np.argwhere(zeros)[:ZEROS_SAMPLED].tolist():
             km = straight_km([self.sites[j]], self.sites[i])[0]
             with np.errstate(invalid="ignore"):
-                unlike = max(
-                    np.nan_to_num(_usual(np.delete(abs(values[i] - values[j]), [i, j]))), values[j, i]
-                )
+                differences = np.delete(abs(values[i] - values[j]), [i, j])
+            unlike = max(np.nan_to_num(_usual(differences)), values[j, i])
             if km > APART_KM or (math.isnan(km) and usual / 10 < unlike):
                 cause = f"0 from '{self.ids[i]}' to '{self.ids[j]}', which lie apart,"
-                return _doubt_road(matrix, "0", zeros, cause)
+                _doubt_road(matrix, "0", zeros, cause)
+                return
 
     def _sampled(self, matrix: Matrix) -> np.ndarray:
         values = matrix.values[np.ix_(self.sample, self.sample)]
@@ -94,22 +90,22 @@ def _check_stand_ins(matrix: Matrix) -> None:
     is_nines = written.startswith("999") and not written.strip("9.")
     factor = 1.5 if is_nines else 5 if written.rstrip("0") == "1" and written[3:] else 50
     if largest > factor * next_largest and (next_largest or is_nines):
-        roads, count = is_road & (matrix.values == largest), len(matrix.table.problems)
-        _doubt_road(matrix, written, roads, f"{written}, for {roads.sum():,} of the pairs,")
-        if len(matrix.table.problems) > count or np.isinf(matrix.values[roads]).all():
+        roads = is_road & (matrix.values == largest)
+        if _doubt_road(matrix, written, roads, f"{written}, for {roads.sum():,} of the pairs,"):
             matrix.values[roads] = math.inf
             _check_stand_ins(matrix)
 
 
-def _doubt_road(matrix: Matrix, written: str, roads: np.ndarray, found: str) -> None:
+def _doubt_road(matrix: Matrix, written: str, roads: np.ndarray, found: str) -> bool:
+    """False if they are confirmed to be real."""
     none = f"{written} is {NO_ROAD}"
     if matrix.table.review.confirms(none):
         matrix.values[roads] = math.inf
-        return matrix.table.note(None, matrix.column, f"{written} is read as {NO_ROAD}")
+        matrix.table.note(None, matrix.column, f"{written} is read as {NO_ROAD}")
+        return True
     answers = confirm("if it does", none), confirm("if it is real", f"{written} is a road")
-    matrix.table.doubt(
-        None, matrix.column, f"{found} may stand for a missing road; write '{NO_ROAD}'", *answers
-    )
+    cause = f"{found} may stand for a missing road; write '{NO_ROAD}'"
+    return matrix.table.doubt(None, matrix.column, cause, *answers)
 
 
 def _doubt_unit(matrix: Matrix, sign: str, unit: str) -> None:

@@ -2,7 +2,7 @@
 
 from ....model.fields import RECORDS, SETTINGS
 from ..values import words
-from ..values.units import is_unit, suits, without_unit
+from ..values.measures import is_unit, name_of
 from ..values.words import COLUMN_WORDS, PLAIN, SITE_WORDS, Headings, listed, plain, words_of
 
 SITES, MATRICES = ("depots", "points"), ("distances", "travel_times")
@@ -21,9 +21,8 @@ def table_name(title: str) -> str | None:
     outer, bracket, *_ = *words.BRACKETED.split(title), ""
     if bracket and not any(map(is_unit, [bracket, *words_of(bracket)])):
         return None
-    stem, unit = without_unit(" ".join(word for word in words_of(outer) if word not in PLAIN["fillers"]))
-    by_stem = TABLE_NAMES.get(stem, "")
-    return TABLE_NAMES.get(plain(title)) or (by_stem if not unit or suits(unit, by_stem) else "") or None
+    stem = " ".join(word for word in words_of(outer) if word not in PLAIN["fillers"])
+    return TABLE_NAMES.get(plain(title)) or name_of(stem, TABLE_NAMES)
 
 
 def site_headings(group: str) -> Headings:
@@ -36,6 +35,11 @@ def site_headings(group: str) -> Headings:
     codes = (*forms("code", usual[:2]), "code", *forms("code", ("site", *others)), *SITE_WORDS["codes"])
     names = (*SITE_WORDS["names"], *forms("name", (*usual, *others)))
     return {"id": (*codes, *usual, *names, *others), "name": (*names, *usual, *others)}
+
+
+def series_headings(kind: str) -> Headings:
+    amounts = (*COLUMN_WORDS[kind], *COLUMN_WORDS["amount"])
+    return {"id": site_headings(SERIES[kind])["id"], "period": COLUMN_WORDS["period"], kind: amounts}
 
 
 def record_headings(group: str) -> Headings:

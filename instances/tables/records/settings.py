@@ -6,13 +6,11 @@ from dataclasses import replace
 
 from ....model.fields import SETTINGS
 from ....model.messages import some
-from ..files.grid import Cell, Grid, Position, as_text
-from ..values.cells import Cells
-from ..values.numbers import readings
-from ..values.review import CONFIRM, IGNORE, Review, unpasted
+from ..files.grid import Grid, Position, as_text
+from ..values.cells import CONFIRM, IGNORE, Cells, Review, unpasted
+from ..values.measures import is_unit, name_of, readings
 from ..values.site_names import read_ids
 from ..values.table import is_comment
-from ..values.units import is_unit, suits, without_unit
 from ..values.unread import sign_of_a_rule
 from ..values.words import PLAIN, folded, plain, spellings
 from .schema import SETTING_HEADINGS
@@ -30,6 +28,9 @@ class _Settings(Cells):
         written = as_text(self.grid.cell(row, column))
         return self.meanings.get(folded(written), written) if written else ""
 
+    def setting(self, row: int, column: int) -> str | None:
+        return name_of(self.meant(row, column), SETTING_NAMES)
+
     def label(self, row: int, column: int) -> tuple[str, str]:
         """A unit may also stand beside the value."""
         label, beside = self.labels[row, column], self.grid.cell(row, column + 1)
@@ -43,18 +44,17 @@ def locate_settings(grid: Grid, review: Review) -> tuple[Cells, dict[str, Positi
     pairs = list(_pairs(cells))
     shown = cells.shown([value[0] for _, value in pairs])
     for label, value in (pair for pair in pairs if pair[1][0] in shown and cells.meant(*pair[0]) != IGNORE):
-        written, name = as_text(grid.cell(*label)), _setting(cells.meant(*label))
+        written, name = as_text(grid.cell(*label)), cells.setting(*label)
         if name in found:
             cells.report(*label, f"'{name}' is set twice")
         elif name is not None:
             found[name], cells.labels[value] = value, label
             cells.check_label(name, *label, cells.label(*value)[0] if name not in TEXT_KEYS else "", written)
         elif sign := sign_of_a_rule("settings", written, [as_text(grid.cell(*value))], SETTING_HEADINGS, {}):
-            meant = [cells.answer(f"if it is the {sign[1]}", written, sign[1])] * bool(_setting(sign[1]))
-            cause = (
-                f"'{written:.60}' is not read, but {sign[0]}"
-                + f"; the settings are {', '.join(SETTINGS)}" * (not meant)
-            )
+            is_setting = bool(name_of(sign[1], SETTING_NAMES))
+            meant = [cells.answer(f"if it is the {sign[1]}", written, sign[1])] * is_setting
+            known = "" if is_setting else f"; the settings are {', '.join(SETTINGS)}"
+            cause = f"'{written:.60}' is not read, but {sign[0]}{known}"
             cells.doubt(*label, cause, *meant, cells.answer("if it has no bearing on the plan", written))
         elif plain(written) not in PLAIN["remarks"]:
             idle.append(f"{written:.40}")
@@ -83,9 +83,7 @@ def _without_confirmations(grid: Grid, review: Review) -> Grid:
 def _pairs(cells: _Settings) -> Iterator[tuple[Position, Position]]:
     grid = cells.grid
     rows = [row for row in range(len(grid.rows)) if grid.filled(row) and not is_comment(grid, row)]
-    known = [
-        (row, column) for row in rows for column in grid.filled(row) if _setting(cells.meant(row, column))
-    ]
+    known = [(row, column) for row in rows for column in grid.filled(row) if cells.setting(row, column)]
     if not known:
         return
     top, across = Counter(row for row, _ in known).most_common(1)[0]
@@ -101,7 +99,7 @@ def _pairs(cells: _Settings) -> Iterator[tuple[Position, Position]]:
 
 def _pairs_down(cells: _Settings, rows: list[int], names: int) -> Iterator[tuple[Position, Position]]:
     grid = cells.grid
-    values, first = names + 1, next(row for row in rows if _setting(cells.meant(row, names)))
+    values, first = names + 1, next(row for row in rows if cells.setting(row, names))
     start = next((row for row in rows if row <= first and len(grid.filled(row)) > 1), first)
     for row in rows:
         titles = [plain(cell) for cell in grid.rows[row]]
@@ -118,13 +116,5 @@ def _check_neighbour(cells: Cells, row: int, column: int) -> None:
     """A number beside a value is a second scenario, or the rest of a value with an unquoted comma."""
     value, beside = (as_text(cells.grid.cell(row, column + n)) for n in (0, 1))
     if readings(value) and readings(beside):
-        advice = (
-            f'keep one, or write "{value},{beside}" in quotes' if cells.grid.delimiter == "," else "keep one"
-        )
-        cells.report(row, column, f"has two values, {value} and {beside}; {advice}")
-
-
-def _setting(label: Cell) -> str | None:
-    stem, unit = without_unit(label)
-    by_stem = SETTING_NAMES.get(stem)
-    return SETTING_NAMES.get(plain(label)) or (by_stem if by_stem and suits(unit, by_stem) else None)
+        quoted = f', or write "{value},{beside}" in quotes' if cells.grid.delimiter == "," else ""
+        cells.report(row, column, f"has two values, {value} and {beside}; keep one{quoted}")

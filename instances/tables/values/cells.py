@@ -1,26 +1,90 @@
-"""Typed values from a grid. A bad cell is recorded and reading goes on, so that all are reported at once."""
+"""Typed values from a grid, and the mistakes and doubts in them. Reading goes on, so all come at once."""
 
+import csv
+import io
 import math
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from datetime import date, time, timedelta
 from itertools import islice
 from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
-from ....model.errors import InputError
+from ....model.errors import InputError, Mistake
 from ....model.messages import notify, some
 from ..files.grid import Cell, Grid, Span, Unreadable, as_text, letters
-from .clock import hours_in
-from .numbers import percentage, readings
-from .review import HIDDEN_ROWS, IGNORE, Answer, Review
-from .units import DIMENSIONS, GOODS, SHARE, TIME, Dimension, Unit, number_and_unit, stated_unit, unheeded
+from .measures import (
+    DIMENSIONS,
+    GOODS,
+    SHARE,
+    TIME,
+    Dimension,
+    Unit,
+    hours_in,
+    number_and_unit,
+    percentage,
+    readings,
+    stated_unit,
+    unheeded,
+)
 from .words import NO, YES, folded
 
+COLUMNS, SETTINGS, CONFIRM, IGNORE = "columns", "settings", "confirm", "ignore"
+HIDDEN_ROWS, NO_COUNT = "hidden rows", "no count"  # what `columns` may name in place of a heading
 UNIT_LAST = re.compile(r"(?<=\d) ?[^\d\s.,][^\d]*$")
 NUMBERS_SAMPLED = 2000  # with each decimal mark
+
+
+class Answer(NamedTuple):
+    """Rows to paste into the table `columns` or `settings`, and when they are the right ones."""
+
+    when: str
+    rows: Sequence[Sequence[str]]
+    table: str = COLUMNS
+
+
+def confirm(when: str, name: str) -> Answer:
+    return Answer(when, [(CONFIRM, name)], SETTINGS)
+
+
+@dataclass
+class Review:
+    """Only an instance has `homes` for answers: the name and the separator of each table that takes them."""
+
+    homes: dict[str, tuple[str, str]] = field(default_factory=dict)
+    meanings: dict[str, dict[str, str]] = field(default_factory=dict)  # by sheet and heading; "" is the sheet
+    confirmed: set[str] = field(default_factory=set)
+    is_own_export: bool = False  # then its values are meant as they stand
+    problems: list[Mistake] = field(default_factory=list)
+    taken_as_meant: list[str] = field(default_factory=list)
+
+    def confirms(self, name: str) -> bool:
+        return folded(name) in self.confirmed
+
+    def doubt(self, place: str, cause: str, *answers: Answer) -> bool:
+        """Whether it stops the run: unless it is confirmed. The answer that changes no value comes last."""
+        if answers and answers[-1].table == SETTINGS:
+            if self.confirms(name := answers[-1].rows[0][1]):
+                return False
+            if self.is_own_export:
+                self.taken_as_meant.append(name)
+                return False
+        lines = [cause]
+        for when, rows, table in answers if self.homes else ():
+            home, separator = self.homes[table]
+            csv.writer(text := io.StringIO(), delimiter=separator).writerows(rows)
+            lines.append(f"    {when}, add to {home}:")
+            lines += [f"      {row}" for row in text.getvalue().splitlines()]
+        self.problems.append(Mistake((place,) * bool(place), "\n".join(lines)))
+        return True
+
+
+def unpasted(texts: Sequence[str]) -> list[str]:
+    """A printed row lands in one cell when it is pasted into a sheet."""
+    filled = [text for text in texts if text]
+    return [text.strip() for text in next(csv.reader(filled))] if len(filled) == 1 else list(texts)
 
 
 class Cells:
@@ -54,9 +118,9 @@ class Cells:
         self.has_problems = True
         self.doubt(row, column, cause, *answers)
 
-    def doubt(self, row: int | None, column: int | None, cause: str, *answers: Answer) -> None:
+    def doubt(self, row: int | None, column: int | None, cause: str, *answers: Answer) -> bool:
         """Unlike a mistake, it leaves the sheet readable, so the checks go on."""
-        self.review.doubt(self.place(row, column), cause, *answers)
+        return self.review.doubt(self.place(row, column), cause, *answers)
 
     def written(self, column: int) -> str:
         """How the table `columns` names a column."""
@@ -97,22 +161,16 @@ class Cells:
 
     def shown(self, rows: list[int]) -> list[int]:
         """The rows to read. Hidden ones need the user's word."""
-        hidden = {
-            row for run in self.grid.hidden_rows for row in run[: max(0, len(self.grid.rows) - run.start)]
-        }
-        numbers, meaning = (
-            some([str(row + 1) for row in rows if row in hidden]),
-            self.meanings.get(HIDDEN_ROWS),
-        )
+        height = len(self.grid.rows)
+        hidden = {row for run in self.grid.hidden_rows for row in range(run.start, min(run.stop, height))}
+        numbers, meaning = row_numbers(hidden.intersection(rows)), self.meanings.get(HIDDEN_ROWS)
         if numbers and meaning == IGNORE:
-            self.note(None, None, f"what is hidden is left out: row {numbers}")
+            self.note(None, None, f"what is hidden is left out: {numbers}")
             return [row for row in rows if row not in hidden]
         if numbers and meaning != "read":
             skip = self.answer("to leave hidden rows out", HIDDEN_ROWS)
             read = self.answer("to read them", HIDDEN_ROWS, "read")
-            self.doubt(
-                None, None, f"row {numbers} is hidden or filtered out; show it or delete it", skip, read
-            )
+            self.doubt(None, None, f"{numbers} is hidden or filtered out; show it or delete it", skip, read)
         return rows
 
     def raise_problems(self, source: str = "") -> None:
@@ -153,9 +211,8 @@ class Cells:
         """The one of the sheet as a whole: from the table `columns`, a caption or the sheet's name."""
         name = self.grid.name if self.grid.delimiter is None else PurePath(self.grid.name).stem
         texts = (self.meanings.get(""), *(cell for cell in self.captions if as_text(cell) not in sites), name)
-        return next(
-            filter(None, (stated_unit(text, dimension) for text in texts if isinstance(text, str))), None
-        )
+        units = (stated_unit(text, dimension) for text in texts if isinstance(text, str))
+        return next(filter(None, units), None)
 
     def measure(self, key: str, row: int, column: int, unit: Unit | None) -> float:
         """In km and hours; NaN after a reported problem. A unit in the cell comes before the label's."""
@@ -202,13 +259,8 @@ class Cells:
                 raise ValueError(f"should be a number, but the spreadsheet made it the date {as_text(cell)}")
             case time() | timedelta():
                 raise ValueError(f"should be a number, not the time {cell}")
-            case str():
-                value = self._from_text(cell)
-            case bool():
-                value = math.nan
-            case _:
-                value = float(cell)
-        if not math.isfinite(value):
+        value = self._from_text(cell) if isinstance(cell, str) else float(cell)
+        if isinstance(cell, bool) or not math.isfinite(value):
             raise ValueError(f"should be a number, not {as_text(cell)!r:.60}")
         return value
 
@@ -229,6 +281,10 @@ class Cells:
             f"'{text}' may mean {large:g} or {small:g}, and the other numbers do not settle which; "
             "leave out a thousands separator, or add a 0 after decimals"
         )
+
+
+def row_numbers(rows: Collection[int]) -> str:
+    return f"row {some([str(row + 1) for row in sorted(rows)])}" if rows else ""
 
 
 def announced(unit: Unit | None, place: str) -> Unit | None:

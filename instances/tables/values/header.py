@@ -5,13 +5,14 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
+from ....model.fields import KEYS
 from ..files.grid import Cell, Grid, as_text
-from .numbers import is_number
+from .measures import is_number, is_unit, without_unit
 from .periods import is_period, is_weekday
-from .units import is_unit, without_unit
 from .words import plain
 
 ROWS_SEARCHED, COLUMNS_SEARCHED = 30, 100
+BY_PERIOD = {name for name, key in KEYS.items() if key.by_period}
 DASHES = ("-", "–")
 BRACKETED_WORDS = re.compile(r"[(\[]\D*[)\]]")
 HASHTAG = re.compile(r"#([a-z]\w*)((?: *\+\w+)*)", re.IGNORECASE)
@@ -62,11 +63,8 @@ def _likeliest_row(grid: Grid, rows: Sequence[int], known: Mapping[str, str], si
                 return -1, 0
             cells = [_tag_words(cell) for cell in cells]
         names = {_name(cell, known) for cell in cells if as_text(cell) not in sites} - {None}
-        if (
-            row + 1 in rows
-            and _is_hashtags(below := grid.rows[row + 1])
-            and len(grid.filled(row + 1)) <= width
-        ):
+        below = grid.rows[row + 1] if row + 1 in rows else ()
+        if _is_hashtags(below) and len(grid.filled(row + 1)) <= width:
             names |= {_name(_tag_words(cell), known) for cell in below} - {None}
         if names and (width > 1 or widest == 1):
             return len(names), width
@@ -159,7 +157,7 @@ def _one_heading(upper: Cell, lower: Cell, is_group: bool, known: Mapping[str, s
     if is_weekday(lower) and is_period(upper):
         return upper
     if is_period(lower):
-        return both if _name(upper, known) in ("demand", "supply", "deviation") else lower
+        return both if _name(upper, known) in BY_PERIOD else lower
     if not is_group and is_period(upper):
         return upper
     if plain(both) in known and not is_unit(lower):

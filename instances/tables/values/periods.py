@@ -3,6 +3,7 @@
 import calendar
 import re
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 from functools import lru_cache
 from itertools import pairwise
@@ -47,12 +48,8 @@ def is_period(cell: Cell) -> bool:
 
 def dated(cell: Cell, zero: datetime) -> Cell:
     """A day number as its date, in a workbook that counts its days from another zero than most."""
-    text = as_text(cell)
-    return (
-        zero + timedelta(int(text))
-        if zero != DATE_ZERO and text.isdecimal() and int(text) in SERIAL_DATES
-        else cell
-    )
+    is_day_number = (text := as_text(cell)).isdecimal() and zero != DATE_ZERO and int(text) in SERIAL_DATES
+    return zero + timedelta(int(text)) if is_day_number else cell
 
 
 def is_weekday(cell: Cell) -> bool:
@@ -170,8 +167,6 @@ def _readings(text: str) -> tuple[PeriodKey | None, PeriodKey | None]:
 
 def _parsed(text: str, formats: Iterable[str]) -> datetime | None:
     for layout in formats:
-        try:
+        with suppress(ValueError):
             return datetime.strptime(text, layout)
-        except ValueError:
-            continue
     return None

@@ -11,12 +11,10 @@ from ....model.messages import counted, some
 from ..files.csv_file import read_csv
 from ..files.grid import Cell, Grid, as_text, letters
 from ..files.workbooks import READ_SUFFIXES, Workbook
-from .cells import Cells
+from .cells import HIDDEN_ROWS, IGNORE, NO_COUNT, Answer, Cells, Review, row_numbers
 from .header import find_header
-from .numbers import readings
+from .measures import readings, suits, without_unit
 from .periods import PeriodKey, dated
-from .review import HIDDEN_ROWS, IGNORE, NO_COUNT, Answer, Review
-from .units import suits, without_unit
 from .unread import CAUSES, Sign, may_be_period, sign_of_a_rule
 from .words import PLAIN, Headings, folded, has_word, near_miss, plain, spellings
 
@@ -49,23 +47,19 @@ class Table(Cells):
         self._uses = Counter(map(folded, self._written))
         meanings = (self.meanings.get(folded(self.written(n))) for n in range(len(self._written)))
         self._explained = {column: meaning for column, meaning in enumerate(meanings) if meaning}
-        titles = [
-            self._explained.get(n, dated(title, grid.date_zero)) for n, title in enumerate(self._written)
-        ]
-        titles = [None if self._explained.get(n) == IGNORE else title for n, title in enumerate(titles)]
+        titles = [dated(title, grid.date_zero) for title in self._written]
+        for column, meaning in self._explained.items():
+            titles[column] = None if meaning == IGNORE else meaning
         self.grid = replace(grid, rows=[*grid.rows[: head[0]], titles, *grid.rows[head[0] + 1 :]])
-        self._titles = {
-            column: title
-            for column, title in enumerate(titles)
-            if title is not None and (column == 0 or as_text(title) not in sites)
-        }
+        headed = self.grid.filled(self.header)
+        self._titles = {n: titles[n] for n in headed if n == 0 or as_text(titles[n]) not in sites}
         self.columns = _match_columns(self._titles, headings)
         if "access" in self.columns and has_word("{negation}", self.heading(self.columns["access"])):
             self.columns["excluded"] = self.columns.pop("access")
-        self._unmerge(head[-1] + 1)
+        self._unmerge(head[-1] + 1, headed)
         self._check_headings()
         self._check_widths(len(grid.rows[head[0]]) if len(head) == 1 else len(titles))
-        self._check_outer_rows([row for row in filled if row < self.header], sites)
+        self._check_outer_rows([row for row in filled if row < self.header], len(headed), sites)
         texts = {self.unheaded_first_column(), *map(self.columns.get, TEXT_COLUMNS)}
         self.learn_decimal_marks(
             cell for row in self.body for column, cell in enumerate(grid.rows[row]) if column not in texts
@@ -84,6 +78,10 @@ class Table(Cells):
 
     def texts(self, column: int) -> list[str]:
         return [as_text(self.grid.cell(row, column)) for row in self.body]
+
+    def under(self, name: str) -> list[str]:
+        """Each row's text in the column of this name. Without one, all are empty."""
+        return self.texts(self.columns[name]) if name in self.columns else [""] * len(self.body)
 
     def label(self, row: int, column: int) -> tuple[str, str]:
         return as_text(self.heading(column)), self.place(None, column)
@@ -106,9 +104,8 @@ class Table(Cells):
             alike = (self.written(n) for n in self.other_columns() if near_miss(self.heading(n), known))
             rows.append((self.grid.name, next(alike, "ITS HEADING"), name))
         found = ", ".join(filter(None, map(as_text, self._written)))
-        self.report(
-            self.header, None, f"{cause}; the headings are {found:.150}", Answer("if it is one of them", rows)
-        )
+        answer = Answer("if it is one of them", rows)
+        self.report(self.header, None, f"{cause}; the headings are {found:.150}", answer)
 
     def other_columns(self) -> list[int]:
         """The columns with a heading that is none of the known ones."""
@@ -165,24 +162,14 @@ class Table(Cells):
         delete = "" if self.review.homes else "; if it has no bearing, head it 'notes'"
         self.doubt(None, column, f"is not read, but {cause}{delete}", *answers)
 
-    def _unmerge(self, top: int) -> None:
+    def _unmerge(self, top: int, headed: list[int]) -> None:
         """A merged value holds for each of its cells. Text merged across a row of its own is a caption."""
-        headed = self.grid.filled(self.header)
-        spans = [
-            span for span in self.grid.merged if span.top >= top and not self.is_empty(span.top, span.left)
-        ]
-        captions = {
-            span.top
-            for span in spans
-            if span.left <= min(headed, default=0) < span.right and len(self.grid.filled(span.top)) == 1
-        }
-        if captions:
+        grid, left = self.grid, min(headed, default=0)
+        spans = [span for span in grid.merged if span.top >= top and not self.is_empty(span.top, span.left)]
+        across = (span.top for span in spans if span.left <= left < span.right)
+        if captions := {row for row in across if len(grid.filled(row)) == 1}:
             self.body = [row for row in self.body if row not in captions]
-            self.note(
-                None,
-                None,
-                f"a merged caption is ignored in row {some([str(row + 1) for row in sorted(captions)])}",
-            )
+            self.note(None, None, f"a merged caption is ignored in {row_numbers(captions)}")
         self.spread([span for span in spans if span.top not in captions], self.body, headed)
 
     def _check_headings(self) -> None:
@@ -193,16 +180,10 @@ class Table(Cells):
                 if twin > column and title == plain_titles[column]:
                     cause = f"a second column for '{name}', of which one is read; keep one"
                     self.report(self.header, twin, cause, self.means("to leave it out", twin))
-        present = {
-            "",
-            HIDDEN_ROWS,
-            NO_COUNT,
-            *(folded(self.written(column)) for column in self._explained),
-        }
+        present = {"", HIDDEN_ROWS, NO_COUNT, *(folded(self.written(n)) for n in self._explained)}
         for heading in (old for old, new in self.meanings.items() if old not in present and new != IGNORE):
-            self.report(
-                None, None, f"has no heading '{heading}', which the table columns names; correct it there"
-            )
+            cause = f"has no heading '{heading}', which the table columns names; correct it there"
+            self.report(None, None, cause)
 
     def _check_widths(self, width: int) -> None:
         """An unquoted delimiter inside a value shifts the rest of its row."""
@@ -215,10 +196,10 @@ class Table(Cells):
                 advice = f"put a value that holds {self.grid.delimiter!r} in double quotes"
                 self.report(row, None, f"has {len(rows[row])} cells under {width} headings; {advice}")
 
-    def _check_outer_rows(self, above: Collection[int], sites: Collection[str]) -> None:
+    def _check_outer_rows(self, above: Collection[int], width: int, sites: Collection[str]) -> None:
         for row in above:
             cells = [as_text(self.grid.cell(row, column)) for column in self.grid.filled(row)]
-            if len(cells) > len(self.grid.filled(self.header)) / 2 and any(map(readings, cells)):
+            if len(cells) > width / 2 and any(map(readings, cells)):
                 self.note(row, None, "is ignored, since it lies above the headings")
         label = self.grid.cell(last := self.body[-1], self.grid.filled(last)[0]) if self.body[1:] else None
         if plain(label) in PLAIN["totals"] and label not in sites and self._holds_sums(self.body[-1]):
@@ -232,9 +213,7 @@ class Table(Cells):
             return math.isclose(sum(above), total, rel_tol=1e-3)
 
         columns = [n for n in self.grid.filled(last) if readings(as_text(self.grid.cell(last, n)))]
-        return all(
-            agrees(".", column) and any(self.texts(column)[:-1]) or agrees(",", column) for column in columns
-        )
+        return all(agrees(".", n) and any(self.texts(n)[:-1]) or agrees(",", n) for n in columns)
 
 
 def read_table(path: Path, headings: Headings, sheet: str = "", encoding: str | None = None) -> Table:

@@ -3,11 +3,9 @@
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 
-from .clock import clock_span, minutes_of_day
-from .numbers import CURRENCY
+from .measures import CURRENCY, KINDS, LENGTH, TIME, clock_span, minutes_of_day
 from .periods import is_period, is_weekday
 from .site_names import read_ids
-from .units import KINDS, LENGTH, TIME
 from .words import NO, PLAIN, VOCABULARY, YES, Headings, has_word, listed, near_miss, plain
 
 Texts = Sequence[str]  # a column's cells; an empty one is ""

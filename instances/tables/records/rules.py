@@ -1,27 +1,30 @@
-"""Columns of the depots, points and vehicles that mean something only as a whole, or beside another."""
+"""What particular keys ask of their columns, beyond what the fields say. Most keys need nothing here."""
 
 import math
 import re
 from collections.abc import Iterator
 from typing import Any
 
-from ....model.messages import some
+from ....model.fields import KEYS
+from ....model.instance import Instance
+from ....model.messages import notify, some
 from ..files.grid import as_text
-from ..values.clock import clock_span, clock_text, minutes_of_day
-from ..values.review import NO_COUNT, confirm
+from ..values.cells import NO_COUNT, confirm
+from ..values.measures import TIME, clock_span, clock_text, minutes_of_day, stated_unit
 from ..values.table import Table
-from ..values.units import TIME, stated_unit
-from ..values.words import PLAIN, has_word, plain
-from .book import Book
+from ..values.words import NO, PLAIN, has_word, plain
+from .book import Book, Data
 
-Data = dict[str, Any]  # an instance in its JSON form
 # From these many hours on, a bare number is more likely minutes.
 LONGEST = {"service_time": 5, "reload_time": 5, "start_time": 24, "shift": 100}
 NUMBERED = re.compile(r"[ #_-]\d+$|\d{3}")  # as a truck or a plate is
 LONGEST_SHIFT_AS_CLOCK = 12  # 16:00 is more likely its end
+# A fleet that carries less of a period's load than this is more likely in another unit, or lacks its trips.
+LEAST_SHARE_CARRIED = 0.5
 
 
-def settle(book: Book, data: Data) -> None:
+def settle_columns(book: Book, data: Data) -> None:
+    """Those that mean something only as a whole, or beside another."""
     _subtract_stock(book, data)
     _settle_priorities(book, data)
     _settle_access(book, data)
@@ -31,7 +34,19 @@ def settle(book: Book, data: Data) -> None:
         _check_long_times(book.tables[group], data[group])
 
 
-def clock_starts(depots: Table, data: Data) -> dict[int, float]:
+def read_clocks(book: Book, data: Data) -> dict[str, dict[int, Data]]:
+    """By table and row, the hours that are written as times of day."""
+    shifts = {row: {"shift": hours} for row, (_, hours) in _own_hours(book.tables["vehicles"]).items()}
+    starts = {row: {"start_time": hours} for row, hours in _clock_starts(book.tables["depots"], data).items()}
+    return {"depots": starts, "points": {}, "vehicles": shifts}
+
+
+def _own_hours(vehicles: Table) -> dict[int, tuple[int, float]]:
+    spans = map(clock_span, vehicles.under("shift"))
+    return {row: span for row, span in zip(vehicles.body, spans) if span}
+
+
+def _clock_starts(depots: Table, data: Data) -> dict[int, float]:
     """Each row's start_time if they are times of day. Sets the `day_starts` from which they then count."""
     column = depots.columns.get("start_time")
     clocks = {row: minutes_of_day(depots.grid.cell(row, column)) for row in depots.body if column is not None}
@@ -55,9 +70,9 @@ def clock_starts(depots: Table, data: Data) -> dict[int, float]:
 
 def _values(book: Book, data: Data, name: str, key: str) -> Iterator[tuple[Data, Any]]:
     """Each point with its value in the column `name`, from which its `key` is worked out."""
-    table = book.tables["points"]
+    table, kind = book.tables["points"], name if name in KEYS else key
     for index, row in enumerate(table.body if name in table.columns else ()):
-        yield data["points"][index], book.value(("points", index, key), name, table, row, table.columns[name])
+        yield data["points"][index], book.value(("points", index, key), kind, table, row, table.columns[name])
 
 
 def _subtract_stock(book: Book, data: Data) -> None:
@@ -104,8 +119,9 @@ def _settle_priorities(book: Book, data: Data) -> None:
 
 def _settle_access(book: Book, data: Data) -> None:
     fleet, listed = [vehicle.get("id") for vehicle in data["vehicles"]], book.ids["vehicles"]
-    for point, barred in _values(book, data, "excluded", "access"):
-        if barred != []:
+    texts = book.tables["points"].under("excluded")
+    for text, (point, barred) in zip(texts, _values(book, data, "excluded", "access")):
+        if barred != [] and text not in ("", "-") and plain(text) not in NO:  # None is all of them
             unknown = [each for each in barred or () if each not in listed]  # for the model to refuse
             point["access"] = unknown + [v for v in point.get("access", fleet) if barred and v not in barred]
     for point in (point for point in data["points"] if "access" in point):
@@ -115,7 +131,7 @@ def _settle_access(book: Book, data: Data) -> None:
 def _check_counts(table: Table, data: Data) -> None:
     """A list of single trucks has no use for a count."""
     names, column = [str(vehicle.get("id", "")) for vehicle in data["vehicles"]], table.columns.get("count")
-    blank = names if column is None else [name for name, text in zip(names, table.texts(column)) if not text]
+    blank = [name for name, text in zip(names, table.under("count")) if not text]
     stems = [re.sub(r"\d+", "", name) for name in names]
     numbered = {name for name, stem in zip(names, stems) if stems.count(stem) > 1 or NUMBERED.search(name)}
     if table.meanings.get(NO_COUNT) == "1":
@@ -132,15 +148,12 @@ def _check_counts(table: Table, data: Data) -> None:
 
 def _check_own_hours(table: Table, data: Data) -> None:
     """A shift such as 13:00-17:00 is only a length, so it must begin when the vehicle leaves anyway."""
-    column = table.columns.get("shift")
-    spans = [] if column is None else [clock_span(text) for text in table.texts(column)]
-    if not (starts := [span[0] for span in spans if span]):
-        return
-    if "day_starts" not in data and not any(depot.get("start_time") for depot in data["depots"]):
-        data["day_starts"] = clock_text(min(starts))
+    column, spans = table.columns.get("shift"), _own_hours(table)
+    if spans and "day_starts" not in data and not any(depot.get("start_time") for depot in data["depots"]):
+        data["day_starts"] = clock_text(min(spans.values())[0])
         table.note(None, column, f"the day is taken to start with the first shift, at {data['day_starts']}")
     origin = minutes_of_day(data.get("day_starts")) or 0
-    for row, span, vehicle in zip(table.body, spans, data["vehicles"]):
+    for row, span, vehicle in zip(table.body, map(spans.get, table.body), data["vehicles"]):
         homes = [depot for depot in data["depots"] if vehicle.get("depot") in (None, depot.get("id"))]
         leaves = (origin + 60 * depot.get("start_time", 0) for depot in homes)
         if span and (other := next((at for at in leaves if abs(at - span[0]) > 0.5), None)) is not None:
@@ -166,3 +179,64 @@ def _check_long_times(table: Table, records: list[Data]) -> None:
                 in_minutes = table.means("if these are minutes", column, f"{key} (min)")
                 table.doubt(row, column, cause, in_minutes, in_hours)
                 break
+
+
+def check_rules(book: Book, instance: Instance) -> None:
+    """Doubts a valid instance in which a rule that was left unsaid would keep goods from arriving."""
+    if not _check_fleet(book, instance):
+        _check_single_visits(book, instance)
+    small = [n for n, p in enumerate(instance.points) if p.storage is not None and p.storage < max(p.demand)]
+    if small:
+        cause = (
+            f"the storage of {_named(instance, small)} is less than a period's demand, which then cannot "
+            "be met in time; raise it, since it must also hold what is used in the period"
+        )
+        is_right = confirm("if it is right", "small storage")
+        book.review.doubt(book.place("points", small[0], "storage"), cause, is_right)
+
+
+def _check_single_visits(book: Book, instance: Instance) -> None:
+    beyond: dict[tuple[float, bool], list[int]] = {}
+    for index, point in enumerate(() if instance.split_deliveries else instance.points):
+        callers = [v for v in instance.vehicles if v.count != 0 and v.id in (point.access or (v.id,))]
+        if callers and max(point.demand) > (largest := max(vehicle.capacity for vehicle in callers)):
+            beyond.setdefault((largest, bool(point.access)), []).append(index)
+    for (largest, restricted), points in beyond.items():
+        cause = (
+            f"the demand of {_named(instance, points)} is more than any vehicle {'with access ' * restricted}"
+            f"carries ({largest:g}), and a point gets one visit in a period; "
+            "set split_deliveries to yes to allow several"
+        )
+        if "split_deliveries" in instance.model_fields_set:
+            notify(cause)
+        else:
+            book.review.doubt(book.place("points", points[0]), cause, confirm("to keep to one", "one visit"))
+
+
+def _check_fleet(book: Book, instance: Instance) -> bool:
+    """Whether the fleet is in doubt."""
+    fleet = sum(v.capacity * v.trips * (math.inf if v.count is None else v.count) for v in instance.vehicles)
+    kept, loads = sum(depot.stock for depot in instance.depots), []
+    for period in range(instance.periods):
+        supply = kept + sum(depot.supply[period] for depot in instance.depots)
+        demand = sum(point.demand[period] for point in instance.points)
+        loads.append((min(supply, demand), -period, supply, demand))
+        kept = max(0.0, supply - demand) * instance.carry_over
+    load, period, supply, demand = max(loads)
+    advice = "a vehicle makes one trip, unless a 'trips' column allows more"
+    if any(vehicle.trips > 1 for vehicle in instance.vehicles):
+        advice = "that counts all its trips"
+    cause = (
+        f"the whole fleet carries {fleet:g} in a period, too little for period {1 - period}'s "
+        f"supply of {supply:g} and demand of {demand:g}; {advice}"
+    )
+    if fleet < LEAST_SHARE_CARRIED * load:
+        cause += ". Check the count, the trips, and that capacity is in the unit of demand"
+        return book.review.doubt(book.place("vehicles"), cause, confirm("if they are right", "small fleet"))
+    if fleet < load:
+        notify(cause)
+    return False
+
+
+def _named(instance: Instance, points: list[int]) -> str:
+    return some([f"'{instance.points[index].id}'" for index in points])
