@@ -15,7 +15,8 @@ import pytest
 from mmrlrp import InputError, read, solve
 from mmrlrp.instances.tables.files.csv_file import read_csv, write_csv
 from mmrlrp.instances.tables.files.geojson_file import read_geojson
-from mmrlrp.instances.tables.files.grid import UNCALCULATED, Span, Unreadable, spreadsheet_error
+from mmrlrp.instances.tables.files.grid import Span, Unreadable
+from mmrlrp.instances.tables.files.layout import UNCALCULATED, spreadsheet_error
 from mmrlrp.instances.tables.files.workbooks import Workbook
 from mmrlrp.instances.tables.files.xlsx_writer import write_workbook
 from mmrlrp.instances.text import read_text

@@ -11,12 +11,8 @@ from python_calamine import CalamineWorkbook, CellError, SheetTypeEnum, SheetVis
 
 from ....model.errors import InputError
 from ....model.files.atomic import read_bytes
-from .grid import Cell, Grid, spreadsheet_error, trimmed
-from .layout import (
-    LARGEST_WORKBOOK,
-    MOST_CELLS,
-    read_layouts,
-)
+from .grid import Cell, Grid, trimmed
+from .layout import LARGEST_WORKBOOK, MOST_CELLS, read_layouts, spreadsheet_error
 
 READ_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
