@@ -1,4 +1,4 @@
-"""Instances whose exact fronts are bundled, for scoring any algorithm. docs/library.md lists them."""
+"""Instances whose exact fronts are bundled, for scoring any algorithm. docs/instances.md describes them."""
 
 import gzip
 import json

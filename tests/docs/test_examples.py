@@ -118,6 +118,7 @@ def the_functions_write_only_what_they_save(reader, text):
     faults = mmrlrp.evaluate("plain", [[names["tour"]], []]).violations
     assert faults and all(fault.startswith("period 2") for fault in faults)
     assert set(names["rest"].plans[0].to_frame().period) == {2}
+    assert names["instance"].points[1].demand == (40, 20)
     assert all(f"`{name}(" in text for name in mmrlrp.__all__ if name.islower())
 
 
@@ -143,17 +144,12 @@ def the_plan_has_the_values_that_it_states(reader, _):
         assert stated[key] == pytest.approx(getattr(scored, key), abs=0.005), key
 
 
-def the_frames_are_read(reader, _):
-    assert reader.names["instance"].points[1].demand == (40, 20)
-
-
 OUTCOMES = {
     "docs/planner-guide.md": the_guide_leads_to_tomorrows_sheets,
     "docs/python.md": the_functions_write_only_what_they_save,
     "docs/custom-models.md": the_constraint_holds,
     "docs/own-algorithm.md": the_algorithm_repeats_and_the_whole_bench_is_named,
     "docs/formats.md": the_plan_has_the_values_that_it_states,
-    "docs/tables.md": the_frames_are_read,
 }
 
 

@@ -1,13 +1,15 @@
 """What the pages point to exists: files, headings, commands, flags and benchmarks."""
 
+import json
 import re
+import runpy
 import shlex
 from urllib.parse import unquote, urlsplit
 
 import pytest
 import shell_lines
-from manual import PAGES, ROOT, anchors, code_spans, links, text_of
-from shell_lines import MMRLRP, all_commands, benchmark_names, dask_command, flags, subcommand
+from manual import PAGES, ROOT, anchors, blocks, code_spans, links, text_of
+from shell_lines import all_commands, benchmark_names, dask_command, flags, subcommand
 
 
 def local_links(page):
@@ -28,10 +30,11 @@ def test_links_lead_to_a_file_and_a_heading(page):
         assert not anchor or anchor in anchors(target), f"{target}#{anchor}"
 
 
-def test_every_page_and_image_is_linked_from_another():
+def test_every_page_image_and_table_is_linked_from_another():
     linked = {target for page in PAGES for target, _ in local_links(page) if target != page}
     images = {file.relative_to(ROOT).as_posix() for file in ROOT.glob("docs/images/*")}
-    assert {*PAGES[1:], *images} <= linked
+    tables = {file.relative_to(ROOT).as_posix() for file in ROOT.glob("docs/study/*")}
+    assert {*PAGES[1:], *images, *tables} <= linked
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -50,12 +53,23 @@ def test_commands_and_flags_in_the_prose_exist(page):
             assert long_flags(span) <= known, span
 
 
-def test_every_command_and_flag_of_solve_is_listed():
-    spans = code_spans("docs/commands.md")
-    assert set(MMRLRP.commands) <= set(spans)
-    assert long_flags(" ".join(flags(MMRLRP.commands["solve"]))) <= long_flags(text_of("docs/commands.md"))
+def test_the_reference_is_what_the_fields_and_commands_make():
+    made = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))["reference"]()
+    assert text_of("docs/reference.md") == made, "run python docs/make_reference.py"
+
+
+def test_every_promised_name_and_flag_is_shown():
+    code = " ".join(
+        text for page in PAGES for text in (*code_spans(page), *(block.text for block in blocks(page)))
+    )
+    shown = set(re.findall(r"\w+", code)) | long_flags(code)
+    for file in ROOT.glob("tests/data/released/*/face.json"):
+        face = json.loads(file.read_text("utf-8"))
+        names = {re.split("[:.]", name)[-1] for name in face["python"]}
+        options = (each["flags"] or () for command in face["commands"].values() for each in command)
+        assert names.union(*options) - shown == set()
 
 
 def test_every_benchmark_is_on_its_page():
-    named = {span.removeprefix("mmrlrp bench ").split()[0] for span in code_spans("docs/benchmarks.md")}
+    named = set(code_spans("docs/benchmarks.md"))
     assert "prodhon" in benchmark_names() and benchmark_names() <= named

@@ -51,6 +51,7 @@ def test_what_is_no_instance_gets_advice(tmp_path, monkeypatch, name, message):
 
 
 def test_every_key_of_an_instance_is_documented():
-    page = (Path(__file__).parents[2] / "docs" / "formats.md").read_text("utf-8")
+    docs = Path(__file__).parents[2] / "docs"
+    page = (docs / "formats.md").read_text("utf-8") + (docs / "reference.md").read_text("utf-8")
     keys = [key for record in (Instance, Depot, Point, Vehicle) for key in record.model_fields]
     assert [key for key in keys if f"`{key}" not in page] == []
