@@ -1,1 +1,1 @@
-"""Writing files without losing any, and the files of a front."""
+"""Writing files without losing any, and the compact forms in which plans and distances are stored."""

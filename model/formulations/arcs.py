@@ -69,6 +69,7 @@ def build_arcs(
     _add_load_rules(model, data)
     _add_timing(model, data)
     if cuts:
+        model.cuts = pyo.Block()
         _add_cuts(model, data)
         add_whole_unit_cuts(model, data)
     fixed = sum(data.fixed_cost[data.type_of[k]] * model.assigned[i, k, t] for i, k, t in model.departures)
@@ -227,8 +228,7 @@ def _add_timing(model: Model, data: ArcTables) -> None:
 
 
 def _add_cuts(model: Model, data: ArcTables) -> None:
-    """They tighten the model without changing its front."""
-    model.cuts = pyo.Block()
+    """The block `cuts` tightens the model without changing its front."""
 
     @model.cuts.Constraint(model.vehicle_periods)
     def return_time(_: Model, vehicle: str, period: int) -> Any:
