@@ -1,11 +1,11 @@
 """Holds both formulations, both searches, brute force, the evaluator and the heuristic against each other."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..heuristics.method_choice import run
 from ..instances.generators.random_toy import FIELD_RULES, RULES_OF_BOTH_MODELS, random_toy
 from ..model.errors import InputError
 from ..model.evaluator import TOLERANCE, Evaluator
@@ -20,6 +20,7 @@ from ..model.instance import Instance
 from ..model.messages import counted
 from ..model.plan import OBJECTIVES, Plan
 from ..model.rules import lacking_rules
+from ..model.run import Run
 from ..model.settings import FORMULATIONS, Progress, Settings, available_cores, silent
 from .claims import Witness, false_claims
 from .front_shape import Shape
@@ -34,6 +35,7 @@ HEURISTIC_GENERATIONS = 100
 # The heuristic promises no optimum, but on an instance this small a wider miss means a fault.
 HEURISTIC_MISS = 0.05
 
+Solver = Callable[[Instance, Run], Front]  # by the method that the run names
 Fronts = Mapping[str, Front]
 
 
@@ -55,7 +57,9 @@ def field_rule_toys() -> list[Instance]:
     return [toy.model_copy(update={"name": name}) for name, toy in toys.items()]
 
 
-def validate_instance(instance: Instance, time_limit: float, progress: Progress = silent) -> list[Verdict]:
+def validate_instance(
+    instance: Instance, time_limit: float, solver: Solver, progress: Progress = silent
+) -> list[Verdict]:
     """`time_limit` is for each solver. One that runs out of it, or refuses the size, is undecided."""
     choose_formulation(instance, Settings(time_limit=time_limit).formulation)
     lacking = {
@@ -65,7 +69,7 @@ def validate_instance(instance: Instance, time_limit: float, progress: Progress 
     for subject in (HEURISTIC, *(name for name in SWEEPS if name not in lacking), BRUTE_FORCE):
         progress(f"{instance.name}: {subject}")
         try:
-            fronts[subject] = _front(instance, subject, time_limit)
+            fronts[subject] = _front(instance, subject, time_limit, solver)
             instance = fronts[subject].instance  # An "auto" floor is a number now, and all must share it.
         except InputError as error:
             refusals[subject] = error
@@ -99,7 +103,7 @@ def judge(fronts: Fronts) -> list[Verdict]:
     return [*verdicts, _on_evaluator(fronts)]
 
 
-def _front(instance: Instance, subject: str, time_limit: float) -> Front:
+def _front(instance: Instance, subject: str, time_limit: float, solver: Solver) -> Front:
     if subject == BRUTE_FORCE:
         return Front(instance, subject, brute_force(instance))
     if subject == HEURISTIC:
@@ -108,7 +112,7 @@ def _front(instance: Instance, subject: str, time_limit: float) -> Front:
         settings = Settings("exact", time_limit, workers=available_cores(), search=HIGHS)
     else:
         settings = Settings("exact", time_limit, workers=available_cores(), formulation=subject)
-    front = run(instance, settings, (), seeded=False)
+    front = solver(instance, Run(replace(settings, seeded=False)))
     if front.details.get("stopped") == "Ctrl-C":
         raise KeyboardInterrupt
     return front

@@ -1,6 +1,6 @@
 """How good a plan, a front or a solver is."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from os import fspath
 from typing import TYPE_CHECKING, Any
@@ -9,8 +9,8 @@ from ..instances import TOYS
 from ..model.errors import InputError
 from ..model.evaluator import Evaluation, Evaluator
 from ..model.front import Front
-from ..model.run import Run
-from ..model.settings import Progress, Settings, available_cores, silent
+from ..model.run import new_run
+from ..model.settings import Progress, silent
 from .arguments import checked, is_frame, is_path, naming, wrong_type
 from .plans import PlanSource, as_periods, chosen_plan
 from .sources import FrontSource, InstanceSource, as_front, as_instance
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ..analysis.comparison import Comparison
+    from ..analysis.validation import Verdict
     from ..planning.simulation import Simulation
 
 
@@ -103,9 +104,8 @@ def bound(
     from ..model.bounds.prove import prove_front, with_proof
 
     front = as_front(front)
-    cores = available_cores() if workers is None else workers
-    settings = Settings(time_limit=time_limit, resolution=resolution, workers=cores)
-    return with_proof(front, prove_front(front, Run(settings, progress, notice)))
+    run = new_run(progress, notice, workers, time_limit=time_limit, resolution=resolution)
+    return with_proof(front, prove_front(front, run))
 
 
 @checked
@@ -119,11 +119,20 @@ def validate(
     """
     import pandas as pd
 
-    from ..analysis.validation import Verdict, field_rule_toys, validate_instance
+    from ..analysis.validation import Verdict
+
+    judged = validated(instances, time_limit, progress)
+    rows = [(name, *verdict) for name, verdicts in judged for verdict in verdicts]
+    return pd.DataFrame(rows, columns=pd.Index(("instance", *Verdict._fields)))
+
+
+def validated(
+    instances: Sequence[InstanceSource], time_limit: float, progress: Progress
+) -> Iterator[tuple[str, "list[Verdict]"]]:
+    """Each instance's name and verdicts, as they come."""
+    from ..analysis.validation import field_rule_toys, validate_instance
+    from .method_choice import find_front
 
     chosen = [as_instance(each, f"instances[{n}]") for n, each in enumerate(instances or TOYS)]
-    chosen += [] if instances else field_rule_toys()
-    rows = [
-        (each.name, *verdict) for each in chosen for verdict in validate_instance(each, time_limit, progress)
-    ]
-    return pd.DataFrame(rows, columns=pd.Index(("instance", *Verdict._fields)))
+    for instance in chosen + ([] if instances else field_rule_toys()):
+        yield instance.name, validate_instance(instance, time_limit, find_front, progress)

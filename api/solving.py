@@ -1,33 +1,16 @@
 """Finding a front."""
 
-import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
-from dataclasses import replace
 from os import PathLike
-from pathlib import Path
 
 from ..model.demand import is_uncertain
 from ..model.errors import InputError
 from ..model.front import OWN_PLAN, Front
 from ..model.instance import Instance
 from ..model.messages import notify, recorded_notices
-from ..model.settings import Progress, Settings, available_cores, silent
+from ..model.run import Run, new_run
+from ..model.settings import Progress, silent
 from .arguments import checked
 from .sources import FrontSource, InstanceSource, as_front, as_instance
-
-_keep: ContextVar[Callable[[Front], None] | None] = ContextVar("keep", default=None)
-
-
-@contextmanager
-def keeping(keep: Callable[[Front], None]) -> Iterator[None]:
-    """For the commands: within this block, a long `solve` hands `keep` its front so far, every minute."""
-    token = _keep.set(keep)
-    try:
-        yield
-    finally:
-        _keep.reset(token)
 
 
 @checked
@@ -65,47 +48,41 @@ def solve(
     called with passing status lines and `notice` with lasting ones. Ctrl-C returns the plans found so far.
     `replay` is a front from the same call: the heuristic stops where the clock or Ctrl-C stopped it then.
     """
-    from ..heuristics.method_choice import run
-    from ..heuristics.replay import journalled
+    options = {name: value for name, value in locals().items() if name not in ("instance", "start")}
+    return solve_in(new_run(**options), instance, start)
 
-    time, cost, disutility = (
-        math.inf if cap is None else cap for cap in (max_time, max_cost, max_disutility)
-    )
-    settings = Settings(
-        method=method,
-        time_limit=time_limit,
-        generations=generations,
-        seed=seed,
-        workers=available_cores() if workers is None else workers,
-        minimize=minimize,
-        caps=(time, cost, disutility),
-        resolution=resolution,
-        formulation=formulation,
-        local_search=local_search,
-        checkpoint=None if checkpoint is None else Path(checkpoint),
-        progress=progress,
-        notice=notice,
-        search=search,
-    )
-    instance = as_instance(instance).with_uncertainty(alpha, gamma).with_min_met(min_met)
-    earlier = Front(instance, method, []) if start is None else as_front(start, "start")
+
+def solve_in(run: Run, instance: InstanceSource, start: FrontSource | None = None) -> Front:
+    """As `solve`, for a caller who holds the run, and so can stop it and receive its saves."""
+    from .method_choice import find_front
+
+    settings = run.settings
+    instance = as_instance(instance).with_uncertainty(settings.alpha, settings.gamma)
+    instance = instance.with_min_met(settings.min_met)
+    earlier = Front(instance, settings.method, []) if start is None else as_front(start, "start")
     if own := earlier.listed("own_constraints"):
         raise InputError(
             f"start: its plans meet your own constraints ({', '.join(own)}), which a front only names, so "
             "new plans could break them. To keep them, sweep your model again. To go on without them, leave "
             "out --start, or start from the stops.csv that `mmrlrp sheets` writes for one of its plans"
         )
-    with recorded_notices(checkpoint) as notices:
-        notices += earlier.listed("notices") if earlier.method == OWN_PLAN else []
+    if caps := settings.named_caps():
+        run.details["caps"] = caps
+    with run.signal.listening(), recorded_notices(settings.checkpoint) as run.notices:
+        run.notices += earlier.listed("notices") if earlier.method == OWN_PLAN else []
+        _check_protection(instance, settings.alpha, settings.gamma)
+        if settings.replay is None:
+            return run.recorded(find_front(instance, run, earlier.plans))
+        from ..heuristics.search.replay import replaying
 
-        def noted(front: Front) -> Front:
-            return replace(front, details=front.details | {"notices": [*notices]}) if notices else front
-
-        if keep := _keep.get():
-            settings = replace(settings, keep=lambda front: keep(noted(front)))
-        _check_protection(instance, alpha, gamma)
-        replayed = None if replay is None else as_front(replay, "replay")
-        return noted(journalled(lambda own: run(instance, own, earlier.plans, seeded), settings, replayed))
+        replayed = as_front(settings.replay, "replay")
+        front = find_front(instance, replaying(run, replayed), earlier.plans)
+        if [plan.values for plan in front.plans] != [plan.values for plan in replayed.plans]:
+            notify(
+                "these are not the plans of the front that was replayed. That takes the same instance, "
+                "options, start and version, on the same platform"
+            )
+        return run.recorded(front)
 
 
 def _check_protection(instance: Instance, alpha: float | None, gamma: float | None) -> None:
@@ -120,10 +97,6 @@ def _check_protection(instance: Instance, alpha: float | None, gamma: float | No
         notify(f"gamma {cause}")
     elif alpha and own_deviations:
         notify("alpha changes nothing, since every point has its own deviation")
-    if (
-        not uncertainty.gamma
-        and gamma is None
-        and (alpha or "gamma" not in stated)
-        and is_uncertain(instance)
-    ):
+    is_oversight = gamma is None and (alpha or "gamma" not in stated)
+    if not uncertainty.gamma and is_oversight and is_uncertain(instance):
         notify("plans are unprotected against deviations, since gamma is 0; --gamma sets it, up to 1")

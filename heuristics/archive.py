@@ -9,6 +9,17 @@ from .jit.compiled import hot, kernel
 from .weighing import weighted
 
 NOISE = 1e-9
+# A front's size: the most plans, as far as their stops in all stay within a budget, but never very few.
+SIZES = ((600, 250_000), (250, 2_300_000), (12, np.inf))
+FRONTS_IN_AN_ARCHIVE = 3  # so that there is a choice of plans to spread over the front
+
+
+def front_size(visits: int) -> int:
+    return max(int(min(plans, stops / visits)) for plans, stops in SIZES)
+
+
+def archive_size(visits: int) -> int:
+    return FRONTS_IN_AN_ARCHIVE * front_size(visits)
 
 
 class Archive:

@@ -26,18 +26,18 @@ class Scale:
         self._spend = self._dearest = 1.0
         self._spanned: np.ndarray | None = None  # the front that the scale was last fitted to
 
-    def guess(self, data: Problem) -> None:
+    def guess(self, problem: Problem) -> None:
         """Orders of magnitude for the first plans: a trip for every visit, and all demand unmet."""
-        depots, visits = len(data.rent), data.active.sum(0)
+        depots, visits = len(problem.rent), problem.active.sum(0)
         hours, distance = (
             2 * (visits * np.nan_to_num(matrix[:depots, depots:].min(0), posinf=0.0)).sum()
-            for matrix in (data.travel_time, data.distance)
+            for matrix in (problem.travel_time, problem.distance)
         )
-        spend = data.cost_per_distance * distance + data.rent.mean()
-        cost = spend + data.shortage_penalty * data.demand.sum()
-        guess = np.array([hours / 2 + data.start_time.mean(), cost, 2.0 * visits.sum()])
+        spend = problem.cost_per_distance * distance + problem.rent.mean()
+        cost = spend + problem.shortage_penalty * problem.demand.sum()
+        guess = np.array([hours / 2 + problem.start_time.mean(), cost, 2.0 * visits.sum()])
         self.span, self._spanned = np.where(guess > 0, guess, 1.0), None
-        self._spend, self._dearest = spend + data.fixed_cost.mean() or self.span[COST], self.span[COST]
+        self._spend, self._dearest = spend + problem.fixed_cost.mean() or self.span[COST], self.span[COST]
 
     def pursue(self, objective: int) -> None:
         """Keep the guess as the scale. But beside a huge penalty, ties in cost would take in all spending."""
@@ -56,11 +56,7 @@ class Scale:
         self.champions, self._spanned = champions, front
         self._fit_cost(values[:, COST].min())
         if self.pursued is None:
-            known = (
-                front
-                if len(front) >= FEWEST_FOR_A_SPAN
-                else np.array([champion.values for champion in self.champions])
-            )
+            known = front if len(front) >= FEWEST_FOR_A_SPAN else values[values.argmin(0)]
             self.ideal = known.min(0)
             self.span = np.maximum(np.ptp(known, axis=0), 0.01 * np.maximum(self.ideal, 1e-2))
 
@@ -99,6 +95,5 @@ class Scale:
         """Raise a cap's extra weight while most children break it, and lower it while most keep it."""
         if self.capped:
             breaking = (children > self.caps).mean(0)
-            self._pressure = np.clip(self._pressure * 4 ** (breaking - 0.4), 1e-6, 1e6) * np.isfinite(
-                self.caps
-            )
+            pressure = np.clip(self._pressure * 4 ** (breaking - 0.4), 1e-6, 1e6)
+            self._pressure = pressure * np.isfinite(self.caps)

@@ -1,23 +1,22 @@
 """What a solving command leaves in its output folder."""
 
-import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from tempfile import mkdtemp
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import typer
 
 from ..model.errors import InputError
 from ..model.files.atomic import Written, discard_copies, ensure_writable, holds, read_record, write_together
 from ..model.files.derived_files import stale_files
-from ..model.runtime.interrupts import Stops, on_ctrl_c, until_saved
 from .terminal import notice, say
 
 if TYPE_CHECKING:
     from ..model.front import Front
+    from ..model.run import Run
 
 REPORT = "report.html"
 FILES = ("front.json", "front.csv", REPORT)
@@ -27,57 +26,42 @@ MATCHED_WITHIN = 0.01
 NO_PLAN_YET = "before any plan was found; nothing was written."
 
 
-def time_left(time_limit: float | None, started: float) -> float | None:
-    """What remains of the command's limit for the solver, after reading and before writing."""
-    if time_limit is None or not time_limit > 0:
-        return time_limit
-    return max(time_limit / 2, time_limit - (time.monotonic() - started) - SECONDS_TO_WRITE_AND_EXIT)
-
-
-@dataclass
 class ResultFolder:
-    """`continued` is the front in `out`, if the run starts from it. `details` go into every front written."""
+    """`continued` is the front in `out`, if the run starts from it."""
 
-    out: Path
-    continued: "Front | None" = None
-    details: dict[str, Any] = field(default_factory=dict)
-    signal: str | None = field(default=None, init=False)  # that asked the run to stop
-    _has_saved: bool = field(default=False, init=False)
-    _spared: list[Path] = field(default_factory=list, init=False)  # the files of the earlier result
-    _record: dict[str, Written] = field(default_factory=dict, init=False)  # of how they were written
-
-    def __post_init__(self) -> None:
-        ensure_writable(self.out, *FILES)
+    def __init__(self, out: Path, continued: "Front | None" = None) -> None:
+        ensure_writable(out, *FILES)
+        self.out, self.continued, self._has_saved = out, continued, False
+        self._spared: list[Path] = []  # the files of the earlier result
+        self._record: dict[str, Written] = {}  # of how they were written
 
     @property
     def _earlier(self) -> Path | None:
         return self._spared[0].parent if self._spared else None
 
-    def fill(self, solve: Callable[[], "Front"], overlay: "Front | None" = None) -> "Front":
+    def fill(self, run: "Run", solve: Callable[["Run"], "Front"], overlay: "Front | None" = None) -> "Front":
         """Run the solver, write its result and show it."""
-        with until_saved() as stops:
-            front = solve()
-            front.details |= self.details
-            if front.details.get("stopped") == "Ctrl-C" and stops.cause not in (None, "Ctrl-C"):
-                front.details["signal"] = stops.cause
+        run.save = self.keep
+        with run.signal.listening():
+            front = solve(run.stage(reserve=SECONDS_TO_WRITE_AND_EXIT))
+            if front.details.get("stopped") == "Ctrl-C" and run.signal.cause not in (None, "Ctrl-C"):
+                front.details["signal"] = run.signal.cause
             if not front.plans:
                 cause = front.stopped_by
                 ending = f"Stopped by {cause}" if cause else "The solver met numerical trouble"
                 notice(f"{ending} {NO_PLAN_YET}")
                 raise typer.Exit(1)
-            with on_ctrl_c(lambda: notice("Writing the results; one moment.")):
-                self._deliver(front, overlay, stops)
-            self.signal = stops.cause
+            with run.signal.guarding(lambda: notice("Writing the results; one moment.")):
+                self._deliver(front, overlay, run)
         return front
 
     def keep(self, front: "Front") -> None:
         """Save the front so far. The search goes on even if that fails."""
         if not front.plans:
             return
-        details = front.details | self.details | {"unfinished": True}
         is_first = not self._has_saved
         try:
-            self._write(replace(front, details=details), None)
+            self._write(replace(front, details=front.details | {"unfinished": True}), None)
         except InputError as error:
             notice(f"warning: the plans so far were not saved: {error}")
             return
@@ -86,7 +70,7 @@ class ResultFolder:
             notice(f"The plans so far are saved in {self.out}, and will be every minute.{earlier}")
             self._name_stale_files(front)
 
-    def _deliver(self, front: "Front", overlay: "Front | None", stops: Stops) -> None:
+    def _deliver(self, front: "Front", overlay: "Front | None", run: "Run") -> None:
         from .summary import show_summary
 
         try:
@@ -98,7 +82,7 @@ class ResultFolder:
             raise
         show_summary(front)
         say(f"Wrote {', '.join(FILES)} to {self.out}")
-        if self._earlier and (stops.cause or front.details.get("stopped") == "Ctrl-C"):
+        if self._earlier and (run.interrupted or front.details.get("stopped") == "Ctrl-C"):
             notice(f"This run was stopped, so the result that it replaces is kept in {self._earlier}.")
         elif self._earlier and self.continued and (missed := _unmatched_plans(self.continued, front)):
             notice(

@@ -158,7 +158,7 @@ def test_bound_returns_a_copy_with_bounds_that_hold():
 
 def test_validate_gives_a_row_for_each_verdict(monkeypatch):
     monkeypatch.setattr(
-        validation, "validate_instance", lambda _, limit, __: [("arcs", "pass", f"{limit} s")]
+        validation, "validate_instance", lambda _, limit, *__: [("arcs", "pass", f"{limit} s")]
     )
     assert mmrlrp.validate("lib-01", time_limit=3).to_dict("records") == [
         {"instance": "lib-01", "subject": "arcs", "result": "pass", "evidence": "3 s"}

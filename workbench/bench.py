@@ -2,9 +2,9 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable
 from contextlib import suppress
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -13,21 +13,21 @@ from numpy.typing import ArrayLike
 from ..api.arguments import checked, wrong_type
 from ..api.plans import PlanSource, as_periods
 from ..api.sources import InstanceSource, as_instance
+from ..heuristics.archive import archive_size
 from ..heuristics.halting import HURRY
-from ..heuristics.handover import front_size
-from ..heuristics.jit.warm_up import warm_up
+from ..heuristics.warm_up import warm_up
 from ..model.errors import InputError, Mistake, require_extra
 from ..model.evaluator import Evaluator, plan_of
 from ..model.feasibility.checks import refuse_infeasible
 from ..model.front import Front
 from ..model.plan import Period, Plan
-from ..model.problem import problem_of
+from ..model.problem import Problem, problem_of
+from ..model.run import Run
 from ..model.settings import Settings
 from . import encoding
 from .budget import BudgetSpent, Ledger
 from .constraints import Constraint, breach, name_of
 from .engine import Engine
-from .instance_arrays import promised
 
 if TYPE_CHECKING:
     from pymoo.core.problem import Problem as PymooProblem
@@ -56,25 +56,24 @@ class Workbench:
         seed: int = 0,
         constraint: Constraint | None = None,
     ) -> None:
-        settings = Settings(time_limit=time_limit, seed=seed)
+        run = Run(Settings(time_limit=time_limit, seed=seed))
         if evaluations is not None and evaluations < 0:
             raise InputError([Mistake(("evaluations",), f"must be 0 or more, not {evaluations}")])
         self.instance = as_instance(instance)
         if self.instance.min_met == "auto":
             raise InputError("min_met must be a number here, as from instance.with_min_met(0.8)", "instance")
-        data = problem_of(self.instance)
-        refuse_infeasible(self.instance, data)
-        self._engine = engine = Engine(self.instance, data)
-        self._evaluator, self._slots = Evaluator(self.instance), engine.problem.tour_shape[1]
-        self.arrays = promised(data, engine.problem.calls)
+        problem = problem_of(self.instance)
+        refuse_infeasible(self.instance, problem)
+        self._engine = engine = Engine(self.instance, problem)
+        self._evaluator, self._slots = Evaluator(self.instance), engine.prepared.tour_shape[1]
+        self.arrays = _read_only(problem, visits=engine.prepared.calls)
         self.scale = engine.scale.span * engine.units.of_values
         self.seed, self.rng = seed, np.random.default_rng(seed)
         if time_limit is not None:  # compiling is not the algorithm's doing
-            warm_up(engine.data, settings)
+            warm_up(engine.problem, run)
             engine.scores(self.blank(1))
             engine.delivered(self.blank(), np.ones(3))
-        budget = (math.inf if limit is None else limit for limit in (evaluations, time_limit))
-        self._ledger = Ledger(*budget, 3 * front_size(data.need.size), engine.units.of_values)  # pyright: ignore
+        self._ledger = Ledger(run, evaluations, archive_size(problem.need.size), engine.units.of_values)
         self._constraints: list[Constraint] = []
         self._constrain(constraint)
 
@@ -84,7 +83,7 @@ class Workbench:
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self._ledger.seconds - self._ledger.elapsed)
+        return max(0.0, self._ledger.run.remaining())
 
     @checked
     def blank(self, count: int | None = None) -> np.ndarray:
@@ -154,10 +153,10 @@ class Workbench:
             raise InputError([wrong_type("algorithm", "a function that takes a Workbench", algorithm)])
         ledger, returned = self._ledger, None
         if not ledger.spent:
-            ledger.started = time.monotonic()
+            ledger.start_clock()
         with suppress(BudgetSpent):
             returned = algorithm(self)
-        details = {"seed": self.seed, "evaluations": ledger.spent, "seconds": round(ledger.elapsed, 3)}
+        details = {"seed": self.seed, "evaluations": ledger.spent, "seconds": round(ledger.run.elapsed(), 3)}
         if self._constraints:
             details["own_constraints"] = [*map(name_of, self._constraints)]
         if returned is not None:
@@ -234,6 +233,14 @@ class Workbench:
         result = Scored(np.stack(changed) if changed else batch, values, violation)
         is_single = isinstance(plans, np.ndarray) and plans.ndim == 2
         return Scored(*(field[0] for field in result)) if is_single else result
+
+
+def _read_only(problem: Problem, **more: np.ndarray) -> SimpleNamespace:
+    """docs/own-algorithm.md lists the arrays that are promised."""
+    views = {name: x.view() for name, x in (problem._asdict() | more).items() if isinstance(x, np.ndarray)}
+    for view in views.values():
+        view.flags.writeable = False
+    return SimpleNamespace(**views)
 
 
 def _weight_rows(weights: Any, count: int) -> np.ndarray:

@@ -1,7 +1,6 @@
 """What an algorithm may still spend, and the best plans that it has scored within that."""
 
 import math
-import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..heuristics.archive import Archive, uncovered
+from ..model.run import Run
 
 PLANS_AT_A_TIME = 256  # the archive compares them in pairs
 
@@ -24,26 +24,25 @@ class Found:
 
 
 class Ledger:
-    def __init__(self, evaluations: float, seconds: float, archive_size: int, units: np.ndarray) -> None:
-        self.evaluations, self.seconds, self.units = evaluations, seconds, units
-        self.spent, self.started = 0, time.monotonic()
+    def __init__(self, run: Run, evaluations: int | None, archive_size: int, units: np.ndarray) -> None:
+        self.run, self.units, self.spent = run, units, 0
+        self.evaluations = math.inf if evaluations is None else evaluations
         self.assisted = False  # by `deliver` or `improve`
-        self._archive_size = archive_size
         self.archive: Any = Archive(archive_size)
         self.snapshots: dict[int, list[Found] | None] = {}
+        self.start_clock()
 
     def watch(self, moments: Iterable[int]) -> None:
         """Keep the archive as it stands after each of these numbers of evaluations."""
         self.snapshots = dict.fromkeys(sorted(moments))
 
-    @property
-    def elapsed(self) -> float:
-        return time.monotonic() - self.started
+    def start_clock(self) -> None:
+        self.run = self.run.stage(time_limit=self.run.settings.time_limit)
 
     def affordable(self, price: int) -> int:
         """How many plans to score next. Raises if there is no room for one."""
         left = self.evaluations - self.spent
-        if left < price or self.elapsed >= self.seconds:
+        if left < price or self.run.stopped():
             raise BudgetSpent
         due = min((moment for moment in self.snapshots if moment > self.spent), default=math.inf)
         return max(1, int(min(PLANS_AT_A_TIME, min(left, due - self.spent) / price)))
@@ -61,7 +60,7 @@ class Ledger:
             self.archive.add(Found(plans[n].copy(), values[n]) for n in start + np.flatnonzero(unbeaten))
 
     def keep_only(self, plans: list[np.ndarray], values: np.ndarray) -> None:
-        self.archive = Archive(self._archive_size)
+        self.archive = Archive(self.archive.capacity)
         self.keep(plans, values)
 
     def _snap(self, after: int, until: int) -> None:

@@ -1,79 +1,80 @@
 """The search's kernels, applied to checked plans. What goes in or comes out is in the instance's units."""
 
-from collections import Counter
 from functools import cached_property
 
 import numpy as np
 
-from ..heuristics.candidate import Candidate, scored
+from ..heuristics.candidate import Candidate, scored, to_periods
 from ..heuristics.deliveries.allocator import Allocator
 from ..heuristics.memetic.breeder import MemeticBreeder
 from ..heuristics.memetic.child import ChildTask
-from ..heuristics.memetic.rolling import RollingBreeder
 from ..heuristics.prepared import prepare
 from ..heuristics.scale import Scale
 from ..heuristics.scoring import FAULTS, SCORES, SLACK, counters_for
+from ..heuristics.search import breeder_for
 from ..heuristics.tours import empty_tours
 from ..heuristics.units import units_for
 from ..model.instance import Instance
 from ..model.problem import Problem
 from ..model.settings import NO_CAPS
 from .batch_scoring import Limits, Scratch, pack, score_batch
-from .encoding import blank, route_order
+from .encoding import encoded, route_order
 
 DEPOT_CHANGE = 0.2
 
 
 class Engine:
-    def __init__(self, instance: Instance, data: Problem) -> None:
-        self.units = units = units_for(data)
-        self.data = units.arrays(data)
-        self.problem = prepare(self.data)
+    def __init__(self, instance: Instance, problem: Problem) -> None:
+        self.instance = instance
+        self.units = units = units_for(problem)
+        self.problem = units.arrays(problem)
+        self.prepared = prepare(self.problem)
         self.halt = np.zeros(1, np.int64)
         self.scale = Scale(NO_CAPS)
-        self.scale.guess(self.data)
+        self.scale.guess(self.problem)
         # The search leaves out vehicles that no good plan needs, but a plan that uses them is feasible.
         counts = [2**53 if each.count is None else min(each.count, 2**53) for each in instance.vehicles]
-        self._judged = self.problem._replace(data=self.data._replace(fleet=np.array(counts, np.int64)))
-        slack = SLACK * min(1.0, float(data.need.clip(0).max()) or 1.0) / units.goods
-        self._limits = Limits(units.goods, slack, self.data.min_met * float(self.data.owed.sum()))
+        self._judged = self.prepared._replace(data=self.problem._replace(fleet=np.array(counts, np.int64)))
+        slack = SLACK * min(1.0, float(problem.need.clip(0).max()) or 1.0) / units.goods
+        self._limits = Limits(units.goods, slack, self.problem.min_met * float(self.problem.owed.sum()))
 
     @cached_property
     def _allocator(self) -> Allocator:
-        return Allocator(self.problem)
+        return Allocator(self.prepared)
 
     @cached_property
     def _breeder(self) -> MemeticBreeder:
-        return (RollingBreeder if self.problem.large else MemeticBreeder)(self.problem, NO_CAPS, self.halt)
+        return breeder_for(self.prepared, NO_CAPS, self.halt)
 
     def scores(self, plans: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The values and the violation of each plan."""
-        shape, (periods, points), depots = plans.shape[1:], self.data.need.shape, len(self.data.rent)
+        shape, (periods, points), depots = plans.shape[1:], self.problem.need.shape, len(self.problem.rent)
         by_point = np.empty((periods, points)), np.empty(points, np.int64), np.empty(points)
         scratch = Scratch(empty_tours(*shape), np.zeros(shape), *by_point, *np.empty((2, depots)))
-        counters, out = counters_for(self.problem._replace(tour_shape=shape)), np.empty((len(plans), SCORES))
+        counters, out = counters_for(self.prepared._replace(tour_shape=shape)), np.empty((len(plans), SCORES))
         score_batch(self._judged, plans, route_order(plans), self._limits, scratch, counters, out)
         return out[:, :FAULTS] * self.units.of_values, out[:, FAULTS].copy()
 
     def delivered(self, plan: np.ndarray, weights: np.ndarray) -> np.ndarray:
         tours, slots = self._tours(plan)
         raw = self._raw(weights * (0, 1, 1))
-        loads = self._allocator.solve(tours, raw, np.zeros(self.data.need.shape)).loads
+        loads = self._allocator.solve(tours, raw, np.zeros(self.problem.need.shape)).loads
         periods, positions = np.nonzero(tours["point"] >= 0)
+        columns = positions if self.problem.split_deliveries else tours["point"][periods, positions]
         result = plan.copy()
         result["quantity"] = 0.0
-        result["quantity"][periods, slots[periods, positions]] = self._amounts(tours, loads)
+        result["quantity"][periods, slots[periods, positions]] = loads[periods, columns] * self.units.goods
         return result
 
     def improved(self, plan: np.ndarray, weights: np.ndarray, effort: float, seed: int) -> np.ndarray:
         """A plan whose routes break a rule is first repaired and completed, with the same effort."""
         breeder, (tours, _) = self._breeder, self._tours(plan)
         task = ChildTask(self._raw(weights), seed, effort, every_period=True, depot_change=DEPOT_CHANGE)
-        nothing = np.zeros(self.data.need.shape)
+        nothing = np.zeros(self.problem.need.shape)
         visited = np.zeros(nothing.shape, bool)
         visited[np.nonzero(tours["point"] >= 0)[0], tours["point"][tours["point"] >= 0]] = True
-        whole = visited.any() and (self.data.as_needed or (visited == self.data.active).all())
-        if whole and scored(self.problem, tours, nothing, np.zeros(tours.shape)).drivable:
+        whole = visited.any() and (self.problem.as_needed or (visited == self.problem.active).all())
+        if whole and scored(self.prepared, tours, nothing, np.zeros(tours.shape)).drivable:
             start = breeder.periods.delivered(tours, nothing, task).candidate
             return self._plan(breeder.work(task._replace(first=start))[-1])
         return self._plan(breeder.completed(tours, task, np.random.default_rng(seed)))
@@ -84,38 +85,18 @@ class Engine:
 
     def _tours(self, plan: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Without the visits that the search has no room for, and with the slot that each stop came from."""
-        (periods, width), plan = self.problem.tour_shape, plan.copy()
-        for points, active in zip(plan["point"], self.data.active):
+        (periods, width), plan = self.prepared.tour_shape, plan.copy()
+        for points, active in zip(plan["point"], self.problem.active):
             by_point = points.argsort(kind="stable")
             ranked = points[by_point]
             earlier = np.arange(len(ranked)) - np.searchsorted(ranked, ranked)
-            points[by_point[earlier >= (self.problem.calls * active)[ranked]]] = -1
+            points[by_point[earlier >= (self.prepared.calls * active)[ranked]]] = -1
         order, packed, tours = route_order(plan), empty_tours(*plan.shape), empty_tours(periods, width)
         pack(plan, order, packed)
         tours[:, : plan.shape[1]] = packed[:, :width]
-        tours["unit"][self.data.trips[tours["vehicle"]] == 1] = 0
+        tours["unit"][self.problem.trips[tours["vehicle"]] == 1] = 0
         return tours, order
 
-    def _amounts(self, tours: np.ndarray, loads: np.ndarray) -> np.ndarray:
-        periods, positions = np.nonzero(tours["point"] >= 0)
-        columns = positions if self.data.split_deliveries else tours["point"][periods, positions]
-        return loads[periods, columns] * self.units.goods
-
     def _plan(self, found: Candidate) -> np.ndarray:
-        plan = blank(*found.tours.shape)
-        for slots, tour in zip(plan, found.tours):
-            stops = tour[tour["point"] >= 0]
-            days: dict[int, tuple[int, int, int]] = {}
-            units, trips, labels = Counter[tuple[int, int]](), Counter[int](), []
-            for route, (depot, kind, unit) in enumerate(
-                stops[stops["starts_route"]][["depot", "vehicle", "unit"]].tolist()
-            ):
-                if (day := unit or -1 - route) not in days:
-                    days[day] = depot, kind, units[depot, kind]
-                    units[depot, kind] += 1
-                labels.append((0, *days[day], trips[day], 0.0))
-                trips[day] += 1
-            slots[: len(stops)] = np.array(labels, plan.dtype)[stops["starts_route"].cumsum() - 1]
-            slots["point"][: len(stops)] = stops["point"]
-        plan["quantity"][plan["point"] >= 0] = self._amounts(found.tours, found.loads)
-        return plan
+        periods = self.units.restored(to_periods(self.instance, found))
+        return encoded(self.instance, periods, self.prepared.tour_shape[1])

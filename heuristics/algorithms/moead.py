@@ -1,29 +1,19 @@
-"""MOEA/D (Zhang and Li 2007): its subproblems, and a quick way to run it in the paper's form."""
+"""MOEA/D (Zhang and Li 2007): in its original, steady-state form.
+
+It makes the same draws as pymoo's, and finds the same front.
+"""
 
 import numpy as np
 
-from ..candidate import Candidate
+from ..candidate import Candidate, Mating
 from ..paper_form.breeder import kernel_seeds
 from ..paper_form.offspring import Offspring, values_of
-from ..scale import Scale
 from ..search import Search
 from .picea_g_td import neighbourhoods
 
 NEIGHBOUR_MATING = 0.9
 # MOEA/D knows no constraints, so a plan beyond the user's caps pays this for each front's width of excess.
 CAP_PENALTY = 1e3
-
-
-class NormalisedTchebycheff:
-    """Values `F` against `weights`, as they broadcast. The names are those of pymoo's decompositions."""
-
-    def __init__(self, scale: Scale) -> None:
-        self.scale = scale
-
-    def do(self, F: np.ndarray, weights: np.ndarray, ideal_point: np.ndarray) -> np.ndarray:
-        terms = (F - ideal_point) * self.scale.raw(weights)
-        values = np.maximum(np.maximum(terms[..., 0], terms[..., 1]), terms[..., 2])
-        return values + CAP_PENALTY * self.scale.excess(F) if self.scale.capped else values
 
 
 class _Children:
@@ -46,31 +36,36 @@ class _Children:
         return offspring[place]
 
 
-class BatchedMoead:
-    """Makes pymoo's draws and finds its front, but breeds a generation's children together.
+def run_moead(search: Search) -> None:
+    """Until the search says that its budget is spent."""
+    moead = _Moead(search)
+    while True:
+        subproblems = moead.rng.permutation(search.size)
+        rivals = moead.neighbours[subproblems]  # [child, subproblem that it may take]
+        parents = np.array([moead.draw_parents(near) for near in rivals])
+        if search.settings.local_search:
+            for weights, pair, near in zip(search.weights[subproblems], parents, rivals):
+                first, second = moead.plans[pair]
+                moead.admit(search.breed([Mating(first, second, weights)])[0], near)
+        else:
+            moead.breed_together(parents, rivals)
 
-    Most children change nothing, and are passed over. When one takes a parent's place, that parent's later
-    children are bred again with the same seeds.
-    """
 
+class _Moead:
     def __init__(self, search: Search) -> None:
-        self.search, self.rng = search, np.random.default_rng(search.seed)
+        self.search, self.rng = search, np.random.default_rng(search.settings.seed)
         self.neighbours = neighbourhoods(search.weights)
-        self.tchebycheff = NormalisedTchebycheff(search.scale)
         founders = search.initial()
         self.plans, self.values = np.array(founders, object), values_of(founders)
         self.ideal = self.values.min(0)
 
-    def run(self) -> None:
-        """Until the search says that its budget is spent."""
-        while True:
-            self._generation()
-            self.search.count(self.search.size)
+    def breed_together(self, parents: np.ndarray, rivals: np.ndarray) -> None:
+        """A quick way through one generation in the paper's form.
 
-    def _generation(self) -> None:
+        Most children change nothing, and are passed over. When one takes a parent's place, that parent's
+        later children are bred again with the same seeds.
+        """
         size = self.search.size
-        rivals = self.neighbours[self.rng.permutation(size)]  # [child, subproblem that it may take]
-        parents = np.array([self._draw_parents(near) for near in rivals])
         children, child = _Children(self.search), 0
         children.breed(np.arange(size), self.plans[parents])
         while (child := self._next_that_matters(children, rivals, child)) < size:
@@ -78,11 +73,13 @@ class BatchedMoead:
                 rows = children.orphaned.nonzero()[0]
                 children.breed(rows, self.plans[parents[rows]])
             else:
-                replaced = self._admit(children[child], rivals[child])
+                self.search.record([children[child]])
+                replaced = self.admit(children[child], rivals[child])
                 child += 1
                 children.orphaned[child:] |= replaced[parents[child:]].any(1)
+        self.search.count(size)
 
-    def _draw_parents(self, near: np.ndarray) -> np.ndarray:
+    def draw_parents(self, near: np.ndarray) -> np.ndarray:
         if self.rng.random() < NEIGHBOUR_MATING:
             return near[self.rng.choice(len(near), 2, replace=False)]
         return self.rng.permutation(self.search.size)[:2]
@@ -93,9 +90,8 @@ class BatchedMoead:
         end = _first(children.orphaned[start:] | lowers_ideal | self.search.worth_recording(values))
         return start + _first(self._beats(values[:end, None], rivals[start : start + end]).sum(1) > 0)
 
-    def _admit(self, child: Candidate, rivals: np.ndarray) -> np.ndarray:
+    def admit(self, child: Candidate, rivals: np.ndarray) -> np.ndarray:
         """Returns which of the population it replaced."""
-        self.search.record([child])
         self.ideal = np.minimum(self.ideal, child.values)
         replaced = np.zeros(self.search.size, bool)
         replaced[rivals] = self._beats(child.values, rivals)
@@ -104,8 +100,15 @@ class BatchedMoead:
 
     def _beats(self, values: np.ndarray, rivals: np.ndarray) -> np.ndarray:
         weights = self.search.weights
-        held = self.tchebycheff.do(self.values, weights, self.ideal)
-        return self.tchebycheff.do(values, weights.take(rivals, 0), self.ideal) < held[rivals]
+        held = self._tchebycheff(self.values, weights)
+        return self._tchebycheff(values, weights.take(rivals, 0)) < held[rivals]
+
+    def _tchebycheff(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """On normalised objectives, as the two broadcast."""
+        scale = self.search.scale
+        terms = (values - self.ideal) * scale.raw(weights)
+        worst = np.maximum(np.maximum(terms[..., 0], terms[..., 1]), terms[..., 2])
+        return worst + CAP_PENALTY * scale.excess(values) if scale.capped else worst
 
 
 def _first(flags: np.ndarray) -> int:

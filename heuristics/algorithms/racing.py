@@ -6,7 +6,6 @@ each rung of effort gets a share of the work, and only the leaders of one rung a
 
 import itertools
 import math
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -37,17 +36,17 @@ class Race:
         self.best: dict[bytes, Candidate] = {}
         self.rung: dict[bytes, int] = {}
         self.spent = np.zeros(len(EFFORTS))
-        choice = len(search.data.rent) > 1 and search.data.rent.any()
+        choice = len(search.problem.rent) > 1 and search.problem.rent.any()
         self.batches = BATCHES if choice else BATCHES_WITHOUT_CHOICE
-        self.batches = BATCHES_WHEN_LARGE if search.problem.large else self.batches
+        self.batches = BATCHES_WHEN_LARGE if search.prepared.large else self.batches
         self.final_share = FINAL_SHARE if choice else 1.0
         self.proposed: list[np.ndarray] = []
-        self.started, self.seconds_an_effort = time.monotonic(), 0.0
+        self.started, self.seconds_an_effort = self.search.run.elapsed(), 0.0
         self.shares = WORK_SHARES if choice else WORK_SHARES_WITHOUT_CHOICE
 
     def run(self) -> None:
         search = self.search
-        search.scale.guess(search.data)
+        search.scale.guess(search.problem)
         search.scale.pursue(int(self.weights.argmax()))
         self._enter(search.adopted, 0)
         self._play([self._task(1.0, None) for _ in range(self.batches[0])], 0)
@@ -69,7 +68,7 @@ class Race:
 
     def _relocate_until_in_vain(self) -> None:
         in_vain = 0
-        for _ in range(MOST_RELOCATIONS * can_relocate(self.search.data)):
+        for _ in range(MOST_RELOCATIONS * can_relocate(self.search.problem)):
             leader = self._ranking()[0]
             self._relocate()
             in_vain = in_vain + 1 if self._ranking()[0] == leader else 0
@@ -79,30 +78,31 @@ class Race:
     def _relocate(self) -> None:
         search, ranking = self.search, self._ranking()
         plan = self.best[ranking[(search.rng.geometric(0.7) - 1) % len(ranking)]]
-        found = relocated(search.data, plan, search.scale.raw(self.weights), self.proposed, search.halt)[:2]
-        self.proposed += [open_depots(tours[0], len(search.data.rent)) for tours in found[:1]]
+        found = relocated(search.problem, plan, search.scale.raw(self.weights), self.proposed, search.halt)[
+            :2
+        ]
+        self.proposed += [open_depots(tours[0], len(search.problem.rent)) for tours in found[:1]]
         if found:
             tasks = [self._task(EFFORTS[1], replace(plan, tours=tours)) for tours in found]
             self._enter(self._timed(tasks), 1)
 
     def _final_effort(self) -> int:
         """That of a run to the time limit, if it is time for one. A count of generations rules it out."""
-        search, now = self.search, time.monotonic()
-        left, stops = search.deadline - now, search.data.need.size
-        plain = (
-            len(search.data.need) == 1 and not search.memetic.windows and search.settings.generations is None
-        )
-        if not (plain and stops >= FEWEST_STOPS_FOR_A_FINAL and self.seconds_an_effort and left < math.inf):
+        search, now = self.search, self.search.run.elapsed()
+        left, stops = search.deadline - now, search.problem.need.size
+        plain = len(search.problem.need) == 1 and not search.memetic.windows
+        timed = search.settings.generations is None and left < math.inf
+        if not (plain and timed and stops >= FEWEST_STOPS_FOR_A_FINAL and self.seconds_an_effort):
             return 0
         effort = int(0.97 * left / self.seconds_an_effort)
         is_time = left <= self.final_share * (search.deadline - self.started)
         return effort if is_time and EFFORTS[1] < effort <= MOST_FINAL_EFFORT else 0
 
     def _timed(self, tasks: list[ChildTask]) -> list[Candidate]:
-        started, children = time.monotonic(), self.search.work(tasks)
+        started, children = self.search.run.elapsed(), self.search.work(tasks)
         if tasks[0].effort >= EFFORTS[1]:
             turns = math.ceil(len(tasks) / self.search.settings.workers)
-            self.seconds_an_effort = (time.monotonic() - started) / turns / tasks[0].effort
+            self.seconds_an_effort = (self.search.run.elapsed() - started) / turns / tasks[0].effort
         return children
 
     def _challengers(self, ranking: list[bytes]) -> list[ChildTask]:
@@ -142,7 +142,7 @@ class Race:
         self.search.end_generation()
 
     def _enter(self, candidates: list[Candidate], rung: int) -> None:
-        depots = len(self.search.data.rent)
+        depots = len(self.search.problem.rent)
         for candidate in candidates:
             key = b"".join(open_depots(tour, depots).tobytes() for tour in candidate.tours)
             self.best[key] = min(candidate, self.best.get(key, candidate), key=self._standing)
@@ -154,7 +154,5 @@ class Race:
         return sorted(self.best, key=lambda key: self._standing(self.best[key]))
 
     def _standing(self, candidate: Candidate) -> tuple[float, float]:
-        scale = self.search.scale
-        return float(scale.excess(candidate.values)), float(
-            weighted(candidate.values, scale.raw(self.weights))
-        )
+        scale, values = self.search.scale, candidate.values
+        return float(scale.excess(values)), float(weighted(values, scale.raw(self.weights)))

@@ -4,30 +4,11 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
 
 ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 ECHO = 0.2  # seconds within which a second signal is the first again: `timeout` sends each twice
-
-
-@dataclass
-class Stops:
-    """`cause` names the first signal that asked for a stop. `insisted`: Ctrl-C came after that."""
-
-    cause: str | None = None
-    insisted: bool = False
-    _since: float = math.inf
-
-    def note(self, number: int, *_: object) -> None:
-        self._since = min(self._since, now := time.monotonic())
-        self.insisted |= number == signal.SIGINT and now - self._since > ECHO
-        self.cause = self.cause or ("Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name)
-
-
-_stops: Stops | None = None  # set within `until_saved`
 
 
 def treat_endings_as_ctrl_c() -> None:
@@ -37,47 +18,59 @@ def treat_endings_as_ctrl_c() -> None:
             signal.signal(number, signal.default_int_handler)
 
 
-@contextmanager
-def on_ctrl_c(action: Callable[[], None]) -> Iterator[Stops]:
-    """Call `action` in place of raising KeyboardInterrupt. A program's own handler is left alone."""
-    before, stops = _our_handlers(), _stops or Stops()
+class StopSignal:
+    """`cause` names the first request to stop, which came at `since`. `insisted`: Ctrl-C came after that."""
 
-    def request(number: int, _: object) -> None:
-        stops.note(number)
-        action()
+    def __init__(self) -> None:
+        self.cause: str | None = None
+        self.since, self.insisted, self._has_plans_to_lose = math.inf, False, False
+        self._on_stop: Callable[[], None] = lambda: None
 
-    _install(dict.fromkeys(before, request))
-    try:
-        if stops.cause:
-            action()
-        yield stops
-    finally:
-        _install(dict.fromkeys(before, stops.note) if stops is _stops else before)
+    def request(self, cause: str) -> None:
+        self.cause, now = self.cause or cause, time.monotonic()
+        self.since = min(self.since, now)
+        self.insisted |= cause == "Ctrl-C" and now - self.since > ECHO
+        self._on_stop()
 
+    @contextmanager
+    def listening(self) -> Iterator[None]:
+        """Takes the signals that would raise KeyboardInterrupt. A program's own handler is left alone.
 
-@contextmanager
-def until_saved() -> Iterator[Stops]:
-    """Once a search has run there are plans to lose, so from then on no signal raises KeyboardInterrupt.
+        They still raise until the first `guarding` block. One that falls between two is handed to the next.
+        """
+        numbers = (signal.SIGINT, *ENDINGS) if threading.current_thread() is threading.main_thread() else ()
+        taken = [number for number in numbers if signal.getsignal(number) is signal.default_int_handler]
+        try:
+            for number in taken:
+                signal.signal(number, self._handle)
+            yield
+        finally:
+            for number in taken:
+                signal.signal(number, signal.default_int_handler)
 
-    One that falls between two `on_ctrl_c` blocks is handed to the next.
-    """
-    global _stops
-    before, _stops = _our_handlers(), Stops()
-    try:
-        yield _stops
-    finally:
-        _stops = None
-        _install(before)
+    @contextmanager
+    def guarding(self, on_stop: Callable[[], None]) -> Iterator[None]:
+        before, self._on_stop, self._has_plans_to_lose = self._on_stop, on_stop, True
+        try:
+            with self.listening():
+                if self.cause:
+                    on_stop()
+                yield
+        finally:
+            self._on_stop = before
 
+    @contextmanager
+    def unguarded(self) -> Iterator[None]:
+        """For long work that has nothing to hand in, and that only KeyboardInterrupt can end."""
+        before, self._has_plans_to_lose = self._has_plans_to_lose, False
+        try:
+            if self.cause:
+                raise KeyboardInterrupt
+            yield
+        finally:
+            self._has_plans_to_lose = before
 
-def _our_handlers() -> dict[int, Any]:
-    if threading.current_thread() is not threading.main_thread():
-        return {}
-    ours = [signal.default_int_handler, *([_stops.note] if _stops else [])]
-    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, *ENDINGS)}
-    return {number: handler for number, handler in handlers.items() if handler in ours}
-
-
-def _install(handlers: Mapping[int, Any]) -> None:
-    for number, handler in handlers.items():
-        signal.signal(number, handler)
+    def _handle(self, number: int, _: object) -> None:
+        if not self._has_plans_to_lose:
+            raise KeyboardInterrupt
+        self.request("Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name)

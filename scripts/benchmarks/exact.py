@@ -185,8 +185,9 @@ def _sweep_cells(run: Result) -> tuple[object, ...]:
 
 def _verdicts(instance: Instance, seconds: float) -> Result:
     from ...analysis.validation import validate_instance
+    from ...api.method_choice import find_front
 
-    return {subject: result for subject, result, _ in validate_instance(instance, seconds)}
+    return {subject: result for subject, result, _ in validate_instance(instance, seconds, find_front)}
 
 
 BENCHMARKS = {

@@ -10,13 +10,14 @@ import numpy as np
 from ...analysis.indicators import best_gaps
 from ...heuristics.candidate import Candidate
 from ...heuristics.deliveries.workspace import solved
-from ...heuristics.jit.warm_up import warm_up
 from ...heuristics.memetic.child import ChildTask
-from ...heuristics.ordering import in_map_order
 from ...heuristics.search import Search
+from ...heuristics.search.ordering import in_map_order
+from ...heuristics.warm_up import warm_up
 from ...instances.generators.paper_recipe import generate_instance
 from ...model.instance import Instance
 from ...model.problem import problem_of
+from ...model.run import Run as SolverRun
 from ...model.settings import Settings
 from ..studies.runs import Result
 from ..studies.table import percent
@@ -103,7 +104,7 @@ def growth_row(seconds: list[float], megabytes: list[float]) -> tuple[float, ...
 
 def time_children(name: str, seed: int) -> float:
     instance, settings = generate_instance(name, seed=seed), Settings("picea-g-td")
-    warm_up(problem_of(generate_instance(GROWTH[0][0])), settings)
+    warm_up(problem_of(generate_instance(GROWTH[0][0])), SolverRun(settings))
     started = time.perf_counter()
     search = _search(instance, settings)
     for weights in WEIGHTS:
@@ -126,8 +127,8 @@ def gaps_of_deliveries(instance: Instance, seconds: float, seed: int) -> Result:
 
 
 def _search(instance: Instance, settings: Settings) -> Search:
-    search = Search(problem_of(in_map_order(instance)), settings, 1)
-    search.scale.guess(search.data)
+    search = Search(problem_of(in_map_order(instance)), SolverRun(settings))
+    search.scale.guess(search.problem)
     return search
 
 

@@ -5,9 +5,8 @@ import typer
 
 from ...model.errors import InputError
 from ...model.files.atomic import ensure_writable, read_json, write_atomically
-from ...model.runtime.interrupts import until_saved
+from ..options import FrontArgument, Workers
 from ..outputs import REPORT
-from ..plan_options import FrontArgument
 from ..terminal import notice, progress, show_table
 
 if TYPE_CHECKING:
@@ -21,24 +20,19 @@ def bound(
     resolution: Annotated[
         float, typer.Option(metavar="R", help="Stop once every feasible plan is matched within this share.")
     ] = 0,
-    workers: Annotated[
-        int | None, typer.Option(help="Cores to use; by default all that are available.")
-    ] = None,
+    workers: Workers = None,
 ) -> None:
     """Prove how far a front and its best plans can be from the optimum, and record that in the front."""
     from ...model.bounds.prove import prove_front
     from ...model.front.reading import front_path, read_front
-    from ...model.run import Run
-    from ...model.settings import Settings, available_cores
+    from ...model.run import new_run
 
     file = front_path(front)
     stored = read_front(file)
     ensure_writable(file.resolve().parent)
-    cores = available_cores() if workers is None else workers
-    with until_saved():
-        settings = Settings(time_limit=time_limit, resolution=resolution, workers=cores)
-        proof = prove_front(stored, Run(settings, progress, notice))
-        recorded = record_proof(file, stored, proof)
+    run = new_run(progress, notice, workers, time_limit=time_limit, resolution=resolution)
+    with run.signal.listening():
+        recorded = record_proof(file, stored, prove_front(stored, run))
     _show(recorded)
     proven = recorded.stated("proven_resolution")
     if resolution and (proven is None or proven > resolution):

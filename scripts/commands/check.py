@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ...model.messages import counted
-from ..solver_options import Encoding
+from ..options import Encoding
 from ..terminal import say, show_table
 
 if TYPE_CHECKING:

@@ -3,16 +3,14 @@ from typing import Annotated
 
 import typer
 
-from ..solver_options import Encoding
+from ..options import INSTANCE_FORMS, Encoding, InstanceArgument, Unrounded
 from ..terminal import notice
 
 
 def convert(
-    instance: Annotated[str, typer.Argument(help="A file, a folder of CSV files, or a bundled name.")],
-    out: Annotated[Path, typer.Argument(help="A .json file, an .xlsx workbook, or a folder for CSV files.")],
-    unrounded: Annotated[
-        bool, typer.Option("--unrounded", help="Keep exact lengths where a benchmark format rounds them.")
-    ] = False,
+    instance: InstanceArgument,
+    out: Annotated[Path, typer.Argument(help=INSTANCE_FORMS)],
+    unrounded: Unrounded = False,
     encoding: Encoding = None,
 ) -> None:
     """Write an instance in another format. To start from nothing, see `template`."""

@@ -3,6 +3,7 @@ from typing import Annotated
 
 import typer
 
+from ..options import INSTANCE_FORMS
 from ..terminal import notice
 
 
@@ -10,7 +11,7 @@ def generate(
     name: Annotated[
         str, typer.Argument(help="FAMILY-PERIODS-DEPOTS-POINTS, such as C1-3-5-50. Families: C1, C2, R, RC.")
     ],
-    out: Annotated[Path, typer.Option(help="A .json file, an .xlsx workbook, or a folder for CSV files.")],
+    out: Annotated[Path, typer.Option(help=INSTANCE_FORMS)],
     solomon: Annotated[
         Path | None, typer.Option(help="A Solomon file to draw sites and demands from; else they are random.")
     ] = None,

@@ -1,24 +1,23 @@
-import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from ...model.errors import InputError
+from ..options import Encoding, FrontArgument, PlanOption, with_solver_flags
 from ..outputs import ResultFolder
-from ..plan_options import FrontArgument, PlanOption
-from ..solver_options import Encoding, SolverOptions, with_solver_options
-from ..terminal import notice, say
+from ..terminal import say
 
 if TYPE_CHECKING:
     from ...model.front import Front
+    from ...model.run import Run
 
 ADVICE = "To plan with less, add --min-met auto, or --min-met with a share of the demand that remains."
 
 
-@with_solver_options
+@with_solver_flags
 def replan(
-    options: SolverOptions,
+    run: "Run",
     front: FrontArgument,
     actuals: Annotated[Path, Argument(help="An .xlsx or .csv table of the demand and deliveries so far.")],
     plan: PlanOption = "cheapest",
@@ -33,11 +32,11 @@ def replan(
     encoding: Encoding = None,
 ) -> None:
     """Carry backlog and stock forward, and solve the remaining periods, starting from the old plan."""
-    started = time.monotonic()
     from ... import api
+    from ...api.replanning import what_remains
+    from ...api.solving import solve_in
     from ...planning.plan_details import pick_checked
     from ...planning.replanning.actuals import write_actuals_template
-    from ...planning.replanning.remaining_problem import remaining_problem
 
     old = api.read_front(front)
     number, followed = pick_checked(old, plan)
@@ -47,13 +46,9 @@ def replan(
         return
     out = _new_folder(out, front)
     updated = None if update is None else api.read(update, encoding=encoding)
-    given = vars(options) | {"min_met": options.floor}
-    remaining = remaining_problem(old, followed, actuals, updated, given, drop_own_constraints, encoding)
-    folder = ResultFolder(out, details=remaining.details)
-    for sentence in remaining.sentences():
-        notice(sentence)
+    remaining = what_remains(run, old, followed, actuals, updated, drop_own_constraints, encoding)
     with remaining.advising(ADVICE):
-        options.solve(remaining.instance, started, remaining.start, folder)
+        ResultFolder(out).fill(run, lambda run: solve_in(run, remaining.instance, remaining.start))
     _show_old_plan(remaining.start, number)
 
 

@@ -6,9 +6,8 @@ import typer
 from ...model.errors import InputError
 from ...model.messages import counted
 from ...model.plan import PLAN_NAMES
+from ..options import CloseOption, Encoding, FrontArgument, HeightOption, OsmOption, WeightOption, map_for
 from ..outputs import REPORT
-from ..plan_options import FrontArgument
-from ..road_options import CloseOption, HeightOption, OsmOption, WeightOption, map_for
 from ..terminal import notice
 
 if TYPE_CHECKING:
@@ -31,9 +30,7 @@ def report(
             metavar="TABLE", help="Your own routes, in the form of stops.csv, to show beside the front."
         ),
     ] = None,
-    encoding: Annotated[
-        str | None, typer.Option(help="The code page of a TABLE that is not UTF-8, such as cp1251.")
-    ] = None,
+    encoding: Encoding = None,
     osm: OsmOption = None,
     close: CloseOption = None,
     gross_weight: WeightOption = None,

@@ -4,14 +4,22 @@ from typing import Annotated
 import typer
 
 from ...model.errors import InputError
-from ..road_options import CloseOption, HeightOption, OsmOption, WeightOption, map_for
-from ..solver_options import Encoding
+from ..options import (
+    INSTANCE_FORMS,
+    CloseOption,
+    Encoding,
+    HeightOption,
+    InstanceArgument,
+    OsmOption,
+    WeightOption,
+    map_for,
+)
 from ..terminal import notice, progress, say
 
 
 def roads(
-    instance: Annotated[str, typer.Argument(help="A file, a folder of CSV files, or a bundled name.")],
-    out: Annotated[Path, typer.Option(help="A .json file, an .xlsx workbook, or a folder for CSV files.")],
+    instance: InstanceArgument,
+    out: Annotated[Path, typer.Option(help=INSTANCE_FORMS)],
     osm: OsmOption = None,
     close: CloseOption = None,
     osrm: Annotated[

@@ -3,8 +3,7 @@ from typing import Annotated
 
 import typer
 
-from ..plan_options import FrontArgument, PlanOption
-from ..road_options import CloseOption, HeightOption, OsmOption, WeightOption, map_for
+from ..options import CloseOption, FrontArgument, HeightOption, OsmOption, PlanOption, WeightOption, map_for
 from ..terminal import say
 
 

@@ -6,7 +6,7 @@ import typer
 
 from ...model.files.atomic import ensure_writable
 from ...model.files.derived_files import write_derived
-from ..plan_options import FrontArgument, PlanOption
+from ..options import FrontArgument, PlanOption
 from ..terminal import notice, say, show_table
 
 if TYPE_CHECKING:

@@ -1,44 +1,40 @@
-import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Option
 
 from ...model.messages import counted
+from ..options import Encoding, InstanceArgument, Unrounded, with_solver_flags
 from ..outputs import ResultFolder
-from ..solver_options import Encoding, SolverOptions, with_solver_options
 from ..terminal import notice
 
 if TYPE_CHECKING:
     from ...model.front import Front
     from ...model.instance import Instance
+    from ...model.run import Run
 
 
-@with_solver_options
+@with_solver_flags
 def solve(
-    options: SolverOptions,
-    instance: Annotated[
-        str, Argument(help="A .json or .xlsx file, a CSV folder, a benchmark file, or a bundled name.")
-    ],
+    run: "Run",
+    instance: InstanceArgument,
     out: Annotated[Path, Option(help="The folder for front.json, front.csv and report.html.")],
     start: Annotated[
         Path | None, Option(help="An earlier front to start from, or a table of your own routes.")
     ] = None,
-    unrounded: Annotated[
-        bool, Option("--unrounded", help="A benchmark file: take its distances without rounding.")
-    ] = False,
+    unrounded: Unrounded = False,
     encoding: Encoding = None,
 ) -> None:
     """Find the Pareto front of an instance. Ctrl-C keeps the plans found so far; a second cuts the wait."""
-    started = time.monotonic()
     from ... import api
+    from ...api.solving import solve_in
     from ...model.front.reading import front_path
 
-    problem = api.read(instance, unrounded=unrounded, encoding=encoding)
-    earlier = None if start is None else _read_start(start, problem, encoding)
+    loaded = api.read(instance, unrounded=unrounded, encoding=encoding)
+    earlier = None if start is None else _read_start(start, loaded, encoding)
     in_place = start is not None and front_path(start).resolve() == (out / "front.json").resolve()
     folder = ResultFolder(out, earlier if in_place else None)
-    options.solve(problem, started, earlier, folder, checkpoint=out / "sweep.json")
+    folder.fill(run, lambda run: solve_in(run.stage(checkpoint=out / "sweep.json"), loaded, earlier))
 
 
 def _read_start(start: Path, instance: "Instance", encoding: str | None) -> "Front":

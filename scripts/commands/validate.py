@@ -2,7 +2,6 @@ from typing import Annotated
 
 import typer
 
-from ...instances import TOYS
 from ..terminal import progress, say
 
 
@@ -14,13 +13,13 @@ def validate(
 ) -> None:
     """Hold the MILPs, brute force, the evaluator and the heuristic against each other; exit 1 on a fault."""
     from ... import api
-    from ...analysis.validation import FAIL, PASS, UNDECIDED, field_rule_toys
+    from ...analysis.validation import FAIL, PASS, UNDECIDED
+    from ...api.judging import validated
 
     results = []
-    for instance in [*map(api.read, instances or TOYS), *([] if instances else field_rule_toys())]:
-        verdicts = api.validate(instance, time_limit=time_limit, progress=progress)
-        say(instance.name)
-        for _, subject, result, evidence in verdicts.itertuples(index=False):
+    for name, verdicts in validated([*map(api.read, instances or ())], time_limit, progress):
+        say(name)
+        for subject, result, evidence in verdicts:
             say(f"  {subject:<13}{result:<11}{evidence}")
             results.append(result)
     say(f"{results.count(PASS)} passed, {results.count(FAIL)} failed, {results.count(UNDECIDED)} undecided")

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ...heuristics.candidate import to_periods
-from ...heuristics.handover import front_size
 from ...heuristics.search import PAPER_DIVISIONS, BudgetSpent, Search, weight_lattice
 from ...heuristics.solve import chosen_algorithm
 from ...model.evaluator import Evaluator
 from ...model.instance import Instance
 from ...model.plan import Period, Values
 from ...model.problem import problem_of
+from ...model.run import Run
 from ...model.settings import Settings
 from .runs import Result
 
@@ -55,9 +55,7 @@ def search_with_history(instance: Instance, method: str, seed: int, generations:
             history.append((generation, np.round([*map(audited, search.archive.members)], 3).tolist()))
 
     settings = Settings(method, generations=generations, seed=seed, local_search=False)
-    search = Search(
-        problem_of(instance), settings, 3 * front_size(instance.periods * len(instance.points)), remember
-    )
+    search = Search(problem_of(instance), Run(settings), remember)
     audited = auditor(
         instance, lambda member: search.units.restored(to_periods(instance, member)), search.units.of_values
     )

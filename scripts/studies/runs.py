@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 PACKAGE = Path(__file__).resolve().parents[2]
-MODEL_SOURCES = ("api/*.py", "heuristics/method_choice.py", "model/**/*.py", "scripts/studies/tasks.py")
+MODEL_SOURCES = ("api/*.py", "model/**/*.py", "scripts/studies/tasks.py")
 SOLVER_SOURCES = (*MODEL_SOURCES, "heuristics/**/*.py", "scripts/benchmarks/peer.py")
 LIBRARIES = ("mmrlrp", "numpy", "numba", "scipy", "moocore", "highspy", "pyomo")
 EXTRAS = {"pymoo": "baselines", "pyvrp": "bench"}

@@ -21,7 +21,7 @@ def solve_run(instance: Instance, method: str = "picea-g-td", **options: Any) ->
 
 
 def extras_of(method: str) -> tuple[str, ...]:
-    return ("pymoo",) if method in ("moead", "nsga2") else ()
+    return ("pymoo",) if method == "nsga2" else ()
 
 
 def solve_for_values(instance: Instance, method: str, **options: Any) -> Result:

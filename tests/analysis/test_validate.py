@@ -15,6 +15,7 @@ from mmrlrp.analysis.validation import (
     UNDECIDED,
     judge,
 )
+from mmrlrp.api.method_choice import find_front
 from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.exact import brute_force
@@ -84,7 +85,7 @@ def test_a_formulation_that_lacks_a_rule_is_no_failure_and_all_share_one_floor(m
         return real(toy, "routes" if subject == HEURISTIC else subject, time_limit)
 
     monkeypatch.setattr(validation, "_front", front)
-    arcs, *others = validation.validate_instance(toy.with_min_met("auto"), 600)
+    arcs, *others = validation.validate_instance(toy.with_min_met("auto"), 600, find_front)
     assert arcs.result == LACKS_RULE and "split_deliveries" in arcs.evidence
     assert [verdict.result for verdict in others] == [PASS] * 5
     assert floors == ["auto", *[toy.min_met] * 3]
@@ -102,7 +103,7 @@ def test_the_default_toys_use_every_rule():
 
 def test_an_instance_beyond_the_milps_is_refused():
     with pytest.raises(mmrlrp.InputError, match="too large"):
-        validation.validate_instance(random_toy(0, points=40), 600)
+        validation.validate_instance(random_toy(0, points=40), 600, find_front)
 
 
 @pytest.mark.parametrize(("result", "status"), [(PASS, 0), (UNDECIDED, 0), (LACKS_RULE, 0), (FAIL, 1)])

@@ -7,7 +7,7 @@ error that it gives. A block with `title="NAME"` is saved as that file, which a 
 import csv
 import re
 import shlex
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import mmrlrp
@@ -16,7 +16,7 @@ import shell_lines
 from manual import PAGES, blocks, text_of
 from mmrlrp import InputError
 from mmrlrp.analysis import validation
-from mmrlrp.heuristics import method_choice
+from mmrlrp.api import method_choice
 from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.bounds import prove
 from mmrlrp.model.settings import NO_CAPS
@@ -39,17 +39,18 @@ MANY_POINTS = 100
 @pytest.fixture(autouse=True)
 def short_searches(monkeypatch):
     """The heuristic stops at its first plans, which need not meet caps. They seed a moment's exact search."""
-    run, prove_front, validate = method_choice.run, prove.prove_front, validation.validate_instance
+    find, prove_front, validate = method_choice.find_front, prove.prove_front, validation.validate_instance
 
-    def run_briefly(instance, settings, start, seeded):
+    def find_briefly(instance, run, start=()):
         limit = MOMENT if len(instance.points) > MANY_POINTS else None
-        settings = replace(settings, generations=0, time_limit=limit, caps=NO_CAPS, workers=1)
-        if settings.method != "exact" and settings.resolution:
-            return run(instance, settings, start, seeded)
-        seeds = run(instance, replace(settings, method="picea-g-td"), start, seeded).plans
-        return run(instance, replace(settings, generations=None, time_limit=MOMENT), seeds, False)
+        run = run.stage(generations=0, time_limit=limit, caps=NO_CAPS, workers=1)
+        run.details.pop("caps", None)
+        if run.settings.method != "exact" and run.settings.resolution:
+            return find(instance, run, start)
+        seeds = find(instance, run.stage(method="picea-g-td"), start).plans
+        return find(instance, run.stage(generations=None, time_limit=MOMENT, seeded=False), seeds)
 
-    monkeypatch.setattr(method_choice, "run", run_briefly)
+    monkeypatch.setattr(method_choice, "find_front", find_briefly)
     monkeypatch.setattr(
         prove, "prove_front", lambda front, run: prove_front(front, run.stage(time_limit=MOMENT))
     )

@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 from hypothesis import given
-from mmrlrp.heuristics.algorithms.pymoo_baselines import _CrowdingWithoutTies
+from mmrlrp.heuristics.algorithms.nsga2 import _CrowdingWithoutTies
 from mmrlrp.heuristics.jit.compiled import hot
 from mmrlrp.heuristics.routing.geography import least_columns
 from mmrlrp.heuristics.weighing import weighted

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from mmrlrp import InputError, read, solve
-from mmrlrp.heuristics import floors
+from mmrlrp.api import floors
 from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.errors import InputWarning
 

@@ -9,19 +9,20 @@ import pytest
 from exact_checks import values
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from mmrlrp.api.solving import keeping
-from mmrlrp.heuristics import clock, handover, prepared, search
+from mmrlrp.api.solving import solve_in
+from mmrlrp.heuristics import prepared, search
 from mmrlrp.heuristics.candidate import from_periods, open_depots, scored, to_periods
 from mmrlrp.heuristics.deliveries import allocator, sweeps
 from mmrlrp.heuristics.memetic import location
 from mmrlrp.heuristics.memetic.gaps import draw_gap
-from mmrlrp.heuristics.ordering import hilbert_order, in_map_order
 from mmrlrp.heuristics.routing.geography import Geography
+from mmrlrp.heuristics.search import handover
+from mmrlrp.heuristics.search.ordering import hilbert_order, in_map_order
 from mmrlrp.instances.generators.paper_recipe import generate_instance
 from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random_toy
 from mmrlrp.model import problem
 from mmrlrp.model.evaluator import Evaluator
-from mmrlrp.model.settings import Settings
+from mmrlrp.model.run import new_run
 from reference import any_toys, random_routes, seeds, toys
 
 ROUTE_FAULTS = ("no road", "access", "shift", "min_met")
@@ -125,10 +126,11 @@ def test_large_plans_ship_nothing_in_vain(all_is_large):
 
 
 def test_a_long_run_hands_over_its_front_so_far_for_the_instance_as_given(monkeypatch):
-    monkeypatch.setattr(clock, "SECONDS_BETWEEN_SAVES", 0)
+    monkeypatch.setattr(handover, "SECONDS_BETWEEN_SAVES", 0)
     instance, kept = generate_instance("R-1-2-260"), []
-    with keeping(kept.append):
-        front = mmrlrp.solve(instance, HEURISTIC, generations=1, minimize="cost")
+    run = new_run(method=HEURISTIC, generations=1, minimize="cost")
+    run.save = kept.append
+    front = solve_in(run, instance)
     assert in_map_order(instance).points != instance.points == front.instance.points
     assert kept and all(each.instance == instance for each in kept)
     assert mmrlrp.evaluate(instance, kept[0].plans[0]).values == pytest.approx(kept[0].plans[0].values)
@@ -137,7 +139,7 @@ def test_a_long_run_hands_over_its_front_so_far_for_the_instance_as_given(monkey
 def test_a_handover_that_is_short_of_time_keeps_the_best_of_each_objective(monkeypatch):
     instance = generate_instance("R-2-3-14")
     whole = mmrlrp.solve(instance, HEURISTIC, generations=1)
-    monkeypatch.setattr(clock.Clock, "seconds_to_hand_over", lambda _: 0.0)
+    monkeypatch.setattr(handover.Handover, "seconds_allowed", lambda _: 0.0)
     hurried = mmrlrp.solve(instance, HEURISTIC, generations=1)
     assert len(hurried.plans) <= 3 < len(whole.plans)
     assert values(hurried.plans).min(0) == pytest.approx(values(whole.plans).min(0))
@@ -145,9 +147,9 @@ def test_a_handover_that_is_short_of_time_keeps_the_best_of_each_objective(monke
 
 def test_the_time_kept_for_the_handover_allows_for_a_first_plan_and_for_a_slow_machine():
     instance = generate_instance("R-2-3-14")
-    running = search.Search(problem.problem_of(instance), Settings(HEURISTIC, time_limit=60), 10)
+    running = search.Search(problem.problem_of(instance), new_run(time_limit=60))
     handing = handover.Handover(running, Evaluator(instance))
-    reserved = clock.Clock(running, handing, 0.0).seconds_reserved
+    reserved = handing.seconds_reserved
     before_a_plan = reserved()
     running.record([running.paper.founders(1, running.rng)[0]])
     usual = reserved()
@@ -177,7 +179,7 @@ def test_the_hilbert_curve_moves_from_each_cell_to_a_neighbour():
 @given(toys)
 def test_matrices_in_blocks_and_in_another_order_give_the_same_legs(instance):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("mmrlrp.heuristics.ordering.FEWEST_POINTS", 2)
+        patch.setattr("mmrlrp.heuristics.search.ordering.FEWEST_POINTS", 2)
         patch.setattr(problem, "BLOCK_ENTRIES", 20)
         ordered = in_map_order(instance)
         data, judge = problem.problem_of(ordered), Evaluator(instance)

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from mmrlrp.heuristics.algorithms.pareto_local_search import ParetoLocalSearch
 from mmrlrp.heuristics.candidate import from_periods, scored, to_periods
 from mmrlrp.heuristics.deliveries.allocator import Allocator
 from mmrlrp.heuristics.prepared import prepare
 from mmrlrp.heuristics.routing.anneal import Schedule, anneal
 from mmrlrp.heuristics.routing.market import OtherPeriods
 from mmrlrp.heuristics.routing.router import Router
+from mmrlrp.heuristics.search.pareto_local_search import ParetoLocalSearch
 from mmrlrp.heuristics.tours import empty_tours
 from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.evaluator import Evaluator

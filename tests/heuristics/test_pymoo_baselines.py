@@ -2,14 +2,18 @@ import mmrlrp
 import numpy as np
 import pytest
 from mmrlrp.analysis.indicators import common_scale, hypervolume
-from mmrlrp.heuristics.algorithms import pymoo_baselines
-from mmrlrp.heuristics.algorithms.moead import CAP_PENALTY
+from mmrlrp.heuristics import solve
+from mmrlrp.heuristics.algorithms import nsga2
+from mmrlrp.heuristics.algorithms.moead import CAP_PENALTY, NEIGHBOUR_MATING
+from mmrlrp.heuristics.algorithms.picea_g_td import neighbourhoods
 from mmrlrp.heuristics.candidate import Mating
 from mmrlrp.heuristics.scale import Scale
 from mmrlrp.heuristics.search import Search
 from mmrlrp.instances.generators.paper_recipe import generate_instance
 from mmrlrp.model.evaluator import Evaluator
+from pymoo.algorithms.moo.moead import MOEAD, NeighborhoodSelection
 from pymoo.algorithms.moo.nsga2 import binary_tournament
+from pymoo.core.crossover import Crossover
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
@@ -26,13 +30,13 @@ def values(front):
 
 
 def paper_form(method, instance=INSTANCE, **options):
-    return mmrlrp.solve(instance, method, local_search=False, workers=1, **options)
+    return mmrlrp.solve(instance, method, **{"local_search": False, "workers": 1} | options)
 
 
 @pytest.fixture
 def matings(monkeypatch):
-    """MOEA/D's are pymoo's own here. The last test holds the batched form to them."""
-    monkeypatch.setattr(pymoo_baselines, "run_moead", pymoo_baselines.run_moead_child_by_child)
+    """MOEA/D's are pymoo's own here. The last test holds ours to them."""
+    monkeypatch.setattr(solve, "run_moead", pymoos_moead)
     seen, breed = [], Search.breed
 
     def spy(search, batch):
@@ -96,12 +100,32 @@ class PlainTchebycheff(Tchebicheff):
 
 
 def plain_population(search, plans):
-    return Population([Individual(X=p, F=p.values, G=np.array([search.excess(p.values)])) for p in plans])
+    excess = search.scale.excess if search.settings.method == "nsga2" else lambda _: 0.0
+    return Population([Individual(X=p, F=p.values, G=np.array([excess(p.values)])) for p in plans])
 
 
-def plain_run(algorithm, search, constraints):
-    problem = Problem(n_var=1, n_obj=3, n_ieq_constr=int(search.settings.method == "nsga2"))
-    algorithm.setup(problem, termination=NoTermination(), seed=search.seed)
+class NeighbourMating(NeighborhoodSelection):
+    """pymoo's selection, which notes its subproblem, and then the breeding of its parents."""
+
+    crossover = Crossover(n_parents=2, n_offsprings=1)
+
+    def do(self, *arguments, parents=None, **state):
+        if parents is None:
+            self.weights = self.search.weights[state["neighbors"][0][0]]
+            return super().do(*arguments, **state)
+        return plain_population(
+            self.search, self.search.breed([Mating(a.X, b.X, self.weights) for a, b in parents])
+        )
+
+
+def pymoos_moead(search):
+    mating, founders = NeighbourMating(NEIGHBOUR_MATING), plain_population(search, search.initial())
+    algorithm = MOEAD(
+        search.weights, decomposition=PlainTchebycheff(search.scale), sampling=founders, mating=mating
+    )
+    algorithm.setup(Problem(n_var=1, n_obj=3), termination=NoTermination(), seed=search.settings.seed)
+    # pymoo's own order of equally near weights is the processor's.
+    mating.search, algorithm.selection, algorithm.neighbors = search, mating, neighbourhoods(search.weights)
     while True:
         algorithm.tell(algorithm.ask())
 
@@ -111,7 +135,9 @@ def plain_mating(mating, problem, population, count, **state):
     return plain_population(mating.search, mating.search.breed([Mating(a.X, b.X) for a, b in parents]))
 
 
-@pytest.mark.parametrize("seed, case", [*enumerate(["plain", "capped", "floor", "whole units", "start"])])
+@pytest.mark.parametrize(
+    "seed, case", [*enumerate(["plain", "capped", "floor", "whole units", "start", "local search"])]
+)
 def test_the_shortcuts_change_no_front(method, seed, case, monkeypatch):
     first = paper_form(method, generations=0, seed=seed)
     options = {"generations": 8, "seed": seed} | {
@@ -119,6 +145,7 @@ def test_the_shortcuts_change_no_front(method, seed, case, monkeypatch):
         "floor": {"min_met": 0.98 * max(plan.demand_met for plan in first.plans)},
         "whole units": {"instance": mmrlrp.read(INSTANCE.to_dict() | {"whole_units": True})},
         "start": {"start": first},
+        "local search": {"local_search": True, "generations": 2},
     }.get(case, {})
     quick, update = values(paper_form(method, **options)), Scale.update
 
@@ -127,10 +154,8 @@ def test_the_shortcuts_change_no_front(method, seed, case, monkeypatch):
 
     monkeypatch.setattr(Scale, "update", update_afresh)
     monkeypatch.setattr(Search, "worth_recording", lambda _, children: np.ones(len(children), bool))
-    monkeypatch.setattr(pymoo_baselines, "run_moead", pymoo_baselines.run_moead_child_by_child)
-    monkeypatch.setattr(pymoo_baselines, "NormalisedTchebycheff", PlainTchebycheff)
-    monkeypatch.setattr(pymoo_baselines._TournamentMating, "do", plain_mating)
-    monkeypatch.setattr(pymoo_baselines, "_population", plain_population)
-    monkeypatch.setattr(pymoo_baselines, "_run", plain_run)
+    monkeypatch.setattr(solve, "run_moead", pymoos_moead)
+    monkeypatch.setattr(nsga2._TournamentMating, "do", plain_mating)
+    monkeypatch.setattr(nsga2, "_population", plain_population)
     assert quick
     assert values(paper_form(method, **options)) == quick

@@ -3,20 +3,25 @@
 import itertools
 import json
 import math
+import re
 import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import mmrlrp
 import pytest
-from mmrlrp.api.solving import keeping
-from mmrlrp.heuristics import clock, handover, prepared, search
+from mmrlrp.api.solving import solve_in
+from mmrlrp.heuristics import prepared, search
 from mmrlrp.heuristics.algorithms import racing
 from mmrlrp.heuristics.memetic.breeder import MemeticBreeder
-from mmrlrp.heuristics.replay import journalled
+from mmrlrp.heuristics.search import handover
+from mmrlrp.heuristics.search.replay import replaying
 from mmrlrp.heuristics.solve import solve_heuristic
 from mmrlrp.instances.generators.random_toy import random_toy
+from mmrlrp.model.problem import problem_of
+from mmrlrp.model.run import Run, new_run
 from mmrlrp.model.runtime import interrupts
-from mmrlrp.model.settings import Settings
 
 HEURISTIC = "picea-g-td"
 SMALL = mmrlrp.generate("R-2-3-16")
@@ -37,31 +42,47 @@ def signalling(number, *starts):
     return progress
 
 
-def stopped_at(*starts):
-    progress = signalling(signal.SIGINT, *starts)
-    return mmrlrp.solve(SMALL, HEURISTIC, generations=10**6, local_search=False, progress=progress)
+def stopped_at(*starts, save=None):
+    run = new_run(signalling(signal.SIGINT, *starts), method=HEURISTIC, generations=10**6, local_search=False)
+    run.save = save
+    return solve_in(run, SMALL)
 
 
-@pytest.fixture
-def slow_checks(monkeypatch):
-    """By the handover's clock, each plan takes a minute."""
-    monkeypatch.setattr(handover, "time", type("Time", (), {"monotonic": itertools.count(0, 60).__next__}))
+def searched(instance, run, seeds=()):
+    return solve_heuristic(instance, problem_of(instance), run, seeds)
 
 
 def replayed(front, seeds=()):
     stored = replace(front, details=json.loads(json.dumps(front.details)))
-    settings = Settings(local_search=front.details["local_search"], minimize=front.details.get("minimize"))
-    return journalled(lambda given: solve_heuristic(front.instance, given, seeds), settings, stored)
+    run = new_run(
+        workers=1, local_search=front.details["local_search"], minimize=front.details.get("minimize")
+    )
+    return searched(front.instance, replaying(run, stored), seeds)
 
 
-def test_ctrl_c_and_saves_keep_every_plan_however_long_the_checks_take(slow_checks, monkeypatch):
+def test_ctrl_c_and_saves_keep_every_plan_however_long_the_checks_take(monkeypatch):
     whole, saved = mmrlrp.solve(SMALL, HEURISTIC, generations=3, local_search=False), []
-    monkeypatch.setattr(clock, "SECONDS_BETWEEN_SAVES", -math.inf)
-    monkeypatch.setattr(clock.Clock, "_saved", property(lambda _: 0.0, lambda *_: None), raising=False)
-    with keeping(saved.append):
-        assert stopped_at("generation 3,").plans == whole.plans
+    monkeypatch.setattr(Run, "elapsed", itertools.count(0, 60).__next__)  # each step takes a minute
+    monkeypatch.setattr(handover, "SECONDS_BETWEEN_SAVES", -math.inf)
+    monkeypatch.setattr(
+        handover.Handover, "_saved_at", property(lambda _: 0.0, lambda *_: None), raising=False
+    )
+    assert stopped_at("generation 3,", save=saved.append).plans == whole.plans
     assert saved[-1].plans == mmrlrp.solve(SMALL, HEURISTIC, generations=2, local_search=False).plans
     assert len(saved[-1].plans) > 10
+
+
+@pytest.mark.parametrize("options", [{"generations": 10**6}, {"method": "exact", "seeded": False}])
+def test_a_run_in_another_thread_is_stopped_by_its_holder(options):
+    under_way = threading.Event()
+    run = new_run(lambda line: re.search(r": [1-9]\d* plan", line) and under_way.set(), workers=1, **options)
+    with ThreadPoolExecutor(1) as thread:
+        solving = thread.submit(solve_in, run, "eight")
+        solving.add_done_callback(lambda _: under_way.set())
+        under_way.wait()
+        run.interrupt()
+        front = solving.result()
+    assert front.plans and front.stopped_by == "Ctrl-C"
 
 
 def test_a_second_ctrl_c_cuts_the_checks_short_but_an_echo_of_the_first_does_not(monkeypatch):
@@ -87,7 +108,9 @@ def stop_in_child(monkeypatch):
             return work(breeder, task)
 
         monkeypatch.setattr(
-            search.Search, "__init__", lambda *given: searches.append(given[0]) or start(*given)
+            search.Search,
+            "__init__",
+            lambda *given, **named: searches.append(given[0]) or start(*given, **named),
         )
         monkeypatch.setattr(MemeticBreeder, "work", stopping)
 
@@ -113,7 +136,7 @@ def test_a_run_that_is_cut_anywhere_is_replayed(stop_in_child, monkeypatch, kind
     seeds = mmrlrp.solve("eight", HEURISTIC, generations=0).plans[:2] if kind == "seeded" else ()
     options = {"race": {"minimize": "cost"}, "moead": {"method": "moead"}}.get(kind, {})
     stop_in_child(child, reason)
-    cut = solve_heuristic(instance, replace(Settings(HEURISTIC, 600, seed=3, workers=2), **options), seeds)
+    cut = searched(instance, new_run(time_limit=600, seed=3, workers=2, **options), seeds)
     again = replayed(cut, seeds)
     assert cut.plans and again.plans == cut.plans and again.details["cuts"] == cut.details["cuts"]
 
@@ -124,7 +147,7 @@ def test_a_races_final_run_is_replayed(stop_in_child, monkeypatch):
         patch.setattr(racing.Race, "_final_effort", lambda _: 90)
         stop_in_child(17, "time limit")
         instance = mmrlrp.generate("R-1-3-60")
-        cut = solve_heuristic(instance, Settings(HEURISTIC, 600, workers=2, minimize="cost"))
+        cut = searched(instance, new_run(time_limit=600, workers=2, minimize="cost"))
     assert cut.details["cuts"][0]["finals"]
     again = replayed(cut)
     assert again.plans == cut.plans and again.details["cuts"] == cut.details["cuts"]
@@ -145,4 +168,4 @@ def test_the_command_replays_a_run_with_its_search_for_a_floor(stop_in_child, mo
 
 def test_only_the_heuristics_fronts_are_replayed():
     with pytest.raises(mmrlrp.InputError, match="only a front with which a run of the heuristic ended"):
-        journalled(print, Settings(), mmrlrp.Front(SMALL, "exact", []))
+        mmrlrp.solve(SMALL, replay=mmrlrp.Front(SMALL, "exact", []))

@@ -13,11 +13,11 @@ from pathlib import Path
 
 import mmrlrp
 import pytest
-from mmrlrp.heuristics import method_choice
+from mmrlrp.api import method_choice
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.files import atomic as files
 from mmrlrp.model.files.derived_files import write_derived
-from mmrlrp.model.runtime.interrupts import on_ctrl_c
+from mmrlrp.model.run import Run
 from mmrlrp.scripts import terminal
 from mmrlrp.scripts.studies.findings import publish
 from mmrlrp.scripts.studies.table import Table
@@ -42,7 +42,7 @@ def command(run_main, monkeypatch):
 
     def run(line, solver=None):
         if solver:
-            monkeypatch.setattr(method_choice, "run", lambda _, settings, *__: solver(settings))
+            monkeypatch.setattr(method_choice, "find_front", lambda _, run, __: solver(run))
         return run_main(*line.split())
 
     return run
@@ -84,7 +84,7 @@ def test_a_signal_ends_the_search_and_a_second_one_loses_nothing(command, monkey
         signal.raise_signal(number)
         return front
 
-    monkeypatch.setattr("mmrlrp.scripts.solver_options.progress", signal_once_searching)
+    monkeypatch.setattr("mmrlrp.scripts.options.progress", signal_once_searching)
     monkeypatch.setattr(method_choice, "_unless_empty", signal_again)
     assert command("solve plain --out o --generations 100000 --time-limit 60 --workers 1") == 0
     front = mmrlrp.read_front("o")
@@ -93,12 +93,12 @@ def test_a_signal_ends_the_search_and_a_second_one_loses_nothing(command, monkey
 
 
 def test_a_signal_between_two_searches_stops_the_second(command):
-    def two_searches(_):
+    def two_searches(run):
         stopped = []
-        with on_ctrl_c(lambda: stopped.append("first")):
+        with run.searching(lambda: stopped.append("first")):
             pass
         signal.raise_signal(signal.SIGTERM)
-        with on_ctrl_c(lambda: stopped.append("second")):
+        with run.searching(lambda: stopped.append("second")):
             return found(PLAIN, searches=stopped[:])
 
     assert command("solve plain --out o", two_searches) == 0
@@ -117,7 +117,7 @@ def test_sigterm_keeps_the_bounds_so_far_and_nohup_is_respected(command, monkeyp
 
 
 def test_the_library_leaves_sigterm_alone():
-    with on_ctrl_c(print):
+    with Run().searching():
         assert signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
 
 
@@ -127,7 +127,7 @@ def test_closed_pipes_lose_nothing(command, monkeypatch):
     with open(writing, "w") as out, open(os.dup(writing), "w") as err, monkeypatch.context() as patch:
         patch.setattr(sys, "stdout", out)
         patch.setattr(sys, "stderr", err)
-        assert command("solve plain --out o", lambda settings: settings.notice("hello") or found(PLAIN)) == 0
+        assert command("solve plain --out o", lambda run: run.notice("hello") or found(PLAIN)) == 0
         assert command("simulate o --out o --draws 5") == 0
     assert set(held("o")) >= {*RESULT, "simulation.json"}
 
@@ -194,9 +194,9 @@ class Killed(BaseException):
     pass
 
 
-def killed_after_saving(settings):
-    settings.keep(found(SIX))
-    settings.keep(found(PLAIN, generations=2))
+def killed_after_saving(run):
+    run.save(found(SIX))
+    run.save(run.recorded(found(PLAIN, generations=2)))
     raise Killed
 
 
@@ -211,12 +211,12 @@ def test_kills_leave_the_plans_so_far_and_every_earlier_result(command):
 
 
 def test_a_run_that_ends_leaves_no_trace_of_its_saves_even_if_one_failed(command, monkeypatch, capsys):
-    def saving(settings):
+    def saving(run):
         with monkeypatch.context() as patch:
             fill_disk_at(patch, "o", 2)
-            settings.keep(found(PLAIN))
+            run.save(found(PLAIN))
         assert held("o") == before and not os.path.exists("o/earlier")
-        settings.keep(found(PLAIN))
+        run.save(found(PLAIN))
         return found(PLAIN)
 
     command("solve six --out o", lambda _: found(SIX))
@@ -240,10 +240,10 @@ def test_a_run_that_falls_short_of_its_start_keeps_that_too(command, capsys):
 @pytest.mark.parametrize("saves", [False, True])
 @pytest.mark.parametrize("number", SIGNALS)
 def test_a_stopped_run_keeps_the_result_that_it_replaces(command, capsys, number, saves):
-    def stopped(settings):
+    def stopped(run):
         if saves:
-            settings.keep(found(PLAIN))
-        with on_ctrl_c(lambda: None):
+            run.save(found(PLAIN))
+        with run.searching():
             signal.raise_signal(number)
         return found(PLAIN)
 
@@ -261,8 +261,8 @@ def test_saving_a_stopped_front_keeps_the_one_that_it_replaces():
 
 
 def test_an_earlier_result_that_is_edited_during_a_run_stays(command):
-    def saving(settings):
-        settings.keep(found(PLAIN))
+    def saving(run):
+        run.save(found(PLAIN))
         Path("o/earlier/front.csv").write_text("notes")
         return found(PLAIN)
 

@@ -2,7 +2,7 @@
 
 import mmrlrp
 import pytest
-from mmrlrp.heuristics import method_choice
+from mmrlrp.api import method_choice
 from mmrlrp.model.plan import routes_of
 from mmrlrp.planning.sheets.route_sheets import write_route_sheets
 from mmrlrp.scripts.cli import app
@@ -16,11 +16,11 @@ OWN = simple_front(mmrlrp.read("plain"))
 def solve_from(tmp_path, monkeypatch):
     """Returns the plan that the search was handed, and what the command said."""
     write_route_sheets(OWN, 1, tmp_path)
-    handed, run = [], method_choice.run
+    handed, find_front = [], method_choice.find_front
 
-    def watched(instance, settings, start, seeded):
+    def watched(instance, run, start):
         handed.extend(start)
-        return run(instance, settings, start, seeded)
+        return find_front(instance, run, start)
 
     def solve(start):
         line = ["solve", "plain", "--generations", "0", "--workers", "1", "--start", str(tmp_path / start)]
@@ -28,7 +28,7 @@ def solve_from(tmp_path, monkeypatch):
         assert result.exit_code == 0 and mmrlrp.read_front(tmp_path / "o").plans
         return handed[0], result.output
 
-    monkeypatch.setattr(method_choice, "run", watched)
+    monkeypatch.setattr(method_choice, "find_front", watched)
     return solve
 
 

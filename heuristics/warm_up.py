@@ -14,24 +14,25 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.core import event
 
-from ...model.instance import parse_instance
-from ...model.problem import Problem, problem_of
-from ...model.runtime.compiling import has_cache
-from ...model.runtime.interpreter import with_our_import_path
-from ...model.settings import NO_CAPS, Progress, Settings
-from ..algorithms.pareto_local_search import MOST_POINTS, ParetoLocalSearch
-from ..algorithms.picea_g_td import pair_by_weights
-from ..archive import Archive, covers
-from ..candidate import Candidate, Mating
-from ..deliveries.empty_stops import drop_empty_stops
-from ..deliveries.sweeps import unpriced
-from ..memetic.breeder import MemeticBreeder
-from ..memetic.child import ChildTask, Priced
-from ..paper_form.breeder import PaperBreeder
-from ..prepared import is_large, prepare
-from ..routing.anneal import anneal
-from ..routing.router import rules_of
-from ..tours import copied, empty_tours
+from ..model.instance import parse_instance
+from ..model.problem import Problem, problem_of
+from ..model.run import Run
+from ..model.runtime.compiling import has_cache
+from ..model.runtime.interpreter import with_our_import_path
+from ..model.settings import NO_CAPS
+from .algorithms.picea_g_td import pair_by_weights
+from .archive import Archive, covers
+from .candidate import Candidate, Mating
+from .deliveries.empty_stops import drop_empty_stops
+from .deliveries.sweeps import unpriced
+from .memetic.breeder import MemeticBreeder
+from .memetic.child import ChildTask, Priced
+from .paper_form.breeder import PaperBreeder
+from .prepared import is_large, prepare
+from .routing.anneal import anneal
+from .routing.router import rules_of
+from .search.pareto_local_search import MOST_POINTS, ParetoLocalSearch
+from .tours import copied, empty_tours
 
 SMALLEST_INSTANCE = {
     "periods": 1,
@@ -70,34 +71,31 @@ class _Refuser(event.Listener):
         """Nothing has begun."""
 
 
-def warm_up(data: Problem, settings: Settings) -> bool:
-    """Only what a search on `data` needs. Returns whether anything had to be compiled."""
-    rules, improves = rules_of(data), settings.local_search
-    varies, tiny = bool(rules.optional_calls), data.need.shape[1] <= MOST_POINTS
-    needs = Needs(
-        improves, any(rules), varies, improves and (varies or data.min_met > 0), tiny, is_large(data)
-    )
+def warm_up(problem: Problem, run: Run) -> None:
+    """Only what a search needs. Loading counts against the run's time limit; compiling does not."""
+    started, rules, improves = run.elapsed(), rules_of(problem), run.settings.local_search
+    varies, tiny = bool(rules.optional_calls), problem.need.shape[1] <= MOST_POINTS
+    window = improves and (varies or problem.min_met > 0)
+    needs = Needs(improves, any(rules), varies, window, tiny, is_large(problem))
     with suppress(_NotCached), event.install_listener("numba:compile", _Refuser()):
         call_kernels(needs, "period", "window")
-        return False
-    settings.notice(ANNOUNCEMENT)
+        return
+    run.notice(ANNOUNCEMENT)
     if has_cache(anneal) and not getattr(sys, "frozen", False):
-        shared = needs.window and settings.workers > 1
-        _compile_elsewhere(
-            needs, [["period"], ["window"]] if shared else [["period", "window"]], settings.progress
-        )
+        shared = needs.window and run.settings.workers > 1
+        _compile_elsewhere(needs, [["period"], ["window"]] if shared else [["period", "window"]], run)
     call_kernels(needs, "period", "window")
-    return True
+    run.discount(run.elapsed() - started)
 
 
-def _compile_elsewhere(needs: Needs, shares: list[list[str]], progress: Progress) -> None:
+def _compile_elsewhere(needs: Needs, shares: list[list[str]], run: Run) -> None:
     """Into the cache. Whatever fails there is compiled here afterwards."""
     code = (
         "import gc, json, sys; gc.set_threshold(100_000); "  # Numba's many objects are mostly not garbage
         f"import {__name__} as m; m.call_kernels(m.Needs(*json.loads(sys.argv[1])), *sys.argv[2:])"
     )
     environment = with_our_import_path()
-    started, quiet, processes = time.monotonic(), subprocess.DEVNULL, []
+    started, quiet, processes = run.elapsed(), subprocess.DEVNULL, []
     try:
         with suppress(OSError):
             for parts in shares:
@@ -106,7 +104,9 @@ def _compile_elsewhere(needs: Needs, shares: list[list[str]], progress: Progress
                     subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment)
                 )
         while any(process.poll() is None for process in processes):
-            progress(f"compiling, {time.monotonic() - started:.0f} s")
+            if run.interrupted:
+                raise KeyboardInterrupt
+            run.progress(f"compiling, {run.elapsed() - started:.0f} s")
             time.sleep(0.25)
     finally:
         for process in processes:
@@ -117,11 +117,11 @@ def _compile_elsewhere(needs: Needs, shares: list[list[str]], progress: Progress
 def call_kernels(needs: Needs, *parts: str) -> None:
     """On one point, under rules that call for the same kernels."""
     smallest = problem_of(parse_instance(SMALLEST_INSTANCE))
-    data = smallest._replace(as_needed=needs.visits_vary, trips=smallest.trips + needs.rules)
+    problem = smallest._replace(as_needed=needs.visits_vary, trips=smallest.trips + needs.rules)
     if "period" in parts:
-        _call_period_kernels(needs, data)
+        _call_period_kernels(needs, problem)
     if "window" in parts and needs.window:
-        memetic = MemeticBreeder(prepare(data._replace(min_met=0.5)), NO_CAPS, np.zeros(1, np.int64))
+        memetic = MemeticBreeder(prepare(problem._replace(min_met=0.5)), NO_CAPS, np.zeros(1, np.int64))
         tours, nothing = empty_tours(1, 1), np.zeros((1, 1))
         empty = Candidate(tours, nothing, nothing, np.zeros(3), True, False, 0.0)
         start = Priced(empty, unpriced(memetic.allocator.network, tours, nothing, nothing))
@@ -129,17 +129,17 @@ def call_kernels(needs: Needs, *parts: str) -> None:
         memetic.windows.rework(start, ChildTask(np.ones(3), seed=0, effort=1), np.random.default_rng(0))
 
 
-def _call_period_kernels(needs: Needs, data: Problem) -> None:
-    problem, rng = prepare(data), np.random.default_rng(0)
-    memetic = MemeticBreeder(problem, NO_CAPS, np.zeros(1, np.int64))
+def _call_period_kernels(needs: Needs, problem: Problem) -> None:
+    prepared, rng = prepare(problem), np.random.default_rng(0)
+    memetic = MemeticBreeder(prepared, NO_CAPS, np.zeros(1, np.int64))
     if needs.local_search:
         plan = memetic.work(ChildTask(np.ones(3), seed=0, effort=1))[-1]
         if needs.tiny:
             ParetoLocalSearch(memetic.allocator, np.zeros(3)).round(Archive(1), [plan], rng)
         if needs.visits_vary:
-            drop_empty_stops(data, copied(plan.tours), plan.loads.copy())
+            drop_empty_stops(problem, copied(plan.tours), plan.loads.copy())
     else:
-        paper = PaperBreeder(problem)
+        paper = PaperBreeder(prepared)
         first, second = paper.founders(2, rng)
         plan = memetic.allocator.tidied(paper.children([Mating(first, second)], rng)[0])
     Archive(1).add([plan])

@@ -1,13 +1,10 @@
-"""NSGA-II and MOEA/D from pymoo, which picks the parents and the survivors. Our search does the breeding."""
+"""NSGA-II (Deb et al. 2002): pymoo's selection and survival, on our search's children."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from pymoo.algorithms.moo.moead import MOEAD, NeighborhoodSelection
 from pymoo.algorithms.moo.nsga2 import NSGA2, binary_tournament
-from pymoo.core.algorithm import Algorithm
-from pymoo.core.crossover import Crossover
 from pymoo.core.individual import Individual, default_config
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
@@ -19,14 +16,13 @@ from pymoo.operators.survival.rank_and_crowding.metrics import CrowdingDiversity
 from ..candidate import Candidate, Mating
 from ..paper_form.offspring import values_of
 from ..search import Search
-from .moead import NEIGHBOUR_MATING, BatchedMoead, NormalisedTchebycheff
-from .picea_g_td import neighbourhoods
 
 ENDS_CROWDING = 2.0  # in place of infinity; no other plan has more than 1
 CONFIGURATION = default_config()  # one for all, since making it costs time
 
 
 def run_nsga2(search: Search) -> None:
+    """Until the search says that its budget is spent. Children arrive evaluated."""
     founders = _population(search, search.initial())
     algorithm = NSGA2(
         search.size,
@@ -35,33 +31,8 @@ def run_nsga2(search: Search) -> None:
         survival=_RepeatableSurvival(search),
         eliminate_duplicates=False,
     )
-    _run(algorithm, search, constraints=int(search.scale.capped))
-
-
-def run_moead(search: Search) -> None:
-    """The original, steady-state form: each child may replace its neighbours before the next is bred."""
-    if search.settings.local_search:
-        run_moead_child_by_child(search)
-    else:
-        BatchedMoead(search).run()
-
-
-def run_moead_child_by_child(search: Search) -> None:
-    mating = _NeighbourMating(search)
-    algorithm = _RepeatableMoead(
-        search.weights,
-        decomposition=NormalisedTchebycheff(search.scale),
-        sampling=_population(search, search.initial()),  # pyright: ignore[reportArgumentType]
-        mating=mating,
-    )
-    algorithm.selection = mating.selection
-    _run(algorithm, search, constraints=0)
-
-
-def _run(algorithm: Algorithm, search: Search, constraints: int) -> None:
-    """Until the search says that its budget is spent. Children arrive evaluated."""
-    problem = Problem(n_var=1, n_obj=3, n_ieq_constr=constraints)
-    algorithm.setup(problem, termination=NoTermination(), seed=search.seed)
+    problem = Problem(n_var=1, n_obj=3, n_ieq_constr=int(search.scale.capped))
+    algorithm.setup(problem, termination=NoTermination(), seed=search.settings.seed)
     algorithm._set_optimum = lambda: None  # the search has its own archive
     while True:
         algorithm.tell(algorithm.ask())
@@ -70,23 +41,15 @@ def _run(algorithm: Algorithm, search: Search, constraints: int) -> None:
 def _population(search: Search, plans: Sequence[Candidate], names: Iterable[Any] | None = None) -> Population:
     """Each individual's X is its plan, or else its name."""
     values = values_of(plans)
-    excesses = search.excess(values) if search.scale.capped else np.zeros(len(plans))
+    excesses = search.scale.excess(values) if search.scale.capped else np.zeros(len(plans))
     population = np.empty(len(plans), object)
     for row, (name, own, excess) in enumerate(zip(names or plans, values, excesses[:, None])):
         population[row] = Individual(CONFIGURATION, X=name, F=own, CV=excess)
     return population.view(Population)
 
 
-class _RepeatableMoead(MOEAD):
-    """The lattice has many equal distances, which pymoo's sort orders differently on each processor."""
-
-    def _setup(self, problem: Problem, **options: Any) -> None:
-        super()._setup(problem, **options)
-        self.neighbors = neighbourhoods(np.asarray(self.ref_dirs))
-
-
 class _RepeatableSurvival(RankAndCrowding):
-    """pymoo's sorts leave ties in crowding and in excess to the processor. Here lots settle them first."""
+    """pymoo's sorts leave ties in crowding and in excess to the processor. Here draws settle them first."""
 
     def __init__(self, search: Search) -> None:
         super().__init__()
@@ -94,7 +57,9 @@ class _RepeatableSurvival(RankAndCrowding):
 
     def do(self, problem: Problem, pop: Population, *arguments: Any, **state: Any) -> Any:
         if self.search.scale.capped:
-            excess = self.search.excess(np.asarray(pop.get("F"))) * (1 + _lots(len(pop), self.search.rng))
+            excess = self.search.scale.excess(np.asarray(pop.get("F"))) * (
+                1 + _tie_breaks(len(pop), self.search.rng)
+            )
             pop.set("CV", excess[:, None])
         return super().do(problem, pop, *arguments, **state)
 
@@ -105,10 +70,10 @@ class _CrowdingWithoutTies(CrowdingDiversity):
 
     def do(self, F: np.ndarray, n_remove: int = 0) -> Any:
         distances: Any = self.usual.do(F, n_remove)
-        return np.minimum(distances, ENDS_CROWDING) + _lots(len(F), self.rng)
+        return np.minimum(distances, ENDS_CROWDING) + _tie_breaks(len(F), self.rng)
 
 
-def _lots(count: int, rng: np.random.Generator) -> np.ndarray:
+def _tie_breaks(count: int, rng: np.random.Generator) -> np.ndarray:
     """All different, and too small to upset a real difference."""
     return 1e-13 * rng.permutation(count)
 
@@ -140,24 +105,3 @@ class _TournamentMating:
         parents = self.selection.do(problem, population, count, 2, to_pop=False, **state)
         self.children = self.search.breed([Mating(plans[a], plans[b]) for a, b in parents.tolist()])
         return _population(self.search, self.children, range(count))
-
-
-class _NeighbourSelection(NeighborhoodSelection):
-    """Notes the subproblem, which pymoo does not pass on to the mating. It is its own nearest neighbour."""
-
-    subproblem = 0
-
-    def do(self, *arguments: Any, **state: Any) -> Any:
-        self.subproblem = state["neighbors"][0][0]
-        return super().do(*arguments, **state)
-
-
-class _NeighbourMating:
-    crossover = Crossover(n_parents=2, n_offsprings=1)
-
-    def __init__(self, search: Search) -> None:
-        self.search, self.selection = search, _NeighbourSelection(NEIGHBOUR_MATING)
-
-    def do(self, *_: Any, parents: Population, **__: Any) -> Population:
-        weights = self.search.weights[self.selection.subproblem]
-        return _population(self.search, self.search.breed([Mating(a.X, b.X, weights) for a, b in parents]))

@@ -3,7 +3,6 @@
 import copy
 import itertools
 import math
-import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
@@ -12,28 +11,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.messages import counted
-from ..model.plan import OBJECTIVES
-from ..model.problem import Problem
-from ..model.settings import Settings
-from .algorithms.pareto_local_search import MOST_POINTS, ParetoLocalSearch
-from .archive import Archive, uncovered
-from .candidate import Candidate, Mating
-from .halting import ABANDON, HURRY, UNSTOPPED, Abandoned, Marks
-from .memetic.breeder import MemeticBreeder
-from .memetic.child import ChildTask
-from .memetic.child_tasks import ChildTasks
-from .memetic.rolling import RollingBreeder
-from .memetic.rolling_tasks import RollingTasks
-from .paper_form.breeder import PaperBreeder
-from .prepared import prepare
+from ...model.messages import counted
+from ...model.plan import OBJECTIVES, Values
+from ...model.problem import Problem
+from ...model.run import Run
+from ..archive import Archive, archive_size, uncovered
+from ..candidate import Candidate, Mating
+from ..halting import ABANDON, HURRY, UNSTOPPED, Abandoned, Marks
+from ..memetic.breeder import MemeticBreeder
+from ..memetic.child import ChildTask
+from ..memetic.child_tasks import ChildTasks
+from ..memetic.rolling import RollingBreeder
+from ..memetic.rolling_tasks import RollingTasks
+from ..paper_form.breeder import PaperBreeder
+from ..prepared import Prepared, prepare
+from ..scale import FEWEST_FOR_A_SPAN, Scale
+from ..units import units_for
+from .pareto_local_search import MOST_POINTS, ParetoLocalSearch
 from .replay import Cut, Reason
-from .scale import FEWEST_FOR_A_SPAN, Scale
-from .units import units_for
 
 # Of the weight lattice, up to each number of points x periods: populations of 36, 15 and 10, and of 105.
 DIVISIONS, PAPER_DIVISIONS = ((15_000, 7), (120_000, 4), (math.inf, 3)), 13
-BROOD = 12  # children made side by side
+CHILDREN_AT_ONCE = 12  # children made side by side
 SECONDS_BETWEEN_LOOKS = 0.25
 FEWEST_VISITS_FOR_THREADS = 30
 # A generation that is cut this soon is dropped, so that the count of the whole ones replays the run.
@@ -58,41 +57,35 @@ class _Whole(NamedTuple):
 class Search:
     """Every random choice comes from `rng` in one thread, so the number of workers never changes a result.
 
-    `data`, the caps and every candidate are counted in `units`.
+    `problem`, the caps and every candidate are counted in `units`.
     """
 
     def __init__(
-        self,
-        data: Problem,
-        settings: Settings,
-        archive_size: int,
-        hook: GenerationHook | None = None,
-        replayed: Cut | None = None,
+        self, problem: Problem, run: Run, hook: GenerationHook | None = None, replayed: Cut | None = None
     ) -> None:
-        self.units = units_for(data)
-        data, settings = self.units.arrays(data), self.units.settings(settings)
-        self.data, self.settings, self.seed = data, settings, settings.seed
+        self.run, self.units, self._hook = run, units_for(problem), hook
+        self.problem = problem = self.units.arrays(problem)
+        self.settings = settings = self.units.settings(run.settings)
         self.rng = np.random.default_rng(settings.seed)
-        divisions = next(count for most, count in DIVISIONS if data.need.size <= most)
+        divisions = next(count for most, count in DIVISIONS if problem.need.size <= most)
         self.weights = weight_lattice(divisions if settings.local_search else PAPER_DIVISIONS)
         self.size = len(self.weights)
         self.halt = np.zeros(1, np.int64)
         self.stopped: Reason | None = None
-        self.problem = prepare(data)
-        self.memetic = (RollingBreeder if self.problem.large else MemeticBreeder)(
-            self.problem, settings.caps, self.halt
-        )
+        self.prepared = prepare(problem)
+        self.memetic = breeder_for(self.prepared, settings.caps, self.halt)
         self.cut, self._is_replay = replayed or Cut(), replayed is not None
         self.watch = self.memetic.router.watch
         self.watch.begin(self.cut.search)
         self._whole: _Whole | None = None
         self.nearest_miss: Candidate | None = None  # until a feasible plan is found
-        self.archive = Archive(archive_size)
+        self.archive = Archive(archive_size(problem.need.size))
         self.scale = Scale(settings.caps)
-        self.normalised, self.excess = self.scale.normalised, self.scale.excess
-        self._tasks = (RollingTasks if self.problem.large else ChildTasks)(self.archive, self.scale, self.rng)
-        self.deadline = math.inf  # as `time.monotonic` reads it
-        tiny = settings.local_search and data.need.shape[1] <= MOST_POINTS
+        self._tasks = (RollingTasks if self.prepared.large else ChildTasks)(
+            self.archive, self.scale, self.rng
+        )
+        self.deadline = math.inf  # in seconds of the run
+        tiny = settings.local_search and problem.need.shape[1] <= MOST_POINTS
         self._neighbours = ParetoLocalSearch(self.memetic.allocator, self.scale.caps) if tiny else None
         self.adopted: list[Candidate] = []
         self._latest: list[Candidate] = []
@@ -100,14 +93,13 @@ class Search:
         self.fresh: list[Candidate] = []  # what the tasks in hand have found so far
         self.while_waiting: Callable[[], None] = lambda: None
         self._has_plan = self._has_worked = False
-        self._hook, self._started = hook, time.monotonic()
         # On tiny instances the kernels are too short to be worth handing the GIL over.
-        self._threads = settings.workers if data.active.sum() >= FEWEST_VISITS_FOR_THREADS else 1
+        self._threads = settings.workers if problem.active.sum() >= FEWEST_VISITS_FOR_THREADS else 1
         self._pool = ThreadPoolExecutor(self._threads)
 
     @cached_property
     def paper(self) -> PaperBreeder:
-        return PaperBreeder(self.problem)
+        return PaperBreeder(self.prepared)
 
     def stop(self, reason: Reason) -> None:
         """Ask the running kernels and the algorithm to finish. Any thread may call this."""
@@ -124,7 +116,7 @@ class Search:
 
     def settle(self) -> None:
         """After the last step: drop a generation that had hardly begun, or else note where it was cut."""
-        whole, seconds = self._whole, time.monotonic() - self._started
+        whole, seconds = self._whole, self.run.elapsed()
         brief = min(MOST_SECONDS_DROPPED, MOST_SHARE_DROPPED * seconds)
         if whole and whole.archive.members and seconds - whole.seconds <= brief and not self._is_replay:
             _, self.generation, self.archive, self.evaluations = whole
@@ -144,7 +136,7 @@ class Search:
         candidate = own or self.memetic.completed(tours, ChildTask(weights, 0, effort=0), self.rng)
         if not self.settings.local_search:
             candidate = self.paper.adopt(candidate, self.rng)
-        elif not self.problem.large:
+        elif not self.prepared.large:
             cheap, fair = self.memetic.allocator.extremes(candidate)
             candidate = self.memetic.allocator.between(cheap, fair, 2, candidate.values[2])
         self.adopted.append(candidate)
@@ -152,7 +144,7 @@ class Search:
 
     def initial(self) -> list[Candidate]:
         if self.settings.local_search:
-            self.scale.guess(self.data)
+            self.scale.guess(self.problem)
             built = [plan for tasks in self._tasks.founding_rounds(self.weights) for plan in self.work(tasks)]
             founders = list(itertools.islice(itertools.cycle(built), self.size))
         else:
@@ -164,7 +156,7 @@ class Search:
 
     def breed(self, matings: Sequence[Mating]) -> Sequence[Candidate]:
         if self.settings.local_search:
-            children = self._latest = self._in_broods(matings)
+            children = self._latest = self._in_batches(matings)
         else:
             children = self.paper.children(matings, self.rng)
             rows = np.flatnonzero(self.worth_recording(children.values)).tolist()
@@ -172,18 +164,18 @@ class Search:
         self.count(len(children))
         return children
 
-    def _in_broods(self, matings: Sequence[Mating]) -> list[Candidate]:
-        """Each brood starts from what the earlier ones found. The extremes are dealt out among them."""
-        count, children = max(1, len(matings) // BROOD), [mating.first for mating in matings]
-        for brood in range(count):
-            tasks = [self._tasks.mating(mating, self.generation) for mating in matings[brood::count]]
-            children[brood::count] = self.work(tasks)
+    def _in_batches(self, matings: Sequence[Mating]) -> list[Candidate]:
+        """Each batch starts from what the earlier ones found. The extremes are dealt out among them."""
+        count, children = max(1, len(matings) // CHILDREN_AT_ONCE), [mating.first for mating in matings]
+        for batch in range(count):
+            tasks = [self._tasks.mating(mating, self.generation) for mating in matings[batch::count]]
+            children[batch::count] = self.work(tasks)
         return children
 
     def work(self, tasks: Sequence[ChildTask]) -> list[Candidate]:
         """Run local search tasks, the longest first, and return their children in the tasks' order."""
         results: dict[int, list[Candidate]] = {}
-        periods = len(self.data.need)
+        periods = len(self.problem.need)
         jobs = sorted(enumerate(tasks), key=lambda job: -job[1].effort * periods ** job[1].every_period)
         queue = iter(jobs if self._has_plan else [jobs[-1], *jobs[:-1]])  # a first plan is urgent
         marks: dict[int, Marks] = {}
@@ -250,24 +242,24 @@ class Search:
             starts = [*self._latest, *self.scale.champions]
             self.record(self._neighbours.round(self.archive, starts, self.rng))
         self.generation += 1
-        seconds = time.monotonic() - self._started
         with self.stopping_if_interrupted():
             if self._hook:
-                self._hook(self.generation, seconds, self.archive.values * self.units.of_values)
+                self._hook(self.generation, self.run.elapsed(), self.archive.values * self.units.of_values)
             self._show_progress()
             if self.generation != self.settings.generations:
                 self.while_waiting()
         if self.watch.marks == UNSTOPPED:
-            seconds = time.monotonic() - self._started
-            self._whole = _Whole(seconds, self.generation, copy.copy(self.archive), self.evaluations)
+            self._whole = _Whole(
+                self.run.elapsed(), self.generation, copy.copy(self.archive), self.evaluations
+            )
         if self.generation == self.settings.generations or self.watch.halted():
             raise BudgetSpent
 
     def _show_progress(self, more: str = "") -> None:
-        seconds, plans = time.monotonic() - self._started, len(self.archive.members) or len(self.fresh)
+        seconds, plans = self.run.elapsed(), len(self.archive.members) or len(self.fresh)
         lows = self.archive.values.min(0) * self.units.of_values if self.archive.members else ()
         best = "".join(f", best {name} {value:,.6g}" for name, value in zip(OBJECTIVES, lows))
-        self.settings.progress(
+        self.run.progress(
             f"generation {max(0, self.generation)}, {seconds:.0f} s: {counted(plans, 'plan')}{best}{more}"
         )
 
@@ -275,6 +267,10 @@ class Search:
         self.evaluations += children
         if self.evaluations >= (self.generation + 2) * self.size:
             self.end_generation()
+
+
+def breeder_for(prepared: Prepared, caps: Values, halt: np.ndarray) -> MemeticBreeder:
+    return (RollingBreeder if prepared.large else MemeticBreeder)(prepared, caps, halt)
 
 
 def weight_lattice(divisions: int) -> np.ndarray:

@@ -4,7 +4,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from ..model.instance import Instance
+from ...model.instance import Instance
 
 FEWEST_POINTS = 250  # the matrices of fewer fit in cache anyway
 CURVE_BITS = 15
