@@ -1,200 +1,152 @@
-"""The exact method: its speed, its reach, and its agreement with brute force."""
+"""What is proven: the exact method's speed and agreement with brute force, the library, and the bounds."""
 
 import math
 import time
 from collections import defaultdict
-from statistics import median
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from statistics import fmean, median
 from typing import Any
 
-from ...api import read, solve
-from ...instances import TOYS
-from ...instances.generators.random_toy import FEATURES, random_toy
+from ...analysis.differential import near_tie_trials, trial
+from ...analysis.indicators import covering_resolution
+from ...api import bound, validate
+from ...instances.library import library_front, library_names, write_library_entry
+from ...model.bounds.prove import prove_bounds
+from ...model.bounds.targets import relative_gap, usual_targets
+from ...model.exact.solve import solve_exact
 from ...model.formulations.size import route_count
+from ...model.front import ALONE, front_to_dict
+from ...model.front.reading import parse_front
+from ...model.front.resolution import stated_units
 from ...model.instance import Instance
-from ..studies.runs import Result
-from ..studies.tasks import warm_up
-from .command import peak_megabytes
-from .protocol import Context, Run, Table
+from ...model.plan import OBJECTIVES
+from ...model.run import Run
+from ...model.settings import Settings
+from ..studies.runner import Result
+from ..studies.table import Row, percent
+from ..studies.tasks import solved, warm_up
+from .protocol import Context, Outcome
+from .waiting import peak_megabytes
 
-WORKERS = 2
-RATIO_TO_SHOW = 10
-# points, depots, periods
-REACH = ((4, 2, 2), (6, 2, 2), (8, 2, 2), (8, 3, 3), (10, 2, 2), (10, 3, 5), (12, 2, 2), (14, 2, 2))
-# size, resolution, seconds allowed
-TARGETS = (((6, 2, 2), 0, 60), ((8, 3, 3), 0.01, 600), ((12, 3, 3), 0.03, 600))
-SEEDS = 5
-TRIALS, TRIALS_IN_A_RUN = 1_200, 20  # About one in six is refused for its magnitudes.
-NEAR_TIES = 3_500  # Some have rules that `arcs` lacks, which leaves over 3,000 for both formulations.
-SWEEP_COLUMNS = ("complete", "resolution proven", "plans", "proven", "seconds", "of them on proofs", "CPU s")
+# The search for a bound stops at its target, so a target above the optimum lets a false bound show.
+HEADROOM = 1.01
 
 
-def exact(context: Context) -> Table:
-    """Whole fronts of the toys by both formulations, and the proof of E-n13-k4's optimum."""
-    cases: dict[str, tuple[str, dict[str, Any]]] = {
-        "plain, routes, unseeded": ("plain", {"seeded": False}),
-        "plain, arcs, unseeded": ("plain", {"seeded": False, "formulation": "arcs"}),
-        "six": ("six", {}),
-        "eight, resolution 0.05": ("eight", {"resolution": 0.05}),
-    }
-    if context.data:
-        cases["E-n13-k4, least cost"] = (str(context.file("cvrp/E-n13-k4.vrp")), {"minimize": "cost"})
-    limit = context.seconds(600, quick=60)
-    runs = {
-        name: _timed(read(cases[name][0]), limit, **cases[name][1]) for name in context.instances([*cases])
-    }
-    results = context.runner.results(runs)
-    if "six" in results:
-        limit = round(RATIO_TO_SHOW * results["six"]["seconds"] + 0.5)
-        slow = _timed(read("six"), limit, seeded=False, formulation="arcs")
-        results |= context.runner.results({f"six, arcs, unseeded, {limit} s allowed": slow})
-    rows = [(name, *_sweep_cells(run), run["megabytes"], run["cost"]) for name, run in results.items()]
-    note = "A front is complete before the proofs begin. Peak memory counts the process's earlier runs too."
-    return Table(f"Exact, {WORKERS} workers", ("run", *SWEEP_COLUMNS, "peak MB", "least cost"), rows, [note])
+def timed_sweep(instance: Instance, **options: Any) -> Row:
+    """Seconds include the seeding. A front is complete before the proofs of single plans begin.
 
-
-def exact_reach(context: Context) -> Table:
-    """The resolution that a seeded sweep proves in a fixed time, as instances grow."""
-    toys = {"x".join(map(str, size)): random_toy(0, *size) for size in REACH}
-    limit = context.seconds(60, quick=5)
-    results = context.runner.results({name: _timed(toys[name], limit) for name in context.instances([*toys])})
-    rows = [(name, route_count(toys[name]), *_sweep_cells(run)) for name, run in results.items()]
-    title = f"Sweeps toward resolution 0.01, {limit:g} s on {WORKERS} workers"
-    return Table(title, ("points x depots x periods", "routes", *SWEEP_COLUMNS), rows)
-
-
-def exact_check(context: Context) -> Table:
-    """The verdicts of `validate` on the toys and on seeded instances with every awkward feature."""
-    toys = {name: read(name) for name in TOYS}
-    for seed in range(len(FEATURES)):
-        features = [FEATURES[(seed + step) % len(FEATURES)] for step in (0, 2, 5)]
-        toys[", ".join(features)] = random_toy(seed, 3, gamma=(0, 0.3, 1)[seed % 3], features=features)
-    limit = context.seconds(120, quick=60)
-    runs = {
-        name: Run(name, _verdicts, {"instance": toys[name], "seconds": limit})
-        for name in context.instances([*toys])
-    }
-    subjects = ("arcs", "routes", "highs", "brute force", "evaluator", "heuristic")
-    rows = [(name, *map(run.get, subjects)) for name, run in context.runner.results(runs).items()]
-    return Table("Solvers held against each other", ("instance", *subjects), rows)
-
-
-def exact_targets(context: Context) -> Table:
-    """Five seeded instances of each size: the entire front, and how long each resolution takes."""
-    cases = {"x".join(map(str, size)): (size, resolution, limit) for size, resolution, limit in TARGETS}
-    rows = []
-    for name in context.instances([*cases], quick=1):
-        size, resolution, limit = cases[name]
-        seeds, limit = range(context.seed, context.seed + SEEDS), context.seconds(limit, quick=5)
-        runs = {seed: _timed(random_toy(seed, *size), limit, resolution=resolution) for seed in seeds}
-        if results := list(context.runner.results(runs).values()):
-            seconds = [round(run["seconds"] - run.get("proof_seconds", 0.0), 1) for run in results]
-            proven = max(math.inf if (r := run.get("proven_resolution")) is None else r for run in results)
-            complete = f"{sum(run['complete'] for run in results)} of {len(results)}"
-            memory = max(run["megabytes"] or 0 for run in results)
-            each = ", ".join(map(str, seconds))
-            rows.append((name, resolution, complete, median(seconds), max(seconds), each, proven, memory))
-    header = ("resolution", "complete", "median s", "worst s", "each", "worst proven", "peak MB")
-    note = "Seconds include the seeding, and end where the proofs of single plans begin."
-    return Table(f"Seeded sweeps on {WORKERS} workers", ("points x depots x periods", *header), rows, [note])
-
-
-def exact_differential(context: Context) -> Table:
-    """Tiny instances of every magnitude, in every mode of the exact method, against brute force."""
-    count, limit = 20 if context.quick else TRIALS, context.seconds(60, quick=60)
-    runs = {
-        first: Run(f"trials from {first}", _trials, {"first": first, "seconds": limit})
-        for first in range(context.seed, context.seed + count, TRIALS_IN_A_RUN)
-    }
-    trials = [trial for run in context.runner.results(runs).values() for trial in run["trials"]]
-    rows = []
-    for outcome in sorted({outcome for _, outcome, _ in trials}):
-        seeds, seconds = zip(*((seed, seconds) for seed, other, seconds in trials if other == outcome))
-        rows.append((outcome, len(seeds), round(max(seconds), 1), ", ".join(map(str, seeds[:8]))))
-    return Table(
-        "The exact method against brute force", ("outcome", "trials", "slowest s", "first seeds"), rows
-    )
-
-
-def exact_ties(context: Context) -> Table:
-    """Tiny instances with near ties, under each objective and in both formulations, against brute force."""
-    count, limit = 20 if context.quick else NEAR_TIES, context.seconds(30, quick=30)
-    runs = {
-        first: Run(f"near ties from {first}", _near_ties, {"first": first, "seconds": limit})
-        for first in range(context.seed, context.seed + count, TRIALS_IN_A_RUN)
-    }
-    seeds = defaultdict(list)
-    for run in context.runner.results(runs).values():
-        for seed, mode, outcome in run["trials"]:
-            seeds[outcome, mode].append(seed)
-    rows = [(*key, len(each), ", ".join(map(str, each[:8]))) for key, each in sorted(seeds.items())]
-    return Table("Near ties against brute force", ("outcome", "mode", "trials", "first seeds"), rows)
-
-
-def _near_ties(first: int, seconds: float) -> Result:
-    from ...analysis.differential import near_tie_trials
-
-    by_seed = {seed: near_tie_trials(seed, seconds) for seed in range(first, first + TRIALS_IN_A_RUN)}
+    Peak memory counts the process's earlier runs too.
+    """
+    warm_up("exact", True)
+    started = time.perf_counter()
+    front = solved(instance, "exact", workers=2, **options)
+    seconds = time.perf_counter() - started
     return {
-        "trials": [(seed, mode, trial.outcome) for seed in by_seed for mode, trial in by_seed[seed].items()]
-    }
-
-
-def _trials(first: int, seconds: float) -> Result:
-    from ...analysis.differential import trial
-
-    trials = []
-    for seed in range(first, first + TRIALS_IN_A_RUN):
-        started = time.perf_counter()
-        trials.append((seed, trial(seed, seconds).outcome, time.perf_counter() - started))
-    return {"trials": trials}
-
-
-def _timed(instance: Instance, time_limit: float, **options: Any) -> Run:
-    return Run(
-        f"{instance.name} {options}", _measure, {"instance": instance, "time_limit": time_limit, **options}
-    )
-
-
-def _measure(instance: Instance, **options: Any) -> Result:
-    warm_up()
-    started, cpu_started = time.perf_counter(), time.process_time()
-    front = solve(instance, "exact", workers=WORKERS, **options)
-    if front.details.get("stopped") == "Ctrl-C":
-        raise RuntimeError("interrupted")
-    return front.details | {
-        "seconds": time.perf_counter() - started,
-        "cpu": time.process_time() - cpu_started,
-        "megabytes": peak_megabytes(),
         "complete": front.complete,
-        "proven": [plan.proven for plan in front.plans],
-        "cost": min((round(plan.cost, 4) for plan in front.plans), default=None),
+        "resolution proven": front.details.get("proven_resolution"),
+        "plans": len(front.plans),
+        "proven": sum(plan.proven for plan in front.plans),
+        "proofs from (s)": seconds - front.details.get("proof_seconds", 0.0),
+        "all done (s)": seconds,
+        "peak MB": peak_megabytes(),
+        "least cost": min((plan.cost for plan in front.plans), default=None),
     }
 
 
-def _sweep_cells(run: Result) -> tuple[object, ...]:
-    resolution = run.get("proven_resolution")
-    seconds = (round(run.get(key, 0.0), 1) for key in ("seconds", "proof_seconds", "cpu"))
-    return (
-        run["complete"],
-        resolution and round(resolution, 3),
-        len(run["proven"]),
-        sum(run["proven"]),
-        *seconds,
-    )
+def over_seeds(outcomes: Sequence[Outcome], context: Context) -> Iterator[Row]:
+    for file, group in groupby(outcomes, lambda outcome: outcome.file):
+        runs = [outcome.ours for outcome in group]
+        seconds = [run["proofs from (s)"] for run in runs]
+        yield {
+            "points x depots x periods": file.name,
+            "resolution": file.options["resolution"],
+            "complete": f"{sum(run['complete'] for run in runs)} of {len(runs)}",
+            "median s": median(seconds),
+            "worst s": max(seconds),
+            "worst proven": max(math.inf if (r := run["resolution proven"]) is None else r for run in runs),
+            "peak MB": max(run["peak MB"] or 0 for run in runs),
+        }
 
 
-def _verdicts(instance: Instance, seconds: float) -> Result:
-    from ...analysis.validation import validate_instance
-    from ...api.method_choice import find_front
-
-    return {subject: result for subject, result, _ in validate_instance(instance, seconds, find_front)}
+def verdicts(instance: Instance, time_limit: float, seed: int) -> Row:
+    table = validate(instance, time_limit=time_limit)
+    return dict(zip(table["subject"], table["result"]))
 
 
-BENCHMARKS = {
-    "exact": exact,
-    "exact-targets": exact_targets,
-    "exact-reach": exact_reach,
-    "exact-check": exact_check,
-    "exact-differential": exact_differential,
-    "exact-ties": exact_ties,
-}
+def against_brute_force(near_ties: bool, time_limit: float, seed: int) -> Result:
+    started = time.perf_counter()
+    trials = near_tie_trials(seed, time_limit) if near_ties else {"drawn": trial(seed, time_limit)}
+    return {
+        "modes": {mode: one.outcome for mode, one in trials.items()},
+        "seconds": time.perf_counter() - started,
+    }
+
+
+def by_outcome(outcomes: Sequence[Outcome], context: Context) -> Iterator[Row]:
+    """The slowest is of a seed's instance, in all its modes."""
+    alike = defaultdict(list)
+    for _, seed, ours, _ in outcomes:
+        for mode, outcome in ours["modes"].items():
+            alike[outcome, mode].append((str(seed), ours["seconds"]))
+    for (outcome, mode), trials in sorted(alike.items()):
+        seeds, seconds = zip(*trials)
+        row = {"outcome": outcome, "mode": mode, "trials": len(seeds), "slowest s": max(seconds)}
+        yield row | {"first seeds": ", ".join(seeds[:8])}
+
+
+def entire_front(instance: Instance, **budget: Any) -> Result:
+    front = solve_exact(instance, Run(Settings(resolution=0, **budget)), prove_all=True)
+    if not front.complete:
+        raise RuntimeError(f"proven only to resolution {front.details['proven_resolution']}")
+    return front_to_dict(front)
+
+
+def rebuilt_library(outcomes: Sequence[Outcome], context: Context) -> Iterator[Row]:
+    for outcome in outcomes:
+        write_library_entry(front := parse_front(outcome.ours), context.out / "library")
+        row = outcome.row() | {"routes": route_count(front.instance), "plans": len(front.plans)}
+        row |= {"proven": sum(plan.proven for plan in front.plans), "segments": len(front.segments)}
+        if front.instance.name in library_names():
+            bundled, units = library_front(front.instance.name), stated_units(front.details)
+            misses = covering_resolution(front, bundled, units), covering_resolution(bundled, front, units)
+            row["difference from bundled"] = percent(max(misses))
+        yield row | {"seconds": front.details["seconds"]}
+
+
+def solve_and_bound(
+    instance: Instance,
+    time_limit: float,
+    seed: int,
+    solving: float,
+    workers: int | None,
+    resolution: float = 0,
+) -> Row:
+    front = solved(instance, time_limit=solving * time_limit, seed=seed, workers=workers)
+    targets, started = usual_targets(front), time.perf_counter()
+    front = bound(front, time_limit=time_limit, resolution=resolution, workers=workers)
+    spent = {"seconds": time.perf_counter() - started, "peak MB": peak_megabytes()}
+    gaps = [relative_gap(targets[found.weights], found.value) for found in front.bounds]
+    proven = front.details.get("proven_resolution")
+    return {"plans": len(front.plans), **_gap_cells(gaps), "whole front": proven and percent(proven), **spent}
+
+
+def bound_known_values(instance: Instance, time_limit: float, seed: int, cost: float | None = None) -> Row:
+    best = {ALONE[1]: cost} if cost else usual_targets(library_front(instance.name))
+    targets = {weights: HEADROOM * value for weights, value in best.items()}
+    found = prove_bounds(instance, targets, Run(Settings(time_limit=time_limit)))
+    return {"gaps": [relative_gap(best[weights], value) for weights, value, _ in found]}
+
+
+def below_known(outcomes: Sequence[Outcome], context: Context) -> Iterator[Row]:
+    """A bound is valid if it is not above the known value."""
+    for outcome in outcomes:
+        gaps, best = outcome.ours["gaps"], outcome.file.best_known
+        cost = best and {"best known": best, "lower bound": best * (1 - gaps[0]), "gap": percent(gaps[0])}
+        yield outcome.row() | (cost or _gap_cells(gaps)) | {"valid": min(gaps) >= 0}
+    if gaps := [ours["gaps"][0] for file, _, ours, _ in outcomes if file.best_known]:
+        yield {"instance": "mean", "gap": percent(fmean(gaps)), "valid": min(gaps) >= 0}
+
+
+def _gap_cells(gaps: Sequence[float]) -> Row:
+    return dict(zip((*OBJECTIVES, "worst weighted sum"), map(percent, (*gaps[:3], max(gaps[3:])))))

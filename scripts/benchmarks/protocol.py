@@ -1,35 +1,33 @@
 """What a row of the catalogue holds, and the one way in which rows are run."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from fnmatch import fnmatchcase
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from inspect import getdoc
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...model.errors import InputError
 from ...model.instance import Instance
 from ..studies.grid import matching
-from ..studies.runner import Runner
-from ..studies.runs import Result, Run
-from ..studies.table import Table
-from ..studies.tasks import solve_run
+from ..studies.runner import Call, Result, Runner
+from ..studies.table import Row, Table
 
-Cells = dict[str, Any]  # a row of results, by heading
+# --quick takes the first files, and gives each of these options at most this.
+QUICK_FILES = 2
+QUICK = {"time_limit": 4, "longer": 8, "seeds": 1, "repeats": 2, "generations": 1, "compiling": False}
 
 
-@dataclass(frozen=True)
-class Context:
+class Context(NamedTuple):
     """The flags of `mmrlrp bench`. `data` is the user's folder of public files."""
 
     out: Path
-    runner: Runner
     data: Path | None = None
     quick: bool = False
-    only: tuple[str, ...] = ()
+    only: Sequence[str] = ()
     time_limit: float | None = None
     seed: int = 0
-    against: Path | None = None
-    slips: list[str] = field(default_factory=list)  # what has become worse than in `against`
+    earlier: Mapping[str, Row] = {}  # the rows of --against
 
     def file(self, name: str) -> Path:
         """A file or folder of the public benchmark data, such as solomon/C101.txt."""
@@ -39,102 +37,86 @@ class Context:
             raise InputError("there is no such file or folder; check --data", str(self.data / name))
         return self.data / name
 
-    def instances(self, names: Sequence[str], quick: int = 2) -> list[str]:
-        """Those that --only matches; otherwise all, or with --quick the first few."""
-        if self.only:
-            return matching(names, self.only)
-        return list(names[:quick] if self.quick else names)
-
-    def seconds(self, full: float, quick: float = 2.0) -> float:
-        """The time for one run."""
-        return self.time_limit or (quick if self.quick else full)
-
 
 class File(NamedTuple):
-    """An instance, which is read or made only if it is chosen."""
+    """An instance, which is read or made only if it is chosen. `load` is given the seed of the run."""
 
-    load: Callable[[], Instance]
-    best_known: float | None = None
-
-
-Files = Callable[[Context], Mapping[str, File]]
-
-
-class Case(NamedTuple):
     name: str
-    instance: Instance
-    seconds: float
-    seed: int
+    load: Callable[[int], Instance] | None  # None if the task makes its own
+    options: Mapping[str, Any]  # for the task; `time_limit` and `seeds` take the place of the row's
     best_known: float | None = None
-    group: str = ""  # cases with another time limit have their own mean
-    quick: bool = False
-
-    def run(self, task: Callable[..., Result], *extras: str, **more: object) -> Run:
-        parameters = {"instance": self.instance, "seconds": self.seconds, "seed": self.seed, **more}
-        return Run(f"{self.name}, {task.__name__}", task, parameters, extras)
-
-    def solve(self, **options: object) -> Run:
-        return solve_run(self.instance, "picea-g-td", time_limit=self.seconds, seed=self.seed, **options)
+    group: str = ""  # it has a mean of its own
+    seeds: range = range(0)  # once it is chosen
 
 
 class Outcome(NamedTuple):
-    """A result is empty if its run failed or was not made."""
+    """Of one file and seed. A result is empty if its run failed or was not made."""
 
-    case: Case
+    file: File
+    seed: int
     ours: Result
     theirs: Result
 
-
-def table_of(rows: Iterable[Cells], *notes: str, title: str = "") -> Table:
-    rows = list(rows)
-    header = [*dict.fromkeys(heading for row in rows for heading in row)] or ["instance"]
-    return Table(title, header, [tuple(map(row.get, header)) for row in rows], notes)
+    def row(self) -> Row:
+        return {"instance": self.file.name} | ({"seed": self.seed} if len(self.file.seeds) > 1 else {})
 
 
-def as_returned(context: Context, outcomes: Sequence[Outcome]) -> Table:
-    """For runs that return their own cells."""
-    return table_of({"instance": case.name} | ours for case, ours, _ in outcomes)
+def as_returned(outcomes: Sequence[Outcome], context: Context) -> Iterator[Row]:
+    for outcome in outcomes:
+        for cells in outcome.ours.get("rows", [outcome.ours]):
+            yield {**outcome.row(), **outcome.file.options, **cells}
 
 
-@dataclass(frozen=True)
-class Benchmark:
-    """Each file is given to our run and to the peer's for the same time."""
+Files = Callable[[Context], Iterable[File]]
+
+
+class Benchmark(NamedTuple):
+    """Our task and the peer's are called with each file's `instance`, `time_limit`, `seed` and options.
+
+    By default a task returns the cells of its row, or several "rows". Docstrings of ours and of `rows`
+    are the table's notes.
+    """
 
     about: str
-    files: Files
+    files: Sequence[Files]
     seconds: float | None  # None for a fixed amount of work
-    ours: Callable[[Case], Run]
-    table: Callable[[Context, Sequence[Outcome]], Table] = as_returned
-    peer: Callable[[Case], Run | None] = lambda case: None
-    longer: Mapping[str, float] = field(default_factory=dict)  # other seconds, by a pattern of names
+    ours: Callable[..., Result]
+    rows: Callable[[Sequence[Outcome], Context], Iterable[Row]] = as_returned
+    peer: Callable[..., Result] | None = None
     seeds: int = 1
-    quick_files: int = 2
-    quick_seconds: float = 2
+    extras: tuple[str, ...] = ()
+    alone: bool = False  # it needs this machine, and all of it
 
-    def __call__(self, context: Context) -> Table:
-        cases = self.cases(context)
-        runs = {
-            (case.name, side): run
-            for case in cases
-            for side, run in (("ours", self.ours(case)), ("theirs", self.peer(case)))
-            if run
-        }
-        results = context.runner.results(runs)
+    def chosen(self, context: Context) -> Iterator[File]:
+        """Those that --only matches; otherwise all, or with --quick the first few."""
+        files = [file for source in self.files for file in source(context)]
+        if context.only:
+            names = matching([*dict.fromkeys(file.name for file in files)], context.only)
+            files = [file for file in files if file.name in names]
+        budget = {"seeds": self.seeds} | ({"time_limit": self.seconds} if self.seconds else {})
+        for file in files[: QUICK_FILES if context.quick and not context.only else None]:
+            options = {**budget, **file.options}
+            for key in QUICK.keys() & options.keys() if context.quick else ():
+                options[key] = min(options[key], QUICK[key])
+            if context.time_limit and self.seconds:
+                options["time_limit"] = context.time_limit
+            seeds = range(context.seed, context.seed + options.pop("seeds"))
+            yield file._replace(options=options, seeds=seeds)
+
+    def measure(self, context: Context, runner: Runner) -> Table:
+        cases = [(file, seed) for file in self.chosen(context) for seed in file.seeds]
+        tasks, calls = [partial(task) for task in (self.ours, self.peer) if task], {}
+        for case, (file, seed) in enumerate(cases):
+            given = {**({"instance": file.load(seed)} if file.load else {}), **file.options, "seed": seed}
+            for side, task in enumerate(tasks):
+                calls[case, side] = Call(task.func, given | task.keywords, self.extras)
+        results = (replace(runner, workers=1, scheduler=None) if self.alone else runner).results(calls)
         outcomes = [
-            Outcome(case, results.get((case.name, "ours"), {}), results.get((case.name, "theirs"), {}))
-            for case in cases
+            Outcome(file, seed, results.get((case, 0), {}), results.get((case, 1), {}))
+            for case, (file, seed) in enumerate(cases)
         ]
-        table = self.table(context, [outcome for outcome in outcomes if outcome.ours or outcome.theirs])
-        limits = " or ".join(dict.fromkeys(f"{case.seconds:g} s" for case in cases))
-        return replace(table, title=self.about.rstrip(".") + (f"; {limits} a run" if self.seconds else ""))
-
-    def cases(self, context: Context) -> list[Case]:
-        files, cases = self.files(context), []
-        for name in context.instances([*files], self.quick_files):
-            instance, best_known = files[name].load(), files[name].best_known
-            group = next((pattern for pattern in self.longer if fnmatchcase(name, pattern)), "")
-            seconds = context.seconds(self.longer.get(group, self.seconds or 0), self.quick_seconds)
-            for seed in range(context.seed, context.seed + (1 if context.quick else self.seeds)):
-                label = f"{name}, seed {seed}" if self.seeds > 1 else name
-                cases.append(Case(label, instance, seconds, seed, best_known, group, context.quick))
-        return cases
+        rows = self.rows([outcome for outcome in outcomes if outcome.ours or outcome.theirs], context)
+        notes = (" ".join(note.split()) for note in map(getdoc, (tasks[0].func, self.rows)) if note)
+        limits = dict.fromkeys(f"{file.options['time_limit']:g} s" for file, _ in cases if self.seconds)
+        title = self.about.rstrip(".") + (f"; {' or '.join(limits)} a run" if limits else "")
+        return Table.of(rows, *notes, title=title)

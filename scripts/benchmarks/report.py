@@ -7,26 +7,23 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ... import api
-from ...model.errors import InputError, require_extra
+from ...model.errors import InputError
 from ...model.evaluator import Evaluator
 from ...model.front import Front
 from ...model.instance import Instance
 from ...model.plan import Period, Route, Stop
 from ...planning.report.page import write_report
-from ..terminal import progress
-from .files import named_instance
-from .protocol import Context, Table
+from ..studies.table import Row
+from ..studies.tasks import solved
 
 if TYPE_CHECKING:
     from playwright.sync_api import Browser, Page, ViewportSize
 
-DEALT = {"R-7-20-1000": 300, "R-14-50-5000": 40, "R-30-100-10000": 12}  # plans
-INSTANCES = ("wuhan", *DEALT)
 REPEATS = 3
 LAPTOP: "ViewportSize" = {"width": 1366, "height": 768}
 PATIENCE_MS = 120_000
@@ -34,37 +31,23 @@ SETTLING_MS = 3000  # a new window keeps the browser busy for a while, whatever 
 PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
 
 
-def report_speed(context: Context) -> Table:
-    """The size of the report, and its speed in a browser."""
-    require_extra("playwright", "dev", "the report benchmark")
+def time_the_report(instance: Instance, time_limit: float, seed: int, dealt: int = 0) -> Row:
+    """A front is searched for, or dealt out with every point in every period.
+
+    Browser times are medians of three fresh pages, until the charts and tables are painted.
+    """
     if chromium_path() is None:
         raise InputError("the report benchmark needs Chromium on the PATH")
-    rows = []
-    for name in context.instances(INSTANCES, quick=1):
-        instance = named_instance(name, context.seed)
-        if name in DEALT:
-            front = dealt_front(instance, DEALT[name], context.seed)
-        else:
-            seconds = context.seconds(30)
-            front = api.solve(
-                instance, "picea-g-td", time_limit=seconds, seed=context.seed, progress=progress
-            )
-        path = context.out / f"report-{name}.html"
-        writing = _seconds(write_report, front, path)
+    if dealt:
+        front = dealt_front(instance, dealt, seed)
+    else:
+        front = solved(instance, workers=None, time_limit=time_limit, seed=seed)
+    with TemporaryDirectory() as folder:
+        writing = _seconds(write_report, front, path := Path(folder, "report.html"))
         with headless_chromium() as browser:
             opening, picking = map(median, zip(*(_browse(browser, path) for _ in range(REPEATS))))
-        size = path.stat().st_size / 1e6
-        figures = [round(figure, 1) for figure in (size, writing, opening, picking)]
-        rows.append((name, len(instance.points), instance.periods, len(front.plans), *figures))
-    return Table(
-        "The report in headless Chromium",
-        ("instance", "points", "periods", "plans", "MB", "write (s)", "open (s)", "pick a plan (s)"),
-        rows,
-        [
-            "Wuhan's front is searched for; the others are dealt out, with every point in every period.",
-            f"Browser times are medians of {REPEATS} fresh pages, until the charts and tables are painted.",
-        ],
-    )
+        figures = {"plans": len(front.plans), "MB": path.stat().st_size / 1e6, "write (s)": writing}
+    return figures | {"open (s)": opening, "pick a plan (s)": picking}
 
 
 def _browse(browser: "Browser", path: Path) -> tuple[float, float]:
@@ -92,12 +75,9 @@ def headless_chromium() -> Iterator["Browser"]:
 
     # Chromium's sandbox refuses to start as root.
     is_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium_path(), chromium_sandbox=not is_root)
-        try:
-            yield browser
-        finally:
-            browser.close()
+    options = {"executable_path": chromium_path(), "chromium_sandbox": not is_root}
+    with sync_playwright() as playwright, playwright.chromium.launch(**options) as browser:
+        yield browser
 
 
 def open_report(page: "Page", path: Path) -> None:

@@ -4,8 +4,9 @@ from typing import Annotated
 import typer
 
 from ...model.errors import InputError, suggestion
-from ..studies.command import Data, Only, Out, Quick, Scheduler, TimeLimit, running
+from ..studies.table import publish
 from ..terminal import notice, say
+from .study import Data, Only, Out, Quick, Scheduler, TimeLimit, running
 
 
 def bench(
@@ -24,24 +25,29 @@ def bench(
     ] = None,
 ) -> None:
     """Measure the figures that the docs state."""
-    from ..benchmarks.catalogue import BENCHMARKS, about
+    from ..benchmarks.catalogue import BENCHMARKS
     from ..benchmarks.protocol import Context
+    from ..benchmarks.quick import earlier_rows
 
     known = sorted(BENCHMARKS)
     if not names:
         width = max(map(len, known)) + 2
         for name in known:
-            say(f"{name:<{width}}{about(name)}")
+            say(f"{name:<{width}}{BENCHMARKS[name].about}")
         return
     for name in names:
         if name not in known:
             raise InputError(f"'{name}' is none of {', '.join(known)}{suggestion(name, known)}")
     if against and "quick" not in names:
         raise InputError("--against is only for `mmrlrp bench quick`; leave it out")
+    context, slips = Context(out, data, quick, only or (), time_limit, seed), []
+    if against:
+        context = context._replace(earlier=earlier_rows(against, out, BENCHMARKS["quick"].chosen(context)))
     with running(out, workers, scheduler) as runner:
-        context = Context(out, runner, data, quick, tuple(only or ()), time_limit, seed, against)
         for name in names:
-            BENCHMARKS[name](context).publish(out, name)
-    if context.slips:
-        notice(f"Slipped since {against}: {'; '.join(context.slips)}")
+            publish({name: (table := BENCHMARKS[name].measure(context, runner))}, out)
+            if against and name == "quick":
+                slips = [str(row[0]) for row in table.rows if not {"holds", "new"}.intersection(row)]
+    if slips:
+        notice(f"Slipped since {against}: {'; '.join(slips)}")
         raise typer.Exit(1)

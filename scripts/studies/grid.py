@@ -1,4 +1,4 @@
-"""The paper's test instances and algorithms."""
+"""The paper's test instances."""
 
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
@@ -9,7 +9,6 @@ from ...model.errors import InputError
 from ...model.feasibility.most_met import most_met
 from ...model.instance import Instance
 from ...model.problem import problem_of
-from ...model.settings import LITERAL
 
 SOLOMON_FILES = {"C1": "C101.txt", "C2": "C201.txt", "R": "R101.txt", "RC": "RC101.txt"}
 INSTANCES = [
@@ -19,16 +18,15 @@ INSTANCES = [
     for size in ("5-50", "10-90")
 ]
 ONE_OF_EACH_FAMILY = ["C1-3-5-50", "C2-5-10-90", "R-5-5-50", "RC-7-10-90"]
-ALGORITHMS = {"picea-g-td": "PICEA-g-td", "picea-g": "PICEA-g", "moead": "MOEA/D", "nsga2": "NSGA-II"}
-LABELS = ALGORITHMS | {LITERAL: "literal -td"}
 
 
-def chosen_methods(rivals: Sequence[str] | None, literal: bool) -> list[str]:
-    """The paper's algorithm, then these rivals or else all, in the paper's order."""
-    proposed, *known = ALGORITHMS
-    if unknown := [rival for rival in rivals or () if rival not in known]:
-        raise InputError(f"--against takes {', '.join(known)}, not {unknown[0]!r}")
-    return [proposed, *(rival for rival in known if not rivals or rival in rivals), *[LITERAL] * literal]
+def chosen_instances(
+    data: Path | None, only: Sequence[str] | None, few: bool, floor: float | None = None
+) -> tuple[dict[str, Instance], str]:
+    """By name, with a note on where they come from."""
+    names = matching(INSTANCES, only) if only else ONE_OF_EACH_FAMILY if few else INSTANCES
+    origin = "Sites and demands are " + ("drawn from Solomon's files." if data else "from our own layouts.")
+    return {name: with_floor(study_instance(name, data), floor) for name in names}, origin + floor_note(floor)
 
 
 def study_instance(name: str, data: Path | None) -> Instance:
@@ -46,10 +44,6 @@ def with_floor(instance: Instance, share: float | None) -> Instance:
 
 def floor_note(share: float | None) -> str:
     return "" if share is None else f" Every plan meets {100 * share:g}% of the most that supply allows."
-
-
-def origin(data: Path | None) -> str:
-    return "Sites and demands are " + ("drawn from Solomon's files." if data else "from our own layouts.")
 
 
 def matching(names: Sequence[str], patterns: Sequence[str]) -> list[str]:

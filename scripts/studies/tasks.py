@@ -1,57 +1,50 @@
-"""The runs that studies and benchmarks have in common."""
+"""The runs of our own algorithms. Every value that leaves one is the plain evaluator's."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from ...api import read, solve
-from ...model.front import Front, front_to_dict
-from ...model.front.reading import parse_front
+from ...heuristics.candidate import to_periods
+from ...heuristics.search import PAPER_DIVISIONS, BudgetSpent, Search, weight_lattice
+from ...heuristics.solve import chosen_algorithm
+from ...model.evaluator import Evaluator
+from ...model.front import Front
 from ...model.instance import Instance
-from ...model.plan import SUPERLATIVES
-from .runs import Result, Run
+from ...model.plan import Period, Values
+from ...model.problem import problem_of
+from ...model.run import Run
+from ...model.settings import Settings
+from .runner import Result
+
+SNAPSHOTS = 10
 
 
-def solve_run(instance: Instance, method: str = "picea-g-td", **options: Any) -> Run:
-    """A run of `mmrlrp.solve` on one core, unless the options say otherwise."""
-    label = ", ".join([instance.name, method, *(f"{name} {value}" for name, value in options.items())])
-    parameters = {"instance": instance, "method": method, "workers": 1, **options}
-    return Run(label, solve_for_values, parameters, extras_of(method))
+def solved(instance: Instance, method: str = "picea-g-td", workers: int | None = 1, **options: Any) -> Front:
+    """`mmrlrp.solve`, by default with the heuristic on one core."""
+    warm_up(method, options.get("local_search", True))
+    front = solve(instance, method, workers=workers, **options)
+    if front.details.get("stopped") == "Ctrl-C":
+        raise RuntimeError("interrupted before its budget was spent")
+    return front
 
 
-def extras_of(method: str) -> tuple[str, ...]:
-    return ("pymoo",) if method == "nsga2" else ()
+@cache
+def warm_up(method: str = "picea-g-td", local_search: bool = True) -> None:
+    """Keep imports and the loading of kernels out of a process's first timed run."""
+    heuristic = "picea-g-td" if method in ("exact", "auto") else method  # it seeds the sweeps
+    solve(read("plain"), heuristic, generations=1, workers=1, local_search=local_search)
 
 
-def solve_for_values(instance: Instance, method: str, **options: Any) -> Result:
-    if method != "exact":
-        warm_up(method, options.get("local_search", True))
-    return summary(solve(instance, method, **options))
-
-
-def best_plans_run(instance: Instance, seed: int, generations: int) -> Run:
-    alpha, gamma = instance.uncertainty.alpha, instance.uncertainty.gamma
-    label = f"{instance.name}, alpha {alpha}, gamma {gamma}, seed {seed}"
-    return Run(label, solve_for_best_plans, {"instance": instance, "seed": seed, "generations": generations})
-
-
-def solve_for_best_plans(instance: Instance, seed: int, generations: int) -> Result:
-    """The front's values, with the routes of its fastest, cheapest and fairest plans."""
-    front = solve(instance, "picea-g-td", generations=generations, seed=seed, workers=1)
-    best = replace(front, plans=[front.pick(choice) for choice in SUPERLATIVES.values()])
-    return summary(front) | {"best": front_to_dict(best)}
-
-
-def pooled_best_plans(results: Sequence[Result]) -> Front:
-    fronts = [parse_front(result["best"]) for result in results]
-    return replace(fronts[0], plans=[plan for front in fronts for plan in front.plans])
+def solve_for_values(instance: Instance, **options: Any) -> Result:
+    return summary(solved(instance, **options))
 
 
 def summary(front: Front) -> Result:
     """A front without its routes."""
-    if front.details.get("stopped") == "Ctrl-C":
-        raise RuntimeError("interrupted before its budget was spent")
     if not front.plans:
         raise RuntimeError("no plan was found")
     return {
@@ -62,7 +55,47 @@ def summary(front: Front) -> Result:
     }
 
 
-@cache
-def warm_up(method: str = "picea-g-td", local_search: bool = True) -> None:
-    """Keep imports and the loading of kernels out of a process's first timed run."""
-    solve(read("plain"), method, generations=1, workers=1, local_search=local_search)
+def moments(generations: int) -> list[int]:
+    return sorted({round(step * generations / SNAPSHOTS) for step in range(SNAPSHOTS + 1)})
+
+
+def evaluations_in(generations: int) -> int:
+    """Of a run in the paper's form, its first population included."""
+    return len(weight_lattice(PAPER_DIVISIONS)) * (generations + 1)
+
+
+def auditor(
+    instance: Instance, periods_of: Callable[[Any], Sequence[Period]], units: np.ndarray
+) -> Callable[[Any], Values]:
+    """Judges a member of an archive, once, however many snapshots it is in."""
+    evaluator = Evaluator(instance)
+
+    @cache
+    def audited(member: Any) -> Values:
+        judged = evaluator.plan(periods_of(member)).values
+        if not np.allclose(judged / units, member.values, atol=1e-6):
+            raise RuntimeError(f"a plan scored as {member.values * units} evaluates to {judged}")
+        return judged
+
+    return audited
+
+
+def search_with_history(instance: Instance, method: str, seed: int, generations: int) -> Result:
+    """In the paper's form, with the archive as it stood at each of the `moments`."""
+    history, due = [], moments(generations)
+
+    def remember(generation: int, seconds: float, values: np.ndarray) -> None:
+        if generation in due:
+            history.append((generation, np.round([*map(audited, search.archive.members)], 3).tolist()))
+
+    settings = Settings(method, generations=generations, seed=seed, local_search=False)
+    search = Search(problem_of(instance), Run(settings), remember)
+    audited = auditor(
+        instance, lambda member: search.units.restored(to_periods(instance, member)), search.units.of_values
+    )
+    with closing(search), suppress(BudgetSpent):
+        chosen_algorithm(settings)(search)
+    if not search.archive.members:
+        raise RuntimeError("no plan was found")
+    values = [*map(audited, search.archive.members)]
+    return {"values": values, "evaluations": search.evaluations, "history": history}

@@ -14,7 +14,7 @@ from mmrlrp.planning.roads.matrices import from_map
 from mmrlrp.planning.roads.rules import road_of
 from mmrlrp.planning.roads.shapes import road_shapes
 from mmrlrp.planning.roads.sites import Confirmed
-from mmrlrp.scripts.benchmarks.roads import sites_near
+from mmrlrp.scripts.benchmarks.waiting import sites_near
 from road_maps import degrees, sites_at, write_map
 from scipy.sparse.csgraph import floyd_warshall
 

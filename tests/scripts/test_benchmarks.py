@@ -1,5 +1,6 @@
 import csv
-from dataclasses import replace
+from inspect import signature
+from itertools import product
 from types import SimpleNamespace
 
 import mmrlrp
@@ -8,11 +9,10 @@ import pytest
 from mmrlrp.analysis.indicators import best_gaps
 from mmrlrp.instances.generators.paper_recipe import generate_instance
 from mmrlrp.instances.library import library_front
-from mmrlrp.scripts.benchmarks import command, files, large, quality, quick, throughput, waiting
+from mmrlrp.scripts.benchmarks import field_rules, files, quality, quick, speed, waiting
 from mmrlrp.scripts.benchmarks.catalogue import BENCHMARKS
-from mmrlrp.scripts.benchmarks.peer import solve_with_pyvrp
-from mmrlrp.scripts.benchmarks.practitioner import Script, solve_like_a_practitioner
-from mmrlrp.scripts.benchmarks.protocol import Context
+from mmrlrp.scripts.benchmarks.peer import Script, solve_like_a_practitioner, solve_with_pyvrp
+from mmrlrp.scripts.benchmarks.protocol import Context, File
 from mmrlrp.scripts.commands.bench import bench
 from mmrlrp.scripts.outputs import NO_PLAN_YET
 
@@ -73,32 +73,57 @@ def test_pyvrp_has_the_same_working_day(shift, most_trips, cost):
 
 
 def test_the_trips_instances_need_several_trips():
-    for instance in map(files.named_instance, files.TRIPS):
+    for instance in map(files.named_instance, field_rules.TRIPS):
         one_trip_each = sum(vehicle.count * vehicle.capacity for vehicle in instance.vehicles)
-        assert 2 < sum(point.demand[0] for point in instance.points) / one_trip_each < files.MOST_TRIPS
+        assert 2 < sum(point.demand[0] for point in instance.points) / one_trip_each < field_rules.MOST_TRIPS
 
 
 def test_gaps_are_to_the_better_solver_and_a_failed_run_is_in_no_mean(tmp_path):
-    costs = {"trips-50": (102, 100), "trips-75": (50, 52), "trips-100": (7,)}
+    costs = [(102, 100), (50, 52), (7,)]
     results = {
-        (name, side): {"values": [[0, cost, 0]], "demand_met": [1.0]}
-        for name in costs
-        for side, cost in zip(("ours", "theirs"), costs[name])
+        (case, side): {"values": [[0, cost, 0]], "demand_met": [1.0]}
+        for case, pair in enumerate(costs)
+        for side, cost in enumerate(pair)
     }
-    assert BENCHMARKS["trips"](Context(tmp_path, SimpleNamespace(results=lambda runs: results))).rows == [
+    assert BENCHMARKS["trips"].measure(
+        Context(tmp_path), SimpleNamespace(results=lambda runs: results)
+    ).rows == [
         ("trips-50", 100, 102, 100, "2.00%", "0.00%", True),
         ("trips-75", 50, 50, 52, "0.00%", "4.00%", True),
         ("trips-100", 7, 7, None, "0.00%", None, False),
         ("mean", None, None, None, "1.00%", "2.00%", None),
         ("largest", None, None, None, "2.00%", "4.00%", None),
+        ("reached", None, None, None, "1 of 2", "1 of 2", None),
     ]
 
 
 def test_a_row_gives_some_files_longer_and_repeats_seeds(tmp_path):
-    row = replace(BENCHMARKS["clinics"], files=files.named("plain", "six"), longer={"s*": 99}, seeds=2)
-    cases = row.cases(Context(tmp_path, None, seed=5))
-    assert [(case.seconds, case.seed) for case in cases] == [(30, 5), (30, 6), (99, 5), (99, 6)]
-    assert len({case.name for case in cases}) == 4
+    sources = [files.named("plain"), files.named("six", "eight", time_limit=99)]
+    row = BENCHMARKS["clinics"]._replace(files=sources, seeds=2)
+
+    def budgets(**flags):
+        return [(file.options["time_limit"], *file.seeds) for file in row.chosen(Context(tmp_path, **flags))]
+
+    assert budgets(seed=5) == [(30, 5, 6), (99, 5, 6), (99, 5, 6)]
+    assert budgets(quick=True) == [(4, 0), (4, 0)]
+    assert budgets(quick=True, only=["e*"], time_limit=7) == [(7, 0)]
+
+
+@pytest.mark.parametrize("name", BENCHMARKS)
+def test_each_task_takes_what_its_row_gives_it(name, shared, tmp_path):
+    row = BENCHMARKS[name]
+    chosen = list(row.chosen(Context(tmp_path, shared)))
+    assert chosen
+    for file, task in product(chosen, filter(None, (row.ours, row.peer))):
+        signature(task).bind(**{"instance": None} if file.load else {}, **file.options, seed=0)
+
+
+@pytest.mark.parametrize(
+    "peer, rule", [(solve_with_pyvrp, "carry_over"), (solve_like_a_practitioner, "shift")]
+)
+def test_a_peer_refuses_by_name_a_rule_that_it_is_not_given(peer, rule):
+    with pytest.raises(mmrlrp.InputError, match=f"cannot follow .*`{rule}`"):
+        peer(files.named_instance("R-1-1-5-rules"), 1, 0)
 
 
 def test_quick_holds_against_itself_and_fails_against_a_better_run(quick_cli, tmp_path):
@@ -146,7 +171,9 @@ def test_a_mean_has_a_narrower_tolerance_than_a_run(score, cpu, verdicts):
 @pytest.mark.parametrize("name", ["lib-19", "no reference"])
 def test_a_front_that_loses_plans_or_is_dearer_scores_worse(name):
     values = np.array([plan.values for plan in library_front("lib-19").plans])
-    whole, *others = (quick.score(v, name, None, {}) for v in (values, values[:9], values * [1, 1.02, 1]))
+    whole, *others = (
+        quick.score(v, File(name, None, {})) for v in (values, values[:9], values * [1, 1.02, 1])
+    )
     assert min(others) > 1.003 * whole
 
 
@@ -174,20 +201,21 @@ def test_a_missed_exact_plan_shows_in_its_row():
 
 def test_the_speed_probes_run():
     instance = generate_instance("R-2-3-12")
-    assert large.gaps_of_deliveries(instance, 0, seed=0)["largest gap"] == "0.00%"
-    assert min(throughput.time_the_evaluations(instance, 0, seed=0).values()) > 0
-    result = waiting.solve_by_command(instance, limit=0.2, seed=0, ctrl_c_after=None)
-    assert result["values"] and result["waited"] >= result["silence"] and 10 < result["megabytes"] < 10_000
+    assert speed.gaps_of_deliveries(instance, seed=0)["largest gap"] == "0.00%"
+    assert min(speed.time_the_evaluations(instance, seed=0).values()) > 0
+    cells = waiting.solve_by_command(instance, time_limit=0.2, seed=0)["cells"]
+    assert cells["plans"] and cells["waited (s)"] >= cells["longest silence (s)"]
+    assert 10 < cells["peak MB"] < 10_000
 
 
 def test_growth_is_measured_against_the_runs_beside_it():
     """The machine slows to a third between the rounds."""
-    row = large.growth_row(seconds=[1, 10, 1, 24, 3, 33, 3], megabytes=[100, 150, 99, 140, 99, 140, 99])
-    assert row == (2, 24, 11, 10, 12, 100, 150, 1.5)
+    row = speed.growth_row(seconds=[1, 10, 1, 24, 3, 33, 3], megabytes=[100, 150, 99, 140, 99, 140, 99])
+    assert [*row.values()] == [2, 24, 11, 10, 12, 100, 150, 1.5]
 
 
 def test_a_ctrl_c_that_comes_before_a_first_plan_is_a_result_and_a_crash_is_not():
     program = f"print('Stopped by SIGTERM {NO_PLAN_YET}'); raise SystemExit(1)"
-    assert "Stopped" in command.run_python("-c", program, ctrl_c_after=600).output
+    assert "Stopped" in waiting.run_python("-c", program, ctrl_c_after=600).output
     with pytest.raises(RuntimeError, match="ZeroDivisionError"):
-        command.run_python("-c", "1 / 0", ctrl_c_after=600)
+        waiting.run_python("-c", "1 / 0", ctrl_c_after=600)

@@ -19,8 +19,7 @@ from mmrlrp.model.files import atomic as files
 from mmrlrp.model.files.derived_files import write_derived
 from mmrlrp.model.run import Run
 from mmrlrp.scripts import terminal
-from mmrlrp.scripts.studies.findings import publish
-from mmrlrp.scripts.studies.table import Table
+from mmrlrp.scripts.studies.table import Table, publish
 from sample_fronts import simple_front
 
 SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)

@@ -5,14 +5,14 @@ from pathlib import Path
 import mmrlrp
 import pytest
 from mmrlrp import InputError
-from mmrlrp.scripts.studies import history
+from mmrlrp.scripts.studies import tasks
 from mmrlrp.scripts.studies.algorithms import compare_algorithms
-from mmrlrp.scripts.studies.own_code import read_algorithms
-from mmrlrp.scripts.studies.own_runs import AlgorithmFailed, own_run, run_apart, run_here
-from mmrlrp.scripts.studies.runner import Runner
+from mmrlrp.scripts.studies.own_code import AlgorithmFailed, read_algorithms, run_apart, run_here
+from mmrlrp.scripts.studies.runner import Call, Runner
 from mmrlrp.scripts.studies.tasks import solve_for_values
 
 PLAIN = mmrlrp.read("plain")
+SMALL = {"small": mmrlrp.generate("R-2-2-8")}
 SOURCE = """\
 def search(bench):
     from helper import WEIGHTS
@@ -86,7 +86,7 @@ def test_a_failing_algorithm_is_reported_and_the_rest_of_the_study_stands(folder
             return {key: json.loads(json.dumps(result)) for key, result in results.items()}
 
     own = read_algorithms(["mine:search", "mine.py:search", "mine:raises"])
-    findings = compare_algorithms(InProcess(), ["R-2-2-8"], None, 2, 1, own)
+    findings = compare_algorithms(InProcess(), SMALL, 2, 1, own=own)
     assert findings["hypervolume"].header[4:] == ["NSGA-II", "mine:search"]
     assert [row[:4] for row in findings["own-runs"].rows] == [
         ("mine:search", 2, 0, 210),
@@ -99,23 +99,25 @@ def test_a_failing_algorithm_is_reported_and_the_rest_of_the_study_stands(folder
 def test_a_time_limit_is_the_same_for_all(folder):
     class MadeUp:
         def results(self, runs):
-            assert [run.parameters["time_limit"] for run in runs.values()] == [3] * 5
+            limits.extend(run.parameters["time_limit"] for run in runs.values())
             return {key: {"values": [[1, 2, 3]], "evaluations": 1, "seconds": 3.0} for key in runs}
 
-    findings = compare_algorithms(MadeUp(), ["R-2-2-8"], None, 1, 50, [code_of("mine:search")], 3)
+    limits = []
+    findings = compare_algorithms(MadeUp(), SMALL, 1, 50, 3, own=[code_of("mine:search")])
+    assert limits == [3] * 5
     assert findings["convergence.png"] is None and "3 s a run" in findings["igd-plus"].notes[0]
 
 
 def test_a_snapshot_is_the_result_of_a_shorter_run_with_as_many_evaluations_as_ours():
     short, long = (run_here(steady, PLAIN, 0, generations) for generations in (1, 2))
-    assert long["evaluations"] == history.search_with_history(PLAIN, "picea-g", 0, 2)["evaluations"]
+    assert long["evaluations"] == tasks.search_with_history(PLAIN, "picea-g", 0, 2)["evaluations"]
     assert sorted(long["history"][1][1]) == sorted(short["history"][-1][1])
 
 
 def test_every_plan_of_ours_is_audited(monkeypatch):
-    judged, plan = [], history.Evaluator.plan
-    monkeypatch.setattr(history.Evaluator, "plan", lambda *given: judged.append(plan(*given)) or judged[-1])
-    result = history.search_with_history(PLAIN, "picea-g-td", 0, 3)
+    judged, plan = [], tasks.Evaluator.plan
+    monkeypatch.setattr(tasks.Evaluator, "plan", lambda *given: judged.append(plan(*given)) or judged[-1])
+    result = tasks.search_with_history(PLAIN, "picea-g-td", 0, 3)
     assert set(result["values"]) <= {plan.values for plan in judged}
     costs = [plan.cost for plan in judged]
     for _, rows in result["history"]:
@@ -124,7 +126,7 @@ def test_every_plan_of_ours_is_audited(monkeypatch):
 
 def test_only_an_edit_to_its_own_code_makes_a_run_a_new_one(folder):
     def identity():
-        return own_run(PLAIN, code_of("mine:search"), 0, generations=1).identity()
+        return Call(run_apart, {"code": code_of("mine:search")}).identity()
 
     before = identity()
     (folder / "unrelated.py").write_text("edited = True")

@@ -9,21 +9,21 @@ import numpy as np
 import pytest
 from mmrlrp.model.problem import problem_of
 from mmrlrp.planning.plan_map import plan_map
-from mmrlrp.scripts.studies import algorithms, case, convergence, rankings, sensitivity
-from mmrlrp.scripts.studies.ablation import ablate
-from mmrlrp.scripts.studies.findings import publish
-from mmrlrp.scripts.studies.grid import ALGORITHMS, INSTANCES, chosen_methods, study_instance, with_floor
-from mmrlrp.scripts.studies.scores import Scores, holm, scores_by_instance, signed_rank_p
+from mmrlrp.scripts.studies import plans
+from mmrlrp.scripts.studies.algorithms import ALGORITHMS, ablate, chosen_methods, compare_algorithms
+from mmrlrp.scripts.studies.grid import INSTANCES, chosen_instances, study_instance
+from mmrlrp.scripts.studies.scores import Ranking, holm, signed_rank_p
+from mmrlrp.scripts.studies.table import publish
 
 LINE = np.array([[10.0, 30, 20], [20, 20, 20], [30, 10, 20]])
 # It kills itself as its fourth run comes in. A kill from outside might come after the last.
 KILLED_STUDY = """
 import signal
 from mmrlrp.scripts import cli
-from mmrlrp.scripts.studies.runner import Pace
+from mmrlrp.scripts.studies import runner
 
-count_one = Pace.count_one
-Pace.count_one = lambda pace: signal.raise_signal(signal.SIGKILL) if pace.done == 3 else count_one(pace)
+writes = iter([runner.write_atomically] * 3 + [lambda *_: signal.raise_signal(signal.SIGKILL)])
+runner.write_atomically = lambda *file: next(writes)(*file)
 cli.main()
 """
 
@@ -65,9 +65,9 @@ def test_holm_and_wilcoxon_give_the_textbook_values():
 
 
 def test_the_tables_tell_a_win_from_a_loss_and_from_noise():
-    scores = scores_by_instance(made_up_results(shifts=(1, 2, 0, 1)), list(ALGORITHMS))
-    assert rankings.c_metric_table(scores, "").rows[0][1:5] == ("100.00%", "0.00%", "0.00%", "100.00%")
-    table = rankings.significance_table(scores)
+    ranking = Ranking(made_up_results(shifts=(1, 2, 0, 1)), list(ALGORITHMS))
+    assert ranking.c_metric("picea-g-td").rows[0][1:5] == ("100.00%", "0.00%", "0.00%", "100.00%")
+    table = ranking.significance("picea-g-td")
     for worse_rival, better_rival, equal_rival in zip(*[iter(table.rows)] * 3):
         assert (worse_rival[3:], better_rival[3:]) == ((24, 0, 0), (0, 0, 24))
         assert float(worse_rival[1]) > 0 > float(better_rival[1])
@@ -80,25 +80,21 @@ def test_the_tables_tell_a_win_from_a_loss_and_from_noise():
 def test_a_study_too_small_to_show_a_clear_win_says_so(instances, seeds, doubts):
     results = made_up_results(shifts=(0, 1, 1, 1))
     few = {key: run for key, run in results.items() if key[0] in INSTANCES[:instances] and key[2] < seeds}
-    table = rankings.significance_table(scores_by_instance(few, list(ALGORITHMS)))
+    table = Ranking(few, list(ALGORITHMS)).significance("picea-g-td")
     assert "".join(note.split()[1] for note in table.notes[1:]) == doubts
     assert (min(float(row[2]) for row in table.rows) > 0.05) == (doubts == "instances")
     assert (max(row[3] for row in table.rows) == 0) == (doubts == "seeds")
 
 
 def test_the_literal_reading_gets_tables_of_its_own_and_every_run_keeps_the_floor():
-    class Watching(InProcess):
-        def results(self, runs):
-            self.floors = {run.parameters["instance"].min_met for run in runs.values()}
-            return super().results(runs)
-
-    instance, runner = study_instance("R-2-3-12", None), Watching()
+    instances, origin = chosen_instances(None, ["R-3-5-50"], few=False, floor=0.5)
+    (instance,) = instances.values()
     methods = chosen_methods(["nsga2"], literal=True)
-    findings = algorithms.compare_algorithms(runner, ["R-2-3-12"], None, 1, 1, methods=methods, floor=0.5)
+    findings = compare_algorithms(InProcess(), instances, 1, 1, methods=methods, origin=origin)
     assert findings["hypervolume"].header == ["instance", "PICEA-g-td", "NSGA-II", "literal -td"]
     supply = sum(sum(depot.supply) for depot in instance.depots)
-    assert [*runner.floors] == [pytest.approx(0.5 * supply / problem_of(instance).owed.sum())]
-    assert with_floor(instance, None) is instance
+    assert instance.min_met == pytest.approx(0.5 * supply / problem_of(instance).owed.sum())
+    assert "Every plan meets 50%" in findings["hypervolume"].notes[0]
     assert "A is literal -td" in findings["c-metric-literal"].notes[0]
     assert findings["c-metric"].rows[0][-2:] == findings["c-metric-literal"].rows[0][2:0:-1]
 
@@ -106,31 +102,31 @@ def test_the_literal_reading_gets_tables_of_its_own_and_every_run_keeps_the_floo
 def test_the_tables_show_who_still_gains_and_who_has_the_best_values():
     def run(*shifts):
         history = [(10 * step, (LINE + shift).tolist()) for step, shift in enumerate(shifts)]
-        return [{"values": history[-1][1], "history": history}]
+        return {"values": history[-1][1], "history": history}
 
-    scores = {"one": Scores({"picea-g-td": run(9, 0, 0), "picea-g": run(9, 9, (0, 0, 5))})}
-    level, gaining = convergence.levelling_table(scores, "").rows
+    ranking = Ranking({("one", "A", 0): run(9, 0, 0), ("one", "B", 0): run(9, 9, (0, 0, 5))}, "AB")
+    level, gaining = ranking.levelling().rows
     assert level[-1] == "0.0%" and float(gaining[-1].rstrip("%")) > 50
     assert level[1] == gaining[1] < gaining[3] < level[3]
-    assert rankings.best_values_table(scores, "").rows[1] == ("PICEA-g", "0.0%", "0.0%", "20.0%")
+    assert ranking.best_values().rows[1] == ("B", "0.0%", "0.0%", "20.0%")
 
 
 def test_late_gains_are_on_the_scale_of_the_final_fronts():
     def one(*times):
         history = [(10 * step, [[time, 10, 10]]) for step, time in enumerate(times)]
-        return Scores({"picea-g-td": [{"values": history[-1][1], "history": history}]})
+        return {"values": history[-1][1], "history": history}
 
     # The final plan is the whole front, so the box is 11 long in time, and each hour is an 11th of it.
-    scores = {"gaining": one(900, 50, 15.5, 11.1, 10), "level": one(900, 10, 10, 10, 10)}
-    table = convergence.late_gains_table(scores, "")
+    runs = {("gaining", "A", 0): one(900, 50, 15.5, 11.1, 10), ("level", "A", 0): one(900, 10, 10, 10, 10)}
+    table = Ranking(runs, "A").late_gains()
     assert table.header[1:] == ["after 20, mean", "after 20, most", "after 30, mean", "after 30, most"]
-    assert table.rows == [("PICEA-g-td", "0.250", "0.500", "0.050", "0.100")]
+    assert table.rows == [("A", "0.250", "0.500", "0.050", "0.100")]
 
 
 def test_a_failed_run_drops_its_seed_for_every_algorithm():
     results = made_up_results(shifts=(0, 0, 0, 0))
     del results[INSTANCES[0], "moead", 3]
-    scores = scores_by_instance(results, list(ALGORITHMS))
+    scores = Ranking(results, list(ALGORITHMS)).scores
     assert [len(scores[name].hypervolume("nsga2")) for name in INSTANCES[:2]] == [9, 10]
     assert (scores[INSTANCES[0]].fronts["nsga2"][3] == results[INSTANCES[0], "nsga2", 4]["values"]).all()
 
@@ -169,13 +165,13 @@ def test_the_ablation_credits_the_ingredient_that_helps():
             assert {run.parameters["time_limit"] for run in runs.values()} == {3}
             return {key: {"values": LINE - run.parameters["local_search"]} for key, run in runs.items()}
 
-    table = ablate(OnlyLocalSearchHelps(), ["R-2-3-20"], None, seeds=2, seconds=3)["contributions"]
+    table = ablate(OnlyLocalSearchHelps(), {"any": None}, seeds=2, seconds=3)["contributions"]
     helping = [row[0] for row in table.rows if float(row[1]) > 0 and row[3:] == ("100.0%", "0.0%")]
     assert helping == ["local search, without -td", "local search, with -td"]
 
 
 def test_protection_raises_the_planned_cost_and_keeps_more_promises(tmp_path):
-    tables = sensitivity.study_sensitivity(InProcess(), mmrlrp.read("plain"), (0.0, 0.3, 1.0), 1, 5)
+    tables = plans.study_sensitivity(InProcess(), mmrlrp.read("plain"), (0.0, 0.3, 1.0), 1, 5)
     publish(tables, tmp_path)
     planned, simulated = (
         np.reshape(column(tables["sensitivity"], title), (3, 3))
@@ -196,14 +192,12 @@ def test_rounding_is_no_win():
         for rank, method in enumerate(ALGORITHMS)
         for seed in range(10)
     }
-    table = rankings.significance_table(scores_by_instance(results, list(ALGORITHMS)))
+    table = Ranking(results, list(ALGORITHMS)).significance("picea-g-td")
     assert {row[2:] for row in table.rows} == {("1", 0, 24, 0)}
 
 
 def verdicts(instance):
-    table = sensitivity.study_sensitivity(InProcess(), instance, sensitivity.QUICK_GAMMAS, 1, 5)[
-        "conclusions"
-    ]
+    table = plans.study_sensitivity(InProcess(), instance, plans.QUICK_GAMMAS, 1, 5)["conclusions"]
     return dict(zip(column(table, "statement"), column(table, "holds")))
 
 
@@ -213,14 +207,14 @@ def test_a_verdict_needs_a_real_change():
 
 
 def test_a_change_counts_beyond_its_tolerance_and_the_scatter_of_the_draws():
-    change, draws = sensitivity.clear_change, np.full(2000, 10.0)
+    change, draws = plans.clear_change, np.full(2000, 10.0)
     assert (change(100, 100.9), change(0, 1e-12), change(100, 98), change(1e-6, 2e-6)) == (0, 0, -2, 1e-6)
     assert change(draws, draws + 0.2) == pytest.approx(0.2)
     assert change(draws, draws + 0.2 + np.resize([-9, 9], 2000)) == 0
 
 
 def test_the_case_draws_every_route_of_three_periods(tmp_path):
-    publish(findings := case.study_case(InProcess(), seeds=1, generations=1), tmp_path)
+    publish(findings := plans.study_case(InProcess(), seeds=1, generations=1), tmp_path)
     table = findings["case"]
     assert np.array([row[1:4] for row in table.rows]).argmin(0).tolist() == [0, 1, 2]
     assert len(list(tmp_path.glob("case-*.png"))) == len(list(tmp_path.glob("case-*.svg"))) == 3
@@ -228,7 +222,7 @@ def test_the_case_draws_every_route_of_three_periods(tmp_path):
     assert panels == ["period 2", "period 4", "period 6"]
     wuhan = mmrlrp.read("wuhan")
     plan = mmrlrp.solve(wuhan, "picea-g-td", generations=0).pick("fairest")
-    for axes, period in zip(plan_map(wuhan, plan, case.PERIODS_DRAWN).axes, plan.periods[1::2], strict=True):
+    for axes, period in zip(plan_map(wuhan, plan, plans.PERIODS_DRAWN).axes, plan.periods[1::2], strict=True):
         drawn = sorted(len(line) - 2 for line in axes.collections[0].get_segments())
         assert drawn == sorted(len(route.stops) for route in period.routes)
 
