@@ -3,8 +3,7 @@
 from ..model.front import Front
 from ..model.messages import counted
 from ..model.plan import SUPERLATIVES
-from ..planning.report.standing import claimed, floor_sentence
-from ..planning.report.wanted_rules import headline_plans, wanted_rules
+from ..planning.report.standing import claimed, floor_sentence, headline_plans, wanted_rules
 from .terminal import say, show_table
 
 

@@ -1,7 +1,7 @@
 """What each point is owed and each depot holds, once some periods are over."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from ...model.errors import InputError, Mistake
 from ...model.instance import Instance
@@ -39,27 +39,19 @@ def point_balances(instance: Instance, actuals: Actuals) -> dict[str, float]:
 def depot_balances(
     instance: Instance, actuals: Actuals, followed: Plan | None, source: Instance, first: int
 ) -> dict[str, float]:
-    """What each depot holds now. The periods to come start at `first` in `source`."""
+    """What each depot holds now: its last count or its stock, plus supply, less actual deliveries.
+
+    The periods to come start at `first` in `source`.
+    """
     if not (instance.carry_over or source.carry_over):
         counts = {id: actual.counted or 0.0 for id, actual in actuals[-1].items()}
         return {depot.id: counts.get(depot.id, 0.0) for depot in instance.depots}
     # An update that still holds past periods is the later word on what arrived in them.
-    revised, forecast = min(first, len(actuals)), {depot.id: depot.supply for depot in instance.depots}
-    arrived = {
-        depot.id: forecast[depot.id][: len(actuals) - revised] + depot.supply[first - revised : first]
-        for depot in source.depots
-        if depot.id in forecast
-    }
-    return _carried_over(instance, followed, actuals, arrived)
-
-
-def _carried_over(
-    instance: Instance, followed: Plan | None, actuals: Actuals, arrived: Mapping[str, Sequence[float]]
-) -> dict[str, float]:
-    """From each depot's last count, or its stock: plus supply, less actual deliveries.
-
-    `arrived` replaces a depot's supply in the past periods.
-    """
+    revised, arrived = min(first, len(actuals)), {depot.id: depot.supply for depot in instance.depots}
+    for depot in (depot for depot in source.depots if depot.id in arrived):
+        arrived[depot.id] = (
+            arrived[depot.id][: len(actuals) - revised] + depot.supply[first - revised : first]
+        )
     stock, problems = {depot.id: depot.stock for depot in instance.depots}, []
     counts = {id: (t, record[id].counted) for t, record in enumerate(actuals) for id in stock if id in record}
     stock |= {id: count or 0.0 for id, (_, count) in counts.items()}
@@ -68,7 +60,7 @@ def _carried_over(
             continue
         shipped = _shipped(instance, followed.periods[t] if followed else Period(()), record, name)
         for depot in uncounted:
-            held, load = stock[depot.id] + arrived.get(depot.id, depot.supply)[t], shipped[depot.id]
+            held, load = stock[depot.id] + arrived[depot.id][t], shipped[depot.id]
             if load > held + SETTLED:
                 cause = (
                     f"{depot.id} had {amount(held)}, but the actuals take {amount(load)} from it. Name the "

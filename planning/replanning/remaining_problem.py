@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
+from ...model.demand import total_owed
 from ...model.errors import InputError
-from ...model.evaluator import Evaluator, plan_of
-from ...model.fields import KEYS
+from ...model.evaluator import Evaluator, plan_of, storage_limits
+from ...model.fields import RECORDS
 from ...model.front import Front
 from ...model.instance import Instance, parse_instance
 from ...model.messages import notify, recorded_notices, some
@@ -18,13 +19,11 @@ from ...model.plan import OBJECTIVES, Plan
 from ..plan_details import amount, period_names
 from .actuals import Actuals, read_actuals
 from .balances import depot_balances, point_balances
-from .remaining_floor import DemandFloor, remaining_floor
 from .updates import (
     Balances,
     aligned,
     opening_balances,
-    site_problems,
-    stated_balances,
+    updated_balances,
     with_known_ids,
     with_old_protection,
 )
@@ -36,6 +35,18 @@ if TYPE_CHECKING:
 STATED = "stated_balances"
 
 
+class DemandFloor(NamedTuple):
+    """`min_met` is for the remaining periods. An inherited one brings the whole horizon to `overall`."""
+
+    min_met: float | str | None
+    overall: float | None = None
+    met_before: float = 0.0  # the demand that deliveries so far have met, over all earlier replans
+
+    def details(self) -> dict[str, float]:
+        kept = {"min_met_overall": self.overall or 0.0, "met_before": self.met_before}
+        return {} if self.overall is None else kept
+
+
 class RemainingProblem(NamedTuple):
     instance: Instance
     floor: DemandFloor
@@ -43,7 +54,12 @@ class RemainingProblem(NamedTuple):
     details: dict[str, Any]  # what the new front must record for the next replan
 
     def sentences(self) -> list[str]:
-        return [*carried_forward(self.instance), *self.floor.sentences()]
+        sentences, (share, overall, _) = carried_forward(self.instance), self.floor
+        if overall:
+            sentences.append(
+                f"To meet {overall:.1%} of all demand, plans must meet {share:.1%} of what remains."
+            )
+        return sentences
 
     @contextmanager
     def advising(self, advice: str) -> Iterator[None]:
@@ -104,31 +120,68 @@ def remaining_instance(
     if not names:
         raise InputError("every period is over, so nothing is left to plan; add later periods with --update")
     books = point_balances(instance, actuals) | depot_balances(instance, actuals, followed, source, first)
-    counted = [id for id, actual in actuals[-1].items() if actual.is_counted]
     if ever_counted := [id for id in books if any(id in each and each[id].is_counted for each in actuals)]:
         notify(f"counts in the actuals replace the balances of {some(ever_counted)}")
     if update:
+        counted = [id for id, actual in actuals[-1].items() if actual.is_counted]
         earlier = [*stated_before, *[opening_balances(instance)] * (first <= done)]
-        stated, problems = stated_balances(update, books, counted, earlier, starts_now=first == 0)
-        if problems := [*site_problems(update, instance, books, counted), *problems]:
-            raise InputError(problems, "the update")
-        books |= stated
+        books = updated_balances(update, instance, books, counted, earlier, starts_now=first == 0)
     data = source.to_dict() | {"periods": len(names), "period_labels": names}
     for point in data["points"]:
         point["backlog"] = books.get(point["id"], point["backlog"])
     for depot, given in zip(data["depots"], source.depots):
         is_kept = instance.carry_over or source.carry_over or not first
         depot["stock"] = books.get(given.id, (given.stock + sum(given.supply[:first])) * is_kept)
-    for site in data["depots"] + data["points"]:
-        site.update({key: site[key][first:] for key in site if KEYS[key].by_period})
+    for group, keys in RECORDS.items():
+        for record in data[group]:
+            record.update({key: record[key][first:] for key in record if keys[key].by_period})
     return parse_instance(data, f"the remaining periods of {source.name}")
+
+
+def remaining_floor(
+    old: Front, actuals: Actuals, update: Instance | None, remaining: Instance
+) -> DemandFloor:
+    """The old front's floor, unless the update raises it or gives the first number.
+
+    A number is a promise about the whole horizon. Asking the same share of what remains would rule out
+    even a plan that has been followed to the letter.
+    """
+    automatic, stated = old.details.get("min_met") == "auto", update.min_met if update else None
+    overall = "auto" if automatic else old.stated("min_met_overall") or old.instance.min_met
+    if not isinstance(overall, float):
+        overall = overall if stated is None else stated
+    elif isinstance(stated, float) and stated != overall:
+        change = f"is {stated:g}, and the old plan promised {overall:g}"
+        if stated < overall:
+            raise InputError(
+                f"the update: min_met: {change}. To keep that promise, delete it there. To plan with less, "
+                "add --min-met with a share of the demand that remains"
+            )
+        notify(f"the update's min_met {change}")
+        overall = stated
+    if overall is None or isinstance(overall, str):
+        return DemandFloor(overall)
+    met = (old.stated("met_before") or 0.0) + _met_so_far(old.instance, actuals, remaining)
+    owed = sum(map(total_owed, remaining.points))
+    share = max(0.0, overall - (1 - overall) * met / owed) if owed else 0.0
+    return DemandFloor(share, overall, met)
+
+
+def _met_so_far(instance: Instance, actuals: Actuals, remaining: Instance) -> float:
+    """As in demand met, a point's deliveries count up to all that it needs, past and to come."""
+    to_come = {point.id: sum(point.demand) for point in remaining.points}
+    met = 0.0
+    for point in instance.points:
+        record = [period[point.id] for period in actuals if point.id in period]
+        owed = point.backlog + sum(actual.demand for actual in record) + to_come.get(point.id, 0.0)
+        met += min(max(0.0, owed), sum(actual.delivered for actual in record))
+    return met
 
 
 def old_plan_as_start(plan: Plan, done: int, remaining: Instance) -> Front:
     """The rest of the old plan, with its last period repeated over any new ones. It may no longer fit."""
     periods = (plan.periods[done:] + plan.periods[-1:] * remaining.periods)[: remaining.periods]
-    evaluation = Evaluator(remaining).evaluate(periods)
-    return Front(remaining, "old plan", [plan_of(periods, evaluation)])
+    return Front(remaining, "old plan", [plan_of(periods, Evaluator(remaining).evaluate(periods))])
 
 
 def carried_forward(remaining: Instance) -> list[str]:
@@ -144,10 +197,8 @@ def carried_forward(remaining: Instance) -> list[str]:
         sentences.append(f"In stock at the depots: {some(held)}.")
     elif remaining.carry_over:
         sentences.append("Nothing is left at the depots.")
-    if full := [point.id for point in points if point.storage is not None and -point.backlog > point.storage]:
-        sentences.append(
-            f"Holding more than their storage, so given nothing until there is room: {some(full)}."
-        )
+    if full := [point.id for point in points if point.backlog < 0 and not storage_limits(point)[0]]:
+        sentences.append(f"Full, so given nothing until there is room: {some(full)}.")
     ended = [point.id for point in points if point.backlog > 0 and not any(point.demand)]
     if ended and remaining.visits == "every_period":
         sentences.append(

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from ...instances.tables.values.site_names import SiteNames
 from ...instances.tables.values.words import folded
 from ...model.demand import is_uncertain
 from ...model.errors import InputError, Mistake
@@ -42,10 +43,9 @@ def with_known_ids(update: Instance, instance: Instance) -> Instance:
     """An id that has changed only in case, accents or spacing gets its old spelling back."""
     renamed: dict[str, str] = {}
     for before, after in ((instance.depots, update.depots), (instance.points, update.points)):
-        gone = _by_folded_id(_missing(before, update.sites))
-        for word, new in _by_folded_id(_missing(after, instance.sites)).items():
-            if len(new) == len(gone.get(word, ())) == 1:
-                renamed[new[0]] = gone[word][0]
+        gone = SiteNames((site.id, None) for site in _missing(before, update.sites))
+        new = SiteNames((site.id, None) for site in _missing(after, instance.sites))
+        renamed |= {id: gone[id] for id in new if id in gone and gone[id] in new}
     if not renamed:
         return update
     notify(f"in the update, {some([f'{new!r} is taken as {old!r}' for new, old in renamed.items()])}")
@@ -82,7 +82,7 @@ def with_old_protection(
     return update
 
 
-def site_problems(
+def _site_problems(
     update: Instance, instance: Instance, books: Balances, counted: Collection[str]
 ) -> Iterator[Mistake]:
     """Wherever a balance would be lost, or go to the wrong site."""
@@ -116,11 +116,16 @@ def site_problems(
                 yield Mistake((site.id,), cause)
 
 
-def stated_balances(
-    update: Instance, books: Balances, counted: Collection[str], earlier: Sequence[Balances], starts_now: bool
-) -> tuple[dict[str, float], list[Mistake]]:
-    """Those of the update that replace the books. One that is as it was `earlier` may be stale."""
-    stated, used, problems = opening_balances(update), {}, []
+def updated_balances(
+    update: Instance,
+    instance: Instance,
+    books: Balances,
+    counted: Collection[str],
+    earlier: Sequence[Balances],
+    starts_now: bool,
+) -> dict[str, float]:
+    """The books, with the update's figures where they count. One that is as it was `earlier` may be stale."""
+    stated, used, problems = opening_balances(update), dict(books), []
     # Our own JSON, which states its format, gives every point a backlog. So zeros throughout say nothing.
     blank = "format" in update.model_fields_set and not any(point.backlog for point in update.points)
     for site in (site for site in (update.depots if blank else update.sites) if site.id in books):
@@ -148,7 +153,9 @@ def stated_balances(
         else:
             used[site.id] = figure
             notify(f"{site.id} {both}; the update's figure is used")
-    return used, problems
+    if problems := [*_site_problems(update, instance, books, counted), *problems]:
+        raise InputError(problems, "the update")
+    return used
 
 
 def _standing(site: Site, balance: float) -> str:
@@ -159,13 +166,6 @@ def _standing(site: Site, balance: float) -> str:
 def _missing(sites: Sequence[Site], among: Sequence[Site]) -> list[Site]:
     ids = {site.id for site in among}
     return [site for site in sites if site.id not in ids]
-
-
-def _by_folded_id(sites: Sequence[Site]) -> dict[str, list[str]]:
-    ids: dict[str, list[str]] = {}
-    for site in sites:
-        ids.setdefault(folded(site.id), []).append(site.id)
-    return ids
 
 
 def _marks(site: Site) -> set[object]:

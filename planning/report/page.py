@@ -16,8 +16,7 @@ from ..roads.lorry import MapSource
 from ..timed_plan import IndexedInstance
 from .content import front_content, road_layer, with_routes
 from .rendering import render
-from .standing import proof, rules_in_force, standing
-from .wanted_rules import wanted_rules
+from .standing import proof, rules_in_force, standing, wanted_rules
 
 if TYPE_CHECKING:
     from ..own_plans.own_plan import OwnPlan

@@ -1,11 +1,19 @@
-"""An instance with new distances and travel times, and a few lines on what changed."""
+"""An instance with new distances and travel times: worked out, summed up, and saved."""
 
 import math
+from collections.abc import Collection
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
 
+from ...instances.tables.records.schema import MATRICES
+from ...instances.tables.sources import csv_files, table_name
+from ...instances.writing import write_instance
+from ...model.errors import InputError
 from ...model.fields import Matrix
+from ...model.files.atomic import Content, ensure_writable, read_bytes, unused, write_together, writing_as
 from ...model.instance import Instance
 from ...model.messages import notify, some
 from ...model.problem import problem_of
@@ -19,6 +27,7 @@ from .rules import FERRY_RANK, FERRY_SPEED
 from .sites import NOTHING_CONFIRMED, Confirmed, among, settle_gaps, tell_cut_off
 
 KM_DECIMALS, HOUR_DECIMALS = 3, 5  # a metre, and under a tenth of a second
+KEPT = ".before-roads"
 UNITS = (
     "Distances are in km and times in hours, so cost_per_distance is per km, and other times must be hours."
 )
@@ -116,3 +125,52 @@ def _with_roads(instance: Instance, km: np.ndarray, hours: np.ndarray) -> Routed
 
 def _rows(matrix: np.ndarray) -> Matrix:
     return tuple(tuple(cell if cell < math.inf else None for cell in row.tolist()) for row in matrix)
+
+
+def refuse_unfit_output(instance: Instance, out: Path) -> None:
+    """Before the roads are worked out, which may take minutes."""
+    suffix = out.suffix.lower()
+    if suffix not in (".json", ".xlsx", "") and not out.is_dir():
+        raise InputError("--out must be a .json file, an .xlsx workbook, or a folder for CSV files", str(out))
+    if suffix == ".xlsx":
+        from ...instances.tables.files.layout import MOST_CELLS
+
+        if (len(instance.sites) + 1) ** 2 > MOST_CELLS:
+            cause = f"the matrix of {len(instance.sites):,} sites is too large for a workbook"
+            raise InputError(f"{cause}; write a .json file or a folder", str(out))
+    if suffix in (".json", ".xlsx"):
+        ensure_writable(out.parent, out.name)
+    else:
+        ensure_writable(out)
+
+
+def save_with_roads(instance: Instance, source: Path, out: Path) -> list[Path]:
+    """`out` may be the source, whose other tables then stay. Returns the copies that are kept of it."""
+    with writing_as("roads", _beside):
+        if not (out.exists() and source.exists() and out.samefile(source)):
+            write_instance(instance, out)
+            return []
+        out = out.resolve()
+        with TemporaryDirectory() as drafts:
+            if out.is_dir():
+                write_instance(instance, Path(drafts))
+                folder, old, new = out, _matrix_files(out), _matrix_files(Path(drafts))
+            else:
+                folder, old, new = out.parent, [out], [Path(drafts, out.name)]
+                write_instance(instance, new[0])
+            files: dict[str, Content | None] = dict.fromkeys(file.name for file in old)
+            files |= {file.name: read_bytes(file) for file in new}
+        return write_together(folder, files, spare=True)
+
+
+def _matrix_files(folder: Path) -> list[Path]:
+    return [file for file in csv_files(folder) if table_name(file.stem) in MATRICES]
+
+
+def _beside(folder: Path, names: Collection[str]) -> dict[str, Path]:
+    """A table's copy loses its suffix, so that it is not read as part of the instance."""
+    copies = {}
+    for file in map(Path, names):
+        suffix = file.suffix if file.suffix.lower() in (".json", ".xlsx") else ""
+        copies[file.name] = unused(folder, file.name.removesuffix(suffix) + KEPT, suffix)
+    return copies

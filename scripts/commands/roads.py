@@ -52,8 +52,7 @@ def roads(
         raise InputError("--off-road and --cut-off need --osm or --osrm")
 
     from ...instances.reading import read_instance
-    from ...planning.roads.matrices import filled, from_map, from_server
-    from ...planning.roads.saving import refuse_unfit_output, save_with_roads
+    from ...planning.roads.matrices import filled, from_map, from_server, refuse_unfit_output, save_with_roads
     from ...planning.roads.sites import Confirmed
 
     loaded = read_instance(instance, encoding=encoding)

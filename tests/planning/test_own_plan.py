@@ -76,6 +76,13 @@ def test_the_sheets_rounding_breaks_no_rule(tmp_path, share, changes):
     assert (own.broken, own.evaluation.values) == ([], pytest.approx(front.plans[0].values, rel=1e-5))
 
 
+def test_rounding_is_undone_where_one_load_is_full_and_the_floor_is_just_met(tmp_path):
+    instance = village(3, points=[{}] * 3, vehicles=[{"capacity": 20}], min_met=40 / 180)
+    periods = ([trip(A=share, B=share, C=share)] for share in (20 / 3, 10 / 3, 10 / 3))
+    write_route_sheets(front_of(instance, *periods), 1, tmp_path)
+    assert read_own_plan(instance, tmp_path).broken == []
+
+
 def test_more_than_rounding_is_still_an_overload(table):
     own = read_own_plan(village(points=[{}] * 2), table("point,quantity\nA,5.0001\nB,5.0001\n"))
     assert own.periods == (Period((trip(unit=None, A=5.0001, B=5.0001),)),)

@@ -11,10 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp.model.front import Front
 from mmrlrp.planning.replanning.actuals import Actual, read_actuals, write_actuals_template
-from mmrlrp.planning.replanning.remaining_floor import remaining_floor
 from mmrlrp.planning.replanning.remaining_problem import (
     carried_forward,
     old_plan_as_start,
+    remaining_floor,
     remaining_instance,
 )
 from sample_fronts import edited
@@ -102,6 +102,13 @@ def test_deliveries_come_out_of_the_depot_that_made_them(tmp_path, rows, left):
 def test_mistakes_about_depots_are_named(tmp_path, rows, cause):
     with pytest.raises(mmrlrp.InputError, match=cause):
         replanned(tmp_path, rows)
+
+
+def test_a_point_with_no_room_is_named():
+    remaining = remaining_instance(
+        village(2, points=[{"storage": 5}] * 2), [{"A": Actual(1, 9), "B": Actual(1, 5)}]
+    )
+    assert carried_forward(remaining)[1] == "Full, so given nothing until there is room: A."
 
 
 def test_stock_is_not_given_twice_without_carry_over():

@@ -20,7 +20,7 @@ from mmrlrp.model.front import Bound, write_front
 from mmrlrp.model.plan import Period, Stop
 from mmrlrp.model.schedule import timetable, unit_numbers
 from mmrlrp.planning.plan_details import site_names
-from mmrlrp.planning.report import content
+from mmrlrp.planning.report import bottlenecks, content
 from mmrlrp.planning.report.content import front_content, packed
 from mmrlrp.planning.report.page import write_report
 from mmrlrp.planning.report.positions import site_positions
@@ -124,6 +124,13 @@ def test_stock_that_is_carried_over_is_neither_lost_nor_idle():
 def test_supply_is_not_blamed_for_goods_that_another_point_holds():
     instance = village(2, [{"supply": [35, 0]}], [{"capacity": 50}], [{}, {"backlog": -5}])
     assert causes_in(front_of(instance, [trip(A=32, B=3)], [])) == [{"ahead": 12}, {"supply": 40}]
+
+
+def test_goods_are_not_plainly_called_unsent_under_a_rule_that_the_split_does_not_follow(monkeypatch):
+    front = front_of(village(vehicles=[{"trips": 2}]), [trip(A=10)])
+    assert front_content(front)["causes"] == bottlenecks.CAUSES
+    monkeypatch.setattr(bottlenecks, "RULES_FOLLOWED", ["visits"])
+    assert "does not allow for trips," in front_content(front)["causes"]["unsent"][1]
 
 
 def assert_figures_are_the_evaluators(front):
@@ -317,11 +324,11 @@ def test_the_command_refuses_a_plan_that_misstates_its_cost(quick_cli, tmp_path)
     assert (run.returncode, "run: plan 2: cost is stated as 1 " in run.stderr) == (2, True)
 
 
-def test_the_command_writes_beside_the_front_and_never_over_it(cli, tmp_path):
+def test_the_command_writes_beside_the_front_and_never_over_it(cli, quick_cli, tmp_path):
     write_front(simple_front(random_toy(1)), tmp_path / "run")
     assert cli("report", "run", "--overlay", "run/front.json").returncode == 0
     assert "an overlay of 4" in (tmp_path / "run/report.html").read_text("utf-8")
-    assert cli("report", "run", "--out", "run/front.json").returncode == 2
+    assert quick_cli("report", "run", "--out", "run/front.json").returncode == 2
     assert len(mmrlrp.read_front(tmp_path / "run").plans) == 4
 
 

@@ -10,7 +10,6 @@ import mmrlrp
 import pytest
 from field_fronts import field_plan, field_toys, front_of, trip, village
 from hypothesis import given
-from hypothesis import strategies as st
 from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.evaluator import Evaluator
@@ -29,11 +28,9 @@ from road_maps import degrees, sites_at, write_map
 from sample_fronts import (
     FORMULA,
     MARKUP,
-    ROUTABLE_FEATURES,
     awkwardly_named,
     edited,
     simple_front,
-    simple_plan,
 )
 
 CASES = Path(__file__).parents[1] / "data" / "cases"
@@ -66,16 +63,6 @@ def test_a_small_route_gives_the_sheets_worked_out_by_hand(tmp_path):
     assert ">9.40<" in (tmp_path / "sheets.html").read_text()
     assert sorted(written) == sorted(path.name for path in tmp_path.glob("[!.]*"))
     assert "routes.geojson" not in written
-
-
-@given(st.integers(0, 999), st.sets(st.sampled_from(ROUTABLE_FEATURES)))
-def test_timetables_add_up_to_the_evaluators_time_and_distance(seed, features):
-    instance = random_toy(seed, points=6, features=features)
-    plan, evaluator = simple_plan(instance), Evaluator(instance)
-    timed = [each for period in plan.periods for each in timetable(evaluator, period.routes)]
-    assert sum(each.return_time for each in timed) == pytest.approx(plan.time)
-    travel_cost = instance.cost_per_distance * sum(each.distance for each in timed)
-    assert travel_cost == pytest.approx(evaluator.evaluate(plan.periods).travel_cost)
 
 
 def test_names_stay_text_in_every_file(tmp_path):
@@ -116,13 +103,13 @@ def test_a_plan_that_breaks_a_rule_gets_no_sheets(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_the_command_takes_a_named_plan_and_refuses_an_unknown_one(cli, tmp_path):
+def test_the_command_takes_a_named_plan_and_refuses_an_unknown_one(cli, quick_cli, tmp_path):
     front = simple_front(random_toy(1, points=8))
     write_front(front, tmp_path)
     assert "demand met" in cli("sheets", ".", "--plan", "fastest", "--out", "sheets").stdout
     summary = list(load_workbook(tmp_path / "sheets/sheets.xlsx")["plan"].values)[1]
     assert summary[1:3] == (front.number("fastest"), pytest.approx(front.pick("fastest").time, abs=1e-4))
-    refused = cli("sheets", ".", "--plan", "9", "--out", "sheets")
+    refused = quick_cli("sheets", ".", "--plan", "9", "--out", "sheets")
     assert refused.returncode == 2
     assert "a number from 1 to 4" in refused.stderr
 

@@ -11,8 +11,7 @@ from mmrlrp.model.front import Front
 from mmrlrp.model.plan import Period
 from mmrlrp.model.rules import RULES
 from mmrlrp.planning.report.page import write_report
-from mmrlrp.planning.report.standing import rules_in_force
-from mmrlrp.planning.report.wanted_rules import wanted_rules
+from mmrlrp.planning.report.standing import rules_in_force, wanted_rules
 from mmrlrp.scripts.summary import show_summary
 from sample_fronts import edited
 
@@ -115,6 +114,6 @@ def test_check_names_each_broken_field_rule(quick_cli, tmp_path):
     assert (run.returncode, [fault for fault in faults if fault not in run.stdout]) == (1, [])
 
 
-def test_a_floor_that_is_no_share_is_refused(cli):
-    run = cli("solve", "plain", "--out", "out", "--min-met", "most")
+def test_a_floor_that_is_no_share_is_refused(quick_cli):
+    run = quick_cli("solve", "plain", "--out", "out", "--min-met", "most")
     assert (run.returncode, "a share from 0 to 1, or 'auto', not 'most'" in run.stderr) == (2, True)
