@@ -45,7 +45,7 @@ def _least_moves(plan: TimedPlan) -> np.ndarray | float:
     near = abs(most) <= np.r_[sums @ loose, np.full(points, np.inf), loose.sum()]  # within the moves' reach
     lowest = np.r_[np.zeros(2 * len(loose)), np.full(points, -np.inf)]
     highest = np.r_[loose, np.minimum(loose, plan.quantity / ROUNDING), (-surplus).clip(min=0)]
-    matrix = sparse.block_array(rows, format="csr")[near]
+    matrix = sparse.csr_array(sparse.block_array(rows))[near]
     result = linprog(np.isfinite(lowest), matrix, most[near], bounds=np.column_stack([lowest, highest]))
     return ROUNDING * np.subtract(*result.x[:-points].reshape(2, -1)) if result.success else 0.0
 
@@ -67,4 +67,4 @@ def _limits(plan: TimedPlan) -> tuple[sparse.csr_array, np.ndarray]:
 
 def _sums(groups: np.ndarray, count: int) -> sparse.csr_array:
     """[group, stop]: 1 where the stop belongs to the group."""
-    return sparse.eye_array(count, format="csr")[groups].T
+    return sparse.csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))), (count, len(groups)))

@@ -40,6 +40,7 @@ FEWEST_TRIED = 12  # points in a period
 # What an opening can say of a point. The first that any opening says is the one thing in the way, or the
 # first of several.
 VERDICTS = ("sendable", "access", "shift", "depots", "roads", "depots", "trips")
+OBSTACLES = ("access", "shift", "roads", "trips")  # the verdicts that claim goods in the depots
 
 
 class Opening(NamedTuple):
@@ -71,7 +72,7 @@ def out_of_reach(indexed: IndexedInstance) -> np.ndarray:
         return ~reachable(indexed.problem)
     # No way through another site is quicker than a straight line, so it is enough to try the idle fleet.
     stock, points = np.ones(len(indexed.depots)), np.arange(len(indexed.points))
-    return _verdicts(indexed, [*_openings(indexed, [])], stock, points).all(axis=0)
+    return _verdicts(indexed, [*_openings(indexed, [])], stock, points).min(axis=0, initial=1) > 0
 
 
 def shortage_by_cause(
@@ -121,26 +122,32 @@ def _claims_on_stock(
     unsent = np.minimum(fitting, surplus)
     claims = {"unsent": unsent, "kept": fitting - unsent, "vehicles": at_hand - fitting}
     claims = {cause: amounts.sum(axis=1) for cause, amounts in claims.items()}
-    claims |= {cause: np.zeros(len(left)) for cause in ("access", "shift", "roads", "trips")}
-    # Any other point is tried alone in each opening, with the plan's trips left as they are.
+    claims |= {cause: np.zeros(len(left)) for cause in OBSTACLES}
     elsewhere, stock, surplus = wanted * ~tied, left - fitting, surplus - unsent
     asked, is_estimate = np.flatnonzero(elsewhere.any(axis=1) & (left.sum(axis=1) > NEGLIGIBLE)), False
     for t in asked:
         openings = [*_openings(plan.indexed, plan.timetables[t])]
         places = sum(len(each.sites) for each in openings) if _time_matters(plan.indexed) else len(openings)
         points, amounts = _sample(elsewhere[t], max(FEWEST_TRIED, most_trials / len(asked) / max(1, places)))
-        is_estimate |= len(points) < np.count_nonzero(elsewhere[t])
+        is_estimate |= bool(len(points) < np.count_nonzero(elsewhere[t]))
         verdicts = _verdicts(plan.indexed, openings, stock[t], points)
-        said = np.bincount(verdicts.min(axis=0, initial=len(VERDICTS) - 1), amounts, len(VERDICTS))
-        useful = [each for each, is_useless in zip(openings, verdicts.all(axis=1)) if not is_useless]
-        depots = sorted({each.sites[0] for each in useful})
-        at_depots = min(said[0], stock[t, depots].sum())
-        sendable = min(at_depots, sum(each.room for each in useful))
-        unneeded = min(sendable, surplus[t, depots].sum())
-        more = {"unsent": unneeded, "kept": sendable - unneeded, "vehicles": at_depots - sendable}
-        for cause in claims:
-            claims[cause][t] += more[cause] if cause in more else said[VERDICTS.index(cause)]
-    return claims, bool(is_estimate)
+        for cause, amount in _claims_elsewhere(openings, verdicts, amounts, stock[t], surplus[t]).items():
+            claims[cause][t] += amount
+    return claims, is_estimate
+
+
+def _claims_elsewhere(
+    openings: list[Opening], verdicts: np.ndarray, amounts: np.ndarray, stock: np.ndarray, surplus: np.ndarray
+) -> dict[str, float]:
+    """Of one period's points that are not tied to a trip. Each is tried alone, with the trips as they are."""
+    said = np.bincount(verdicts.min(axis=0, initial=len(VERDICTS) - 1), amounts, len(VERDICTS))
+    useful = [each for each, best in zip(openings, verdicts.min(axis=1)) if VERDICTS[best] == "sendable"]
+    depots = sorted({each.sites[0] for each in useful})
+    at_depots = min(said[VERDICTS.index("sendable")], stock[depots].sum())
+    sendable = min(at_depots, sum(each.room for each in useful))
+    unneeded = min(sendable, surplus[depots].sum())
+    claims = {"unsent": unneeded, "kept": sendable - unneeded, "vehicles": at_depots - sendable}
+    return claims | {cause: said[VERDICTS.index(cause)] for cause in OBSTACLES}
 
 
 def _openings(indexed: IndexedInstance, trips: Sequence[Trip]) -> Iterator[Opening]:

@@ -100,7 +100,7 @@ def _values(instance: Instance, key: str) -> str:
         *zip(names.values(), instance.sites),
     ]
     values = [(name, getattr(record, key)) for name, record in records if key in record.field_rules()]
-    return some([f"{name} ({value_in_words(names.get(value, value))})" for name, value in values])
+    return some([f"{name} ({value_in_words(names.get(value) or value)})" for name, value in values])
 
 
 def headline_plans(front: Front) -> list[tuple[str, Plan]]:
@@ -172,7 +172,7 @@ def _demand_above_any_vehicle(instance: Instance, plan: TimedPlan) -> Iterator[s
     largest = (lumps * (plan.problem.active & (owed - plan.received > NOTHING))).max(axis=0)
     found = np.flatnonzero((capacity > 0) & (largest > capacity + NOTHING))
     if len(found):
-        j = found[largest[found].argmax()]
+        j = int(found[largest[found].argmax()])
         point = site_names(instance)[len(instance.depots) + j]
         others = f" It is one of {len(found):,} such points." * (len(found) > 1)
         yield (

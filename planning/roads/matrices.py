@@ -79,8 +79,9 @@ def filled(instance: Instance, progress: Progress | None = None) -> Routed:
     km, hours = np.array(problem.distance), np.array(problem.travel_time)
     if not (missing := np.isinf(hours)).any():
         return nothing
-    arcs, rows = np.nonzero(~missing), np.flatnonzero(missing.any(1))
-    found = quickest_ways(graph_of(*arcs, hours[arcs], len(km)), km[arcs], rows, np.arange(len(km)), progress)
+    (origins, targets), rows = np.nonzero(~missing), np.flatnonzero(missing.any(1))
+    graph = graph_of(origins, targets, hours[~missing], len(km))
+    found = quickest_ways(graph, km[~missing], rows, np.arange(len(km)), progress)
     for matrix, ways in zip((km, hours), found):
         matrix[rows] = np.where(missing[rows], ways, matrix[rows])
     tell_cut_off(instance, hours)
