@@ -1,6 +1,7 @@
 """A plan's trips as the schedule times them, and its quantities as arrays."""
 
 from collections.abc import Sequence
+from itertools import chain
 from operator import attrgetter
 
 import numpy as np
@@ -40,7 +41,7 @@ class TimedPlan:
         self.timetables = [timetable(indexed, period.routes) for period in periods]
         self.trips = [trip for trips in self.timetables for trip in trips]
         routes, sites = [trip.route for trip in self.trips], indexed.site_index
-        stops = [stop for route in routes for stop in route.stops]
+        stops = list(chain.from_iterable(route.stops for route in routes))
         # [trip]
         self.period = np.repeat(np.arange(len(periods)), [len(period.routes) for period in periods])
         self.depot = np.array([sites[route.depot] for route in routes], int)
@@ -48,8 +49,8 @@ class TimedPlan:
         self.stop_count = np.array([len(route.stops) for route in routes], int)
         # [stop]
         self.trip = np.repeat(np.arange(len(routes)), self.stop_count)
-        self.point = np.array([sites[stop.point] for stop in stops], int) - len(indexed.depots)
-        self.quantity = np.array([stop.quantity for stop in stops], float)
+        self.point = np.fromiter(map(sites.get, map(attrgetter("point"), stops)), int) - len(indexed.depots)
+        self.quantity = np.fromiter(map(attrgetter("quantity"), stops), float)
         self.calls = (self.period[self.trip], self.point)
         # [period, depot] and [period, point]; the shortage is against the robust need
         self.shipped = self.by_depot(self.column("load"))
