@@ -167,7 +167,7 @@ def _needing(problem: Problem, need: np.ndarray) -> Problem:
     legs = problem.distance[: len(problem.rent)]
     trip = 2 * problem.cost_per_distance * legs.max(where=np.isfinite(legs), initial=0.0)
     trip += problem.rent.max() + problem.fixed_cost.max()
-    return problem._replace(
+    return problem.changed(
         need=need,
         priority=np.ones_like(problem.priority),
         shortage_penalty=float(PENALTY_IN_TRIPS * (trip or 1.0) * need.size / (problem.owed.sum() or 1.0)),

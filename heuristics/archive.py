@@ -4,9 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .candidate import Candidate
+from .candidate import Candidate, weighted
 from .jit.compiled import hot, kernel
-from .weighing import weighted
 
 NOISE = 1e-9
 # A front's size: the most plans, as far as their stops in all stay within a budget, but never very few.

@@ -10,9 +10,8 @@ import numpy as np
 from ..model.instance import Instance
 from ..model.plan import Period, Route, Stop
 from ..model.problem import Problem
-from .prepared import Prepared
 from .scoring import FAULTS, SCORES, SLACK, counters_for, score
-from .tours import empty_tours
+from .tours import empty_tours, tour_shape
 
 FAULT_PENALTY = 1e15
 
@@ -36,26 +35,43 @@ class Mating(NamedTuple):
     aimed: bool = False  # with local search, the archive may offer parents that suit the front's needs better
 
 
-def floor_of(data: Problem) -> float:
+def floor_of(problem: Problem) -> float:
     """`min_met` in units of goods, less what rounding may cost a sum of that size."""
-    return data.min_met * float(data.owed.sum()) * (1 - 5e-13)
+    return problem.min_met * float(problem.owed.sum()) * (1 - 5e-13)
 
 
-def penalty(data: Problem, faults: Any, met: Any) -> Any:
+def penalty(problem: Problem, faults: Any, met: Any) -> Any:
     """0 if feasible. Any fault counts for more than a missed floor. Takes numbers, or arrays of them."""
-    if data.min_met and (floor := floor_of(data)):
+    if problem.min_met and (floor := floor_of(problem)):
         return FAULT_PENALTY * (2 * faults + (met < floor - SLACK) * (2 - met / floor))
     return FAULT_PENALTY * (2 * faults)
 
 
 def scored(
-    problem: Prepared, tours: np.ndarray, quantity: np.ndarray, loads: np.ndarray | None = None
+    problem: Problem, tours: np.ndarray, quantity: np.ndarray, loads: np.ndarray | None = None
 ) -> Candidate:
     scores, loads = np.empty(SCORES), quantity if loads is None else loads
-    score(problem, tours, quantity, loads, counters_for(problem), scores)
+    score(problem, tours, quantity, loads, counters_for(problem, tours.shape[1]), scores)
     faults, met = scores[FAULTS:].tolist()
-    extra = penalty(problem.data, faults, met)
+    extra = penalty(problem, faults, met)
     return Candidate(tours, quantity, loads, scores[:FAULTS] + extra, not faults, not extra, met)
+
+
+def weighted(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Over the three objectives, which are the last axis of `values` and the first of `weights`.
+
+    `@` would hand its work to BLAS, which rounds as the processor suggests. One last digit can turn a search.
+    """
+    return values[..., 0] * weights[0] + values[..., 1] * weights[1] + values[..., 2] * weights[2]
+
+
+def periods_served(problem: Problem, plan: Candidate) -> np.ndarray:
+    """[period]: whether nobody is short."""
+    return np.all(plan.quantity.cumsum(0) >= problem.need - 1e-6, axis=1)
+
+
+def serves_everyone(problem: Problem, plan: Candidate) -> bool:
+    return bool(periods_served(problem, plan).all())
 
 
 def open_depots(tour: np.ndarray, depots: int) -> np.ndarray:
@@ -84,20 +100,20 @@ def to_periods(instance: Instance, candidate: Candidate) -> tuple[Period, ...]:
     return tuple(periods)
 
 
-def from_periods(problem: Prepared, instance: Instance, periods: Sequence[Period]) -> Candidate:
+def from_periods(problem: Problem, instance: Instance, periods: Sequence[Period]) -> Candidate:
     """A plan, perhaps one for an earlier instance. Unknown ids and surplus visits are left out."""
     points, depots, vehicles = (
         {record.id: index for index, record in enumerate(group)}
         for group in (instance.points, instance.depots, instance.vehicles)
     )
-    tours = empty_tours(*problem.tour_shape)
-    quantity, loads = np.zeros(problem.data.need.shape), np.zeros(tours.shape)
+    tours = empty_tours(*tour_shape(problem))
+    quantity, loads = np.zeros(problem.need.shape), np.zeros(tours.shape)
     for t, period in zip(range(len(tours)), periods):
         calls_left, position = problem.calls.tolist(), 0
         units: dict[tuple[str, int | None], int] = {}
         for route in period.routes:
             start, vehicle = position, vehicles.get(route.vehicle, 0)
-            numbered = route.unit is not None and problem.data.trips[vehicle] > 1
+            numbered = route.unit is not None and problem.trips[vehicle] > 1
             for stop in route.stops if route.depot in depots else ():
                 if (point := points.get(stop.point)) is not None and calls_left[point]:
                     unit = units.setdefault((route.vehicle, route.unit), len(units) + 1) if numbered else 0

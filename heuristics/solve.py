@@ -72,7 +72,7 @@ def _default_budget(settings: Settings, problem: Problem) -> dict[str, float]:
 def _adopt(search: Search, evaluator: Evaluator, seeds: Sequence[Plan]) -> None:
     search.scale.guess(search.problem)
     for plan in seeds:
-        own = from_periods(search.prepared, evaluator.instance, search.units.counted(plan.periods))
+        own = from_periods(search.problem, evaluator.instance, search.units.counted(plan.periods))
         search.adopt(own.tours, own if own.feasible and evaluator.evaluate(plan.periods).feasible else None)
         if search.watch.halted():
             return

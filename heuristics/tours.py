@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ..model.errors import InputError
+from ..model.problem import Problem
 from .jit.compiled import Records, helper, hot
 
 # Tours are [period, position] arrays of stops: the routes one after another, then padding with point = -1.
@@ -9,6 +11,22 @@ from .jit.compiled import Records, helper, hot
 STOP = np.dtype(
     [("point", "i4"), ("unit", "i4"), ("depot", "i2"), ("vehicle", "i1"), ("starts_route", "?")], align=True
 )
+MOST_CALLS, MOST_STOPS = 2_000, 500_000
+
+
+def tour_shape(problem: Problem) -> tuple[int, int]:
+    """With room for every call."""
+    periods, stops = len(problem.need), int(problem.calls.sum())
+    for count, limit, what in (
+        (problem.calls.max(), MOST_CALLS, "one point could need {:,} visits in a period"),
+        (periods * stops, MOST_STOPS, "a plan could need {:,} stops"),
+    ):
+        if problem.split_deliveries and count > limit:
+            raise InputError(
+                f"too large: with split_deliveries {what.format(count)}, and the limit is {limit:,}. "
+                "Check the units of the vehicles' capacity, or give them a count"
+            )
+    return periods, stops
 
 
 def empty_tours(*shape: int) -> np.ndarray:

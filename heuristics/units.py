@@ -13,11 +13,6 @@ from ..model.settings import Settings
 
 # Data within these limits is left as it is.
 LEAST_GOODS, LEAST_LEG, LEAST_SHIFT, LEAST_COST, MOST_COST = 1.0, 0.01, 1.0, 10.0, 1e12
-GOODS = ("supply", "capacity", "backlog", "demand", "deviation", "need", "reference")
-GOODS += ("nominal_need", "most_received")
-MONEY = ("rent", "fixed_cost", "cost_per_distance", "idle_stock_cost")
-PRICES = ("shortage_penalty", "depot_holding_cost", "point_holding_cost")
-TIMES = ("travel_time", "start_time", "service_time", "shift", "reload_time")
 
 
 class Units(NamedTuple):
@@ -31,17 +26,6 @@ class Units(NamedTuple):
     def of_values(self) -> np.ndarray:
         return np.array([self.time, self.money, 1.0])
 
-    def arrays(self, data: Problem) -> Problem:
-        kinds = (
-            (GOODS, self.goods),
-            (MONEY, self.money),
-            (PRICES, self.money / self.goods),
-            (TIMES, self.time),
-        )
-        return data._replace(
-            **{name: getattr(data, name) / unit for names, unit in kinds for name in names if unit != 1}
-        )
-
     def settings(self, settings: Settings) -> Settings:
         return replace(settings, caps=tuple((settings.caps / self.of_values).tolist()))
 
@@ -53,19 +37,19 @@ class Units(NamedTuple):
         return _times(periods, self.goods)
 
 
-def units_for(data: Problem) -> Units:
-    depots, need = len(data.rent), data.need.clip(0)
-    goods = min(typical(data.demand) or math.inf, need.max())
-    leg, shift = typical(data.travel_time[:depots, depots:]), data.shift.min()
-    spend = data.cost_per_distance * typical(data.distance[:depots, depots:])
-    spend += typical(data.rent) + typical(data.fixed_cost)
-    holding = max(data.depot_holding_cost.max(), data.point_holding_cost.max())
-    dearest = need.size * spend + (data.shortage_penalty * data.priority.max() + holding) * need.sum()
+def units_for(problem: Problem) -> Units:
+    depots, need = len(problem.rent), problem.need.clip(0)
+    goods = min(typical(problem.demand) or math.inf, need.max())
+    leg, shift = typical(problem.travel_time[:depots, depots:]), problem.shift.min()
+    spend = problem.cost_per_distance * typical(problem.distance[:depots, depots:])
+    spend += typical(problem.rent) + typical(problem.fixed_cost)
+    holding = max(problem.depot_holding_cost.max(), problem.point_holding_cost.max())
+    dearest = need.size * spend + (problem.shortage_penalty * problem.priority.max() + holding) * need.sum()
     money = _unit(need.size * spend or dearest, LEAST_COST)
     if dearest / money > MOST_COST:
         money = 10.0 ** math.ceil(math.log10(dearest / MOST_COST))
     return Units(
-        1.0 if data.whole_units else _unit(goods, LEAST_GOODS),
+        1.0 if problem.whole_units else _unit(goods, LEAST_GOODS),
         money,
         min(_unit(leg, LEAST_LEG), _unit(shift, LEAST_SHIFT)),
     )

@@ -23,12 +23,12 @@ from ..model.settings import NO_CAPS
 from .algorithms.picea_g_td import pair_by_weights
 from .archive import Archive, covers
 from .candidate import Candidate, Mating
+from .deliveries.allocator import Priced
 from .deliveries.empty_stops import drop_empty_stops
-from .deliveries.sweeps import unpriced
+from .deliveries.sweeps import is_large, unpriced
 from .memetic.breeder import MemeticBreeder
-from .memetic.child import ChildTask, Priced
+from .memetic.child import ChildTask
 from .paper_form.breeder import PaperBreeder
-from .prepared import is_large, prepare
 from .routing.anneal import anneal
 from .routing.router import rules_of
 from .search.pareto_local_search import MOST_POINTS, ParetoLocalSearch
@@ -121,7 +121,7 @@ def call_kernels(needs: Needs, *parts: str) -> None:
     if "period" in parts:
         _call_period_kernels(needs, problem)
     if "window" in parts and needs.window:
-        memetic = MemeticBreeder(prepare(problem._replace(min_met=0.5)), NO_CAPS, np.zeros(1, np.int64))
+        memetic = MemeticBreeder(problem._replace(min_met=0.5), NO_CAPS, np.zeros(1, np.int64))
         tours, nothing = empty_tours(1, 1), np.zeros((1, 1))
         empty = Candidate(tours, nothing, nothing, np.zeros(3), True, False, 0.0)
         start = Priced(empty, unpriced(memetic.allocator.network, tours, nothing, nothing))
@@ -130,8 +130,8 @@ def call_kernels(needs: Needs, *parts: str) -> None:
 
 
 def _call_period_kernels(needs: Needs, problem: Problem) -> None:
-    prepared, rng = prepare(problem), np.random.default_rng(0)
-    memetic = MemeticBreeder(prepared, NO_CAPS, np.zeros(1, np.int64))
+    rng = np.random.default_rng(0)
+    memetic = MemeticBreeder(problem, NO_CAPS, np.zeros(1, np.int64))
     if needs.local_search:
         plan = memetic.work(ChildTask(np.ones(3), seed=0, effort=1))[-1]
         if needs.tiny:
@@ -139,7 +139,7 @@ def _call_period_kernels(needs: Needs, problem: Problem) -> None:
         if needs.visits_vary:
             drop_empty_stops(problem, copied(plan.tours), plan.loads.copy())
     else:
-        paper = PaperBreeder(prepared)
+        paper = PaperBreeder(problem)
         first, second = paper.founders(2, rng)
         plan = memetic.allocator.tidied(paper.children([Mating(first, second)], rng)[0])
     Archive(1).add([plan])

@@ -1,6 +1,6 @@
 """An instance as NumPy arrays: what the solvers compute with. The evaluator uses none of it."""
 
-from typing import NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -15,28 +15,45 @@ DISUTILITY_KNOTS = np.array([0.0, 0.25, 0.5, 0.75])
 TENTHS = np.arange(11) / 10  # the shares short at which the pieces of proportional disutility join
 BLOCK_ENTRIES = 40_000
 ROUNDING = 1e-9  # a sum that falls this far short of a whole number still counts as one
+SPARE_CALLS = 2  # a point may share trips with its neighbours, beyond the full loads that it needs
+MOST_SMALLER_LOADS = 20  # beyond those that the largest vehicles would need
+
+# A field says what it is counted in, so that a solver can change the units.
+Goods = Annotated[np.ndarray, "goods"]
+Money = Annotated[np.ndarray, "money"]
+Price = Annotated[np.ndarray, "price"]
+Time = Annotated[np.ndarray, "time"]
+
+
+class Fairness(NamedTuple):
+    """Disutility is weight x the sum over knots of step x max(0, shortage / scale - knot)."""
+
+    knots: np.ndarray
+    steps: np.ndarray
+    scale: np.ndarray  # [period, point]
+    weight: np.ndarray  # [period, point]; 0 where nothing is charged
 
 
 class Problem(NamedTuple):
     """Sites are the depots and then the points. Every per-period table has the period first."""
 
     distance: np.ndarray  # [site, site]; inf where there is no road, 0 on the diagonal
-    travel_time: np.ndarray  # the same
-    rent: np.ndarray  # [depot]
-    start_time: np.ndarray  # [depot]
-    supply: np.ndarray  # [period, depot], with `stock`; what can be shipped of it under whole_units
-    capacity: np.ndarray  # [vehicle type]; rounded down under whole_units
-    fixed_cost: np.ndarray  # [vehicle type]
+    travel_time: Time  # the same
+    rent: Money  # [depot]
+    start_time: Time  # [depot]
+    supply: Goods  # [period, depot], with `stock`; what can be shipped of it under whole_units
+    capacity: Goods  # [vehicle type]; rounded down under whole_units
+    fixed_cost: Money  # [vehicle type]
     fleet: np.ndarray  # [vehicle type]: vehicles, never more than a period could use
-    service_time: np.ndarray  # [point]
-    backlog: np.ndarray  # [point]
-    demand: np.ndarray  # [period, point], nominal
-    deviation: np.ndarray  # [period, point]
+    service_time: Time  # [point]
+    backlog: Goods  # [point]
+    demand: Goods  # [period, point], nominal
+    deviation: Goods  # [period, point]
     active: np.ndarray  # [period, point]
-    need: np.ndarray  # [period, point], cumulative and robust
-    reference: np.ndarray  # [period, point], the denominator in (3)
-    cost_per_distance: float
-    shortage_penalty: float
+    need: Goods  # [period, point], cumulative and robust
+    reference: Goods  # [period, point], the denominator in (3)
+    cost_per_distance: Annotated[float, "money"]
+    shortage_penalty: Annotated[float, "price"]
     whole_units: bool
     # The field rules. Their defaults leave the paper's model.
     as_needed: bool
@@ -47,19 +64,48 @@ class Problem(NamedTuple):
     access: np.ndarray  # [point, vehicle type]
     home: np.ndarray  # [vehicle type]: a depot, or -1 for any
     trips: np.ndarray  # [vehicle type]
-    shift: np.ndarray  # [vehicle type]; inf if unlimited
-    reload_time: np.ndarray  # [depot]
-    depot_holding_cost: np.ndarray  # [depot]
-    idle_stock_cost: float  # the depots' holding cost if nothing is ever shipped
-    point_holding_cost: np.ndarray  # [point]
-    nominal_need: np.ndarray  # [period, point]: backlog and cumulative demand
-    most_received: np.ndarray  # [period, point]: what `storage` allows in all so far; whole under whole_units
+    shift: Time  # [vehicle type]; inf if unlimited
+    reload_time: Time  # [depot]
+    depot_holding_cost: Price  # [depot]
+    idle_stock_cost: Annotated[float, "money"]  # the depots' holding cost if nothing is ever shipped
+    point_holding_cost: Price  # [point]
+    nominal_need: Goods  # [period, point]: backlog and cumulative demand
+    most_received: Goods  # [period, point]: what `storage` allows in all so far; whole under whole_units
     priority: np.ndarray  # [point]
+    # These follow from the others; see `changed`.
+    fairness: Fairness = Fairness(*np.empty((4, 0)))
+    calls: np.ndarray = np.empty(0)  # [point]: the most visits that the heuristic gives it in one period
 
     @property
     def owed(self) -> np.ndarray:
         """[point]: what counts toward demand met."""
         return np.maximum(0.0, self.nominal_need[-1])
+
+    @property
+    def visits_vary(self) -> bool:
+        return self.as_needed or self.split_deliveries
+
+    @property
+    def largest_load(self) -> np.ndarray:
+        """[point]: the most that one visit can bring."""
+        return (self.capacity * (self.fleet > 0) * self.access).max(1)
+
+    def changed(self, **fields: Any) -> "Problem":
+        """Like `_replace`, with the fields that follow from the others worked out anew."""
+        problem = self._replace(**fields)
+        return problem._replace(fairness=_fairness(problem), calls=_most_calls(problem))
+
+    def counted_in(self, goods: float, money: float, time: float) -> "Problem":
+        """With these amounts as the units."""
+        sizes = {"goods": goods, "money": money, "price": money / goods, "time": time}
+        return self.changed(
+            **{
+                name: getattr(self, name) / sizes[kind]
+                for name, hint in self.__annotations__.items()
+                for kind in getattr(hint, "__metadata__", ())
+                if sizes[kind] != 1
+            }
+        )
 
 
 def problem_of(instance: Instance, origins: int | None = None) -> Problem:
@@ -122,7 +168,43 @@ def problem_of(instance: Instance, origins: int | None = None) -> Problem:
         nominal_need=nominal_need,
         most_received=np.floor(most_received + ROUNDING) if instance.whole_units else most_received,
         priority=np.array([point.priority for point in points]),
-    )
+    ).changed()
+
+
+def _fairness(problem: Problem) -> Fairness:
+    if not problem.proportional:
+        steps = np.diff(DISUTILITY_SLOPES, prepend=0.0)
+        return Fairness(DISUTILITY_KNOTS, steps, problem.reference, problem.priority * problem.active)
+    needy = problem.active & (problem.need > 0)
+    need = problem.need * needy
+    mean_need = need.sum(1, keepdims=True) / np.maximum(1, needy.sum(1, keepdims=True))
+    weight = problem.priority * need / np.where(needy, mean_need, 1.0)
+    knots = TENTHS[:-1]
+    return Fairness(knots, np.diff(2 * knots + 0.1, prepend=0.0), np.where(needy, need, 1.0), weight)
+
+
+def _most_calls(problem: Problem) -> np.ndarray:
+    """With split deliveries, enough for all that a point could use, even if small vehicles bring it."""
+    if not problem.split_deliveries:
+        return np.ones(len(problem.priority), np.int64)
+    by_size = np.argsort(problem.capacity, kind="stable")
+    small, large = _full_loads(problem, by_size), _full_loads(problem, by_size[::-1])
+    calls = np.minimum(small, large + MOST_SMALLER_LOADS) + SPARE_CALLS
+    return np.minimum(calls, problem.access @ (problem.fleet * problem.trips)).clip(1).astype(np.int64)
+
+
+def _full_loads(problem: Problem, vehicles: np.ndarray) -> np.ndarray:
+    """[point]: the trips that it takes to bring all that it could use, with the types used in this order."""
+    goods = problem.supply.sum() if problem.carry_over else problem.supply.sum(1).max()
+    cheaper_there = problem.point_holding_cost < problem.depot_holding_cost.max()
+    useful = np.where(cheaper_there, np.inf, np.ceil(problem.need[-1]))
+    left = np.minimum(np.minimum(useful, problem.most_received[-1]), goods).clip(0)
+    loads = np.zeros(len(left))
+    for vehicle in vehicles[problem.capacity[vehicles] > 0]:
+        trips = problem.access[:, vehicle] * problem.fleet[vehicle] * problem.trips[vehicle]
+        used = np.minimum(trips, np.ceil(left / problem.capacity[vehicle]))
+        loads, left = loads + used, (left - used * problem.capacity[vehicle]).clip(0)
+    return loads
 
 
 def _shippable(instance: Instance, arriving: np.ndarray) -> np.ndarray:

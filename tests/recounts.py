@@ -22,7 +22,7 @@ def linked_routes(state):
         home, calls, route = len(state.waiting) + index, [], state.routes[index]
         while (node := state.nodes["next"][calls[-1] if calls else home]) != home:
             calls.append(node)
-        unit = route["unit"] if state.rules.working_day else index
+        unit = route["day"] if state.rules.working_day else index
         routes.append(Linked(route["depot"], route["vehicle"], unit, calls, list(state.nodes["site"][calls])))
     return routes
 
@@ -49,7 +49,7 @@ def legs(data, route):
 
 
 def plain_cost(problem, state, routes):
-    data, (per_hour, per_cost, _), no_road = problem.data, WEIGHTS, state.roads.no_road
+    data, (per_hour, per_cost, _), no_road = problem, WEIGHTS, state.roads.no_road
     total = per_cost * data.rent[list({route.depot for route in routes})].sum()
     for first, *others in days_of(data, routes):
         total += per_hour * (data.start_time[first.depot] + len(others) * data.reload_time[first.depot])
@@ -76,7 +76,7 @@ def plain_loss(data, routes, wanted, width, supply):
     return width @ (asked - np.minimum(carried(data, routes, wanted), supply).sum(0))
 
 
-def plain_overtime(data, routes):
+def plain_excess(data, routes):
     total = 0.0
     for day in days_of(data, routes):
         hours = sum(np.nan_to_num(leg[1], posinf=0) + leg[2] for route in day for leg in legs(data, route))

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..heuristics.jit.compiled import Records, hot, kernel
-from ..heuristics.prepared import Prepared
 from ..heuristics.scoring import FAULTS, MET, Counters, score
 from ..heuristics.tours import put_stop, route_end
+from ..model.problem import Problem
 
 
 class Limits(NamedTuple):
@@ -48,7 +48,7 @@ def pack(plan: Records, order: np.ndarray, tours: Records) -> None:
 
 @kernel
 def score_batch(
-    problem: Prepared,
+    problem: Problem,
     plans: Records,
     order: np.ndarray,
     limits: Limits,
@@ -57,7 +57,7 @@ def score_batch(
     out: np.ndarray,
 ) -> None:
     """Each row of `out` is as from `score`, with all broken rules among its faults."""
-    data, (tours, loads, quantity, visits, received, stock, shipped) = problem.data, scratch
+    data, (tours, loads, quantity, visits, received, stock, shipped) = problem, scratch
     for member in range(len(plans)):
         pack(plans[member], order[member], tours)
         faults = 0.0

@@ -15,6 +15,7 @@ from ..api.plans import PlanSource, as_periods
 from ..api.sources import InstanceSource, as_instance
 from ..heuristics.archive import archive_size
 from ..heuristics.halting import HURRY
+from ..heuristics.tours import tour_shape
 from ..heuristics.warm_up import warm_up
 from ..model.errors import InputError, Mistake, require_extra
 from ..model.evaluator import Evaluator, plan_of
@@ -65,8 +66,8 @@ class Workbench:
         problem = problem_of(self.instance)
         refuse_infeasible(self.instance, problem)
         self._engine = engine = Engine(self.instance, problem)
-        self._evaluator, self._slots = Evaluator(self.instance), engine.prepared.tour_shape[1]
-        self.arrays = _read_only(problem, visits=engine.prepared.calls)
+        self._evaluator, self._slots = Evaluator(self.instance), tour_shape(engine.problem)[1]
+        self.arrays = _read_only(problem, visits=engine.problem.calls)
         self.scale = engine.scale.span * engine.units.of_values
         self.seed, self.rng = seed, np.random.default_rng(seed)
         if time_limit is not None:  # compiling is not the algorithm's doing

@@ -6,8 +6,7 @@ It makes the same draws as pymoo's, and finds the same front.
 import numpy as np
 
 from ..candidate import Candidate, Mating
-from ..paper_form.breeder import kernel_seeds
-from ..paper_form.offspring import Offspring, values_of
+from ..paper_form.breeder import Offspring, kernel_seeds, values_of
 from ..search import Search
 from .picea_g_td import neighbourhoods
 

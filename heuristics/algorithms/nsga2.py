@@ -14,7 +14,7 @@ from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from pymoo.operators.survival.rank_and_crowding.metrics import CrowdingDiversity, get_crowding_function
 
 from ..candidate import Candidate, Mating
-from ..paper_form.offspring import values_of
+from ..paper_form.breeder import values_of
 from ..search import Search
 
 ENDS_CROWDING = 2.0  # in place of infinity; no other plan has more than 1

@@ -6,7 +6,7 @@ from ...model.settings import LITERAL
 from ..archive import covers, non_dominated
 from ..candidate import FAULT_PENALTY, Candidate, Mating
 from ..jit.compiled import kernel
-from ..paper_form.offspring import values_of
+from ..paper_form.breeder import values_of
 from ..search import Search
 
 PLAIN = "picea-g"

@@ -10,11 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..candidate import Candidate, open_depots
+from ..candidate import Candidate, open_depots, weighted
 from ..memetic.child import ChildTask
 from ..memetic.location import can_relocate, relocated
 from ..search import Search
-from ..weighing import weighted
 
 EFFORTS = (15, 80, 400, 2000)
 BATCHES = (16, 8, 4, 2)
@@ -38,7 +37,7 @@ class Race:
         self.spent = np.zeros(len(EFFORTS))
         choice = len(search.problem.rent) > 1 and search.problem.rent.any()
         self.batches = BATCHES if choice else BATCHES_WITHOUT_CHOICE
-        self.batches = BATCHES_WHEN_LARGE if search.prepared.large else self.batches
+        self.batches = BATCHES_WHEN_LARGE if search.memetic.allocator.large else self.batches
         self.final_share = FINAL_SHARE if choice else 1.0
         self.proposed: list[np.ndarray] = []
         self.started, self.seconds_an_effort = self.search.run.elapsed(), 0.0

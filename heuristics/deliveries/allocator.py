@@ -1,18 +1,18 @@
 """Optimal deliveries for fixed routes."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from ..candidate import Candidate, floor_of, scored
-from ..prepared import Prepared
+from ...model.problem import Problem
+from ..candidate import Candidate, floor_of, scored, weighted
 from ..scoring import SLACK
-from ..tours import copied, empty_tours
-from ..weighing import weighted
+from ..tours import copied, empty_tours, tour_shape
+from .curves import pieces_of
 from .empty_stops import drop_empty_stops
-from .flow import TOP_WORTH, Deliveries, Network, Order, Worth
-from .sweeps import Sweeps, unpriced
-from .workspace import solved
+from .flow import TOP_WORTH, Deliveries, FlowNetwork, FlowRequest, Worth, solved
+from .sweeps import Sweeps, is_large, unpriced
 
 COST, DISUTILITY = 1, 2
 TIE_BREAK = 1e-6
@@ -21,30 +21,36 @@ MOST_EXACT_VISITS = 10_000
 MORE_SWEEPS_FOR_STOCK = 3  # stock that carries over ties together points that no period's patches do
 
 
+class Priced(NamedTuple):
+    """A plan with the flow that it came from."""
+
+    candidate: Candidate
+    deliveries: Deliveries
+
+
 class Allocator:
     """Decides how much each stop gets. Weights are on (time, cost, disutility), in their own units."""
 
-    def __init__(self, problem: Prepared) -> None:
-        self.problem, self.data = problem, problem.data
-        data, pieces = problem.data, problem.pieces
-        self.floor, self._no_promises = floor_of(data), np.zeros_like(data.need)
-        holding = float(data.depot_holding_cost.max())
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.large, pieces = problem, is_large(problem), pieces_of(problem)
+        self.floor, self._no_promises = floor_of(problem), np.zeros_like(problem.need)
+        holding = float(problem.depot_holding_cost.max())
         self._steepest = Worth(
             float(np.abs(pieces["cost"]).max()) + holding, float(pieces["disutility"].max())
         )
-        goods = data.supply.sum() if holding else 0.0
-        largest = max(1.0, np.maximum(data.need[-1], 0).sum(), data.capacity.max(), goods)
-        self.network = Network(
+        goods = problem.supply.sum() if holding else 0.0
+        largest = max(1.0, np.maximum(problem.need[-1], 0).sum(), problem.capacity.max(), goods)
+        self.network = FlowNetwork(
             pieces,
-            data.active,
-            data.supply,
-            data.capacity,
-            data.depot_holding_cost,
-            data.carry_over,
-            data.split_deliveries,
-            1.0 if data.whole_units else 10.0 ** min(9, math.floor(18 - math.log10(largest))),
-            np.zeros(problem.tour_shape),
-            len(data.need),
+            problem.active,
+            problem.supply,
+            problem.capacity,
+            problem.depot_holding_cost,
+            problem.carry_over,
+            problem.split_deliveries,
+            1.0 if problem.whole_units else 10.0 ** min(9, math.floor(18 - math.log10(largest))),
+            np.zeros(tour_shape(problem)),
+            len(problem.need),
         )
         # Under these weights a unit of shortage counts about the same in cost and in disutility.
         charged = problem.fairness.weight > 0
@@ -60,18 +66,20 @@ class Allocator:
         _, per_cost, per_disutility = weights.tolist()
         return per_cost * self._steepest.cost + per_disutility * self._steepest.disutility
 
-    def order(self, weights: np.ndarray, guess: np.ndarray, promised: np.ndarray | None = None) -> Order:
+    def request(
+        self, weights: np.ndarray, guess: np.ndarray, promised: np.ndarray | None = None
+    ) -> FlowRequest:
         promised = self._no_promises if promised is None else promised
-        return Order(
+        return FlowRequest(
             self.worth(weights), promised, self.floor, guess, TOP_WORTH / (self.top_worth(weights) or 1.0)
         )
 
     def solve(
         self, tours: np.ndarray, weights: np.ndarray, guess: np.ndarray, promised: np.ndarray | None = None
     ) -> Deliveries:
-        """`guess` only speeds the solution up; see `flow.Order`."""
-        if not self.problem.large:
-            return self._exactly(tours, self.order(weights, guess, promised))
+        """`guess` only speeds the solution up; see `FlowRequest`."""
+        if not self.large:
+            return self._exactly(tours, self.request(weights, guess, promised))
         sweeps = self.sweeps(tours, guess, np.zeros(tours.shape), weights, promised)
         sweeps.fill(range(len(tours)), myopic=True)
         return self._swept_twice(sweeps)
@@ -85,75 +93,74 @@ class Allocator:
         promised: np.ndarray | None = None,
     ) -> Sweeps:
         """For improving a copy of these loads."""
-        order, plan = self.order(weights, quantity, promised), unpriced(self.network, tours, quantity, loads)
-        return Sweeps(self.problem, self.network, tours, order, plan)
+        request, plan = (
+            self.request(weights, quantity, promised),
+            unpriced(self.network, tours, quantity, loads),
+        )
+        return Sweeps(self.problem, self.network, tours, request, plan)
 
     def settled(self, sweeps: Sweeps, rng: np.random.Generator) -> Deliveries:
         """After one more sweep. From so near its optimum, a middling flow is quick to solve exactly."""
         sweeps.sweep_horizon(rng)
-        if self.data.need.size > MOST_EXACT_VISITS:
-            for _ in range(MORE_SWEEPS_FOR_STOCK * self.data.carry_over):
+        if self.problem.need.size > MOST_EXACT_VISITS:
+            for _ in range(MORE_SWEEPS_FOR_STOCK * self.problem.carry_over):
                 sweeps.sweep_horizon(rng)
             return sweeps.plan
-        return self._exactly(sweeps.tours, sweeps.order._replace(guess=sweeps.plan.quantity))
+        return self._exactly(sweeps.tours, sweeps.request._replace(guess=sweeps.plan.quantity))
 
     def _swept_twice(self, sweeps: Sweeps) -> Deliveries:
         rng = np.random.default_rng(0)
         sweeps.sweep_horizon(rng)
         return self.settled(sweeps, rng)
 
-    def _exactly(self, tours: np.ndarray, order: Order) -> Deliveries:
-        deliveries = solved(self.network, tours, order)
-        while self.floor and self.data.whole_units:
+    def _exactly(self, tours: np.ndarray, request: FlowRequest) -> Deliveries:
+        deliveries = solved(self.network, tours, request)
+        while self.floor and self.problem.whole_units:
             # The flow counts a whole unit as met where only a fraction of it is owed, so ask for more.
-            received, owed = deliveries.quantity.sum(0), self.data.owed
+            received, owed = deliveries.quantity.sum(0), self.problem.owed
             counted = np.minimum(received, np.ceil(owed - 1e-9)).sum()
-            if np.minimum(received, owed).sum() >= self.floor - SLACK or counted < order.floor - SLACK:
+            if np.minimum(received, owed).sum() >= self.floor - SLACK or counted < request.floor - SLACK:
                 break
             more = math.ceil(self.floor - np.minimum(received, owed).sum())
-            order = order._replace(floor=float(counted + more), guess=deliveries.quantity)
-            deliveries = solved(self.network, tours, order)
+            request = request._replace(floor=float(counted + more), guess=deliveries.quantity)
+            deliveries = solved(self.network, tours, request)
         return deliveries
 
     def best(self, start: Candidate, weights: np.ndarray, promised: np.ndarray | None = None) -> Candidate:
         """The same routes with their best deliveries."""
-        if self.problem.large:
-            deliveries = self._swept_twice(
-                self.sweeps(start.tours, start.quantity, start.loads, weights, promised)
-            )
-        else:
-            deliveries = self.solve(start.tours, weights, start.quantity, promised)
-        return self.candidate(start.tours, deliveries)
+        if not self.large:
+            return self.candidate(start.tours, self.solve(start.tours, weights, start.quantity, promised))
+        sweeps = self.sweeps(start.tours, start.quantity, start.loads, weights, promised)
+        return self.candidate(start.tours, self._swept_twice(sweeps))
 
     def candidate(self, tours: np.ndarray, deliveries: Deliveries) -> Candidate:
         return scored(self.problem, tours, deliveries.quantity, deliveries.loads)
 
     def trimmed(self, candidate: Candidate) -> Candidate:
         """The same deliveries, without the stops that get nothing and that may be left out."""
-        if not self.problem.visits_vary or np.count_nonzero(candidate.loads) == np.count_nonzero(
-            candidate.tours["point"] + 1
-        ):
+        stops = np.count_nonzero(candidate.tours["point"] + 1)
+        if not self.problem.visits_vary or np.count_nonzero(candidate.loads) == stops:
             return candidate
         tours = copied(candidate.tours)
-        loads = candidate.loads.copy() if self.data.split_deliveries else candidate.loads
-        if not drop_empty_stops(self.data, tours, loads):
+        loads = candidate.loads.copy() if self.problem.split_deliveries else candidate.loads
+        if not drop_empty_stops(self.problem, tours, loads):
             return candidate
         return scored(self.problem, tours, candidate.quantity, loads)
 
     def pooled(self) -> np.ndarray:
         """The fairest quantities if all supply lay in one depot and each point had the largest vehicle."""
-        data = self.data
-        supply = np.zeros_like(data.supply)
-        supply[:, 0] = data.supply.sum(1)
-        capacity = data.capacity * (self.problem.calls.max() if data.split_deliveries else 1)
-        tours = empty_tours(*self.problem.tour_shape)
-        tours["vehicle"], tours["starts_route"] = (data.capacity * (data.fleet > 0)).argmax(), True
-        for tour, due in zip(tours, data.active):
+        problem = self.problem
+        supply = np.zeros_like(problem.supply)
+        supply[:, 0] = problem.supply.sum(1)
+        capacity = problem.capacity * (self.problem.calls.max() if problem.split_deliveries else 1)
+        tours = empty_tours(*tour_shape(self.problem))
+        tours["vehicle"], tours["starts_route"] = (problem.capacity * (problem.fleet > 0)).argmax(), True
+        for tour, due in zip(tours, problem.active):
             tour["point"][: due.sum()] = np.flatnonzero(due)
-        guess = np.diff(np.maximum(data.need, 0), axis=0, prepend=0)
+        guess = np.diff(np.maximum(problem.need, 0), axis=0, prepend=0)
         guess *= np.minimum(1, supply[:, :1] / np.maximum(guess.sum(1, keepdims=True), 1e-12))
-        network = self.network._replace(supply=supply, capacity=capacity, holding_cost=0 * data.rent)
-        return solved(network, tours, self.order(self.extreme_weights[1], guess)).quantity
+        network = self.network._replace(supply=supply, capacity=capacity, holding_cost=0 * problem.rent)
+        return solved(network, tours, self.request(self.extreme_weights[1], guess)).quantity
 
     def tidied(self, candidate: Candidate) -> Candidate:
         """The same shortages, with nothing shipped in vain or earlier than it must be."""
@@ -178,7 +185,7 @@ class Allocator:
             weights = np.array([0.0, disutility_gap, cost_gap])
             if min(cost_gap, disutility_gap) < 1e-9:
                 break
-            if self.problem.large:  # each further chord would cost as much as a child
+            if self.large:  # each further chord would cost as much as a child
                 return self._blend(inside, outside, weights, objective, target)
             middle = self.best(inside, weights)
             if weighted(inside.values - middle.values, weights) <= 1e-6 * cost_gap * disutility_gap:
@@ -193,7 +200,7 @@ class Allocator:
         share *= 1 - 1e-6
         quantity = inside.quantity + share * (outside.quantity - inside.quantity)
         blend = self.best(inside, weights, self._useful(quantity))
-        if not self.data.whole_units and not math.isclose(blend.values[objective], target, rel_tol=1e-6):
+        if not self.problem.whole_units and not math.isclose(blend.values[objective], target, rel_tol=1e-6):
             # With holding costs the promises do not use up the goods, and the flow drifts to either end.
             loads = inside.loads + share * (outside.loads - inside.loads)
             blend = scored(self.problem, inside.tours, quantity, loads)
@@ -201,5 +208,5 @@ class Allocator:
 
     def _useful(self, quantity: np.ndarray) -> np.ndarray:
         """Cumulative deliveries, as far as they lower a shortage."""
-        need = np.ceil(self.data.need - 1e-9) if self.data.whole_units else self.data.need
+        need = np.ceil(self.problem.need - 1e-9) if self.problem.whole_units else self.problem.need
         return np.clip(np.minimum(quantity.cumsum(0), need), 0, None)

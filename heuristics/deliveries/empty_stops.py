@@ -10,23 +10,23 @@ ROUNDING = 1 + 1e-12
 
 
 @kernel
-def drop_empty_stops(data: Problem, tours: Records, loads: np.ndarray) -> bool:
+def drop_empty_stops(problem: Problem, tours: Records, loads: np.ndarray) -> bool:
     """Keeps those without which the route would be longer, slower or impossible. Returns whether any went."""
     dropped = False
     for period in range(len(tours)):
         tour, start, stops = tours[period], 0, stop_count(tours[period])
         while start < stops:
             live = end = route_end(tour, start)
-            first, count = _needless(data, tour, loads[period], start, live)
+            first, count = _needless(problem, tour, loads[period], start, live)
             while count:
-                for later in range(first + 1, live if data.split_deliveries else 0):
+                for later in range(first + 1, live if problem.split_deliveries else 0):
                     loads[period, later - 1] = loads[period, later]
                 remove_stop(tour[start:live], first - start)
                 live, count, dropped = live - 1, count - 1, True
                 if not count:
-                    first, count = _needless(data, tour, loads[period], start, live)
+                    first, count = _needless(problem, tour, loads[period], start, live)
             start = end
-        _close_gaps(tour[:stops], loads[period, : stops if data.split_deliveries else 0])
+        _close_gaps(tour[:stops], loads[period, : stops if problem.split_deliveries else 0])
     return dropped
 
 
@@ -46,24 +46,23 @@ def _close_gaps(tour: Records, loads: np.ndarray) -> None:
 
 
 @hot
-def _needless(data: Problem, tour: Records, loads: np.ndarray, start: int, end: int) -> tuple[int, int]:
+def _needless(problem: Problem, tour: Records, loads: np.ndarray, start: int, end: int) -> tuple[int, int]:
     """The first position and the length of a run of empty stops that the route can skip."""
-    depots, depot = len(data.rent), np.int64(tour[start].depot)
+    depots, depot = len(problem.rent), np.int64(tour[start].depot)
     for first in range(start, end):
         before = here = depot if first == start else depots + tour[first - 1].point
         distance = hours = 0.0
         for last in range(first, end):
             point = tour[last].point
-            if loads[load_column(data.split_deliveries, tour, last)] > 0:
+            if loads[load_column(problem.split_deliveries, tour, last)] > 0:
                 break
-            if not data.as_needed and calls_at(tour, point) == 1:
+            if not problem.as_needed and calls_at(tour, point) == 1:
                 break
-            distance += data.distance[here, depots + point]
-            hours += data.travel_time[here, depots + point] + data.service_time[point]
+            distance += problem.distance[here, depots + point]
+            hours += problem.travel_time[here, depots + point] + problem.service_time[point]
             here, after = depots + point, depot if last + 1 == end else depots + tour[last + 1].point
-            shorter = data.distance[before, after] <= ROUNDING * (distance + data.distance[here, after])
-            if shorter and data.travel_time[before, after] <= ROUNDING * (
-                hours + data.travel_time[here, after]
-            ):
+            longest = ROUNDING * (distance + problem.distance[here, after])
+            slowest = ROUNDING * (hours + problem.travel_time[here, after])
+            if problem.distance[before, after] <= longest and problem.travel_time[before, after] <= slowest:
                 return first, last + 1 - first
     return start, 0

@@ -7,7 +7,7 @@ import numpy as np
 from ..jit.compiled import Records, helper, kernel
 from ..tours import load_column, put_stop, route_end
 from .curves import PIECE
-from .flow import Deliveries, Network
+from .flow import Deliveries, FlowNetwork
 
 # The periods after a patch are folded into the curve of its last. Their bends are binned by their distance
 # from the present amount, and each bin acts at its nearest bend. So the curve is exact nearby and pessimistic
@@ -27,7 +27,7 @@ class Patch(NamedTuple):
     reference: np.ndarray  # [point]: about one period's demand
     tours: Records
     positions: np.ndarray  # [period, position]: the stop's position in the plan
-    taken: np.ndarray  # see flow.Network
+    taken: np.ndarray  # see flow.FlowNetwork
     shipped: np.ndarray  # [period, depot], to the points outside
     pieces: Records
     promised: np.ndarray
@@ -39,7 +39,7 @@ def empty_bins() -> np.ndarray:
 
 
 @kernel
-def cut_out(net: Network, tours: Records, plan: Deliveries, promised: np.ndarray, patch: Patch) -> None:
+def cut_out(net: FlowNetwork, tours: Records, plan: Deliveries, promised: np.ndarray, patch: Patch) -> None:
     """Fill in the patch. It comes with empty tours, and with nothing shipped."""
     for period in range(len(patch.tours)):
         _cut_routes(net, tours[patch.first + period], plan.loads[patch.first + period], patch, period)
@@ -57,7 +57,7 @@ def cut_out(net: Network, tours: Records, plan: Deliveries, promised: np.ndarray
 
 
 @helper
-def _cut_routes(net: Network, tour: Records, loads: np.ndarray, patch: Patch, period: int) -> None:
+def _cut_routes(net: FlowNetwork, tour: Records, loads: np.ndarray, patch: Patch, period: int) -> None:
     start = kept = 0
     while start < len(tour) and tour[start].point >= 0:
         end, first, taken = route_end(tour, start), kept, 0.0
@@ -86,7 +86,7 @@ def _shift(pieces: Records, received: float, out: Records) -> None:
 
 @helper
 def _fold(
-    net: Network,
+    net: FlowNetwork,
     quantity: np.ndarray,
     promised: np.ndarray,
     patch: Patch,

@@ -158,14 +158,14 @@ def _push(graph: Graph, index: int, origin: int, amount: int) -> None:
 
 
 @hot
-def _rehang(nodes: Records, cut: int, top: int, parent: int, arc: int, shift: int) -> None:
-    """Cut off the subtree of `cut`, hang it by its node `top` below `parent`, and shift its potentials."""
+def _rehang(nodes: Records, cut: int, top: int, parent: int, arc: int, offset: int) -> None:
+    """Cut off the subtree of `cut`, hang it by its node `top` below `parent`, and raise its potentials."""
     node = top
     while parent != cut:
         old_parent, old_arc, old_depth = nodes[node].parent, nodes[node].arc, nodes[node].depth
         last, deeper = np.uint32(node), nodes[parent].depth + 1 - old_depth
         while True:
-            nodes[last].potential += shift
+            nodes[last].potential += offset
             nodes[last].depth += deeper
             if nodes[nodes[last].next].depth <= old_depth:
                 break

@@ -7,16 +7,20 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..prepared import Prepared
+from ...model.problem import Problem
 from ..tours import empty_tours
 from .curves import PIECE
-from .flow import Deliveries, Network, Order
+from .flow import Deliveries, FlowNetwork, FlowRequest, solved
 from .patch import FOLDED_PIECES, OUTSIDE, Patch, cut_out, empty_bins
-from .stock import shipments, stock_for
-from .workspace import solved
 
+LARGE = 2_000  # points x periods
 PATCH_VISITS = 3500  # a flow's time for each visit grows with its size, and so does what it can find
 SHORTEST_WINDOW, LONGEST_WINDOW = 3, 20  # periods
+
+
+def is_large(problem: Problem) -> bool:
+    """Too large to solve the whole flow after each change."""
+    return len(problem.need) > 1 and problem.need.size > LARGE
 
 
 def window_around(period: int, shape: tuple[int, int]) -> slice:
@@ -31,9 +35,15 @@ class Sweeps:
     """Improves `plan` in place. Periods that no patch has covered have no prices."""
 
     def __init__(
-        self, problem: Prepared, network: Network, tours: np.ndarray, order: Order, plan: Deliveries
+        self,
+        problem: Problem,
+        network: FlowNetwork,
+        tours: np.ndarray,
+        request: FlowRequest,
+        plan: Deliveries,
     ) -> None:
-        self.problem, self.network, self.tours, self.order, self.plan = problem, network, tours, order, plan
+        self.problem, self.network, self.tours = problem, network, tours
+        self.request, self.plan = request, plan
         self._points = len(problem.calls)
 
     def fill(self, periods: Iterable[int], myopic: bool = False) -> None:
@@ -69,7 +79,7 @@ class Sweeps:
     def solve_patch(self, span: slice, points: np.ndarray, myopic: bool = False) -> None:
         network, plan, seen = self.network, self.plan, self.tours[: span.stop if myopic else None]
         patch = self._blank(span, points, folded=span.stop < len(seen))
-        cut_out(network, seen, plan, self.order.promised, patch)
+        cut_out(network, seen, plan, self.request.promised, patch)
         plan.shipped[span] = patch.shipped
         if network.carry_over:
             supply = np.diff(stock_for(network.supply, plan.shipped, span), axis=0, prepend=0)
@@ -83,17 +93,19 @@ class Sweeps:
             horizon=network.horizon - span.start,
         )
         guess = plan.quantity[span].take(points, 1)
-        order = self.order._replace(promised=patch.promised, floor=self._floor(guess, points), guess=guess)
-        self._put_back(solved(small, patch.tours, order), patch, span)
+        request = self.request._replace(
+            promised=patch.promised, floor=self._floor(guess, points), guess=guess
+        )
+        self._put_back(solved(small, patch.tours, request), patch, span)
 
     def _floor(self, present: np.ndarray, points: np.ndarray) -> float:
         """What the patch meets now, as the flow counts it, and what the plan lacks or can spare."""
-        if not self.order.floor:
+        if not self.request.floor:
             return 0.0
-        received, owed = self.plan.quantity.sum(0), self.problem.data.owed
-        counted = np.ceil(owed[points] - 1e-9) if self.problem.data.whole_units else owed[points]
+        received, owed = self.plan.quantity.sum(0), self.problem.owed
+        counted = np.ceil(owed[points] - 1e-9) if self.problem.whole_units else owed[points]
         met = np.minimum(received[points], counted) - np.minimum(received[points] - present.sum(0), counted)
-        return max(0.0, float(met.sum() + self.order.floor - np.minimum(received, owed).sum()))
+        return max(0.0, float(met.sum() + self.request.floor - np.minimum(received, owed).sum()))
 
     def _blank(self, span: slice, points: np.ndarray, folded: bool) -> Patch:
         periods, width = span.stop - span.start, int(self.problem.calls[points].sum())
@@ -103,7 +115,7 @@ class Sweeps:
             span.start,
             points,
             numbers,
-            self.problem.data.reference[span.stop - 1, points],
+            self.problem.reference[span.stop - 1, points],
             empty_tours(periods, width),
             np.empty((periods, width), np.int64),
             np.empty((periods, width)),
@@ -129,7 +141,7 @@ class Sweeps:
         plan.floor_price[0] = found.floor_price[0]
 
 
-def unpriced(network: Network, tours: np.ndarray, quantity: np.ndarray, loads: np.ndarray) -> Deliveries:
+def unpriced(network: FlowNetwork, tours: np.ndarray, quantity: np.ndarray, loads: np.ndarray) -> Deliveries:
     """A copy of these loads."""
     quantity = quantity.copy()
     loads = loads.copy() if network.split_deliveries else quantity
@@ -140,3 +152,16 @@ def unpriced(network: Network, tours: np.ndarray, quantity: np.ndarray, loads: n
 
 def _mean_by(labels: np.ndarray, values: np.ndarray) -> np.ndarray:
     return np.bincount(labels, values)[labels] / np.bincount(labels)[labels]
+
+
+def shipments(network: FlowNetwork, tours: np.ndarray, loads: np.ndarray) -> np.ndarray:
+    """[period, depot]"""
+    points, (periods, depots) = tours["point"], network.supply.shape
+    carried = (loads if network.split_deliveries else np.take_along_axis(loads, points, 1)) * (points >= 0)
+    cells = tours["depot"] + depots * np.arange(periods)[:, None]
+    return np.bincount(cells.ravel(), carried.ravel(), periods * depots).reshape(periods, depots)
+
+
+def stock_for(supply: np.ndarray, shipped: np.ndarray, span: slice) -> np.ndarray:
+    """[period of the span, depot]: the most that it can ship so far, beyond what is `shipped` already."""
+    return np.minimum.accumulate((supply - shipped).cumsum(0)[::-1])[::-1][span].clip(0)

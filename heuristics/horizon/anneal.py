@@ -7,20 +7,20 @@ from ..jit.compiled import Records, helper, hot, kernel, random_below, section
 from ..jit.references import by_reference, nth, overwrite
 from ..routing.anneal import (
     STOPS_EXPORTED_PER_MOVE,
-    Schedule,
+    Cooling,
     adaptation,
-    adapted_strictness,
-    first_strictness,
+    adapted_excess_weight,
+    first_excess_weight,
 )
-from ..routing.records import ABSENT
+from ..routing.records import ABSENT, unstacked
 from ..routing.state import undo
 from ..routing.transfer import export, load
-from .lot_sizing import Lots
+from .lot_sizing import LotSizing
 from .moves import move
 from .rebalancing import rebalance
-from .tuning import Tuning
 from .visits import replan, withdraw
 from .window import (
+    Tuning,
     Window,
     enlist,
     load_of,
@@ -30,31 +30,31 @@ from .window import (
     recount,
     share_changed_stock,
     share_stock,
-    unstacked,
 )
 
 ADAPT_EVERY = 40
+_unstacked = hot(unstacked)
 
 
 @kernel
 def anneal_window(
     arrays: Window,
-    scratch: Lots,
+    scratch: LotSizing,
     tours: Records,
     calls: np.ndarray,
     quantity: np.ndarray,
     stale: np.ndarray,
     focus: np.ndarray,
     tuning: Tuning,
-    schedule: Schedule,
+    cooling: Cooling,
     halt: np.ndarray,
     looks: np.ndarray,
 ) -> None:
     """Plan the `stale` points anew, then search around the `focus`. `tours` and `quantity` get the best."""
-    np.random.seed(schedule.seed)
-    first = by_reference(unstacked(arrays.first, 0))
+    np.random.seed(cooling.seed)
+    first = by_reference(_unstacked(arrays.first, 0))
     for period in range(len(tours)):
-        overwrite(nth(first, period), unstacked(arrays.first, period))
+        overwrite(nth(first, period), _unstacked(arrays.first, period))
     window, lots = by_reference(Window(*((first,) + arrays[1:]))), by_reference(scratch)
     totals, tallies = window.totals[0], window.tallies
     splits = len(first.waiting) > len(window.points)
@@ -67,15 +67,15 @@ def anneal_window(
         if look(halt, looks) == ABANDON:
             break
     _export(window, tours, quantity)
-    best = _judged(window, tuning.dust)
-    heat = schedule.first_heat * tuning.stop_cost
-    cooling = (schedule.last_heat / schedule.first_heat) ** (1 / max(1, schedule.iterations))
-    strictness = tallies[0, 0].strictness
+    best = _judged(window, tuning.tolerance)
+    heat = cooling.first_heat * tuning.stop_cost
+    factor = (cooling.last_heat / cooling.first_heat) ** (1 / max(1, cooling.iterations))
+    excess_weight = tallies[0, 0].excess_weight
     for period in range(len(tallies)):
-        strictness = min(strictness, first_strictness(period_of(window, period), tuning.stop_cost))
-    _set_prices(window, tallies[0, 0].softness, strictness)
-    carried = on_time = floor_kept = exported = 0
-    for iteration in range(1, schedule.iterations + 1):
+        excess_weight = min(excess_weight, first_excess_weight(period_of(window, period), tuning.stop_cost))
+    _set_prices(window, tallies[0, 0].loss_weight, excess_weight)
+    carried = in_limits = floor_kept = exported = 0
+    for iteration in range(1, cooling.iterations + 1):
         ceiling = penalised_cost(window) - heat * np.log(1.0 - np.random.random())
         cost, met = totals.cost, totals.met
         _begin(window)
@@ -83,36 +83,37 @@ def anneal_window(
         if finished and splits and plain_cost(window) < ceiling:
             for period in range(len(tallies)):
                 if tallies[period, 0].changes:
-                    rebalance(window, period_of(window, period), lots.queue, tuning.dust)
+                    rebalance(window, period_of(window, period), lots.queue, tuning.tolerance)
                     share_changed_stock(window, period, tallies[period, 0].changes)
         accepted = finished and penalised_cost(window) <= ceiling
         due = iteration > exported + quantity.size // (4 * STOPS_EXPORTED_PER_MOVE)
-        if finished and due and _judged(window, tuning.dust) < best - 1e-10 * abs(best):
-            best, exported = _judged(window, tuning.dust), iteration
+        if finished and due and _judged(window, tuning.tolerance) < best - 1e-10 * abs(best):
+            best, exported = _judged(window, tuning.tolerance), iteration
             _export(window, tours, quantity)
         if accepted:
             _commit(window)
         else:
             _reject(window)
             totals.cost, totals.met = cost, met
-        heat *= cooling
-        overload, late = _breaches(window)
-        carried, on_time = carried + (overload < tuning.dust), on_time + (late == 0)
-        floor_kept += totals.met > totals.floor - tuning.dust
+        heat *= factor
+        overload, breaches = _breaches(window)
+        carried, in_limits = carried + (overload < tuning.tolerance), in_limits + (breaches == 0)
+        floor_kept += totals.met > totals.floor - tuning.tolerance
         if iteration % ADAPT_EVERY == 0:
             if totals.floor > 0:
                 totals.reward *= adaptation(floor_kept / ADAPT_EVERY) if floor_kept else 1.3
                 totals.reward = min(max(totals.reward, 1e-6 * tuning.hard_price), 1e6 * tuning.hard_price)
-            softness = hard = tuning.hard_price + 2 * totals.reward
+            loss_weight = hard = tuning.hard_price + 2 * totals.reward
             if tuning.soft:
-                softness = min(
-                    hard, max(1e-12 * hard, tallies[0, 0].softness * adaptation(carried / ADAPT_EVERY))
-                )
-            _set_prices(window, softness, adapted_strictness(period_of(window, 0), on_time / ADAPT_EVERY))
-            carried = on_time = floor_kept = 0
+                adapted = tallies[0, 0].loss_weight * adaptation(carried / ADAPT_EVERY)
+                loss_weight = min(hard, max(1e-12 * hard, adapted))
+            _set_prices(
+                window, loss_weight, adapted_excess_weight(period_of(window, 0), in_limits / ADAPT_EVERY)
+            )
+            carried = in_limits = floor_kept = 0
         if look(halt, looks):
             break
-    if _judged(window, tuning.dust) < best - 1e-10 * abs(best):
+    if _judged(window, tuning.tolerance) < best - 1e-10 * abs(best):
         _export(window, tours, quantity)
 
 
@@ -135,12 +136,9 @@ def _begin(window: Window) -> None:
     window.totals[0].move += 1
     for index, period in enumerate(window.periods):
         tally = window.tallies[index, 0]
-        tally.changes, tally.move, period.bias, period.shadow = 0, tally.move + 1, 1.0, 0.0
-        period.cost, period.loss, period.overtime = (
-            tally.cost,
-            tally.loss,
-            tally.overtime if tally.late else 0.0,
-        )
+        tally.changes, tally.move, period.bias, period.shadow_price = 0, tally.move + 1, 1.0, 0.0
+        period.cost, period.loss = tally.cost, tally.loss
+        period.excess = tally.excess if tally.breaches else 0.0
 
 
 @hot
@@ -160,33 +158,31 @@ def _reject(window: Window) -> None:
         if changes:
             undo(period_of(window, index))
             share_changed_stock(window, index, changes)
-            tally.cost, tally.loss, tally.overtime = period.cost, period.loss, period.overtime
+            tally.cost, tally.loss, tally.excess = period.cost, period.loss, period.excess
 
 
 @hot
-def _set_prices(window: Window, softness: float, strictness: float) -> None:
+def _set_prices(window: Window, loss_weight: float, excess_weight: float) -> None:
     for period in range(len(window.periods)):
-        window.tallies[period, 0].softness, window.tallies[period, 0].strictness = (
-            softness,
-            strictness,
-        )
+        tally = window.tallies[period, 0]
+        tally.loss_weight, tally.excess_weight = loss_weight, excess_weight
 
 
 @hot
 def _breaches(window: Window) -> tuple[float, float]:
-    overload = overtime = 0.0
+    overload = excess = 0.0
     for period in range(len(window.periods)):
         tally = window.tallies[period, 0]
-        overload, overtime = overload + tally.loss, overtime + (1 + tally.overtime if tally.late else 0.0)
-    return overload, overtime
+        overload, excess = overload + tally.loss, excess + (1 + tally.excess if tally.breaches else 0.0)
+    return overload, excess
 
 
 @hot
-def _judged(window: Window, dust: float) -> float:
+def _judged(window: Window, tolerance: float) -> float:
     """Any state within all limits beats any other, and of those the nearer to the limits is the better."""
-    totals, (overload, overtime) = window.totals[0], _breaches(window)
+    totals, (overload, excess) = window.totals[0], _breaches(window)
     lacking = overload + max(0.0, totals.floor - totals.met)
-    breach = overtime + (1 + 1e-6 * lacking / dust if lacking > dust else 0.0)
+    breach = excess + (1 + 1e-6 * lacking / tolerance if lacking > tolerance else 0.0)
     return plain_cost(window) + window.first.roads.no_road * breach
 
 

@@ -1,30 +1,30 @@
 """One point's best visits and loads over a window, given what each visit would cost and could bring.
 
 The least cost of having received an amount by the end of a period is convex once the visits are chosen, and
-is held as segments of rising slope. A depth-first search with bounds chooses the visits.
+is held as pieces of rising slope. A depth-first search with bounds chooses the visits.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..jit.compiled import Records, helper, hot
-from ..routing.records import ABSENT, record
+from ..jit.compiled import Records, helper, hot, record
+from ..routing.records import ABSENT
 from .window import cost_at
 
 # Goods at one price. In an offer, `visit` is the number of the point's call that brings them.
-SEGMENT = record("visit", "length slope")
+LOT = record("visit", "length slope")
 # A stage is a period. It may make one `new` visit, at a `fixed` cost, beside those that it has. `hope` is the
-# most that new visits can save from here on. `segments`, `at_zero` and `least` describe the cost before it.
+# most that new visits can save from here on. `pieces`, `at_zero` and `least` describe the cost before it.
 STAGE = record(
-    "new after must prefer tried take best offers segments curve curve_end", "fixed hope empty at_zero least"
+    "new after must prefer tried take best offers pieces curve curve_end", "fixed hope empty at_zero least"
 )
 
 
-class Lots(NamedTuple):
+class LotSizing(NamedTuple):
     stages: Records  # one for each period, one for the floor, and one for the result
     offers: Records  # [stage, offer], by rising slope
-    segments: Records  # [stage, segment]
+    pieces: Records  # [stage, piece]
     amounts: np.ndarray  # [period, visit]: the result
     depots: np.ndarray  # [period, visit]: where each visit comes from, or ABSENT
     stock: np.ndarray  # [period, depot]: what each has free for all periods so far, where periods share it
@@ -33,7 +33,7 @@ class Lots(NamedTuple):
 
 
 @hot
-def add_offer(lots: Lots, period: int, visit: int, length: float, slope: float) -> None:
+def add_offer(lots: LotSizing, period: int, visit: int, length: float, slope: float) -> None:
     offers, index = lots.offers[period], lots.stages[period].offers
     if length > 0:
         lots.stages[period].offers += 1
@@ -44,7 +44,7 @@ def add_offer(lots: Lots, period: int, visit: int, length: float, slope: float) 
 
 
 @helper
-def choose(lots: Lots, curve_starts: np.ndarray, calls: int) -> None:
+def choose(lots: LotSizing, curve_starts: np.ndarray, calls: int) -> None:
     """Set each stage's `take`, and the `amounts`."""
     stages, periods = lots.stages, len(lots.amounts)
     depth = stages[0].tried = 0
@@ -83,35 +83,30 @@ def choose(lots: Lots, curve_starts: np.ndarray, calls: int) -> None:
 
 
 @hot
-def _next_segment(lots: Lots, index: int, held: int, offered: int) -> tuple[int, int, int, float, float]:
+def _next_lot(lots: LotSizing, index: int, held: int, offered: int) -> tuple[int, int, int, float, float]:
     """The cheapest goods left, from the periods before or else from a visit, and the positions after them."""
-    stage, offers, before = lots.stages[index], lots.offers[index], lots.segments[index]
+    stage, offers, before = lots.stages[index], lots.offers[index], lots.pieces[index]
     while offered < stage.offers and offers[offered].visit == stage.new and not stage.take:
         offered += 1
-    if offered < stage.offers and (held == stage.segments or offers[offered].slope <= before[held].slope):
-        return (
-            held,
-            offered + 1,
-            int(offers[offered].visit),
-            offers[offered].length,
-            offers[offered].slope,
-        )
-    if held < stage.segments:
+    if offered < stage.offers and (held == stage.pieces or offers[offered].slope <= before[held].slope):
+        offer = offers[offered]
+        return held, offered + 1, int(offer.visit), offer.length, offer.slope
+    if held < stage.pieces:
         return held + 1, offered, ABSENT, before[held].length, before[held].slope
     return held, offered, ABSENT, -1.0, 0.0
 
 
 @helper
-def _extend(lots: Lots, index: int, calls: int) -> None:
+def _extend(lots: LotSizing, index: int, calls: int) -> None:
     """The cost after a stage: the cheapest goods from before or from its visits, plus its own curve."""
-    stage, following, out = lots.stages[index], lots.stages[index + 1], lots.segments[index + 1]
+    stage, following, out = lots.stages[index], lots.stages[index + 1], lots.pieces[index + 1]
     curve = lots.curves[stage.curve : stage.curve_end]
     limit = _stock_limit(lots, index, calls) if index < len(lots.stock) else np.inf
     following.at_zero = least = stage.at_zero + stage.empty + stage.take * stage.fixed
     held = offered = piece = count = 0
     received = 0.0
     while piece < len(curve) and received < limit:
-        held, offered, _, length, slope = _next_segment(lots, index, held, offered)
+        held, offered, _, length, slope = _next_lot(lots, index, held, offered)
         if length < 0:
             break
         end = min(received + length, limit)
@@ -122,11 +117,11 @@ def _extend(lots: Lots, index: int, calls: int) -> None:
                 least += (high - received) * min(0.0, out[count].slope)
                 received, count = high, count + 1
             piece += curve[piece].end <= end
-    following.segments, following.least = count, least
+    following.pieces, following.least = count, least
 
 
 @hot
-def _stock_limit(lots: Lots, index: int, calls: int) -> float:
+def _stock_limit(lots: LotSizing, index: int, calls: int) -> float:
     """Visits in different periods draw on the same stock, which must count once."""
     limit, seen = 0.0, 0
     for period in range(index + 1):
@@ -138,17 +133,17 @@ def _stock_limit(lots: Lots, index: int, calls: int) -> float:
 
 
 @hot
-def _trace_back(lots: Lots, last: int, calls: int) -> None:
+def _trace_back(lots: LotSizing, last: int, calls: int) -> None:
     received = 0.0
-    for segment in lots.segments[last, : lots.stages[last].segments]:
-        received += segment.length if segment.slope < 0 else 0.0
+    for piece in lots.pieces[last, : lots.stages[last].pieces]:
+        received += piece.length if piece.slope < 0 else 0.0
     for index in range(len(lots.amounts) - 1, -1, -1):
         for visit in range(calls):
             lots.amounts[index, visit] = 0.0
         held = offered = 0
         left, received = received, 0.0
         while left > 0:
-            held, offered, visit, length, _ = _next_segment(lots, index, held, offered)
+            held, offered, visit, length, _ = _next_lot(lots, index, held, offered)
             if length < 0:
                 break
             if visit == ABSENT:

@@ -12,24 +12,16 @@ from ..routing.moves import take_out_route
 from ..routing.records import ABSENT
 from ..routing.ruin_recreate import order_waiting, remove_strings
 from ..routing.state import calls_made, is_call, penalised
-from .lot_sizing import Lots
-from .tuning import Tuning
+from .lot_sizing import LotSizing
 from .visits import replan, requantify, withdraw
-from .window import (
-    Window,
-    enlist,
-    penalised_cost,
-    period_of,
-    plain_cost,
-    share_changed_stock,
-)
+from .window import Tuning, Window, enlist, penalised_cost, period_of, plain_cost, share_changed_stock
 
 STRING_SHARE = 0.7  # of the ruins; the others take a point's nearest neighbours, visited or not
 MOST_RELIEVERS = 40
 
 
 @section
-def move(window: Window, lots: Lots, point: int, ceiling: float, tuning: Tuning) -> bool:
+def move(window: Window, lots: LotSizing, point: int, ceiling: float, tuning: Tuning) -> bool:
     """Returns False if it was abandoned half-way."""
     period, entry = random_below(len(window.periods)), window.points[point]
     state, call = period_of(window, period), entry.first_call + random_below(entry.calls)
@@ -38,15 +30,13 @@ def move(window: Window, lots: Lots, point: int, ceiling: float, tuning: Tuning)
             call = entry.first_call + (call + 1 - entry.first_call) % entry.calls
     stops = calls_made(state)
     if stops and chance(tuning.moves.rerouting):
-        finished = propose(
-            state, call, stops, ceiling - penalised_cost(window) + penalised(state.tally[0]), False
-        )
+        others = penalised_cost(window) - penalised(state.tally[0])
+        finished = propose(state, call, stops, ceiling - others, False)
         share_changed_stock(window, period, state.tally[0].changes)
         return finished
-    if state.nodes[call].route != ABSENT and chance(
-        0.3 / (tuning.moves.removed + state.routes[state.nodes[call].route].size)
-    ):
-        take_out_route(state, state.nodes[call].route)
+    route = state.nodes[call].route
+    if route != ABSENT and chance(0.3 / (tuning.moves.removed + state.routes[route].size)):
+        take_out_route(state, route)
     elif stops and chance(STRING_SHARE):
         remove_strings(state, call, stops, tuning.moves.removed)
     share_changed_stock(window, period, state.tally[0].changes)
@@ -63,7 +53,7 @@ def move(window: Window, lots: Lots, point: int, ceiling: float, tuning: Tuning)
 
 
 @section
-def _replan_listed(window: Window, lots: Lots, ruined: int, ceiling: float, tuning: Tuning) -> bool:
+def _replan_listed(window: Window, lots: LotSizing, ruined: int, ceiling: float, tuning: Tuning) -> bool:
     listed, periods = window.listed[: window.totals[0].listed], window.periods
     state = period_of(window, ruined)
     for index, point in enumerate(listed):
@@ -75,24 +65,24 @@ def _replan_listed(window: Window, lots: Lots, ruined: int, ceiling: float, tuni
     for index in range(len(listed)):
         listed[index] = state.nodes[state.waiting[index].call].site - len(state.depots)
     # Points that move one at a time would never leave a period together, nor open one.
-    lured = random_below(len(periods)) if chance(tuning.moves.lure) else ABSENT
-    if lured != ABSENT:
-        periods[lured].bias = np.random.random()
-    if len(periods) > 1 and chance(tuning.moves.lure):
+    favoured = random_below(len(periods)) if chance(tuning.moves.biased) else ABSENT
+    if favoured != ABSENT:
+        periods[favoured].bias = np.random.random()
+    if len(periods) > 1 and chance(tuning.moves.biased):
         periods[ruined].bias = 1 + 4 * np.random.random()
     # With goods for nothing, the first point back would take all that the others have given up.
-    thrift = np.random.random() * 1.2 if chance(tuning.moves.thrift) else 0.0
+    price_share = np.random.random() * 1.2 if chance(tuning.moves.goods_priced) else 0.0
     for period in periods:
-        period.shadow = thrift * period.going_price
-    new_route_in = lured if chance(0.4) else ABSENT
+        period.shadow_price = price_share * period.going_price
+    new_route_in = favoured if chance(0.4) else ABSENT
     for point in listed:
         replan(window, lots, point, new_route_in)
         new_route_in = ABSENT
-        if thrift == 0 and plain_cost(window) > ceiling:
+        if price_share == 0 and plain_cost(window) > ceiling:
             return False
     for period in periods:
-        period.shadow = 0.0
-    for point in listed[: len(listed) if thrift else 0]:
+        period.shadow_price = 0.0
+    for point in listed[: len(listed) if price_share else 0]:
         requantify(window, lots, point)
     if tuning.soft and len(periods) > 1 and plain_cost(window) < ceiling < penalised_cost(window):
         for point in listed:
@@ -101,7 +91,7 @@ def _replan_listed(window: Window, lots: Lots, ruined: int, ceiling: float, tuni
 
 
 @section
-def _relieve(window: Window, lots: Lots, point: int, tuning: Tuning) -> None:
+def _relieve(window: Window, lots: LotSizing, point: int, tuning: Tuning) -> None:
     """Where the point's route is overloaded, let its other stops take less, or take it in another period."""
     entry, budget = window.points[point], MOST_RELIEVERS
     for period in range(len(window.periods)):
@@ -109,7 +99,7 @@ def _relieve(window: Window, lots: Lots, point: int, tuning: Tuning) -> None:
         for call in range(entry.first_call, entry.first_call + entry.calls):
             route, node = state.nodes[call].route, state.nodes[call].next
             while route != ABSENT and budget and state.nodes[node].route == route and node != call:
-                if state.route_wants[route, 0] < state.routes[route].capacity + tuning.dust:
+                if state.route_wants[route, 0] < state.routes[route].capacity + tuning.tolerance:
                     break
                 other, node = node, state.nodes[node].next
                 if is_call(state, other):

@@ -1,7 +1,7 @@
 """With split deliveries, an overload can be passed from route to route through the points that they share."""
 
-from ..jit.compiled import Records, helper, section
-from ..routing.records import ABSENT, Routing, record
+from ..jit.compiled import Records, helper, record, section
+from ..routing.records import ABSENT, Routing
 from ..routing.state import detach, is_call, reload, ring
 from .window import Window
 
@@ -10,42 +10,38 @@ REACHED = record("route previous giver taker", "amount")
 
 
 @helper
-def rebalance(window: Window, state: Routing, queue: Records, dust: float) -> None:
+def rebalance(window: Window, state: Routing, queue: Records, tolerance: float) -> None:
     for rank in range(state.tally[0].routes - 1, -1, -1):
         route = state.ranking[rank]
-        while state.route_wants[route, 0] > state.routes[route].capacity + dust:
-            found = _path_to_room(window, state, queue, route, dust)
+        while state.route_wants[route, 0] > state.routes[route].capacity + tolerance:
+            found = _path_to_room(window, state, queue, route, tolerance)
             if found == ABSENT:
                 break
-            _shift(state, queue, found)
+            _pass_on(state, queue, found)
 
 
 @section
-def _path_to_room(window: Window, state: Routing, queue: Records, start: int, dust: float) -> int:
+def _path_to_room(window: Window, state: Routing, queue: Records, start: int, tolerance: float) -> int:
     """Breadth first, among the routes of one depot."""
     tally, depot = state.tally[0], state.routes[start].depot
-    tally.clock += 1
-    state.routes[start].seen, queue[0].route = tally.clock, start
+    tally.stamp += 1
+    state.routes[start].seen, queue[0].route = tally.stamp, start
     queue[0].amount = state.route_wants[start, 0] - state.routes[start].capacity
     head, tail = 0, 1
     while head < tail:
         giver = int(state.nodes[ring(state, queue[head].route)].next)
         while is_call(state, giver):
             point = window.points[state.nodes[giver].site - len(state.depots)]
-            for taker in range(
-                point.first_call, point.first_call + point.calls * (state.wanted[giver, 0] > dust)
-            ):
+            takers = point.calls if state.wanted[giver, 0] > tolerance else 0
+            for taker in range(point.first_call, point.first_call + takers):
                 index = state.nodes[taker].route
-                if (
-                    index != ABSENT
-                    and state.routes[index].seen != tally.clock
-                    and state.routes[index].depot == depot
-                ):
-                    state.routes[index].seen, entry = tally.clock, queue[tail]
+                unseen = index != ABSENT and state.routes[index].seen != tally.stamp
+                if unseen and state.routes[index].depot == depot:
+                    state.routes[index].seen, entry = tally.stamp, queue[tail]
                     entry.route, entry.previous, entry.giver, entry.taker = index, head, giver, taker
                     entry.amount = min(queue[head].amount, state.wanted[giver, 0])
                     room = state.routes[index].capacity - state.route_wants[index, 0]
-                    if room > dust:
+                    if room > tolerance:
                         entry.amount = min(entry.amount, room)
                         return tail
                     tail += 1
@@ -55,7 +51,7 @@ def _path_to_room(window: Window, state: Routing, queue: Records, start: int, du
 
 
 @section
-def _shift(state: Routing, queue: Records, index: int) -> None:
+def _pass_on(state: Routing, queue: Records, index: int) -> None:
     amount = queue[index].amount
     while index:
         giver, taker, index = queue[index].giver, queue[index].taker, int(queue[index].previous)

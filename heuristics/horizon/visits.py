@@ -6,10 +6,10 @@ from ..jit.compiled import chance, helper, hot, section
 from ..routing.insertion import cheapest_place, random_new_route
 from ..routing.records import ABSENT, Routing
 from ..routing.state import added_loss, attach, detach, detour, reload, surcharge
-from .lot_sizing import Lots, add_offer, choose
+from .lot_sizing import LotSizing, add_offer, choose
 from .window import COMPULSORY, NEVER, Window, book, enlist, period_of, recount, share_stock
 
-DUST = 1e-9  # of a load
+TOLERANCE = 1e-9  # of a load
 
 
 @helper
@@ -27,7 +27,7 @@ def withdraw(window: Window, point: int) -> None:
 
 
 @helper
-def replan(window: Window, lots: Lots, point: int, new_route_in: int) -> None:
+def replan(window: Window, lots: LotSizing, point: int, new_route_in: int) -> None:
     """Each round offers one more visit in each period. Only split deliveries have a second."""
     for round in range(window.points[point].calls):
         offered = False
@@ -38,7 +38,7 @@ def replan(window: Window, lots: Lots, point: int, new_route_in: int) -> None:
 
 
 @helper
-def requantify(window: Window, lots: Lots, point: int) -> None:
+def requantify(window: Window, lots: LotSizing, point: int) -> None:
     """The best loads for the visits that a point has."""
     enlist(window, point)
     for stage in lots.stages:
@@ -47,7 +47,7 @@ def requantify(window: Window, lots: Lots, point: int) -> None:
 
 
 @section
-def _offer_visit(window: Window, lots: Lots, period: int, point: int, first: bool, alone: bool) -> bool:
+def _offer_visit(window: Window, lots: LotSizing, period: int, point: int, first: bool, alone: bool) -> bool:
     """Find a place for a likely load. What it can really bring is decided afterwards."""
     state, stage, entry = period_of(window, period), lots.stages[period], window.points[point]
     stage.new, stage.must, stage.prefer = ABSENT, False, False
@@ -62,7 +62,7 @@ def _offer_visit(window: Window, lots: Lots, period: int, point: int, first: boo
             over = state.route_wants[index, 0] - state.routes[index].capacity
             depot = state.routes[index].depot
             over = max(over, state.depot_wants[depot, 0] - state.supply[depot, 0])
-            excess, full = excess + max(0.0, min(over, state.wanted[other, 0])), full or over > -DUST
+            excess, full = excess + max(0.0, min(over, state.wanted[other, 0])), full or over > -TOLERANCE
     if call == ABSENT or not full:
         return False
     before = window.delivered[period, point]
@@ -75,10 +75,9 @@ def _offer_visit(window: Window, lots: Lots, period: int, point: int, first: boo
         after, cost = cheapest_place(state, call, np.inf)
         if after == ABSENT or _calls_there(state, entry.first_call, entry.calls, state.nodes[after].route):
             return False
-        route = state.routes[state.nodes[after].route]
-        cost -= state.tally[0].softness * added_loss(
-            state, call, state.nodes[after].route, route.depot, route.capacity
-        )
+        index = state.nodes[after].route
+        route = state.routes[index]
+        cost -= state.tally[0].loss_weight * added_loss(state, call, index, route.depot, route.capacity)
         cost -= state.depots[route.depot].price * likely
         cost *= window.periods[period].bias if cost < state.roads.no_road / 2 else 1.0
     else:
@@ -98,7 +97,7 @@ def _calls_there(state: Routing, first: int, calls: int, route: int) -> bool:
 
 
 @helper
-def deliver(window: Window, lots: Lots, point: int) -> bool:
+def deliver(window: Window, lots: LotSizing, point: int) -> bool:
     """Choose among the visits on offer, and set all of the point's loads. Returns whether any was taken."""
     entry, totals, periods = window.points[point], window.totals[0], len(window.periods)
     for period in range(periods):
@@ -121,7 +120,7 @@ def deliver(window: Window, lots: Lots, point: int) -> bool:
 
 
 @hot
-def _list_offers(window: Window, lots: Lots, period: int, point: int) -> None:
+def _list_offers(window: Window, lots: LotSizing, period: int, point: int) -> None:
     """Each visit offers the room on its route, and more at the price of an overload."""
     state, stage, entry = period_of(window, period), lots.stages[period], window.points[point]
     stage.offers, pooled = 0, len(window.stock) > 0
@@ -133,10 +132,10 @@ def _list_offers(window: Window, lots: Lots, period: int, point: int) -> None:
                 route = state.routes[index]
                 on_board = max(0.0, route.capacity - state.route_wants[index, 0])
                 length = min(on_board, _free_stock(state, route.depot))
-                price = state.depots[route.depot].price + window.periods[period].shadow
+                price = state.depots[route.depot].price + window.periods[period].shadow_price
                 if overload:
                     length = _free_stock(state, route.depot) - length if pooled else np.inf
-                    price += state.tally[0].softness
+                    price += state.tally[0].loss_weight
                 add_offer(lots, period, visit, length, price)
     for earlier in range(period + 1 if pooled else 0):
         for depot in lots.depots[earlier, : entry.calls]:
@@ -150,7 +149,7 @@ def _free_stock(state: Routing, depot: int) -> float:
 
 
 @section
-def _carry_out(window: Window, lots: Lots, period: int, point: int) -> None:
+def _carry_out(window: Window, lots: LotSizing, period: int, point: int) -> None:
     state, stage, entry = period_of(window, period), lots.stages[period], window.points[point]
     visits = 0
     for visit in range(entry.calls):
@@ -165,7 +164,7 @@ def _carry_out(window: Window, lots: Lots, period: int, point: int) -> None:
         if visit == stage.new:
             state.wanted[call, 0], state.nodes[call].moved = amount, state.tally[0].move
             attach(state, call, stage.after)
-        elif amount > DUST * entry.most_load:
+        elif amount > TOLERANCE * entry.most_load:
             reload(state, call, amount)
         share_stock(window, depot)
     for call in range(entry.first_call, entry.first_call + entry.calls):
@@ -173,10 +172,8 @@ def _carry_out(window: Window, lots: Lots, period: int, point: int) -> None:
         spare = visits > 1 or window.duty[period, point] != COMPULSORY
         if spare and node.route != ABSENT and state.wanted[call, 0] == 0:
             detach(state, call)
-            if (
-                state.routes[state.nodes[node.previous].route].size
-                and detour(state, node.site, node.previous) < 0
-            ):
+            others = state.routes[state.nodes[node.previous].route].size
+            if others and detour(state, node.site, node.previous) < 0:
                 attach(state, call, node.previous)
             else:
                 visits -= 1

@@ -1,28 +1,47 @@
 """The routes of a few consecutive periods, with a definite load for each call.
 
-Each period is a `Routing` with one band, in which a call wants just its load and `softness` is the price of
-a unit of overload.
+Each period is a `Routing` with one band, in which a call wants just its load and `loss_weight` is the price
+of a unit of overload.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..jit.compiled import Records, helper, hot
+from ..jit.compiled import Records, helper, hot, record
 from ..jit.references import nth
-from ..routing.records import ABSENT, Routing, record
+from ..routing.records import ABSENT, Routing
 from ..routing.state import penalised
 
 # A point's cost in one period against all that it has received in the window: convex, and 0 at its least.
 CURVE = record("", "end slope")
 # `cost` and `met` are those of the accepted state, and the `trial_` ones those of the move in hand.
 POINT = record("first_call calls listed", "cost met trial_cost trial_met owed most_load")
-# `bias` multiplies the cost of a new visit, and `shadow` is added to the price of goods. Both steer choices
-# alone. The other fields are what a rejected move goes back to.
-PERIOD = record("", "bias shadow going_price cost loss overtime")
+# `bias` multiplies the cost of a new visit, and `shadow_price` is added to the price of goods. Both steer
+# choices alone. The other fields are what a rejected move goes back to.
+PERIOD = record("", "bias shadow_price going_price cost loss excess")
 # `reward` is the price of each unit by which `met` is below `floor`.
 TOTALS = record("listed move", "cost met floor reward")
 NEVER, OPTIONAL, COMPULSORY = 0, 1, 2
+
+
+class Moves(NamedTuple):
+    rerouting: float  # the share of moves that keep the loads
+    removed: float  # about this many points are planned anew in each of the others
+    biased: float  # the chance that one period is made to look cheap, and that one is made to look dear
+    goods_priced: float  # the chance that goods are priced while visits are chosen
+
+
+# With one period there is no other to move visits to, and planning points anew is the better way to reroute.
+ACROSS_PERIODS, IN_ONE_PERIOD = Moves(0.65, 6.0, 0.2, 0.5), Moves(0.15, 5.0, 0.03, 0.3)
+
+
+class Tuning(NamedTuple):
+    stop_cost: float  # temperatures are shares of this
+    hard_price: float  # of a unit of overload: more than it could be worth
+    tolerance: float  # an amount of goods too small to count
+    soft: bool  # overloads may cost less than that, so that the search can cross them
+    moves: Moves
 
 
 class Window(NamedTuple):
@@ -44,30 +63,6 @@ class Window(NamedTuple):
 @hot
 def period_of(window: Window, period: int) -> Routing:
     return nth(window.first, period)
-
-
-@hot
-def unstacked(stack: Routing, period: int) -> Routing:
-    """One period of a `Routing` whose arrays, from `nodes` on, have the period as their first axis."""
-    return Routing(
-        stack.roads,
-        stack.rules,
-        stack.width,
-        stack.nodes[period],
-        stack.routes[period],
-        stack.ranking[period],
-        stack.units[period],
-        stack.unit_ranking[period],
-        stack.depots[period],
-        stack.vehicles[period],
-        stack.wanted[period],
-        stack.route_wants[period],
-        stack.depot_wants[period],
-        stack.supply[period],
-        stack.journal[period],
-        stack.waiting[period],
-        stack.tally[period],
-    )
 
 
 @hot

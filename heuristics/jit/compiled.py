@@ -20,6 +20,12 @@ Records = Any  # a NumPy record array, whose fields Numba reads as attributes
 _COMMON: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+def record(integers: str, floats: str = "", wide: str = "") -> np.dtype:
+    """The type of a record with the fields that these strings name."""
+    kinds = ((floats, "f8"), (wide, "i8"), (integers, "i4"))
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
 def kernel(function: Function) -> Function:
     """Called from Python, cached on disk, and run without the GIL so that threads use several cores."""
     return _compiled_once(cached(function, **_COMMON))

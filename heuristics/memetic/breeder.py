@@ -3,15 +3,14 @@
 import numpy as np
 
 from ...model.plan import Values
-from ..candidate import Candidate
-from ..deliveries.allocator import COST, DISUTILITY, Allocator
-from ..horizon.scheduler import MOST_PERIODS
-from ..prepared import Prepared
+from ...model.problem import Problem
+from ..candidate import Candidate, weighted
+from ..deliveries.allocator import COST, DISUTILITY, Allocator, Priced
+from ..horizon.window_router import MOST_PERIODS
 from ..routing.router import Router
 from ..scoring import SLACK
-from ..tours import copied, empty_tours
-from ..weighing import weighted
-from .child import ChildTask, Priced
+from ..tours import copied, empty_tours, tour_shape
+from .child import ChildTask, better
 from .period_search import Approach, PeriodSearch
 from .stocking_up import StockingUp
 from .window_search import WindowSearch
@@ -23,9 +22,10 @@ LESS_RENT = 2.0  # times the chance of a change of depots in one period
 class MemeticBreeder:
     """Its methods return every plan that they met on the way, the child itself last."""
 
-    def __init__(self, problem: Prepared, caps: Values, halt: np.ndarray) -> None:
-        self.problem, self.data, self.caps = problem, problem.data, caps
-        self.allocator, self.router = Allocator(problem), Router(problem, halt)
+    def __init__(self, problem: Problem, caps: Values, halt: np.ndarray) -> None:
+        self.problem, self.caps = problem, caps
+        self.allocator = Allocator(problem)
+        self.router = Router(problem, self.allocator.network.pieces, halt)
         self.periods = PeriodSearch(self.allocator, self.router)
         self.stocking_up = StockingUp(self.periods)
         reschedules = problem.visits_vary or self.allocator.floor > 0
@@ -34,7 +34,7 @@ class MemeticBreeder:
     def work(self, task: ChildTask) -> list[Candidate]:
         rng = np.random.default_rng(task.seed)
         if task.first is None:
-            found = [self.completed(empty_tours(*self.problem.tour_shape), task, rng)]
+            found = [self.completed(empty_tours(*tour_shape(self.problem)), task, rng)]
         elif task.effort == 0 and not task.kicks and not task.second:
             found = self._redelivered(task.first, rng)
         else:
@@ -44,9 +44,8 @@ class MemeticBreeder:
     def completed(self, tours: np.ndarray, task: ChildTask, rng: np.random.Generator) -> Candidate:
         """A plan from empty or outdated tours."""
         self.periods.complete(tours, task, rng)
-        return self._raised_to_floor(
-            self.periods.delivered(tours, self.periods.fair_shares, task), task, rng
-        ).candidate
+        start = self.periods.delivered(tours, self.periods.fair_shares, task)
+        return self._raised_to_floor(start, task, rng).candidate
 
     def _bred(self, task: ChildTask, rng: np.random.Generator) -> list[Candidate]:
         assert task.first
@@ -71,9 +70,7 @@ class MemeticBreeder:
         seeks = self.stocking_up.suits(current.candidate) and rng.random() < LESS_RENT * task.depot_change
         if seeks and (leaner := self.stocking_up.with_less_rent(current, task, rng)):
             found.append(leaner.candidate)
-            current = min(
-                current, leaner, key=lambda plan: float(weighted(plan.candidate.values, task.weights))
-            )
+            current = better(leaner, current, task)
         # A step takes a period from a donor; without one it anneals the period, or with no period a window.
         steps: list[tuple[int | None, Candidate | None]] = [
             (int(rng.integers(len(tours))), donor) for donor in task.donors
@@ -120,7 +117,7 @@ class MemeticBreeder:
 
     def _raised_to_floor(self, start: Priced, task: ChildTask, rng: np.random.Generator) -> Priced:
         """A long horizon may need several windows."""
-        for attempt in range(1 + 2 * (len(self.data.need) // MOST_PERIODS)):
+        for attempt in range(1 + 2 * (len(self.problem.need) // MOST_PERIODS)):
             reached = start.candidate.met >= self.allocator.floor - SLACK
             if not self.windows or reached or (attempt and self.router.watch.halted()):
                 break

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..candidate import Candidate
-from ..deliveries.flow import Deliveries
-from ..routing.anneal import Schedule
+from ..candidate import Candidate, weighted
+from ..deliveries.allocator import Priced
+from ..routing.anneal import Cooling
 from ..routing.geography import NEIGHBOURS
 
 NEAR_FLOOR = 1.1  # up to this multiple of the floor, it is what decides how much goes out
@@ -27,22 +27,20 @@ class ChildTask(NamedTuple):
     depot_change: float = 0.0  # the chance of one, in each period worked on
     kicks: int = 0
     explore: bool = False  # keep the first change even if it is for the worse
-    heat: float | None = None  # see Schedule; by default it is drawn to suit the effort
+    heat: float | None = None  # see Cooling; by default it is drawn to suit the effort
 
 
-class Priced(NamedTuple):
-    """A plan with the flow that it came from."""
+def better(current: Priced, changed: Priced, task: ChildTask) -> Priced:
+    """The changed plan wins a tie."""
+    loss = weighted(changed.candidate.values - current.candidate.values, task.weights)
+    return changed if loss <= 0 else current
 
-    candidate: Candidate
-    deliveries: Deliveries
 
-
-def cooling_schedule(iterations: float, effort: float, kicks: int, rng: np.random.Generator) -> Schedule:
+def cooling_for(iterations: float, effort: float, kicks: int, rng: np.random.Generator) -> Cooling:
     """The longer the run for each stop, the hotter it can start and still settle."""
     heat = min(0.6, 0.04 * math.sqrt(effort + 1)) * rng.lognormal(0, 0.5)
-    return Schedule(
-        int(rng.integers(2**31)), kicks, int(iterations), heat, min(heat, 0.02), loss_heat=LOSS_HEAT
-    )
+    seed = int(rng.integers(2**31))
+    return Cooling(seed, kicks, int(iterations), heat, min(heat, 0.02), loss_heat=LOSS_HEAT)
 
 
 def keeps_to_a_district(points: int, effort: float, rng: np.random.Generator) -> bool:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..weighing import weighted
+from ..candidate import weighted
 
 COST_SHARES = (0.0, 0.0, 0.3, 0.7, 1.0, 1.0)  # against disutility, in the objective that is set against time
 WIDTH_POWER = 2.0  # of a gap's chance to be chosen

@@ -34,52 +34,52 @@ OPTIONS = {
 MOST_DEPOTS = 100
 
 
-def can_relocate(data: Problem) -> bool:
-    free = (data.home < 0).all() and data.trips.max() == 1
-    return bool(free and len(data.need) == 1 and 3 < len(data.rent) <= MOST_DEPOTS and data.rent.any())
+def can_relocate(problem: Problem) -> bool:
+    free = (problem.home < 0).all() and problem.trips.max() == 1
+    return bool(
+        free and len(problem.need) == 1 and 3 < len(problem.rent) <= MOST_DEPOTS and problem.rent.any()
+    )
 
 
 def relocated(
-    data: Problem, plan: Candidate, weights: np.ndarray, tried: Iterable[np.ndarray], halt: np.ndarray
+    problem: Problem, plan: Candidate, weights: np.ndarray, tried: Iterable[np.ndarray], halt: np.ndarray
 ) -> list[np.ndarray]:
     """The tours of a plan of one period, from good sets of depots not yet tried; the best first."""
     tour = plan.tours[0][plan.tours[0]["point"] >= 0]
     if not len(tour):
         return []
     route = tour["starts_route"].cumsum() - 1
-    loads = plan.loads[0, : len(tour)] if data.split_deliveries else plan.loads[0, tour["point"]]
+    loads = plan.loads[0, : len(tour)] if problem.split_deliveries else plan.loads[0, tour["point"]]
     by_place = np.argsort(np.bincount(route, tour["point"]) / np.bincount(route), kind="stable")
     cluster = by_place.argsort() * min(MOST_CLUSTERS, len(by_place)) // len(by_place)
-    costs = np.zeros((cluster.max() + 1, len(data.rent)))
-    np.add.at(costs, cluster, entry_costs(data, tour, weights))
+    costs = np.zeros((cluster.max() + 1, len(problem.rent)))
+    np.add.at(costs, cluster, entry_costs(problem, tour, weights))
     demand = np.bincount(cluster[route], loads)
     found = []
-    for shares in _locations(costs, demand, weights[1] * data.rent, data.supply[0], tried, halt):
+    for shares in _locations(costs, demand, weights[1] * problem.rent, problem.supply[0], tried, halt):
         tours = copied(plan.tours)
         tours["depot"][0, : len(tour)] = _rounded(shares, cluster, np.bincount(route, loads))[route]
         found.append(tours)
     return found
 
 
-def entry_costs(data: Problem, tour: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def entry_costs(problem: Problem, tour: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """[route, depot]: what it adds to fit the depot into the ring of the route's stops."""
-    depots, starts = len(data.rent), np.flatnonzero(tour["starts_route"])
+    depots, starts = len(problem.rent), np.flatnonzero(tour["starts_route"])
     here = depots + tour["point"]
     before = np.roll(here, 1)
     before[starts] = np.roll(before[starts], -1)
     added = np.zeros((len(tour), depots))
     for matrix, weight in (
-        (data.distance, weights[1] * data.cost_per_distance),
-        (data.travel_time, weights[0]),
+        (problem.distance, weights[1] * problem.cost_per_distance),
+        (problem.travel_time, weights[0]),
     ):
         with np.errstate(invalid="ignore"):
             added += weight * (
                 matrix[before, :depots] + matrix[:depots, here].T - matrix[before, here][:, None]
             )
-    return (
-        np.minimum.reduceat(np.where(np.isfinite(added), added, np.inf), starts)
-        + weights[0] * data.start_time
-    )
+    least = np.minimum.reduceat(np.where(np.isfinite(added), added, np.inf), starts)
+    return least + weights[0] * problem.start_time
 
 
 def _locations(

@@ -7,22 +7,62 @@ from typing import NamedTuple
 import numpy as np
 
 from ..candidate import open_depots
-from ..deliveries.allocator import COST, Allocator
+from ..deliveries.allocator import COST, Allocator, Priced
 from ..deliveries.flow import Deliveries
-from ..routing.anneal import Schedule
-from ..routing.depot_choice import DepotChoice
+from ..routing.anneal import Cooling
+from ..routing.demand_curves import DemandCurves, OtherPeriods
 from ..routing.geography import NEIGHBOURS
-from ..routing.market import OtherPeriods
 from ..routing.router import Router, Subproblem
 from ..tours import copied
-from .child import NEAR_FLOOR, ChildTask, Priced, cooling_schedule, keeps_to_a_district
+from .child import NEAR_FLOOR, ChildTask, cooling_for, keeps_to_a_district
 
-JUST_COMPLETE = Schedule(0, 0, 0, 1.0, 1.0)
+JUST_COMPLETE = Cooling(0, 0, 0, 1.0, 1.0)
+
+# How many depots to close and to open, and how often.
+CHANGES = ((1, 1), (1, 0), (0, 1), (2, 1), (1, 2), (2, 2))
+CHANGE_ODDS = np.cumsum([0.45, 0.17, 0.17, 0.07, 0.07, 0.07])
+TRIES = 20
+
+
+class DepotChoice:
+    """`rent` is weighted like the curves' prices."""
+
+    def __init__(
+        self, rent: np.ndarray, supply: np.ndarray, curves: DemandCurves, rng: np.random.Generator
+    ) -> None:
+        self.rent, self.supply, self.rng = rent, supply, rng
+        self._wanted, self._width = curves.wanted[:-1].sum(0), curves.width
+
+    def first(self) -> np.ndarray:
+        """Depots in a noisy order of rent per unit, for as long as their supply is worth their rent."""
+        chosen = np.zeros(len(self.rent), bool)
+        dearness = self.rent / np.maximum(self.supply, 1e-9) * self.rng.lognormal(0, 0.5, len(chosen))
+        for depot in np.argsort(dearness, kind="stable"):
+            before = self._unmet_worth(chosen) if chosen.any() else np.inf
+            chosen[depot] = True
+            chosen[depot] = before - self._unmet_worth(chosen) >= self.rent[depot]
+        return chosen
+
+    def changed(self, opened: np.ndarray) -> np.ndarray:
+        """A nearby set of depots that does not plainly run out of supply; the same set if none is found."""
+        used, unused = np.flatnonzero(opened), np.flatnonzero(~opened)
+        for _ in range(TRIES):
+            closing, opening = CHANGES[int(np.searchsorted(CHANGE_ODDS[:-1], self.rng.random()))]
+            if closing <= len(used) and opening <= len(unused) and closing < len(used) + opening:
+                proposal, closed = opened.copy(), self.rng.permutation(used)[:closing]
+                proposal[closed], proposal[self.rng.permutation(unused)[:opening]] = False, True
+                if self._unmet_worth(proposal) - self._unmet_worth(opened) <= 3 * self.rent[closed].sum():
+                    return proposal
+        return opened
+
+    def _unmet_worth(self, opened: np.ndarray) -> float:
+        short = np.maximum(0.0, self._wanted - (self.supply * opened).sum(-1))
+        return float((self._width * short).sum())
 
 
 class Approach(NamedTuple):
     flexibility: float  # see OtherPeriods
-    softness: float = 1.0  # see Schedule
+    loss_weight: float = 1.0  # see Cooling
     rivals: Sequence[np.ndarray] = ()  # tours to start from, if they suit the period better than its own
     depots: np.ndarray | None = None  # [depot]: the only ones to use, in a plan that must serve everyone
 
@@ -31,8 +71,8 @@ class PeriodSearch:
     """Methods that return nothing change `tours` in place."""
 
     def __init__(self, allocator: Allocator, router: Router) -> None:
-        self.allocator, self.router, self.data = allocator, router, allocator.data
-        self._stops = self.data.active.sum(1)
+        self.allocator, self.router, self.problem = allocator, router, allocator.problem
+        self._stops = self.problem.active.sum(1)
 
     @cached_property
     def fair_shares(self) -> np.ndarray:
@@ -51,7 +91,7 @@ class PeriodSearch:
 
     def complete(self, tours: np.ndarray, task: ChildTask, rng: np.random.Generator) -> None:
         """Make empty or outdated tours whole, expecting the other periods to share their supply fairly."""
-        shares, arrived = self.fair_shares, self.data.supply.cumsum(0)
+        shares, arrived = self.fair_shares, self.problem.supply.cumsum(0)
         shipped = shares.sum(1, keepdims=True) * arrived / np.maximum(arrived.sum(1, keepdims=True), 1e-300)
         nothing = np.zeros(shares.shape)
         expected = Deliveries(
@@ -67,15 +107,15 @@ class PeriodSearch:
         period: int,
         others: OtherPeriods,
         task: ChildTask,
-        softness: float,
+        loss_weight: float,
         rng: np.random.Generator,
     ) -> None:
         """Route one period of a plan in the making."""
         subproblem = self.router.subproblem(period, task.weights, others)
         if tours[period]["point"][0] < 0:
             subproblem = subproblem._replace(paid=self._depot_choice(subproblem, rng).first())
-        schedule = cooling_schedule(task.effort * self._stops[period], task.effort, 0, rng)
-        self.router.improve(tours[period], subproblem, schedule._replace(first_softness=softness))
+        cooling = cooling_for(task.effort * self._stops[period], task.effort, 0, rng)
+        self.router.improve(tours[period], subproblem, cooling._replace(first_loss_weight=loss_weight))
 
     def rework(
         self,
@@ -94,7 +134,7 @@ class PeriodSearch:
         if approach.depots is not None:
             subproblem = self._from_only(subproblem, approach.depots, approach.depots)
         elif rng.random() < task.depot_change:
-            opened = open_depots(tours[period], len(self.data.rent))
+            opened = open_depots(tours[period], len(self.problem.rent))
             allowed = self._depot_choice(subproblem, rng).changed(opened)
             subproblem = self._from_only(subproblem, allowed, allowed & ~opened)
         elif approach.rivals:
@@ -103,15 +143,15 @@ class PeriodSearch:
             other = rng.integers(len(tours))
             tours[period], subproblem = tours[other], subproblem._replace(loads=start.deliveries.loads[other])
         elif keeps_to_a_district(stops, effort, rng):
-            subproblem = subproblem._replace(centre=int(rng.integers(self.data.need.shape[1])))
+            subproblem = subproblem._replace(centre=int(rng.integers(self.problem.need.shape[1])))
             effort *= stops / NEIGHBOURS
-        schedule = cooling_schedule(task.effort * stops, effort, task.kicks, rng)
-        schedule = schedule._replace(
-            first_heat=task.heat or schedule.first_heat, first_softness=approach.softness
+        cooling = cooling_for(task.effort * stops, effort, task.kicks, rng)
+        cooling = cooling._replace(
+            first_heat=task.heat or cooling.first_heat, first_loss_weight=approach.loss_weight
         )
         if approach.depots is not None:
-            schedule = schedule._replace(loss_heat=0.0)
-        self.router.improve(tours[period], subproblem, schedule)
+            cooling = cooling._replace(loss_heat=0.0)
+        self.router.improve(tours[period], subproblem, cooling)
 
     def _best_start(self, options: Sequence[np.ndarray], subproblem: Subproblem) -> np.ndarray:
         trials = [copied(tour) for tour in options]
@@ -122,13 +162,8 @@ class PeriodSearch:
     ) -> OtherPeriods:
         """Each unit met earns the floor's price in the flow, and about what it costs to bring."""
         found, stops = others.deliveries, max(1, (tours["point"] >= 0).sum())
-        haul = (
-            2
-            * self.router.mean_arc(tours, task.weights)
-            * stops
-            / self.allocator.floor
-            * rng.lognormal(0, 0.7)
-        )
+        haul = 2 * self.router.mean_arc(tours, task.weights) * stops / self.allocator.floor
+        haul *= rng.lognormal(0, 0.7)
         # A floor that the routes cannot reach has a price out of all proportion.
         most = len(tours) * self.allocator.top_worth(task.weights)
         price, depot_price = (
@@ -141,10 +176,10 @@ class PeriodSearch:
         )
 
     def _from_only(self, subproblem: Subproblem, allowed: np.ndarray, paid: np.ndarray) -> Subproblem:
-        homes = self.data.home[self.data.fleet > 0]
+        homes = self.problem.home[self.problem.fleet > 0]
         has_vehicles = np.where(homes < 0, allowed.any(), allowed[homes]).any()
         return subproblem._replace(allowed=allowed | ~has_vehicles, paid=paid)
 
     def _depot_choice(self, subproblem: Subproblem, rng: np.random.Generator) -> DepotChoice:
-        rent = subproblem.weights[COST] * self.data.rent
-        return DepotChoice(rent, subproblem.supply.max(1), subproblem.market, rng)
+        rent = subproblem.weights[COST] * self.problem.rent
+        return DepotChoice(rent, subproblem.supply.max(1), subproblem.curves, rng)

@@ -3,14 +3,14 @@
 import numpy as np
 
 from ..candidate import Candidate
+from ..deliveries.allocator import Priced
 from ..deliveries.flow import Deliveries
 from ..deliveries.sweeps import Sweeps, window_around
-from ..horizon.scheduler import MOST_PERIODS
-from ..routing.market import OtherPeriods
+from ..horizon.window_router import MOST_PERIODS
+from ..routing.demand_curves import OtherPeriods
 from ..tours import copied
-from ..weighing import weighted
 from .breeder import MemeticBreeder
-from .child import NEAR_FLOOR, ChildTask, Priced
+from .child import NEAR_FLOOR, ChildTask, better
 from .period_search import Approach
 
 FIRST_PERIOD_SHARE = 0.25  # of a first plan's annealing; the later periods start from its routes
@@ -18,15 +18,15 @@ MOST_ROUTED_PERIODS = 45  # of a first plan; those between keep the routes of th
 # Without flexibility a step needs no prices and no sweep, and here it gains more in the same time.
 FLEXIBILITIES = (0.0,) * 8 + (0.25, 0.5)
 # Where all supply is shipped, stops pass between depots only if leaving some behind is cheap at first.
-SOLD_OUT, SOFTNESSES = 0.95, (1.0, 0.5, 0.35, 0.25)
+SOLD_OUT, LOSS_WEIGHTS = 0.95, (1.0, 0.5, 0.35, 0.25)
 RUNS_IN_A_HORIZON = 5  # a child works on about this part of a long horizon
 
 
 class RollingBreeder(MemeticBreeder):
     def completed(self, tours: np.ndarray, task: ChildTask, rng: np.random.Generator) -> Candidate:
         """Each period is routed for the shortages that the earlier ones leave, as if those would last."""
-        data, periods = self.data, len(tours)
-        expected = np.diff(data.need.clip(0), axis=0, prepend=0)
+        problem, periods = self.problem, len(tours)
+        expected = np.diff(problem.need.clip(0), axis=0, prepend=0)
         sweeps = self.allocator.sweeps(tours, expected, np.zeros(tours.shape), task.weights)
         others = OtherPeriods(sweeps.plan, self.allocator.worth(task.weights), 0.0)  # the fills update it
         stride = -(-periods // MOST_ROUTED_PERIODS)
@@ -35,10 +35,14 @@ class RollingBreeder(MemeticBreeder):
             carried = period > 0 and tours[period]["point"][0] < 0
             if carried:
                 tours[period] = tours[period - 1]
-            if not (carried and period % stride and (data.active[period] == data.active[period - 1]).all()):
+            if not (
+                carried and period % stride and (problem.active[period] == problem.active[period - 1]).all()
+            ):
                 effort = task.effort * (1 if period else max(1.0, FIRST_PERIOD_SHARE * periods / stride))
-                softness = SOFTNESSES[2] if period and self._is_sold_out(sweeps.plan, period - 1) else 1.0
-                self.periods.build(tours, period, others, task._replace(effort=effort), softness, rng)
+                loss_weight = (
+                    LOSS_WEIGHTS[2] if period and self._is_sold_out(sweeps.plan, period - 1) else 1.0
+                )
+                self.periods.build(tours, period, others, task._replace(effort=effort), loss_weight, rng)
             sweeps.fill([period], myopic=True)
         if not self.router.watch.halted():
             sweeps.sweep_horizon(rng)
@@ -80,7 +84,7 @@ class RollingBreeder(MemeticBreeder):
 
     def _run_of_periods(self, task: ChildTask, rng: np.random.Generator) -> list[tuple[int, int]]:
         """Consecutive ones, forward or backward, each with the one before it."""
-        periods, way = len(self.data.need), 1 if rng.random() < 0.5 else -1
+        periods, way = len(self.problem.need), 1 if rng.random() < 0.5 else -1
         length = min(periods, rng.geometric(min(0.6, RUNS_IN_A_HORIZON / periods)))
         length = periods if task.every_period else length if task.effort else 0
         first = int(np.clip(rng.integers(periods) - length // 2, 0, periods - length))
@@ -89,7 +93,7 @@ class RollingBreeder(MemeticBreeder):
     def _rerouted(
         self, current: Priced, period: int, previous: int, task: ChildTask, rng: np.random.Generator
     ) -> Priced:
-        flexibility, span = float(rng.choice(FLEXIBILITIES)), window_around(period, self.data.need.shape)
+        flexibility, span = float(rng.choice(FLEXIBILITIES)), window_around(period, self.problem.need.shape)
         if flexibility:
             sweeps = self._continued(current, task)
             sweeps.sweep(span, period)
@@ -97,13 +101,15 @@ class RollingBreeder(MemeticBreeder):
         tours = copied(current.candidate.tours)
         rivals = [tours[previous]] if 0 <= previous < len(tours) else []
         rivals += [donor.tours[period] for donor in task.donors]
-        softness = float(rng.choice(SOFTNESSES)) if self._is_sold_out(current.deliveries, period) else 1.0
-        self.periods.rework(tours, period, current, task, Approach(flexibility, softness, rivals), rng)
+        loss_weight = (
+            float(rng.choice(LOSS_WEIGHTS)) if self._is_sold_out(current.deliveries, period) else 1.0
+        )
+        self.periods.rework(tours, period, current, task, Approach(flexibility, loss_weight, rivals), rng)
         sweeps = self._continued(current, task, tours)
         sweeps.fill([period])
         if flexibility:
             sweeps.sweep(span, period)
-        return _better(current, self.periods.priced(tours, sweeps.plan), task)
+        return better(current, self.periods.priced(tours, sweeps.plan), task)
 
     def _rescheduled(self, current: Priced, task: ChildTask, rng: np.random.Generator) -> Priced:
         assert self.windows
@@ -116,7 +122,7 @@ class RollingBreeder(MemeticBreeder):
         sweeps = self._continued(current, task, tours)
         sweeps.plan.quantity[changed] = guess[changed]
         sweeps.fill(changed.tolist())
-        return _better(current, self._settled(sweeps, rng), task)
+        return better(current, self._settled(sweeps, rng), task)
 
     def _settled(self, sweeps: Sweeps, rng: np.random.Generator) -> Priced:
         return self.periods.priced(sweeps.tours, self.allocator.settled(sweeps, rng))
@@ -124,15 +130,10 @@ class RollingBreeder(MemeticBreeder):
     def _continued(self, start: Priced, task: ChildTask, tours: np.ndarray | None = None) -> Sweeps:
         """Work on a copy of the plan's loads and prices."""
         plan = Deliveries(*(array.copy() for array in start.deliveries))
-        plan = plan if self.data.split_deliveries else plan._replace(loads=plan.quantity)
-        order = self.allocator.order(task.weights, plan.quantity)
+        plan = plan if self.problem.split_deliveries else plan._replace(loads=plan.quantity)
+        request = self.allocator.request(task.weights, plan.quantity)
         tours = start.candidate.tours if tours is None else tours
-        return Sweeps(self.problem, self.allocator.network, tours, order, plan)
+        return Sweeps(self.problem, self.allocator.network, tours, request, plan)
 
     def _is_sold_out(self, plan: Deliveries, period: int) -> bool:
-        return bool(plan.shipped[period].sum() > SOLD_OUT * self.data.supply[period].sum())
-
-
-def _better(current: Priced, changed: Priced, task: ChildTask) -> Priced:
-    loss = weighted(changed.candidate.values - current.candidate.values, task.weights)
-    return changed if loss <= 0 else current
+        return bool(plan.shipped[period].sum() > SOLD_OUT * self.problem.supply[period].sum())

@@ -7,55 +7,49 @@ next. These moves change several periods before the plan is judged.
 import numpy as np
 
 from ...model.problem import Problem
-from ..candidate import Candidate, open_depots
+from ..candidate import Candidate, open_depots, periods_served, serves_everyone, weighted
+from ..deliveries.allocator import Priced
 from ..tours import copied
-from ..weighing import weighted
-from .child import ChildTask, Priced
+from .child import ChildTask
 from .period_search import Approach, PeriodSearch
 
 MOST_EARLIER_PERIODS = 2
 TRIES, MOST_SWAPS = 4, 3
 
 
-def serves_everyone(data: Problem, plan: Candidate) -> bool:
-    return bool(_periods_served(data, plan).all())
-
-
-def _periods_served(data: Problem, plan: Candidate) -> np.ndarray:
-    return np.all(plan.quantity.cumsum(0) >= data.need - 1e-6, axis=1)
-
-
 class StockingUp:
     def __init__(self, periods: PeriodSearch) -> None:
-        self.periods, self.data = periods, periods.data
+        self.periods, self.problem = periods, periods.problem
 
     def suits(self, plan: Candidate) -> bool:
-        return len(plan.tours) > 1 and serves_everyone(self.data, plan)
+        return len(plan.tours) > 1 and serves_everyone(self.problem, plan)
 
     def made_up(
         self, changed: Priced, period: int, before: Candidate, task: ChildTask, rng: np.random.Generator
     ) -> Priced:
         """Bring earlier what the period no longer brings, unless its change pays as it is."""
-        for other in [*_just_before(period), period]:
+        for other in [*reversed(range(max(0, period - MOST_EARLIER_PERIODS), period)), period]:
             plan = changed.candidate
-            if serves_everyone(self.data, plan) or weighted(plan.values - before.values, task.weights) <= 0:
+            if (
+                serves_everyone(self.problem, plan)
+                or weighted(plan.values - before.values, task.weights) <= 0
+            ):
                 break
-            changed = self._rerouted(
-                changed, other, open_depots(plan.tours[other], len(self.data.rent)), task, rng
-            )
+            depots = open_depots(plan.tours[other], len(self.problem.rent))
+            changed = self._rerouted(changed, other, depots, task, rng)
         return changed
 
     def with_less_rent(self, start: Priced, task: ChildTask, rng: np.random.Generator) -> Priced | None:
-        opened = np.array([open_depots(tour, len(self.data.rent)) for tour in start.candidate.tours])
-        cheaper = cheaper_depots(self.data, opened, rng)
+        opened = np.array([open_depots(tour, len(self.problem.rent)) for tour in start.candidate.tours])
+        cheaper = cheaper_depots(self.problem, opened, rng)
         if cheaper is None:
             return None
         differs = (cheaper != opened).any(1)
         for period in range(np.flatnonzero(differs)[-1], -1, -1):
-            if differs[period] or not serves_everyone(self.data, start.candidate):
+            if differs[period] or not serves_everyone(self.problem, start.candidate):
                 start = self._rerouted(start, period, cheaper[period], task, rng)
         for period in range(len(cheaper)):
-            if not _periods_served(self.data, start.candidate)[period]:
+            if not periods_served(self.problem, start.candidate)[period]:
                 start = self._rerouted(start, period, cheaper[period], task, rng)
         return start
 
@@ -69,20 +63,20 @@ class StockingUp:
         return self.periods.delivered(tours, start.candidate.quantity, task)
 
 
-def cheaper_depots(data: Problem, opened: np.ndarray, rng: np.random.Generator) -> np.ndarray | None:
+def cheaper_depots(problem: Problem, opened: np.ndarray, rng: np.random.Generator) -> np.ndarray | None:
     """[period, depot]. One fewer, and others swapped for larger ones until all need can be met in time."""
     closable = np.argwhere(opened & (opened.sum(1, keepdims=True) > 1))
-    need = data.need.clip(0).sum(1)
+    need = problem.need.clip(0).sum(1)
     for closing in rng.permutation(closable)[:TRIES]:
         proposal = opened.copy()
         proposal[tuple(closing)] = False
         for _ in range(MOST_SWAPS + 1):
-            short = np.flatnonzero((data.supply * proposal).sum(1).cumsum() < need - 1e-9)
+            short = np.flatnonzero((problem.supply * proposal).sum(1).cumsum() < need - 1e-9)
             if not len(short):
-                if (proposal.sum(0) * data.rent).sum() < (opened.sum(0) * data.rent).sum():
+                if (proposal.sum(0) * problem.rent).sum() < (opened.sum(0) * problem.rent).sum():
                     return proposal
                 break
-            if not _enlarge(proposal[: short[0] + 1], data.supply[: short[0] + 1], rng):
+            if not _enlarge(proposal[: short[0] + 1], problem.supply[: short[0] + 1], rng):
                 break
     return None
 
@@ -95,7 +89,3 @@ def _enlarge(opened: np.ndarray, supply: np.ndarray, rng: np.random.Generator) -
         period = rng.choice(periods)
         opened[period, [small[period].argmin(), large[period].argmax()]] = False, True
     return bool(len(periods))
-
-
-def _just_before(period: int) -> range:
-    return range(period - 1, max(0, period - MOST_EARLIER_PERIODS) - 1, -1)

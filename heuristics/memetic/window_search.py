@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from ..candidate import Candidate, open_depots
-from ..deliveries.allocator import Allocator
-from ..horizon.scheduler import MOST_PERIODS, Scheduler, Scope
+from ..candidate import Candidate, open_depots, serves_everyone
+from ..deliveries.allocator import Allocator, Priced
+from ..horizon.window_router import MOST_PERIODS, Scope, WindowRouter
 from ..routing.geography import NEIGHBOURS
 from ..routing.router import Router
-from .child import NEAR_FLOOR, ChildTask, Priced, cooling_schedule, keeps_to_a_district
-from .stocking_up import serves_everyone
+from .child import NEAR_FLOOR, ChildTask, cooling_for, keeps_to_a_district
 
 # This search holds definite loads, so it is at its best where goods are not scarce, or where the floor
 # decides how many go out. With all demand served, a long run is always better spent here.
@@ -21,18 +20,18 @@ class WindowSearch:
     """Its methods return new tours, and quantities that suit them."""
 
     def __init__(self, allocator: Allocator, router: Router) -> None:
-        self.allocator, self.router, self.data = allocator, router, allocator.data
-        self.scheduler = Scheduler(allocator, router)
+        self.allocator, self.router, self.problem = allocator, router, allocator.problem
+        self.window_router = WindowRouter(allocator, router)
 
     def suits(self, start: Candidate, task: ChildTask, rng: np.random.Generator) -> bool:
-        served = serves_everyone(self.data, start)
+        served = serves_everyone(self.problem, start)
         share = SHARE_WHEN_SUITED if served or start.met < NEAR_FLOOR * self.allocator.floor else SHARE
         return not task.kicks and ((served and task.effort > LONG_RUN) or rng.random() < share)
 
     def rework(
         self, start: Priced, task: ChildTask, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray]:
-        scope, points = self._scope(rng), self.data.need.shape[1]
+        scope, points = self._scope(rng), self.problem.need.shape[1]
         if rng.random() < task.depot_change:
             scope = self._with_other_depots(scope, start.candidate.tours[scope.periods], rng)
         elif keeps_to_a_district(points, task.effort, rng):
@@ -47,19 +46,19 @@ class WindowSearch:
         return self._annealed(start, scope._replace(stale=rng.permutation(scope.focus)), task, rng)
 
     def _scope(self, rng: np.random.Generator) -> Scope:
-        periods, points = self.data.need.shape
+        periods, points = self.problem.need.shape
         length, everyone = min(periods, MOST_PERIODS), np.arange(points)
         first = int(np.clip(rng.integers(periods) - length // 2, 0, periods - length))
-        everywhere = np.ones((length, len(self.data.rent)), bool)
+        everywhere = np.ones((length, len(self.problem.rent)), bool)
         return Scope(slice(first, first + length), everywhere, ~everywhere, everyone[:0], everyone)
 
     def _with_other_depots(self, scope: Scope, tours: np.ndarray, rng: np.random.Generator) -> Scope:
         """One depot opens in one period; or it closes, and that period's points are planned anew."""
-        period, depot = rng.integers(len(tours)), rng.integers(len(self.data.rent))
-        opened, points = open_depots(tours[period], len(self.data.rent)), tours[period]["point"]
+        period, depot = rng.integers(len(tours)), rng.integers(len(self.problem.rent))
+        opened, points = open_depots(tours[period], len(self.problem.rent)), tours[period]["point"]
         if not opened[depot]:
             scope.paid[period, depot] = True
-        elif self.data.as_needed:
+        elif self.problem.as_needed:
             scope.allowed[period], scope.allowed[period, depot] = opened, False
             return scope._replace(stale=rng.permutation(np.unique(points[points >= 0])))
         return scope
@@ -67,13 +66,13 @@ class WindowSearch:
     def _annealed(
         self, start: Priced, scope: Scope, task: ChildTask, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray]:
-        points, length = self.data.need.shape[1], len(scope.allowed)
+        points, length = self.problem.need.shape[1], len(scope.allowed)
         stops = max(points, int((start.candidate.tours["point"][scope.periods] >= 0).sum()))
         if not task.every_period:
             stops = max(points // 2, min(stops, 2 * stops // length))
         effort = task.effort * points / len(scope.focus)
-        schedule = cooling_schedule(task.effort * stops, effort, 0, rng)
-        if self.data.as_needed and length > 1:
-            heat = schedule.first_heat * (1 + MOST_EXTRA_HEAT * min(1.0, effort / HOTTEST_EFFORT))
-            schedule = schedule._replace(first_heat=heat, last_heat=2 * schedule.last_heat)
-        return self.scheduler.improve(start, task.weights, scope, schedule)
+        cooling = cooling_for(task.effort * stops, effort, 0, rng)
+        if self.problem.as_needed and length > 1:
+            heat = cooling.first_heat * (1 + MOST_EXTRA_HEAT * min(1.0, effort / HOTTEST_EFFORT))
+            cooling = cooling._replace(first_heat=heat, last_heat=2 * cooling.last_heat)
+        return self.window_router.improve(start, task.weights, scope, cooling)

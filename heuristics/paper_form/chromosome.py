@@ -6,7 +6,6 @@ import numpy as np
 
 from ...model.problem import Problem
 from ..jit.compiled import Records, chance, helper, hot, kernel, random_below
-from ..prepared import Prepared
 from ..scoring import Counters, score
 from ..tours import put_stop
 from .operators import copy_range, exchange, order_crossover, reverse
@@ -111,44 +110,44 @@ def _mutate(vehicles: np.ndarray, points: np.ndarray, shares: np.ndarray) -> Non
 
 @kernel
 def decode_and_score(
-    problem: Prepared, vehicle_type: np.ndarray, genes: Chromosomes, out: Decoded, seeds: np.ndarray
+    problem: Problem, vehicle_type: np.ndarray, genes: Chromosomes, out: Decoded, seeds: np.ndarray
 ) -> None:
     """Repair the chromosomes in place, and write their tours, quantities and objective values."""
-    data, (members, periods, points) = problem.data, genes.points.shape
+    (members, periods, points) = genes.points.shape
     for member in range(members):
         _reseed(seeds, member)
         for point in range(points):
             out.received[point] = 0.0
         for period in range(periods):
-            _fill_vehicles(data, vehicle_type, genes, (member, period), out)
-            _ration(data, period, out.tours[member, period], out.quantity[member, period], out.shipped)
+            _fill_vehicles(problem, vehicle_type, genes, (member, period), out)
+            _ration(problem, period, out.tours[member, period], out.quantity[member, period], out.shipped)
             for point in range(points):
                 out.received[point] += out.quantity[member, period, point]
-                short = max(0.0, data.need[period, point] - out.received[point])
-                genes.shortages[member, period, point] = short * data.active[period, point]
+                short = max(0.0, problem.need[period, point] - out.received[point])
+                genes.shortages[member, period, point] = short * problem.active[period, point]
         quantity = out.quantity[member]
         score(problem, out.tours[member], quantity, quantity, out.counters, out.scores[member])
 
 
 @hot
 def _fill_vehicles(
-    data: Problem, vehicle_type: np.ndarray, genes: Chromosomes, at: tuple[int, int], out: Decoded
+    problem: Problem, vehicle_type: np.ndarray, genes: Chromosomes, at: tuple[int, int], out: Decoded
 ) -> None:
     """Load the points in order, moving to the next vehicle when one does not fit or is marked."""
     period, tour, depots = at[1], out.tours[at], genes.depots[at]
     slot, length, room, vehicle = -1, 0, 0.0, 0
     for gene in genes.points[at]:
         point = abs(gene) - 1
-        if not data.active[period, point]:
+        if not problem.active[period, point]:
             continue
-        useful = max(0.0, data.need[-1, point] - out.received[point])
-        wanted = genes.shares[at][point] * data.reference[period, point]
-        wanted = min(np.floor(wanted + 1e-6), np.ceil(useful)) if data.whole_units else min(wanted, useful)
+        useful = max(0.0, problem.need[-1, point] - out.received[point])
+        wanted = genes.shares[at][point] * problem.reference[period, point]
+        wanted = min(np.floor(wanted + 1e-6), np.ceil(useful)) if problem.whole_units else min(wanted, useful)
         starts = slot < 0 or ((gene < 0 or wanted > room + 1e-9) and slot + 1 < len(depots))
         if starts:
-            slot = _next_vehicle(depots, slot, len(data.rent))
+            slot = _next_vehicle(depots, slot, len(problem.rent))
             vehicle = int(vehicle_type[genes.vehicles[at][slot] - 1])
-            room = data.capacity[vehicle]
+            room = problem.capacity[vehicle]
         out.quantity[at][point] = min(wanted, room)
         room -= min(wanted, room)
         put_stop(tour, length, point, depots[slot] - 1, vehicle, 0, starts)
@@ -166,7 +165,7 @@ def _next_vehicle(depots: np.ndarray, slot: int, depot_count: int) -> int:
 
 
 @hot
-def _ration(data: Problem, period: int, tour: Records, quantity: np.ndarray, shipped: np.ndarray) -> None:
+def _ration(problem: Problem, period: int, tour: Records, quantity: np.ndarray, shipped: np.ndarray) -> None:
     """A depot asked for more than its supply cuts all of its deliveries in proportion."""
     for depot in range(len(shipped)):
         shipped[depot] = 0.0
@@ -174,6 +173,6 @@ def _ration(data: Problem, period: int, tour: Records, quantity: np.ndarray, shi
         if stop.point >= 0:
             shipped[stop.depot] += quantity[stop.point]
     for stop in tour:
-        if stop.point >= 0 and shipped[stop.depot] > data.supply[period, stop.depot]:
-            cut = quantity[stop.point] * data.supply[period, stop.depot] / shipped[stop.depot]
-            quantity[stop.point] = np.floor(cut) if data.whole_units else cut
+        if stop.point >= 0 and shipped[stop.depot] > problem.supply[period, stop.depot]:
+            cut = quantity[stop.point] * problem.supply[period, stop.depot] / shipped[stop.depot]
+            quantity[stop.point] = np.floor(cut) if problem.whole_units else cut

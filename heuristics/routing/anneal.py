@@ -7,9 +7,8 @@ import numpy as np
 from ..halting import look
 from ..jit.compiled import Records, helper, hot, kernel, section
 from ..jit.references import by_reference
-from .dice import below, happens, uniform
 from .moves import near_neighbour, reconnect, rehome, splice, swap_homes, take_out_day, take_out_route
-from .records import ABSENT, Routing
+from .records import ABSENT, Routing, below, happens, uniform
 from .ruin_recreate import LONGEST_STRING, MEAN_REMOVED, recreate, recruit, remove_strings
 from .state import calls_made, penalised, undo, wait
 from .transfer import export, load
@@ -24,13 +23,13 @@ WORTH_HEAT = 0.01  # of a stop's mean worth, at most
 KEPT_SHARE = 0.3  # a soft limit's price adapts so that about this share of the states keeps the limit
 
 
-class Schedule(NamedTuple):
+class Cooling(NamedTuple):
     seed: int
     kicks: int  # random moves made first, whatever they cost
     iterations: int
     first_heat: float  # temperatures, as shares of the mean cost of an arc
     last_heat: float
-    first_softness: float = 1.0  # the share of the worth of what is not carried that is charged at first
+    first_loss_weight: float = 1.0  # the share of the worth of what is not carried that is charged at first
     loss_heat: float = 0.0  # this share of a stop's avoidable loss counts like the cost of an arc
 
 
@@ -40,16 +39,16 @@ def anneal(
     tour: Records,
     calls: np.ndarray,
     focus: np.ndarray,
-    schedule: Schedule,
+    cooling: Cooling,
     halt: np.ndarray,
     looks: np.ndarray,
 ) -> float:
     """Make `tour` whole, from allowed depots, and improve it around the `focus` calls. Returns its cost."""
-    np.random.seed(schedule.seed)
+    np.random.seed(cooling.seed)
     state = by_reference(arrays)
     tally = state.tally[0]
     stops = _complete(state, tour, calls)
-    for _ in range(schedule.kicks):
+    for _ in range(cooling.kicks):
         propose(state, focus[below(state, len(focus))], stops, np.inf, True)
         tally.changes = 0
     export(state, tour)
@@ -59,21 +58,21 @@ def anneal(
     soft = len(state.width) == 1 and not (state.rules.optional_calls and _leaves_any_out(state))
     soft = soft and stops <= MOST_SOFT_STOPS and _supply_suffices(state)
     if soft:
-        tally.softness = min(1.0, max(1e-12, 10 * typical_arc / max(mean_worth, 1e-300)))
+        tally.loss_weight = min(1.0, max(1e-12, 10 * typical_arc / max(mean_worth, 1e-300)))
     # Heat follows the worth that routes could still gain. All of a huge penalty would melt them for nothing.
     unavoidable = _beyond_supply(state)
-    stake = WORTH_HEAT * tally.softness * mean_worth if soft or unavoidable else 0.0
-    scale = typical_arc + (stake if soft else _at_stake(stake, schedule, tally.loss - unavoidable, stops))
-    heat, hardening = schedule.first_heat, 1.0
+    stake = WORTH_HEAT * tally.loss_weight * mean_worth if soft or unavoidable else 0.0
+    scale = typical_arc + (stake if soft else _at_stake(stake, cooling, tally.loss - unavoidable, stops))
+    heat, hardening = cooling.first_heat, 1.0
     if not soft:
-        tally.softness = schedule.first_softness
-        hardening = (1 / schedule.first_softness) ** (1 / max(1, HARD_AFTER * schedule.iterations))
-    tally.strictness = min(tally.strictness, first_strictness(state, scale))
-    cooling = (schedule.last_heat / schedule.first_heat) ** (1 / max(1, schedule.iterations))
-    served = on_time = exported = 0
+        tally.loss_weight = cooling.first_loss_weight
+        hardening = (1 / cooling.first_loss_weight) ** (1 / max(1, HARD_AFTER * cooling.iterations))
+    tally.excess_weight = min(tally.excess_weight, first_excess_weight(state, scale))
+    factor = (cooling.last_heat / cooling.first_heat) ** (1 / max(1, cooling.iterations))
+    served = in_limits = exported = 0
     first, spread = below(state, len(focus)), min(len(focus), SWEEP_WIDTH)
-    for iteration in range(1, schedule.iterations + 1):
-        cost, loss, overtime = tally.cost, tally.loss, tally.overtime if tally.late else 0.0
+    for iteration in range(1, cooling.iterations + 1):
+        cost, loss, excess = tally.cost, tally.loss, tally.excess if tally.breaches else 0.0
         ceiling = penalised(tally) - heat * scale * np.log(1.0 - uniform(state))
         call = focus[(first + iteration + below(state, spread)) % len(focus)]
         finished = propose(state, call, stops, ceiling, False)
@@ -82,20 +81,20 @@ def anneal(
             best, exported = _judged(state), iteration
             export(state, tour)
             if not soft:
-                scale = typical_arc + _at_stake(stake, schedule, tally.loss - unavoidable, stops)
+                scale = typical_arc + _at_stake(stake, cooling, tally.loss - unavoidable, stops)
         if not finished or penalised(tally) > ceiling:
             undo(state)
-            tally.cost, tally.loss, tally.overtime = cost, loss, overtime
+            tally.cost, tally.loss, tally.excess = cost, loss, excess
         tally.changes = 0
-        heat *= cooling
-        tally.softness = min(1.0, tally.softness * hardening)
+        heat *= factor
+        tally.loss_weight = min(1.0, tally.loss_weight * hardening)
         served += tally.loss < 1e-3 * typical_arc
-        on_time += tally.late == 0
+        in_limits += tally.breaches == 0
         if iteration % ADAPT_EVERY == 0:
             if soft:
-                tally.softness = min(1.0, max(1e-12, tally.softness * adaptation(served / ADAPT_EVERY)))
-            tally.strictness = adapted_strictness(state, on_time / ADAPT_EVERY)
-            served = on_time = 0
+                tally.loss_weight = min(1.0, max(1e-12, tally.loss_weight * adaptation(served / ADAPT_EVERY)))
+            tally.excess_weight = adapted_excess_weight(state, in_limits / ADAPT_EVERY)
+            served = in_limits = 0
             if look(halt, looks):
                 break
     if _judged(state) < best - 1e-10 * abs(best):
@@ -105,8 +104,8 @@ def anneal(
 
 
 @hot
-def _at_stake(stake: float, schedule: Schedule, avoidable: float, stops: int) -> float:
-    return min(stake, schedule.loss_heat * max(0.0, avoidable) / stops)
+def _at_stake(stake: float, cooling: Cooling, avoidable: float, stops: int) -> float:
+    return min(stake, cooling.loss_heat * max(0.0, avoidable) / stops)
 
 
 @hot
@@ -115,25 +114,25 @@ def adaptation(kept: float) -> float:
 
 
 @hot
-def adapted_strictness(state: Routing, on_time: float) -> float:
-    """Overtime makes a plan useless, so its price climbs fast while no state is without it."""
-    strictness = state.tally[0].strictness * (adaptation(on_time) if on_time else 1.5)
-    return min(max(strictness, 1e-15 * state.roads.no_road), 1e6 * state.roads.no_road)
+def adapted_excess_weight(state: Routing, in_limits: float) -> float:
+    """Any excess makes a plan useless, so its price climbs fast while no state is without it."""
+    excess_weight = state.tally[0].excess_weight * (adaptation(in_limits) if in_limits else 1.5)
+    return min(max(excess_weight, 1e-15 * state.roads.no_road), 1e6 * state.roads.no_road)
 
 
 @helper
-def first_strictness(state: Routing, stop_cost: float) -> float:
-    """An average stop's worth of overtime costs as much as several stops."""
+def first_excess_weight(state: Routing, stop_cost: float) -> float:
+    """An average stop's worth of excess costs as much as several stops."""
     hours, stops = 0.0, calls_made(state)
-    for rank in range(state.tally[0].units):
-        hours += state.units[state.unit_ranking[rank]].hours
+    for rank in range(state.tally[0].days):
+        hours += state.days[state.day_ranking[rank]].hours
     return 5 * stop_cost * stops / hours if hours > 0 and stop_cost > 0 else np.inf
 
 
 @hot
 def _judged(state: Routing) -> float:
     tally = state.tally[0]
-    return tally.cost + tally.loss + (state.roads.no_road * (1 + tally.overtime) if tally.late else 0.0)
+    return tally.cost + tally.loss + (state.roads.no_road * (1 + tally.excess) if tally.breaches else 0.0)
 
 
 @helper
@@ -150,9 +149,8 @@ def propose(state: Routing, call: int, stops: int, ceiling: float, wild: bool) -
     if state.rules.optional_calls:
         recruit(state, call)
         if happens(state, 0.15):
-            eagerness = (
-                np.inf if happens(state, 0.5) else min(state.nodes[call].worth, ceiling) * uniform(state)
-            )
+            worth = min(state.nodes[call].worth, ceiling)
+            eagerness = np.inf if happens(state, 0.5) else worth * uniform(state)
     return recreate(state, happens(state, 0.3 if wild else 0.04), max(0.0, eagerness), ceiling)
 
 
@@ -163,8 +161,8 @@ def _move_route(state: Routing, call: int, ceiling: float, wild: bool) -> None:
     draw = uniform(state) * (0.15 if wild else max(1.0, state.routes[route].size / (3 * LONGEST_STRING)))
     other = near_neighbour(state, call)
     other_route = route if other == ABSENT else state.nodes[other].route
-    if draw < 0.002 and tally.units < tally.routes and state.rules.working_day:
-        take_out_day(state, state.routes[route].unit)
+    if draw < 0.002 and tally.days < tally.routes and state.rules.working_day:
+        take_out_day(state, state.routes[route].day)
     elif draw < 0.01:
         take_out_route(state, route)
     elif draw < 0.05:

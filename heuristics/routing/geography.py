@@ -9,24 +9,24 @@ TILE = 256
 
 
 class Geography:
-    def __init__(self, data: Problem) -> None:
-        self.data = data
-        self.longest, self.slowest = _largest(data.distance), _largest(data.travel_time)
-        self.pace = _common_pace(data, self.slowest / (self.longest or 1.0))
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.longest, self.slowest = _largest(problem.distance), _largest(problem.travel_time)
+        self.pace = _common_pace(problem, self.slowest / (self.longest or 1.0))
         self.distance_to = (
-            data.distance if _is_symmetric(data.distance) else np.ascontiguousarray(data.distance.T)
+            problem.distance if _is_symmetric(problem.distance) else np.ascontiguousarray(problem.distance.T)
         )
         self.neighbours = self._nearest_points()
-        depots = slice(len(data.rent))
-        round_trips = data.distance[:, depots] + self.distance_to[:, depots]
+        depots = slice(len(problem.rent))
+        round_trips = problem.distance[:, depots] + self.distance_to[:, depots]
         self.near_depots = round_trips.argsort(kind="stable").astype(np.int16)
 
     def _nearest_points(self) -> np.ndarray:
         """[point, rank], the point itself first."""
-        depots, points = len(self.data.rent), self.data.need.shape[1]
+        depots, points = len(self.problem.rent), self.problem.need.shape[1]
         there, back, hours = (
             matrix[depots:, depots:]
-            for matrix in (self.data.distance, self.distance_to, self.data.travel_time)
+            for matrix in (self.problem.distance, self.distance_to, self.problem.travel_time)
         )
         neighbours = np.empty((points, min(points, NEIGHBOURS)), np.int32)
         for rows in row_blocks(points):
@@ -65,11 +65,11 @@ def _is_symmetric(matrix: np.ndarray) -> bool:
     )
 
 
-def _common_pace(data: Problem, pace: float) -> float | None:
+def _common_pace(problem: Problem, pace: float) -> float | None:
     """The time per distance, if it is the same on every road."""
-    for rows in row_blocks(len(data.distance)):
-        hours = data.travel_time[rows]
+    for rows in row_blocks(len(problem.distance)):
+        hours = problem.travel_time[rows]
         with np.errstate(invalid="ignore"):
-            if not pace or (np.abs(data.distance[rows] * pace - hours) > 1e-9 * hours).any():
+            if not pace or (np.abs(problem.distance[rows] * pace - hours) > 1e-9 * hours).any():
                 return None
     return pace

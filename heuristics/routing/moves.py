@@ -3,21 +3,10 @@
 import numpy as np
 
 from ..jit.compiled import helper, hot, section
-from .dice import below, happens, uniform
-from .records import ABSENT, Routing
-from .state import (
-    added_loss,
-    arc,
-    assign,
-    free_route,
-    is_call,
-    opening_cost,
-    put_back,
-    reloading_cost,
-    ring,
-    take_out,
-)
-from .working_day import can_reload, detour_hours, free_unit, leg_hours, may_leave, overtime_cost
+from ..segment import Segment
+from .records import ABSENT, Routing, below, happens, uniform
+from .state import added_loss, arc, assign, free_route, is_call, put_back, ring, start_cost, take_out
+from .working_day import can_reload, free_day, leg_hours, may_leave, new_trip_excess, stop_between
 
 ALL = 2**30
 
@@ -28,67 +17,53 @@ def take_out_route(state: Routing, route: int) -> None:
 
 
 @helper
-def take_out_day(state: Routing, unit: int) -> None:
+def take_out_day(state: Routing, day: int) -> None:
     """Take out all of one vehicle's trips."""
     for rank in range(state.tally[0].routes - 1, -1, -1):
-        if state.routes[state.ranking[rank]].unit == unit:
+        if state.routes[state.ranking[rank]].day == day:
             take_out_route(state, state.ranking[rank])
 
 
 @helper
 def rehome(state: Routing, route: int, must_change: bool) -> None:
     """Give a route its best depot, vehicle and first stop; with `must_change`, the best other choice."""
-    old_depot, old_vehicle, old_unit = (
-        state.routes[route].depot,
-        state.routes[route].vehicle,
-        state.routes[route].unit,
-    )
-    whole = len(state.wanted) - 1
+    old, whole = state.routes[route], len(state.wanted) - 1
+    old_home = int(old.depot), int(old.vehicle), int(old.day)
     for band in range(len(state.width)):
         state.wanted[whole, band] = state.route_wants[route, band]
     take_out_route(state, route)
     tally, route, types = state.tally[0], free_route(state), len(state.vehicles)
-    alone = not state.rules.working_day or state.units[old_unit].trips == 0
+    if state.days[old_home[2]].trips == 0:
+        old_home = old_home[0], old_home[1], free_day(state)
     barred, ring_hours = _waiting_needs(state)
-    best_depot, best_vehicle, best_unit, best_first, best_cost = old_depot, old_vehicle, old_unit, 0, np.inf
+    best_home, best_first, best_cost = old_home, 0, np.inf
     for depot in range(len(state.depots)):
-        home = state.depots[depot]
-        if not home.allowed or (must_change and happens(state, 0.2)):
+        if not state.depots[depot].allowed or (must_change and happens(state, 0.2)):
             continue
         first, entry_cost = _best_entry(state, depot)
+        entry_cost += state.depots[depot].price * state.wanted[whole, 0]
         hours = ring_hours + _entry_hours(state, depot, first) if state.rules.working_day else 0.0
         # The choices are a new vehicle of each type, and then a further trip by each vehicle at work.
-        for choice in range(types + tally.units):
+        for choice in range(types + tally.days):
             if choice < types:
-                vehicle, unit = choice, free_unit(state)
+                vehicle, day = choice, free_day(state)
                 usable = state.vehicles[vehicle].free > 0 and may_leave(state, vehicle, depot)
-                same = alone and depot == old_depot and vehicle == old_vehicle
-                cost, late = opening_cost(state, depot, vehicle), overtime_cost(state, vehicle, 0.0, hours)
             else:
-                unit = int(state.unit_ranking[choice - types])
-                day, same = state.units[unit], unit == old_unit
-                vehicle, usable = int(day.vehicle), day.depot == depot and can_reload(state, unit)
-                cost = reloading_cost(state, depot, vehicle)
-                late = overtime_cost(state, vehicle, day.hours, home.reload_hours + hours)
-            if usable and not (must_change and same):
-                loss = added_loss(state, whole, route, depot, state.vehicles[vehicle].capacity)
-                # A forced change is followed by a ruin, which may well mend an overload.
-                weight = uniform(state) ** 2 if must_change else 1.0
-                cost += (
-                    entry_cost + home.price * state.wanted[whole, 0] + weight * (tally.softness * loss + late)
-                )
-                cost += state.roads.no_road * (barred >> vehicle & 1)
-                if cost < best_cost:
-                    best_depot, best_vehicle, best_unit, best_first, best_cost = (
-                        depot,
-                        vehicle,
-                        unit,
-                        first,
-                        cost,
-                    )
-    last = put_back(
-        state, best_first, tally.waiting, assign(state, route, best_depot, best_vehicle, best_unit)
-    )
+                day = int(state.day_ranking[choice - types])
+                vehicle = int(state.days[day].vehicle)
+                usable = state.days[day].depot == depot and can_reload(state, day)
+            if not usable or (must_change and (depot, vehicle, day) == old_home):
+                continue
+            loss = added_loss(state, whole, route, depot, state.vehicles[vehicle].capacity)
+            excess = new_trip_excess(state, Segment(hours, float(tally.waiting)), depot, vehicle, day)
+            # A forced change is followed by a ruin, which may well mend an overload.
+            weight = uniform(state) ** 2 if must_change else 1.0
+            cost = entry_cost + weight * (tally.loss_weight * loss + tally.excess_weight * excess)
+            cost += start_cost(state, depot, vehicle, choice >= types)
+            cost += state.roads.no_road * (barred >> vehicle & 1)
+            if cost < best_cost:
+                best_home, best_first, best_cost = (depot, vehicle, day), first, cost
+    last = put_back(state, best_first, tally.waiting, assign(state, route, *best_home))
     put_back(state, 0, best_first, last)
     tally.waiting = 0
 
@@ -106,8 +81,8 @@ def _waiting_needs(state: Routing) -> tuple[int, float]:
 
 @hot
 def _entry_hours(state: Routing, depot: int, first: int) -> float:
-    last = state.waiting[(first or state.tally[0].waiting) - 1].call
-    return detour_hours(state, state.nodes[last].site, depot, state.nodes[state.waiting[first].call].site)
+    last, following = state.waiting[(first or state.tally[0].waiting) - 1].call, state.waiting[first].call
+    return stop_between(state, state.nodes[last].site, depot, state.nodes[following].site, 1.0).hours
 
 
 @hot
@@ -129,20 +104,20 @@ def _best_entry(state: Routing, depot: int) -> tuple[int, float]:
 def swap_homes(state: Routing, first: int, second: int) -> None:
     """Two routes trade vehicles or depots: the only way to change them when none has any to spare."""
     tally, one, other = state.tally[0], state.routes[first], state.routes[second]
-    depots, vehicles, units = (one.depot, other.depot), (one.vehicle, other.vehicle), (one.unit, other.unit)
+    depots, vehicles, days = (one.depot, other.depot), (one.vehicle, other.vehicle), (one.day, other.day)
     tied = state.vehicles[one.vehicle].home >= 0 or state.vehicles[other.vehicle].home >= 0
     if state.rules.working_day:
-        tied |= state.units[one.unit].trips + state.units[other.unit].trips > 2
+        tied |= state.days[one.day].trips + state.days[other.day].trips > 2
     trade_vehicles = tied or (vehicles[0] != vehicles[1] and happens(state, 0.7))
     if trade_vehicles:
-        vehicles, units = (vehicles[1], vehicles[0]), (units[1], units[0])
+        vehicles, days = (vehicles[1], vehicles[0]), (days[1], days[0])
     if tied or not trade_vehicles:
         depots = (depots[1], depots[0])
     take_out_route(state, first)
     middle = tally.waiting
     take_out_route(state, second)
-    put_back(state, 0, middle, assign(state, first, depots[0], vehicles[0], units[0]))
-    put_back(state, middle, tally.waiting, assign(state, second, depots[1], vehicles[1], units[1]))
+    put_back(state, 0, middle, assign(state, first, depots[0], vehicles[0], days[0]))
+    put_back(state, middle, tally.waiting, assign(state, second, depots[1], vehicles[1], days[1]))
     tally.waiting = 0
 
 
@@ -167,9 +142,8 @@ def reconnect(state: Routing, call: int, slack: float) -> bool:
     forward = not same_route and happens(state, 0.5)
     cut = nodes[other].previous if forward else other
     loose, following = cut if forward else nodes[other].next, nodes[call].next
-    added = arc(state, nodes[call].site, nodes[other].site) + arc(
-        state, nodes[loose].site, nodes[following].site
-    )
+    added = arc(state, nodes[call].site, nodes[other].site)
+    added += arc(state, nodes[loose].site, nodes[following].site)
     if added - nodes[call].onward - nodes[cut].onward >= slack:
         return False
     if same_route:

@@ -3,17 +3,14 @@
 import numpy as np
 
 from ..jit.compiled import helper, section
-from .dice import below, happens, uniform
 from .insertion import cheapest_place, random_new_route
-from .records import ABSENT, Routing
+from .records import ABSENT, Routing, below, happens, uniform
 from .state import arc, attach, detach, is_call, penalised, take_out, wait
 
 LONGEST_STRING = 10
 MEAN_REMOVED = 10
 MOST_RECRUITED = 6
-MOST_OVERTAKEN = (
-    1000  # in the sort of the waiting calls, whose time would grow with the square of their number
-)
+MOST_OVERTAKEN = 1000  # in the sort of the waiting calls, whose time would grow with their number squared
 
 
 @helper
@@ -22,15 +19,15 @@ def remove_strings(state: Routing, centre: int, stops: int, mean_removed: float)
     tally = state.tally[0]
     longest = min(LONGEST_STRING, mean_removed, stops / max(1, tally.routes))
     strings = 1 + int(uniform(state) * max(0.0, 4 * min(mean_removed, 1 + stops / 3) / (1 + longest) - 1))
-    tally.clock += 1
+    tally.stamp += 1
     for call in state.roads.neighbours[centre]:
         if state.nodes[call].route == ABSENT:
             continue
         route = state.routes[state.nodes[call].route]
         # A long route passes the same place more than once, so it may lose several strings.
-        if route.seen == tally.clock and route.size < 3 * LONGEST_STRING:
+        if route.seen == tally.stamp and route.size < 3 * LONGEST_STRING:
             continue
-        route.seen = tally.clock
+        route.seen = tally.stamp
         _remove_string(state, call, 1 + int(uniform(state) * min(route.size, longest)))
         strings -= 1
         if strings == 0:
@@ -41,11 +38,8 @@ def remove_strings(state: Routing, centre: int, stops: int, mean_removed: float)
 def _remove_string(state: Routing, call: int, length: int) -> None:
     """Half of the time the string is split, and some stops in its middle stay."""
     nodes, size = state.nodes, state.routes[state.nodes[call].route].size
-    kept = (
-        1 + below(state, min(size - length, LONGEST_STRING))
-        if 1 < length < size and happens(state, 0.5)
-        else 0
-    )
+    split = 1 < length < size and happens(state, 0.5)
+    kept = 1 + below(state, min(size - length, LONGEST_STRING)) if split else 0
     first = last = call
     lead = below(state, length + kept)
     for step in range(length + kept - 1):

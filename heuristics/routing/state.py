@@ -8,14 +8,14 @@ import numpy as np
 
 from ..jit.compiled import Records, helper, hot
 from .records import ABSENT, Routing
-from .working_day import add_hours, count_trip, detour_hours
+from .working_day import count_trip, extend, rerank, stop_between
 
 RELOADED = -2  # in the journal: the call stayed, and what it wants changed
 
 
 @hot
 def penalised(tally: Records) -> float:
-    return tally.cost + tally.softness * tally.loss + tally.strictness * tally.overtime
+    return tally.cost + tally.loss_weight * tally.loss + tally.excess_weight * tally.excess
 
 
 @hot
@@ -37,9 +37,8 @@ def _weighted(state: Routing, distance: float, origin: int, destination: int) ->
 
 @hot
 def arc(state: Routing, origin: int, destination: int) -> float:
-    return _weighted(
-        state, state.roads.distance[np.uint64(origin), np.uint64(destination)], origin, destination
-    )
+    distance = state.roads.distance[np.uint64(origin), np.uint64(destination)]
+    return _weighted(state, distance, origin, destination)
 
 
 @hot
@@ -61,24 +60,17 @@ def is_call(state: Routing, node: int) -> bool:
 @hot
 def detour(state: Routing, site: int, after: int) -> float:
     node = state.nodes[np.uint64(after)]
-    return (
-        arc_into(state, site, node.site)
-        + arc(state, site, state.nodes[np.uint64(node.next)].site)
-        - node.onward
-    )
+    following = state.nodes[np.uint64(node.next)]
+    return arc_into(state, site, node.site) + arc(state, site, following.site) - node.onward
 
 
 @hot
-def opening_cost(state: Routing, depot: int, vehicle: int) -> float:
-    """Of a trip by a vehicle that is not yet at work."""
-    home = state.depots[depot]
-    return state.vehicles[vehicle].fixed_cost + home.departure + (0.0 if home.routes else home.rent)
-
-
-@hot
-def reloading_cost(state: Routing, depot: int, vehicle: int) -> float:
-    """Of a further trip."""
-    return state.vehicles[vehicle].fixed_cost + state.depots[depot].reload
+def start_cost(state: Routing, depot: int, vehicle: int, further: bool) -> float:
+    """Of a vehicle's first trip, or of a further one."""
+    home, fixed_cost = state.depots[depot], state.vehicles[vehicle].fixed_cost
+    if further:
+        return fixed_cost + home.reload
+    return fixed_cost + home.departure + (0.0 if home.routes else home.rent)
 
 
 @hot
@@ -115,10 +107,10 @@ def free_route(state: Routing) -> int:
 
 
 @hot
-def assign(state: Routing, index: int, depot: int, vehicle: int, unit: int) -> int:
+def assign(state: Routing, index: int, depot: int, vehicle: int, day: int) -> int:
     """Give an empty route its depot and vehicle, and return the node to attach its first stop after."""
     route = state.routes[index]
-    route.depot, route.vehicle, route.unit = depot, vehicle, unit
+    route.depot, route.vehicle, route.day = depot, vehicle, day
     route.capacity = state.vehicles[vehicle].capacity
     state.nodes[ring(state, index)].site = depot
     return ring(state, index)
@@ -145,15 +137,14 @@ def _link(state: Routing, call: int, after: int, priced: bool) -> None:
         _count_route(state, before.route, 1)
     _load(state, call, before.route, priced)
     if state.rules.working_day:
-        add_hours(state, route.unit, detour_hours(state, before.site, node.site, following.site))
+        stop = stop_between(state, before.site, node.site, following.site, 1.0)
+        extend(state, route, stop, stop)
     route.size += 1
     node.route, node.previous, node.next = before.route, after, before.next
     following.previous = before.next = call
     tally.cost -= before.onward
-    before.onward, node.onward = (
-        arc_into(state, node.site, before.site),
-        arc(state, node.site, following.site),
-    )
+    before.onward = arc_into(state, node.site, before.site)
+    node.onward = arc(state, node.site, following.site)
     tally.cost += before.onward + node.onward
 
 
@@ -171,7 +162,8 @@ def _unlink(state: Routing, call: int, priced: bool) -> None:
     route.size -= 1
     _unload(state, call, node.route, priced)
     if state.rules.working_day:
-        add_hours(state, route.unit, -detour_hours(state, before.site, node.site, following.site))
+        stop = stop_between(state, before.site, node.site, following.site, -1.0)
+        extend(state, route, stop, stop)
     if route.size == 0:
         _count_route(state, node.route, -1)
     node.route = ABSENT
@@ -219,7 +211,7 @@ def put_back(state: Routing, first: int, end: int, after: int) -> int:
 
 @helper
 def undo(state: Routing) -> None:
-    """Take back the journal's changes. The caller restores the tally's cost, loss and overtime."""
+    """Take back the journal's changes. The caller restores the tally's cost, loss and excess."""
     for index in range(state.tally[0].changes - 1, -1, -1):
         change = state.journal[index]
         if change.after == ABSENT:
@@ -228,7 +220,7 @@ def undo(state: Routing) -> None:
             reload(state, change.call, change.wanted)
         else:
             if state.routes[change.route].size == 0:
-                assign(state, change.route, change.depot, change.vehicle, change.unit)
+                assign(state, change.route, change.depot, change.vehicle, change.day)
             state.wanted[change.call, 0] = change.wanted
             _link(state, change.call, change.after, False)
     state.tally[0].changes = 0
@@ -238,7 +230,7 @@ def undo(state: Routing) -> None:
 def _record_change(state: Routing, call: int, after: int, index: int) -> None:
     change, route = state.journal[state.tally[0].changes], state.routes[index]
     change.call, change.after, change.route, change.wanted = call, after, index, state.wanted[call, 0]
-    change.depot, change.vehicle, change.unit = route.depot, route.vehicle, route.unit
+    change.depot, change.vehicle, change.day = route.depot, route.vehicle, route.day
     state.tally[0].changes += 1
 
 
@@ -274,15 +266,10 @@ def _add_wants(state: Routing, call: int, route: int, sign: float) -> None:
 @hot
 def _count_route(state: Routing, index: int, change: int) -> None:
     tally, route = state.tally[0], state.routes[index]
-    boundary = tally.routes if change > 0 else tally.routes - 1
-    other = state.ranking[boundary]
-    state.ranking[route.rank], state.ranking[boundary] = other, index
-    state.routes[other].rank, route.rank = route.rank, boundary
+    rerank(state.routes, state.ranking, index, tally.routes + min(0, change))
     tally.routes += change
     state.depots[route.depot].routes += min(0, change)
-    if not state.rules.working_day or count_trip(state, index, change):
-        tally.cost += change * opening_cost(state, route.depot, route.vehicle)
-        state.vehicles[route.vehicle].free -= change
-    else:
-        tally.cost += change * reloading_cost(state, route.depot, route.vehicle)
+    further = bool(state.rules.working_day) and count_trip(state, route, change)
+    tally.cost += change * start_cost(state, route.depot, route.vehicle, further)
+    state.vehicles[route.vehicle].free -= 0 if further else change
     state.depots[route.depot].routes += max(0, change)

@@ -1,8 +1,9 @@
-"""Vehicles' days: `depot`, `trips`, `reload_time` and `shift`. Overtime is allowed at a price."""
+"""Vehicles' days: their homes, their trips, and their segments. Excess is allowed at a price."""
 
 import numpy as np
 
-from ..jit.compiled import hot
+from ..jit.compiled import Records, hot
+from ..segment import NOTHING, Segment, excess, joined, store, stored
 from .records import Routing
 
 SLACK = 2e-7  # less than scoring allows, since running sums drift
@@ -17,8 +18,10 @@ def leg_hours(state: Routing, origin: int, destination: int) -> float:
 
 
 @hot
-def detour_hours(state: Routing, before: int, site: int, after: int) -> float:
-    return leg_hours(state, before, site) + leg_hours(state, site, after) - leg_hours(state, before, after)
+def stop_between(state: Routing, before: int, site: int, after: int, sign: float) -> Segment:
+    """What a stop there adds (1) or, by going, takes away (-1)."""
+    hours = leg_hours(state, before, site) + leg_hours(state, site, after) - leg_hours(state, before, after)
+    return Segment(sign * hours, sign)
 
 
 @hot
@@ -27,44 +30,63 @@ def may_leave(state: Routing, vehicle: int, depot: int) -> bool:
 
 
 @hot
-def free_unit(state: Routing) -> int:
-    return int(state.unit_ranking[state.tally[0].units])
+def free_day(state: Routing) -> int:
+    return int(state.day_ranking[state.tally[0].days])
 
 
 @hot
-def can_reload(state: Routing, unit: int) -> bool:
-    day = state.units[unit]
+def can_reload(state: Routing, index: int) -> bool:
+    day = state.days[index]
     return day.trips < state.vehicles[day.vehicle].trips and state.depots[day.depot].allowed != 0
 
 
 @hot
-def overtime_cost(state: Routing, vehicle: int, worked: float, more: float) -> float:
-    limit = state.vehicles[vehicle].shift
-    return state.tally[0].strictness * (max(0.0, worked + more - limit) - max(0.0, worked - limit))
+def added_excess(state: Routing, route: Records, to_trip: Segment, to_day: Segment) -> float:
+    trip, day = stored(route), stored(state.days[route.day])
+    longer = excess(state.limits, route.vehicle, joined(trip, to_trip), joined(day, to_day))
+    return longer - excess(state.limits, route.vehicle, trip, day)
 
 
 @hot
-def add_hours(state: Routing, unit: int, hours: float) -> None:
-    day, tally = state.units[unit], state.tally[0]
-    limit, before = state.vehicles[day.vehicle].shift, day.hours
-    day.hours += hours
-    tally.overtime += max(0.0, day.hours - limit) - max(0.0, before - limit)
-    tally.late += int(day.hours > limit + SLACK) - int(before > limit + SLACK)
+def new_trip_excess(state: Routing, trip: Segment, depot: int, vehicle: int, index: int) -> float:
+    """What a trip would add, as the first of that day or as a further one."""
+    day, added = stored(state.days[index]), trip
+    if state.days[index].trips:
+        added = joined(Segment(state.depots[depot].reload_hours, 0.0), trip)
+    longer = excess(state.limits, vehicle, trip, joined(day, added))
+    return longer - excess(state.limits, vehicle, NOTHING, day)
 
 
 @hot
-def count_trip(state: Routing, index: int, change: int) -> bool:
-    """Start (1) or end (-1) a route as a trip of its unit. Returns whether it is the unit's only one."""
-    route, tally = state.routes[index], state.tally[0]
-    day = state.units[route.unit]
+def extend(state: Routing, route: Records, to_trip: Segment, to_day: Segment) -> None:
+    day, tally = state.days[route.day], state.tally[0]
+    before, after = day.excess, day.excess + added_excess(state, route, to_trip, to_day)
+    day.excess = after = after if after > SLACK else 0.0
+    tally.excess += after - before
+    tally.breaches += int(after > 0) - int(before > 0)
+    store(route, joined(stored(route), to_trip))
+    store(day, joined(stored(day), to_day))
+
+
+@hot
+def count_trip(state: Routing, route: Records, change: int) -> bool:
+    """Start (1) or end (-1) an empty route as a trip of its day. Returns whether the day has others."""
+    day, tally = state.days[route.day], state.tally[0]
+    store(route, NOTHING)
     day.trips += change
     if day.trips > (change > 0):
-        add_hours(state, route.unit, change * state.depots[route.depot].reload_hours)
-        return False
-    day.depot, day.vehicle, day.hours = route.depot, route.vehicle, 0.0
-    boundary = tally.units if change > 0 else tally.units - 1
-    other = state.unit_ranking[boundary]
-    state.unit_ranking[day.rank], state.unit_ranking[boundary] = other, route.unit
-    state.units[other].rank, day.rank = day.rank, boundary
-    tally.units += change
-    return True
+        extend(state, route, NOTHING, Segment(change * state.depots[route.depot].reload_hours, 0.0))
+        return True
+    day.depot, day.vehicle = route.depot, route.vehicle
+    store(day, NOTHING)
+    rerank(state.days, state.day_ranking, route.day, tally.days + min(0, change))
+    tally.days += change
+    return False
+
+
+@hot
+def rerank(records: Records, ranking: np.ndarray, index: int, rank: int) -> None:
+    """Trade places with the record of that rank."""
+    other, old_rank = ranking[rank], records[index].rank
+    ranking[old_rank], ranking[rank] = other, index
+    records[other].rank, records[index].rank = old_rank, rank

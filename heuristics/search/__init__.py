@@ -17,14 +17,13 @@ from ...model.problem import Problem
 from ...model.run import Run
 from ..archive import Archive, archive_size, uncovered
 from ..candidate import Candidate, Mating
+from ..deliveries.sweeps import is_large
 from ..halting import ABANDON, HURRY, UNSTOPPED, Abandoned, Marks
 from ..memetic.breeder import MemeticBreeder
 from ..memetic.child import ChildTask
-from ..memetic.child_tasks import ChildTasks
+from ..memetic.child_tasks import ChildTasks, RollingTasks
 from ..memetic.rolling import RollingBreeder
-from ..memetic.rolling_tasks import RollingTasks
 from ..paper_form.breeder import PaperBreeder
-from ..prepared import Prepared, prepare
 from ..scale import FEWEST_FOR_A_SPAN, Scale
 from ..units import units_for
 from .pareto_local_search import MOST_POINTS, ParetoLocalSearch
@@ -64,7 +63,7 @@ class Search:
         self, problem: Problem, run: Run, hook: GenerationHook | None = None, replayed: Cut | None = None
     ) -> None:
         self.run, self.units, self._hook = run, units_for(problem), hook
-        self.problem = problem = self.units.arrays(problem)
+        self.problem = problem = problem.counted_in(*self.units)
         self.settings = settings = self.units.settings(run.settings)
         self.rng = np.random.default_rng(settings.seed)
         divisions = next(count for most, count in DIVISIONS if problem.need.size <= most)
@@ -72,8 +71,7 @@ class Search:
         self.size = len(self.weights)
         self.halt = np.zeros(1, np.int64)
         self.stopped: Reason | None = None
-        self.prepared = prepare(problem)
-        self.memetic = breeder_for(self.prepared, settings.caps, self.halt)
+        self.memetic = breeder_for(self.problem, settings.caps, self.halt)
         self.cut, self._is_replay = replayed or Cut(), replayed is not None
         self.watch = self.memetic.router.watch
         self.watch.begin(self.cut.search)
@@ -81,7 +79,7 @@ class Search:
         self.nearest_miss: Candidate | None = None  # until a feasible plan is found
         self.archive = Archive(archive_size(problem.need.size))
         self.scale = Scale(settings.caps)
-        self._tasks = (RollingTasks if self.prepared.large else ChildTasks)(
+        self._tasks = (RollingTasks if is_large(self.problem) else ChildTasks)(
             self.archive, self.scale, self.rng
         )
         self.deadline = math.inf  # in seconds of the run
@@ -99,7 +97,7 @@ class Search:
 
     @cached_property
     def paper(self) -> PaperBreeder:
-        return PaperBreeder(self.prepared)
+        return PaperBreeder(self.problem)
 
     def stop(self, reason: Reason) -> None:
         """Ask the running kernels and the algorithm to finish. Any thread may call this."""
@@ -136,7 +134,7 @@ class Search:
         candidate = own or self.memetic.completed(tours, ChildTask(weights, 0, effort=0), self.rng)
         if not self.settings.local_search:
             candidate = self.paper.adopt(candidate, self.rng)
-        elif not self.prepared.large:
+        elif not is_large(self.problem):
             cheap, fair = self.memetic.allocator.extremes(candidate)
             candidate = self.memetic.allocator.between(cheap, fair, 2, candidate.values[2])
         self.adopted.append(candidate)
@@ -269,8 +267,8 @@ class Search:
             self.end_generation()
 
 
-def breeder_for(prepared: Prepared, caps: Values, halt: np.ndarray) -> MemeticBreeder:
-    return (RollingBreeder if prepared.large else MemeticBreeder)(prepared, caps, halt)
+def breeder_for(problem: Problem, caps: Values, halt: np.ndarray) -> MemeticBreeder:
+    return (RollingBreeder if is_large(problem) else MemeticBreeder)(problem, caps, halt)
 
 
 def weight_lattice(divisions: int) -> np.ndarray:

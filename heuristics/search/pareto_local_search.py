@@ -11,10 +11,10 @@ import numpy as np
 from ..archive import Archive, covers, uncovered
 from ..candidate import Candidate, scored
 from ..deliveries.allocator import DISUTILITY, Allocator
-from ..deliveries.workspace import workspace
-from ..routing.perturb import TrialScratch, perturb
+from ..deliveries.flow import workspace
 from ..scoring import SCORES, counters_for
 from ..tours import STOP, copied
+from .perturb import TrialScratch, perturb
 
 MOST_POINTS = 12
 VISITS_PER_ROUND = 15_000
@@ -32,7 +32,7 @@ class ParetoLocalSearch:
         """New plans near the archived ones and the `starts`."""
         known = [*self._promising.values(), *(start.tours for start in starts)]
         words = np.array([tours.view(np.int32) for tours in known])  # see tours.copied
-        drawn = rng.integers(len(known), size=1 + VISITS_PER_ROUND // self.problem.data.need.size)
+        drawn = rng.integers(len(known), size=1 + VISITS_PER_ROUND // self.problem.need.size)
         pool, trials = words.view(STOP), words[drawn].view(STOP)
         ideals = self.vary(pool, trials, int(rng.integers(2**31)))
         hopeful = (ideals < np.inf).all(1) & (ideals <= self.caps).all(1) & uncovered(archive.values, ideals)
@@ -51,10 +51,11 @@ class ParetoLocalSearch:
     def vary(self, pool: np.ndarray, trials: np.ndarray, seed: int) -> np.ndarray:
         """Change the trials in place, and return the best that each allows in every objective."""
         problem, allocator = self.problem, self.allocator
-        scratch = TrialScratch(*workspace(allocator.network), counters_for(problem), np.empty(SCORES))
+        counters = counters_for(problem, trials.shape[2])
+        scratch = TrialScratch(*workspace(allocator.network), counters, np.empty(SCORES))
         # Each flow starts from the one before, which is usually close.
         cheap, fair = (
-            allocator.order(weights, scratch.deliveries.quantity) for weights in allocator.extreme_weights
+            allocator.request(weights, scratch.deliveries.quantity) for weights in allocator.extreme_weights
         )
         ideals = np.full((len(trials), 3), np.inf)
         perturb(problem, allocator.network, pool, (cheap, fair), scratch, trials, ideals, seed)
@@ -62,7 +63,7 @@ class ParetoLocalSearch:
 
     def _trade_off(self, tours: np.ndarray, archive: Archive) -> list[Candidate]:
         """Halve each stretch between two known plans, until it is short or the archive beats all of it."""
-        start = scored(self.problem, tours, np.zeros(self.problem.data.need.shape), np.zeros(tours.shape))
+        start = scored(self.problem, tours, np.zeros(self.problem.need.shape), np.zeros(tours.shape))
         stretches = deque([self.allocator.extremes(start)])
         found = list(stretches[0])
         while stretches and len(found) < MOST_STEPS:

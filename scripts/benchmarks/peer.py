@@ -13,7 +13,6 @@ import numpy as np
 from ...analysis.indicators import common_scale, non_dominated
 from ...heuristics.candidate import Candidate, scored, to_periods
 from ...heuristics.deliveries.allocator import Allocator
-from ...heuristics.prepared import prepare
 from ...heuristics.tours import empty_tours
 from ...model.evaluator import Evaluator
 from ...model.front import Front
@@ -104,8 +103,8 @@ class Script:
 
     def __init__(self, instance: Instance, seed: int) -> None:
         self.problem, self.seed, self.rng = problem_of(instance), seed, np.random.default_rng(seed)
-        self.prepared, self.periods = prepare(self.problem), range(instance.periods)
-        self.allocator = Allocator(self.prepared)
+        self.periods = range(instance.periods)
+        self.allocator = Allocator(self.problem)
         self.routings: list[list[np.ndarray]] = [[] for _ in self.periods]
         self.tried: list[Candidate] = []
         self.weights = np.empty((0, 3))
@@ -116,7 +115,7 @@ class Script:
         slices = _time_slices(len(policies) * len(self.periods), deadline)
         for depots, fill in policies:
             tours = [self._routed(t, *self._filled(t, depots, fill), next(slices)) for t in self.periods]
-            empty = scored(self.prepared, np.array(tours), np.zeros_like(self.problem.need))
+            empty = scored(self.problem, np.array(tours), np.zeros_like(self.problem.need))
             self.tried += self.allocator.extremes(empty)
         values = np.array([candidate.values for candidate in self.tried])
         scale, steps = common_scale(values), range(WEIGHT_STEPS + 1)

@@ -11,10 +11,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from ...heuristics.candidate import Candidate, to_periods
-from ...heuristics.deliveries.workspace import solved
+from ...heuristics.deliveries.flow import solved
 from ...heuristics.memetic.child import ChildTask
 from ...heuristics.paper_form.breeder import PaperBreeder
-from ...heuristics.prepared import prepare
 from ...heuristics.search import Search
 from ...heuristics.search.ordering import in_map_order
 from ...heuristics.warm_up import warm_up
@@ -73,7 +72,7 @@ def gaps_of_deliveries(instance: Instance, seed: int) -> Row:
         plans += search.memetic.work(ChildTask(raw, seed, 0.0, plans[-1], earlier)) if earlier else []
         earlier = plans[1]
         for plan in plans:
-            flow = solved(allocator.network, plan.tours, allocator.order(raw, plan.quantity))
+            flow = solved(allocator.network, plan.tours, allocator.request(raw, plan.quantity))
             gaps.append(float(raw @ plan.values / (raw @ allocator.candidate(plan.tours, flow).values) - 1))
     return {"largest gap": percent(max(gaps)), "mean gap": percent(mean(gaps)), "plans": len(gaps)}
 
@@ -93,7 +92,7 @@ def _reworked(search: Search, weights: np.ndarray, seed: int) -> list[Candidate]
 
 def time_the_evaluations(instance: Instance, seed: int) -> Row:
     """The plain evaluator is given the same random chromosomes, already decoded."""
-    breeder, evaluator = PaperBreeder(prepare(problem_of(instance))), Evaluator(instance)
+    breeder, evaluator = PaperBreeder(problem_of(instance)), Evaluator(instance)
     genes = breeder.random_genes(BATCH, np.random.default_rng(seed))
     plans = [to_periods(instance, member) for member in breeder.founders(BATCH, np.random.default_rng(seed))]
     compiled = _plans_a_second(lambda: breeder.decode(genes))

@@ -7,9 +7,9 @@ import sys
 import numpy as np
 from hypothesis import given
 from mmrlrp.heuristics.algorithms.nsga2 import _CrowdingWithoutTies
+from mmrlrp.heuristics.candidate import weighted
 from mmrlrp.heuristics.jit.compiled import hot
 from mmrlrp.heuristics.routing.geography import least_columns
-from mmrlrp.heuristics.weighing import weighted
 from numba import njit
 from pymoo.operators.survival.rank_and_crowding.metrics import get_crowding_function
 from reference import seeds

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from mmrlrp import solve
 from mmrlrp.heuristics.candidate import from_periods, to_periods
 from mmrlrp.heuristics.deliveries.allocator import DISUTILITY, Allocator
-from mmrlrp.heuristics.prepared import prepare
 from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.problem import problem_of
@@ -25,7 +24,7 @@ ROUTE_FAULTS = ("no road", "access", "shift", "min_met")
 
 
 def random_candidate(instance, seed):
-    rng, problem = np.random.default_rng(seed), prepare(problem_of(instance))
+    rng, problem = np.random.default_rng(seed), problem_of(instance)
     routes = from_periods(problem, instance, random_routes(instance, rng))
     return Allocator(problem), replace(routes, quantity=rng.uniform(0, 60, routes.quantity.shape))
 

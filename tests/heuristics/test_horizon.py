@@ -5,23 +5,22 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from mmrlrp.heuristics.candidate import from_periods, scored
-from mmrlrp.heuristics.deliveries.allocator import Allocator
+from mmrlrp.heuristics.deliveries.allocator import Allocator, Priced
+from mmrlrp.heuristics.deliveries.curves import pieces_of
 from mmrlrp.heuristics.horizon import lot_sizing
-from mmrlrp.heuristics.horizon.scheduler import Scheduler, Scope
 from mmrlrp.heuristics.horizon.window import CURVE
-from mmrlrp.heuristics.memetic.child import Priced
-from mmrlrp.heuristics.prepared import prepare
-from mmrlrp.heuristics.routing.anneal import Schedule
-from mmrlrp.heuristics.routing.records import Routing
+from mmrlrp.heuristics.horizon.window_router import Scope, WindowRouter
+from mmrlrp.heuristics.routing.anneal import Cooling
+from mmrlrp.heuristics.routing.records import unstacked
 from mmrlrp.heuristics.routing.router import Router
 from mmrlrp.model.problem import problem_of
-from recounts import WEIGHTS, carried, linked_routes, plain_cost, plain_loss, plain_overtime
+from recounts import WEIGHTS, carried, linked_routes, plain_cost, plain_excess, plain_loss
 from reference import field_toys, random_routes, seeds
 
 
 def annealed(instance, seed, iterations):
     """The window as the search leaves it, and its plan's quantities and loads."""
-    problem, rng = prepare(problem_of(instance)), np.random.default_rng(seed)
+    problem, rng = problem_of(instance), np.random.default_rng(seed)
     allocator, routes = Allocator(problem), from_periods(problem, instance, random_routes(instance, rng))
     deliveries = allocator.solve(routes.tours, WEIGHTS, routes.quantity)
     start = allocator.candidate(routes.tours, deliveries)
@@ -32,22 +31,20 @@ def annealed(instance, seed, iterations):
         np.arange(len(instance.points)),
     )
     scope = Scope(span, everywhere, ~everywhere, points[:0], points)
-    scheduler = Scheduler(allocator, Router(problem, np.zeros(1, np.int64)))
+    scheduler = WindowRouter(allocator, Router(problem, pieces_of(problem), np.zeros(1, np.int64)))
     window, calls, _ = set_up = scheduler.set_up(Priced(start, deliveries), WEIGHTS, scope)
-    scheduler.anneal(set_up, start, scope, Schedule(seed, 0, iterations, 3.0, 1.0))
-    states = [
-        Routing(*window.first[:3], *(array[t] for array in window.first[3:])) for t in range(len(calls))
-    ]
+    scheduler.anneal(set_up, start, scope, Cooling(seed, 0, iterations, 3.0, 1.0))
+    states = [unstacked(window.first, t) for t in range(len(calls))]
     return problem, start, span, window, states
 
 
 def delivery_cost(problem, start, span, window):
     """The weighted shortage and holding costs, as if every depot were the dearest to hold stock in."""
-    data, quantity = problem.data, start.quantity.copy()
+    data, quantity = problem, start.quantity.copy()
     quantity[span] = window.delivered
     nowhere = start.tours.copy()
     nowhere["point"] = -1
-    plan = scored(problem._replace(data=data._replace(min_met=0.0)), nowhere, quantity, start.loads)
+    plan = scored(problem._replace(min_met=0.0), nowhere, quantity, start.loads)
     assert (quantity.cumsum(0) <= data.most_received + 1e-6).all()
     return WEIGHTS @ plan.values - WEIGHTS[1] * data.depot_holding_cost.max() * quantity.cumsum(
         0
@@ -58,10 +55,10 @@ def delivery_cost(problem, start, span, window):
 @given(field_toys, seeds)
 def test_the_running_totals_equal_a_recount_after_any_moves(instance, seed):
     problem, start, span, window, states = annealed(instance, seed, 200)
-    data, routes = problem.data, [linked_routes(state) for state in states]
+    data, routes = problem, [linked_routes(state) for state in states]
     for t, (state, linked) in enumerate(zip(states, routes)):
         assert state.tally["cost"][0] == pytest.approx(plain_cost(problem, state, linked), abs=1e-6)
-        assert state.tally["overtime"][0] == pytest.approx(plain_overtime(data, linked), abs=1e-9)
+        assert state.tally["excess"][0] == pytest.approx(plain_excess(data, linked), abs=1e-9)
         calls = [call for route in linked for call in route.calls]
         points = state.nodes["site"][calls] - len(data.rent)
         assert window.delivered[t] == pytest.approx(
@@ -91,7 +88,7 @@ def random_lots(rng, periods):
     curves = np.array(
         [*zip(ends.ravel(), np.sort(rng.integers(-9, 4, (periods, 3))).ravel()), (0, 0), (0, 0)], CURVE
     )
-    stages, offers = np.zeros(periods + 2, lot_sizing.STAGE), np.zeros((periods + 1, 2), lot_sizing.SEGMENT)
+    stages, offers = np.zeros(periods + 2, lot_sizing.STAGE), np.zeros((periods + 1, 2), lot_sizing.LOT)
     stages["new"], stages["prefer"][:periods], stages["offers"][:periods] = (
         0,
         rng.integers(2, size=periods),
@@ -105,9 +102,11 @@ def random_lots(rng, periods):
         rng.integers(1, 4, offers.shape),
         np.sort(rng.integers(0, 7, offers.shape)),
     )
-    segments = np.empty((periods + 2, 6 * periods), lot_sizing.SEGMENT)
+    segments = np.empty((periods + 2, 6 * periods), lot_sizing.LOT)
     amounts, depots = np.zeros((periods, 1)), np.zeros((periods, 1), np.int64)
-    return lot_sizing.Lots(stages, offers, segments, amounts, depots, np.zeros((0, 1)), curves, np.zeros(0))
+    return lot_sizing.LotSizing(
+        stages, offers, segments, amounts, depots, np.zeros((0, 1)), curves, np.zeros(0)
+    )
 
 
 def plain_lot_cost(lots, takes, amounts):

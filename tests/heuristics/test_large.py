@@ -10,7 +10,7 @@ from exact_checks import values
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mmrlrp.api.solving import solve_in
-from mmrlrp.heuristics import prepared, search
+from mmrlrp.heuristics import search
 from mmrlrp.heuristics.candidate import from_periods, open_depots, scored, to_periods
 from mmrlrp.heuristics.deliveries import allocator, sweeps
 from mmrlrp.heuristics.memetic import location
@@ -32,7 +32,7 @@ HEURISTIC = "picea-g-td"
 
 @pytest.fixture
 def all_is_large(monkeypatch):
-    monkeypatch.setattr(prepared, "LARGE", 0)
+    monkeypatch.setattr(sweeps, "LARGE", 0)
     monkeypatch.setattr(allocator, "MOST_EXACT_VISITS", 0)
     monkeypatch.setattr(search, "DIVISIONS", ((np.inf, 3),))
     monkeypatch.setattr(sweeps, "PATCH_VISITS", 24)
@@ -40,7 +40,7 @@ def all_is_large(monkeypatch):
 
 def filled(instance, weights, rng):
     """Random routes, loaded from a wild guess."""
-    flows = allocator.Allocator(prepared.prepare(problem.problem_of(instance)))
+    flows = allocator.Allocator(problem.problem_of(instance))
     start = from_periods(flows.problem, instance, random_routes(instance, rng))
     work = flows.sweeps(start.tours, rng.uniform(0, 60, start.quantity.shape), start.loads, weights)
     work.fill(range(instance.periods), myopic=bool(rng.integers(2)))
@@ -213,10 +213,10 @@ def test_facility_location_finds_the_best_untried_depots_for_the_routes(seed):
         routes = plan.periods[0].routes
         return 90 * len(depots) + sum(min(ring_cost(route, depot) for depot in depots) for route in routes)
 
-    ready = prepared.prepare(problem.problem_of(instance))
+    ready = problem.problem_of(instance)
     start, halt = from_periods(ready, instance, plan.periods), np.zeros(1)
-    best = location.relocated(ready.data, start, weights, [], halt)[0]
+    best = location.relocated(ready, start, weights, [], halt)[0]
     least = min(cost(opened) for opened in itertools.product((0, 1), repeat=5) if any(opened))
     assert cost(open_depots(best[0], 5)) == pytest.approx(least, rel=2e-3)
     everything = [np.array(opened, bool) for opened in itertools.product((0, 1), repeat=5)]
-    assert location.relocated(ready.data, replace(start, tours=best), weights, everything, halt) == []
+    assert location.relocated(ready, replace(start, tours=best), weights, everything, halt) == []

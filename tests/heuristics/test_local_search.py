@@ -3,23 +3,23 @@ import pytest
 from hypothesis import given, settings
 from mmrlrp.heuristics.candidate import from_periods, scored, to_periods
 from mmrlrp.heuristics.deliveries.allocator import Allocator
-from mmrlrp.heuristics.prepared import prepare
-from mmrlrp.heuristics.routing.anneal import Schedule, anneal
-from mmrlrp.heuristics.routing.market import OtherPeriods
+from mmrlrp.heuristics.deliveries.curves import pieces_of
+from mmrlrp.heuristics.routing.anneal import Cooling, anneal
+from mmrlrp.heuristics.routing.demand_curves import OtherPeriods
 from mmrlrp.heuristics.routing.router import Router
 from mmrlrp.heuristics.search.pareto_local_search import ParetoLocalSearch
 from mmrlrp.heuristics.tours import empty_tours
 from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.problem import problem_of
-from recounts import WEIGHTS, linked_routes, plain_cost, plain_loss, plain_overtime
+from recounts import WEIGHTS, linked_routes, plain_cost, plain_excess, plain_loss
 from reference import any_toys, best_deliveries, random_routes, seeds
 
 
 def set_up(instance, seed):
-    problem = prepare(problem_of(instance))
+    problem = problem_of(instance)
     start = from_periods(problem, instance, random_routes(instance, np.random.default_rng(seed)))
-    allocator, router = Allocator(problem), Router(problem, np.zeros(1, np.int64))
+    allocator, router = Allocator(problem), Router(problem, pieces_of(problem), np.zeros(1, np.int64))
     others = OtherPeriods(
         allocator.solve(start.tours, WEIGHTS, start.quantity), allocator.worth(WEIGHTS), 0.5
     )
@@ -30,7 +30,7 @@ def set_up(instance, seed):
 @given(any_toys, seeds)
 def test_the_running_cost_equals_a_recount_after_any_moves(instance, seed):
     problem, tours, router, subproblem = set_up(instance, seed)
-    data, calls = problem.data, router.calls_of(tours[0], 0)
+    data, calls = problem, router.calls_of(tours[0], 0)
     if not data.active[0].any():
         return
     state = router.state(subproblem, calls, seed)
@@ -39,7 +39,7 @@ def test_the_running_cost_equals_a_recount_after_any_moves(instance, seed):
         tours[0],
         calls,
         router.first_call[data.active[0]],
-        Schedule(seed, 30, 300, 3.0, 1.0),
+        Cooling(seed, 30, 300, 3.0, 1.0),
         router.watch.flag,
         router.watch.looks,
     )
@@ -51,16 +51,16 @@ def test_the_running_cost_equals_a_recount_after_any_moves(instance, seed):
     assert tally["loss"] == pytest.approx(
         plain_loss(data, routes, state.wanted, state.width, state.supply), abs=1e-6
     )
-    assert tally["overtime"] == pytest.approx(plain_overtime(data, routes), abs=1e-9)
-    assert (tally["late"] > 0) == (tally["overtime"] > 1e-6)
+    assert tally["excess"] == pytest.approx(plain_excess(data, routes), abs=1e-9)
+    assert (tally["breaches"] > 0) == (tally["excess"] > 1e-6)
 
 
 @given(seeds)
-def test_the_market_prices_other_routes_almost_as_a_linear_program_does(seed):
+def test_the_demand_curves_price_other_routes_almost_as_a_linear_program_does(seed):
     features = ("mixed_fleet", "backlog", "priority", "storage", *["proportional"] * (seed % 2))
     instance = random_toy(seed, points=6, periods=1, features=features)
     problem, _, router, subproblem = set_up(instance, seed)
-    (wanted, width), errors = subproblem.market, []
+    (wanted, width), errors = subproblem.curves, []
     for other in range(3):
         periods = random_routes(instance, np.random.default_rng([seed, other]))
         tour = from_periods(problem, instance, periods).tours[0]
@@ -71,7 +71,7 @@ def test_the_market_prices_other_routes_almost_as_a_linear_program_does(seed):
             tour,
             calls,
             router.first_call,
-            Schedule(0, 0, 0, 1.0, 1.0),
+            Cooling(0, 0, 0, 1.0, 1.0),
             router.watch.flag,
             router.watch.looks,
         )
@@ -84,12 +84,12 @@ def test_a_demand_curve_holds_what_a_full_load_saves_in_all_later_periods(seed):
     features = ("backlog", "priority", "idle_periods", *["proportional"] * (seed % 2))
     problem, tours, router, _ = set_up(random_toy(seed, periods=3, features=features), seed)
     allocator, period, no_routes = Allocator(problem), seed % 3, empty_tours(*tours.shape)
-    deliveries = allocator.solve(tours, WEIGHTS, np.zeros(problem.data.need.shape))
+    deliveries = allocator.solve(tours, WEIGHTS, np.zeros(problem.need.shape))
     others = OtherPeriods(deliveries, allocator.worth(WEIGHTS), 0.0)
-    wanted, width = router.subproblem(period, WEIGHTS, others).market
-    for point in np.flatnonzero(problem.data.active[period]):
+    wanted, width = router.subproblem(period, WEIGHTS, others).curves
+    for point in np.flatnonzero(problem.active[period]):
         none, full = deliveries.quantity.copy(), deliveries.quantity.copy()
-        none[period, point], full[period, point] = 0, problem.largest_vehicle()[point]
+        none[period, point], full[period, point] = 0, problem.largest_load[point]
         saved = scored(problem, no_routes, none).values - scored(problem, no_routes, full).values
         assert wanted[point] @ width == pytest.approx(saved @ WEIGHTS, abs=1e-4)
 
@@ -98,7 +98,7 @@ def test_closed_depots_lose_their_routes():
     _, tours, router, subproblem = set_up(random_toy(1, points=9, depots=3), seed=4)
     assert set(tours[0]["depot"]) != {2}
     router.improve(
-        tours[0], subproblem._replace(allowed=np.array([False, False, True])), Schedule(0, 2, 200, 0.5, 0.1)
+        tours[0], subproblem._replace(allowed=np.array([False, False, True])), Cooling(0, 2, 200, 0.5, 0.1)
     )
     assert set(tours[0]["depot"]) == {2}
 
@@ -111,7 +111,7 @@ def test_blind_changes_report_true_ideals(instance, seed):
     trials = np.repeat(tours[None], 15, axis=0)
     ideals = ParetoLocalSearch(allocator, np.zeros(3)).vary(tours[None], trials, seed)
     for trial, ideal in zip(trials, ideals):
-        ends = allocator.extremes(scored(problem, trial, 0 * problem.data.need, np.zeros(trial.shape)))
+        ends = allocator.extremes(scored(problem, trial, 0 * problem.need, np.zeros(trial.shape)))
         cheap, fair = (evaluator.evaluate(to_periods(instance, end)) for end in ends)
         assert cheap.feasible == ends[0].feasible
         assert ideal == pytest.approx(

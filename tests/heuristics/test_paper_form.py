@@ -5,7 +5,6 @@ from mmrlrp.heuristics.candidate import Mating, from_periods, to_periods
 from mmrlrp.heuristics.deliveries.allocator import Allocator
 from mmrlrp.heuristics.paper_form.breeder import PaperBreeder, kernel_seeds
 from mmrlrp.heuristics.paper_form.operators import copy_range, exchange, order_crossover, reverse
-from mmrlrp.heuristics.prepared import prepare
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.problem import problem_of
 from reference import random_routes, seeds, toys
@@ -48,7 +47,7 @@ def test_mutations_give_the_papers_examples(mutation, before, where, after):
 @given(toys, seeds)
 def test_every_child_decodes_to_the_plan_and_values_that_the_evaluator_sees(instance, seed):
     breeder, evaluator, rng = (
-        PaperBreeder(prepare(problem_of(instance))),
+        PaperBreeder(problem_of(instance)),
         Evaluator(instance),
         np.random.default_rng(seed),
     )
@@ -68,7 +67,7 @@ def test_every_child_decodes_to_the_plan_and_values_that_the_evaluator_sees(inst
 
 @given(toys, seeds)
 def test_any_feasible_plan_can_be_encoded(instance, seed):
-    problem, rng = prepare(problem_of(instance)), np.random.default_rng(seed)
+    problem, rng = problem_of(instance), np.random.default_rng(seed)
     routes = from_periods(problem, instance, random_routes(instance, rng))
     plan = Allocator(problem).best(routes, rng.random(3))
     decoded = PaperBreeder(problem).adopt(plan, rng)
@@ -78,7 +77,7 @@ def test_any_feasible_plan_can_be_encoded(instance, seed):
 
 @given(toys, seeds)
 def test_a_child_with_seeds_of_its_own_is_the_same_in_any_batch(instance, seed):
-    breeder, rng = PaperBreeder(prepare(problem_of(instance))), np.random.default_rng(seed)
+    breeder, rng = PaperBreeder(problem_of(instance)), np.random.default_rng(seed)
     firsts, seconds, own = breeder.founders(4, rng), breeder.founders(4, rng), kernel_seeds(rng, 4, 2)
     for row, child in enumerate(breeder.bred(firsts, seconds, own)):
         (alone,) = breeder.bred([firsts[row]], [seconds[row]], own[[row]])

@@ -12,8 +12,9 @@ from dataclasses import replace
 import mmrlrp
 import pytest
 from mmrlrp.api.solving import solve_in
-from mmrlrp.heuristics import prepared, search
+from mmrlrp.heuristics import search
 from mmrlrp.heuristics.algorithms import racing
+from mmrlrp.heuristics.deliveries import sweeps
 from mmrlrp.heuristics.memetic.breeder import MemeticBreeder
 from mmrlrp.heuristics.search import handover
 from mmrlrp.heuristics.search.replay import replaying
@@ -131,7 +132,7 @@ def test_seed_and_generations_replay_a_run_whose_last_generation_had_hardly_begu
 @pytest.mark.parametrize("kind", ["plain", "as needed", "large", "race", "moead", "seeded"])
 def test_a_run_that_is_cut_anywhere_is_replayed(stop_in_child, monkeypatch, kind, child, reason):
     monkeypatch.setattr(search, "MOST_SECONDS_DROPPED", -1)
-    monkeypatch.setattr(prepared, "LARGE", 0 if kind == "large" else prepared.LARGE)
+    monkeypatch.setattr(sweeps, "LARGE", 0 if kind == "large" else sweeps.LARGE)
     instance = AS_NEEDED if kind == "as needed" else SMALL
     seeds = mmrlrp.solve("eight", HEURISTIC, generations=0).plans[:2] if kind == "seeded" else ()
     options = {"race": {"minimize": "cost"}, "moead": {"method": "moead"}}.get(kind, {})

@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model.problem import Problem
 from ..deliveries.flow import Deliveries, Worth
-from ..jit.compiled import Records, helper, hot, kernel
+from ..jit.compiled import Records, helper, hot, kernel, record
 
-MOST_STEPS = 32
+BANDS, BANDS_WHEN_SMALL, SMALL = 8, 16, 20
+MOST_STEPS = 32  # of a curve, on either side of the present amount
 BINS, BINS_PER_HALVING = 256, 16
-STEP = np.dtype([("point", "i8"), ("price", "f8"), ("amount", "f8")])
-BIN = np.dtype([("price", "f8"), ("amount", "f8")])
+MOST_MOVED = 0.5  # of another period's shipments, for each unit of flexibility
+STEP, BIN = record("", "price amount", "point"), record("", "price amount")
 # One period of the point being traced. The last three fields are the piece that its next unit lies on.
-ENTRY = np.dtype(
-    [(name, "f8") for name in ("received", "nudge", "movable", "price", "start", "end", "slope")]
-)
+ENTRY = record("", "received nudge movable price start end slope")
 
 
 class Demand(NamedTuple):
@@ -34,7 +34,7 @@ class OtherPeriods(NamedTuple):
 
     deliveries: Deliveries
     worth: Worth
-    flexibility: float  # how many periods' demand may shift to or from another period, at that period's price
+    flexibility: float  # how many periods' demand may move to or from another period, at that period's price
     rebate: float = 0.0  # added to every price: the holding cost that shipping saves at the dearest depot
 
 
@@ -45,36 +45,66 @@ class Scratch(NamedTuple):
     outdated: np.ndarray  # [period]
 
 
-class Market(NamedTuple):
+class DemandCurves(NamedTuple):
     wanted: np.ndarray  # [point, band], the dearest band first
     width: np.ndarray  # [band]
 
 
+def demand_curves(demand: Demand, period: int, others: OtherPeriods) -> DemandCurves:
+    periods, points = demand.active.shape
+    bands = BANDS_WHEN_SMALL if points <= SMALL else BANDS
+    curves = DemandCurves(np.zeros((points + 1, bands)), np.zeros(bands))
+    steps, bins = np.empty(2 * MOST_STEPS * points, STEP), np.zeros(BINS, BIN)
+    scratch = Scratch(steps, bins, np.empty(periods, ENTRY), np.empty(periods, np.uint32))
+    bands = max(1, _survey(demand, period, others, scratch, curves))
+    return DemandCurves(curves.wanted[:, :bands], curves.width[:bands])
+
+
+def supply_by_band(problem: Problem, period: int, others: OtherPeriods, width: np.ndarray) -> np.ndarray:
+    """[depot, band]: what each offers. Carried stock is traded with other periods at their prices."""
+    if not problem.carry_over:
+        return np.repeat(problem.supply[period, :, None], len(width), axis=1)
+    shipped, prices = others.deliveries.shipped, others.deliveries.depot_price
+    saved = others.worth.cost * problem.depot_holding_cost * (len(shipped) - period)
+    tops = width[::-1].cumsum()[::-1] - (others.rebate - saved)[:, None]
+
+    def share_above(price: np.ndarray) -> np.ndarray:
+        return ((tops - price[..., None]) / np.maximum(width, 1e-300)).clip(0, 1)
+
+    free = (problem.supply - shipped).cumsum(0)[period:].min(0).clip(0)
+    offered = (shipped[period] + free)[:, None] * share_above(np.zeros(len(saved)))
+    moved = min(1.0, MOST_MOVED * others.flexibility) * shipped[..., None]
+    rest = np.arange(len(shipped)) != period
+    offered += (moved[rest] * share_above(prices[rest])).sum(0)
+    if period + 1 < len(shipped):
+        offered -= moved[period] * (share_above(np.zeros(len(saved))) - share_above(prices[period + 1]))
+    return np.minimum(offered, problem.supply[: period + 1].sum(0)[:, None])
+
+
 @kernel
-def survey(data: Demand, period: int, others: OtherPeriods, scratch: Scratch, market: Market) -> int:
-    """Fill a zeroed market, and return the number of bands used."""
+def _survey(demand: Demand, period: int, others: OtherPeriods, scratch: Scratch, curves: DemandCurves) -> int:
+    """Fill zeroed curves, and return the number of bands used."""
     count = 0
-    for point in range(len(data.most)):
-        if data.active[period, point]:
+    for point in range(len(demand.most)):
+        if demand.active[period, point]:
             held = others.deliveries.quantity[period, point]
             for direction in (-1, 1):
-                span = held if direction < 0 else data.most[point] - held
-                count = _trace(data, period, point, direction, span, others, scratch, count)
+                span = held if direction < 0 else demand.most[point] - held
+                count = _trace(demand, period, point, direction, span, others, scratch, count)
     steps = scratch.steps[:count]
-    bands = _choose_tops(steps, scratch.bins, market.width)
+    bands = _choose_tops(steps, scratch.bins, curves.width)
     for band in range(bands):
-        top, bottom = market.width[band], market.width[band + 1] if band + 1 < bands else 0.0
+        top, bottom = curves.width[band], curves.width[band + 1] if band + 1 < bands else 0.0
         for step in steps:
-            market.wanted[step.point, band] += step.amount * min(
-                1.0, max(0.0, step.price - bottom) / (top - bottom)
-            )
-        market.width[band] = top - bottom
+            share = min(1.0, max(0.0, step.price - bottom) / (top - bottom))
+            curves.wanted[step.point, band] += step.amount * share
+        curves.width[band] = top - bottom
     return bands
 
 
 @helper
 def _trace(
-    data: Demand,
+    demand: Demand,
     period: int,
     point: int,
     direction: int,
@@ -85,10 +115,10 @@ def _trace(
 ) -> int:
     """Record the curve's steps while the delivery is moved by `span` from its present amount."""
     first = 0 if others.flexibility else period
-    ledger, pieces, own = scratch.ledger[first:], data.pieces[first:, point], period - first
-    _open_ledger(data, period, point, direction, others, ledger)
+    ledger, pieces, own = scratch.ledger[first:], demand.pieces[first:, point], period - first
+    _open_ledger(demand, period, point, direction, others, ledger)
     for remaining in range(MOST_STEPS, 0, -1):
-        if span <= 1e-9 * data.reference[period, point]:
+        if span <= 1e-9 * demand.reference[period, point]:
             break
         _look_up(pieces, others.worth, ledger, scratch.outdated)
         partner, price, amount = _best_trade(ledger, own, direction, others.flexibility > 0)
@@ -110,15 +140,15 @@ def _trace(
 
 @hot
 def _open_ledger(
-    data: Demand, period: int, point: int, direction: int, others: OtherPeriods, ledger: Records
+    demand: Demand, period: int, point: int, direction: int, others: OtherPeriods, ledger: Records
 ) -> None:
     """The ledger runs to the end of the horizon."""
-    deliveries, first, received = others.deliveries, len(data.active) - len(ledger), 0.0
+    deliveries, first, received = others.deliveries, len(demand.active) - len(ledger), 0.0
     for other in range(first):
         received += deliveries.quantity[other, point]
     for other, entry in enumerate(ledger, first):
         received += deliveries.quantity[other, point]
-        active, reference = data.active[other, point], data.reference[other, point]
+        active, reference = demand.active[other, point], demand.reference[other, point]
         way = direction if other >= period else -direction
         entry.received, entry.nudge = received, 1e-9 * way * reference
         entry.start, entry.end, entry.slope = np.inf if active else -np.inf, np.inf, 0.0

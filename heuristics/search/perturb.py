@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.problem import Problem
-from ..deliveries.flow import Deliveries, FlowTotals, Network, Order, solve_flow
+from ..deliveries.flow import Deliveries, FlowNetwork, FlowRequest, FlowTotals, solve_flow
 from ..deliveries.simplex import Graph
 from ..jit.compiled import Records, chance, helper, hot, kernel, random_below
 from ..jit.references import by_reference
-from ..prepared import Prepared
 from ..scoring import FAULTS, MET, Counters, score, score_routes
 from ..tours import calls_at, put_stop, remove_stop, stop_count
 
@@ -24,10 +23,10 @@ class TrialScratch(NamedTuple):
 
 @kernel
 def perturb(
-    problem: Prepared,
-    network: Network,
+    arrays: Problem,
+    network: FlowNetwork,
     pool: Records,
-    orders: tuple[Order, Order],
+    requests: tuple[FlowRequest, FlowRequest],
     scratch: TrialScratch,
     trials: Records,
     ideals: np.ndarray,
@@ -35,58 +34,59 @@ def perturb(
 ) -> None:
     """Change each of the `trials` a little, perhaps with a period from the `pool` of tours.
 
-    `orders` ask for the cheapest and the fairest deliveries. `ideals` gets each trial's time, least cost and
-    least disutility, and is left alone where the trial is infeasible.
+    The `requests` are for the cheapest and the fairest deliveries. `ideals` gets each trial's time, least
+    cost and least disutility, and is left alone where the trial is infeasible.
     """
     np.random.seed(seed)
-    data, found, scores = by_reference(problem.data), scratch.deliveries, scratch.scores
+    problem, found, scores = by_reference(arrays), scratch.deliveries, scratch.scores
     for index in range(len(trials)):
         tours, period = trials[index], random_below(pool.shape[1])
         for _ in range(np.random.geometric(0.5)):
             period = period if chance(0.6) else random_below(len(tours))
             if chance(0.2):
-                origin = random_below(len(tours)) if data.as_needed and chance(0.4) else period
+                origin = random_below(len(tours)) if problem.as_needed and chance(0.4) else period
                 donor = pool[random_below(len(pool)), origin]
                 for position in range(len(donor)):
                     tours[period, position] = donor[position]
-            elif (data.as_needed or data.split_deliveries) and chance(0.45):
-                _change_visits(data, problem.calls, tours, period)
+            elif (problem.as_needed or problem.split_deliveries) and chance(0.45):
+                _change_visits(problem, tours, period)
             else:
-                _change(data, tours[period])
-        score_routes(data, tours, scratch.counters, scores)
+                _change(problem, tours[period])
+        score_routes(problem, tours, scratch.counters, scores)
         for objective in range(1, 1 if scores[FAULTS] else 3):
-            order = orders[objective - 1]
-            solve_flow(network, tours, order, scratch.graph, scratch.totals, found)
-            score(problem, tours, found.quantity, found.loads, scratch.counters, scores)
-            if scores[MET] < order.floor - (1.0 if data.whole_units else 1e-6):
+            request = requests[objective - 1]
+            solve_flow(network, tours, request, scratch.graph, scratch.totals, found)
+            score(arrays, tours, found.quantity, found.loads, scratch.counters, scores)
+            if scores[MET] < request.floor - (1.0 if problem.whole_units else 1e-6):
                 break
             ideals[index, 0], ideals[index, objective] = scores[0], scores[objective]
 
 
 @hot
-def _change_visits(data: Problem, calls: np.ndarray, tours: Records, period: int) -> None:
+def _change_visits(problem: Problem, tours: Records, period: int) -> None:
     """Drop a visit, add one, or both; the new one may be the old one in another period."""
     tour, kind = tours[period], random_below(5)
-    point, stops = random_below(len(calls)), stop_count(tour)
+    point, stops = random_below(len(problem.calls)), stop_count(tour)
     if kind < 4 and stops:
         here = random_below(stops)
         if kind == 3:
             point, period = int(tour[here].point), random_below(len(tours))
-        if data.as_needed or calls_at(tour, tour[here].point) > 1:
+        if problem.as_needed or calls_at(tour, tour[here].point) > 1:
             remove_stop(tour, here)
     tour = tours[period]
-    if (kind >= 2 or not stops) and data.active[period, point] and calls_at(tour, point) < calls[point]:
+    may_call = problem.active[period, point] and calls_at(tour, point) < problem.calls[point]
+    if (kind >= 2 or not stops) and may_call:
         stops = stop_count(tour)
         if stops < len(tour):
             put_stop(tour, stops, point, 0, 0, 0, True)
-            _random_home(data, tour, stops, stops + 1)
+            _random_home(problem, tour, stops, stops + 1)
             if stops and chance(0.6):
                 _relocate(tour, stops, random_below(stops))
                 _follow_first_stops(tour, stops + 1)
 
 
 @helper
-def _change(data: Problem, tour: Records) -> None:
+def _change(problem: Problem, tour: Records) -> None:
     stops = stop_count(tour)
     if stops == 0:
         return
@@ -105,20 +105,20 @@ def _change(data: Problem, tour: Records) -> None:
     if kind >= 8 or (kind == 7 and chance(0.5)):
         while not tour[here].starts_route:
             here -= 1
-        _random_home(data, tour, here, stops)
+        _random_home(problem, tour, here, stops)
     _follow_first_stops(tour, stops)
 
 
 @helper
-def _random_home(data: Problem, tour: Records, start: int, stops: int) -> None:
+def _random_home(problem: Problem, tour: Records, start: int, stops: int) -> None:
     """Make a route a further trip of another's vehicle, move its vehicle's day, or give it a new one."""
     stop, other = tour[start], tour[random_below(stops)]
     if other.unit and other.unit != stop.unit and chance(0.5):
         stop.depot, stop.vehicle, stop.unit = other.depot, other.vehicle, other.unit
         return
-    vehicle, day = random_below(len(data.fleet)), stop.unit if stop.unit and chance(0.4) else -1
-    depot = data.home[vehicle] if data.home[vehicle] >= 0 else random_below(len(data.rent))
-    unit, taken = 0, data.trips[vehicle] > 1
+    vehicle, day = random_below(len(problem.fleet)), stop.unit if stop.unit and chance(0.4) else -1
+    depot = problem.home[vehicle] if problem.home[vehicle] >= 0 else random_below(len(problem.rent))
+    unit, taken = 0, problem.trips[vehicle] > 1
     while taken:
         unit, taken = unit + 1, False
         for position in range(stops):
