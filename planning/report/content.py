@@ -8,6 +8,7 @@ import numpy as np
 from ...model.fields import KEYS, Record
 from ...model.front import Front
 from ...model.plan import OBJECTIVES, PLAN_NAMES
+from ...model.runtime.interpreter import collector_paused
 from ..plan_details import DECIMALS, goes_by_vehicle, period_names, site_details, site_names
 from ..roads.lorry import CREDIT
 from ..timed_plan import IndexedInstance, TimedPlan
@@ -26,6 +27,7 @@ Packed = tuple[str, int, str]  # a typed array's name, what to divide its items 
 TYPES = (("Uint8", "<u1", 2**8), ("Uint16", "<u2", 2**16), ("Uint32", "<u4", 2**32))
 
 
+@collector_paused()
 def front_content(
     front: Front, indexed: IndexedInstance | None = None, asked_for: int | None = None
 ) -> dict[str, Any]:
