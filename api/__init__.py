@@ -1,5 +1,6 @@
 """The public face, which docs/python.md describes. No function here writes or prints anything."""
 
+# ruff: noqa: F401
 from ..model.errors import InputError
 from ..model.front import Front
 from ..model.instance import Instance
@@ -8,22 +9,3 @@ from .judging import bound, compare, evaluate, simulate, validate
 from .replanning import replan
 from .solving import solve
 from .sources import generate, read, read_front
-
-__all__ = [
-    "Front",
-    "InputError",
-    "Instance",
-    "Plan",
-    "Route",
-    "Stop",
-    "bound",
-    "compare",
-    "evaluate",
-    "generate",
-    "read",
-    "read_front",
-    "replan",
-    "simulate",
-    "solve",
-    "validate",
-]

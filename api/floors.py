@@ -69,7 +69,7 @@ def plans_that_reach_the_floor(missed: Front, problem: Problem, run: Run) -> lis
     claim, hope = "no plan was found that", f". None is ruled out, so {longer} may also help"
     if finishes_soon(instance, once) and not unsafe_magnitudes(problem):
         try:
-            if plans := solve_exact(instance, run.aside(once), arrays=problem).plans:
+            if plans := solve_exact(instance, run.aside(once), problem=problem).plans:
                 return plans
         except InputError as error:
             if not error.source:  # only a proof that there is no plan names one

@@ -108,7 +108,7 @@ def _exactly(instance: Instance, problem: Problem, run: Run, start: Sequence[Pla
             return seeds
         start = seeds.plans
     with floors.naming_what_binds(instance, problem, run):
-        front = solve_exact(instance, run, start, arrays=problem)
+        front = solve_exact(instance, run, start, problem)
     front.details["seconds"] = round(run.elapsed(), 3)
     return front
 

@@ -13,6 +13,8 @@ LEAST_WEIGHT = 1e-6  # no objective is ignored, so that ties are broken by the o
 FEWEST_FOR_A_SPAN = 3  # plans in a front
 WIDEST_COST = 30.0  # times the least cost; a wider range comes from a penalty that means "must serve"
 COST_RANGES = (np.inf, np.inf, np.inf, WIDEST_COST, 3.0, 0.5)  # that children then see, in the same terms
+# A cap's extra weight starts here, and settles where this share of the children break it: near the cap.
+FIRST_PRESSURE, SHARE_BEYOND_A_CAP = 0.1, 0.4
 
 
 class Scale:
@@ -21,7 +23,7 @@ class Scale:
         self.capped = bool(np.isfinite(self.caps).any())
         self.ideal, self.span = np.zeros(3), np.ones(3)
         self.champions: list[Candidate] = []  # the best in each objective, caps or no caps
-        self._pressure = np.where(np.isfinite(self.caps), 0.1, 0.0)
+        self._pressure = np.where(np.isfinite(self.caps), FIRST_PRESSURE, 0.0)
         self.pursued: int | None = None  # the one objective of a search that wants no front
         self._spend = self._dearest = 1.0
         self._spanned: np.ndarray | None = None  # the front that the scale was last fitted to
@@ -95,5 +97,5 @@ class Scale:
         """Raise a cap's extra weight while most children break it, and lower it while most keep it."""
         if self.capped:
             breaking = (children > self.caps).mean(0)
-            pressure = np.clip(self._pressure * 4 ** (breaking - 0.4), 1e-6, 1e6)
+            pressure = np.clip(self._pressure * 4 ** (breaking - SHARE_BEYOND_A_CAP), 1e-6, 1e6)
             self._pressure = pressure * np.isfinite(self.caps)

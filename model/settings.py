@@ -52,6 +52,7 @@ class Settings:
     seeded: bool = True
     checkpoint: Path | None = None
     replay: "Front | str | os.PathLike[str] | None" = None
+    prove_all: bool = False  # for the library: no limit on the time for proofs of single plans
     price_routes: bool | None = None  # for checks; by default the tree prices routes where that is quicker
 
     def __post_init__(self) -> None:

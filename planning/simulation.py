@@ -9,9 +9,10 @@ import numpy as np
 from ..model.errors import InputError
 from ..model.evaluator import TOLERANCE, Evaluation, Evaluator
 from ..model.instance import Instance
-from ..model.messages import notify
+from ..model.messages import notify, some
 from ..model.plan import Plan
 from ..model.problem import DISUTILITY_INTERCEPTS, DISUTILITY_SLOPES, TENTHS, Problem, problem_of
+from .plan_details import amount
 
 MOST_DRAWS = 1_000_000
 DEMANDS_AT_ONCE = 1_000_000
@@ -38,6 +39,15 @@ class Overfill(NamedTuple):
     share: float  # of the draws, at any point
     points: dict[str, float]  # the share of the draws at each point where it happens, the most often first
     largest: float  # the most by which a point's storage is exceeded
+
+    def in_words(self) -> str:
+        if not self.points:
+            return "no delivery overfills a point's storage in any draw"
+        points = some([f"{point} {share:.1%}" for point, share in self.points.items()])
+        return (
+            f"a delivery overfills a point's storage in {self.share:.1%} of draws, "
+            f"by up to {amount(self.largest)}: {points}"
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

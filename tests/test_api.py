@@ -43,7 +43,7 @@ def test_the_package_is_light_and_has_the_names_of_the_api():
     code = "import sys, mmrlrp; print('pydantic' in sys.modules); mmrlrp.solve; print(*sys.modules)"
     at_import, modules = subprocess.check_output([sys.executable, "-c", code], text=True).splitlines()
     assert at_import == "False" and not {"numba", "pandas", "matplotlib", "pyomo"} & set(modules.split())
-    assert mmrlrp.__all__ == mmrlrp.api.__all__
+    assert all(getattr(mmrlrp, name) is getattr(mmrlrp.api, name) for name in mmrlrp.__all__)
     assert {name for name in mmrlrp.__all__ if name.islower()} == set(VALID) <= set(dir(mmrlrp))
 
 

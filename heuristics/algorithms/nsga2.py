@@ -33,7 +33,7 @@ def run_nsga2(search: Search) -> None:
     )
     problem = Problem(n_var=1, n_obj=3, n_ieq_constr=int(search.scale.capped))
     algorithm.setup(problem, termination=NoTermination(), seed=search.settings.seed)
-    algorithm._set_optimum = lambda: None  # the search has its own archive
+    algorithm._set_optimum = lambda **_: None  # the search has its own archive
     while True:
         algorithm.tell(algorithm.ask())
 

@@ -27,6 +27,11 @@ BATCHES_WHEN_LARGE = (2, 2, 2, 2)
 RELOCATIONS_IN_VAIN, MOST_RELOCATIONS, RELOCATE_EVERY = 6, 30, 5
 # With many stops and a time limit, one run as long as the time allows beats any series of shorter ones.
 FEWEST_STOPS_FOR_A_FINAL, MOST_FINAL_EFFORT, FINAL_SHARE, FINAL_HEAT = 250, 20_000, 0.45, 0.3
+FINAL_MARGIN = 0.97  # of the time left: a final that is cut short has not cooled
+# Of the challengers: depots matter most, so most get others. Of the rest, these are kicked and not crossed.
+NEW_DEPOTS, KICKED = 0.7, 0.15
+# The chance that a parent is the leader, or else the next, and so on. Facility location is too dear to roam.
+LEADER_AS_PARENT, LEADER_TO_RELOCATE = 0.3, 0.7
 
 
 class Race:
@@ -76,7 +81,7 @@ class Race:
 
     def _relocate(self) -> None:
         search, ranking = self.search, self._ranking()
-        plan = self.best[ranking[(search.rng.geometric(0.7) - 1) % len(ranking)]]
+        plan = self.best[ranking[(search.rng.geometric(LEADER_TO_RELOCATE) - 1) % len(ranking)]]
         found = relocated(search.problem, plan, search.scale.raw(self.weights), self.proposed, search.halt)[
             :2
         ]
@@ -93,7 +98,7 @@ class Race:
         timed = search.settings.generations is None and left < math.inf
         if not (plain and timed and stops >= FEWEST_STOPS_FOR_A_FINAL and self.seconds_an_effort):
             return 0
-        effort = int(0.97 * left / self.seconds_an_effort)
+        effort = int(FINAL_MARGIN * left / self.seconds_an_effort)
         is_time = left <= self.final_share * (search.deadline - self.started)
         return effort if is_time and EFFORTS[1] < effort <= MOST_FINAL_EFFORT else 0
 
@@ -108,11 +113,12 @@ class Race:
         """Changes to the leading plans: other depots, or a blind kick, or another leader's periods."""
         rng, tasks = self.search.rng, []
         for draw in rng.random(self.batches[0]):
-            first, second = (self.best[ranking[(rank - 1) % len(ranking)]] for rank in rng.geometric(0.3, 2))
+            ranks = (rng.geometric(LEADER_AS_PARENT, 2) - 1) % len(ranking)
+            first, second = (self.best[ranking[rank]] for rank in ranks)
             task = self._task(EFFORTS[0], first)
-            if draw < 0.7:
+            if draw < NEW_DEPOTS:
                 tasks.append(task._replace(depot_change=1.0, explore=True))
-            elif draw < 0.85:
+            elif draw < NEW_DEPOTS + KICKED:
                 tasks.append(task._replace(kicks=2, explore=True))
             else:
                 tasks.append(task._replace(second=second))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from ..demand import total_owed
 from ..errors import InputError
@@ -14,12 +13,8 @@ from ..problem import Problem, problem_of
 from ..rules import rules_in_use
 from ..run import Run
 from ..settings import Settings
-from .front_run import ExactRun
 from .magnitudes import refuse_unsafe_magnitudes
 from .sweep.checkpoint import read_checkpoint
-
-if TYPE_CHECKING:
-    from ..formulations.common import Formulation
 
 FINEST_RESOLUTION = 1e-4
 # The routings that a sweep at resolution 0.01 gets through in about a minute; see docs/exact.md.
@@ -30,34 +25,26 @@ EXTRA_WEIGHT = {"visits": 0.5, "split_deliveries": 0.5, "holding_cost": 0.25, "s
 
 
 def solve_exact(
-    instance: Instance,
-    run: Run,
-    seeds: Sequence[Plan] = (),
-    prove_all: bool = False,
-    arrays: Problem | None = None,
+    instance: Instance, run: Run, seeds: Sequence[Plan] = (), problem: Problem | None = None
 ) -> Front:
-    """`arrays` spares deriving the instance's arrays again."""
+    run = run.stage()
     refuse_oversized_exact(instance, run.settings)
-    refuse_unsafe_magnitudes(instance, arrays := arrays or problem_of(instance))
-    name = choose_formulation(instance, run.settings.formulation)
+    refuse_unsafe_magnitudes(instance, problem := problem or problem_of(instance))
+    from ..formulations.arcs import build_arcs
+    from ..formulations.routes import build_routes
+    from .front_run import ExactRun
 
-    def build(run: Run) -> "Formulation":
-        from ..formulations.arcs import build_arcs
-        from ..formulations.routes import build_routes
-
-        if name == "arcs":
-            return build_arcs(instance, problem=arrays)
-        return build_routes(instance, run.check, arrays)
-
-    return ExactRun(instance, run, name, seeds, arrays).front(build, prove_all)
+    exact = ExactRun(instance, run, choose_formulation(instance, run.settings.formulation), seeds, problem)
+    if exact.formulation == "arcs":
+        return exact.front(lambda _: build_arcs(instance, problem=problem))
+    return exact.front(lambda run: build_routes(instance, run.check, problem))
 
 
 def refuse_oversized_exact(instance: Instance, settings: Settings) -> None:
     """Refuse, before any work, what cannot be done: the size, the resolution, or another instance's sweep."""
     choose_formulation(instance, settings.formulation)
     refuse_too_fine(settings)
-    if settings.checkpoint:
-        read_checkpoint(settings.checkpoint, instance)
+    read_checkpoint(settings.checkpoint, instance)
 
 
 def refuse_too_fine(settings: Settings) -> None:

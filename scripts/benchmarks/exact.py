@@ -96,7 +96,7 @@ def by_outcome(outcomes: Sequence[Outcome], context: Context) -> Iterator[Row]:
 
 
 def entire_front(instance: Instance, **budget: Any) -> Result:
-    front = solve_exact(instance, Run(Settings(resolution=0, **budget)), prove_all=True)
+    front = solve_exact(instance, Run(Settings(resolution=0, prove_all=True, **budget)))
     if not front.complete:
         raise RuntimeError(f"proven only to resolution {front.details['proven_resolution']}")
     return front_to_dict(front)

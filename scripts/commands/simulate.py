@@ -10,7 +10,7 @@ from ..options import FrontArgument, PlanOption
 from ..terminal import notice, say, show_table
 
 if TYPE_CHECKING:
-    from ...planning.simulation import Overfill, Simulation
+    from ...planning.simulation import Simulation
 
 FIGURES = "simulation.json"
 HEADER = ("", "promised", "as forecast", "mean", "std. dev.", "5%", "median", "95%", "worst case")
@@ -23,7 +23,7 @@ def simulate(
     seed: Annotated[int, typer.Option(help="The same seed draws the same demands for every plan.")] = 0,
     out: Annotated[Path | None, typer.Option(help=f"A folder for {FIGURES}.")] = None,
 ) -> None:
-    """Replay a plan against demands that shift independently and together, and against the worst case."""
+    """Replay a plan against demands that move independently and together, and against the worst case."""
     from ... import api
     from ...planning.plan_details import headline, pick_checked
 
@@ -57,17 +57,4 @@ def _show(simulation: "Simulation", every_period: bool) -> None:
     show_table(("shifts of demand", *shifts), rows)
     for name, each in shifts.items():
         if each.overfill:
-            say(f"{name.capitalize()}: {_overfill_sentence(each.overfill)}.")
-
-
-def _overfill_sentence(overfill: "Overfill") -> str:
-    from ...model.messages import some
-    from ...planning.plan_details import amount
-
-    if not overfill.points:
-        return "no delivery overfills a point's storage in any draw"
-    points = some([f"{point} {share:.1%}" for point, share in overfill.points.items()])
-    return (
-        f"a delivery overfills a point's storage in {overfill.share:.1%} of draws, "
-        f"by up to {amount(overfill.largest)}: {points}"
-    )
+            say(f"{name.capitalize()}: {each.overfill.in_words()}.")

@@ -35,7 +35,11 @@ class _Details(BaseModel):
 
 
 class Checkpoint:
-    def __init__(self, path: Path, instance: Instance, formulation: str, seeded: bool, search: str) -> None:
+    """Without a path it restores and saves nothing."""
+
+    def __init__(
+        self, path: Path | None, instance: Instance, formulation: str, seeded: bool, search: str
+    ) -> None:
         self.path, self.instance, self.formulation, self.seeded = path, instance, formulation, seeded
         self.search = search  # "highs" only while no proof comes from the tree
         self._has_warned = False
@@ -62,6 +66,8 @@ class Checkpoint:
         return True
 
     def save(self, archive: ProofArchive, finished: bool) -> None:
+        if not self.path:
+            return
         details = {
             "formulation": self.formulation,
             "seeded": self.seeded,
@@ -93,9 +99,9 @@ def _sides(regions: np.ndarray) -> list[Any]:
     return np.where(np.isinf(regions), np.array(None), regions).tolist()
 
 
-def read_checkpoint(path: Path, instance: Instance) -> tuple[Front, _Details] | None:
+def read_checkpoint(path: Path | None, instance: Instance) -> tuple[Front, _Details] | None:
     """This instance's saved sweep, if any. Another instance's may be replaced only if it had finished."""
-    if not path.exists():
+    if not (path and path.exists()):
         return None
     try:
         front = read_front(path)

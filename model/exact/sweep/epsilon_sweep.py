@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from ...front import Front
 from ...messages import counted
 from ...plan import Plan
 from ..region_search import HighsSearch
@@ -17,20 +19,50 @@ COARSEST = 0.5
 
 # Proofs go in rounds, each allowed this many LPs, so that a hard one does not keep the easy ones waiting.
 PROOF_ROUNDS = (100, 1_000, 10_000, math.inf)
+# Once the front is covered, proofs of single plans get this share of the time so far, or else these seconds.
+PROOF_SHARE, LEAST_PROOF_SECONDS = 0.5, 30.0
 
 
 class Sweep:
-    def __init__(self, pool: RegionPool, search: HighsSearch, resolution: float) -> None:
-        self.pool, self.search, self.archive, self.resolution = pool, search, pool.archive, resolution
+    search: HighsSearch  # from `solve` on. A run that is stopped before that still has a front.
 
-    def cover(self) -> None:
+    def __init__(self, pool: RegionPool, resolution: float) -> None:
+        self.pool, self.run, self.archive, self.resolution = pool, pool.run, pool.archive, resolution
+        self._proof_seconds = 0.0
+
+    def solve(self, search: HighsSearch) -> None:
+        self.search = search
+        self._cover()
+        covered_at = self.run.elapsed()
+        if not self.run.settings.prove_all:
+            self.run.stop_within(max(LEAST_PROOF_SECONDS, PROOF_SHARE * covered_at))
+        self._prove()
+        self._proof_seconds = self.run.elapsed() - covered_at
+
+    def front(self) -> Front:
+        return self._claiming(self.archive.allowed_plans(), self.archive.resolution())
+
+    def _claiming(self, plans: list[Plan], proven: float) -> Front:
+        details = {
+            "resolution": self.run.settings.resolution,
+            "search": self.pool.checkpoint.search,
+            "resolution_units": self.archive.units.tolist(),
+            "proof_seconds": round(self._proof_seconds, 3),
+            "proven_resolution": proven if math.isfinite(proven) else None,
+        }
+        plans = [replace(plan, proven=self.archive.is_proven(plan)) for plan in plans]
+        return Front(
+            self.pool.instance, "exact", plans, bool(plans) and proven <= details["resolution"], details
+        )
+
+    def _cover(self) -> None:
         self.pool.work(self._next_region, self._coverage)
 
-    def prove(self) -> None:
+    def _prove(self) -> None:
         for most_solves in PROOF_ROUNDS:
             self.pool.failed.clear()
             seen = None
-            while seen != self.archive.plans_added and not self.pool.run.stopped():
+            while seen != self.archive.plans_added and not self.run.stopped():
                 seen, plans = self.archive.plans_added, self._plans()
                 doubts = self._doubts(plans)
                 self.pool.work(partial(self._next_proof, doubts, most_solves), partial(self._proofs, plans))

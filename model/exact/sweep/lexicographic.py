@@ -1,16 +1,15 @@
 """The one best plan in an objective, with ties broken by the other two in their usual order."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from ...front import Front
 from ...plan import OBJECTIVES, Plan
+from ..region_search import HighsSearch
 from .proof_archive import SAME
-from .region_pool import Finding, RegionPool, RegionSearch
-
-# From a box, the objective to minimise in it, and a plan to start from
-Search = Callable[[np.ndarray, int, Plan | None], Finding]
+from .region_pool import RegionPool, RegionSearch
 
 
 class Lexicographic:
@@ -21,7 +20,7 @@ class Lexicographic:
         # A value that is proven least stays as it is. Otherwise each tie could move it a little further.
         self._settled: dict[int, float] = {}
 
-    def solve(self, search: Search) -> None:
+    def solve(self, search: HighsSearch) -> None:
         self.pool.work(partial(self._next_stage, search), self._status)
 
     def best(self) -> Plan | None:
@@ -32,8 +31,11 @@ class Lexicographic:
             plans = [plan for plan in plans if plan.values[objective] <= most]
         return plans[0] if plans else None
 
-    def is_proven(self) -> bool:
-        return self.best() is not None and self._open_stage() is None
+    def front(self) -> Front:
+        best = self.best()
+        optimal = best is not None and self._open_stage() is None
+        plans = [replace(best, proven=optimal or self.archive.is_proven(best))] if best else []
+        return Front(self.pool.instance, "exact", plans, optimal, {"minimize": OBJECTIVES[self.order[0]]})
 
     def _open_stage(self) -> tuple[int, np.ndarray] | None:
         """The first objective in which the best plan might yet be beaten, and the box where that would be."""
@@ -50,11 +52,11 @@ class Lexicographic:
             box[objective] = least + SAME / 10 * max(self.archive.units[objective], least)
         return None
 
-    def _next_stage(self, search: Search) -> RegionSearch | None:
+    def _next_stage(self, search: HighsSearch) -> RegionSearch | None:
         if self.pool.is_busy() or self.pool.failed or (stage := self._open_stage()) is None:
             return None
         objective, box = stage
-        return RegionSearch(box, partial(search, box, objective, self.best()))
+        return RegionSearch(box, partial(search.least, box, objective, self.best()))
 
     def _status(self) -> str:
         best, stage = self.best(), self._open_stage()

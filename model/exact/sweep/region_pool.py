@@ -34,9 +34,9 @@ class RegionSearch(NamedTuple):
 
 
 class RegionPool:
-    def __init__(self, archive: ProofArchive, run: Run, checkpoint: Checkpoint | None) -> None:
+    def __init__(self, archive: ProofArchive, run: Run, checkpoint: Checkpoint) -> None:
         self.archive, self.run, self.checkpoint = archive, run, checkpoint
-        self.searches = 0
+        self.instance, self.searches = checkpoint.instance, 0
         self.failed: list[np.ndarray] = []
         self._running: dict[Future[Finding], tuple[RegionSearch, int]] = {}
         self._report_at, self._saved_searches = -math.inf, -1
@@ -89,7 +89,7 @@ class RegionPool:
         if self.run.elapsed() < self._report_at:
             return
         started = self.run.elapsed()
-        if self.checkpoint and self._saved_searches != self.searches:
+        if self._saved_searches != self.searches:
             self.checkpoint.save(self.archive, finished=False)
             self._saved_searches = self.searches
         self.run.progress(f"{self.run.elapsed():.0f} s: {status()}")
