@@ -57,7 +57,7 @@ def score_batch(
     out: np.ndarray,
 ) -> None:
     """Each row of `out` is as from `score`, with all broken rules among its faults."""
-    data, (tours, loads, quantity, visits, received, stock, shipped) = problem, scratch
+    tours, loads, quantity, visits, received, stock, shipped = scratch
     for member in range(len(plans)):
         pack(plans[member], order[member], tours)
         faults = 0.0
@@ -71,28 +71,32 @@ def score_batch(
                 end, carried = route_end(tour, start), 0.0
                 for position in range(start, end):
                     load = plans[member, period, order[member, period, position]].quantity / limits.goods
-                    faults += data.whole_units and abs(load - np.rint(load)) > limits.slack
+                    faults += problem.whole_units and abs(load - np.rint(load)) > limits.slack
                     loads[period, position] = load
                     quantity[period, tour[position].point] += load
                     visits[tour[position].point] += 1
                     carried += load
-                faults += _excess(carried, data.capacity[int(tour[start].vehicle)], limits.slack)
+                faults += _excess(carried, problem.capacity[int(tour[start].vehicle)], limits.slack)
                 shipped[tour[start].depot] += carried
                 start = end
             for depot in range(len(stock)):
-                held = data.supply[period, depot] + (stock[depot] if period and data.carry_over else 0.0)
+                held = problem.supply[period, depot] + (
+                    stock[depot] if period and problem.carry_over else 0.0
+                )
                 faults += _excess(shipped[depot], held, limits.slack)
                 stock[depot] = max(0.0, held - shipped[depot])
             for point in range(len(visits)):
-                if not data.active[period, point]:
+                if not problem.active[period, point]:
                     faults += visits[point]
                 elif visits[point] == 0:
-                    faults += not data.as_needed
-                elif not data.split_deliveries:
+                    faults += not problem.as_needed
+                elif not problem.split_deliveries:
                     faults += visits[point] - 1
                 received[point] = quantity[period, point] + (received[point] if period else 0.0)
-                faults += _excess(received[point], data.most_received[period, point], limits.slack)
-        score(problem, tours, quantity, loads if data.split_deliveries else quantity, counters, out[member])
+                faults += _excess(received[point], problem.most_received[period, point], limits.slack)
+        score(
+            problem, tours, quantity, loads if problem.split_deliveries else quantity, counters, out[member]
+        )
         out[member, FAULTS] += faults + _excess(limits.floor, out[member, MET], limits.slack)
 
 
