@@ -186,3 +186,12 @@ def test_the_example_constraint_is_kept_at_a_price(capsys):
     names = runpy.run_path(str(ROOT / "examples" / "own_constraint.py"))
     without, with_rule = map(int, re.findall(r"(\d+)%", capsys.readouterr().out))
     assert without < 50 <= with_rule and names["free"].cost < names["ruled"].cost
+
+
+def test_the_documented_arrays_are_there_and_read_only():
+    arrays = Workbench("plain").arrays
+    names = (
+        "distance travel_time supply rent start_time demand need active service_time visits access capacity"
+    )
+    for name in f"{names} fixed_cost trips shift fleet home".split():
+        assert not getattr(arrays, name).flags.writeable
