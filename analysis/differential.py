@@ -12,9 +12,9 @@ import numpy as np
 from ..instances.generators.random_toy import in_other_units, lopsided_toy, near_tie_toy
 from ..model.errors import InputError
 from ..model.exact.brute_force import brute_force
+from ..model.exact.findings import GAP
 from ..model.exact.magnitudes import unsafe_magnitudes
 from ..model.exact.solve import solve_exact
-from ..model.exact.sweep.proof_archive import GAP
 from ..model.formulations.size import formulations_for
 from ..model.front import Front
 from ..model.front.checking import FrontCheck

@@ -8,7 +8,7 @@ import numpy as np
 from ..lp.errors import SolverError
 from ..lp.highs import Effort, minimize
 from ..lp.program import OBJECTIVE_SIZE, Program, Reduced
-from .sweep.proof_archive import GAP, SAME
+from .findings import GAP, SAME
 
 NO_LIMITS = np.full(3, np.inf)
 COST, DISUTILITY = 1, 2

@@ -15,6 +15,7 @@ from ..messages import counted
 from ..plan import Plan
 from ..problem import Problem
 from ..run import Run, Stopped
+from .findings import GAP
 from .infeasibility import MostMet, why_infeasible
 from .milp import Milp
 from .region_search import HighsSearch, tree_search
@@ -22,7 +23,7 @@ from .sweep.checkpoint import Checkpoint
 from .sweep.entire_sweep import EntireSweep
 from .sweep.epsilon_sweep import Sweep
 from .sweep.lexicographic import Lexicographic
-from .sweep.proof_archive import GAP, ProofArchive
+from .sweep.proof_archive import ProofArchive
 from .sweep.region_pool import RegionPool
 
 MOST_MET_SECONDS = 10.0  # to learn how much could be met, where `min_met` cannot be

@@ -16,11 +16,11 @@ from ..lp.program import OBJECTIVE_SIZE, Program, compile_model
 from ..plan import Period, Plan, same_routes
 from ..run import Run
 from .empty_stops import without_empty_stops
+from .findings import SAME, Line
 from .fixed_routes import NO_LIMITS, FixedRoutes
 from .infeasibility import MostMet
 from .rims import widened
 from .scaling import scaling
-from .sweep.proof_archive import SAME, Line
 
 NOISE = 1e-7
 # Quantities are given to DIGITS. Where that shows as a shortage they are padded a hair, and where the

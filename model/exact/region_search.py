@@ -11,11 +11,10 @@ from ..lp.highs import Effort, minimize
 from ..lp.program import OBJECTIVE_SIZE
 from ..plan import Plan
 from ..run import Run
+from .findings import GAP, Finding
 from .milp import Milp
 from .relaxation import plain_decisions
 from .rims import objective_rims, widened
-from .sweep.proof_archive import GAP
-from .sweep.region_pool import Finding
 from .tree import MANY_UNITS, Tree
 
 FEWEST_PRICED_ROUTES, MOST_PRICED_POINTS = 1_000, 20

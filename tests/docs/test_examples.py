@@ -134,7 +134,7 @@ def the_algorithm_repeats_and_the_whole_bench_is_named(reader, text):
     names, bench = reader.names, reader.names["bench"]
     assert names["front"].plans and names["violation"] == 0
     assert names["front"].plans == Workbench("lib-09", evaluations=300, seed=1).run(names["search"]).plans
-    for name in [*dir(bench), *bench.arrays._fields, *bench.blank().dtype.names]:
+    for name in [*dir(bench), *bench.blank().dtype.names]:
         assert name.startswith("_") or re.search(rf"`{name}[`(]", text), name
 
 

@@ -11,12 +11,12 @@ from ...evaluator import Evaluator
 from ...front import Front
 from ...lp.errors import SolverError
 from ...plan import Plan, mixed, routes_of
+from ..findings import Finding, Line
 from ..milp import Milp
 from ..region_search import NOTHING, HighsSearch
 from .envelope import LEAD, Part, inside, outline
 from .epsilon_sweep import Sweep
-from .proof_archive import Line
-from .region_pool import GRACE_SECONDS, Finding, RegionPool, RegionSearch
+from .region_pool import GRACE_SECONDS, RegionPool, RegionSearch
 
 # Boxes come first. They find most routings, and leave a stopped sweep a proven resolution.
 FIRST_RESOLUTION = 0.01

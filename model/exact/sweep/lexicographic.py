@@ -7,8 +7,8 @@ import numpy as np
 
 from ...front import Front
 from ...plan import OBJECTIVES, Plan
+from ..findings import SAME
 from ..region_search import HighsSearch
-from .proof_archive import SAME
 from .region_pool import RegionPool, RegionSearch
 
 

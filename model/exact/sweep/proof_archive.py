@@ -8,12 +8,8 @@ from itertools import compress
 import numpy as np
 
 from ...plan import Plan, Values
+from ..findings import GAP, SAME, Line
 from .regions import BELOW_ZERO, EVERYTHING, gaps, split
-
-SAME = 1e-9  # Values that differ by a smaller share are equal, as in Settings.allows.
-GAP = 1e-5  # What is proven is proven to within this share.
-
-Line = tuple[Plan, ...]  # on one set of routes, the corners of cost against disutility, the cheapest first
 
 
 class ProofArchive:

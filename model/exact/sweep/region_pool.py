@@ -8,22 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...lp.errors import SolverError
-from ...plan import Plan
 from ...run import Run
+from ..findings import Finding
 from .checkpoint import Checkpoint
-from .proof_archive import Line, ProofArchive
+from .proof_archive import ProofArchive
 
 SECONDS_BETWEEN_REPORTS = 0.5
 REPORTING_SHARE = 0.05  # of the time, at most, goes into saving a large sweep
 GRACE_SECONDS = 3.0  # for a stopped search to hand in what it has
-
-
-class Finding(NamedTuple):
-    """`empty` is a box or a wedge."""
-
-    plan: Plan | None
-    empty: np.ndarray
-    line: Line = ()
 
 
 class RegionSearch(NamedTuple):
