@@ -29,7 +29,7 @@ SUBJECTS = ("arcs", "routes", "highs", BRUTE_FORCE, HEURISTIC)
 
 @pytest.fixture(scope="module")
 def fronts():
-    return {subject: validation._front(TOY, subject, 600) for subject in SUBJECTS}
+    return {subject: validation._front(TOY, subject, 600, find_front) for subject in SUBJECTS}
 
 
 def failed(fronts, subject, **changes):
