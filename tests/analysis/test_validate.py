@@ -80,9 +80,9 @@ def test_validate_runs_every_solver_and_one_that_refuses_the_size_is_undecided(m
 def test_a_formulation_that_lacks_a_rule_is_no_failure_and_all_share_one_floor(monkeypatch):
     toy, real, floors = validation.field_rule_toys()[-1], validation._front, []
 
-    def front(instance, subject, time_limit):
+    def front(instance, subject, *rest):
         floors.append(instance.min_met)
-        return real(toy, "routes" if subject == HEURISTIC else subject, time_limit)
+        return real(toy, "routes" if subject == HEURISTIC else subject, *rest)
 
     monkeypatch.setattr(validation, "_front", front)
     arcs, *others = validation.validate_instance(toy.with_min_met("auto"), 600, find_front)
