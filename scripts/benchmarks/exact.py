@@ -142,8 +142,8 @@ def below_known(outcomes: Sequence[Outcome], context: Context) -> Iterator[Row]:
     """A bound is valid if it is not above the known value."""
     for outcome in outcomes:
         gaps, best = outcome.ours["gaps"], outcome.file.best_known
-        cost = best and {"best known": best, "lower bound": best * (1 - gaps[0]), "gap": percent(gaps[0])}
-        yield outcome.row() | (cost or _gap_cells(gaps)) | {"valid": min(gaps) >= 0}
+        cost = {"best known": best, "lower bound": best and best * (1 - gaps[0]), "gap": percent(gaps[0])}
+        yield outcome.row() | (cost if best else _gap_cells(gaps)) | {"valid": min(gaps) >= 0}
     if gaps := [ours["gaps"][0] for file, _, ours, _ in outcomes if file.best_known]:
         yield {"instance": "mean", "gap": percent(fmean(gaps)), "valid": min(gaps) >= 0}
 

@@ -90,11 +90,12 @@ def pyvrp_data(problem: Problem, loads: Mapping[int, int], fleet: Sequence[Truck
         if problem.shift[kind] < np.inf:  # PyVRP also loads before the first trip
             day["shift_duration"] = math.floor(problem.shift[kind] * scale) + reload[home]
         vehicle_types.append(pyvrp.VehicleType(number, [capacity], home, home, **day))
+    matrices: Any = [np.rint(costs * scale).astype(np.int64)], [durations]
     return pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _ in costs],
         clients=[pyvrp.Client(depots + j, delivery=[loads[j]], service_duration=service[j]) for j in loads],
         depots=[pyvrp.Depot(depot, service_duration=reload[depot]) for depot in range(depots)],
         vehicle_types=vehicle_types,
-        distance_matrices=[np.rint(costs * scale).astype(np.int64)],
-        duration_matrices=[durations],
+        distance_matrices=matrices[0],
+        duration_matrices=matrices[1],
     )

@@ -73,7 +73,12 @@ def solomon(*names: str) -> Files:
 
 def drawn(*sizes: str, **options: Any) -> Files:
     """A random toy for each seed. A size is points x depots x periods."""
-    return _each(lambda size, _, seed: random_toy(seed, *map(int, size.split("x"))), sizes, options)
+
+    def load(size: str, context: Context, seed: int) -> Instance:
+        points, depots, periods = map(int, size.split("x"))
+        return random_toy(seed, points, depots, periods)
+
+    return _each(load, sizes, options)
 
 
 def made(make: Callable[[], Iterable[Instance]]) -> Files:

@@ -1,5 +1,6 @@
 """What a row of the catalogue holds, and the one way in which rows are run."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -13,9 +14,9 @@ from ..studies.grid import matching
 from ..studies.runner import Call, Result, Runner
 from ..studies.table import Row, Table
 
-# --quick takes the first files, and gives each of these options at most this.
+# --quick takes the first files, and divides these options by so much, rounding up.
 QUICK_FILES = 2
-QUICK = {"time_limit": 4, "longer": 8, "seeds": 1, "repeats": 2, "generations": 1, "compiling": False}
+QUICK = {"time_limit": 10, "longer": 50, "seeds": 100, "repeats": 5, "generations": 30, "compiling": math.inf}
 
 
 class Context(NamedTuple):
@@ -97,7 +98,7 @@ class Benchmark(NamedTuple):
         for file in files[: QUICK_FILES if context.quick and not context.only else None]:
             options = {**budget, **file.options}
             for key in QUICK.keys() & options.keys() if context.quick else ():
-                options[key] = min(options[key], QUICK[key])
+                options[key] = math.ceil(options[key] / QUICK[key])
             if context.time_limit and self.seconds:
                 options["time_limit"] = context.time_limit
             seeds = range(context.seed, context.seed + options.pop("seeds"))

@@ -32,7 +32,8 @@ def timed_solve(instance: Instance, generations: int | None = None, **options: A
     """CPU time is of one generation, or of the whole sweep."""
     options |= {"generations": generations} if generations else SWEEP
     # A first, short solve loads or compiles what this instance's rules need.
-    solved(instance, **options | ({"generations": 0} if generations else {"resolution": 1}))
+    short: dict[str, Any] = {"generations": 0} if generations else {"resolution": 1}
+    solved(instance, **options | short)
     started = time.process_time()
     front = solved(instance, **options)
     cpu = (time.process_time() - started) / (generations or 1)

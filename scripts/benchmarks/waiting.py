@@ -78,10 +78,9 @@ def solve_by_command(instance: Instance, time_limit: float, seed: int, **more: f
     with TemporaryDirectory() as folder:
         write_instance(instance, source := Path(folder, "instance.json"))
         flags = ["--method=picea-g-td", f"--time-limit={time_limit}", f"--seed={seed}", "--workers=2"]
-        for _ in range(2):
-            finished = run_mmrlrp("solve", source, "--out", folder, *flags, ctrl_c_after=more.get("ctrl_c"))
-            if "Compiling" not in finished.output:
-                break
+        solve = partial(run_mmrlrp, "solve", source, "--out", folder, *flags, ctrl_c_after=more.get("ctrl_c"))
+        if "Compiling" in (finished := solve()).output:
+            finished = solve()
         table = Path(folder, "front.csv")  # it is quicker to read than the routes
         values = read_values(table).tolist() if table.exists() else []
     waits = {"waited (s)": finished.seconds, "longest silence (s)": finished.longest_silence}

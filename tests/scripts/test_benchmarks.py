@@ -105,7 +105,7 @@ def test_a_row_gives_some_files_longer_and_repeats_seeds(tmp_path):
         return [(file.options["time_limit"], *file.seeds) for file in row.chosen(Context(tmp_path, **flags))]
 
     assert budgets(seed=5) == [(30, 5, 6), (99, 5, 6), (99, 5, 6)]
-    assert budgets(quick=True) == [(4, 0), (4, 0)]
+    assert budgets(quick=True) == [(3, 0), (10, 0)]
     assert budgets(quick=True, only=["e*"], time_limit=7) == [(7, 0)]
 
 
