@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .branching import Branch
+from ..lp.tree import Branch, Node
 
 # A round aims at this share of the widest gap. Short rounds repeat work, and long ones lose it when stopped.
 ROUND = 0.9
@@ -18,18 +18,18 @@ SETTLED = 0.02  # the work ends this close to a resolution that is out of the re
 
 @dataclass(eq=False)
 class Leaf:
-    """The plans whose whole numbers lie within `limits`, and what is proven for them at each corner."""
+    """The plans of one node, and what is proven for them at each corner."""
 
-    limits: np.ndarray | None  # None: all plans
+    branch: Branch
     resolutions: np.ndarray
-    origin: tuple[int, Branch] | None = None  # the corner and the branch that made it, until it is solved
+    origin: int | None = None  # the corner for which it was made, until it is solved
     visits: int = 0  # in a row, that neither emptied the box nor branched
     busy: bool = False
 
 
 @dataclass(eq=False)
-class Tree:
-    """Every plan is in one of the leaves. `resolutions` is their worst, as last gathered."""
+class Leaves:
+    """Every plan is in one of a tree's leaves. `resolutions` is their worst, as last gathered."""
 
     relaxation: int
     leaves: list[Leaf]
@@ -42,7 +42,7 @@ class Task(NamedTuple):
     corner: int
     resolution: float
     relaxation: int
-    place: tuple[Tree, Leaf] | None = None
+    place: tuple[Leaves, Leaf] | None = None
 
 
 class Forest:
@@ -56,8 +56,8 @@ class Forest:
         self._merit, self._failed = np.zeros((2, relaxations, len(known)))
         self._failed[: min(1, relaxations - 1)] = np.inf  # the quickest is too weak to branch on
         self.tasks_out = 0
-        self._trees: list[Tree] = []
-        self._own_trees: dict[tuple[int, int], Tree] = {}
+        self._trees: list[Leaves] = []
+        self._own_trees: dict[tuple[int, int], Leaves] = {}
 
     @property
     def finished(self) -> bool:
@@ -75,7 +75,7 @@ class Forest:
         self.tasks_out += task is not None
         return task
 
-    def finish(self, task: Task, resolutions: np.ndarray, children: list[tuple[np.ndarray, Branch]]) -> None:
+    def finish(self, task: Task, resolutions: np.ndarray, children: list[Branch]) -> None:
         self.tasks_out -= 1
         if task.place is None:
             self.hold_for_all_plans(resolutions)
@@ -83,13 +83,13 @@ class Forest:
             self._busy[task.corner], self._tried[task.corner] = False, task.relaxation + 1
             return
         tree, leaf = task.place
-        if leaf.limits is None:
+        if leaf.branch.node.parent is None:
             self.hold_for_all_plans(resolutions)
         leaf.resolutions, leaf.origin, leaf.busy = np.minimum(leaf.resolutions, resolutions), None, False
         leaf.visits = (leaf.visits + 1) * bool(leaf.resolutions[task.corner] > task.resolution)
         if children:
             tree.leaves.remove(leaf)
-            tree.leaves += [Leaf(half, leaf.resolutions, (task.corner, branch)) for half, branch in children]
+            tree.leaves += [Leaf(half, leaf.resolutions, task.corner) for half in children]
 
     def fail(self, task: Task) -> None:
         """The task's relaxation cannot empty that box."""
@@ -114,17 +114,13 @@ class Forest:
         self._aim = max(self._wanted, ROUND * widest, (widest + self._out_of_reach()) / 2)
 
     def _next_task(self, last: Task | None) -> Task | None:
-        unfinished = (
-            last and self.proven[last.corner] > self._aim and self._usable(last.relaxation, last.corner)
-        )
-        if last and last.place and unfinished and (task := self._task_in(last.place[0], last.corner)):
-            return task
+        if last and last.place and self.proven[last.corner] > self._aim:
+            usable = self._usable(last.relaxation, last.corner)
+            if usable and (task := self._task_in(last.place[0], last.corner)):
+                return task
         for corner in np.argsort(-self.proven, kind="stable").tolist():
-            if (
-                self.proven[corner] > self._aim
-                and not self._busy[corner]
-                and (task := self._task_for(corner))
-            ):
+            waiting = self.proven[corner] > self._aim and not self._busy[corner]
+            if waiting and (task := self._task_for(corner)):
                 return task
         return None
 
@@ -142,14 +138,14 @@ class Forest:
                 return self._task_in(self._own_tree(relaxation, corner), corner)
         return None
 
-    def _own_tree(self, relaxation: int, corner: int) -> Tree:
+    def _own_tree(self, relaxation: int, corner: int) -> Leaves:
         if (relaxation, corner) not in self._own_trees:
             known = self._unbranched.copy()
-            self._trees.append(Tree(relaxation, [Leaf(None, known)], known))
+            self._trees.append(Leaves(relaxation, [Leaf(Branch(Node()), known)], known))
             self._own_trees[relaxation, corner] = self._trees[-1]
         return self._own_trees[relaxation, corner]
 
-    def _task_in(self, tree: Tree, corner: int) -> Task | None:
+    def _task_in(self, tree: Leaves, corner: int) -> Task | None:
         """The newest leaf comes first, since the program has just been solved beside it."""
         for leaf in reversed(tree.leaves):
             if leaf.resolutions[corner] > self._aim and not leaf.busy:
@@ -158,6 +154,6 @@ class Forest:
         self._gather(tree)
         return None
 
-    def _gather(self, tree: Tree) -> None:
+    def _gather(self, tree: Leaves) -> None:
         tree.resolutions = reduce(np.maximum, (leaf.resolutions for leaf in tree.leaves))
         np.minimum(self.proven, tree.resolutions, out=self.proven)

@@ -1,7 +1,9 @@
 """Lower bounds on weighted sums, and a certificate for a whole front, sharing the time and the cores."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+import threading
+from collections.abc import Callable, Generator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +13,9 @@ from ..feasibility.reach import possible_calls
 from ..front import ALONE, Bound, Front
 from ..front.resolution import resolution_units
 from ..instance import Instance
+from ..lp.weighted import FOLLOWED_RULES, RELAXED_RULES
 from ..plan import OBJECTIVES, Values
-from ..problem import Problem, problem_of
+from ..problem import problem_of
 from ..rules import refuse_rules
 from ..run import Run
 from .certificate import (
@@ -24,19 +27,13 @@ from .certificate import (
     sweep_resolution,
 )
 from .certify import Certifier, Worker
-from .relaxations.known_routes import KnownRoutes
-from .sums import Effort
+from .relaxations.ng_routes import KnownPlans
+from .sums import WeightedSum
 from .targets import checked_values, strongest, usual_targets
-from .time_sharing import Job, share_time
 
 MOST_POINTS = 2_000
 MOST_DEPOTS = 100
 MOST_POINT_PERIODS = 20_000
-# Spelled out, so that a rule added to the model is refused until the relaxations are known to hold under it.
-VALID_UNDER = (
-    *("visits", "split_deliveries", "min_met", "access", "priority", "fairness"),
-    *("carry_over", "stock", "holding_cost", "storage", "depot", "trips", "shift", "reload_time"),
-)
 # Python sees Ctrl-C only between calls of HiGHS.
 LONGEST_CALL = 2.0
 # The seven sums' shares of the time add up to at most 16.
@@ -56,7 +53,7 @@ def prove_bounds(instance: Instance, targets: Mapping[Values, float], run: Run) 
 
     `targets` has the best known value for each weight vector, which says when to stop. No bound rests on it.
     """
-    return _Prover(instance, run.stage(resolution=0)).prove(targets, KnownRoutes(instance, ()))
+    return _Prover(instance, run.stage(resolution=0)).prove(targets, KnownPlans(instance, ()))
 
 
 def prove_front(front: Front, run: Run) -> Proof:
@@ -65,12 +62,12 @@ def prove_front(front: Front, run: Run) -> Proof:
     if resolution and front.details.get("minimize"):
         raise InputError("a front from --minimize holds one best plan, so --resolution does not apply to it")
     prover = _Prover(front.instance, run.stage())
-    values, plans = checked_values(front), KnownRoutes(front.instance, front.plans)
+    values, plans = checked_values(front), KnownPlans(front.instance, front.plans)
     corners, certifier = corners_to_certify(front, values), None
     settled = sweep_resolution(front) <= resolution if resolution else front.complete
     if corners is not None and not settled:
         known = corners.resolutions_by_boxes(stored_boxes(front, values, run.notice))
-        certifier = Certifier(prover.arrays, corners, plans, known, resolution)
+        certifier = Certifier(prover.problem, corners, plans, known, resolution)
         certifier.use(
             bound
             for bound in front.bounds
@@ -102,47 +99,79 @@ def refuse_oversized(instance: Instance) -> None:
         raise InputError([Mistake((), cause) for cause in causes], f"{instance.name} is too large to bound")
 
 
+@dataclass(eq=False)
+class _Job:
+    steps: Generator[None, None, None]
+    share: Callable[[], float]  # of the time, against the other jobs' shares
+    seconds: float = 0.0
+
+
 class _Prover:
+    """Runs many jobs, a step at a time, on a few threads. HiGHS and the kernels release the GIL."""
+
     def __init__(self, instance: Instance, run: Run) -> None:
-        self._settings, self._run = run.settings, run
         refuse_oversized(instance)
-        refuse_rules(instance, VALID_UNDER, "bound", "No relaxation is known to hold under that rule.")
-        self.arrays: Problem = problem_of(instance)
-        self._efforts: list[Effort] = []
+        valid_under = (*FOLLOWED_RULES, *RELAXED_RULES)
+        refuse_rules(instance, valid_under, "bound", "No relaxation is known to hold under that rule.")
+        self.problem, self._run, self._lock = problem_of(instance), run, threading.Lock()
 
     def prove(
-        self, targets: Mapping[Values, float], plans: KnownRoutes, certifier: Certifier | None = None
+        self, targets: Mapping[Values, float], plans: KnownPlans, certifier: Certifier | None = None
     ) -> list[Bound]:
-        settings, serves, units = self._settings, possible_calls(self.arrays), resolution_units(self.arrays)
-        self._efforts = [Effort(weights, best, units) for weights, best in targets.items()]
+        run, workers = self._run, self._run.settings.workers
+        serves, units = possible_calls(self.problem), resolution_units(self.problem)
+        self._sums = [WeightedSum(weights, best, units) for weights, best in targets.items()]
         jobs = [
-            Job(effort.steps(self.arrays, serves, plans, self._seconds, self._run.notice), effort.share)
-            for effort in self._efforts
-            if effort.gap > 0
+            _Job(each.steps(self.problem, serves, plans, self._seconds, run.notice), each.share)
+            for each in self._sums
+            if each.gap > 0
         ]
-        share = (SHARE_WHEN_ASKED_FOR if settings.resolution else CERTIFICATE_SHARE) / settings.workers
+        share = (SHARE_WHEN_ASKED_FOR if run.settings.resolution else CERTIFICATE_SHARE) / workers
         if certifier:
-            workers = [Worker(certifier, self._seconds, self._run.notice) for _ in range(settings.workers)]
-            jobs += [Job(worker.steps(self._bounds), lambda: share) for worker in workers]
-        with self._run.searching():
-            share_time(jobs, settings.workers, self._run, lambda: self._after_step(certifier))
-        if self._run.interrupted:
-            self._run.notice("stopped by Ctrl-C or a signal; what is proven so far holds")
+            certifying = [Worker(certifier, self._seconds, run.notice) for _ in range(workers)]
+            jobs += [_Job(worker.steps(self._bounds), lambda: share) for worker in certifying]
+        with run.searching():
+            with ThreadPoolExecutor(workers) as pool:
+                waiting = list(jobs)
+                others = [pool.submit(self._work, waiting, certifier) for _ in jobs[1:workers]]
+                self._work(waiting, certifier)
+            for other in others:
+                other.result()
+            for job in jobs:
+                job.steps.close()  # so that it hands in what it has
+        if run.interrupted:
+            run.notice("stopped by Ctrl-C or a signal; what is proven so far holds")
         return strongest(self._bounds())
+
+    def _work(self, waiting: list[_Job], certifier: Certifier | None) -> None:
+        try:
+            while not self._run.stopped():
+                with self._lock:
+                    if not waiting:
+                        return
+                    waiting.remove(job := min(waiting, key=lambda job: job.seconds / job.share()))
+                started = self._run.elapsed()
+                going_on = next(job.steps, False) is None
+                job.seconds += self._run.elapsed() - started
+                with self._lock:
+                    waiting.extend([job] * going_on)
+                    self._after_step(certifier)
+        except BaseException:
+            self._run.stop_within(0.0)
+            raise
 
     def _seconds(self) -> float:
         return min(LONGEST_CALL, self._run.remaining())
 
     def _bounds(self) -> list[Bound]:
-        return [effort.bound for effort in self._efforts]
+        return [each.bound for each in self._sums]
 
     def _after_step(self, certifier: Certifier | None) -> None:
-        alone = [effort for effort in self._efforts if effort.bound.weights in ALONE]
-        gaps = [f"{OBJECTIVES[ALONE.index(effort.bound.weights)]} {effort.gap:.2%}" for effort in alone]
+        alone = [each for each in self._sums if each.bound.weights in ALONE]
+        gaps = [f"{OBJECTIVES[ALONE.index(each.bound.weights)]} {each.gap:.2%}" for each in alone]
         if certifier and certifier.resolution < 1:
-            gaps.append(
-                f"{'whole front' if len(certifier.corners) > 1 else 'capped'} {certifier.resolution:.2%}"
-            )
-        if certifier and certifier.resolution <= self._settings.resolution:
+            what = "whole front" if len(certifier.corners) > 1 else "capped"
+            gaps.append(f"{what} {certifier.resolution:.2%}")
+        if certifier and certifier.resolution <= self._run.settings.resolution:
             self._run.stop_within(0.0)
         self._run.progress(f"gaps: {', '.join(gaps)}; at most {max(0, self._run.remaining()):.0f} s to go")

@@ -22,10 +22,7 @@ def usual_targets(front: Front) -> dict[Values, float]:
         if front.details.get("minimize") == objective:
             return {alone: best_known(front, alone)}
     values = _values(front)
-    size, spans = (
-        np.maximum(values.min(0), instance_units(front.instance)),
-        np.ptp(values, axis=0),
-    )
+    size, spans = np.maximum(values.min(0), instance_units(front.instance)), np.ptp(values, axis=0)
     on_time, on_cost, on_disutility = (
         float(f"{1 / span:.2g}") for span in np.where(spans > 1e-6 * size, spans, size)
     )

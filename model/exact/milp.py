@@ -11,16 +11,15 @@ from ..evaluator import Evaluator
 from ..formulations.common import GOODS, Assignment, Formulation
 from ..front.resolution import resolution_units
 from ..lp.errors import SolverError
-from ..lp.highs import Effort, minimize
-from ..lp.program import OBJECTIVE_SIZE, Program, compile_model
+from ..lp.highs import Effort, minimize, widened
+from ..lp.program import OBJECTIVE_SIZE, Program
 from ..plan import Period, Plan, same_routes
 from ..run import Run
+from .compiling import compile_model, scaling
 from .empty_stops import without_empty_stops
 from .findings import SAME, Line
 from .fixed_routes import NO_LIMITS, FixedRoutes
 from .infeasibility import MostMet
-from .rims import widened
-from .scaling import scaling
 
 NOISE = 1e-7
 # Quantities are given to DIGITS. Where that shows as a shortage they are padded a hair, and where the
@@ -54,24 +53,21 @@ class Milp:
         names = (*GOODS, *formulation.switches)
         self._families = {name: family(part) for name in names if (part := model.component(name)) is not None}
         goods = np.concatenate([self._families[name].columns for name in GOODS if name in self._families])
-        arrays, (self._units, measured, ceilings) = (
-            formulation.tables.problem,
-            scaling(formulation, column_of),
-        )
+        problem = formulation.tables.problem
+        self._units, measured, ceilings = scaling(formulation, column_of)
         rows, added = model.component_data_objects(pyo.Constraint, active=True), formulation.added_rows
         self.added_rows = np.flatnonzero([id(row) in added for row in rows] if added else [])
         self.ceilings = ceilings / self._units
-        self.program = replace(program.in_units(self._units, measured), units=resolution_units(arrays))
-        self.has_lines, self.is_users = not arrays.whole_units, formulation.tables.every_plan
+        self.program = replace(program.in_units(self._units, measured), units=resolution_units(problem))
+        self.has_lines, self.is_users = not problem.whole_units, formulation.tables.every_plan
         self.branching = [family(variable).columns for variable in formulation.branching]
         self._evaluator = Evaluator(self.instance)
         self.routing = np.setdiff1d(np.flatnonzero(self.program.integer), goods)
         visits, delivered = self._families["delivered"]
         self._earliness = np.zeros(len(self.program.lower))
         waits = [self.instance.periods + 1 - period for _, period in visits]
-        self._earliness[delivered] = (
-            waits * self._units[delivered] / self._units[delivered].min(initial=np.inf)
-        )
+        units = self._units[delivered]
+        self._earliness[delivered] = waits * units / units.min(initial=np.inf)
         heeded = {point.id for point in self.instance.points if point.priority}
         self._shortage = self._families["shortage"].columns[[point in heeded for point, _ in visits]]
 

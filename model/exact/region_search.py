@@ -2,22 +2,23 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ..formulations.common import Formulation
 from ..lp.errors import SolverError
-from ..lp.highs import Effort, minimize
+from ..lp.highs import Effort, minimize, objective_rims, widened
 from ..lp.program import OBJECTIVE_SIZE
+from ..lp.weighted import FOLLOWED_RULES, MOST_SUBSET_POINTS
 from ..plan import Plan
+from ..rules import lacking_rules
 from ..run import Run
 from .findings import GAP, Finding
 from .milp import Milp
-from .relaxation import plain_decisions
-from .rims import objective_rims, widened
-from .tree import MANY_UNITS, Tree
+from .tree import MANY_UNITS, PlainRelaxation, SweepTree
 
-FEWEST_PRICED_ROUTES, MOST_PRICED_POINTS = 1_000, 20
+FEWEST_PRICED_ROUTES = 1_000
 NOTHING = np.zeros(3)  # the box that is empty without any search
 WEDGE_GAP = 1e-9  # of the values
 MOST_SEARCHES = 200  # of one region. Each sets aside routes that come within a hair of it.
@@ -116,7 +117,7 @@ class HighsSearch:
 class TreeSearch(HighsSearch):
     """Where the tree cannot decide, HiGHS does."""
 
-    def __init__(self, milp: Milp, tree: Tree) -> None:
+    def __init__(self, milp: Milp, tree: SweepTree) -> None:
         super().__init__(milp, tree.run)
         self.tree = tree
 
@@ -144,18 +145,14 @@ class TreeSearch(HighsSearch):
 
 def tree_search(milp: Milp, formulation: Formulation, run: Run, priced: bool | None) -> TreeSearch:
     """Pricing has the far stronger LP. The model's own LP is quicker on few routes, and has every rule."""
-    arrays = formulation.tables.problem
-    lacking = milp.is_users or arrays.whole_units or arrays.split_deliveries or (arrays.trips > 1).any()
+    instance, relax = formulation.instance, partial(PlainRelaxation, milp)
+    lacking = milp.is_users or instance.whole_units or lacking_rules(instance, FOLLOWED_RULES)
     priced = len(formulation.columns) >= FEWEST_PRICED_ROUTES if priced is None else priced
-    if lacking or not (priced and formulation.columns) or len(arrays.backlog) > MOST_PRICED_POINTS:
-        decisions = plain_decisions(milp.program, milp.branching, milp.ceilings)
-    else:
-        from .priced.relaxation import priced_decisions  # It loads Numba.
+    if priced and formulation.columns and not lacking and len(instance.points) <= MOST_SUBSET_POINTS:
+        from .listed_routes import route_relaxations  # It loads Numba.
 
-        decisions = priced_decisions(
-            formulation.tables, formulation.columns, milp.program.units, milp.on_columns
-        )
-    return TreeSearch(milp, Tree(decisions, milp.program.units, run))
+        relax = route_relaxations(milp, formulation)
+    return TreeSearch(milp, SweepTree(relax, milp.program, run))
 
 
 def _leading_objective(box: np.ndarray) -> int:

@@ -1,4 +1,4 @@
-"""One branch-and-bound tree for all the regions of a sweep.
+"""The search of one tree for all the regions of a sweep.
 
 Each LP that HiGHS solves leaves at its node a plane in objective space, below which that node has no plan.
 A plane holds whichever region it was found for, so later regions pass over most of the tree without an LP.
@@ -6,27 +6,56 @@ A plane holds whichever region it was found for, so later regions pass over most
 
 import math
 import threading
+from collections.abc import Callable
 from operator import le
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ..lp.errors import SolverError
+from ..lp.errors import Infeasible, SolverError
+from ..lp.master import Aim, GoalMaster
+from ..lp.program import OBJECTIVE_SIZE, Program
+from ..lp.relaxation import Relaxation
+from ..lp.tightening import Tightening
+from ..lp.tree import Branch, Node, Tree
 from ..run import Run, Stopped
-from .relaxation import Aim, Decisions, Relaxed
+from .milp import Milp
 
-STEP = 1e-3  # An LP measures its excess over a box in this share of each side.
+if TYPE_CHECKING:
+    from .listed_routes import ListedRoutes
+
+STEP = 1 / OBJECTIVE_SIZE  # An LP measures its excess over a box in this share of each side.
 UPRIGHT = np.zeros(3)  # the slant of a plain box
 FAR = 1e30  # Stands in for an open side, since 0 * inf is no number.
-WHOLE = 1e-6
 NEAR = 40  # steps. A node whose LP has come this near the box is seldom pruned by another.
 MOST_REMEMBERED = 32
-MOST_NODES = 500_000
+MOST_DRIFT = 64  # The LP is scaled anew when a box's side lies this many times off its objective's size.
 # Branching can creep through thousands of whole units one at a time, where HiGHS would round them.
 MANY_UNITS, MOST_SMALL_STEPS = 1_000, 50
+# Pricing ends once the bound is this near the LP's value: in steps, or as a share of that value.
+NEAR_ENOUGH, SHARE_LEFT = 1e-5, 0.25
+MOST_ROUNDS = 2_000
+HIGH_PENALTY = 1e6  # in steps, for a row that is still missed when pricing has ended
 
-Plane = tuple[float, float, float, float]  # weights, and the least weighted sum
-Bounds = dict[int, tuple[float, float]]
+
+class PlainRelaxation(Relaxation):
+    """A formulation's own LP, with its objectives multiplied by `scales`."""
+
+    # Perturbing costs that are all but one 0 only adds iterations.
+    options: ClassVar[dict[str, Any]] = {"dual_simplex_cost_perturbation_multiplier": 0.0}
+
+    def __init__(self, milp: Milp, scales: np.ndarray) -> None:
+        program, entries = milp.program, milp.program.matrix.tocoo()
+        super().__init__(scales * program.offsets)
+        self._columns = self.lp.add_columns(scales * program.objectives.T, program.upper, lower=program.lower)
+        rows = self.lp.add_rows(program.row_lower, program.row_upper)
+        self.lp.put(rows[entries.row], self._columns[entries.col], entries.data)
+        self.lp.assume_at_most(self._columns, np.where(np.isinf(program.upper), milp.ceilings, program.upper))
+        self.whole = [self._columns[group] for group in (*milp.branching, program.integer)]
+
+    def solution(self, x: np.ndarray) -> np.ndarray | None:
+        """A solution of the MILP with these whole decisions, if there is one."""
+        return x[self._columns]
 
 
 class Probe(NamedTuple):
@@ -36,121 +65,107 @@ class Probe(NamedTuple):
     empty: np.ndarray
 
 
-class Node:
-    """The solutions of `parent` with `column` between `lower` and `upper`."""
+class SweepTree(Tree):
+    """Each thread that searches it has its own relaxation, which `relax` makes for the objectives' scales."""
 
-    __slots__ = ("children", "column", "lower", "parent", "planes", "reached", "upper")
+    tolerance = 1e-6
 
     def __init__(
-        self, parent: "Node | None" = None, column: int = 0, lower: float = 0, upper: float = 0
+        self, relax: Callable[[np.ndarray], "PlainRelaxation | ListedRoutes"], program: Program, run: Run
     ) -> None:
-        self.parent, self.column, self.lower, self.upper = parent, column, lower, upper
-        self.planes: tuple[Plane, ...] = ()
-        self.reached: tuple[list[float], ...] = ()  # the values of its LP solutions
-        self.children: tuple[Node, ...] = ()
-
-    def bounds(self) -> Bounds:
-        bounds, node = {}, self
-        while node.parent:
-            bounds.setdefault(node.column, (node.lower, node.upper))
-            node = node.parent
-        return bounds
-
-
-class Visit(NamedTuple):
-    """A node to be searched, its parent's excess, and how far it moves the parent's solution."""
-
-    node: Node
-    excess: float
-    shift: float = 0.0
-
-
-class Tree:
-    """Threads may search it at once: each has its own LP, and all that they write to a node is true."""
-
-    def __init__(self, decisions: Decisions, units: np.ndarray, run: Run) -> None:
-        self.decisions, self.units, self.run = decisions, units, run
-        self.root, self.size = Node(), 1
-        self.gains, self.trials = np.zeros((2, 2, len(decisions.lower)))
-        self._local = threading.local()
+        super().__init__(relax(OBJECTIVE_SIZE / program.sizes()))
+        self.relax, self.program, self.run = relax, program, run
+        self.root, self._local = Node(), threading.local()
 
     def probe(self, box: np.ndarray, most_solves: float = math.inf, slant: np.ndarray = UPRIGHT) -> Probe:
         """A search that is cut short loses nothing: the next one finds its planes."""
         if not hasattr(self._local, "diver"):
             self._local.diver = Diver(self)
-        steps = np.where(np.isfinite(box), STEP * np.maximum(self.units, box), 0.0)
-        x, empty = self._local.diver.search(Aim(box, slant, steps), most_solves)
-        if x is not None and (x := self.decisions.solution(x)) is None:
-            raise SolverError("the tree found routes that hold only within its tolerances")
-        return Probe(x, empty)
+        steps = np.where(np.isfinite(box), STEP * self.program.magnitude(box), 0.0)
+        return self._local.diver.search(Aim(box, steps, slant), most_solves)
 
-    def learn(self, visit: Visit, excess: float) -> None:
-        """Pseudocosts: what a branch added to the excess, for each unit that it moved its variable."""
-        if 0.01 < abs(visit.shift) < 0.99:
-            place = int(visit.shift > 0), visit.node.column
-            self.gains[place] += min(excess - visit.excess, 0.1 / STEP) / abs(visit.shift)
-            self.trials[place] += 1
-
-    def branching_column(self, x: np.ndarray) -> int | None:
-        for family in self.decisions.families:
-            fraction = x[family] % 1
-            if (split := (fraction > WHOLE) & (fraction < 1 - WHOLE)).any():
-                columns, fraction = family[split], fraction[split]
-                gains, trials = self.gains[:, columns], self.trials[:, columns]
+    def _choose(self, x: np.ndarray) -> int | None:
+        """Within the coarsest group that is not whole. An untried decision is taken to be like the others."""
+        for group in self._groups:
+            if len(split := group[self.fractional(x[group])]):
+                gains, trials, fraction = self._gains[:, split], self._trials[:, split], x[split] % 1
                 down, up = (gains + (gains.sum() + 1) / (trials.sum() + 1)) / (trials + 1)
-                return int(columns[(down * fraction * up * (1 - fraction)).argmax()])
+                return int(split[(down * fraction * up * (1 - fraction)).argmax()])
         return None
+
+
+class Pricing(Tightening):
+    """Goes on until it is decided whether the node reaches the region, and the plane is nearly the best."""
+
+    def _close_enough(self) -> bool:
+        optimal, excess, *_ = self.solution
+        near = optimal and excess - self.bound < max(NEAR_ENOUGH, SHARE_LEFT * abs(excess))
+        return near and (self.bound > 0 or (excess <= 0 and not self._lp.misses_rows(self.solution)))
 
 
 class Diver:
     """One thread's depth-first search of the tree."""
 
-    def __init__(self, tree: Tree) -> None:
-        self.tree, self.decisions = tree, tree.decisions
-        self.relaxation = tree.decisions.relaxation(tree.run)
-        self.bounds: Bounds = {}
-        self.lower, self.upper = self.decisions.lower.copy(), self.decisions.upper.copy()
+    def __init__(self, tree: SweepTree) -> None:
+        self.tree, self.sizes = tree, np.full(3, math.inf)
         self.solves = self.small_steps = 0
 
     def search(self, aim: Aim, most_solves: float) -> Probe:
-        box, slant, steps = aim
-        self.relaxation.aim(aim)
+        box, steps, slant = aim
+        self._aim_at(aim)
         self.sides, self.slant, self.steps = np.minimum(box, FAR).tolist(), slant.tolist(), steps.tolist()
         self.near = (box + slant / 2 + NEAR * steps).tolist()
-        stack, least, found = [Visit(self.tree.root, -math.inf)], FAR, None
+        # Each branch waits with its parent's excess.
+        stack, least, found = [(Branch(self.tree.root), -math.inf)], FAR, None
         last_solve, self.small_steps = self.solves + most_solves, 0
         while stack and found is None and self.solves < last_solve:
-            visit = stack.pop()
             try:
-                excess, children, found = self._visit(visit)
+                excess, children, found = self._visit(*stack[-1])
             except Stopped:
-                stack.append(visit)
                 break
-            stack += children
+            stack[-1:] = [(child, excess) for child in children]
             least = least if children else min(least, excess)
-        least = min([least, *(visit.excess for visit in stack)])
-        if least <= 0 and not steps.any():
-            return Probe(found, np.zeros(3))
-        return Probe(found, box + max(least, -FAR) * steps)
+        if found is not None and (found := self.relaxation.solution(found)) is None:
+            raise SolverError("the tree found routes that hold only within its tolerances")
+        least = min([least, *(excess for _, excess in stack)])
+        return Probe(found, np.zeros(3) if least <= 0 and not steps.any() else box + max(least, -FAR) * steps)
 
-    def _visit(self, visit: Visit) -> tuple[float, list[Visit], np.ndarray | None]:
-        """A floor under the node's excess, the children to search next, and the solution if it is whole."""
-        node = visit.node
+    def _aim_at(self, aim: Aim) -> None:
+        sizes = np.where(aim.steps > 0, aim.steps / STEP, self.sizes)
+        sizes = np.where(np.isfinite(sizes), sizes, self.tree.program.sizes())
+        if ((sizes > MOST_DRIFT * self.sizes) | (sizes < self.sizes / MOST_DRIFT)).any():
+            self.sizes, self.scales = sizes, OBJECTIVE_SIZE / sizes
+            self.relaxation = self.tree.relax(self.scales)
+        assert isinstance(lp := self.relaxation.lp, GoalMaster)
+        self.lp = lp
+        lp.aim(Aim(*(self.scales * aim)))
+
+    def _visit(self, branch: Branch, before: float) -> tuple[float, list[Branch], np.ndarray | None]:
+        """A floor under the node's excess, the children to search next, and its decisions if whole."""
+        node = branch.node
         if (known := self._known_excess(node)) > 0:
             return known, [], None
         if node.children and any(all(map(le, values, self.near)) for values in node.reached):
-            return known, [Visit(child, max(known, visit.excess)) for child in node.children], None
-        if (relaxed := self._solve(node)) is None:
+            return max(known, before), [Branch(child) for child in node.children], None
+        try:
+            work = self._solve(limits := self.tree.limits(node))
+        except Infeasible:
+            node.planes = ((0.0, 0.0, 0.0, 1.0),)
             return FAR, [], None
-        self.tree.learn(visit, relaxed.excess)
-        if relaxed.excess > 0:
-            return relaxed.excess, [], None
-        if (column := self.tree.branching_column(relaxed.x)) is None:
-            return relaxed.excess, [], relaxed.x
-        self.small_steps += relaxed.x[column] > MANY_UNITS
+        plane, values = (self.scales * work.weights).tolist(), self.lp.measures(work.solution) / self.scales
+        node.planes = ((*plane, work.weighted_sum), *node.planes)[:MOST_REMEMBERED]
+        node.reached = (values.tolist(), *node.reached)[:MOST_REMEMBERED]
+        if 0.01 < abs(branch.move) < 0.99:  # Other moves, and gains beyond a tenth of the box, would mislead.
+            self.tree.learn(branch, min(work.bound - before, 0.1 / STEP))
+        if work.bound > 0:
+            return work.bound, [], None
+        x = self.relaxation.decisions(work.solution.values).clip(*limits)
+        if not (children := self.tree.split(node, x)):
+            return work.bound, [], x
+        self.small_steps += x[children[0].node.decision] > MANY_UNITS
         if self.small_steps > MOST_SMALL_STEPS:
             raise SolverError("the tree is creeping through whole units")
-        return relaxed.excess, self._branch(node, relaxed, column), None
+        return work.bound, sorted(children, key=lambda child: -abs(child.move)), None
 
     def _known_excess(self, node: Node) -> float:
         (time, cost, disutility), (time_step, cost_step, disutility_step) = self.sides, self.steps
@@ -164,39 +179,21 @@ class Diver:
             default=-math.inf,
         )
 
-    def _move_to(self, node: Node) -> None:
-        bounds = node.bounds()
-        lifted = [
-            (column, (self.decisions.lower[column], self.decisions.upper[column]))
-            for column in self.bounds.keys() - bounds
-        ]
-        for column, (lower, upper) in [*lifted, *(bounds.items() - self.bounds.items())]:
-            self.relaxation.set_bounds(column, lower, upper)
-            self.lower[column], self.upper[column] = lower, upper
-        self.bounds = bounds
-
-    def _solve(self, node: Node) -> Relaxed | None:
-        self._move_to(node)
+    def _solve(self, limits: np.ndarray) -> Pricing:
         self.solves += 1
-        if (relaxed := self.relaxation.solve()) is None:
-            node.planes = ((0.0, 0.0, 0.0, 1.0),)
-            return None
-        node.planes = ((*relaxed.weights.tolist(), relaxed.floor), *node.planes)[:MOST_REMEMBERED]
-        node.reached = (relaxed.values.tolist(), *node.reached)[:MOST_REMEMBERED]
-        return relaxed._replace(x=relaxed.x.clip(self.lower, self.upper))
+        self.relaxation.restrict(limits)
+        if (work := self._priced()).bound <= 0 and self.lp.misses_rows(work.solution):
+            self.lp.set_penalty(HIGH_PENALTY)
+            try:
+                work = self._priced()
+            finally:
+                self.lp.set_penalty(self.relaxation.penalty)
+        return work
 
-    def _branch(self, node: Node, relaxed: Relaxed, column: int) -> list[Visit]:
-        """A node keeps its first branching, so that its children's planes stay of use."""
-        if not (children := node.children):
-            lower, upper = self.lower[column], self.upper[column]
-            below = math.floor(relaxed.x[column])
-            children = (Node(node, column, lower, below), Node(node, column, below + 1, upper))
-            if self.tree.size < MOST_NODES:
-                node.children = children
-                self.tree.size += 2
-        value = relaxed.x[children[0].column]
-        visits = [
-            Visit(child, relaxed.excess, min(max(value, child.lower), child.upper) - value)
-            for child in children
-        ]
-        return sorted(visits, key=lambda visit: -abs(visit.shift))
+    def _priced(self) -> Pricing:
+        work = Pricing(self.relaxation, self.tree.run.remaining, goal=0.0, bound=-math.inf)
+        for rounds, _ in enumerate(work.pricing()):
+            self.tree.run.check()
+            if rounds > MOST_ROUNDS:
+                raise SolverError("pricing does not come to an end")
+        return work

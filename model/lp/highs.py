@@ -1,6 +1,7 @@
-"""The exact method's one file that knows HiGHS. Solvers share nothing and release the GIL."""
+"""Making a HiGHS solver, and solving a whole program once. Solvers share nothing and release the GIL."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import highspy
@@ -12,12 +13,10 @@ from ..runtime.highs_threads import run_highs
 from .errors import SolverError
 from .program import Program
 
-OPTIONS = {
-    "output_flag": False,
-    "threads": 1,
+# Presolve takes longer than it saves on these models, and has called feasible ones infeasible.
+OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off"}
+MIP_OPTIONS = {
     "mip_rel_gap": 0.0,
-    # Presolve takes longer than it saves on these models, and has called feasible ones infeasible.
-    "presolve": "off",
     # Most searches are proofs, in which these only take time.
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
@@ -28,15 +27,10 @@ OPTIONS = {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 0,
 }
-LP_OPTIONS = {
-    "output_flag": False,
-    "threads": 1,
-    "presolve": "off",
-    # Perturbing costs that are all but one 0 only adds iterations.
-    "dual_simplex_cost_perturbation_multiplier": 0.0,
-}
 TOLERANCE, PRIMAL_SIMPLEX = 1e-7, 4
 CAREFUL_OPTIONS = {f"{kind}_feasibility_tolerance": 1e-9 for kind in ("mip", "primal", "dual")}
+RIM_RANGE, RIM_SHARE = 4e-6, 1e-7  # of a real variable, and of the limit
+CAREFUL_RIM = 0.02  # of a rim is left under the tight tolerances
 NOTHING_BELOW_CUTOFF = (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound)
 ANSWERED = (Status.kOptimal, Status.kInterrupt, Status.kTimeLimit, Status.kSolutionLimit)
 
@@ -57,6 +51,19 @@ class Outcome(NamedTuple):
     bound: float
 
 
+def new_solver(options: dict[str, Any]) -> highspy.Highs:
+    highs = highspy.Highs()
+    for name, value in (OPTIONS | options).items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise SolverError(f"HiGHS refused {name} = {value}")
+    return highs
+
+
+def check_accepted(status: highspy.HighsStatus) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the model")
+
+
 def minimize(
     program: Program,
     costs: np.ndarray,
@@ -72,15 +79,14 @@ def minimize(
         rows, value = program.matrix @ program.lower, float(costs @ program.lower)
         holds = (program.row_lower - TOLERANCE <= rows) & (rows <= program.row_upper + TOLERANCE)
         return Outcome(program.lower, value) if holds.all() and value <= cutoff else Outcome(None, cutoff)
-    highs = _load(program, costs, free, OPTIONS | options | (CAREFUL_OPTIONS if effort.careful else {}))
+    highs = _load(program, costs, free, MIP_OPTIONS | options | (CAREFUL_OPTIONS if effort.careful else {}))
     if start is not None:
         highs.setSolution(int(free.sum()), np.arange(free.sum()), start[free])
     if run := effort.run:
         highs.setOptionValue("time_limit", max(0.0, run.remaining()))
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(run.stopped()))
-    if (
-        status := run_highs(highs)
-    ) == Status.kUnknown:  # The dual simplex can stall on a limit with no slack.
+    status = run_highs(highs)
+    if status == Status.kUnknown:  # The dual simplex can stall on a limit with no slack.
         highs.clearSolver()
         highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
         status = run_highs(highs)
@@ -93,89 +99,18 @@ def minimize(
         bound = min(cutoff, info.mip_dual_bound)
     else:  # An LP has no such bound, and proves nothing until it is solved.
         bound = min(cutoff, info.objective_function_value) if status == Status.kOptimal else -math.inf
-    if (
-        info.primal_solution_status != highspy.kSolutionStatusFeasible
-        or info.objective_function_value > cutoff
-    ):
+    feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    if not feasible or info.objective_function_value > cutoff:
         return Outcome(None, bound)
     x = program.lower.copy()
     x[free] = highs.getSolution().col_value
     return Outcome(x, bound)
 
 
-class Solved(NamedTuple):
-    x: np.ndarray
-    duals: np.ndarray
-    objective: float
-
-
-class WarmLp:
-    """An LP that is changed a little and solved again, many times."""
-
-    def __init__(self, program: Program, costs: np.ndarray, run: Run, options: dict[str, Any]) -> None:
-        self._run = run
-        self._highs = _load(program, costs, np.ones(len(costs), bool), LP_OPTIONS | options)
-
-    def add_empty_column(self, cost: float, lower: float, upper: float) -> None:
-        self._highs.addCol(cost, lower, upper, 0, np.array([], np.int32), np.array([]))
-
-    def add_columns(self, starts: np.ndarray, rows: np.ndarray, entries: np.ndarray) -> None:
-        """They cost nothing and are 0 or more."""
-        zeros = np.zeros(len(starts))
-        self._highs.addCols(len(starts), zeros, zeros, zeros + math.inf, len(rows), starts, rows, entries)
-
-    def delete_columns(self, columns: np.ndarray) -> None:
-        self._highs.deleteCols(len(columns), columns.astype(np.int32))
-
-    def basic_columns(self) -> np.ndarray:
-        statuses = self._highs.getBasis().col_status
-        return np.flatnonzero([status == highspy.HighsBasisStatus.kBasic for status in statuses])
-
-    def set_row(self, row: int, upper: float, entries: dict[int, float]) -> None:
-        self._highs.changeRowBounds(row, -math.inf, upper)
-        for column, entry in entries.items():
-            self._highs.changeCoeff(row, column, entry)
-
-    def set_bound(self, column: int, lower: float, upper: float) -> None:
-        self._highs.changeColBounds(column, lower, upper)
-
-    def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
-        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
-
-    def set_costs(self, columns: np.ndarray, cost: float) -> None:
-        self._highs.changeColsCost(len(columns), columns.astype(np.int32), np.full(len(columns), cost))
-
-    def dual_ray(self) -> np.ndarray:
-        """The multipliers of the rows by which HiGHS has found the LP infeasible."""
-        return np.array(self._highs.getDualRay()[2])  # pyright: ignore[reportAttributeAccessIssue]
-
-    def solve(self) -> Solved | None:
-        """None if it is infeasible. Raises Stopped when the run stops."""
-        highs = self._highs
-        for _ in range(2):
-            self._run.check()
-            highs.setOptionValue("time_limit", highs.getRunTime() + max(0.0, self._run.remaining()))
-            status = run_highs(highs)
-            if status == Status.kInfeasible:
-                return None
-            if status == Status.kOptimal:
-                solution = highs.getSolution()
-                return Solved(
-                    np.array(solution.col_value), np.array(solution.row_dual), highs.getObjectiveValue()
-                )
-            highs.clearSolver()  # A warm start can run into numerical trouble that a cold one avoids.
-        self._run.check()
-        raise SolverError("HiGHS could not solve a relaxation")
-
-
 def _load(program: Program, costs: np.ndarray, free: np.ndarray, options: dict[str, Any]) -> highspy.Highs:
     """Fixed columns are left out: with the routes fixed, they are nearly all."""
-    highs = highspy.Highs()
-    for name, value in options.items():
-        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-            raise SolverError(f"HiGHS refused {name} = {value}")
-    fixed = np.where(free, 0.0, program.lower)
-    taken, matrix = program.matrix @ fixed, program.matrix[:, free]
+    highs, fixed = new_solver(options), np.where(free, 0.0, program.lower)
+    taken, matrix = program.matrix @ fixed, program.matrix if free.all() else program.matrix[:, free]
     layout = (int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize))
     status = highs.passModel(
         *(matrix.shape[1], matrix.shape[0], matrix.nnz, *layout, float(costs @ fixed)),
@@ -183,6 +118,35 @@ def _load(program: Program, costs: np.ndarray, free: np.ndarray, options: dict[s
         *(program.row_lower - taken, program.row_upper - taken),
         *(matrix.indptr, matrix.indices, matrix.data, program.integer[free].astype(np.int32)),
     )
-    if status == highspy.HighsStatus.kError:
-        raise SolverError("HiGHS refused the model")
+    check_accepted(status)
     return highs
+
+
+def objective_rims(program: Program, sizes: np.ndarray, careful: bool) -> np.ndarray:
+    steepest = np.abs(program.objectives[:, ~program.integer]).max(1, initial=0.0)
+    return _rim(steepest, sizes, careful)
+
+
+def widened(program: Program, limits: np.ndarray, rows: np.ndarray, careful: bool) -> Program:
+    """With a rim around the objectives' limits, these rows, and the real variables' bounds other than 0.
+
+    Branch and cut takes a variable as fixed once its range is within the tolerance of 1e-6, and rounds bounds
+    that it derives. A plan that meets a limit with nothing to spare can be lost that way, without any sign.
+    """
+    real = ~program.integer
+    lower, upper = (
+        bounds
+        + np.where(real & (program.lower < program.upper) & (bounds != 0), way * _rim(1, bounds, careful), 0)
+        for bounds, way in ((program.lower, -1), (program.upper, 1))
+    )
+    row_lower, row_upper = program.row_lower.copy(), program.row_upper.copy()
+    if len(rows):
+        steepest = abs(program.matrix[rows] * real).max(axis=1).toarray().ravel()
+        row_lower[rows] -= _rim(steepest, row_lower[rows], careful)
+        row_upper[rows] += _rim(steepest, row_upper[rows], careful)
+    wider = replace(program, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
+    return wider.within(limits + objective_rims(program, program.magnitude(limits), careful))
+
+
+def _rim(steepest: np.ndarray | float, sides: np.ndarray, careful: bool) -> np.ndarray:
+    return (RIM_RANGE * steepest + RIM_SHARE * np.abs(sides)) * (CAREFUL_RIM if careful else 1.0)

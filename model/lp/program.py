@@ -1,16 +1,11 @@
-"""A Pyomo model as matrices, which threads can share and vary at little cost."""
+"""A mixed-integer program as matrices, which threads can share and vary at little cost."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.repn import generate_standard_repn
 from scipy import sparse
-
-from ..errors import InputError
-from ..plan import OBJECTIVES
 
 # Objectives are scaled to about this size, well clear of the solver's absolute tolerances.
 OBJECTIVE_SIZE = 1000.0
@@ -32,7 +27,7 @@ class Program:
     integer: np.ndarray
     objectives: np.ndarray
     offsets: np.ndarray
-    units: np.ndarray
+    units: np.ndarray = field(default_factory=lambda: np.ones(3))
 
     def values(self, x: np.ndarray) -> np.ndarray:
         return self.objectives @ x + self.offsets
@@ -46,7 +41,8 @@ class Program:
 
     def within(self, limits: Sequence[float] | np.ndarray) -> "Program":
         """The epsilon constraints: each objective at most its limit, where that is finite."""
-        bound = np.isfinite(limits)
+        if not (bound := np.isfinite(limits)).any():
+            return self
         scales = OBJECTIVE_SIZE / self.magnitude(limits)[bound]
         return self._with_rows(
             scales[:, None] * self.objectives[bound], scales * (limits - self.offsets)[bound]
@@ -86,7 +82,8 @@ class Program:
         """
         matrix = self.matrix @ sparse.diags_array(units)
         largest, among_measured = (
-            abs(part).max(axis=1).toarray().ravel() for part in (matrix, matrix @ _keeping(measured))
+            abs(part).max(axis=1).toarray().ravel()
+            for part in (matrix, matrix @ sparse.diags_array(1.0 * measured))
         )
         largest = np.where(among_measured > 0, among_measured, largest)
         divisors = 2.0 ** np.floor(np.log2(np.where(largest > 0, largest, 1.0)))
@@ -114,9 +111,13 @@ class Program:
         return None
 
     def _with_rows(self, rows: np.ndarray, upper: np.ndarray) -> "Program":
+        """Joined by hand, in a fifth of the time that `sparse.vstack` takes."""
+        old, (row, column) = self.matrix, rows.nonzero()
+        starts = np.append(old.indptr, old.nnz + np.count_nonzero(rows, axis=1).cumsum())
+        entries = np.append(old.data, rows[row, column]), np.append(old.indices, column), starts
         return replace(
             self,
-            matrix=sparse.vstack([self.matrix, sparse.csr_array(rows)], format="csr"),
+            matrix=sparse.csr_array(entries, (len(starts) - 1, old.shape[1])),
             row_lower=np.append(self.row_lower, np.full(len(upper), -np.inf)),
             row_upper=np.append(self.row_upper, upper),
         )
@@ -157,52 +158,3 @@ class Reduced(NamedTuple):
         whole = self.rest.copy()
         whole[self.columns] = x
         return whole
-
-
-def _keeping(columns: np.ndarray) -> Any:
-    return sparse.diags_array(columns.astype(float))
-
-
-def compile_model(model: Any, check_clock: Callable[[], None]) -> tuple[Program, dict[int, int]]:
-    """The program, and the column of each variable by its `id`."""
-    variables = list(model.component_data_objects(pyo.Var))
-    columns = {id(variable): column for column, variable in enumerate(variables)}
-
-    def linear(parts: Sequence[Any], expressions: Sequence[Any]) -> tuple[Any, np.ndarray]:
-        coefficients, indices, starts, constants = [], [], [0], []
-        for part, expression in zip(parts, expressions):
-            check_clock()
-            terms: Any = generate_standard_repn(expression, quadratic=False)
-            if not terms.is_linear():
-                raise InputError(f"{part.name} is not linear, and HiGHS needs a linear model")
-            coefficients += terms.linear_coefs
-            indices += [columns[id(variable)] for variable in terms.linear_vars]
-            starts.append(len(indices))
-            constants.append(terms.constant)
-        shape = (len(parts), len(variables))
-        return sparse.csr_array((coefficients, indices, starts), shape, float), np.array(constants, float)
-
-    rows = list(model.component_data_objects(pyo.Constraint, active=True))
-    matrix, constants = linear(rows, [row.body for row in rows])
-    goals = [model.component(name) for name in OBJECTIVES]
-    objectives, offsets = linear(goals, [goal.expr for goal in goals])
-    row_lower, row_upper = _limits([(row.lb, row.ub) for row in rows])
-    lower, upper = _limits([(v.value, v.value) if v.fixed else v.bounds for v in variables])
-    integer = np.array([variable.is_integer() for variable in variables])
-    program = Program(
-        matrix,
-        row_lower - constants,
-        row_upper - constants,
-        lower,
-        upper,
-        integer,
-        objectives.toarray(),
-        offsets,
-        np.ones(3),
-    )
-    return program, columns
-
-
-def _limits(pairs: list[tuple[float | None, float | None]]) -> tuple[np.ndarray, np.ndarray]:
-    lower, upper = np.array(pairs, dtype=float).T
-    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)

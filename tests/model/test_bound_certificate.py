@@ -14,12 +14,13 @@ from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random
 from mmrlrp.model.bounds.certificate import certified_details, corners_to_certify, stored_boxes
 from mmrlrp.model.bounds.certify import Certifier, Worker
 from mmrlrp.model.bounds.corners import Corners, Plane, corner_ends
-from mmrlrp.model.bounds.program import Program
 from mmrlrp.model.bounds.prove import prove_bounds, prove_front
-from mmrlrp.model.bounds.relaxations.known_routes import KnownRoutes
+from mmrlrp.model.bounds.relaxations.ng_routes import KnownPlans
 from mmrlrp.model.bounds.targets import checked_values, usual_targets
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.front import Front
+from mmrlrp.model.lp.errors import SolverError
+from mmrlrp.model.lp.master import Master
 from mmrlrp.model.problem import problem_of
 from mmrlrp.model.run import Run
 from mmrlrp.model.settings import Settings
@@ -34,7 +35,7 @@ def values(plans):
 def certified(front, steps=400, notice=print):
     """The front with what one worker proves in this many steps."""
     corners = corners_to_certify(front, checked_values(front))
-    plans, unknown = KnownRoutes(front.instance, front.plans), np.full(len(corners), np.inf)
+    plans, unknown = KnownPlans(front.instance, front.plans), np.full(len(corners), np.inf)
     certifier = Certifier(problem_of(front.instance), corners, plans, unknown, wanted=0)
     work = Worker(certifier, lambda: 60, notice).steps(list)
     list(islice(work, steps))
@@ -260,14 +261,14 @@ def test_a_sweeps_claim_keeps_its_units_and_is_only_ever_improved(full):
 
 
 def test_a_solver_failure_leaves_the_other_relaxations_to_certify(full, monkeypatch):
-    failures, run = iter([False, True] * 3), Program._run
+    failures, run = iter([False, True] * 3), Master._run
 
     def failing(program, seconds):
         if next(failures, False):
-            raise ArithmeticError("numerical trouble")
+            raise SolverError("numerical trouble")
         return run(program, seconds)
 
-    monkeypatch.setattr(Program, "_run", failing)
+    monkeypatch.setattr(Master, "_run", failing)
     front = certified(part_of(full), notice=(notices := []).append)
     assert needed(front, full.plans) <= front.details["proven_resolution"] < needed(front, full.plans) + 0.1
     assert "numerical trouble" in notices[0]

@@ -12,17 +12,18 @@ from hypothesis import strategies as st
 from mmrlrp.instances.generators.paper_recipe import generate_instance
 from mmrlrp.instances.generators.random_toy import FEATURES, random_toy
 from mmrlrp.instances.library import library_front, library_names
-from mmrlrp.model.bounds.program import Program
 from mmrlrp.model.bounds.prove import Proof, prove_bounds
 from mmrlrp.model.bounds.relaxations.legs import Legs
 from mmrlrp.model.bounds.relaxations.ng_routes import NgRoutes
 from mmrlrp.model.bounds.relaxations.routes import Routes
 from mmrlrp.model.bounds.relaxations.shipments import Shipments
-from mmrlrp.model.bounds.search import Search
+from mmrlrp.model.bounds.sums import weakest_first
 from mmrlrp.model.bounds.targets import strongest, usual_targets
-from mmrlrp.model.bounds.weighted import BEST_KNOWN, weigh
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.front import ALONE, Bound, write_front
+from mmrlrp.model.lp.errors import SolverError
+from mmrlrp.model.lp.master import Master
+from mmrlrp.model.lp.weighted import BEST_KNOWN, Weighted
 from mmrlrp.model.problem import problem_of
 from mmrlrp.model.run import Run
 from mmrlrp.model.settings import Settings
@@ -36,8 +37,8 @@ MIX = (1.0, 0.003, 0.7)
 def relaxed(relaxation, instance, weights, optimum, steps=150):
     """The search aims above the optimum, so that nothing but its own validity holds it back."""
     target = 1.05 * optimum + 1e-3
-    search = Search(relaxation(weigh(problem_of(instance), weights, target)), lambda: 60)
-    return max(islice(search.bounds(), steps)) * target / BEST_KNOWN
+    weighted = Weighted(problem_of(instance), np.multiply(weights, BEST_KNOWN / target))
+    return max(islice(weakest_first(relaxation(weighted), lambda: 60), steps)) * target / BEST_KNOWN
 
 
 def toy_optimum(name, weights):
@@ -111,19 +112,19 @@ def test_ctrl_c_keeps_the_bounds_found_so_far(front):
 def test_a_simplex_run_that_is_cut_short_still_gives_a_valid_bound():
     instance = generate_instance("C1-3-5-50")
     known = mmrlrp.solve(instance, "picea-g-td", generations=0, workers=1).pick("cheapest").cost
-    search = Search(Legs(weigh(problem_of(instance), COST, 2 * known)), lambda: 0)
-    assert max(islice(search.bounds(), 10)) <= BEST_KNOWN / 2
+    legs = Legs(Weighted(problem_of(instance), np.multiply(COST, BEST_KNOWN / 2 / known)))
+    assert max(islice(weakest_first(legs, lambda: 0), 10)) <= BEST_KNOWN / 2
 
 
 def test_a_solver_failure_loses_only_its_own_relaxation(front, monkeypatch):
-    failures, run = iter([True]), Program._run
+    failures, run = iter([True]), Master._run
 
     def fail_once(program, seconds):
         if next(failures, False):
-            raise ArithmeticError("numerical trouble")
+            raise SolverError("numerical trouble")
         return run(program, seconds)
 
-    monkeypatch.setattr(Program, "_run", fail_once)
+    monkeypatch.setattr(Master, "_run", fail_once)
     notices, optimum = [], toy_optimum("plain", TIME)
     (bound,) = prove_bounds(
         front.instance, {TIME: optimum}, Run(Settings(time_limit=600), notice=notices.append)

@@ -14,13 +14,13 @@ from hypothesis import strategies as st
 from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.demand import cumulative_need
 from mmrlrp.model.exact import brute_force
+from mmrlrp.model.exact.compiling import compile_model
 from mmrlrp.model.exact.custom import build_model, write_model
 from mmrlrp.model.exact.solve import finishes_soon
 from mmrlrp.model.formulations import size
 from mmrlrp.model.formulations.columns import efficient_tours
 from mmrlrp.model.formulations.tables import Tables
 from mmrlrp.model.lp.highs import Effort, minimize
-from mmrlrp.model.lp.program import compile_model
 from mmrlrp.model.plan import OBJECTIVES
 from mmrlrp.model.settings import Settings
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
+from functools import partial
 from itertools import count, product
 
 import mmrlrp
@@ -16,7 +17,6 @@ from hypothesis import strategies as st
 from mmrlrp.analysis.indicators import covering_resolution
 from mmrlrp.model.exact import region_search, tree
 from mmrlrp.model.exact.milp import Milp
-from mmrlrp.model.exact.relaxation import PlainRelaxation, plain_decisions
 from mmrlrp.model.exact.solve import solve_exact
 from mmrlrp.model.exact.sweep import region_pool
 from mmrlrp.model.exact.sweep.proof_archive import ProofArchive
@@ -24,6 +24,7 @@ from mmrlrp.model.exact.sweep.regions import EVERYTHING, gaps, shrink, split
 from mmrlrp.model.formulations.routes import build_routes
 from mmrlrp.model.lp import highs
 from mmrlrp.model.lp.errors import SolverError
+from mmrlrp.model.lp.tree import MOST_NODES
 from mmrlrp.model.run import Run
 from mmrlrp.model.settings import NO_CAPS, Settings
 
@@ -67,13 +68,11 @@ def test_a_box_shrunk_by_a_resolution_leaves_that_gap(corner, resolution):
     assert gaps(corners, shrink(corners, resolution), np.array(NO_CAPS)) == pytest.approx([resolution])
 
 
-@pytest.mark.parametrize("most_nodes", [tree.MOST_NODES, 5])
+@pytest.mark.parametrize("most_nodes", [MOST_NODES, 5])
 def test_the_shared_tree_answers_as_highs_does_alone(most_nodes, monkeypatch, whole):
-    monkeypatch.setattr(tree, "MOST_NODES", most_nodes)
+    monkeypatch.setattr("mmrlrp.model.lp.tree.MOST_NODES", most_nodes)
     milp, rng, answers = Milp(build_routes(GAPS)), np.random.default_rng(0), set()
-    shared = tree.Tree(
-        plain_decisions(milp.program, milp.branching, milp.ceilings), milp.program.units, Run()
-    )
+    shared = tree.SweepTree(partial(tree.PlainRelaxation, milp), milp.program, Run())
     for row in rng.choice(values(whole), 20):
         box = np.where(rng.random(3) < 0.2, np.inf, row + np.maximum(1, row) * rng.uniform(-0.05, 0.05, 3))
         x, empty = shared.probe(box)
@@ -171,10 +170,10 @@ def test_a_failing_region_stays_open_and_loses_nothing_else(whole, monkeypatch):
 
 
 def test_highs_takes_over_where_the_trees_lp_fails(whole, monkeypatch):
-    def broken(self):
+    def broken(self, duals):
         raise SolverError
 
-    monkeypatch.setattr(PlainRelaxation, "solve", broken)
+    monkeypatch.setattr(tree.PlainRelaxation, "price", broken)
     front = solve_exact(GAPS, Run(Settings(resolution=0.3)))
     assert front.complete and values(front).min(0) == pytest.approx(values(whole).min(0))
 

@@ -9,12 +9,13 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from exact_checks import DATA, exact, values
+from highspy import HighsModelStatus
 from mmrlrp.analysis import differential
 from mmrlrp.analysis.indicators import dominating
 from mmrlrp.instances.generators.random_toy import near_tie_toy
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.exact.custom import build_model, sweep_model
-from mmrlrp.model.lp import highs
+from mmrlrp.model.lp import master
 from mmrlrp.model.lp.program import Program
 from scipy import sparse
 
@@ -71,15 +72,20 @@ def test_a_constraint_of_ones_own_may_hold_an_objective_at_its_optimum(seed):
 
 @pytest.mark.parametrize("fault", ["duals", "infeasible"])
 def test_the_tree_takes_nothing_on_the_word_of_its_lp(fault, monkeypatch):
-    truth, real = exact(case("tie")), highs.WarmLp.solve
+    truth, real = exact(case("tie")), master.Master.solve
 
-    def solve(lp):
-        solved = real(lp)
-        if fault == "duals" and solved:
-            return solved._replace(duals=solved.duals * 1.01, objective=solved.objective + 100)
-        return None
+    def solve(lp, seconds):
+        solved = real(lp, seconds)
+        return solved._replace(duals=solved.duals * 1.01, objective=solved.objective + 100)
 
-    monkeypatch.setattr(highs.WarmLp, "solve", solve)
+    def infeasible(highs):
+        highs.run()
+        return HighsModelStatus.kInfeasible
+
+    if fault == "duals":
+        monkeypatch.setattr(master.Master, "solve", solve)
+    else:
+        monkeypatch.setattr(master, "run_highs", infeasible)
     front = exact(case("tie"))
     assert front.complete and values(front.plans) == pytest.approx(values(truth.plans))
 

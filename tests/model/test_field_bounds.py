@@ -14,7 +14,6 @@ from mmrlrp.model.bounds.relaxations.routes import Routes
 from mmrlrp.model.bounds.targets import best_known
 from mmrlrp.model.exact.brute_force import brute_force
 from mmrlrp.model.front import ALONE
-from mmrlrp.model.rules import RULES
 from mmrlrp.model.run import Run
 from mmrlrp.model.settings import Settings
 from random_plans import random_plans
@@ -111,9 +110,8 @@ def test_visits_that_only_just_break_a_shift_do_not_end_the_search():
     assert 0.95 * optimum < bound < optimum + 1e-5
 
 
-def test_every_rule_is_accepted_and_any_other_is_refused_by_name(monkeypatch):
-    assert set(prove.VALID_UNDER) == set(RULES)
-    monkeypatch.setattr(prove, "VALID_UNDER", ())
+def test_a_rule_that_the_relaxations_do_not_know_is_refused_by_name(monkeypatch):
+    monkeypatch.setattr(prove, "FOLLOWED_RULES", ())
     with pytest.raises(mmrlrp.InputError, match="bound cannot follow `shift`"):
         prove.prove_bounds(shuttle(truck={"shift": 9}), {COST: 40}, Run(Settings(time_limit=600)))
 

@@ -76,11 +76,8 @@ def _grow_sets(
         entering = wanted = unmet = 0.0
         worst, size = LEAST_VIOLATION, 0
         for step, point in enumerate(order):
-            entering, wanted, unmet = (
-                entering + visits[point] - ties[step],
-                wanted + demand[point],
-                unmet + excused[point],
-            )
+            entering += visits[point] - ties[step]
+            wanted, unmet = wanted + demand[point], unmet + excused[point]
             needed = np.ceil(wanted)
             rest = wanted - (needed - 1)
             if required[seed] and 1 - entering > worst:

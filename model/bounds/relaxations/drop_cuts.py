@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..program import Program, records
+from ...lp.master import PRICED, Master, records
 from .flows import Quotas
 
 LEAST_VIOLATION = 0.003  # of the largest vehicle's load
@@ -29,11 +29,11 @@ def counted(drop: np.ndarray, quota: np.ndarray, step: np.ndarray | float) -> np
 class DropCuts:
     """Knows the stops of every priced column, by its tag. Tags rise from column to column."""
 
-    def __init__(self, program: Program) -> None:
-        self._program, self._cuts, self._stops = program, np.empty(0, CUT), [np.empty(0, STOP)]
+    def __init__(self, lp: Master) -> None:
+        self._lp, self._cuts, self._stops = lp, np.empty(0, CUT), [np.empty(0, STOP)]
 
     def held(self, period: int) -> np.ndarray:
-        self._cuts = self._cuts[self._program.holds(self._cuts["row"])]
+        self._cuts = self._cuts[self._lp.holds(self._cuts["row"])]
         return self._cuts[self._cuts["period"] == period]
 
     def note(self, route: np.ndarray, period: int, point: np.ndarray, drop: np.ndarray, step: float) -> None:
@@ -41,11 +41,11 @@ class DropCuts:
 
     def separate(self, values: np.ndarray, periods: int, candidates: Callable[[int], Quotas]) -> int:
         """Adds the most violated of each point's quotas, which are [candidate, point], and counts them."""
-        columns, stops = self._program.priced_columns(), np.concatenate(self._stops, dtype=STOP)
-        tags = self._program.columns["tag"][columns]
+        columns, stops = self._lp.of_kind(PRICED), np.concatenate(self._stops, dtype=STOP)
+        tags = self._lp.columns["tag"][columns]
         stops = stops[np.isin(stops["route"], tags)]
         self._stops, column = [stops], columns[np.searchsorted(tags, stops["route"])]
-        values = np.pad(values, (0, len(self._program.columns) - len(values)))  # newer columns are unused
+        values = np.pad(values, (0, len(self._lp.columns) - len(values)))  # newer columns are unused
         before = len(self._cuts)
         for period in range(periods):
             now = stops["period"] == period
@@ -55,18 +55,15 @@ class DropCuts:
     def _add_violated(
         self, period: int, quotas: Quotas, stops: np.ndarray, column: np.ndarray, values: np.ndarray
     ) -> None:
-        lp, driven = self._program, values[column] > 0
+        lp, driven = self._lp, values[column] > 0
         used, violation = stops[driven], quotas.amount - quotas.excused(values)
-        brought = (
-            counted(used["drop"], quotas.amount[:, used["point"]], used["step"]) * values[column[driven]]
-        )
-        np.subtract.at(violation.T, used["point"], brought.T)
+        brought = counted(used["drop"], quotas.amount[:, used["point"]], used["step"])
+        np.subtract.at(violation.T, used["point"], (brought * values[column[driven]]).T)
         points = np.flatnonzero(violation.max(0) > LEAST_VIOLATION)
         worst = violation.argmax(0)[points], points
         quota = quotas.amount[worst]
-        rows = lp.add_rows(lower=quota - quotas.offset[worst], cut=True)
-        lp.put(rows[:, None], quotas.columns[points], quotas.signs[worst])
+        excuse = quotas.signs[worst], quotas.columns[points]
+        rows = lp.at_least(quota - quotas.offset[worst], excuse, cut=True)
         stop, cut = np.nonzero(stops["point"][:, None] == points)
         lp.put(rows[cut], column[stop], counted(stops["drop"][stop], quota[cut], stops["step"][stop]))
-        lp.soften(rows)
         self._cuts = np.append(self._cuts, records(CUT, rows, period, points, quota))

@@ -19,8 +19,8 @@ LABEL = np.dtype(
 )
 
 
-class Market(NamedTuple):
-    """The reduced costs of one departure. A leg's includes the prize at its end."""
+class ReducedCosts(NamedTuple):
+    """Those of one departure. A leg's includes the prize at its end."""
 
     first_leg: np.ndarray  # [point]
     leg: np.ndarray  # [point, point]
@@ -55,8 +55,8 @@ def memory_table(closeness: np.ndarray, neighbours: int) -> np.ndarray:
 
 
 @cached
-def best_ng_routes(market: Market, table: np.ndarray) -> Found:
-    points, memories, steps = len(table), table.shape[1], market.earnings.shape[1]
+def best_ng_routes(costs: ReducedCosts, table: np.ndarray) -> Found:
+    points, memories, steps = len(table), table.shape[1], costs.earnings.shape[1]
     labels, earlier = np.empty(MOST_LABELS, LABEL), np.empty(MOST_LABELS, np.int32)
     # The least cost so far, among labels that remember no more than this.
     arrived, left = np.full((points, memories), np.inf), np.full((points, memories), np.inf)
@@ -65,11 +65,11 @@ def best_ng_routes(market: Market, table: np.ndarray) -> Found:
     tolls, circles = np.zeros(points), np.full((points, 2), -1)
     waiting = np.empty(MOST_LABELS, np.int32)
     cheapest, source = np.full(memories, np.inf), np.zeros(memories, np.int32)
-    paying = (market.earnings > -np.inf).sum(1)
+    paying = (costs.earnings > -np.inf).sum(1)
     count = 0
     for point in range(points):
-        if market.first_leg[point] < np.inf:
-            _record(labels, count, arrived, market.first_leg[point], point, 0, 0, DEPOT)
+        if costs.first_leg[point] < np.inf:
+            _record(labels, count, arrived, costs.first_leg[point], point, 0, 0, DEPOT)
             earlier[count], latest[point] = -1, count
             count += 1
     for load in range(steps):
@@ -79,7 +79,7 @@ def best_ng_routes(market: Market, table: np.ndarray) -> Found:
                 return Found(labels, reduced, ends, tolls, circles, False)
             arrival = latest[point]
             while arrival >= 0 and load - labels[arrival]["load"] < paying[point]:
-                cost = labels[arrival]["cost"] - market.earnings[point, load - labels[arrival]["load"]]
+                cost = labels[arrival]["cost"] - costs.earnings[point, load - labels[arrival]["load"]]
                 if cost < cheapest[labels[arrival]["memory"]]:
                     cheapest[labels[arrival]["memory"]], source[labels[arrival]["memory"]] = cost, arrival
                 arrival = earlier[arrival]
@@ -93,19 +93,16 @@ def best_ng_routes(market: Market, table: np.ndarray) -> Found:
         while taken < queued:
             leaving = waiting[taken]
             taken += 1
-            here, memory, so_far = (
-                labels[leaving]["point"],
-                labels[leaving]["memory"],
-                labels[leaving]["cost"],
-            )
+            label = labels[leaving]
+            here, memory, so_far = label["point"], label["memory"], label["cost"]
             if so_far > left[here, memory]:
                 continue
             if count + 4 * points > MOST_LABELS:
                 return Found(labels, reduced, ends, tolls, circles, False)
-            if so_far + market.last_leg[here] < reduced[here]:
-                reduced[here], ends[here] = so_far + market.last_leg[here], leaving
+            if so_far + costs.last_leg[here] < reduced[here]:
+                reduced[here], ends[here] = so_far + costs.last_leg[here], leaving
             for point in range(points):
-                cost = so_far + market.leg[here, point] + tolls[point]
+                cost = so_far + costs.leg[here, point] + tolls[point]
                 if cost >= arrived[point, 0] - MARGIN:
                     continue
                 kept = int(table[here, memory, point])

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import csgraph
 
-from ..program import IMPROVING, Offer
-from ..weighted import Weighted
+from ...lp.master import IMPROVING, Offer, dense_offer
+from ...lp.weighted import Weighted
 from .flows import FlowRelaxation
 
 NEAREST_DEPOTS = 3
@@ -15,42 +15,40 @@ class Shipments(FlowRelaxation):
 
     method = "shipments"
 
-    def __init__(self, problem: Weighted) -> None:
-        super().__init__(problem)
-        largest = np.zeros((*problem.supply.shape, problem.active.shape[1]))
-        for vehicle in range(len(problem.fleet)):
-            largest = np.maximum(
-                largest, problem.capacity[:, :, vehicle, None] * problem.day.serves[:, vehicle]
-            )
+    def __init__(self, weighted: Weighted) -> None:
+        super().__init__(weighted)
+        largest = np.zeros((*weighted.supply.shape, weighted.active.shape[1]))
+        for vehicle, serves in enumerate(weighted.serves.swapaxes(0, 1)):
+            largest = np.maximum(largest, weighted.capacity[:, :, vehicle, None] * serves)
         usable = (largest > 0) & (self.largest_delivery[:, None, :] > 0)
-        self._cost = np.zeros((*usable.shape, len(problem.constant)))  # [period, depot, point, measure]
+        self._cost = np.zeros((*usable.shape, weighted.measures))  # [period, depot, point, measure]
         if usable.any():
-            round_trips = np.stack(
-                [_round_trips(problem, alone) for alone in np.eye(len(problem.constant))], -1
-            )
+            round_trips = np.stack([_round_trips(weighted, one) for one in np.eye(weighted.measures)], -1)
             usable &= np.isfinite(round_trips).all(2)
             np.divide(round_trips, largest[..., None], out=self._cost, where=usable[..., None])
         self._unusable = np.where(usable, 0.0, np.inf)
         # Where driving is free all depots tie, and the first few would be offered to every point.
         self._tie_break = 1e-9 * np.random.default_rng(0).random(usable.shape)
         near = (self._cost.sum(3) + self._unusable + self._tie_break).argsort(1).argsort(1) < NEAREST_DEPOTS
-        self.program.accept(self._offer(near & usable))
+        self.lp.accept(self._offer(near & usable))
 
     def price(self, duals: np.ndarray) -> tuple[float, list[Offer]]:
-        reduced = np.dot(self._cost, self.program.weights(duals)) + self._unusable
+        reduced = np.dot(self._cost, self.lp.weights(duals)) + self._unusable
         reduced -= duals[self.loading][:, :, None] + duals[self.arrival][:, None, :]
         saving = float((reduced.min(1).clip(max=0) * self.largest_delivery).sum())
-        best = (reduced + self._tie_break).argmin(1, keepdims=True) == np.arange(self.problem.depots)[:, None]
-        return saving, [self._offer(best & (reduced < IMPROVING))]
+        best = (reduced + self._tie_break).argmin(1, keepdims=True) == np.arange(self.weighted.depots)[
+            :, None
+        ]
+        return self.lp.lagrangian(duals) + saving, [self._offer(best & (reduced < IMPROVING))]
 
     def _offer(self, chosen: np.ndarray) -> Offer:
         period, depot, point = np.nonzero(chosen)
         rows = np.column_stack([self.loading[period, depot], self.arrival[period, point]])
-        return Offer(self._cost[chosen], rows, np.ones(rows.shape))
+        return dense_offer(self._cost[chosen], rows, np.ones(rows.shape))
 
 
-def _round_trips(problem: Weighted, weights: np.ndarray) -> np.ndarray:
+def _round_trips(weighted: Weighted, weights: np.ndarray) -> np.ndarray:
     """[depot, point], by shortest paths, since a detour may beat the direct road."""
-    roads = csgraph.csgraph_from_dense(problem.weighted_legs(weights), null_value=np.inf)
-    out, back = (csgraph.dijkstra(way, indices=np.arange(problem.depots)) for way in (roads, roads.T))
-    return (out + back)[:, problem.depots :]
+    roads = csgraph.csgraph_from_dense(weighted.legs(weights), null_value=np.inf)
+    out, back = (csgraph.dijkstra(way, indices=np.arange(weighted.depots)) for way in (roads, roads.T))
+    return (out + back)[:, weighted.depots :]

@@ -1,1 +1,0 @@
-"""A relaxation that sees packing: each column is a route with its load, and columns are priced."""
