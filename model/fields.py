@@ -4,9 +4,10 @@ The schema, the table readers and writers, the template and the rules in force a
 """
 
 from functools import cache
-from typing import Annotated, Any, Literal, NamedTuple, get_args
+from typing import Annotated, Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer
+from pydantic.fields import FieldInfo
 
 LARGEST_NUMBER = 1e12
 MOST_TRIPS = 100
@@ -26,16 +27,24 @@ Matrix = tuple[tuple[Amount | None, ...], ...]
 
 
 def key(
-    default: Any, note: str, *, unit: str = "", empty: str = "", rule: str = "", headings: str = ""
+    default: Any,
+    note: str,
+    *,
+    unit: str = "",
+    ids: str = "",
+    empty: str = "",
+    rule: str = "",
+    headings: str = "",
 ) -> Any:
     """A default of `...` makes it required.
 
     `unit` is the kind of unit; a price is money for a unit of goods.
+    `ids` names the records whose id, or list of ids, it holds.
     `empty` is what an empty cell stands for. Without it one is an error, unless the default is None.
     `rule` makes it a field rule, and says it in words.
     `headings` are its other names in tables. Of two that a table has, the earlier is read.
     """
-    words: Any = {"unit": unit, "empty": empty, "rule": rule, "headings": headings}
+    words: Any = {"unit": unit, "ids": ids, "empty": empty, "rule": rule, "headings": headings}
     return Field(default, description=note, json_schema_extra=words)
 
 
@@ -51,13 +60,9 @@ class Record(BaseModel):
 
     @model_serializer(mode="wrap")
     def _without_unused_rules(self, handler: SerializerFunctionWrapHandler) -> Any:
-        """Without field rules, a file stays format 1 and keeps its fingerprint."""
+        """Without field rules, a file is as in format 1 and keeps its fingerprint."""
         unused = _rule_defaults(type(self)).keys() - self.field_rules()
-        data = {name: value for name, value in handler(self).items() if name not in unused}
-        return data | {"format": self._format()} if "format" in data else data
-
-    def _format(self) -> int:
-        return 2 if self.field_rules() else 1
+        return {name: value for name, value in handler(self).items() if name not in unused}
 
 
 class Site(Record):
@@ -192,6 +197,7 @@ class Point(Site):
     access: tuple[Id, ...] | None = key(
         None,
         "The types of vehicle that can call there.",
+        ids="vehicles",
         empty="all",
         rule="Only some vehicle types can call: {}.",
         headings="allowed vehicles, vehicles allowed, vehicle access, accessible by, reachable by, accès, "
@@ -227,6 +233,7 @@ class Vehicle(Record):
     depot: Id | None = key(
         None,
         "The depot from which all its trips leave.",
+        ids="depots",
         empty="any",
         rule="Home depots: {}.",
         headings="home depot, home, depot id, base, based at, warehouse, entrepôt, dépôt d'attache, "
@@ -348,6 +355,7 @@ class InstanceFields(Record):
     day_starts: str | None = key(
         None,
         "The time of day, such as 08:00, from which hours count. For display only.",
+        unit="time_of_day",
         rule="Time counts from {}.",
         headings="day start, start of day, début de journée, inicio del día, início do dia, 每日开始时间",
     )
@@ -366,11 +374,18 @@ class Key(NamedTuple):
     default: Any
     required: bool
     by_period: bool
+    is_list: bool
     types: tuple[Any, ...]
+    span: tuple[float, float]  # the least and the most of a number
     unit: str
+    ids: str
     empty: str
     rule: str
     headings: str
+
+    @property
+    def may_be_empty(self) -> bool:
+        return bool(self.empty or self.default is None) and not self.by_period
 
 
 def _keys(*records: type[Record]) -> dict[str, Key]:
@@ -380,7 +395,9 @@ def _keys(*records: type[Record]) -> dict[str, Key]:
             info.default,
             info.is_required(),
             ByPeriod in (info.annotation, *get_args(info.annotation)),
+            tuple in map(get_origin, (info.annotation, *get_args(info.annotation))),
             _leaves(info.annotation),
+            _span(info),
             **info.json_schema_extra,  # pyright: ignore[reportCallIssue]
         )
         for record in records
@@ -391,6 +408,13 @@ def _keys(*records: type[Record]) -> dict[str, Key]:
 
 def _leaves(annotation: Any) -> tuple[Any, ...]:
     return tuple(leaf for part in get_args(annotation) for leaf in _leaves(part)) or (annotation,)
+
+
+def _span(info: FieldInfo) -> tuple[float, float]:
+    fields = (info, *(leaf for leaf in _leaves(info.annotation) if isinstance(leaf, FieldInfo)))
+    marks = [mark for field in fields for mark in field.metadata]
+    least = max(getattr(mark, "ge", getattr(mark, "gt", -LARGEST_NUMBER)) for mark in (None, *marks))
+    return least, min(getattr(mark, "le", LARGEST_NUMBER) for mark in (None, *marks))
 
 
 @cache

@@ -9,9 +9,11 @@ from typing import Any, Self
 
 from pydantic import (
     ModelWrapValidatorHandler,
+    SerializerFunctionWrapHandler,
     ValidationError,
     ValidatorFunctionWrapHandler,
     field_validator,
+    model_serializer,
     model_validator,
 )
 from pydantic_core import PydanticCustomError
@@ -70,6 +72,12 @@ class Instance(InstanceFields):
             raise InputError(problems)
         object.__setattr__(instance, "format", instance._format())
         return instance
+
+    @model_serializer(mode="wrap")
+    def _without_unused_rules(self, handler: SerializerFunctionWrapHandler) -> Any:
+        """The format is worked out again, since a copy may have gained or lost a rule."""
+        data = super()._without_unused_rules(handler)
+        return data | {"format": self._format()} if "format" in data else data
 
     def _format(self) -> int:
         records = (self, *self.vehicles, *self.sites)

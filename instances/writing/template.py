@@ -4,19 +4,19 @@ import io
 import math
 import os
 import tomllib
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
 from xlsxwriter import Workbook
 
 from ...model.errors import InputError
-from ...model.fields import KEYS, RECORDS, SETTINGS, Key
+from ...model.fields import KEYS, LARGEST_NUMBER, RECORDS, SETTINGS, Key
 from ...model.files.atomic import write_atomically
 from ...model.validation import MOST_POINTS
 from ..tables.files.xlsx_writer import HEADING, new_workbook
 
 TEXTS = tomllib.loads((Path(__file__).parents[1] / "data" / "template.toml").read_text("utf-8"))
-RANGES = {"lat": (-90, 90), "lon": (-180, 180), "alpha": (0, 1), "gamma": (0, 1)}
 NOTE, AS_TEXT = {"font_size": 10, "font_color": "#555555"}, {"num_format": "@"}  # so that 007 keeps its zeros
 RULED = {"text_wrap": True, "valign": "vcenter", "align": "left", "bottom": 1, "border_color": "#BBBBBB"}
 BOXED = {"border": 1, "border_color": "#BBBBBB"}
@@ -60,11 +60,12 @@ def _add_settings(book: Workbook) -> None:
     for column, (heading, width) in enumerate((("setting", 20), ("value", 26), ("note", NOTE_WIDTH))):
         sheet.write(0, column, heading, book.add_format(HEADING))
         sheet.set_column(column, column, width)
-    for row, (name, value) in enumerate(TEXTS["settings"].items(), 1):
+    example = TEXTS["settings"]
+    for row, name in enumerate([*example, *_other_rules(SETTINGS, example)], 1):
         style = {"bg_color": "#FFF9E5"} | (AS_TEXT if str in SETTINGS[name].types else {})
         note = note_of(SETTINGS[name], TEXTS["advice"].get(name, ""))
-        _add_noted_row(book, sheet, row, name, (value, style), (note, NOTE))
-        _check_typing(sheet, name, row, 1, row, 1)
+        _add_noted_row(book, sheet, row, name, (example.get(name), style), (note, NOTE))
+        _check_typing(sheet, SETTINGS[name], row, 1, row, 1)
 
 
 def _add_noted_row(book: Workbook, sheet: Any, row: int, topic: str, *cells: tuple[Any, dict]) -> None:
@@ -80,7 +81,8 @@ def _add_table(book: Workbook, name: str, rows: list[list[Any]]) -> None:
     sheet.hide_gridlines(0)
     sheet.set_row(0, 4 * LINE_HEIGHT)
     sheet.freeze_panes(2, 0)
-    for column, heading in enumerate(rows[0]):
+    shown = [heading.split()[0] for heading in rows[0]]
+    for column, heading in enumerate([*rows[0], *_other_rules(RECORDS[name], shown)]):
         key_name = heading.split()[0]
         key = RECORDS[name].get(key_name) or KEYS[key_name]._replace(note=TEXTS["advice"][heading])
         note = note_of(key, TEXTS["advice"].get(f"{name}.{key_name}", ""))
@@ -89,29 +91,30 @@ def _add_table(book: Workbook, name: str, rows: list[list[Any]]) -> None:
         sheet.write(0, column, note, book.add_format(NOTE | BOXED | {"text_wrap": True, "valign": "top"}))
         side = {"align": "left" if str in key.types else "right"}
         sheet.write(1, column, heading, book.add_format(HEADING | BOXED | side))
-        _check_typing(sheet, key_name, 2, column, MOST_POINTS + 1, column)
+        _check_typing(sheet, key, 2, column, MOST_POINTS + 1, column)
     for row, cells in enumerate(rows[1:], 2):
         sheet.write_row(row, 0, cells)
 
 
-def _check_typing(sheet: Any, name: str, *cells: int) -> None:
+def _other_rules(keys: Mapping[str, Key], shown: Collection[str]) -> list[str]:
+    """Those that the example does not use are offered empty."""
+    return [name for name, key in keys.items() if key.rule and key.may_be_empty and name not in shown]
+
+
+def _check_typing(sheet: Any, key: Key, *cells: int) -> None:
     """Only a list of choices is strict. The reader takes more than plain numbers, such as 42°30'N."""
-    types = KEYS[name].types
-    choices = (
-        ["yes", "no"]
-        if bool in types
-        else [each.replace("_", " ") for each in types if isinstance(each, str)]
-    )
-    if name in ("min_met", "depot"):
-        offered = "=depots!$A$3:$A$102" if name == "depot" else ["auto", "50%", "70%", "80%", "90%", "100%"]
-        check = {"source": offered, "show_error": False}
-    elif choices:
+    words = [each.replace("_", " ") for each in key.types if isinstance(each, str)]
+    if key.ids and not key.is_list:
+        check = {"source": f"={key.ids}!$A$3:$A$102", "show_error": False}
+    elif words and key.unit == "share":
+        check = {"source": [*words, "50%", "70%", "80%", "90%", "100%"], "show_error": False}
+    elif choices := ["yes", "no"] if bool in key.types else words:
         check = {"source": choices, "error_message": f"Choose {' or '.join(choices)}."}
-    elif str not in types:
-        least, most = RANGES.get(name, (0, 1e12))
-        check = {"validate": "integer" if int in types else "decimal", "minimum": least, "maximum": most}
-        advice = f"Write a number from {least} to {most}." if name in RANGES else "Write a number, 0 or more."
-        check |= {"criteria": "between", "error_type": "warning", "error_message": advice}
+    elif str not in key.types:
+        least, most = key.span
+        check = {"validate": "integer" if int in key.types else "decimal", "minimum": least, "maximum": most}
+        span = f" from {least} to {most}" if most < LARGEST_NUMBER else f", {least} or more"
+        check |= {"criteria": "between", "error_type": "warning", "error_message": f"Write a number{span}."}
     else:
         return
     sheet.data_validation(*cells, {"validate": "list"} | check)

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 from mmrlrp import InputError, read
 from mmrlrp.instances.tables.files.workbooks import Workbook
-from mmrlrp.instances.writing.template import write_template
+from mmrlrp.instances.writing.template import TEXTS, write_template
 
 pytestmark = pytest.mark.filterwarnings("error::mmrlrp.model.errors.InputWarning")
 
@@ -51,6 +51,22 @@ def test_every_choice_in_the_templates_drop_downs_is_understood(template):
             seen.setdefault(key, set()).add(getattr(instance, key))
     assert {"visits", "fairness", "carry_over", "min_met"} <= set(seen)
     assert all(len(values) == 2 for values in seen.values())
+
+
+def test_a_rule_that_the_example_lacks_is_offered_empty_within_its_limits(tmp_path, monkeypatch):
+    monkeypatch.setitem(TEXTS["tables"], "vehicles", [["id", "count", "capacity"], ["pickup", 9, 90]])
+    monkeypatch.delitem(TEXTS["settings"], "fairness")
+    write_template(path := tmp_path / "my.xlsx")
+    workbook = openpyxl.load_workbook(path)
+    sheet = workbook["vehicles"]
+    trips = next(cell.offset(1, 0) for cell in sheet[2] if cell.value == "trips")
+    (check,) = (each for each in sheet.data_validations.dataValidation if trips.coordinate in each.sqref)
+    assert (trips.value, check.type, check.formula1, check.formula2) == (None, "whole", "1", "100")
+    fairness = next(cell.offset(0, 1) for cell in workbook["settings"]["A"] if cell.value == "fairness")
+    trips.value, fairness.value = 3, "proportional"
+    workbook.save(path)
+    instance = read_with_warnings(path)[0]
+    assert (instance.vehicles[0].trips, instance.fairness) == (3, "proportional")
 
 
 def test_the_template_replaces_no_file_and_is_a_workbook(template):

@@ -126,8 +126,7 @@ def _share_dates(tables: list[Table]) -> None:
 def _read_value(name: str, cells: Cells, row: int, column: int, ids: Mapping[str, SiteNames]) -> Any:
     """By what the fields say of the key. None is its default. What is not understood is left to the model."""
     cell, key = cells.grid.cell(row, column), KEYS[name]
-    may_be_empty = (key.empty or key.default is None) and not key.by_period
-    if (cell is None and may_be_empty) or (key.empty == "no limit" and plain(cell) in PLAIN["no_limit"]):
+    if (cell is None and key.may_be_empty) or (key.empty == "no limit" and plain(cell) in PLAIN["no_limit"]):
         return None
     if bool in key.types:
         return cells.flag(row, column)
@@ -139,13 +138,13 @@ def _read_value(name: str, cells: Cells, row: int, column: int, ids: Mapping[str
         number = _number(name, cells, row, column)
         return int(number) if number.is_integer() else number
     text = cells.text(row, column)
-    if name == "day_starts":
+    if key.unit == "time_of_day":
         return _time_of_day(cell) or text
-    if name == "access":
-        listed = read_ids(text, ids["vehicles"])
-        return listed and [ids["vehicles"].get(each, each) for each in listed]
-    if name == "depot":
-        return ids["depots"].get(text, None if text.casefold() in ALL else text)
+    if key.ids and key.is_list:
+        listed = read_ids(text, ids[key.ids])
+        return listed and [ids[key.ids].get(each, each) for each in listed]
+    if key.ids:
+        return ids[key.ids].get(text, None if text.casefold() in ALL else text)
     if choices and key.default is None and plain(text) == "none":
         return None
     return next((each for each in choices if plain(text) in PLAIN.get(each, [plain(each)])), text)

@@ -16,9 +16,9 @@ from .header import find_header
 from .measures import readings, suits, without_unit
 from .periods import PeriodKey, dated
 from .unread import CAUSES, Sign, may_be_period, sign_of_a_rule
-from .words import PLAIN, Headings, folded, has_word, near_miss, plain, spellings
+from .words import ID_KEYS, PLAIN, Headings, folded, has_word, near_miss, plain, spellings
 
-TEXT_COLUMNS = ("id", "name", "point", "from", "to", "period", "label", "depot", "access", "coordinates")
+TEXT_COLUMNS = ("id", "name", "point", "from", "to", "period", "label", "coordinates", *ID_KEYS)
 
 
 class Table(Cells):

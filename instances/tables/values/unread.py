@@ -6,14 +6,14 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from .measures import CURRENCY, KINDS, LENGTH, TIME, clock_span, minutes_of_day
 from .periods import is_period, is_weekday
 from .site_names import read_ids
-from .words import NO, PLAIN, VOCABULARY, YES, Headings, has_word, listed, near_miss, plain
+from .words import ID_KEYS, NO, PLAIN, VOCABULARY, YES, Headings, has_word, listed, near_miss, plain
 
 Texts = Sequence[str]  # a column's cells; an empty one is ""
 Sign = tuple[str, str]  # why they may matter, and the key that they may be
 CAUSES = VOCABULARY["causes"]
 DATE = re.compile(r"\d{4}-\d\d|\d+[/.-]\d+[/.-]\d+")
 CELLS_SAMPLED = 200
-WORDY_KEYS = ("access", "excluded", "depot", "priority")
+WORDY_KEYS = (*ID_KEYS, "excluded", "priority")
 # A second column of these changes no plan.
 LABELS = listed("id, name, point, from, to, lat, lon, x, y, coordinates, period, status, value")
 
@@ -81,7 +81,8 @@ def sign_of_a_rule(
         return CAUSES["hours"], ""
     if table != "points" and len(words) > 1 and any(has_word("^({goods})", text) for text in words):
         return CAUSES["goods"], ""
-    others = ids.get("depots" if table == "vehicles" else "vehicles", ())
+    group = "depots" if table == "vehicles" else "vehicles"
+    others, key = ids.get(group, ()), next(name for name in ID_KEYS if ID_KEYS[name] == group)
     if words and all(one in others for text in words for one in read_ids(text, others) or [text]):
-        return ("may be its home", "depot") if table == "vehicles" else (CAUSES["access"], "access")
+        return CAUSES[key], key
     return None

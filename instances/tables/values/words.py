@@ -69,4 +69,5 @@ PLAIN, SITE_WORDS, MONTHS, COLUMN_WORDS = (
     for part in ("plain", "sites", "months", "columns")
 )
 COLUMN_WORDS |= {name: listed(key.headings) for name, key in KEYS.items()}
+ID_KEYS = {name: key.ids for name, key in KEYS.items() if key.ids}
 YES, NO = PLAIN["yes"], PLAIN["no"]
