@@ -487,3 +487,9 @@ def test_dataframes_take_the_same_answers(folder):
     assert "confirm,service_time in hours" in refusal(frames)
     frames["settings"]["confirm"] = ["service_time in hours", "small fleet"]
     assert read(frames).points[0].service_time == 20
+
+
+@pytest.mark.parametrize(("heading", "is_a_weight"), [("priority", True), ("penalty", False)])
+def test_only_a_word_under_priority_gets_the_advice_on_weights(folder, heading, is_a_weight):
+    said = refusal(folder(**column("points", heading, "high", 1, 1)))
+    assert "should be a number, not 'high'" in said and ("1 is usual" in said) == is_a_weight

@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import Any
 
 from ....model.errors import Mistake
-from ....model.fields import KEYS, RECORDS
+from ....model.fields import KEYS, RECORDS, Key
 from ....model.instance import CLOCK_TIME
 from ....model.validation import check_size
 from ..files.grid import Cell, Grid, as_text
@@ -21,6 +21,7 @@ from .schema import MATRICES, SERIES, SITES, record_headings, series_headings
 from .settings import locate_settings
 
 Data = dict[str, Any]  # an instance in its JSON form
+Ids = Mapping[str, SiteNames]  # of the depots, the points and the vehicles
 KeyPath = tuple[str | int, ...]
 OPEN, CLOSED = PLAIN["in_use"] + YES, PLAIN["out_of_use"] + NO
 PERIOD_HEADINGS = {"period": ("période", "periodo", "周期"), "label": (*SITE_WORDS["names"], "date")}
@@ -55,10 +56,11 @@ class Book:
         _share_dates(list(self.tables.values()))
         choose_position_columns([self.tables[group] for group in SITES])
 
-    def value(self, path: KeyPath, key: str, cells: Cells, row: int, column: int) -> Any:
-        self.places[path] = cells, row, column
-        value = _read_value(key, cells, row, column, self.ids)
-        if KEYS[key].unit == "goods" and key != "deviation" and value and value % 1 > 0:
+    def value(self, path: KeyPath, name: str, cells: Cells, row: int, column: int) -> Any:
+        """A column whose `name` is no key is read as the key that it gives, which ends the `path`."""
+        self.places[path], key = (cells, row, column), KEYS[name if name in KEYS else str(path[-1])]
+        value = _read_value(name, key, cells, row, column, self.ids)
+        if key.unit == "goods" and name != "deviation" and value and value % 1 > 0:
             self.fractions.append((cells, row, column))
         return value
 
@@ -123,9 +125,9 @@ def _share_dates(tables: list[Table]) -> None:
         table.known_dates = dates
 
 
-def _read_value(name: str, cells: Cells, row: int, column: int, ids: Mapping[str, SiteNames]) -> Any:
+def _read_value(name: str, key: Key, cells: Cells, row: int, column: int, ids: Ids) -> Any:
     """By what the fields say of the key. None is its default. What is not understood is left to the model."""
-    cell, key = cells.grid.cell(row, column), KEYS[name]
+    cell = cells.grid.cell(row, column)
     if (cell is None and key.may_be_empty) or (key.empty == "no limit" and plain(cell) in PLAIN["no_limit"]):
         return None
     if bool in key.types:
@@ -135,7 +137,7 @@ def _read_value(name: str, cells: Cells, row: int, column: int, ids: Mapping[str
         advice = "1 is usual, and 3 makes a shortage count three times as much"
         return cells.report(row, column, f"should be a number, not {cell!r:.60}; {advice}")
     if (float in key.types or int in key.types) and not (choices and is_word):
-        number = _number(name, cells, row, column)
+        number = cells.quantity(row, column) if key.unit == "goods" else _number(name, cells, row, column)
         return int(number) if number.is_integer() else number
     text = cells.text(row, column)
     if key.unit == "time_of_day":
@@ -157,8 +159,6 @@ def _is_word(cell: Cell) -> bool:
 def _number(key: str, cells: Cells, row: int, column: int) -> float:
     if key in ("lat", "lon"):
         return read_degrees(key, cells, row, column)
-    if KEYS[key].unit == "goods":
-        return cells.quantity(row, column)
     if key in DIMENSIONS:
         return cells.measure(key, row, column, cells.unit(key, row, column))
     return cells.number(row, column)

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ....model.fields import KEYS
 from ....model.instance import Instance
 from ....model.messages import notify, some
 from ..files.grid import as_text
@@ -70,9 +69,9 @@ def _clock_starts(depots: Table, data: Data) -> dict[int, float]:
 
 def _values(book: Book, data: Data, name: str, key: str) -> Iterator[tuple[Data, Any]]:
     """Each point with its value in the column `name`, from which its `key` is worked out."""
-    table, kind = book.tables["points"], name if name in KEYS else key
+    table = book.tables["points"]
     for index, row in enumerate(table.body if name in table.columns else ()):
-        yield data["points"][index], book.value(("points", index, key), kind, table, row, table.columns[name])
+        yield data["points"][index], book.value(("points", index, key), name, table, row, table.columns[name])
 
 
 def _subtract_stock(book: Book, data: Data) -> None:
