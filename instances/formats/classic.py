@@ -86,7 +86,7 @@ def _repair_cost(
     Take a route that is short and give its last customer a trip of their own, from a depot with room.
     That removes a unit of shortage or more, so repeating it ends in a plan that serves everyone.
     Where a spare vehicle or a depot with room is not certain, or the changed routes might break a rule,
-    this bounds any plan's whole cost instead.
+    this bounds any plan's whole cost instead. A key that adds a cost must be counted in both.
     """
     supplies, rents, demands = _column(depots, "supply"), _column(depots, "rent"), _column(points, "demand")
     lengths = euclidean(depots + points) if distances is None else distances
@@ -94,9 +94,8 @@ def _repair_cost(
     longest = max(lengths[:first, first:].max(), lengths[first:, :first].max())
     spare_supply = sum(map(_exact, supplies)) - sum(map(_exact, demands))
     room_is_certain = spare_supply >= (len(depots) - 1) * (_exact(max(demands)) - unit)
-    rules = {
-        key for record in (*trucks, *depots, *points) for key in record if KEYS[key].rule and record[key]
-    }
+    records = (*trucks, *depots, *points)
+    rules = {key for record in records for key, value in record.items() if value and KEYS[key].rule}
     rules_hold = rules <= ({"depot", "shift"} if distances is None and len(depots) == 1 else {"depot"})
     counts = [truck["count"] or len(points) for truck in trucks]
     if not (room_is_certain and rules_hold) or min(counts) < len(points):
