@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, ClassVar
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from ..lp.weighted import Weighted
 from ..problem import Problem
 from ..runtime.compiling import cached
 from .milp import Milp
+from .tree import UNPERTURBED, SweepRelaxation
 
 
 def route_relaxations(milp: Milp, formulation: Formulation) -> Callable[[np.ndarray], "ListedRoutes"]:
@@ -28,7 +28,7 @@ def route_relaxations(milp: Milp, formulation: Formulation) -> Callable[[np.ndar
     return partial(ListedRoutes, milp, formulation.tables.problem, np.array(routes))
 
 
-class ListedRoutes(LoadedRoutes):
+class ListedRoutes(LoadedRoutes, SweepRelaxation):
     """After the columns come three kinds of decision, which are kept by ruling routes out.
 
     They say where a point is `allocated`, which points go `together`, and which routes a plan `uses`.
@@ -38,7 +38,7 @@ class ListedRoutes(LoadedRoutes):
     penalty = OBJECTIVE_SIZE
     smoothing = 0.3
     columns_per_row = 1.0
-    options: ClassVar[dict[str, Any]] = LoadedRoutes.options | {"simplex_scale_strategy": 0}  # It is scaled.
+    options = LoadedRoutes.options | UNPERTURBED | {"simplex_scale_strategy": 0}  # It is scaled already.
 
     def __init__(self, milp: Milp, problem: Problem, routes: np.ndarray, scales: np.ndarray) -> None:
         """A row of `routes` is a period, a depot, a vehicle type, a set of points, a distance and a time."""
@@ -51,7 +51,7 @@ class ListedRoutes(LoadedRoutes):
         self._calls = points[:, None] & self._bits > 0
         distance, time = routes[self._order, 4:].T
         driving = time - problem.start_time[self._depot] - self._calls @ problem.service_time
-        ends = np.searchsorted(fleets[self._order], np.arange(self.trips.size + 1))
+        ends = np.append(0, np.bincount(fleets, minlength=self.trips.size).cumsum())
         spans = np.column_stack([ends[:-1], ends[1:], ends[1:]])
         self.tours = Tours(spans, points, weighted.driving_cost(driving, distance), np.zeros(len(points)))
         self._count = self.lp.listed

@@ -6,9 +6,10 @@ A plane holds whichever region it was found for, so later regions pass over most
 
 import math
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from operator import le
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,9 +22,6 @@ from ..lp.tree import Branch, Node, Tree
 from ..run import Run, Stopped
 from .milp import Milp
 
-if TYPE_CHECKING:
-    from .listed_routes import ListedRoutes
-
 STEP = 1 / OBJECTIVE_SIZE  # An LP measures its excess over a box in this share of each side.
 UPRIGHT = np.zeros(3)  # the slant of a plain box
 FAR = 1e30  # Stands in for an open side, since 0 * inf is no number.
@@ -35,14 +33,23 @@ MANY_UNITS, MOST_SMALL_STEPS = 1_000, 50
 # Pricing ends once the bound is this near the LP's value: in steps, or as a share of that value.
 NEAR_ENOUGH, SHARE_LEFT = 1e-5, 0.25
 MOST_ROUNDS = 2_000
+# Perturbing costs that are all but one 0 only adds iterations.
+UNPERTURBED = {"dual_simplex_cost_perturbation_multiplier": 0.0}
 HIGH_PENALTY = 1e6  # in steps, for a row that is still missed when pricing has ended
 
 
-class PlainRelaxation(Relaxation):
-    """A formulation's own LP, with its objectives multiplied by `scales`."""
+class SweepRelaxation(Relaxation, ABC):
+    """One whose whole decisions fix a plan's routes. Its measures are the objectives times some scales."""
 
-    # Perturbing costs that are all but one 0 only adds iterations.
-    options: ClassVar[dict[str, Any]] = {"dual_simplex_cost_perturbation_multiplier": 0.0}
+    @abstractmethod
+    def solution(self, x: np.ndarray) -> np.ndarray | None:
+        """A solution of the MILP with these whole decisions, if there is one."""
+
+
+class PlainRelaxation(SweepRelaxation):
+    """A formulation's own LP."""
+
+    options = UNPERTURBED
 
     def __init__(self, milp: Milp, scales: np.ndarray) -> None:
         program, entries = milp.program, milp.program.matrix.tocoo()
@@ -54,7 +61,6 @@ class PlainRelaxation(Relaxation):
         self.whole = [self._columns[group] for group in (*milp.branching, program.integer)]
 
     def solution(self, x: np.ndarray) -> np.ndarray | None:
-        """A solution of the MILP with these whole decisions, if there is one."""
         return x[self._columns]
 
 
@@ -70,9 +76,7 @@ class SweepTree(Tree):
 
     tolerance = 1e-6
 
-    def __init__(
-        self, relax: Callable[[np.ndarray], "PlainRelaxation | ListedRoutes"], program: Program, run: Run
-    ) -> None:
+    def __init__(self, relax: Callable[[np.ndarray], SweepRelaxation], program: Program, run: Run) -> None:
         super().__init__(relax(OBJECTIVE_SIZE / program.sizes()))
         self.relax, self.program, self.run = relax, program, run
         self.root, self._local = Node(), threading.local()

@@ -211,7 +211,7 @@ class Master:
 
     def _run(self, seconds: float) -> bool:
         """Whether the optimum was reached."""
-        highs = self._highs
+        highs, status = self._highs, Status.kNotset
         highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 0.01))
         for _ in range(2):
             if (status := run_highs(highs)) in (Status.kOptimal, Status.kTimeLimit):

@@ -70,7 +70,7 @@ def best_routes(
         period, for_loading = fleets.period[fleet], duals[fleets.load_row[fleet]]
         paying = order[period, : np.count_nonzero(worth[period] + for_loading > 0)]
         values = worth[period][paying] + for_loading
-        best, reduced = _best_tours(fleets, fleet, tours, driving, lots, paying, values, duals)
+        best, reduced = _best_tours(fleets, int(fleet), tours, driving, lots, paying, values, duals)
         least[fleet] = reduced[0]
         for tour in best[: np.count_nonzero(reduced)]:
             route, points, left = float(count), tours.points[tour], fleets.room[fleet]

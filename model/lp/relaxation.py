@@ -1,7 +1,7 @@
 """What a search asks of a relaxation, and the rows on depots and trips that all but a formulation's share."""
 
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +24,7 @@ class Relaxation:
     smoothing = 0.5  # the share of the best duals so far in those that are priced first
     columns_per_row = 4.0
     cuts_while_pricing = False
-    options: ClassVar[dict[str, Any]] = {"simplex_strategy": AUTOMATIC_SIMPLEX}
+    options: dict[str, Any] = {"simplex_strategy": AUTOMATIC_SIMPLEX}
 
     def __init__(self, constant: np.ndarray) -> None:
         kind = Master if len(constant) == 1 else GoalMaster

@@ -47,7 +47,8 @@ class Tree:
 
     def __init__(self, relaxation: Relaxation) -> None:
         self.size, self._widest, self._groups = 0, relaxation.limits(), [g.ravel() for g in relaxation.whole]
-        self._gains, self._trials = np.zeros((2, *self._widest.shape))  # [down or up, decision]
+        self._gains = np.zeros(self._widest.shape)  # [down or up, decision]
+        self._trials = np.zeros(self._widest.shape)
 
     @classmethod
     def fractional(cls, values: np.ndarray) -> np.ndarray:
