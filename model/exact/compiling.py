@@ -72,9 +72,7 @@ def scaling(formulation: Formulation, column_of: dict[int, int]) -> Scaling:
     in_need = problem.demand.any(0) | (problem.backlog > 0)  # The others' `reference` is just 1.
     amounts = np.maximum(problem.need, problem.reference) * in_need
     amount = by_period(tables.points, np.where(in_need, amounts, typical(amounts)))
-    shares = np.divide(
-        problem.need, problem.reference, np.zeros(problem.need.shape), where=problem.reference > 0
-    )
+    shares = problem.need / problem.reference
     most_disutility = by_period(tables.points, 2 * shares.clip(min=len(tables.points)))
     own_goods = by_id(tables.points, np.abs(problem.backlog) + 2 * problem.demand.sum(0))
     for (point, _), most in tables.most_delivered.items():

@@ -71,11 +71,8 @@ class FixedRoutes:
         inner = limits - slack * (0, 1, 1)  # The routes fix the time.
         with suppress(SolverError):  # HiGHS may not decide a program that is infeasible by so little.
             if (self._whole.values(x) > inner).any() and (within := self.least(inner, weights)) is not None:
-                x = (
-                    within
-                    if weights @ self._whole.objectives @ (within - x) < GAP / 10 * OBJECTIVE_SIZE
-                    else x
-                )
+                loss = weights @ self._whole.objectives @ (within - x)
+                x = within if loss < GAP / 10 * OBJECTIVE_SIZE else x
         values = self._whole.values(x)
         efficient = None if objective is None else self.least(values, OBJECTIVE_SIZE / self._magnitude(x), x)
         return x if efficient is None else efficient

@@ -346,7 +346,7 @@ def _extended(table: np.ndarray, *fields: ArrayLike) -> tuple[np.ndarray, np.nda
 
 
 def _packed(major: np.ndarray, minor: np.ndarray, values: np.ndarray, count: int) -> tuple[Any, ...]:
-    """New rows or columns in the compressed form that HiGHS takes, in less time than SciPy needs."""
+    """New rows or columns in the compressed form that HiGHS takes. Entries in one place add up."""
     places, entry = np.unique(major << 32 | minor, return_inverse=True)
     starts = places.searchsorted(np.arange(count) << 32)
     return len(places), starts, places & (1 << 32) - 1, np.bincount(entry, values)

@@ -81,10 +81,8 @@ class Program:
         A row that has `measured` columns goes by those alone, since its other entries are limits on them.
         """
         matrix = self.matrix @ sparse.diags_array(units)
-        largest, among_measured = (
-            abs(part).max(axis=1).toarray().ravel()
-            for part in (matrix, matrix @ sparse.diags_array(1.0 * measured))
-        )
+        parts = matrix, matrix @ sparse.diags_array(1.0 * measured)
+        largest, among_measured = (abs(part).max(axis=1).toarray().ravel() for part in parts)
         largest = np.where(among_measured > 0, among_measured, largest)
         divisors = 2.0 ** np.floor(np.log2(np.where(largest > 0, largest, 1.0)))
         return replace(
@@ -111,7 +109,7 @@ class Program:
         return None
 
     def _with_rows(self, rows: np.ndarray, upper: np.ndarray) -> "Program":
-        """Joined by hand, in a fifth of the time that `sparse.vstack` takes."""
+        """Joined by hand, since `sparse.vstack` would take a twentieth of a small sweep's time."""
         old, (row, column) = self.matrix, rows.nonzero()
         starts = np.append(old.indptr, old.nnz + np.count_nonzero(rows, axis=1).cumsum())
         entries = np.append(old.data, rows[row, column]), np.append(old.indices, column), starts

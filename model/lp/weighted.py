@@ -12,8 +12,8 @@ FOLLOWED_RULES = (
     *("visits", "min_met", "priority", "fairness", "access", "depot", "shift"),
     *("carry_over", "stock", "holding_cost", "storage"),
 )
-# Under these too, every relaxation is a lower bound. `bound` refuses any other by name. A rule that only
-# forbids plans belongs here as it is, and above if it only forbids single routes of the formulation.
+# Under these too, every relaxation is a lower bound. `bound` refuses any other by name. A new rule that only
+# forbids plans needs just its name here; or above, if the formulation keeps it by leaving routes out.
 RELAXED_RULES = ("split_deliveries", "trips", "reload_time")
 MOST_SUBSET_POINTS = 20  # for pricing that tries every set of stops
 

@@ -101,9 +101,8 @@ class NgRoutes(RouteRelaxation, FlowRelaxation):
         time_price = -duals[self._hours[trip]] * self._per_time[trip]
         legs = weighted.repeats[period] * legs + time_price * self.day.leg_time
         prizes = duals[self.visited[period]] + duals[self.rented[period, depot]]
-        entering = legs[:, depots:] - np.where(
-            weighted.active[period] & weighted.serves[depot, vehicle], prizes, -np.inf
-        )
+        may_call = weighted.active[period] & weighted.serves[depot, vehicle]
+        entering = legs[:, depots:] - np.where(may_call, prizes, -np.inf)
         first_leg, last_leg = entering[depot] - duals[self.driven[trip]], legs[depots:, depot].copy()
         return ReducedCosts(first_leg, entering[depots:], last_leg, self._earnings(trip, duals))
 
@@ -131,12 +130,10 @@ class NgRoutes(RouteRelaxation, FlowRelaxation):
         weighted, (period, depot, _) = self.weighted, trip
         count, step, returns = len(walks.last), self._step[trip], walks.last != DEPOT
         own = walks.walk == np.arange(count)[:, None]  # [walk, stop]
-        tail, last = (
-            np.where(end == DEPOT, depot, end + weighted.depots) for end in (walks.before, walks.last)
-        )
+        site = np.append(np.arange(weighted.depots, len(weighted.road)), depot)  # of each point, and of DEPOT
 
         def along(legs: np.ndarray) -> np.ndarray:
-            return own @ legs[tail, walks.point + weighted.depots] + legs[last, depot]
+            return own @ legs[site[walks.before], site[walks.point]] + legs[site[walks.last], depot]
 
         cuts, stops = self._cuts.held(period), np.eye(weighted.active.shape[1])[walks.point]
         toward_quotas = stops[:, cuts["point"]] * counted(walks.drop[:, None], cuts["quota"], step)
