@@ -311,7 +311,7 @@ class GoalMaster(Master):
 
     def least_objective(self, weights: np.ndarray, weighted_sum: float) -> float:
         corner, steps, slant = (float(weights @ part) for part in self._aim)
-        return max((weighted_sum - corner - max(0.0, slant)) / max(steps, IN_USE), LEAST_EXCESS)
+        return (weighted_sum - corner - max(0.0, slant)) / max(steps, IN_USE)
 
     def measures(self, solution: Solution) -> np.ndarray:
         """Those of the latest solution."""

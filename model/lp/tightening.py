@@ -96,7 +96,7 @@ class Tightening:
         bound = self._lp.least_objective(weights, weighted_sum)
         if bound > self._height:
             self._centre, self._height = duals, bound
-        if bound > self.bound:
+        if (bound := max(bound, LEAST_EXCESS)) > self.bound:
             self.bound, self.weights, self.weighted_sum = bound, weights, weighted_sum
         return offers
 
