@@ -11,7 +11,7 @@ from ..model.evaluator import TOLERANCE, Evaluation, Evaluator
 from ..model.instance import Instance
 from ..model.messages import notify, some
 from ..model.plan import Plan
-from ..model.problem import DISUTILITY_INTERCEPTS, DISUTILITY_SLOPES, TENTHS, Problem, problem_of
+from ..model.problem import Problem, problem_of
 from .plan_details import amount
 
 MOST_DRAWS = 1_000_000
@@ -154,7 +154,7 @@ def _replay(
         shortages = np.maximum(0.0, balances) * problem.active
         by_point = shortages.sum(axis=-2)
         penalty = problem.shortage_penalty * (by_point * problem.priority).sum(axis=-1)
-        disutility = (_disutility(problem, demand, shortages) * problem.priority).sum(axis=(-2, -1))
+        disutility = _disutility(problem, demand, shortages).sum(axis=(-2, -1))
         return np.array([spent + penalty + holding_cost(balances), by_point.sum(axis=-1), disutility])
 
     drawn, visits_exceeded = [], 0
@@ -185,16 +185,14 @@ def _replay(
 
 
 def _disutility(problem: Problem, demand: np.ndarray, shortages: np.ndarray) -> np.ndarray:
-    if not problem.proportional:
-        shares = shortages / problem.reference
-        return np.max(
-            [slope * shares + at_0 for slope, at_0 in zip(DISUTILITY_SLOPES, DISUTILITY_INTERCEPTS)], 0
-        )
-    # Need is what the draw makes it, so a share short never exceeds 1.
-    need = np.maximum(0.0, problem.backlog + demand.cumsum(axis=-2)) * problem.active
-    mean_need = need.sum(axis=-1, keepdims=True) / np.maximum(1, (need > 0).sum(axis=-1, keepdims=True))
-    shares = shortages / np.where(need > 0, need, 1.0)
-    return need / np.where(mean_need > 0, mean_need, 1.0) * np.interp(shares, TENTHS, TENTHS**2)
+    knots, steps, scale, weight = problem.fairness
+    if problem.proportional:  # Need is what the draw makes it, so a share short never exceeds 1.
+        need = np.maximum(0.0, problem.backlog + demand.cumsum(axis=-2)) * problem.active
+        mean_need = need.sum(axis=-1, keepdims=True) / np.maximum(1, (need > 0).sum(axis=-1, keepdims=True))
+        scale = np.where(need > 0, need, 1.0)
+        weight = problem.priority * need / np.where(mean_need > 0, mean_need, 1.0)
+    shares = shortages / scale
+    return weight * sum(step * np.maximum(0.0, shares - knot) for knot, step in zip(knots, steps))
 
 
 def _above(shortage: np.ndarray, promise: np.ndarray | float) -> np.ndarray:

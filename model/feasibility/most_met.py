@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..problem import Problem
-from .reach import largest_loads, quickest_allowed_trips, reachable, shares_of_a_day
+from .reach import quickest_allowed_trips, reachable, shares_of_a_day
 
 # Periods x depots x vehicle types x points. The linear program takes about a tenth of a second at this size.
 MOST_SHIPMENTS = 10_000
@@ -42,7 +42,7 @@ def _amounts(problem: Problem) -> Iterator[tuple[float, str]]:
     intake = intake * reachable(problem)
     yield _pooled(problem, intake, room), "the points that no vehicle can reach"
     if not problem.split_deliveries:
-        intake = np.minimum(intake, largest_loads(problem))
+        intake = np.minimum(intake, problem.largest_load)
         cause = "one load for each point in a period, without `split_deliveries`"
         yield _pooled(problem, intake, room), cause
     loads = problem.capacity * problem.fleet * problem.trips

@@ -76,11 +76,6 @@ def within_reach(problem: Problem) -> np.ndarray:
     return reached
 
 
-def largest_loads(problem: Problem) -> np.ndarray:
-    """[point]: the most that one trip can bring."""
-    return (problem.access * problem.capacity * (problem.fleet > 0)).max(1)
-
-
 def shares_of_a_day(problem: Problem, trips: np.ndarray) -> np.ndarray:
     """[depot, vehicle type, point]: each trip and the reload after it, against a shift and one reload."""
     reload = problem.reload_time[:, None, None]

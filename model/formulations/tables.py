@@ -8,7 +8,7 @@ import numpy as np
 
 from ..fields import Vehicle
 from ..instance import Instance
-from ..problem import DISUTILITY_INTERCEPTS, DISUTILITY_KNOTS, DISUTILITY_SLOPES, TENTHS, Problem, problem_of
+from ..problem import Problem, problem_of
 
 LARGEST_FLEET = 1000  # A count is a big M, so a larger one is taken as unlimited.
 # The field rules that both models follow, by these tables and `common`.
@@ -75,25 +75,15 @@ class Curve(NamedTuple):
 
 def disutility_curves(data: Tables) -> dict[tuple[str, int], Curve]:
     """(4) for each point and period, as a function of the amount that is short."""
-    if data.problem.proportional:
-        return _proportional_curves(data)
-    demand = by_period(data.points, data.problem.reference)
-    demands = {(j, t): demand[j, t] for t in data.periods for j in data.active[t]}
+    # The objective applies the priorities.
+    knots, steps, scale, weight = data.problem.changed(priority=np.ones(len(data.points))).fairness
+    slopes, intercepts = steps.cumsum(), -(steps * knots).cumsum()
+    scales, weights = by_period(data.points, scale), by_period(data.points, weight)
     return {
-        visit: Curve(DISUTILITY_SLOPES / own, DISUTILITY_INTERCEPTS, DISUTILITY_KNOTS * own)
-        for visit, own in demands.items()
+        visit: Curve(own * slopes / scales[visit], own * intercepts, knots * scales[visit])
+        for visit, own in weights.items()
+        if own
     }
-
-
-def _proportional_curves(data: Tables) -> dict[tuple[str, int], Curve]:
-    """The square of the share of need that is short, in chords between its tenths, times need / mean need."""
-    curves, low, high = {}, TENTHS[:-1], TENTHS[1:]
-    for t in data.periods:
-        needs = {j: data.need[j, t] for j in data.active[t] if data.need[j, t] > 0}
-        for j, own in needs.items():
-            mean = sum(needs.values()) / len(needs)
-            curves[j, t] = Curve((low + high) / mean, -low * high * own / mean, low * own)
-    return curves
 
 
 def by_id(ids: Sequence[str], values: np.ndarray) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..feasibility.reach import possible_calls
-from ..problem import DISUTILITY_KNOTS, DISUTILITY_SLOPES, TENTHS, Problem
+from ..problem import Problem
 
 # Under these rules, the route relaxation values whole routes as the evaluator does. Under any other,
 # the exact method keeps to the formulation's own LP.
@@ -121,17 +121,13 @@ class Weighted:
     def _set_shortages(self, periods: np.ndarray, need: np.ndarray) -> None:
         """[period, point, piece]: the cost of a unit short, which rises from one of the kinks to the next."""
         problem, whole = self.problem, need[:, :, None]
-        if not self._on_disutility.any():
-            slopes, kinks = np.zeros(whole.shape), whole * [0, 1]
-        elif problem.proportional:
-            wanting = (problem.need > 0) & problem.active
-            mean = (problem.need * wanting).sum(1) / wanting.sum(1).clip(1)
-            slopes = (TENTHS[:-1] + TENTHS[1:]) / np.where(mean > 0, mean, np.inf)[:, None, None]
-            kinks = TENTHS * whole
+        if self._on_disutility.any():
+            knots, steps, scale, weight = problem.fairness
+            slopes = (weight / scale)[:, :, None] * steps.cumsum()
+            kinks = np.minimum(np.append(knots, np.inf) * scale[:, :, None], whole)
         else:
-            slopes = DISUTILITY_SLOPES / problem.reference[:, :, None]
-            kinks = np.minimum(np.append(DISUTILITY_KNOTS, np.inf) * problem.reference[:, :, None], whole)
-        costs = self.on_cost * problem.shortage_penalty + self._on_disutility * slopes[..., None]
-        costs = self.load * problem.priority[:, None, None] * costs[periods]
+            slopes, kinks = np.zeros(whole.shape), whole * [0, 1]
+        penalty = problem.shortage_penalty * problem.priority[:, None, None]
+        costs = self.load * (self.on_cost * penalty + self._on_disutility * slopes[periods, ..., None])
         self.shortage_cost = np.minimum(costs, DEAREST) * self.active[:, :, None, None]
         self.kinks = kinks[periods] / self.load

@@ -7,7 +7,6 @@ import numpy as np
 
 from ...model.feasibility.reach import departures, reachable, within_shift
 from ...model.instance import Instance
-from ...model.problem import Problem
 from ...model.rules import lacking_rules
 from ...model.schedule import Trip, tour
 from ..timed_plan import IndexedInstance, TimedPlan
@@ -59,11 +58,6 @@ def causes_in_words(instance: Instance) -> dict[str, tuple[str, str]]:
     return {
         cause: (name, text + doubt * (cause in ("unsent", "kept"))) for cause, (name, text) in CAUSES.items()
     }
-
-
-def largest_loads(problem: Problem) -> np.ndarray:
-    """[point]: the most that one trip may bring."""
-    return (problem.access * problem.capacity * (problem.fleet > 0)).max(axis=1)
 
 
 def out_of_reach(indexed: IndexedInstance) -> np.ndarray:

@@ -15,7 +15,6 @@ from ...model.rules import rules_in_use, value_in_words
 from ..plan_details import amount, site_names
 from ..timed_plan import IndexedInstance, TimedPlan
 from ..working_day import overlong_day
-from .bottlenecks import largest_loads
 
 NOTHING = 1e-3  # of a unit
 
@@ -166,7 +165,7 @@ def _demand_above_any_vehicle(instance: Instance, plan: TimedPlan) -> Iterator[s
     """Only where the point is left short of it: stock in hand, or a delivery ahead, may cover it."""
     if instance.split_deliveries:
         return
-    capacity, owed = largest_loads(plan.problem), plan.problem.nominal_need
+    capacity, owed = plan.problem.largest_load, plan.problem.nominal_need
     lumps = owed.copy()
     lumps[1:] -= np.maximum(0.0, owed[:-1])
     largest = (lumps * (plan.problem.active & (owed - plan.received > NOTHING))).max(axis=0)
