@@ -6,30 +6,21 @@ and closing one or two at random seldom finds them.
 
 from collections.abc import Iterable
 
-import highspy
 import numpy as np
 
+from ...model.lp.solver import PLAIN_BRANCHING, new_solver, run_highs
 from ...model.problem import Problem
-from ...model.runtime.highs_threads import run_highs
 from ..candidate import Candidate
 from ..tours import copied
 
 MOST_CLUSTERS = 40  # neighbouring routes are assigned together, which keeps the model small
 NEAR = 8  # the depots for which a cluster gets the tighter constraint of its own
 # No limit depends on the clock, so that a run can be repeated. Plain branching is five times as fast here.
-OPTIONS = {
-    "threads": 1,
+OPTIONS = PLAIN_BRANCHING | {
     "mip_max_nodes": 200,
     "mip_rel_gap": 2e-3,
     "mip_improving_solution_save": True,
-    "mip_allow_restart": False,
-    "mip_pscost_minreliable": 0,
     "mip_heuristic_effort": 0.0,
-    "presolve": "off",
-    **{
-        f"mip_heuristic_run_{name}": False
-        for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
-    },
 }
 MOST_DEPOTS = 100
 
@@ -93,11 +84,8 @@ def _locations(
     """[cluster, depot] shares, for each solution that HiGHS met on its way to the best."""
     (clusters, depots), usable = costs.shape, np.isfinite(costs)
     objective = np.concatenate([rent, np.where(usable, costs, 0.0).ravel()])
-    highs, columns = highspy.Highs(), np.arange(len(objective), dtype=np.int32)
+    highs, columns = new_solver(OPTIONS), np.arange(len(objective), dtype=np.int32)
     opened, share = columns[:depots], columns[depots:].reshape(costs.shape)
-    highs.silent()
-    for option, value in OPTIONS.items():
-        highs.setOptionValue(option, value)
     highs.addVars(len(columns), np.zeros(len(columns)), np.concatenate([np.ones(depots), usable.ravel()]))
     highs.changeColsCost(len(columns), columns, objective / (np.abs(objective).mean() or 1.0))
     highs.changeColsIntegrality(depots, opened, np.ones(depots, np.uint8))
@@ -122,10 +110,7 @@ def _locations(
     for chosen in tried:
         require(1 - chosen.sum(), np.inf, opened, 1 - 2 * chosen.astype(int))
 
-    def stop_if_asked(event: highspy.HighsCallbackEvent) -> None:
-        event.interrupt(bool(halt[0]))
-
-    highs.cbMipInterrupt.subscribe(stop_if_asked)
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(bool(halt[0])))
     run_highs(highs)
     return [np.array(saved.col_value)[share] for saved in reversed(highs.getSavedMipSolutions())]
 

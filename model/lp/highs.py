@@ -1,4 +1,4 @@
-"""Making a HiGHS solver, and solving a whole program once. Solvers share nothing and release the GIL."""
+"""Solving a whole program once."""
 
 import math
 from dataclasses import replace
@@ -9,23 +9,15 @@ import numpy as np
 from highspy import HighsModelStatus as Status
 
 from ..run import Run
-from ..runtime.highs_threads import run_highs
 from .errors import SolverError
 from .program import Program
+from .solver import PLAIN_BRANCHING, check_accepted, new_solver, run_highs
 
-# Presolve takes longer than it saves on these models, and has called feasible ones infeasible.
-OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off"}
-MIP_OPTIONS = {
+MIP_OPTIONS = PLAIN_BRANCHING | {
     "mip_rel_gap": 0.0,
     # Most searches are proofs, in which these only take time.
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
     "mip_find_analytic_centre": False,
-    "mip_allow_restart": False,
     "mip_allow_cut_separation_at_nodes": False,
-    "mip_pscost_minreliable": 0,
 }
 TOLERANCE, PRIMAL_SIMPLEX = 1e-7, 4
 CAREFUL_OPTIONS = {f"{kind}_feasibility_tolerance": 1e-9 for kind in ("mip", "primal", "dual")}
@@ -49,19 +41,6 @@ class Outcome(NamedTuple):
 
     x: np.ndarray | None
     bound: float
-
-
-def new_solver(options: dict[str, Any]) -> highspy.Highs:
-    highs = highspy.Highs()
-    for name, value in (OPTIONS | options).items():
-        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-            raise SolverError(f"HiGHS refused {name} = {value}")
-    return highs
-
-
-def check_accepted(status: highspy.HighsStatus) -> None:
-    if status == highspy.HighsStatus.kError:
-        raise SolverError("HiGHS refused the model")
 
 
 def minimize(

@@ -12,9 +12,8 @@ from highspy import HighsModelStatus as Status
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..runtime.highs_threads import run_highs
 from .errors import Infeasible, SolverError
-from .highs import check_accepted, new_solver
+from .solver import check_accepted, new_solver, run_highs
 
 # Listed columns stay for good, and priced ones come and go. Artificial ones keep the program feasible, and
 # auxiliary ones help it along. No plan needs those two kinds, so bounds leave them out.
