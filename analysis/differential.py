@@ -91,7 +91,7 @@ def _held_against(truth: np.ndarray, instance: Instance, settings: Settings) -> 
         if not error.source:
             return Trial(REFUSED, str(error))
         return Trial(FALSE, str(error)) if len(truth) else Trial(NO_PLAN)
-    if caps := {name: cap for name, cap in zip(OBJECTIVES, settings.caps) if cap < math.inf}:
+    if caps := settings.named_caps():
         front.details["caps"] = caps
     if fault := next(_faults(front, truth, settings), None):
         return Trial(FALSE, fault)

@@ -113,7 +113,7 @@ def _front(instance: Instance, subject: str, time_limit: float, solver: Solver) 
     else:
         settings = Settings("exact", time_limit, workers=available_cores(), formulation=subject)
     front = solver(instance, Run(replace(settings, seeded=False)))
-    if front.details.get("stopped") == "Ctrl-C":
+    if front.interrupted:
         raise KeyboardInterrupt
     return front
 

@@ -132,7 +132,7 @@ def _fullest_plans(
     instance: Instance, problem: Problem, run: Run, seconds: float, seeds: Sequence[Plan] = ()
 ) -> list[Plan]:
     front = _fullest(instance, problem, run, seconds, seeds)
-    if front.details.get("stopped") == "Ctrl-C":
+    if front.interrupted:
         raise KeyboardInterrupt  # there is no plan to lose
     return front.plans
 

@@ -79,7 +79,7 @@ def _solved(instance: Instance, problem: Problem, run: Run, start: Sequence[Plan
     warn_of_unreachable(instance, problem)
     if floors.is_automatic(instance, settings):
         best = floors.fullest_for_a_floor(instance, problem, run)
-        if not best.plans or _is_interrupted(best):
+        if not best.plans or best.interrupted:
             return _unless_empty(best)
         floor = floors.automatic_floor(best, problem, run)
         instance, problem = instance.with_min_met(floor), problem._replace(min_met=floor)
@@ -92,7 +92,7 @@ def _heuristically(instance: Instance, problem: Problem, run: Run, start: Sequen
     from ..heuristics.solve import solve_heuristic
 
     front = solve_heuristic(instance, problem, run, start)
-    has_missed = problem.min_met and "nearest_miss" in front.details and not _is_interrupted(front)
+    has_missed = problem.min_met and "nearest_miss" in front.details and not front.interrupted
     if has_missed and (seeds := floors.plans_that_reach_the_floor(front, problem, run)):
         again = run.stage(generations=0) if front.details.get("stopped") else run
         return solve_heuristic(instance, problem, again, seeds)
@@ -104,7 +104,7 @@ def _exactly(instance: Instance, problem: Problem, run: Run, start: Sequence[Pla
         from ..heuristics.solve import solve_heuristic
 
         seeds = solve_heuristic(instance, problem, _seeding(problem, run), start)
-        if _is_interrupted(seeds):
+        if seeds.interrupted:
             return seeds
         start = seeds.plans
     with floors.naming_what_binds(instance, problem, run):
@@ -127,13 +127,8 @@ def _seeding(problem: Problem, run: Run) -> Run:
     return run.stage(generations=generations, time_limit=limit, local_search=True)
 
 
-def _is_interrupted(front: Front) -> bool:
-    """In this run, or in the one that it replays."""
-    return front.details.get("stopped") == "Ctrl-C"
-
-
 def _unless_empty(front: Front) -> Front:
-    if front.plans or front.method == "exact" or _is_interrupted(front):
+    if front.plans or front.method == "exact" or front.interrupted:
         return front
     if least := front.details.get("least_seen"):
         seen = ", ".join(f"{name} {value:,.6g}" for name, value in zip(OBJECTIVES, least))

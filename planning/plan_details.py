@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from ..model.errors import InputError, Mistake
 from ..model.front import Front
 from ..model.front.checking import FrontCheck, segment_name
+from ..model.front.wording import figures
 from ..model.instance import PAPER_FORMAT, Instance
 from ..model.plan import Plan, distinct_names
 
@@ -31,13 +32,6 @@ def refuse_faulty(
 
 def headline(front: Front, number: int) -> str:
     return f"{front.instance.name}, plan {number}: {figures(front.pick(number))}"
-
-
-def figures(plan: Plan) -> str:
-    return (
-        f"time {plan.time:,.2f}, cost {plan.cost:,.2f}, "
-        f"disutility {plan.disutility:,.3f}, demand met {plan.demand_met:.1%}"
-    )
 
 
 def tidy(figure: float) -> float:

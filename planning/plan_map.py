@@ -11,11 +11,12 @@ from matplotlib.lines import Line2D
 
 from ..analysis.front_figure import COLOURS, NotebookFigure
 from ..model.errors import InputError
+from ..model.front.wording import figures
 from ..model.instance import Instance
 from ..model.messages import counted
 from ..model.plan import Period, Plan
 from ..model.schedule import tour
-from .plan_details import amount, figures, period_names
+from .plan_details import amount, period_names
 from .report.positions import site_positions
 
 MOST_PERIODS = 36

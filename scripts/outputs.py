@@ -44,7 +44,7 @@ class ResultFolder:
         run.save = self.keep
         with run.signal.listening():
             front = solve(run.stage(reserve=SECONDS_TO_WRITE_AND_EXIT))
-            if front.details.get("stopped") == "Ctrl-C" and run.signal.cause not in (None, "Ctrl-C"):
+            if front.interrupted and run.signal.cause not in (None, "Ctrl-C"):
                 front.details["signal"] = run.signal.cause
             if not front.plans:
                 cause = front.stopped_by
@@ -82,7 +82,7 @@ class ResultFolder:
             raise
         show_summary(front)
         say(f"Wrote {', '.join(FILES)} to {self.out}")
-        if self._earlier and (run.interrupted or front.details.get("stopped") == "Ctrl-C"):
+        if self._earlier and (run.interrupted or front.interrupted):
             notice(f"This run was stopped, so the result that it replaces is kept in {self._earlier}.")
         elif self._earlier and self.continued and (missed := _unmatched_plans(self.continued, front)):
             notice(

@@ -1,6 +1,7 @@
 """The few lines that end a run."""
 
 from ..model.front import Front
+from ..model.front.wording import PLAN_HEADINGS, gaps_in_words, plan_cells
 from ..model.messages import counted
 from ..model.plan import SUPERLATIVES
 from ..planning.report.standing import claimed, floor_sentence, headline_plans, wanted_rules
@@ -10,16 +11,8 @@ from .terminal import say, show_table
 def show_summary(front: Front) -> None:
     count = len(front.plans)
     say(f"{front.instance.name}: {counted(count, 'plan')} by {front.method}; {_standing(front)}")
-    rows = []
-    for word, plan in headline_plans(front):
-        figures = (
-            f"{plan.time:,.2f}",
-            f"{plan.cost:,.2f}",
-            f"{plan.disutility:,.3f}",
-            f"{plan.demand_met:.1%}",
-        )
-        rows.append((word, front.number(word), *figures, "yes" if plan.proven else "no"))
-    show_table(("", "plan", "time", "cost", "disutility", "demand met", "proven"), rows)
+    rows = [(word, front.number(word), *plan_cells(plan)) for word, plan in headline_plans(front)]
+    show_table(("", "plan", *PLAN_HEADINGS), rows)
     show_gaps(front)
     if floor := floor_sentence(front):
         say(f"{floor} --min-met sets another.")
@@ -30,13 +23,8 @@ def show_summary(front: Front) -> None:
 def show_gaps(front: Front) -> None:
     certified = "certificate" in front.details
     capped = _gaps_within_caps(front) if certified and front.details.get("caps") else {}
-    for objective, word in SUPERLATIVES.items():
-        if (gap := front.gap(objective)) is None:
-            continue
-        if capped.get(objective, gap) < gap:
-            say(f"the {word} plan is within {capped[objective]:.2%} of the optimum under the caps")
-        else:
-            say(f"the {word} plan is within {gap:.2%} of the optimum")
+    for sentence in gaps_in_words(front, capped):
+        say(sentence)
     if certified and (resolution := front.details.get("proven_resolution")) is not None:
         plans = "every feasible plan under the caps" if front.details.get("caps") else "every feasible plan"
         say(f"{plans} is matched by one of the front within {claimed(100 * resolution)}% in each objective")

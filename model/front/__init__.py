@@ -88,6 +88,11 @@ class Front:
         return self.details.get("signal") or self.details.get("stopped")
 
     @property
+    def interrupted(self) -> bool:
+        """By Ctrl-C or a signal: in its own run, or in the one that it replays."""
+        return self.details.get("stopped") == "Ctrl-C"
+
+    @property
     def notices(self) -> list[str]:
         """What was converted, skipped or assumed: in making its instance, and then in the run."""
         return list(dict.fromkeys((*self.instance.notices, *self.listed("notices"))))
@@ -215,7 +220,6 @@ def write_front_json(front: Front, path: Path) -> None:
 
 
 def write_front(front: Front, folder: Path) -> None:
-    is_stopped = front.details.get("stopped") == "Ctrl-C"
-    if spared := write_together(folder, front_files(front), spare=is_stopped):
+    if spared := write_together(folder, front_files(front), spare=front.interrupted):
         message = f"this run was stopped, so the result that it replaces is kept in {spared[0].parent}"
         warnings.warn(message, InputWarning, stacklevel=3)

@@ -8,6 +8,7 @@ import numpy as np
 from ...model.fields import KEYS, SETTINGS
 from ...model.front import Front
 from ...model.front.resolution import rounded_up
+from ...model.front.wording import gaps_in_words
 from ...model.instance import Instance
 from ...model.messages import some
 from ...model.plan import OBJECTIVES, SUPERLATIVES, Plan
@@ -25,10 +26,7 @@ def standing(front: Front) -> list[str]:
         sentences.append(floor)
     if front.stopped_by:
         sentences.append(f"The search was stopped by {front.stopped_by}.")
-    for objective, word in SUPERLATIVES.items():
-        if (gap := front.gap(objective)) is not None:
-            sentences.append(f"The {word} plan is within {gap:.2%} of the optimum.")
-    return sentences
+    return sentences + [f"{gap.capitalize()}." for gap in gaps_in_words(front)]
 
 
 def proof(front: Front) -> list[str]:

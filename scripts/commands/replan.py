@@ -64,7 +64,7 @@ def _new_folder(out: Path | None, front: Path) -> Path:
 
 def _show_old_plan(start: "Front", number: int) -> None:
     from ...api import evaluate
-    from ...planning.plan_details import figures
+    from ...model.front.wording import figures
 
     if broken := evaluate(start.instance, start.plans[0]).violations:
         say(f"Old plan {number} no longer fits. Counting the remaining periods from 1: {broken[0]}")

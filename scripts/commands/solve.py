@@ -48,8 +48,8 @@ def _read_start(start: Path, instance: "Instance", encoding: str | None) -> "Fro
         is_table = start.suffix.lower() in (*CSV_SUFFIXES, *READ_SUFFIXES)
     if not is_table:
         return read_front(start)
+    from ...model.front.wording import figures
     from ...planning.own_plans.own_plan import read_own_plan
-    from ...planning.plan_details import figures
 
     own = read_own_plan(instance, start, encoding)
     front = own.as_front(instance)

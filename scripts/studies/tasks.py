@@ -27,7 +27,7 @@ def solved(instance: Instance, method: str = "picea-g-td", workers: int | None =
     """`mmrlrp.solve`, by default with the heuristic on one core."""
     warm_up(method, options.get("local_search", True))
     front = solve(instance, method, workers=workers, **options)
-    if front.details.get("stopped") == "Ctrl-C":
+    if front.interrupted:
         raise RuntimeError("interrupted before its budget was spent")
     return front
 
