@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.front.resolution import typical
-from ..model.plan import Period, Stop
+from ..model.plan import Period, quantities_of, with_quantities
 from ..model.problem import Problem
 from ..model.settings import Settings
 
@@ -63,12 +63,4 @@ def _unit(amount: float, least: float) -> float:
 def _times(periods: tuple[Period, ...], factor: float) -> tuple[Period, ...]:
     if factor == 1:
         return periods
-    return tuple(
-        Period(
-            tuple(
-                route._replace(stops=tuple(Stop(j, float(f"{factor * q:.15g}")) for j, q in route.stops))
-                for route in period.routes
-            )
-        )
-        for period in periods
-    )
+    return with_quantities(periods, (float(f"{factor * q:.15g}") for q in quantities_of(periods)))

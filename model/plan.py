@@ -1,6 +1,6 @@
 """A plan: for each period, routes with their stops and quantities."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -113,14 +113,24 @@ def same_routes(one: Plan, other: Plan) -> bool:
     return routes_of(one) == routes_of(other)
 
 
-def mixed(one: Plan, other: Plan, share: float) -> list[Period]:
+def quantities_of(periods: Sequence[Period]) -> list[float]:
+    return [stop.quantity for period in periods for route in period.routes for stop in route.stops]
+
+
+def with_quantities(periods: Sequence[Period], quantities: Iterable[float]) -> tuple[Period, ...]:
+    """The same routes. The quantities are in the order of `quantities_of`."""
+    waiting = iter(quantities)
+
+    def loaded(route: Route) -> Route:
+        return route._replace(stops=tuple(Stop(stop.point, next(waiting)) for stop in route.stops))
+
+    return tuple(Period(tuple(map(loaded, period.routes))) for period in periods)
+
+
+def mixed(one: Plan, other: Plan, share: float) -> tuple[Period, ...]:
     """The routes that two plans share, with quantities this share of the way from the one to the other."""
-
-    def between(first: Route, second: Route) -> Route:
-        pairs = zip(first.stops, second.stops, strict=True)
-        return first._replace(stops=tuple(Stop(j, a + share * (b - a)) for (j, a), (_, b) in pairs))
-
-    return [Period(tuple(map(between, a.routes, b.routes))) for a, b in zip(one.periods, other.periods)]
+    pairs = zip(quantities_of(one.periods), quantities_of(other.periods), strict=True)
+    return with_quantities(one.periods, (a + share * (b - a) for a, b in pairs))
 
 
 def route_dict(route: Route) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from ...model.instance import Instance
-from ...model.plan import Period, Route, Stop
+from ...model.plan import Period, with_quantities
 from ..plan_details import DECIMALS
 from ..timed_plan import IndexedInstance, TimedPlan
 
@@ -21,12 +21,7 @@ def unrounded(instance: Instance, periods: Sequence[Period]) -> tuple[Period, ..
     """The least change, of at most ROUNDING in each quantity with decimals. A true excess stays."""
     plan = TimedPlan(IndexedInstance(instance), periods)
     moves = _least_moves(plan) if (plan.quantity % 1).any() else 0.0
-    quantities = iter(np.maximum(0.0, plan.quantity + moves).tolist())
-
-    def moved(route: Route) -> Route:
-        return route._replace(stops=tuple(Stop(stop.point, next(quantities)) for stop in route.stops))
-
-    return tuple(Period(tuple(map(moved, period.routes))) for period in periods)
+    return with_quantities(periods, np.maximum(0.0, plan.quantity + moves).tolist())
 
 
 def _least_moves(plan: TimedPlan) -> np.ndarray | float:
