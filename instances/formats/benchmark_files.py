@@ -12,7 +12,7 @@ from ...model.errors import InputError
 from ...model.files.atomic import read_json
 from ...model.instance import Instance
 from ...model.validation import check_size, field_problems
-from .classic import euclidean, nearest_whole, one_period
+from .classic import euclidean, one_period
 from .irp import read_irp
 from .lines import NUMBER, Line, Record, Words, expect_lines, read_lines, refuse_repeated_ids
 from .vrplib import UNDERSTOOD, VrplibFile
@@ -90,7 +90,7 @@ def read_sdvrp(lines: list[Line], unrounded: bool) -> Instance:
     for j, site in enumerate(sites):
         site |= words.position(f"customer {j}" if j else "the depot", total=3 * count + 4)
     words.expect_end()
-    distances = None if unrounded else nearest_whole(euclidean(sites))
+    distances = None if unrounded else euclidean(sites, "nearest")
     return one_period(source, sites[:1], points, [truck], distances, split_deliveries=True)
 
 
@@ -123,8 +123,7 @@ def _prodhon_total(customers: float, depots: float) -> float:
 
 def _prodhon_distances(sites: list[Record], unrounded: bool) -> np.ndarray:
     # The format's own note says that costs are truncated, but only rounding up gives the published ones.
-    lengths = euclidean(sites, PRODHON_SCALE)
-    return lengths if unrounded else np.ceil(lengths)
+    return euclidean(sites, "none" if unrounded else "up", PRODHON_SCALE)
 
 
 class _Site(fields.Record):

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...model.errors import InputError
 from ...model.fields import KEYS
+from ...model.files.distance_rule import DistanceRule, Rounding
 from ...model.instance import Instance, parse_instance
 from ...model.messages import notify
 from .lines import Record
@@ -110,14 +111,10 @@ def warn_nothing_to_unround(source: str) -> None:
     notify(f"{source}: --unrounded changes nothing, since no distance is rounded in reading this")
 
 
-def nearest_whole(lengths: np.ndarray) -> np.ndarray:
-    return np.floor(lengths + 0.5)
-
-
-def euclidean(sites: list[Record], scale: float = 1.0) -> np.ndarray:
-    # Scaled before the root is taken, so that a whole distance comes out exact and is not rounded up.
-    axes = scale * np.array([_column(sites, "x"), _column(sites, "y")])
-    return np.sqrt(sum(np.subtract.outer(axis, axis) ** 2 for axis in axes))
+def euclidean(sites: list[Record], rounding: Rounding = "none", scale: float = 1.0) -> np.ndarray:
+    """By the rule under which a front stores them."""
+    positions = np.array([(site["x"], site["y"]) for site in sites], float)
+    return np.vstack([block for _, block in DistanceRule(scale=scale, rounding=rounding).blocks(positions)])
 
 
 def common_unit(quantities: list[float]) -> Fraction:

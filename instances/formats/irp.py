@@ -4,7 +4,7 @@ import numpy as np
 
 from ...model.instance import Instance
 from ...model.validation import check_size
-from .classic import common_unit, euclidean, nearest_whole, served_in_full
+from .classic import common_unit, euclidean, served_in_full
 from .lines import Line, Record, expect_lines, refuse_repeated_ids
 
 
@@ -25,7 +25,7 @@ def read_irp(lines: list[Line], unrounded: bool) -> Instance:
     quantities += [amount for p in points for amount in (p["backlog"], p["storage"], p["demand"][0])]
     # No plan saves as much on the best one that serves everyone.
     saving = days * (_most_travel(lengths, fleet) + _holding_range(depot, points))
-    distances = None if unrounded else nearest_whole(lengths)
+    distances = None if unrounded else euclidean([depot, *points], "nearest")
     trucks = [{"id": "truck", "count": fleet, "capacity": capacity}]
     keys = {"periods": days, "visits": "as_needed", "carry_over": True}
     keys |= {"vehicles": trucks, "depots": [depot], "points": points}

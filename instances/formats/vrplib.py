@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from ...model.errors import InputError, Mistake
+from ...model.files.distance_rule import Rounding
 from ...model.messages import notify
 from ...model.validation import MOST_DEPOTS, MOST_POINTS, check_size
-from .classic import euclidean, nearest_whole, warn_nothing_to_unround
+from .classic import euclidean, warn_nothing_to_unround
 from .lines import Kind, Line, Record
 
 KEYWORD = re.compile(r"([A-Za-z][A-Za-z_]{2,})\s*(:?)\s*(.*)")
 TYPES = ("CVRP", "ACVRP", "MDVRP", "VRP", "DCVRP")
-ROUNDING = {"EUC_2D": nearest_whole, "CEIL_2D": np.ceil, "FLOOR_2D": np.floor}
+ROUNDING: dict[str, Rounding] = {"EUC_2D": "nearest", "CEIL_2D": "up", "FLOOR_2D": "down"}
 WEIGHT_TYPES = (*ROUNDING, "EXACT_2D", "EXPLICIT")
 UNDERSTOOD = {
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME", "EOF"),
@@ -113,7 +114,7 @@ class VrplibFile:
             sign = "the coordinates have decimals" if has_decimals else "it has a DISTANCE limit"
             effect = f"{kind} makes each distance a whole number; costs published for such files often do not"
             notify(f"{self.source}: {sign}, and {effect}. Use --unrounded for exact lengths")
-        return ROUNDING[kind](euclidean(sites))
+        return euclidean(sites, ROUNDING[kind])
 
     def check_end(self) -> None:
         if "EOF" not in self.entries and (last := self.last_line).text.split()[-1] != "-1":

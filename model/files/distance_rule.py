@@ -31,7 +31,10 @@ class DistanceRule(BaseModel):
     rounding: Rounding
 
     def blocks(self, positions: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
-        """Each step is one that IEEE 754 rounds exactly, so every machine gets the same bits."""
+        """Each step is one that IEEE 754 rounds exactly, so every machine gets the same bits.
+
+        The scale comes before the root, so that a whole distance comes out exact and is not rounded up.
+        """
         x, y = self.scale * positions.T
         for rows in row_blocks(len(x)):
             across, up = (np.subtract.outer(axis[rows], axis) for axis in (x, y))

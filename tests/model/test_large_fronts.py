@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from mmrlrp.instances.formats.classic import euclidean, nearest_whole
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.files.stored_plans import plans_text
 from mmrlrp.model.front import Front, front_to_dict
@@ -17,10 +16,11 @@ from mmrlrp.model.front.reading import parse_front
 from mmrlrp.model.plan import Period, Plan, Route, Stop
 from mmrlrp.model.problem import problem_of
 from sample_fronts import simple_front
+from scipy.spatial.distance import cdist
 
 PLAIN = simple_front(mmrlrp.read("plain"))
 POSITIONS = np.random.default_rng(0).integers(0, 500, (201, 2)) / 4
-SITES = [{"x": x, "y": y} for x, y in POSITIONS]
+NEAREST = np.floor(cdist(POSITIONS, POSITIONS) + 0.5)
 
 ids = st.text('"\\],:é汉\n', min_size=1, max_size=4)
 stops = st.lists(st.builds(Stop, ids, st.floats(allow_nan=False, allow_infinity=False)), max_size=3).map(
@@ -103,23 +103,28 @@ def saved_and_read(front, folder):
 
 @pytest.mark.parametrize(
     "scale, rounding, rounded",
-    [(1, "nearest", nearest_whole), (100, "up", np.ceil), (1, "down", np.floor), (100, "none", np.array)],
+    [
+        (1, "nearest", lambda lengths: np.floor(lengths + 0.5)),
+        (100, "up", np.ceil),
+        (1, "down", np.floor),
+        (100, "none", np.array),
+    ],
 )
 def test_a_rounded_matrix_is_stored_as_its_rule(tmp_path, scale, rounding, rounded):
-    stored = saved_and_read(front_with(rounded(euclidean(SITES, scale))), tmp_path)
+    stored = saved_and_read(front_with(rounded(cdist(scale * POSITIONS, scale * POSITIONS))), tmp_path)
     assert (stored["format"], stored["distance_rule"]) == (3, {"scale": scale, "rounding": rounding})
     assert "distances" not in stored["instance"]
 
 
 @pytest.mark.parametrize("last", [1.0, -0.0, None])
 def test_one_entry_off_the_rule_keeps_the_matrix(tmp_path, last):
-    distances = nearest_whole(euclidean(SITES)).astype(object)
+    distances = NEAREST.astype(object)
     distances[-1, -1] = last
     assert saved_and_read(front_with(distances), tmp_path)["format"] == 1
 
 
 def test_a_small_matrix_is_listed_so_that_older_releases_read_it(tmp_path):
-    front = front_with(nearest_whole(euclidean(SITES[:200])), POSITIONS[:200])
+    front = front_with(NEAREST[:200, :200], POSITIONS[:200])
     assert saved_and_read(front, tmp_path)["format"] == 1
 
 
@@ -139,7 +144,7 @@ def test_a_bad_rule_is_refused(change, message):
 
 
 def test_a_rule_is_held_to_the_limit_on_matrices(monkeypatch):
-    data = front_to_dict(front_with(nearest_whole(euclidean(SITES))))
+    data = front_to_dict(front_with(NEAREST))
     monkeypatch.setattr("mmrlrp.model.validation.MOST_POINTS_IN_A_MATRIX", 100)
     with pytest.raises(mmrlrp.InputError, match="too large: 200 points with a matrix"):
         parse_front(data)
