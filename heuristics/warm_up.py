@@ -18,7 +18,7 @@ from ..model.instance import parse_instance
 from ..model.problem import Problem, problem_of
 from ..model.run import Run
 from ..model.runtime.compiling import has_cache
-from ..model.runtime.interpreter import with_our_import_path
+from ..model.runtime.interpreter import start_python
 from ..model.settings import NO_CAPS
 from .algorithms.picea_g_td import pair_by_weights
 from .archive import Archive, covers
@@ -94,15 +94,12 @@ def _compile_elsewhere(needs: Needs, shares: list[list[str]], run: Run) -> None:
         "import gc, json, sys; gc.set_threshold(100_000); "  # Numba's many objects are mostly not garbage
         f"import {__name__} as m; m.call_kernels(m.Needs(*json.loads(sys.argv[1])), *sys.argv[2:])"
     )
-    environment = with_our_import_path()
-    started, quiet, processes = run.elapsed(), subprocess.DEVNULL, []
+    started, processes = run.elapsed(), []
+    quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
     try:
         with suppress(OSError):
             for parts in shares:
-                command = [sys.executable, "-P", "-c", code, json.dumps(needs), *parts]
-                processes.append(
-                    subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment)
-                )
+                processes.append(start_python(code, json.dumps(needs), *parts, **quiet))
         while any(process.poll() is None for process in processes):
             if run.interrupted:
                 raise KeyboardInterrupt

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from ..instances.tables.values.measures import MINUTES_IN_A_DAY, clock_text
+from ..instances.tables.values.measures import MINUTES_IN_A_DAY, clock_text, minutes_of_day
 from ..model.instance import Instance
 from ..model.messages import counted
 from ..model.schedule import Trip
@@ -20,8 +20,7 @@ class TimeFormat:
         # Only a start of the day, or positions in degrees, tell that time is in hours.
         self.in_hours = bool(instance.day_starts) or all(site.lat is not None for site in instance.sites)
         self.ticks_in_a_unit = 60 if self.in_hours else 100
-        hour, minute = map(int, (instance.day_starts or "0:00").split(":"))
-        self.first_minute = 60 * hour + minute
+        self.first_minute = minutes_of_day(instance.day_starts) or 0
 
     def ticks(self, time: float) -> int:
         """The steps in which it is shown: minutes, or else hundredths."""

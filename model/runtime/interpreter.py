@@ -2,9 +2,11 @@
 
 import gc
 import os
+import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 @contextmanager
@@ -19,6 +21,7 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def with_our_import_path() -> dict[str, str]:
-    """The environment for another Python process that must import what this one does."""
-    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+def start_python(code: str, *arguments: str, **streams: Any) -> subprocess.Popen:
+    """Another process, which imports from where this one does and nowhere else."""
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    return subprocess.Popen([sys.executable, "-P", "-c", code, *arguments], env=environment, **streams)

@@ -13,6 +13,7 @@ import numpy as np
 from ...analysis.indicators import common_scale, non_dominated
 from ...heuristics.candidate import Candidate, scored, to_periods
 from ...heuristics.deliveries.allocator import Allocator
+from ...heuristics.search import weight_lattice
 from ...heuristics.tours import empty_tours
 from ...model.evaluator import Evaluator
 from ...model.front import Front
@@ -118,8 +119,7 @@ class Script:
             empty = scored(self.problem, np.array(tours), np.zeros_like(self.problem.need))
             self.tried += self.allocator.extremes(empty)
         values = np.array([candidate.values for candidate in self.tried])
-        scale, steps = common_scale(values), range(WEIGHT_STEPS + 1)
-        lattice = np.array([row for row in product(steps, repeat=3) if sum(row) == WEIGHT_STEPS])
+        scale, lattice = common_scale(values), WEIGHT_STEPS * weight_lattice(WEIGHT_STEPS)
         self.weights = np.maximum(lattice, SMALLEST_WEIGHT) / (scale.nadir - scale.ideal)
         self.best = [self.tried[index] for index in (values @ self.weights.T).argmin(0)]
 

@@ -4,7 +4,7 @@ import csv
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import groupby, product
+from itertools import groupby
 from pathlib import Path
 from statistics import fmean, geometric_mean
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...analysis.indicators import matching_resolutions
+from ...heuristics.search import weight_lattice
 from ...instances.library import library_front, library_names
 from ...model.errors import InputError
 from ...model.files.atomic import read_bytes
@@ -22,7 +23,7 @@ from ..studies.tasks import solved, summary
 from .protocol import Context, File, Outcome
 
 SWEEP = {"method": "exact", "seeded": False, "resolution": 0, "time_limit": 120}
-WEIGHTS = np.array([row for row in product(range(5), repeat=3) if sum(row) == 4]) / 4
+WEIGHTS = weight_lattice(4)
 SCORE, CPU = "score", "CPU s"
 # By how much a figure may rise. One row scatters more than the mean of many.
 ROW_TOLERANCE, MEAN_TOLERANCE = {SCORE: 0.02, CPU: 0.5}, {SCORE: 0.003, CPU: 0.1}

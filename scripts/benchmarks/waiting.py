@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...analysis.front_sources import read_values
-from ...analysis.indicators import best_gaps
+from ...analysis.indicators import best_gaps, least_matched
 from ...api import read
 from ...instances.writing import write_instance
 from ...model.instance import Instance
@@ -101,7 +101,7 @@ def waits(outcomes: Sequence[Outcome], context: Context) -> Iterator[Row]:
         if outcome.theirs:
             ours, longer = np.array(outcome.ours["values"]), np.array(outcome.theirs["values"])
             row |= {f"{name} gap": percent(gap) for name, gap in zip(OBJECTIVES, best_gaps(ours, longer))}
-            row["worst miss"] = percent((ours / np.maximum(longer[:, None], 1e-9)).max(2).min(1).max() - 1)
+            row["worst miss"] = percent(least_matched(ours, longer, units=1e-9)[0])
         yield row
 
 

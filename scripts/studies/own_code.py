@@ -27,7 +27,7 @@ import numpy as np
 
 from ...model.errors import InputError
 from ...model.instance import Instance
-from ...model.runtime.interpreter import with_our_import_path
+from ...model.runtime.interpreter import start_python
 from ...workbench import Workbench
 from ...workbench.encoding import decoded
 from .runner import PACKAGE, Result, digest, end_with_parent
@@ -164,8 +164,7 @@ def run_apart(instance: Instance, code: OwnCode, **budget: float) -> Result:
         folder = Path(name)
         (folder / "run").write_bytes(pickle.dumps((instance, code, budget)))
         (folder / "stack").touch()
-        command = [sys.executable, "-P", "-c", f"import {__name__} as runs; runs.main()", name]
-        with subprocess.Popen(command, stdin=subprocess.PIPE, env=with_our_import_path()) as process:
+        with start_python(f"import {__name__} as runs; runs.main()", name, stdin=subprocess.PIPE) as process:
             cause = f"its process ended with status {process.wait()}"
         if (folder / "outcome").exists():
             outcome = json.loads((folder / "outcome").read_text())
