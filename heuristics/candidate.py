@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.instance import Instance
-from ..model.plan import Period, Route, Stop
+from ..model.plan import Period, Route, Stop, id_numbers
 from ..model.problem import Problem
 from .scoring import FAULTS, SCORES, SLACK, counters_for, score
 from .tours import empty_tours, tour_shape
@@ -102,10 +102,7 @@ def to_periods(instance: Instance, candidate: Candidate) -> tuple[Period, ...]:
 
 def from_periods(problem: Problem, instance: Instance, periods: Sequence[Period]) -> Candidate:
     """A plan, perhaps one for an earlier instance. Unknown ids and surplus visits are left out."""
-    points, depots, vehicles = (
-        {record.id: index for index, record in enumerate(group)}
-        for group in (instance.points, instance.depots, instance.vehicles)
-    )
+    depots, vehicles, points = id_numbers(instance)
     tours = empty_tours(*tour_shape(problem))
     quantity, loads = np.zeros(problem.need.shape), np.zeros(tours.shape)
     for t, period in zip(range(len(tours)), periods):

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 if TYPE_CHECKING:
     import pandas as pd
 
+    from .instance import Instance
+
 OBJECTIVES = ("time", "cost", "disutility")
 SUPERLATIVES = {"time": "fastest", "cost": "cheapest", "disutility": "fairest"}
 PLAN_NAMES = (*SUPERLATIVES.values(), "balanced")
@@ -98,6 +100,12 @@ def labelled(plan: Plan, period_labels: tuple[str, ...] | None) -> Plan:
     plan = replace(plan)
     object.__setattr__(plan, "_period_labels", period_labels)
     return plan
+
+
+def id_numbers(instance: "Instance") -> list[dict[str, int]]:
+    """Of the depots, the vehicle types and the points. Plans go by ids, and arrays by these."""
+    groups = instance.depots, instance.vehicles, instance.points
+    return [{record.id: number for number, record in enumerate(group)} for group in groups]
 
 
 def routes_of(plan: Plan) -> tuple[Any, ...]:

@@ -9,7 +9,7 @@ import numpy as np
 from ..api.arguments import wrong_type
 from ..model.errors import InputError, Mistake
 from ..model.instance import Instance
-from ..model.plan import Period, Route, Stop
+from ..model.plan import Period, Route, Stop, id_numbers
 
 INDICES = ("point", "depot", "vehicle", "unit", "trip")
 SLOT = np.dtype([*((name, "i8") for name in INDICES), ("quantity", "f8")])
@@ -81,8 +81,7 @@ def decoded(instance: Instance, plan: np.ndarray) -> tuple[Period, ...]:
 def encoded(instance: Instance, periods: Sequence[Period], least_slots: int) -> np.ndarray:
     if len(periods) != instance.periods:
         raise InputError(f"has {len(periods)} periods, not {instance.periods}", "plan")
-    groups = {"point": instance.points, "depot": instance.depots, "vehicle": instance.vehicles}
-    numbers = {kind: {record.id: n for n, record in enumerate(group)} for kind, group in groups.items()}
+    numbers: dict[str, Any] = dict(zip(("depot", "vehicle", "point"), id_numbers(instance)))
 
     def index(kind: str, name: str) -> int:
         if name not in numbers[kind]:

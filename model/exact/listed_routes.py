@@ -10,8 +10,9 @@ from ..lp.errors import Infeasible
 from ..lp.master import IN_USE, PRICED
 from ..lp.pricing import Tours
 from ..lp.program import OBJECTIVE_SIZE
-from ..lp.routes import LoadedRoutes, instance_numbers
+from ..lp.routes import LoadedRoutes
 from ..lp.weighted import Weighted
+from ..plan import id_numbers
 from ..problem import Problem
 from ..runtime.compiling import cached
 from .milp import Milp
@@ -20,7 +21,7 @@ from .tree import UNPERTURBED, SweepRelaxation
 
 def route_relaxations(milp: Milp, formulation: Formulation) -> Callable[[np.ndarray], "ListedRoutes"]:
     """They differ only in the scales of the objectives."""
-    depots, vehicles, points = instance_numbers(formulation.instance)
+    depots, vehicles, points = id_numbers(formulation.instance)
     routes = []
     for period, depot, vehicle, tour, *_ in formulation.columns:
         stops = sum(1 << points[point] for point in tour.stops)

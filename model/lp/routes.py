@@ -10,7 +10,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ..instance import Instance
 from .master import AUXILIARY, EITHER, STRICT, UNDER, Offer
 from .pricing import Fleets, Lots, Tours, best_routes
 from .relaxation import TripRelaxation
@@ -118,9 +117,3 @@ def cut_into_lots(weighted: Weighted) -> tuple[np.ndarray, np.ndarray, np.ndarra
     cost[1:] += lacking.cumsum(0)
     cost[:-1] += holding[::-1].cumsum(0)[::-1]
     return point.copy(), size, middle, cost
-
-
-def instance_numbers(instance: Instance) -> list[dict[str, int]]:
-    """Of the depots, the vehicle types and the points, by their ids."""
-    kinds = instance.depots, instance.vehicles, instance.points
-    return [{member.id: number for number, member in enumerate(members)} for members in kinds]

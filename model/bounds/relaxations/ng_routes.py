@@ -10,9 +10,9 @@ import numpy as np
 from ...instance import Instance
 from ...lp.master import Offer, dense_offer
 from ...lp.relaxation import Relaxation
-from ...lp.routes import RouteRelaxation, instance_numbers
+from ...lp.routes import RouteRelaxation
 from ...lp.weighted import Weighted
-from ...plan import Plan
+from ...plan import Plan, id_numbers
 from .drop_cuts import DropCuts, counted
 from .flows import FlowRelaxation
 from .ng_labels import DEPOT, MARGIN, Found, ReducedCosts, best_ng_routes, memory_table, stops_of
@@ -158,7 +158,7 @@ class KnownPlans:
 
     def __init__(self, instance: Instance, plans: Sequence[Plan]) -> None:
         self.values, self._plans = np.reshape([plan.values for plan in plans], (-1, 3)), plans
-        self._numbers = instance_numbers(instance)
+        self._numbers = id_numbers(instance)
 
     def suggest(self, relaxation: Relaxation, scores: np.ndarray) -> None:
         """The routes of the plans that score least, but for those that it was given last time."""
