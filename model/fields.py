@@ -11,6 +11,7 @@ from pydantic.fields import FieldInfo
 
 LARGEST_NUMBER = 1e12
 MOST_TRIPS = 100
+PAPER_FORMAT, FIELD_FORMAT = 1, 2
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Signed = Annotated[Number, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER)]
@@ -35,6 +36,7 @@ def key(
     empty: str = "",
     rule: str = "",
     headings: str = "",
+    since: int = FIELD_FORMAT,
 ) -> Any:
     """A default of `...` makes it required.
 
@@ -43,8 +45,16 @@ def key(
     `empty` is what an empty cell stands for. Without it one is an error, unless the default is None.
     `rule` makes it a field rule, and says it in words.
     `headings` are its other names in tables. Of two that a table has, the earlier is read.
+    `since` is the first file format that has the rule.
     """
-    words: Any = {"unit": unit, "ids": ids, "empty": empty, "rule": rule, "headings": headings}
+    words: Any = {
+        "unit": unit,
+        "ids": ids,
+        "empty": empty,
+        "rule": rule,
+        "headings": headings,
+        "since": since,
+    }
     return Field(default, description=note, json_schema_extra=words)
 
 
@@ -382,6 +392,7 @@ class Key(NamedTuple):
     empty: str
     rule: str
     headings: str
+    since: int
 
     @property
     def may_be_empty(self) -> bool:

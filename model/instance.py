@@ -19,10 +19,10 @@ from pydantic import (
 from pydantic_core import PydanticCustomError
 
 from .errors import InputError
-from .fields import Depot, InstanceFields, Point, Site, Uncertainty, Vehicle
+from .fields import FIELD_FORMAT, KEYS, PAPER_FORMAT, Depot, InstanceFields, Point, Site, Uncertainty, Vehicle
 from .validation import consistency_problems, field_problems, refuse_newer_format, refuse_oversized
 
-PAPER_FORMAT, FORMAT = 1, 2  # a file is format 2 if it sets a field rule
+NEWEST_FORMAT = max(key.since for key in KEYS.values())
 CLOCK_TIME = re.compile(r"([01]?[0-9]|2[0-3]):[0-5][0-9]")
 
 
@@ -60,7 +60,7 @@ class Instance(InstanceFields):
             return data
         if not isinstance(data, dict):
             raise InputError("an instance must be a JSON object")
-        refuse_newer_format(data, FORMAT)
+        refuse_newer_format(data, NEWEST_FORMAT)
         refuse_oversized(data)
         problems = list(consistency_problems(data))
         try:
@@ -80,8 +80,9 @@ class Instance(InstanceFields):
         return data | {"format": self._format()} if "format" in data else data
 
     def _format(self) -> int:
-        records = (self, *self.vehicles, *self.sites)
-        return FORMAT if any(record.field_rules() for record in records) else PAPER_FORMAT
+        """The earliest that has every rule in use."""
+        rules = {rule for record in (self, *self.vehicles, *self.sites) for rule in record.field_rules()}
+        return max((KEYS[rule].since for rule in rules), default=PAPER_FORMAT)
 
     @property
     def sites(self) -> tuple[Site, ...]:
@@ -120,7 +121,7 @@ class Instance(InstanceFields):
         if min_met != "auto" and not (number and 0 <= float(min_met) <= 1):
             raise InputError(f"min_met: should be a share from 0 to 1, or 'auto', not {min_met!r}")
         floor = min_met if min_met == "auto" else float(min_met)
-        return self.model_copy(update={"min_met": floor, "format": FORMAT})
+        return self.model_copy(update={"min_met": floor, "format": max(self.format, FIELD_FORMAT)})
 
     def fingerprint(self) -> str:
         """A digest that is equal for instances that differ in display names alone."""

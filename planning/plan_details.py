@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from ..model.errors import InputError, Mistake
+from ..model.fields import PAPER_FORMAT
 from ..model.front import Front
 from ..model.front.checking import FrontCheck, segment_name
 from ..model.front.wording import figures
-from ..model.instance import PAPER_FORMAT, Instance
+from ..model.instance import Instance
 from ..model.plan import Plan, distinct_names
 
 DECIMALS = 4

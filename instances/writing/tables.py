@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ...model.errors import InputError, InputWarning
-from ...model.fields import RECORDS, SETTINGS
+from ...model.fields import PAPER_FORMAT, RECORDS, SETTINGS
 from ...model.files.atomic import ensure_writable, write_together
-from ...model.instance import PAPER_FORMAT, Instance
+from ...model.instance import Instance
 from ..tables.files.csv_file import csv_bytes
 from ..tables.files.grid import Cell, Grid, Rows, trimmed
 from ..tables.files.xlsx_writer import write_workbook

@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import load_figures
 from ..errors import InputError, InputWarning
+from ..fields import FIELD_FORMAT
 from ..files.atomic import Content, write_atomically, write_together
 from ..files.stored_plans import compact_json, plans_text
-from ..instance import FORMAT, Instance
+from ..instance import Instance
 from ..plan import OBJECTIVES, SUPERLATIVES, Plan, Values, labelled
 
 if TYPE_CHECKING:
@@ -194,7 +195,7 @@ def _json_text(front: Front) -> Iterator[str]:
     instance = (front.instance.model_copy(update={"distances": None}) if rule else front.instance).to_dict()
     numbered = any(route.unit for plan in front.plans for period in plan.periods for route in period.routes)
     head = {
-        "format": FRONT_FORMAT if rule else FORMAT if numbered else instance["format"],
+        "format": FRONT_FORMAT if rule else max(instance["format"], FIELD_FORMAT * numbered),
         "method": front.method,
         "complete": front.complete,
         "details": front.details,
