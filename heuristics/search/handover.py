@@ -20,8 +20,8 @@ from ..archive import Archive, front_size, non_dominated, spread_order
 from ..candidate import Candidate, to_periods
 from . import Search
 
-SECONDS_A_STOP, SECONDS_A_ROUTE = 3.6e-6, 11e-6  # to judge it, and to write it into the front and the report
-WRITING = 0.28  # the part of those times that comes after the judging
+SECONDS_A_STOP, SECONDS_A_ROUTE = 4.9e-6, 16e-6  # to judge it, and to write it into the front and the report
+WRITING = 0.48  # the part of those times that comes after the judging
 # For each visit: the children in hand get their deliveries, and the report its tables.
 SECONDS_TO_WIND_DOWN = 8e-6
 SLOWNESS_BEFORE_A_PLAN = 2.5  # only a plan shows how slow the machine is
