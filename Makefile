@@ -12,16 +12,19 @@ compile = $(1)/python -c "import mmrlrp; mmrlrp.solve(mmrlrp.read('$(2)'), gener
 define run_tests
 $(call compile,$(1),plain)
 $(call compile,$(1),clinics)
-$(1)/pytest -q -n auto --dist worksteal
+$(1)/pytest -q -n auto --dist worksteal $(2)
 endef
 
-.PHONY: demo test test-lowest lint
+.PHONY: demo quick test test-lowest lint
 
 demo: .venv/installed
 	$(BIN)/mmrlrp demo --out out/demo
 
 test: .venv/installed-dev
 	$(call run_tests,$(BIN))
+
+quick: .venv/installed-dev
+	$(call run_tests,$(BIN),-m "not slow")
 
 # Every "name>=version" of pyproject.toml at exactly that version. Its Numba keeps its kernels apart.
 test-lowest: export NUMBA_CACHE_DIR = $(abspath $(LOWEST))/kernels
