@@ -43,6 +43,7 @@ class Handover:
         self.limit = search.settings.time_limit or math.inf
         self.size = 1 if search.settings.minimize else front_size(search.problem.need.size)
         self.slowness: float | None = None  # of this machine, against the times above
+        self._share = 1.0 if self.run.save else 1 - WRITING  # of those times: a Python call writes nothing
         self._checked = self._left_out = 0  # of the latest front
         self._earliest = self.run.elapsed() + min(self.limit, SHORTEST_SEARCH)
         self._saved_at, self._has_answered, self._is_over = 0.0, False, threading.Event()
@@ -93,7 +94,7 @@ class Handover:
 
     def _seconds_needed(self, members: Sequence[Candidate]) -> float:
         """To hand over a front of these, as estimated from a few of them."""
-        sample = [_usual_seconds(member) for member in members[:: 1 + len(members) // 8]]
+        sample = [self._share * _usual_seconds(member) for member in members[:: 1 + len(members) // 8]]
         return sum(sample) / max(1, len(sample)) * min(len(members), self.size) * (self.slowness or 1.0)
 
     def _deadline(self) -> float:
@@ -145,7 +146,7 @@ class Handover:
     def _plans(self, archive: Archive, enough: Callable[[], bool], seconds: float = math.inf) -> list[Plan]:
         """Those that matter most come first. The rest are left out once that is `enough`, or time is up."""
         search, started, chosen, plans = self.search, self.run.elapsed(), self._chosen(archive), []
-        self._checked = 0
+        self._checked, judging = 0, seconds * (1 - WRITING) / self._share
         with collector_paused(), search.stopping_if_interrupted():
             for count, candidate in enumerate(chosen, 1):
                 if not search.settings.local_search:
@@ -154,7 +155,7 @@ class Handover:
                 self._checked = count
                 with search.stopping_if_interrupted():
                     self.run.progress(f"checked {count} of {counted(len(chosen), 'plan')}")
-                late = (self.run.elapsed() - started) * (count + 1) / count > seconds * (1 - WRITING)
+                late = (self.run.elapsed() - started) * (count + 1) / count > judging
                 may_end = count >= len(OBJECTIVES) or _usual_seconds(candidate) > MOST_SECONDS_FOR_AN_EXTREME
                 if (enough() or late) and may_end:
                     break
