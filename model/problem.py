@@ -8,9 +8,8 @@ from .fields import Matrix
 from .instance import Instance
 from .straight_lines import road_lengths, site_axes
 
-# (4) as lines: f(x) is the largest slope * x + intercept. Each line takes over at its DISUTILITY_KNOTS entry.
+# (4): the slope that takes over at each of the DISUTILITY_KNOTS.
 DISUTILITY_SLOPES = np.array([4.0, 8.0, 16.0, 24.0]) / 13
-DISUTILITY_INTERCEPTS = np.array([0.0, -1.0, -5.0, -11.0]) / 13
 DISUTILITY_KNOTS = np.array([0.0, 0.25, 0.5, 0.75])
 TENTHS = np.arange(11) / 10  # the shares short at which the pieces of proportional disutility join
 BLOCK_ENTRIES = 40_000

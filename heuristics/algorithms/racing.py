@@ -82,9 +82,8 @@ class Race:
     def _relocate(self) -> None:
         search, ranking = self.search, self._ranking()
         plan = self.best[ranking[(search.rng.geometric(LEADER_TO_RELOCATE) - 1) % len(ranking)]]
-        found = relocated(search.problem, plan, search.scale.raw(self.weights), self.proposed, search.halt)[
-            :2
-        ]
+        weights = search.scale.raw(self.weights)
+        found = relocated(search.problem, plan, weights, self.proposed, search.halt)[:2]
         self.proposed += [open_depots(tours[0], len(search.problem.rent)) for tours in found[:1]]
         if found:
             tasks = [self._task(EFFORTS[1], replace(plan, tours=tours)) for tours in found]
