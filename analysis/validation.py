@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..instances.generators.random_toy import FIELD_RULES, RULES_OF_BOTH_MODELS, random_toy
+from ..instances.generators.random_toy import ALL_RULES, RULES_OF_BOTH_MODELS, random_toy
 from ..model.errors import InputError
 from ..model.evaluator import TOLERANCE, Evaluator
 from ..model.exact.brute_force import brute_force
@@ -48,11 +48,11 @@ class Verdict(NamedTuple):
 def field_rule_toys() -> list[Instance]:
     """Between them they use every rule, and each is small enough for brute force."""
     # Those that add visits would make the toy of the working day too large.
-    day_rules = set(FIELD_RULES) - {*RULES_OF_BOTH_MODELS, "as_needed", "split_deliveries"}
+    day_rules = set(ALL_RULES) - {*RULES_OF_BOTH_MODELS, "as_needed", "split_deliveries"}
     toys = {
         "stock-rules": random_toy(0, 3, 1, 2, features=RULES_OF_BOTH_MODELS),
         "day-rules": random_toy(0, 3, 2, 2, features=day_rules),
-        "all-rules": random_toy(1, 2, 1, 2, features=FIELD_RULES),
+        "all-rules": random_toy(1, 2, 1, 2, features=ALL_RULES),
     }
     return [toy.model_copy(update={"name": name}) for name, toy in toys.items()]
 

@@ -21,6 +21,7 @@ class Limits(NamedTuple):
     """The fields of a `Problem` with these names: [vehicle type], and inf where there is no limit."""
 
     shift: np.ndarray
+    max_stops: np.ndarray
 
 
 NOTHING = Segment(0.0, 0.0)
@@ -34,7 +35,11 @@ def limits_of(problem: Problem) -> Limits:
 @hot
 def excess(limits: Limits | Problem, vehicle: int, trip: Segment, day: Segment) -> float:
     """In hours, how far a trip, and the day that it is part of, go beyond the limits."""
-    return max(0.0, day.hours - limits.shift[vehicle])
+    hours = max(0.0, day.hours - limits.shift[vehicle])
+    if trip.stops > limits.max_stops[vehicle]:
+        # A stop too many counts for its share of the trip, and for something where trips take no time.
+        hours += (trip.stops - limits.max_stops[vehicle]) * (1 + trip.hours / trip.stops)
+    return hours
 
 
 @hot

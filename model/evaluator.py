@@ -112,6 +112,10 @@ class Evaluator(Lookup):
             broken.append(
                 f"home depot: {vehicle.id} leaves from {route.depot}, but its home is {vehicle.depot}"
             )
+        if vehicle.max_stops and len(route.stops) > vehicle.max_stops:
+            broken.append(
+                f"max_stops: {vehicle.id} makes {len(route.stops)} stops but may make {vehicle.max_stops}"
+            )
         if self.instance.split_deliveries and len(dict(route.stops)) < len(route.stops):
             calls = Counter(point for point, _ in route.stops)
             broken += [

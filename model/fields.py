@@ -11,7 +11,7 @@ from pydantic.fields import FieldInfo
 
 LARGEST_NUMBER = 1e12
 MOST_TRIPS = 100
-PAPER_FORMAT, FIELD_FORMAT = 1, 2
+PAPER_FORMAT, FIELD_FORMAT, OPERATIONS_FORMAT = 1, 2, 3
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Signed = Annotated[Number, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER)]
@@ -22,6 +22,7 @@ Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Longitude = Annotated[Number, Field(ge=-180, le=180)]
 Count = Annotated[int, Field(ge=0)]
 Trips = Annotated[int, Field(ge=1, le=MOST_TRIPS)]
+Stops = Annotated[int, Field(ge=1, le=LARGEST_NUMBER)]
 Id = Annotated[str, Field(min_length=1)]
 ByPeriod = tuple[Amount, ...]
 Matrix = tuple[tuple[Amount | None, ...], ...]
@@ -267,6 +268,16 @@ class Vehicle(Record):
         headings="shift length, shift hours, shift duration, max shift, max duration, maximum duration, "
         "max hours, working hours, hours per day, heures de travail, durée maximale, durée de travail, "
         "jornada, turno, horas de trabajo, horas de trabalho, 工作时长, 工作时间",
+    )
+    max_stops: Stops | None = key(
+        None,
+        "The most stops on one trip.",
+        empty="no limit",
+        rule="The most stops on a trip: {}.",
+        headings="maximum stops, stops per trip, max stops per trip, max drops, drops per trip, arrêts max, "
+        "arrêts par trajet, máximo de paradas, paradas por viaje, paradas por viagem, 最多站点数, "
+        "stops, drops",
+        since=OPERATIONS_FORMAT,
     )
 
 

@@ -64,6 +64,7 @@ class Problem(NamedTuple):
     home: np.ndarray  # [vehicle type]: a depot, or -1 for any
     trips: np.ndarray  # [vehicle type]
     shift: Time  # [vehicle type]; inf if unlimited
+    max_stops: np.ndarray  # the same
     reload_time: Time  # [depot]
     depot_holding_cost: Price  # [depot]
     idle_stock_cost: Annotated[float, "money"]  # the depots' holding cost if nothing is ever shipped
@@ -160,6 +161,7 @@ def problem_of(instance: Instance, origins: int | None = None) -> Problem:
         home=np.array([depot_numbers.get(vehicle.depot or "", -1) for vehicle in vehicles]),
         trips=np.array([vehicle.trips for vehicle in vehicles]),
         shift=np.array([vehicle.shift or np.inf for vehicle in vehicles]),
+        max_stops=np.array([vehicle.max_stops or np.inf for vehicle in vehicles], float),
         reload_time=np.array([depot.reload_time for depot in depots]),
         depot_holding_cost=depot_holding_cost,
         idle_stock_cost=float((arriving.cumsum(0).sum(0) * depot_holding_cost).sum()),

@@ -76,11 +76,12 @@ def plain_loss(data, routes, wanted, width, supply):
     return width @ (asked - np.minimum(carried(data, routes, wanted), supply).sum(0))
 
 
-def plain_excess(data, routes):
+def plain_excess(problem, routes):
     total = 0.0
-    for day in days_of(data, routes):
-        hours = sum(np.nan_to_num(leg[1], posinf=0) + leg[2] for route in day for leg in legs(data, route))
-        total += max(
-            0.0, hours + (len(day) - 1) * data.reload_time[day[0].depot] - data.shift[day[0].vehicle]
-        )
+    for day in days_of(problem, routes):
+        depot, vehicle = day[0][:2]
+        hours = [sum(np.nan_to_num(leg[1], posinf=0) + leg[2] for leg in legs(problem, trip)) for trip in day]
+        total += max(0.0, sum(hours) + (len(day) - 1) * problem.reload_time[depot] - problem.shift[vehicle])
+        for trip, time in zip(day, hours):
+            total += max(0.0, len(trip.calls) - problem.max_stops[vehicle]) * (1 + time / len(trip.calls))
     return total

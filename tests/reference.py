@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import strategies as st
 from mmrlrp import InputError, solve
-from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random_toy
+from mmrlrp.instances.generators.random_toy import ALL_RULES, FEATURES, random_toy
 from mmrlrp.model.demand import charged_periods, cumulative_need, reference_demand
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.plan import Period, Route, Stop
@@ -23,21 +23,25 @@ toys_with = partial(
 )
 
 
-def some_of(names):
+def some_of_seeded(seed, names):
     """Each with even odds, which mixes more of them than a strategy for sets does."""
-    return st.integers(0, 2**32).map(
-        lambda seed: {n for n in names if np.random.default_rng([seed, *n.encode()]).random() < 0.5}
-    )
+    return {name for name in names if np.random.default_rng([seed, *name.encode()]).random() < 0.5}
+
+
+def some_of(names):
+    return st.integers(0, 2**32).map(partial(some_of_seeded, names=names))
 
 
 toys = toys_with(features=st.sets(st.sampled_from(FEATURES)))
-field_toys = toys_with(features=some_of(FEATURES + FIELD_RULES))
+field_toys = toys_with(features=some_of(FEATURES + ALL_RULES))
 any_toys = toys | field_toys
 seeds = st.integers(0, 2**31 - 1)
+# What `random_routes` may break, as the evaluator words it.
+ROUTE_FAULTS = ("no road", "access", "shift", "max_stops", "min_met")
 
 
 def random_routes(instance, rng):
-    """Empty-handed routes that keep every rule but those on roads, access, shifts and the floor."""
+    """Empty-handed routes that keep every rule but those on roads, access, limits and the floor."""
     periods = []
     for t in range(instance.periods):
         trips = []

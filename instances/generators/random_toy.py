@@ -37,6 +37,7 @@ FIELD_RULES = (
     "priority",
     "proportional",
 )
+ALL_RULES = (*FIELD_RULES, "max_stops")  # seeded toys draw from FIELD_RULES, which must therefore not grow
 # The library's points, depots, periods, gamma, features. An instance's seed is its number.
 RECIPES = (
     (3, 2, 2, 0.5, ()),
@@ -99,7 +100,7 @@ def random_toy(
     gamma: float = 0.5,
     features: Collection[str] = (),
 ) -> Instance:
-    if unknown := set(features) - {*FEATURES, *FIELD_RULES}:
+    if unknown := set(features) - {*FEATURES, *ALL_RULES}:
         raise ValueError(f"unknown features: {sorted(unknown)}")
     rng = random.Random(seed)
     sites = [{"x": rng.randint(0, 50), "y": rng.randint(0, 50)} for _ in range(depots + points)]
@@ -208,6 +209,9 @@ def _vary_working_day(data: Data, features: Collection[str], rng: random.Random)
     if "shift" in features:
         for vehicle in vehicles:
             vehicle["shift"] = rng.randint(28, 42) / 10
+    if "max_stops" in features:
+        for vehicle in vehicles:
+            vehicle["max_stops"] = max(1, len(data["points"]) - rng.randint(1, 2))
 
 
 def library_instances() -> list[Instance]:

@@ -15,7 +15,7 @@ from ..fields import Depot, Point, Vehicle
 from .tables import Tables
 
 # The field rules that only this model follows. It refuses one that is in no list.
-ROUTE_RULES = ("visits", "split_deliveries", "access", "depot", "trips", "shift", "reload_time")
+ROUTE_RULES = ("visits", "split_deliveries", "access", "depot", "trips", "shift", "reload_time", "max_stops")
 # Times that differ by less than this share differ only in the order of their additions.
 ROUNDING = 1e-12
 
@@ -47,7 +47,8 @@ def may_call(vehicle: Vehicle, point: Point) -> bool:
 
 def may_drive(vehicle: Vehicle, depot: Depot, tour: Tour) -> bool:
     """The rules on a trip as a whole."""
-    return tour.time <= (depot.start_time + (vehicle.shift or math.inf)) * (1 + ROUNDING)
+    in_time = tour.time <= (depot.start_time + (vehicle.shift or math.inf)) * (1 + ROUNDING)
+    return in_time and len(tour.stops) <= (vehicle.max_stops or math.inf)
 
 
 def needs_packing(vehicle: Vehicle) -> bool:

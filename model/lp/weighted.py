@@ -9,7 +9,7 @@ from ..problem import Problem
 # Under these rules, the route relaxation values whole routes as the evaluator does. Under any other,
 # the exact method keeps to the formulation's own LP.
 FOLLOWED_RULES = (
-    *("visits", "min_met", "priority", "fairness", "access", "depot", "shift"),
+    *("visits", "min_met", "priority", "fairness", "access", "depot", "shift", "max_stops"),
     *("carry_over", "stock", "holding_cost", "storage"),
 )
 # Under these too, every relaxation is a lower bound. `bound` refuses any other by name. A new rule that only

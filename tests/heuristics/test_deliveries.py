@@ -11,6 +11,7 @@ from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.problem import problem_of
 from reference import (
+    ROUTE_FAULTS,
     any_toys,
     best_deliveries,
     field_toys,
@@ -19,8 +20,6 @@ from reference import (
     random_routes,
     seeds,
 )
-
-ROUTE_FAULTS = ("no road", "access", "shift", "min_met")
 
 
 def random_candidate(instance, seed):

@@ -23,9 +23,8 @@ from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random
 from mmrlrp.model import problem
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.run import new_run
-from reference import any_toys, random_routes, seeds, toys
+from reference import ROUTE_FAULTS, any_toys, random_routes, seeds, toys
 
-ROUTE_FAULTS = ("no road", "access", "shift", "min_met")
 WEIGHTS = st.sampled_from([(0, 1, 1e-3), (0, 1e-4, 1), (0, 1, 30)]).map(np.array)
 HEURISTIC = "picea-g-td"
 

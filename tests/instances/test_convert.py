@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from mmrlrp import InputError, read
-from mmrlrp.instances.generators.random_toy import FEATURES, FIELD_RULES, random_toy
+from mmrlrp.instances.generators.random_toy import ALL_RULES, FEATURES, random_toy
 from mmrlrp.instances.tables.files import layout
 from mmrlrp.instances.writing import write_instance
 from mmrlrp.model.instance import parse_instance
@@ -81,7 +81,7 @@ def test_any_instance_comes_back_the_same(tmp_path_factory, form, seed, features
 @settings(max_examples=15)
 @given(
     seed=st.integers(0, 999),
-    rules=st.sets(st.sampled_from(FIELD_RULES)) | st.just(FIELD_RULES),
+    rules=st.sets(st.sampled_from(ALL_RULES)) | st.just(ALL_RULES),
     ids=st.permutations([*AWKWARD_TEXT, "any", "none"]),
     access=st.lists(st.integers(0, 2), max_size=3),
     display=st.sampled_from([{}, {"day_starts": "7:30"}, {"day_starts": "00:00", "min_met": "auto"}]),

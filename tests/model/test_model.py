@@ -133,7 +133,7 @@ def test_every_mistake_is_listed_at_once_by_field(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"format": 3, "novelty": 1}, "newer than this release"),
+        ({"format": 4, "novelty": 1}, "newer than this release"),
         ({"points": TRIANGLE["points"] * 5001}, "10,002 points, and the limit is 10,000"),
         ({"points": TRIANGLE["points"] * 2501, "distances": []}, "5,002 points with a matrix .* is 5,000"),
         ({"periods": 10**9}, "too large"),

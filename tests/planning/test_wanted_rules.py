@@ -86,7 +86,9 @@ def test_nothing_is_said_where_no_rule_would_help(changes, drops):
 
 
 def test_every_rule_in_force_is_put_into_words():
-    instance = random_toy(1, 6, periods=3, features=["as_needed", *OPTIONAL_RULES]).with_min_met(0.5)
+    instance = random_toy(1, 6, periods=3, features=["as_needed", "max_stops", *OPTIONAL_RULES]).with_min_met(
+        0.5
+    )
     meanings = dict(rules_in_force(Front(instance, "sample", [])))
     assert tuple(meanings) == RULES
     assert f"truck ({instance.vehicles[0].shift})" in meanings["shift"]
