@@ -26,6 +26,7 @@ def test_the_evaluator_names_a_trip_with_too_many_stops():
     assert "max_stops: van makes 3 stops but may make 2" in fault
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["exact", "picea-g-td"])
 @pytest.mark.parametrize(("max_stops", "cost"), [(None, 20), (3, 20), (2, 40), (1, 60)])
 def test_both_solvers_send_as_many_trips_as_it_takes(method, max_stops, cost):
@@ -39,6 +40,7 @@ def test_exact_fronts_agree_with_brute_force(seed):
     hold_against_brute_force(random_toy(seed, 3, 2, 1, features={"max_stops", *others}))
 
 
+@pytest.mark.slow
 def test_the_heuristic_and_the_bounds_enclose_the_exact_minima():
     data = random_toy(2, 5, 2, 1).to_dict()
     data["vehicles"][0]["count"] = 3

@@ -77,6 +77,7 @@ def test_released_fronts_open_whole_and_are_saved_as_they_were(result, tmp_path)
         assert (tmp_path / file).read_text() == (RELEASES / result / file).read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("result", "options"),
     [
@@ -92,6 +93,7 @@ def test_a_released_sweep_resumes(tmp_path, result, options):
     assert front.complete and any(notice.startswith("Resuming") for notice in notices)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("result", [FIRST / "heuristic", LATEST / "planned"])
 def test_released_actuals_are_replanned(quick_cli, tmp_path, result):
     run = quick_cli("replan", result, result.parent / "actuals.csv", "--out", "new", "--generations", 0)

@@ -73,6 +73,7 @@ def test_a_complete_front_must_match_every_plan_within_its_caps(details, errors)
     )
 
 
+@pytest.mark.slow
 def test_the_command_records_the_scale_draws_the_fronts_and_fails_on_a_false_proof(cli, tmp_path):
     write_front(front_of(WORSE, proven=True), tmp_path / "$a^$")
     write_front(front_of(BEST), tmp_path / "b")

@@ -43,6 +43,7 @@ def test_the_true_miss_is_never_above_the_range(name, seed):
     assert comparison.at_most[0][2] <= exact.details["proven_resolution"] + 1e-7
 
 
+@pytest.mark.slow
 def test_a_heuristic_is_not_flattered_by_the_front_that_it_seeded(quick_cli, tmp_path):
     instance = mmrlrp.read("lib-09")
     heuristic = mmrlrp.solve(instance, "picea-g-td", generations=15, workers=1)

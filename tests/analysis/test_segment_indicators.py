@@ -52,6 +52,7 @@ def test_epsilon_is_that_of_the_samples(pair):
     assert indicators.additive_epsilon(*pair, UNIT) == pytest.approx(sampled, abs=STEP)
 
 
+@pytest.mark.slow
 def test_the_resolution_is_that_of_the_samples(pair):
     units, (ours, theirs) = np.array([0.5, 0.6, 0.9]), (densely(shape, SAMPLES) for shape in pair)
     sampled = np.array([((ours - z) / np.maximum(units, z)).max(1).min() for z in theirs])

@@ -37,6 +37,7 @@ def failed(fronts, subject, **changes):
     return [verdict.subject for verdict in verdicts if verdict.result == FAIL]
 
 
+@pytest.mark.slow
 def test_sound_solvers_all_pass(fronts):
     assert [(name, result) for name, result, _ in judge(fronts)] == [
         (name, PASS) for name in (*SUBJECTS, EVALUATOR)
@@ -69,6 +70,7 @@ def test_an_evaluator_that_differs_from_the_milp_fails(fronts, monkeypatch):
     assert verdict.result == FAIL and "the MILP gives" in verdict.evidence
 
 
+@pytest.mark.slow
 def test_validate_runs_every_solver_and_one_that_refuses_the_size_is_undecided(monkeypatch):
     monkeypatch.setattr(brute_force, "MOST_ROUTINGS", 3)
     table = mmrlrp.validate(TOY, time_limit=600)
@@ -77,6 +79,7 @@ def test_validate_runs_every_solver_and_one_that_refuses_the_size_is_undecided(m
     assert dict(zip(table.subject, table.result)) == expected
 
 
+@pytest.mark.slow
 def test_a_formulation_that_lacks_a_rule_is_no_failure_and_all_share_one_floor(monkeypatch):
     toy, real, floors = validation.field_rule_toys()[-1], validation._front, []
 

@@ -154,6 +154,7 @@ OUTCOMES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", sorted({*OUTCOMES, *(page for page in PAGES if any(blocks(page)))}))
 def test_a_reader_can_follow_every_block(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 from hypothesis import given
 from mmrlrp.heuristics.algorithms.nsga2 import _CrowdingWithoutTies
 from mmrlrp.heuristics.candidate import weighted
@@ -34,6 +35,7 @@ def fronts_under(variables):
     return subprocess.check_output(command, env=os.environ | variables, text=True).splitlines()
 
 
+@pytest.mark.slow
 def test_the_fronts_are_the_same_without_vector_instructions():
     optional = np.show_config("dicts")["SIMD Extensions"].get("found", [])
     old_processor = {"NPY_DISABLE_CPU_FEATURES": " ".join(optional), "OPENBLAS_CORETYPE": "Nehalem"}

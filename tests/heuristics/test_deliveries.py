@@ -40,6 +40,7 @@ def assert_lean(instance, periods, result):
     assert np.cumsum(result.delivered, axis=0).sum() == pytest.approx(least, abs=1e-3)
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(any_toys, seeds, st.sampled_from([(1, 1e-3), (1e-4, 1), (1, 30), (1, 500)]))
 def test_the_flow_matches_a_linear_program_from_any_guess(instance, seed, weights):
@@ -53,6 +54,7 @@ def test_the_flow_matches_a_linear_program_from_any_guess(instance, seed, weight
         assert_lean(instance, periods, result)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(any_toys, seeds)
 def test_compiled_scores_equal_the_evaluators(instance, seed):
@@ -63,6 +65,7 @@ def test_compiled_scores_equal_the_evaluators(instance, seed):
     assert not result.feasible or candidate.values == pytest.approx(result.values)
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(field_toys, seeds)
 def test_trimming_keeps_the_deliveries_and_leaves_no_stop_in_vain(instance, seed):
@@ -90,6 +93,7 @@ def test_deliveries_between_the_extremes_meet_their_target_and_cannot_be_beaten(
         assert not (rival.values[1:] < middle.values[1:] - 1e-4).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("local_search", [True, False])
 @pytest.mark.parametrize("features", [("backlog", "idle_periods"), ("whole_units", "mixed_fleet")])
 def test_returned_plans_ship_nothing_in_vain_or_early(features, local_search):
@@ -99,6 +103,7 @@ def test_returned_plans_ship_nothing_in_vain_or_early(features, local_search):
         assert_lean(instance, plan.periods, Evaluator(instance).evaluate(plan.periods))
 
 
+@pytest.mark.slow
 def test_returned_plans_have_deliveries_that_are_optimal_for_some_weights():
     instance = random_toy(2, points=14, periods=2)
     front = solve(instance, "picea-g-td", generations=2)

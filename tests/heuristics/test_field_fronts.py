@@ -27,6 +27,7 @@ def cheapest(instance, method=HEURISTIC):
     return plan
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["field-all", "field-day", "field-split", "field-stock"])
 def test_the_heuristic_matches_the_known_values_of_a_toy(name):
     truth = np.loadtxt(DATA / f"{name}.values.csv", delimiter=",", skiprows=1)
@@ -35,6 +36,7 @@ def test_the_heuristic_matches_the_known_values_of_a_toy(name):
     assert covering_resolution(found, truth) <= 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [HEURISTIC, "exact"])
 @pytest.mark.parametrize(
     ("name", "settings", "cost", "met"),
@@ -60,6 +62,7 @@ def test_a_cut_off_site_is_named_and_the_others_get_their_plan():
         assert evaluate(instance, cheapest(instance)).shortage == [[0, 0, 30]]
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(field_toys)
 def test_any_toy_gets_feasible_plans_with_no_stop_in_vain(instance):
@@ -73,12 +76,14 @@ def test_any_toy_gets_feasible_plans_with_no_stop_in_vain(instance):
         assert evaluate(instance, plan).violations == needless_stops(instance, plan.periods) == []
 
 
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_front_on_any_number_of_workers():
     instance = random_toy(3, points=14, periods=9, features=FIELD_RULES)
     one, two = (solve(instance, HEURISTIC, generations=1, seed=5, workers=n) for n in (1, 2))
     assert one.plans == two.plans
 
 
+@pytest.mark.slow
 def test_the_automatic_floor_is_announced_stored_and_the_same_for_every_seed():
     instance, notices = read(random_toy(1, features=["as_needed"]).to_dict() | {"min_met": None}), []
     first, second = (solve(instance, generations=2, seed=seed, notice=notices.append) for seed in (1, 2))
@@ -90,6 +95,7 @@ def test_the_automatic_floor_is_announced_stored_and_the_same_for_every_seed():
     assert solve(instance, generations=2, min_met=0).pick("fastest").time == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("local_search", [True, False])
 def test_the_floor_steers_the_search_rather_than_filters_it(local_search):
     options = {"generations": 4 if local_search else 60, "local_search": local_search}
@@ -100,6 +106,7 @@ def test_the_floor_steers_the_search_rather_than_filters_it(local_search):
     assert min(plan.time for plan in steered) < min(plan.time for plan in free if plan.demand_met >= floor)
 
 
+@pytest.mark.slow
 def test_a_floor_that_no_plan_reaches_is_reported_with_the_most_that_was_met():
     instance = read(DATA / "cases" / "shift-limit").to_dict() | {"visits": "as_needed", "min_met": 0.9}
     instance["vehicles"][0]["count"] = 1
@@ -143,6 +150,7 @@ def test_splitting_into_too_many_trips_is_refused():
         solve(instance, generations=0)
 
 
+@pytest.mark.slow
 def test_a_start_with_units_and_split_stops_is_kept():
     earlier = solve(read(DATA / "field-all.json"), generations=3)
     later = solve(earlier.instance, generations=0, seed=9, start=earlier)
@@ -152,6 +160,7 @@ def test_a_start_with_units_and_split_stops_is_kept():
     )
 
 
+@pytest.mark.slow
 def test_clinics_gets_plans_that_can_be_driven_and_shares_alike():
     front = solve(read("clinics"), generations=2)
     routes = [route for plan in front.plans for period in plan.periods for route in period.routes]
@@ -161,6 +170,7 @@ def test_clinics_gets_plans_that_can_be_driven_and_shares_alike():
     assert received[:6].sum() / owed[:6].sum() == pytest.approx(received[6:].sum() / owed[6:].sum(), abs=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "optimum"),
     [("irp/S_abs1n5_2_H3.dat", 2027.75), ("sdvrp/eil22.sd", 375), ("length-limited/CMT6.vrp", 555.43)],

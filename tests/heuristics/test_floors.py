@@ -25,6 +25,7 @@ def three_points(truck=(), store=(), aspen=(), **changes):
     return data | changes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"generations": 3}, {"generations": 0, "seed": 7}, {"time_limit": 60}])
 def test_the_automatic_floor_goes_by_the_most_that_can_be_met(options):
     front = solve(LOW, workers=1, **options)
@@ -33,6 +34,7 @@ def test_the_automatic_floor_goes_by_the_most_that_can_be_met(options):
     assert (fastest.time, fastest.cost, fastest.demand_met) == pytest.approx((1.4, 2056, 200 / 220))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_no_plan_meets_more_than_the_floor_was_taken_from(seed):
     data = random_toy(seed, 3, features=["as_needed", "shift", "priority", "storage"]).to_dict()
@@ -42,6 +44,7 @@ def test_no_plan_meets_more_than_the_floor_was_taken_from(seed):
         solve(data, "exact", minimize="cost", min_met=most + 1e-3, seeded=False, workers=1)
 
 
+@pytest.mark.slow
 def test_a_sweep_with_the_automatic_floor_of_an_earlier_release_resumes_and_no_other(tmp_path):
     def resume(floor):
         sweep = tmp_path / f"{floor}.json"
@@ -55,6 +58,7 @@ def test_a_sweep_with_the_automatic_floor_of_an_earlier_release_resumes_and_no_o
         resume(0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"generations": 3}, {"method": "exact"}])
 def test_a_shift_that_is_too_short_is_named_and_no_more_time_is_advised(options):
     with pytest.raises(
@@ -68,6 +72,7 @@ def test_a_shift_that_is_too_short_is_named_and_no_more_time_is_advised(options)
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "named"),
     [
@@ -89,6 +94,7 @@ def test_just_the_rules_that_bind_are_named(changes, named):
     assert {word for word in known if word in said} == named
 
 
+@pytest.mark.slow
 def test_without_a_proof_a_longer_search_is_advised_in_the_runs_own_terms(monkeypatch):
     monkeypatch.setattr(floors, "finishes_soon", lambda *_: False)
     with pytest.raises(InputError, match="83.3%.*`shift`.*None is ruled out, so more --generations may"):

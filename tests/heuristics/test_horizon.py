@@ -51,6 +51,7 @@ def delivery_cost(problem, start, span, window):
     ).sum(), plan.met
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(field_toys, seeds)
 def test_the_running_totals_equal_a_recount_after_any_moves(instance, seed):
@@ -132,6 +133,7 @@ def choose(lots, starts):
     lot_sizing.choose(lots, starts, 1)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(seeds)
 def test_lot_sizing_finds_what_trying_every_visit_and_amount_finds(seed):

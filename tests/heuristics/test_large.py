@@ -52,6 +52,7 @@ def judged(instance, flows, work):
     return result
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(any_toys, seeds, WEIGHTS)
 def test_no_patch_breaks_a_rule_or_makes_the_plan_worse(instance, seed, weights):
@@ -96,6 +97,7 @@ def test_the_folded_later_periods_lead_one_load_to_its_best_amount(instance, see
         assert rival.violations or found <= weights @ rival.values * (1 + 1e-7) + 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("features", [(), FEATURES, FIELD_RULES, ("as_needed", "carry_over", "storage")])
 def test_the_rolling_search_comes_near_the_usual_one(features, request):
     instance = random_toy(4, points=14, depots=2, periods=4, features=features)
@@ -105,6 +107,7 @@ def test_the_rolling_search_comes_near_the_usual_one(features, request):
     assert (values(rolling.plans).min(0) <= 1.1 * values(usual.plans).min(0) + 0.05).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", [{}, {"minimize": "cost"}, {"max_disutility": 95}, {"local_search": False}]
 )
@@ -114,6 +117,7 @@ def test_a_large_front_does_not_depend_on_the_workers(all_is_large, options):
     assert one.plans == two.plans != []
 
 
+@pytest.mark.slow
 def test_large_plans_ship_nothing_in_vain(all_is_large):
     data = generate_instance("R-12-2-10").to_dict()
     for depot in data["depots"]:

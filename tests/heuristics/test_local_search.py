@@ -26,6 +26,7 @@ def set_up(instance, seed):
     return problem, start.tours, router, router.subproblem(0, WEIGHTS, others)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(any_toys, seeds)
 def test_the_running_cost_equals_a_recount_after_any_moves(instance, seed):
@@ -103,6 +104,7 @@ def test_closed_depots_lose_their_routes():
     assert set(tours[0]["depot"]) == {2}
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(any_toys, seeds)
 def test_blind_changes_report_true_ideals(instance, seed):

@@ -47,6 +47,7 @@ def matings(monkeypatch):
     return seen
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("local_search", [False, True])
 def test_a_baseline_starts_where_picea_does_and_spends_the_same_budget(method, local_search):
     def run(name, generations):
@@ -60,6 +61,7 @@ def test_a_baseline_starts_where_picea_does_and_spends_the_same_budget(method, l
     assert values(run(method, 2)) == values(front)
 
 
+@pytest.mark.slow
 def test_selection_makes_the_parents_better(method, matings):
     paper_form(method, generations=15)
     parents = np.array([mating.first.values for mating in matings])
@@ -135,6 +137,7 @@ def plain_mating(mating, problem, population, count, **state):
     return plain_population(mating.search, mating.search.breed([Mating(a.X, b.X) for a, b in parents]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "seed, case", [*enumerate(["plain", "capped", "floor", "whole units", "start", "local search"])]
 )

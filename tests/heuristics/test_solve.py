@@ -29,6 +29,7 @@ def changed(name, **changes):
     return read(read(name).to_dict() | changes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["plain", "awkward", "gaps"])
 def test_the_heuristic_matches_the_true_front_of_a_toy(name):
     found, truth = values(solve(read(name), HEURISTIC, generations=30)), true_values(name)
@@ -36,12 +37,14 @@ def test_the_heuristic_matches_the_true_front_of_a_toy(name):
     assert covers(found, truth + 0.01 * np.maximum(1, truth)).any(0).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("index", "objective"), list(enumerate(["time", "cost", "disutility"])))
 def test_minimize_returns_the_one_best_plan(index, objective):
     (plan,) = solve(read("awkward"), HEURISTIC, minimize=objective, generations=10).plans
     assert plan.values[index] == pytest.approx(true_values("awkward")[:, index].min(), abs=1e-5)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(toys)
 def test_any_toy_gets_feasible_plans_with_the_evaluators_values(instance):
@@ -57,6 +60,7 @@ def test_any_toy_gets_feasible_plans_with_the_evaluators_values(instance):
     assert covers(values(front), values(front)).sum() == len(front.plans)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"local_search": False}, {"minimize": "cost"}])
 def test_the_same_seed_and_generations_give_the_same_front_on_any_number_of_workers(options):
     instance = random_toy(3, points=20, periods=2, features=FEATURES)
@@ -69,6 +73,7 @@ def test_another_seed_gives_another_front():
     assert first.plans != second.plans
 
 
+@pytest.mark.slow
 def test_caps_steer_the_search_rather_than_filter_it():
     instance = generate_instance("R-3-3-20")
     free = values(solve(instance, HEURISTIC, generations=8))
@@ -86,6 +91,7 @@ def test_caps_that_no_plan_meets_are_reported_with_what_was_reached():
         solve(read("plain"), HEURISTIC, generations=2, max_time=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("local_search", [True, False])
 def test_a_seeded_run_is_no_worse_than_its_seed(local_search):
     earlier = solve(read("wuhan"), HEURISTIC, generations=3)
@@ -136,6 +142,7 @@ def test_the_python_api_writes_and_prints_nothing(tmp_path, monkeypatch, capfd):
     assert (list(tmp_path.iterdir()), capfd.readouterr()) == ([], ("", ""))
 
 
+@pytest.mark.slow
 def test_published_optima_are_reached(shared):
     for file, optimum in (("prodhon/coord20-5-1.dat", 54793), ("cvrp/A-n32-k5.vrp", 784)):
         (plan,) = solve(read(shared / file), HEURISTIC, minimize="cost", generations=12).plans
@@ -153,6 +160,7 @@ def test_solve_and_check_on_a_solomon_instance(quick_cli, shared):
     assert quick_cli("check", "run").returncode == 0
 
 
+@pytest.mark.slow
 def test_check_passes_wuhan_and_names_the_rule_in_a_doctored_copy(cli, tmp_path):
     solved = cli("solve", "wuhan", "--out", "run", "--generations", 1, "--gamma", 1)
     assert all(word in solved.stdout for word in ("fastest", "cheapest", "fairest", "demand met"))
@@ -201,6 +209,7 @@ def test_a_callback_that_interrupts_at_every_call_still_gets_its_plans():
     assert front.plans and front.details["stopped"] == "Ctrl-C"
 
 
+@pytest.mark.slow
 def test_ctrl_c_writes_what_was_found(tmp_path):
     command = [sys.executable, "-m", "mmrlrp", "solve", "wuhan", "--out", tmp_path, "--time-limit", "300"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=_default_ctrl_c) as process:
@@ -216,6 +225,7 @@ def _default_ctrl_c():
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
+@pytest.mark.slow
 def test_the_demo_solves_the_toy_both_ways_and_plans_wuhan(quick_cli, tmp_path, monkeypatch):
     monkeypatch.setattr(demo, "WUHAN_GENERATIONS", 3)
     result = quick_cli("demo", "--out", "demo")

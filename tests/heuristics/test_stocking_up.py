@@ -31,6 +31,7 @@ def test_a_larger_depot_earlier_lets_a_later_one_close():
     assert found.sum(1).tolist() == [1, 1] and (data.supply * found).sum() >= 14
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("penalty", [1e4, 1e9])
 def test_the_cheapest_plan_of_a_front_rents_no_more_depots_than_its_demand_needs(penalty):
     data = generate_instance("R-3-5-30").to_dict() | {"shortage_penalty": penalty}

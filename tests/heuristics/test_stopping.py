@@ -73,6 +73,7 @@ def test_ctrl_c_and_saves_keep_every_plan_however_long_the_checks_take(monkeypat
     assert len(saved[-1].plans) > 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"generations": 10**6}, {"method": "exact", "seeded": False}])
 def test_a_run_in_another_thread_is_stopped_by_its_holder(options):
     under_way = threading.Event()
@@ -118,6 +119,7 @@ def stop_in_child(monkeypatch):
     return arrange
 
 
+@pytest.mark.slow
 def test_seed_and_generations_replay_a_run_whose_last_generation_had_hardly_begun(stop_in_child, monkeypatch):
     monkeypatch.setattr(search, "MOST_SECONDS_DROPPED", math.inf)
     monkeypatch.setattr(search, "MOST_SHARE_DROPPED", 1)
@@ -128,6 +130,7 @@ def test_seed_and_generations_replay_a_run_whose_last_generation_had_hardly_begu
     assert again.plans == timed.plans and again.details["evaluations"] == timed.details["evaluations"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("child", "reason"), [(1, "time limit"), (20, "time limit"), (57, "Ctrl-C")])
 @pytest.mark.parametrize("kind", ["plain", "as needed", "large", "race", "moead", "seeded"])
 def test_a_run_that_is_cut_anywhere_is_replayed(stop_in_child, monkeypatch, kind, child, reason):
@@ -154,6 +157,7 @@ def test_a_races_final_run_is_replayed(stop_in_child, monkeypatch):
     assert again.plans == cut.plans and again.details["cuts"] == cut.details["cuts"]
 
 
+@pytest.mark.slow
 def test_the_command_replays_a_run_with_its_search_for_a_floor(stop_in_child, monkeypatch, quick_cli):
     monkeypatch.setattr(search, "MOST_SECONDS_DROPPED", -1)
     stop_in_child(1, "time limit")

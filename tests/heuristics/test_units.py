@@ -6,6 +6,8 @@ import pytest
 from exact_checks import DATA, values
 from mmrlrp.instances.generators.random_toy import FIELD_RULES, in_other_units, random_toy
 
+pytestmark = pytest.mark.slow
+
 TOY = random_toy(1, 3, 1, 2, features=FIELD_RULES)
 
 

@@ -202,6 +202,7 @@ def test_e_n13_k4_has_its_published_optimum(shared):
     assert least(frozenset(range(1, 13))) == 247
 
 
+@pytest.mark.slow
 def test_all_the_public_files_read_without_a_warning(shared, recwarn):
     for path in [*shared.glob("prodhon/*.dat"), *shared.glob("cvrp/*.vrp")]:
         instance = read(path)

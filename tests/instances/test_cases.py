@@ -37,6 +37,7 @@ def assert_gives(instance, **right):
     assert {key: found[key] for key in right} == pytest.approx(right, abs=0.0051)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "changes", "right"),
     [

@@ -41,6 +41,7 @@ def through(instance, path):
     return read(path)
 
 
+@pytest.mark.slow
 def test_wuhan_comes_back_the_same_through_the_command(cli, tmp_path):
     for step in [("wuhan", "my.xlsx"), ("my.xlsx", "tables"), ("tables", "back.json")]:
         result = cli("convert", *step)
@@ -57,6 +58,7 @@ def test_an_input_named_from_the_home_folder_is_not_overwritten(tmp_path, monkey
         convert("~/my.json", tmp_path / "my.json")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 @settings(max_examples=15)
 @given(
@@ -77,6 +79,7 @@ def test_any_instance_comes_back_the_same(tmp_path_factory, form, seed, features
     assert through(instance, tmp_path_factory.mktemp("trip") / form) == instance
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 @settings(max_examples=15)
 @given(

@@ -103,6 +103,7 @@ def by_period(headings):
     return NO_DEMAND | {"demand": f"id,{headings}\nAspen,1,2,3\nBrook,4,5,6\nCliff,7,8,9\n"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "right"),
     [
@@ -131,6 +132,7 @@ def test_what_the_file_settles_gives_the_right_plan(case, name, right):
     assert {key: found[key] for key in right} == pytest.approx(right, abs=0.0051)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "cause", "when", "right"),
     [
@@ -182,6 +184,7 @@ def test_day_numbers_count_from_the_workbooks_own_zero(case):
     assert read(case("xlsx-1904.xlsx")).period_labels == ("2027-03-01", "2027-03-02")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
@@ -273,6 +276,7 @@ def test_a_heading_that_says_more_than_is_understood_is_refused(folder, changes,
     assert when is None or read(paste(path, when)).points == read(folder()).points
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "cause", "when"),
     [

@@ -93,6 +93,7 @@ def test_a_file_of_another_family_is_refused(tmp_path):
         generate_instance("C1-1-1-2", solomon_file(tmp_path))
 
 
+@pytest.mark.slow
 def test_the_command_writes_the_instance(cli, tmp_path):
     assert cli("generate", "C2-2-3-10", "--out", "a.json", "--seed", 3).returncode == 0
     assert read(tmp_path / "a.json") == generate_instance("C2-2-3-10", seed=3)

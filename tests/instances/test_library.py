@@ -17,6 +17,7 @@ def test_the_library_holds_thirty_instances_or_more_and_they_follow_their_recipe
     assert [mmrlrp.read(name) for name in library_names()] == library_instances()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", library_names())
 def test_a_front_is_entire_proven_unseeded_and_passes_the_check(name):
     front = library_front(name)
@@ -47,6 +48,7 @@ def test_an_unknown_name_gets_a_suggestion():
         library_front("lib01")
 
 
+@pytest.mark.slow
 def test_one_command_rebuilds_an_entry(cli, tmp_path):
     result = cli("bench", "library", "--only", "lib-01", "--out", ".")
     assert result.returncode == 0, result.stderr

@@ -11,6 +11,7 @@ from collections import Counter
 from pathlib import Path
 
 import openpyxl
+import pytest
 from mmrlrp import InputError, read
 
 DRAWS_IN_THE_TESTS = 150
@@ -205,6 +206,7 @@ def outcome(seed, path):
         return "refused"
 
 
+@pytest.mark.slow
 def test_a_spoilt_workbook_is_read_as_the_clean_one_or_refused(tmp_path):
     outcomes = {seed: outcome(seed, tmp_path / "my.xlsx") for seed in range(DRAWS_IN_THE_TESTS)}
     assert [seed for seed, result in outcomes.items() if result == "misread"] == []

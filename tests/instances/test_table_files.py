@@ -176,6 +176,7 @@ def with_rows(tmp_path):
     return read_back
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("cell", "columns", "rows"), [(b"<c/>", 6_000_000, 1), (b'<c s="1"/>', 1000, 5100)])
 def test_millions_of_empty_cells_are_refused_in_little_memory(with_rows, cell, columns, rows):
     read_back = with_rows((b"<row>" + cell * columns + b"</row>") * rows)

@@ -82,6 +82,7 @@ def test_a_plane_proves_the_resolution_at_which_it_touches_each_box(seed):
             assert touching <= proven == pytest.approx(touching, rel=1e-4, abs=1e-5)
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(
     seed=st.integers(0, 10_000),
@@ -98,6 +99,7 @@ def test_no_certificate_claims_more_than_brute_force_allows(seed, size, features
     assert needed(front, plans) <= front.details["proven_resolution"]
 
 
+@pytest.mark.slow
 def test_a_thinned_front_gets_little_more_than_the_resolution_that_it_has(full):
     front = certified(part_of(full))
     assert 0.02 < needed(front, full.plans) <= front.details["proven_resolution"]
@@ -131,6 +133,7 @@ def test_caps_narrow_the_certificate_but_not_the_bounds(full, tmp_path, capsys):
     assert "every feasible plan under the caps is matched" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_one_best_plan_is_certified_under_its_caps_and_states_no_resolution(full, tmp_path, capsys):
     fairest = full.pick("fairest")
     details = {"minimize": "time", "caps": {"disutility": 1.05 * fairest.disutility}}
@@ -167,6 +170,7 @@ def in_other_units(front, goods, money, time):
     return replace(front, instance=mmrlrp.read(data), plans=[*map(plan_in, front.plans)])
 
 
+@pytest.mark.slow
 def test_nothing_depends_on_the_units_of_goods_money_or_time(full):
     def claims(front):
         targets = dict(islice(usual_targets(front).items(), 2))
@@ -260,6 +264,7 @@ def test_a_sweeps_claim_keeps_its_units_and_is_only_ever_improved(full):
     assert improved["proven_resolution"] < 1 and improved["resolution_units"] == [1, 1, 1]
 
 
+@pytest.mark.slow
 def test_a_solver_failure_leaves_the_other_relaxations_to_certify(full, monkeypatch):
     failures, run = iter([False, True] * 3), Master._run
 

@@ -51,6 +51,7 @@ def front():
     return mmrlrp.solve(mmrlrp.read("plain"), "picea-g-td", generations=3, workers=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["plain", "awkward", "gaps"])
 @pytest.mark.parametrize("weights", [*ALONE, MIX])
 def test_bounds_on_the_toys_are_valid_and_the_best_is_close(name, weights):
@@ -59,6 +60,7 @@ def test_bounds_on_the_toys_are_valid_and_the_best_is_close(name, weights):
     assert 0.95 * optimum <= best <= optimum + 1e-5 * max(1, optimum)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(
     seed=st.integers(0, 10_000),
@@ -75,6 +77,7 @@ def test_no_relaxation_exceeds_what_brute_force_finds(seed, size, gamma, feature
         assert relaxed(relaxation, instance, weights, optimum, steps=20) <= optimum + 1e-8 * max(1, optimum)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", library_names()[::4])
 def test_no_relaxation_exceeds_a_library_front(name):
     exact = library_front(name)
@@ -86,6 +89,7 @@ def test_flows_bound_a_published_optimum_closely(shared):
     assert 0.95 * 784 < relaxed(Legs, mmrlrp.read(shared / "cvrp" / "A-n32-k5.vrp"), COST, 784) <= 784
 
 
+@pytest.mark.slow
 def test_flows_bound_a_best_known_location_routing_cost(shared):
     instance = mmrlrp.read(shared / "prodhon" / "coord20-5-1.dat")
     assert 0.9 * 54793 < relaxed(Legs, instance, COST, 54793, steps=300) <= 54793
@@ -148,6 +152,7 @@ def test_an_oversized_instance_is_refused():
         prove_bounds(generate_instance("R-1-101-5"), {COST: 1.0}, Run(Settings(time_limit=600)))
 
 
+@pytest.mark.slow
 def test_the_command_records_bounds_and_changes_nothing_else(cli, tmp_path, front):
     write_front(front, tmp_path / "run")
     file = tmp_path / "run" / "front.json"

@@ -19,6 +19,7 @@ def value():
 """
 
 
+@pytest.mark.slow
 def test_a_kernel_is_dropped_when_a_file_that_it_imports_changes_whatever_its_date(tmp_path):
     (package := tmp_path / "package").mkdir()
     (package / "kernel.py").write_text(KERNEL)

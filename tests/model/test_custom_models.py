@@ -58,6 +58,7 @@ def test_a_fixed_variable_holds_and_a_nonlinear_constraint_is_named():
         sweep_model(model)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("edit", "named"),
     [
@@ -190,6 +191,7 @@ def test_the_entire_front_has_no_segment_across_what_a_constraint_forbids(search
     assert front.is_entire and spans == [(0, 2.5), (2.5, 3), (4, 5), (5, 7.5), (7.5, 10)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

@@ -53,6 +53,7 @@ def line_dominates(first, last, z):
     return time <= z[0] and left <= z[1] and np.interp(z[1], [left, right], [high, low]) <= z[2]
 
 
+@pytest.mark.slow
 @given(st.lists(broken_lines(), max_size=6), st.integers(0, 99))
 def test_parts_dominate_what_the_lines_do_and_wedges_hold_the_rest(lines, seed):
     parts, wedges = outline(lines, NO_CAPS, UNITS)
@@ -90,6 +91,7 @@ def test_the_entire_front_matches_every_row_of_a_toys_table(entire):
     assert_entire(entire, table("gaps") + 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("seed", "features", "options"),
     [
@@ -117,6 +119,7 @@ def test_a_cap_cuts_a_segment(entire):
     assert values(front.plans)[:, 1].max() <= cap * (1 + 1e-9)
 
 
+@pytest.mark.slow
 def test_a_stopped_run_keeps_its_segments_and_its_resolution_and_resumes(entire, monkeypatch, tmp_path):
     settings, real, searched = (
         Settings(resolution=0, checkpoint=tmp_path / "sweep.json"),

@@ -29,18 +29,21 @@ def with_quantities(plan, changes):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formulation", ["routes", "arcs"])
 @pytest.mark.parametrize("name", ["plain", "awkward", "gaps"])
 def test_toy_front_is_the_true_one(name, formulation):
     assert_true_front(toy_front(name, formulation), table(name))
 
 
+@pytest.mark.slow
 def test_brute_force_reproduces_a_table_of_values():
     found, rows = values(brute_force(mmrlrp.read("awkward"))), table("awkward")
     assert found.min(0) == pytest.approx(rows.min(0), abs=1e-6)
     assert covering_resolution(found, rows) < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("seed", "gamma", "features"),
     [
@@ -58,6 +61,7 @@ def test_both_formulations_agree_with_brute_force(seed, gamma, features):
         assert_true_front(exact(toy, formulation=formulation, resolution=0.02), rows, 0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formulation", ["routes", "arcs"])
 @pytest.mark.parametrize("first", range(3))
 def test_minimize_breaks_ties_by_the_other_objectives(first, formulation):
@@ -123,6 +127,7 @@ def test_roads_that_need_more_vehicles_are_proven_infeasible(options):
         exact(mmrlrp.read(data), **options)
 
 
+@pytest.mark.slow
 def test_the_published_optimum_of_e_n13_k4_is_proven(shared):
     (plan,) = exact(mmrlrp.read(shared / "cvrp" / "E-n13-k4.vrp"), minimize="cost").plans
     assert plan.proven and plan.cost == pytest.approx(247)

@@ -13,6 +13,7 @@ from mmrlrp.model.plan import Period, Route, Stop
 PLAIN = mmrlrp.read("plain")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [454, 740, *range(2000, 2040)])
 def test_the_exact_method_agrees_with_brute_force_at_any_magnitude(seed):
     outcome, detail = differential.trial(seed)
@@ -32,6 +33,7 @@ def test_a_trial_notices_a_front_that_lacks_plans(monkeypatch):
     assert any(differential.trial(seed).outcome == differential.FALSE for seed in range(2000, 2040))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factors", [(1e-6, 1e4, 1e-6), (1e7, 1e-7, 1e6)])
 def test_the_entire_front_is_the_same_in_any_units(factors):
     toy = random_toy(4, 3, 1, features=["travel_times"])
@@ -41,6 +43,7 @@ def test_the_entire_front_is_the_same_in_any_units(factors):
     assert values(other.plans) / (time, money, 1) == pytest.approx(values(usual.plans), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_small_units_are_covered_as_finely():
     front = exact(mmrlrp.read(DATA / "plain-days.json"))
     truth = values(exact(PLAIN, resolution=0).plans)

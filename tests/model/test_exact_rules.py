@@ -43,16 +43,19 @@ def loads(plan):
     return sorted([quantity for _, quantity in route.stops] for route in plan.periods[0].routes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_mixed_rules_agree_with_brute_force(seed):
     hold_against_brute_force(mixed_toy(seed))
 
 
+@pytest.mark.slow
 def test_both_formulations_follow_the_shared_rules():
     shared = ["min_met", "carry_over", "stock", "holding_cost", "storage", "priority", "proportional"]
     assert hold_against_brute_force(random_toy(3, 2, 2, 2, features=[*shared, "whole_units"])) > 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "resolution"), [("day", 0.01), ("split", 0.2), ("all", 0.2)])
 def test_a_field_toy_reaches_each_minimum_and_covers_each_row(name, resolution):
     front, rows = (
@@ -63,6 +66,7 @@ def test_a_field_toy_reaches_each_minimum_and_covers_each_row(name, resolution):
     assert covering_resolution(values(front.plans), rows) <= front.details["proven_resolution"] + 1e-6
 
 
+@pytest.mark.slow
 def test_the_stock_toy_has_its_known_least_time():
     front = exact(mmrlrp.read(DATA / "field-stock.json"), minimize="time")
     assert front.complete and front.plans[0].time == pytest.approx(table("field-stock")[:, 0].min())
@@ -105,6 +109,7 @@ def test_only_the_floor_ships_to_a_point_without_priority_and_a_last_unit_counts
     assert loads(cheapest(toy, formulation=formulation)) == [[2], [3]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "factor"), [(1031, 1e3), (1006, 1e5)])
 def test_large_quantities_neither_overload_a_truck_nor_stall_the_tree(seed, factor):
     data, notices = mixed_toy(seed).to_dict(), []
@@ -124,6 +129,7 @@ def test_a_plan_with_units_and_split_stops_is_a_mip_start():
     assert milp.score(seed.periods).values == pytest.approx(seed.values)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"minimize": "cost"}, {"formulation": "arcs"}])
 def test_a_floor_out_of_reach_gives_the_most_that_can_be_met(options):
     roads = [[0, 1, 1, 1], [1, 0, None, None], [1, None, 0, 1], [1, None, 1, 0]]

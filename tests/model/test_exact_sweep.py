@@ -68,6 +68,7 @@ def test_a_box_shrunk_by_a_resolution_leaves_that_gap(corner, resolution):
     assert gaps(corners, shrink(corners, resolution), np.array(NO_CAPS)) == pytest.approx([resolution])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most_nodes", [MOST_NODES, 5])
 def test_the_shared_tree_answers_as_highs_does_alone(most_nodes, monkeypatch, whole):
     monkeypatch.setattr("mmrlrp.model.lp.tree.MOST_NODES", most_nodes)
@@ -101,6 +102,7 @@ def test_a_seed_is_the_start_when_minimising(whole, monkeypatch):
     assert starts and all(start is not None for start in starts)
 
 
+@pytest.mark.slow
 def test_a_stopped_sweep_states_a_true_resolution_and_resumes(whole, monkeypatch, tmp_path):
     settings = Settings(checkpoint=tmp_path / "sweep.json")
     with monkeypatch.context() as patch:
@@ -114,6 +116,7 @@ def test_a_stopped_sweep_states_a_true_resolution_and_resumes(whole, monkeypatch
     assert again.plans == second.plans and again.details["regions"] == 0
 
 
+@pytest.mark.slow
 def test_a_checkpoint_serves_other_caps_and_resolutions(whole, tmp_path):
     path = tmp_path / "sweep.json"
     solve_exact(GAPS, Run(Settings(checkpoint=path, resolution=0.2, caps=(9.0, np.inf, np.inf))))
@@ -121,6 +124,7 @@ def test_a_checkpoint_serves_other_caps_and_resolutions(whole, tmp_path):
     assert front.complete and covering_resolution(values(front), values(whole)) <= 0.01
 
 
+@pytest.mark.slow
 def test_only_a_finished_sweep_gives_way_to_a_changed_instance(whole, tmp_path):
     settings = Settings(checkpoint=tmp_path / "sweep.json", resolution=0.5)
     changed = GAPS.with_uncertainty(gamma=1)
@@ -169,6 +173,7 @@ def test_a_failing_region_stays_open_and_loses_nothing_else(whole, monkeypatch):
     assert "A region stays open: HiGHS broke." in notices
 
 
+@pytest.mark.slow
 def test_highs_takes_over_where_the_trees_lp_fails(whole, monkeypatch):
     def broken(self, duals):
         raise SolverError
@@ -201,6 +206,7 @@ def test_too_fine_a_resolution_is_refused():
         solve_exact(GAPS, Run(Settings(resolution=1e-09)))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_the_command_resumes_after_a_kill_and_writes_its_plans_on_ctrl_c(tmp_path):
     arguments = [

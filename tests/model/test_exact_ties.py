@@ -36,6 +36,7 @@ def test_ties_are_broken_truly(name, objective, best, formulation):
     assert plan.proven and (plan.time, plan.cost) == pytest.approx(best, rel=1e-6)
 
 
+@pytest.mark.slow
 @either_formulation
 @pytest.mark.parametrize("search", ["tree", "highs"])
 def test_no_dominated_plan_is_proven_where_demands_are_far_apart(formulation, search):
@@ -45,6 +46,7 @@ def test_no_dominated_plan_is_proven_where_demands_are_far_apart(formulation, se
     assert not any(dominating(truth, row, 2e-5).any() for row in values(front.plans))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1, 47, 78, 300, 319, 347, 643])
 def test_near_ties_agree_with_brute_force(seed):
     trials = differential.near_tie_trials(seed)

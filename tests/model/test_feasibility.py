@@ -138,6 +138,7 @@ def test_carry_over_lifts_the_ceiling():
     assert most_met(valley(carry_over=True, **SMALL_STORES)[1]) == 1
 
 
+@pytest.mark.slow
 @given(toys)
 def test_no_feasible_plan_contradicts_a_claim(instance):
     instance = instance.with_min_met(0)

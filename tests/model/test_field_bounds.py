@@ -22,6 +22,7 @@ from test_bounds import COST, DISUTILITY, MIX, TIME, relaxed, toy_optimum
 DATA = Path(__file__).parents[1] / "data"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["field-day", "field-split", "field-stock", "field-all"])
 @pytest.mark.parametrize("weights", [*ALONE, MIX])
 def test_bounds_on_the_field_toys_are_valid_and_the_best_is_close(name, weights):
@@ -49,12 +50,14 @@ def assert_valid(instance, weights, values):
         assert relaxed(relaxation, instance, weights, best, steps=10) <= best + 1e-7 * max(1, best)
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(toys((1, 1, 2), (1, 2, 1), (2, 1, 1)), st.sampled_from([*ALONE, MIX]))
 def test_no_relaxation_exceeds_what_brute_force_finds(instance, weights):
     assert_valid(instance, weights, [plan.values for plan in brute_force(instance)])
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(toys((2, 2, 3), (3, 2, 2)), st.sampled_from([*ALONE, MIX]))
 def test_no_relaxation_exceeds_a_random_plan(instance, weights):
@@ -81,6 +84,7 @@ KEPT = {"carry_over": True, "depot": {"holding_cost": 2}}
 SHUTTLING = {"split_deliveries": True, "depot": {"reload_time": 0.25}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "weights", "optimum"),
     [
@@ -104,6 +108,7 @@ def test_each_rule_is_followed_up_to_the_optimum_and_no_further(keys, weights, o
     assert max(bounds) == pytest.approx(optimum, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_visits_that_only_just_break_a_shift_do_not_end_the_search():
     optimum = toy_optimum("field-all", DISUTILITY)
     bound = relaxed(Routes, mmrlrp.read(DATA / "field-all.json"), DISUTILITY, optimum, steps=2000)

@@ -70,6 +70,7 @@ def test_branches_that_a_plan_keeps_leave_its_routes_and_rule_out_the_others(see
     assert set(np.flatnonzero(routes.routes_left(lower, upper)[0])) == set(driven)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_the_priced_tree_finds_the_true_front_by_itself(seed, monkeypatch):
     monkeypatch.setattr(region_search.HighsSearch, "box", None)

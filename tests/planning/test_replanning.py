@@ -180,6 +180,7 @@ def test_the_template_reads_back_once_filled_in_and_is_never_overwritten(tmp_pat
     assert remaining_instance(instance, read_actuals(path, instance)) == expected
 
 
+@pytest.mark.slow
 def test_the_command_serves_what_is_owed_and_keeps_the_old_front(cli, tmp_path):
     instance = two_points(a=(10, 0, 0), shortage_penalty=1000)
     write_front(replace(simple_front(instance), details={"caps": {"time": 99}}), tmp_path / "old")

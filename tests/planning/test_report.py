@@ -163,6 +163,7 @@ def test_the_reports_figures_are_the_evaluators(seed, features):
     )
 
 
+@pytest.mark.slow
 @given(field_toys())
 def test_the_reports_figures_are_the_evaluators_under_the_field_rules(instance):
     assert_figures_are_the_evaluators(field_front(instance, plans=1))
@@ -324,6 +325,7 @@ def test_the_command_refuses_a_plan_that_misstates_its_cost(quick_cli, tmp_path)
     assert (run.returncode, "run: plan 2: cost is stated as 1 " in run.stderr) == (2, True)
 
 
+@pytest.mark.slow
 def test_the_command_writes_beside_the_front_and_never_over_it(cli, quick_cli, tmp_path):
     write_front(simple_front(random_toy(1)), tmp_path / "run")
     assert cli("report", "run", "--overlay", "run/front.json").returncode == 0

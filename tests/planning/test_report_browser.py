@@ -148,6 +148,7 @@ def printed_pages(page):
     return page.pdf(format="A4").count(b"/Type /Page\n")
 
 
+@pytest.mark.slow
 def test_it_opens_on_the_cheapest_plan_and_a_click_changes_the_map_and_the_tables(page, show):
     show(FRONT)
     assert_shows(page, FRONT, FRONT.number("cheapest"))
@@ -164,6 +165,7 @@ def test_it_opens_on_the_cheapest_plan_and_a_click_changes_the_map_and_the_table
     assert len(highlighted) == len(FRONT.plans[2].periods[2].routes[0].stops) + 2
 
 
+@pytest.mark.slow
 def test_named_plans_and_limits_pick_as_the_commands_do(page, show):
     show(FRONT)
     for word in ("fastest", "fairest", "balanced", "cheapest"):
@@ -182,6 +184,7 @@ def test_named_plans_and_limits_pick_as_the_commands_do(page, show):
     assert page.is_disabled("#picks [value=fastest]")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:the overlay")
 def test_a_plan_of_the_overlay_is_shown_on_its_own_instance(page, show):
     overlay = simple_front(random_toy(6, periods=1), plans=2)
@@ -192,6 +195,7 @@ def test_a_plan_of_the_overlay_is_shown_on_its_own_instance(page, show):
     assert_shows(page, overlay, 1, kind="Overlay plan")
 
 
+@pytest.mark.slow
 def test_names_stay_text_in_the_tables_on_the_map_and_in_the_sheets(page, show, tmp_path):
     show(front := simple_front(awkwardly_named()))
     assert page.inner_text("h1") == MARKUP
@@ -204,6 +208,7 @@ def test_names_stay_text_in_the_tables_on_the_map_and_in_the_sheets(page, show, 
     assert printed_pages(page) == sum(len(period.routes) for period in front.pick("cheapest").periods)
 
 
+@pytest.mark.slow
 def test_a_large_map_marks_more_points_on_zooming_in_and_keeps_the_view(page, show):
     show(dealt_front(generate_instance("R-2-3-1100"), plans=1))
     drawn = """() => {
@@ -225,6 +230,7 @@ def test_a_large_map_marks_more_points_on_zooming_in_and_keeps_the_view(page, sh
     assert 5 < markers < 150 and zoomed < width / 3
 
 
+@pytest.mark.slow
 def test_a_large_instance_without_coordinates_gets_a_schematic_map(page, show):
     data = random_toy(1, points=120, periods=1, features=["one_way"]).to_dict()
     for site in data["depots"] + data["points"]:
@@ -237,6 +243,7 @@ def test_a_large_instance_without_coordinates_gets_a_schematic_map(page, show):
     assert len(table(page, "need")) == 120
 
 
+@pytest.mark.slow
 def test_a_plan_with_nothing_to_deliver_is_shown(page, show):
     toy = random_toy(1)
     front = simple_front(
@@ -246,6 +253,7 @@ def test_a_plan_with_nothing_to_deliver_is_shown(page, show):
     assert_shows(page, front, 1)
 
 
+@pytest.mark.slow
 def test_a_long_route_repeats_its_heading_on_each_page(page, tmp_path):
     write_route_sheets(simple_front(random_toy(1, points=40, periods=1), plans=1), 1, tmp_path)
     page.goto((tmp_path / "sheets.html").as_uri())
@@ -254,6 +262,7 @@ def test_a_long_route_repeats_its_heading_on_each_page(page, tmp_path):
     assert page.pdf(format="A4").count(b"mailto:heading") == printed_pages(page) == 2
 
 
+@pytest.mark.slow
 def test_a_phone_needs_no_sideways_scrolling_and_a_tap_picks_a_plan(browser, tmp_path):
     front = simple_front(awkwardly_named())
     write_report(front, tmp_path / "report.html")
@@ -267,6 +276,7 @@ def test_a_phone_needs_no_sideways_scrolling_and_a_tap_picks_a_plan(browser, tmp
         assert page.evaluate("document.documentElement.scrollWidth") == 390
 
 
+@pytest.mark.slow
 def test_a_plan_whose_routes_are_left_out_shows_its_money_and_the_command(page, show, monkeypatch):
     monkeypatch.setattr(content, "MOST_STOPS", 1)
     show(FRONT)
@@ -279,6 +289,7 @@ def test_a_plan_whose_routes_are_left_out_shows_its_money_and_the_command(page, 
     assert_shows(page, FRONT, FRONT.number("fastest"))
 
 
+@pytest.mark.slow
 def test_the_page_agrees_with_the_evaluator_under_every_field_rule(page, show, tmp_path):
     toy = random_toy(1, points=6, periods=3, features=["as_needed", *OPTIONAL_RULES])
     instance = edited(toy, day_starts="22:15")
@@ -329,6 +340,7 @@ def test_the_page_agrees_with_the_evaluator_under_every_field_rule(page, show, t
     assert printed_pages(page) == len(days)
 
 
+@pytest.mark.slow
 def test_the_planners_own_plan_is_shown_on_the_roads_with_the_rule_that_it_breaks(page, tmp_path):
     pytest.importorskip("osmium")
     corners = [(0, 0), (0, 3), (4, 3)]
@@ -356,6 +368,7 @@ def drawn_lines(page, kind):
     return [value for meta, *axes in traces if meta == kind for ends in zip(*axes) for value in ends if value]
 
 
+@pytest.mark.slow
 def test_segments_are_drawn_explained_and_cut_by_the_limits(page, show):
     front = entire_front()
     show(front, replace(front, segments=[(3, 4)]))

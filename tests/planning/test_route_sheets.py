@@ -103,6 +103,7 @@ def test_a_plan_that_breaks_a_rule_gets_no_sheets(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_the_command_takes_a_named_plan_and_refuses_an_unknown_one(cli, quick_cli, tmp_path):
     front = simple_front(random_toy(1, points=8))
     write_front(front, tmp_path)

@@ -60,6 +60,7 @@ def test_a_common_shift_moves_all_points_by_one_factor(name, factors):
     np.testing.assert_allclose([result.cost, result.shortage, result.disutility], outcomes, atol=1e-9)
 
 
+@pytest.mark.slow
 def test_common_shifts_break_a_promise_that_independent_ones_keep():
     """The case correlated-demand."""
     front = mmrlrp.solve("wuhan", alpha=0.2, gamma=0.3, generations=2, workers=1)
@@ -110,6 +111,7 @@ def test_an_impossible_sample_is_refused(arguments):
         simulate_plan(instance, simple_plan(instance), **arguments)
 
 
+@pytest.mark.slow
 def test_the_command_prints_and_saves_the_chosen_plans_figures(cli, tmp_path):
     front = simple_front(random_toy(2))
     write_front(front, tmp_path)
@@ -123,6 +125,7 @@ def test_the_command_prints_and_saves_the_chosen_plans_figures(cli, tmp_path):
     assert saved == {"plan": 2, "seed": 3, **expected.to_dict()}
 
 
+@pytest.mark.slow
 @given(field_toys(), st.integers(0, 9))
 def test_under_the_field_rules_a_draw_is_scored_as_the_evaluator_scores_those_demands(instance, seed):
     plan = field_plan(instance)

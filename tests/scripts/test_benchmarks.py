@@ -17,6 +17,7 @@ from mmrlrp.scripts.commands.bench import bench
 from mmrlrp.scripts.outputs import NO_PLAN_YET
 
 
+@pytest.mark.slow
 def test_prodhon_reports_the_gap_to_the_users_best_known_cost(cli, tmp_path):
     folder = tmp_path / "data" / "prodhon"
     folder.mkdir(parents=True)
@@ -126,6 +127,7 @@ def test_a_peer_refuses_by_name_a_rule_that_it_is_not_given(peer, rule):
         peer(files.named_instance("R-1-1-5-rules"), 1, 0)
 
 
+@pytest.mark.slow
 def test_quick_holds_against_itself_and_fails_against_a_better_run(quick_cli, tmp_path):
     arguments = ("bench", "quick", "--quick", "--only", "lib-21", "--out", tmp_path / "out")
     assert quick_cli(*arguments).returncode == 0
@@ -177,6 +179,7 @@ def test_a_front_that_loses_plans_or_is_dearer_scores_worse(name):
     assert min(others) > 1.003 * whole
 
 
+@pytest.mark.slow
 def test_the_practitioner_comes_near_our_best_in_each_objective():
     instance = generate_instance("R-2-3-12")
     theirs = solve_like_a_practitioner(instance, 1.0, 0)["values"]
@@ -199,6 +202,7 @@ def test_a_missed_exact_plan_shows_in_its_row():
     assert [*row.values()] == ["50.0%", "2.00%", "1 of 3", "2.000%"]
 
 
+@pytest.mark.slow
 def test_the_speed_probes_run():
     instance = generate_instance("R-2-3-12")
     assert speed.gaps_of_deliveries(instance, seed=0)["largest gap"] == "0.00%"

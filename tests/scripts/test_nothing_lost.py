@@ -158,6 +158,7 @@ def test_a_full_disk_leaves_the_earlier_result_and_rescues_the_new(command, monk
     assert held("o") == before and mmrlrp.read_front(rescue).plans == PLAIN.plans
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", ["compare {0} {0} --out d", "simulate {0} --draws 5 --out d"])
 def test_a_full_disk_leaves_derived_files_as_they_were(command, monkeypatch, line):
     PLAIN.save("a")
@@ -236,6 +237,7 @@ def test_a_run_that_falls_short_of_its_start_keeps_that_too(command, capsys):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("saves", [False, True])
 @pytest.mark.parametrize("number", SIGNALS)
 def test_a_stopped_run_keeps_the_result_that_it_replaces(command, capsys, number, saves):
@@ -270,6 +272,7 @@ def test_an_earlier_result_that_is_edited_during_a_run_stays(command):
     assert held("o/earlier") == {"front.csv": b"notes"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "lines", "file", "copy"),
     [

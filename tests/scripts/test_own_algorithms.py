@@ -67,6 +67,7 @@ def test_by_default_ours_get_the_help_that_an_own_algorithm_gets(quick_cli, monk
     assert not any("local_search" in run.parameters for run in asked)
 
 
+@pytest.mark.slow
 def test_help_that_ours_lack_is_refused_after_one_run(quick_cli, tmp_path, restarts):
     result = quick_cli("study", "compare", "--only", "C1-3-5-50", "--generations", 1, "--with", restarts)
     assert (result.returncode, "Leave out --generations" in result.stderr) == (2, True)
@@ -135,6 +136,7 @@ def test_only_an_edit_to_its_own_code_makes_a_run_a_new_one(folder):
     assert identity() != before
 
 
+@pytest.mark.slow
 def test_the_code_travels_to_a_worker_that_lacks_it(folder, monkeypatch, capfd):
     code = code_of("mine.py:search")
     monkeypatch.chdir(folder.parent)
@@ -143,6 +145,7 @@ def test_the_code_travels_to_a_worker_that_lacks_it(folder, monkeypatch, capfd):
     assert capfd.readouterr() == ("", "chatter\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "function, cause",
     [("raises", r"ZeroDivisionError.*\(mine.py, line 7\)"), ("hangs", r"overran.*\(mine.py, line 10\)")],

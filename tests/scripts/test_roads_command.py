@@ -85,6 +85,7 @@ def test_a_bad_request_writes_nothing(tmp_path, options, message):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("points", "out", "message"), [(2300, "a.xlsx", "workbook"), (5001, "a.json", "limit")]
 )

@@ -70,6 +70,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_rerun_does_only_what_is_missing_or_damaged(tmp_path):
     runner, log = Runner(tmp_path / "runs", workers=2), tmp_path / "log"
     first = runner.results(draws([1, 2, 3], log=str(log)))
@@ -128,6 +129,7 @@ def test_time_left_follows_the_pace_so_far():
     assert status(1, 4, last_end=30, now=35) == "1 of 4 runs done, about 0:01:25 left"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop, code", [(signal.SIGKILL, -signal.SIGKILL), (signal.SIGINT, 130)])
 def test_stopping_a_study_ends_its_workers_and_keeps_its_finished_runs(tmp_path, stop, code):
     script = """
@@ -161,6 +163,7 @@ def has_ended(process):
         return True
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_local_results_though_a_worker_is_killed_midway(tmp_path, cluster):
     address, nodes = cluster
     # The workers never see this file, nor the folder of results.
@@ -190,6 +193,7 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed_midway(tmp_
     assert not list(tmp_path.glob("node-*/**/*.json"))
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_ends_the_study_with_a_message(tmp_path, cluster):
     address, nodes = cluster
     marker, scheduler = tmp_path / "busy", next(iter(nodes.values()))

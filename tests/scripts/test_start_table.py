@@ -32,6 +32,7 @@ def solve_from(tmp_path, monkeypatch):
     return solve
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", ["stops.csv", "sheets.xlsx", "."])
 def test_the_search_starts_from_the_table(solve_from, start):
     plan, said = solve_from(start)

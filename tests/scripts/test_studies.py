@@ -64,6 +64,7 @@ def test_holm_and_wilcoxon_give_the_textbook_values():
     assert signed_rank_p(np.zeros(5)) == 1
 
 
+@pytest.mark.slow
 def test_the_tables_tell_a_win_from_a_loss_and_from_noise():
     ranking = Ranking(made_up_results(shifts=(1, 2, 0, 1)), list(ALGORITHMS))
     assert ranking.c_metric("picea-g-td").rows[0][1:5] == ("100.00%", "0.00%", "0.00%", "100.00%")
@@ -76,6 +77,7 @@ def test_the_tables_tell_a_win_from_a_loss_and_from_noise():
     assert len(table.notes) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("instances, seeds, doubts", [(9, 6, ""), (8, 6, "instances"), (9, 5, "seeds")])
 def test_a_study_too_small_to_show_a_clear_win_says_so(instances, seeds, doubts):
     results = made_up_results(shifts=(0, 1, 1, 1))
@@ -131,6 +133,7 @@ def test_a_failed_run_drops_its_seed_for_every_algorithm():
     assert (scores[INSTANCES[0]].fronts["nsga2"][3] == results[INSTANCES[0], "nsga2", 4]["values"]).all()
 
 
+@pytest.mark.slow
 def test_a_study_killed_and_restarted_gives_the_tables_of_an_unbroken_one(cli, tmp_path):
     study = [
         "study",
@@ -170,6 +173,7 @@ def test_the_ablation_credits_the_ingredient_that_helps():
     assert helping == ["local search, without -td", "local search, with -td"]
 
 
+@pytest.mark.slow
 def test_protection_raises_the_planned_cost_and_keeps_more_promises(tmp_path):
     tables = plans.study_sensitivity(InProcess(), mmrlrp.read("plain"), (0.0, 0.3, 1.0), 1, 5)
     publish(tables, tmp_path)
@@ -185,6 +189,7 @@ def test_protection_raises_the_planned_cost_and_keeps_more_promises(tmp_path):
     assert {file.name for file in tmp_path.glob("*.svg")} == {"sensitivity.svg", "price-of-robustness.svg"}
 
 
+@pytest.mark.slow
 def test_rounding_is_no_win():
     results = {
         (name, method, seed): {"values": LINE + 1e-12 * rank}
@@ -201,6 +206,7 @@ def verdicts(instance):
     return dict(zip(column(table, "statement"), column(table, "holds")))
 
 
+@pytest.mark.slow
 def test_a_verdict_needs_a_real_change():
     assert verdicts(mmrlrp.read("lib-12"))["2: gamma adds time"] is False
     assert verdicts(mmrlrp.read("lib-08"))["3: little more is gained above 0.3"] == "not applicable"
@@ -213,6 +219,7 @@ def test_a_change_counts_beyond_its_tolerance_and_the_scatter_of_the_draws():
     assert change(draws, draws + 0.2 + np.resize([-9, 9], 2000)) == 0
 
 
+@pytest.mark.slow
 def test_the_case_draws_every_route_of_three_periods(tmp_path):
     publish(findings := plans.study_case(InProcess(), seeds=1, generations=1), tmp_path)
     table = findings["case"]

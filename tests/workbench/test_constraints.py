@@ -33,6 +33,7 @@ def test_a_constraint_that_only_the_algorithm_knows_holds_for_the_front():
     assert smallest_drop(bench.run(search)) >= 12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("on_bench, on_problem", [(least_drop, None), (None, least_drop), (None, None)])
 def test_a_constraint_holds_when_the_budget_ends_the_search(on_bench, on_problem):
     def search(bench):

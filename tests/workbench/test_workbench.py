@@ -42,6 +42,7 @@ def mutated(bench, plans):
     return plans
 
 
+@pytest.mark.slow
 def test_the_batch_evaluator_agrees_with_the_plain_one_under_every_rule():
     feasible, broken = 0, []
     for bench in benches(range(60)):
@@ -176,12 +177,14 @@ def test_random_keys_give_feasible_plans_under_every_rule():
     assert np.array([bench.decode(plan).values for plan in plans]) == pytest.approx(values[feasible])
 
 
+@pytest.mark.slow
 def test_the_example_algorithm_comes_close_to_an_exact_front(capsys, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["own_algorithm.py", "lib-09"])
     runpy.run_path(str(ROOT / "examples" / "own_algorithm.py"), run_name="__main__")
     assert 97 < float(re.findall(r"([\d.]+)%", capsys.readouterr().out)[0]) <= 100
 
 
+@pytest.mark.slow
 def test_the_example_constraint_is_kept_at_a_price(capsys):
     names = runpy.run_path(str(ROOT / "examples" / "own_constraint.py"))
     without, with_rule = map(int, re.findall(r"(\d+)%", capsys.readouterr().out))
