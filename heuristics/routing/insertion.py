@@ -73,12 +73,17 @@ def _own_trip_cost(state: Routing, call: int, depot: int, vehicle: int, day: int
 
 @hot
 def _new_vehicle_if_cheaper(state: Routing, call: int, best: int, best_cost: float) -> tuple[int, float]:
-    depots, day = len(state.depots), free_day(state)
+    site, depots, day = state.nodes[call].site, len(state.depots), free_day(state)
     for vehicle in range(len(state.vehicles)):
-        if state.vehicles[vehicle].free == 0 or state.vehicles[vehicle].fixed_cost >= best_cost:
+        fixed_cost = state.vehicles[vehicle].fixed_cost
+        if state.vehicles[vehicle].free == 0 or fixed_cost >= best_cost:
             continue
         left = depots if depots <= DEPOTS_TRIED or happens(state, BLINK) else DEPOTS_TRIED
-        for depot in state.roads.near_depots[state.nodes[call].site]:
+        for depot in state.roads.near_depots[site]:
+            if fixed_cost + arc_into(state, site, depot) + arc(state, site, depot) >= best_cost:
+                if state.roads.per_time == 0:  # cost follows distance, so the farther ones are dearer still
+                    break
+                continue
             if state.depots[depot].allowed and may_leave(state, vehicle, depot):
                 cost = _own_trip_cost(state, call, depot, vehicle, day, best_cost)
                 if cost < best_cost:
