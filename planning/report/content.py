@@ -99,7 +99,7 @@ def _spending(plan: TimedPlan) -> dict[str, float]:
     parts = {
         "Depot rent": ((plan.by_depot(plan.stop_count) > 0) * problem.rent).sum(),
         "Vehicles": problem.fixed_cost[plan.vehicle].sum(),
-        "Travel": plan.column("travel_cost").sum(),
+        "Travel": problem.cost_per_distance * plan.distance(),
     }
     if problem.depot_holding_cost.any() or problem.point_holding_cost.any():
         saved_at_depots = (plan.shipped.cumsum(axis=0) * problem.depot_holding_cost).sum()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
@@ -111,14 +112,16 @@ def wanted_rules(front: Front, indexed: IndexedInstance | None = None) -> list[s
     if not front.plans:
         return []
     instance, indexed = front.instance, indexed or IndexedInstance(front.instance)
-    shown = {name: TimedPlan(indexed, plan.periods) for name, plan in headline_plans(front)}
+    timed = cache(lambda number: TimedPlan(indexed, front.plans[number - 1].periods))
+    shown = {name: timed(front.number(name)) for name, _ in headline_plans(front)}
+    unlimited = np.isinf(indexed.problem.shift)
     # The others leave goods behind by choice, which no rule would change.
     fullest = max(reversed(shown), key=lambda name: front.pick(name).demand_met)
     return [
         *_empty_stops(instance, shown),
         *_discarded_supply(instance, fullest, shown[fullest]),
         *_demand_above_any_vehicle(instance, shown[fullest]),
-        *overlong_day(instance, {name: plan.trips for name, plan in shown.items()}),
+        *overlong_day(instance, {name: plan.busiest_trips(unlimited) for name, plan in shown.items()}),
     ]
 
 

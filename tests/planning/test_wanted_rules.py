@@ -4,14 +4,18 @@ from dataclasses import replace
 from pathlib import Path
 
 import mmrlrp
+import numpy as np
 import pytest
-from field_fronts import OPTIONAL_RULES, front_of, trip, village
+from field_fronts import OPTIONAL_RULES, field_plan, field_toys, front_of, trip, village
+from hypothesis import given
+from hypothesis import strategies as st
 from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.front import Front
 from mmrlrp.model.plan import Period
 from mmrlrp.model.rules import RULES
 from mmrlrp.planning.report.page import write_report
 from mmrlrp.planning.report.standing import rules_in_force, wanted_rules
+from mmrlrp.planning.timed_plan import IndexedInstance, TimedPlan
 from mmrlrp.scripts.summary import show_summary
 from sample_fronts import edited
 
@@ -119,3 +123,15 @@ def test_check_names_each_broken_field_rule(quick_cli, tmp_path):
 def test_a_floor_that_is_no_share_is_refused(quick_cli):
     run = quick_cli("solve", "plain", "--out", "out", "--min-met", "most")
     assert (run.returncode, "a share from 0 to 1, or 'auto', not 'most'" in run.stderr) == (2, True)
+
+
+@given(field_toys(), st.integers(0, 99))
+def test_the_arrays_find_the_schedules_distance_and_longest_day(instance, seed):
+    plan = TimedPlan(IndexedInstance(instance), field_plan(instance, seed).periods)
+    assert plan.distance() == pytest.approx(sum(trip.distance for trip in plan.trips))
+    for kind, among in zip(instance.vehicles, np.eye(len(instance.vehicles), dtype=bool)):
+        longest, found = (
+            max((trip.worked for trip in trips if trip.vehicle.id == kind.id), default=0)
+            for trips in (plan.trips, plan.busiest_trips(among))
+        )
+        assert found == pytest.approx(longest)
