@@ -39,6 +39,7 @@ def relabelled(labels, **changes):
     return replace(FRONT, instance=FRONT.instance.model_copy(update={"period_labels": labels, **changes}))
 
 
+@pytest.mark.slow
 def test_the_package_is_light_and_has_the_names_of_the_api():
     code = "import sys, mmrlrp; print('pydantic' in sys.modules); mmrlrp.solve; print(*sys.modules)"
     at_import, modules = subprocess.check_output([sys.executable, "-c", code], text=True).splitlines()
@@ -166,6 +167,7 @@ def test_validate_gives_a_row_for_each_verdict(monkeypatch):
     assert mmrlrp.validate().instance.nunique() == 6
 
 
+@pytest.mark.slow
 def test_the_functions_give_what_their_commands_write(tmp_path, capsys):
     old, actuals = RELEASE / "heuristic", RELEASE / "actuals.csv"
     instance, simulation = mmrlrp.generate("R-2-2-5", seed=3), mmrlrp.simulate(old, plan=2, draws=20, seed=4)
@@ -196,6 +198,7 @@ def test_a_replan_records_the_floor_that_it_inherits():
     assert new.details["min_met_overall"] == old.instance.min_met and "of what remains" in notices[1]
 
 
+@pytest.mark.slow
 def test_the_figures_show_every_plan_and_every_route():
     front = relabelled((r"$\one$", "two"), name=r"$\unknown$")
     values, routes = front.plot(), front.plot_plan("balanced")

@@ -34,6 +34,7 @@ def test_both_solvers_send_as_many_trips_as_it_takes(method, max_stops, cost):
     assert mmrlrp.solve(hamlet(max_stops), method, minimize="cost", **budget).plans[0].cost == cost
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_exact_fronts_agree_with_brute_force(seed):
     others = some_of_seeded(seed, {*FEATURES, *FIELD_RULES} - {"split_deliveries", "trips"})

@@ -118,6 +118,7 @@ def test_a_fronts_own_table_scores_as_the_front_does(quick_cli, tmp_path):
     assert theirs == ours | {"front": "run/front.csv"}
 
 
+@pytest.mark.slow
 def test_a_library_name_means_its_exact_front_even_beside_a_folder_of_that_name(quick_cli, tmp_path):
     name = library_names()[0]
     exact = library_front(name)

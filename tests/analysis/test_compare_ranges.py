@@ -27,6 +27,7 @@ def thinned(entire, rng):
     return replace(part, details={"proven_resolution": resolution, "resolution_units": units.tolist()})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["lib-01", "lib-06", "lib-09", "lib-23"])
 @pytest.mark.parametrize("seed", range(3))
 def test_the_true_miss_is_never_above_the_range(name, seed):

@@ -63,6 +63,7 @@ def test_a_segment_disproves_a_front_that_has_only_its_ends():
     assert error.startswith("a mix of plans 2 and 3 of exact (time 12, cost ")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("details", "errors"),
     [
@@ -89,6 +90,7 @@ def in_units(time_unit, money_unit):
     return entire_front(instance), rival
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("units", [(1e-6, 1e-6), (1e6, 1e6), (1e-6, 1e6)])
 @pytest.mark.parametrize("bare", [False, True])
 def test_no_figure_and_no_error_depends_on_the_units(units, bare):
@@ -144,6 +146,7 @@ def test_captions_state_what_each_front_claims():
     ]
 
 
+@pytest.mark.slow
 def test_the_command_reports_segments_and_tolerance(quick_cli, tmp_path):
     ENTIRE.save(tmp_path / "a")
     heuristic(1, 6).save(tmp_path / "b")

@@ -14,6 +14,7 @@ def no_worse(a, b):
     return all(x <= y for x, y in zip(a, b))
 
 
+@pytest.mark.slow
 @given(fronts)
 def test_hypervolume_counts_the_dominated_cells(front):
     cells = sum(any(no_worse(row, cell) for row in front) for cell in product(range(11), repeat=3))

@@ -63,6 +63,7 @@ def test_the_resolution_is_that_of_the_samples(pair):
     assert indicators.matching_resolutions(pair[0], place, units) == pytest.approx([resolution])
 
 
+@pytest.mark.slow
 def test_the_c_metric_is_that_of_the_samples(pair):
     front, other = pair
     ours = densely(front, SAMPLES)
@@ -74,6 +75,7 @@ def test_the_c_metric_is_that_of_the_samples(pair):
     assert indicators.c_metric(front, other) == pytest.approx(np.mean([*map(share, members)]), abs=0.01)
 
 
+@pytest.mark.slow
 def test_the_joint_front_is_that_of_the_samples(pair):
     joint = indicators.joint_front(*pair)
     sampled = moocore.filter_dominated(np.vstack([densely(shape, SAMPLES) for shape in pair]))
@@ -83,6 +85,7 @@ def test_the_joint_front_is_that_of_the_samples(pair):
     assert indicators.common_scale(*pair).nadir == pytest.approx(sampled.max(0), abs=2 * STEP)
 
 
+@pytest.mark.slow
 def test_a_front_misses_nothing_of_itself_however_it_is_cut(pair):
     front = indicators.joint_front(pair[0])
     middles = front.lines.mean(1)

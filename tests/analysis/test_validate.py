@@ -44,6 +44,7 @@ def test_sound_solvers_all_pass(fronts):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("subject", SUBJECTS)
 def test_a_solver_that_misses_most_of_the_front_fails_alone(fronts, subject):
     assert failed(fronts, subject, plans=[fronts[subject].pick("fastest")]) == [subject]

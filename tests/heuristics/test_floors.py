@@ -101,6 +101,7 @@ def test_without_a_proof_a_longer_search_is_advised_in_the_runs_own_terms(monkey
         solve(SHORT_SHIFT, generations=1, minimize="cost", workers=1)
 
 
+@pytest.mark.slow
 def test_a_search_that_misses_a_floor_within_reach_goes_on_from_a_plan_that_meets_it():
     instance = read("wuhan")
     most = solve(instance, generations=0, min_met="auto", workers=1).details["found_met"]

@@ -78,6 +78,7 @@ def test_a_patch_of_everything_is_the_exact_flow(instance, seed, weights):
     assert weights @ found.values == pytest.approx(weights @ flows.best(found, weights).values, rel=1e-7)
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(toys, seeds, WEIGHTS)
 def test_the_folded_later_periods_lead_one_load_to_its_best_amount(instance, seed, weights):
@@ -128,6 +129,7 @@ def test_large_plans_ship_nothing_in_vain(all_is_large):
         assert (np.sum(mmrlrp.evaluate(instance, plan).delivered, axis=0) <= need + 1e-6).all()
 
 
+@pytest.mark.slow
 def test_a_long_run_hands_over_its_front_so_far_for_the_instance_as_given(monkeypatch):
     monkeypatch.setattr(handover, "SECONDS_BETWEEN_SAVES", 0)
     instance, kept = generate_instance("R-1-2-260"), []
@@ -195,6 +197,7 @@ def test_matrices_in_blocks_and_in_another_order_give_the_same_legs(instance):
         assert (np.take_along_axis(apart, geography.neighbours, 1) == np.sort(apart)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_facility_location_finds_the_best_untried_depots_for_the_routes(seed):
     """Supply is ample, so each route takes its nearest open depot."""

@@ -56,6 +56,7 @@ def test_the_running_cost_equals_a_recount_after_any_moves(instance, seed):
     assert (tally["breaches"] > 0) == (tally["excess"] > 1e-6)
 
 
+@pytest.mark.slow
 @given(seeds)
 def test_the_demand_curves_price_other_routes_almost_as_a_linear_program_does(seed):
     features = ("mixed_fleet", "backlog", "priority", "storage", *["proportional"] * (seed % 2))

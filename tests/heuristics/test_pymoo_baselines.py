@@ -70,6 +70,7 @@ def test_selection_makes_the_parents_better(method, matings):
     assert hypervolume(late, scale) > 1.1 * hypervolume(early, scale)
 
 
+@pytest.mark.slow
 def test_selection_draws_the_parents_within_a_cap(method, matings):
     cap = float(np.quantile([plan.time for plan in paper_form(method, generations=0).plans], 0.2))
     paper_form(method, generations=8, max_time=cap)

@@ -68,6 +68,7 @@ def test_the_same_seed_and_generations_give_the_same_front_on_any_number_of_work
     assert one.plans == two.plans
 
 
+@pytest.mark.slow
 def test_another_seed_gives_another_front():
     first, second = (solve(read("wuhan"), HEURISTIC, generations=1, seed=seed) for seed in (1, 2))
     assert first.plans != second.plans
@@ -135,6 +136,7 @@ def test_an_instance_with_no_feasible_plan_says_why(method):
         solve(changed("plain", vehicles=[{"id": "v", "count": 0, "capacity": 1}]), method)
 
 
+@pytest.mark.slow
 def test_the_python_api_writes_and_prints_nothing(tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     frame = solve(read("gaps"), minimize="cost").to_frame()
@@ -149,6 +151,7 @@ def test_published_optima_are_reached(shared):
         assert (plan.cost, plan.demand_met) == (optimum, 1)
 
 
+@pytest.mark.slow
 def test_solve_and_check_on_a_solomon_instance(quick_cli, shared):
     assert (
         quick_cli(

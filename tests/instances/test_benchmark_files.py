@@ -102,6 +102,7 @@ def test_a_customer_without_demand_gets_a_warning(load):
         load(VRP.replace("3 5", "3 0"), ".vrp")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("text", "suffix", "whole"), [(DAT, ".dat", "\n0"), (VRP, ".vrp", "-1")])
 def test_a_file_cut_anywhere_is_refused(load, text, suffix, whole):
     for end in range(text.rindex(whole) + len(whole)):
@@ -170,6 +171,7 @@ def cost_and_shortage_of_every_plan(instance):
         yield cost, sum(demands) - sum(map(min, loads, supplies))
 
 
+@pytest.mark.slow
 def test_the_penalty_makes_every_shortage_dearer_than_the_best_full_plan():
     tempted = 0
     for instance in filter(None, map(random_instance, range(50))):

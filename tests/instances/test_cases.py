@@ -80,6 +80,7 @@ def test_just_these_warnings_are_given(name, said):
     assert len(messages) == len(said) and all(words in message for words, message in zip(said, messages))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "edits", "right"),
     [

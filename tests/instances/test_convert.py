@@ -194,6 +194,7 @@ def test_a_formula_with_a_placeholder_result_is_not_read_as_zero(template):
         read(edit_xml(template, b"</sheets>", b'</sheets><calcPr fullCalcOnLoad="1"/>'))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("value", "number_format", "message"),
     [
@@ -217,6 +218,7 @@ def test_an_id_is_read_as_it_is_shown(template):
     assert read(edit(template, "vehicles", "A2", 7, "000")).vehicles[0].id == "007"
 
 
+@pytest.mark.slow
 def test_a_workbook_that_unpacks_too_far_is_refused(template):
     with zipfile.ZipFile(template, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/media/padding", bytes(layout.LARGEST_WORKBOOK))

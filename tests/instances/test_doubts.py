@@ -232,6 +232,7 @@ def test_what_is_unread_and_may_be_a_rule_stops_the_run_until_it_is_ignored(fold
     assert instance == read(folder()) or ("demand" in changes and instance.periods == 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "cause", "when"),
     [

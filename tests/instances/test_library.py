@@ -28,6 +28,7 @@ def test_a_front_is_entire_proven_unseeded_and_passes_the_check(name):
     assert not any(map(check.segment_faults, front.segments))
 
 
+@pytest.mark.slow
 def test_the_smallest_front_agrees_with_brute_force():
     front = library_front("lib-01")
     ours, rows = (

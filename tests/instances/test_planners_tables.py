@@ -75,6 +75,7 @@ def pairs(headings, *scaled):
     return headings + "\n" + "".join(",".join(map(str, row)) + "\n" for row in rows)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [

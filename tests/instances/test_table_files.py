@@ -87,6 +87,7 @@ def test_a_guess_that_garbles_names_or_swallows_a_separator_stops_the_run(saved,
         read_text(saved(content))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("delimiter", ",;\t|")
 @pytest.mark.parametrize("title", ["", "Relief plan, second draft\n\n", "Plan; draft 2, final\n"])
 @pytest.mark.parametrize(
@@ -142,6 +143,7 @@ def rewritten(source, target, *changes):
     return target
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["xlsx-strict", "xlsx-workbook2"])
 def test_a_workbook_is_solved_however_it_is_packaged(case):
     front = solve(read(DATA / "cases" / case / "input.xlsx"), minimize="cost", method="exact")

@@ -70,6 +70,7 @@ def test_settings_are_read_as_people_write_them(load, row, key, value):
     assert getattr(load(row), key) == value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "cell", [time(6, 45), timedelta(hours=6.75), datetime.fromisoformat("2020-01-01 06:45"), 6.75 / 24]
 )

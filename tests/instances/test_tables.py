@@ -154,6 +154,7 @@ def test_half_a_matrix_is_mirrored_with_a_warning(load):
     assert instance.travel_times == ((0, 1, 2), (1, 0, 3), (2, 3, 0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

@@ -106,6 +106,7 @@ def test_a_thinned_front_gets_little_more_than_the_resolution_that_it_has(full):
     assert front.details["proven_resolution"] < needed(front, full.plans) + 0.06
 
 
+@pytest.mark.slow
 def test_a_front_of_worsened_plans_gets_an_honest_resolution(full):
     def halved(route):
         return route._replace(stops=tuple(stop._replace(quantity=stop.quantity / 2) for stop in route.stops))
@@ -121,6 +122,7 @@ def test_a_front_of_worsened_plans_gets_an_honest_resolution(full):
     assert front.details["proven_resolution"] < 1.1 * needed(front, full.plans)
 
 
+@pytest.mark.slow
 def test_caps_narrow_the_certificate_but_not_the_bounds(full, tmp_path, capsys):
     cap = float(np.median(values(full.plans)[:, 2]))
     within = replace(full, plans=[plan for plan in full.plans if plan.disutility <= cap])
@@ -230,6 +232,7 @@ def test_the_command_says_when_a_resolution_is_not_reached(full, tmp_path, capsy
     assert ("resolution 0.3 was not reached" in capsys.readouterr().err) != reached
 
 
+@pytest.mark.slow
 def test_stored_boxes_hold_for_other_plans_of_the_instance(full):
     front = certified(part_of(full), steps=100)
     fewer = with_boxes(replace(front, plans=front.plans[:1]), np.empty((0, 3)))
@@ -254,6 +257,7 @@ def test_a_stored_certificate_that_cannot_hold_is_set_aside(full, change, cause)
     assert cause in notices[0]
 
 
+@pytest.mark.slow
 def test_a_sweeps_claim_keeps_its_units_and_is_only_ever_improved(full):
     def after(claim):
         swept = Front(full.instance, "exact", full.plans[::4], details={"proven_resolution": claim})

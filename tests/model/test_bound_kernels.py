@@ -95,6 +95,7 @@ def test_an_overloaded_route_is_cut_unless_the_excess_goes_short(excused, vehicl
     assert cuts.excuse_weight == pytest.approx([5.0] * len(vehicles))
 
 
+@pytest.mark.slow
 @given(seeds)
 def test_a_program_built_in_steps_has_the_same_optimum_and_its_duals_prove_it(seed):
     rng = np.random.default_rng(seed)

@@ -62,6 +62,7 @@ def test_labels_find_the_best_ng_route_to_each_last_point(seed, points, neighbou
         assert walk_cost(costs, stops) + costs.last_leg[last] == pytest.approx(found.reduced[last])
 
 
+@pytest.mark.slow
 @given(seeds, st.integers(0, 2))
 def test_where_circles_of_empty_stops_pay_tolls_keep_every_real_route_bounded(seed, neighbours):
     costs, closeness = random_costs(seed, 4, least_leg=-1)

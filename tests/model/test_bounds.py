@@ -95,6 +95,7 @@ def test_flows_bound_a_best_known_location_routing_cost(shared):
     assert 0.9 * 54793 < relaxed(Legs, instance, COST, 54793, steps=300) <= 54793
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_bounds_found_so_far(front):
     def interrupt(_):
         signal.raise_signal(signal.SIGINT)
@@ -113,6 +114,7 @@ def test_ctrl_c_keeps_the_bounds_found_so_far(front):
     assert "Ctrl-C" in notices[0]
 
 
+@pytest.mark.slow
 def test_a_simplex_run_that_is_cut_short_still_gives_a_valid_bound():
     instance = generate_instance("C1-3-5-50")
     known = mmrlrp.solve(instance, "picea-g-td", generations=0, workers=1).pick("cheapest").cost

@@ -47,6 +47,7 @@ DAMAGE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_a_damaged_cache_file_is_rebuilt(tmp_path, monkeypatch, suffix, damage):

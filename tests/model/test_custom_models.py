@@ -179,6 +179,7 @@ def test_quantities_made_whole_are_refused_only_where_they_would_be_mixed():
         sweep_model(model, resolution=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("search", ["tree", "highs"])
 def test_the_entire_front_has_no_segment_across_what_a_constraint_forbids(search):
     model = build_model(contested(), "routes")

@@ -86,6 +86,7 @@ def assert_entire(front, rows):
     assert not any(map(check.segment_faults, front.segments))
 
 
+@pytest.mark.slow
 def test_the_entire_front_matches_every_row_of_a_toys_table(entire):
     assert entire.segments and all(plan.proven for plan in entire.plans)
     assert_entire(entire, table("gaps") + 1e-6)
@@ -110,6 +111,7 @@ def test_every_mode_finds_the_entire_front(seed, features, options):
         assert_tidy(toy, plan)
 
 
+@pytest.mark.slow
 def test_a_cap_cuts_a_segment(entire):
     one, other = (entire.pick(number) for number in entire.segments[0])
     cap = (one.cost + other.cost) / 2

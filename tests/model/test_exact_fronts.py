@@ -79,6 +79,7 @@ def test_caps_leave_the_part_of_the_front_within_them():
     assert (ours[:, :2] <= [10, 3999 + 1e-6]).all() and covering_resolution(ours, allowed) <= 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"minimize": "time"}, {"minimize": "cost"}])
 def test_a_cap_at_the_optimum_is_met_and_one_just_below_is_refused(options):
     plain, fastest = mmrlrp.read("plain"), toy_front("plain", "routes").pick("fastest")
@@ -133,6 +134,7 @@ def test_the_published_optimum_of_e_n13_k4_is_proven(shared):
     assert plan.proven and plan.cost == pytest.approx(247)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seed", "factor", "formulation"), [(0, 1e4, "routes"), (1, 1e7, "arcs")])
 def test_quantities_in_the_millions_are_solved_as_exactly(seed, factor, formulation):
     data = random_toy(seed, points=3, features=["zero_supply"]).to_dict()

@@ -183,6 +183,7 @@ def test_a_written_model_has_the_same_optimum_whatever_the_ids(suffix, tmp_path)
     assert highs.getObjectiveValue() == pytest.approx(204)
 
 
+@pytest.mark.slow
 def test_a_start_is_evaluated_again_on_the_instance_being_solved():
     cheapest = partial(mmrlrp.solve, mmrlrp.read("plain"), "exact", minimize="cost", seeded=False)
     (plan,) = cheapest(gamma=1, start=cheapest(gamma=0)).plans

@@ -139,6 +139,7 @@ def test_a_floor_out_of_reach_gives_the_most_that_can_be_met(options):
     assert exact(toy, min_met=0.5454, **options).plans[0].demand_met == pytest.approx(12 / 22)
 
 
+@pytest.mark.slow
 def test_a_floor_out_of_reach_within_a_cap_names_both():
     with pytest.raises(mmrlrp.InputError, match="none with time at most 3 reaches `min_met` = 0.9.* is 0.5"):
         exact(star([10, 10], visits="as_needed", min_met=0.9), max_time=3)
@@ -169,6 +170,7 @@ def test_a_model_needs_its_floor_as_a_number(tmp_path):
     assert sweep_model(model, minimize="cost").plans[0].cost == 2
 
 
+@pytest.mark.slow
 def test_a_written_model_keeps_the_rules(tmp_path):
     write_model(build_model(mmrlrp.read(DATA / "field-all.json"), "routes"), tmp_path / "m.mps", "time")
     highs = highspy.Highs()

@@ -51,6 +51,7 @@ def interrupt_after(monkeypatch, waits):
     monkeypatch.setattr(region_pool, "wait", waiting)
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(*[st.integers(0, 3)] * 3), max_size=8))
 def test_boxes_hold_just_what_no_point_dominates(points):
     corners = EVERYTHING
@@ -84,6 +85,7 @@ def test_the_shared_tree_answers_as_highs_does_alone(most_nodes, monkeypatch, wh
     assert answers == {True, False}
 
 
+@pytest.mark.slow
 def test_seeds_spare_regions_and_bring_no_proof_with_them(whole):
     seeded = solve_exact(GAPS, Run(), whole.plans)
     assert seeded.complete and seeded.details["regions"] < whole.details["regions"]
@@ -155,6 +157,7 @@ def test_a_checkpoint_whose_plan_was_edited_is_refused(tmp_path):
     assert json.loads(settings.checkpoint.read_text()) == saved
 
 
+@pytest.mark.slow
 def test_a_failing_region_stays_open_and_loses_nothing_else(whole, monkeypatch):
     cheapest, notices = whole.pick("cheapest"), []
 

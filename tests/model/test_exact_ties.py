@@ -53,6 +53,7 @@ def test_near_ties_agree_with_brute_force(seed):
     assert len(trials) >= 6 and {trial.outcome for trial in trials.values()} == {differential.AGREES}, trials
 
 
+@pytest.mark.slow
 def test_a_trial_notices_a_tie_that_is_broken_by_the_wrong_objective(monkeypatch):
     """No plan dominates the one with the least cost among the fairest, but time comes first."""
     cheaper = min(brute_force(case("order")), key=lambda plan: (plan.disutility, plan.cost))
@@ -72,6 +73,7 @@ def test_a_constraint_of_ones_own_may_hold_an_objective_at_its_optimum(seed):
     assert plan.proven and plan.cost == pytest.approx(fastest.cost)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["duals", "infeasible"])
 def test_the_tree_takes_nothing_on_the_word_of_its_lp(fault, monkeypatch):
     truth, real = exact(case("tie")), master.Master.solve

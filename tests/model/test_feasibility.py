@@ -108,6 +108,7 @@ NONE, LATE, EARLY = ({"supply": supply} for supply in ([0, 0], [0, 500], [500, 0
 SMALL_STORES = {"a": {"storage": 60}, "b": {"storage": 60}, "west": EARLY, "east": NONE}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "share", "cause"),
     [
@@ -156,6 +157,7 @@ def test_no_feasible_plan_contradicts_a_claim(instance):
         refuse_infeasible(floored, problem_of(floored))
 
 
+@pytest.mark.slow
 @given(toys)
 def test_quickest_trips_are_those_of_all_ways_and_large_instances_only_claim_less(instance):
     problem = problem_of(instance)

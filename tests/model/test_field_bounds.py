@@ -121,6 +121,7 @@ def test_a_rule_that_the_relaxations_do_not_know_is_refused_by_name(monkeypatch)
         prove.prove_bounds(shuttle(truck={"shift": 9}), {COST: 40}, Run(Settings(time_limit=600)))
 
 
+@pytest.mark.slow
 def test_the_bounds_of_an_exact_front_lie_just_below_it():
     instance = random_toy(3, 2, 2, 2, features=FIELD_RULES)
     front = mmrlrp.solve(instance, "exact", resolution=0.2, seeded=False, workers=1)

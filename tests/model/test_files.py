@@ -97,6 +97,7 @@ NO_LONGER_OURS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", NO_LONGER_OURS)
 def test_what_is_not_ours_and_unchanged_is_kept_with_its_fellows_and_named_once(folder, change):
     NO_LONGER_OURS[change](folder / "a")

@@ -39,6 +39,7 @@ def test_notices_survive_saving_and_bounding_and_those_of_a_run_are_found_anew(t
     assert (stored.notices, stored.instance.notices) == ([reading, run], (reading,))
 
 
+@pytest.mark.slow
 def test_the_report_the_sheets_and_a_replan_show_them_as_text(quick_cli, tmp_path):
     (tmp_path / "odd.json").write_text(json.dumps(ODD))
     (tmp_path / "log.csv").write_text("period,point,demand,delivered,owed\n1,A,20,10,5\n1,<B>,20,0,")

@@ -34,6 +34,7 @@ def table(tmp_path):
     return write
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(field_toys())
 def test_our_own_stops_read_back_with_the_same_values(tmp_path_factory, instance):

@@ -54,6 +54,7 @@ def follow_to_the_letter(instance, plan, done, path):
     return read_actuals(path, instance)
 
 
+@pytest.mark.slow
 @given(instance=field_toys(gamma=0), done=st.integers(1, 2))
 def test_a_plan_that_was_followed_still_fits_with_the_same_stock_shortage_and_floor(
     tmp_path_factory, instance, done

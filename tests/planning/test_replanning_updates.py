@@ -70,6 +70,7 @@ def test_an_unchanged_update_keeps_the_floor_and_gamma_of_the_old_run():
     assert dict(new.instance.uncertainty) == {"alpha": 0.1, "gamma": 1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rows", "update", "expected"),
     [
@@ -183,6 +184,7 @@ def test_less_protection_must_be_asked_for():
         assert mmrlrp.replan(old, log(), update=update, gamma=0, **EXACTLY).instance.uncertainty.gamma == 0
 
 
+@pytest.mark.slow
 def test_own_constraints_are_never_dropped_unasked(quick_cli, tmp_path):
     """The case replan-drops-constraint."""
     model = build_model(instance := edited(mmrlrp.read(DATA), visits="every_period"))
@@ -202,6 +204,7 @@ def test_own_constraints_are_never_dropped_unasked(quick_cli, tmp_path):
     assert mmrlrp.read_front(tmp_path / "new").notices[0].endswith("no longer hold: least_drop")
 
 
+@pytest.mark.slow
 def test_a_replans_sheet_is_checked_against_the_replanned_days(quick_cli, tmp_path):
     replan_case("check-after-replan", "input").save(tmp_path / "tuesday")
     assert quick_cli("sheets", "tuesday", "--out", "sheets").returncode == 0

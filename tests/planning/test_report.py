@@ -156,6 +156,7 @@ def assert_figures_are_the_evaluators(front):
             assert columns[name] == pytest.approx(ticks * np.array(expected), abs=0.501)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.sets(st.sampled_from(ROUTABLE_FEATURES)))
 def test_the_reports_figures_are_the_evaluators(seed, features):
     assert_figures_are_the_evaluators(
@@ -201,6 +202,7 @@ def test_a_large_front_keeps_the_routes_of_its_named_plans_and_the_spend_of_all(
         assert [plan["spending"] for plan in plans] == [plan["spending"] for plan in whole]
 
 
+@pytest.mark.slow
 def test_coordinates_are_never_made_into_a_matrix():
     front = dealt_front(generate_instance("R-1-5-2000"), plans=1)
     tracemalloc.start()
@@ -240,6 +242,7 @@ def with_a_little_more(instance, routes, point):
         yield [*routes, trip(depot.id, vehicle.id, unit, **{point: 1})]
 
 
+@pytest.mark.slow
 @given(field_toys(periods=1, gamma=0, always=["whole_units"]), st.integers(0, 30))
 def test_goods_are_called_unsent_exactly_when_the_evaluator_lets_more_be_sent(instance, tries):
     evaluator, plan = Evaluator(instance), field_plan(instance, tries=tries)

@@ -50,6 +50,7 @@ def area(*boxes):
     return {"type": "Polygon", "coordinates": rings}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tags", "there", "back"),
     [
@@ -200,6 +201,7 @@ def test_a_ferry_that_no_leg_takes_is_not_mentioned(route):
     assert route([(DIRECT, {"route": "ferry", "duration": "1:00"}), BYPASS])[0][0, 1] == near(10)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("street", [[], [([(2, 0.06), (1, 0.06)], {})]], ids=["no street", "a street"])
 @pytest.mark.parametrize(
     "tags",
@@ -493,6 +495,7 @@ def test_a_road_is_cut_where_the_map_lacks_its_node(tmp_path):
         assert from_map(sites_at(*ENDS), MapSource(osm)).instance.distances[0][1] == 10
 
 
+@pytest.mark.slow
 def test_andorras_sites_reach_each_other_by_a_plausible_road(shared):
     osm = shared / "osm" / "andorra.osm.pbf"
     instance = sites_near(osm_file.read_map(osm).positions, 60, seed=0)

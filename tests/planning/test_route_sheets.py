@@ -154,6 +154,7 @@ def test_the_clock_counts_the_days_past_midnight(hours, shown):
     assert TimeFormat(village(day_starts="7:30")).moment(hours) == shown
 
 
+@pytest.mark.slow
 @given(field_toys())
 def test_the_vehicles_last_returns_add_up_to_the_evaluators_time(instance):
     plan, evaluator = field_plan(instance), Evaluator(instance)
@@ -236,6 +237,7 @@ def test_an_earlier_map_layer_goes_unless_the_user_has_changed_it(tmp_path):
     assert layer.read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_a_disk_that_fills_at_any_moment_leaves_the_earlier_sheets_whole(tmp_path, monkeypatch):
     front = simple_front(awkwardly_named())
     write_route_sheets(front, 1, tmp_path)
@@ -266,6 +268,7 @@ def test_with_a_map_the_layer_follows_its_roads_and_credits_it(tmp_path):
     assert "OpenStreetMap" in layer["attribution"]
 
 
+@pytest.mark.slow
 def test_sheets_and_report_draw_the_way_around_a_closed_road(tmp_path, monkeypatch):
     pytest.importorskip("osmium")
     osm = write_map(

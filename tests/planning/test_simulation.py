@@ -39,6 +39,7 @@ def replay_by_hand(instance, plan, offsets):
     return cost, shortage, unfairness, visits_exceeded
 
 
+@pytest.mark.slow
 @given(toys, st.integers(0, 9))
 def test_every_draw_matches_a_replay_by_hand(instance, seed):
     plan = simple_plan(instance)
@@ -69,6 +70,7 @@ def test_common_shifts_break_a_promise_that_independent_ones_keep():
     assert {name: each["exceeded"] for name, each in shifts.items()} == pytest.approx(expected, abs=0.03)
 
 
+@pytest.mark.slow
 @given(toys)
 def test_the_forecast_and_the_worst_case_are_the_evaluators_at_gamma_0_and_1(instance):
     plan = simple_plan(instance)

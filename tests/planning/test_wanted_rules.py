@@ -28,6 +28,7 @@ def truck(**drops):
     return [trip("Store", "truck", None, **drops)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "periods", "words", "remedy"),
     [

@@ -187,6 +187,7 @@ def test_the_practitioner_comes_near_our_best_in_each_objective():
     assert (best_gaps(theirs, ours) < (0.02, 0.1, 0.25)).all()
 
 
+@pytest.mark.slow
 def test_the_practitioners_rerouting_never_worsens_a_plan():
     script = Script(mmrlrp.read("wuhan"), seed=0)
     script.route_grid(deadline=0)

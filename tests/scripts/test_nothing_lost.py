@@ -73,6 +73,7 @@ def fill_disk_at(monkeypatch, folder, count):
     monkeypatch.setattr(files, "_write_draft", filling)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number, name", list(zip(SIGNALS, ("Ctrl-C", "SIGTERM", "SIGHUP"))))
 def test_a_signal_ends_the_search_and_a_second_one_loses_nothing(command, monkeypatch, capsys, number, name):
     def signal_once_searching(message):
@@ -139,6 +140,7 @@ def test_output_into_a_full_file_is_an_error_after_the_files_are_written(command
     assert set(held("o")) == RESULT and "standard output cannot be written" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
 def test_characters_that_the_output_lacks_are_replaced(command, monkeypatch, encoding):
     named = replace(PLAIN, instance=PLAIN.instance.model_copy(update={"name": "武汉"}))
@@ -147,6 +149,7 @@ def test_characters_that_the_output_lacks_are_replaced(command, monkeypatch, enc
     assert output.buffer.getvalue().count(b"??") == 2 and mmrlrp.read_front("o").instance.name == "武汉"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [1, 2, 3])
 def test_a_full_disk_leaves_the_earlier_result_and_rescues_the_new(command, monkeypatch, capsys, count):
     command("solve six --out o", lambda _: found(SIX))
@@ -349,6 +352,7 @@ def test_the_status_line_is_drawn_on_a_terminal_and_outlives_it(monkeypatch, req
     assert b"[red] generation 1" in shown and shown.rstrip().endswith(b"\x1b[2Kdone")
 
 
+@pytest.mark.slow
 def test_files_of_an_earlier_result_are_named_and_stay(command, capsys):
     command("solve six --out o", lambda _: found(SIX))
     command("simulate o --out o --draws 5")
@@ -368,6 +372,7 @@ def test_files_of_an_earlier_result_are_named_and_stay(command, capsys):
     assert json.loads(Path("o/simulation.json").read_text())["plan"] >= 1
 
 
+@pytest.mark.slow
 def test_solve_reads_tables_in_the_code_page_that_is_named(command):
     Path("named.json").write_text(json.dumps(PLAIN.instance.to_dict() | {"name": "Киев"}))
     command("convert named.json tables")

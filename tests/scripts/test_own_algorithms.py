@@ -74,6 +74,7 @@ def test_help_that_ours_lack_is_refused_after_one_run(quick_cli, tmp_path, resta
     assert len(list(tmp_path.glob("study-results/runs/[!.]*"))) == 1 and not list(tmp_path.glob("**/*.csv"))
 
 
+@pytest.mark.slow
 def test_a_failing_algorithm_is_reported_and_the_rest_of_the_study_stands(folder):
     class InProcess:
         def results(self, runs):

@@ -38,6 +38,7 @@ def test_fill_takes_the_quickest_way_and_keeps_the_roads_given():
     assert filled(village()).instance == village()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::mmrlrp.model.errors.InputWarning")
 @pytest.mark.parametrize("name", ["sites.json", "sites.xlsx", "sites"])
 def test_writing_over_the_input_loses_nothing(tmp_path, name):

@@ -115,6 +115,7 @@ def test_a_worker_with_other_versions_refuses_the_run():
         run.execute(versions(()) | {"numpy": "0.1"})
 
 
+@pytest.mark.slow
 def test_a_run_that_raises_or_crashes_is_reported_and_the_rest_are_kept(tmp_path, capsys):
     runner = Runner(tmp_path)
     failing = {how: Call(fail, {"how": how}) for how in ("crash", "raise")}
@@ -215,6 +216,7 @@ def test_an_unreachable_scheduler_fails_with_its_cause(tmp_path, monkeypatch):
         Runner(tmp_path, scheduler=address).results(draws([1]))
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_never_answers_is_named_as_silent(tmp_path, monkeypatch):
     monkeypatch.setattr(running, "CONNECT_SECONDS", 0.5)
     with socket.create_server(("127.0.0.1", 0)) as silent:

@@ -19,6 +19,7 @@ def random_plans(bench):
     return bench.improve(bench.blank(30), bench.rng.dirichlet([1, 1, 1], 30) / bench.scale).plans
 
 
+@pytest.mark.slow
 def test_a_constraint_that_only_the_algorithm_knows_holds_for_the_front():
     class WithLeastDrop(Problem):
         def _evaluate(self, x, out, *args, **kwargs):

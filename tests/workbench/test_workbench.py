@@ -62,6 +62,7 @@ def test_the_batch_evaluator_agrees_with_the_plain_one_under_every_rule():
     assert feasible > 1000
 
 
+@pytest.mark.slow
 def test_any_stops_can_be_scored_delivered_and_improved():
     repaired = tried = 0
     for bench in benches(range(25)):
@@ -85,6 +86,7 @@ def test_any_stops_can_be_scored_delivered_and_improved():
     assert repaired > 0.7 * tried
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["lib-05", "lib-18", "lib-21", "lib-22", "lib-23"])
 def test_exact_plans_survive_the_encoding_and_get_their_best_deliveries_back(name):
     truth = mmrlrp.read_front(name)
@@ -101,6 +103,7 @@ def test_exact_plans_survive_the_encoding_and_get_their_best_deliveries_back(nam
         assert (improved.values[:, objective] <= delivered.values[:, objective] * (1 + 1e-4)).all()
 
 
+@pytest.mark.slow
 def test_a_large_plan_is_built_delivered_and_improved():
     bench = Workbench(mmrlrp.generate("R-21-3-100"))
     weights = 1 / bench.scale
