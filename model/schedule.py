@@ -39,7 +39,7 @@ class Lookup:
         self.points = {point.id: point for point in instance.points}
         self.vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
         self.service_times = {point.id: point.service_time for point in instance.points}
-        self._rows = {site.id: row for row, site in enumerate(instance.sites)}
+        self.site_index = {site.id: row for row, site in enumerate(instance.sites)}
         self._places = {
             site.id: (site.x or 0.0, site.y or 0.0) if site.lat is None else (site.lat, site.lon or 0.0)
             for site in instance.sites
@@ -53,12 +53,12 @@ class Lookup:
         if self._distances is None:
             distance = self._road_factor * self._length(self._places[origin], self._places[destination])
         else:
-            distance = self._distances[self._rows[origin]][self._rows[destination]]
+            distance = self._distances[self.site_index[origin]][self.site_index[destination]]
         if distance is None:
             return None
         if self._times is None:
             return distance, distance / self._speed
-        time = self._times[self._rows[origin]][self._rows[destination]]
+        time = self._times[self.site_index[origin]][self.site_index[destination]]
         return None if time is None else (distance, time)
 
 

@@ -15,7 +15,7 @@ from ..model.straight_lines import road_lengths, site_axes
 
 
 class IndexedInstance(Lookup):
-    """With its problem, and each site's and vehicle type's place in that."""
+    """With its problem, and each vehicle type's place in that."""
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
@@ -23,7 +23,6 @@ class IndexedInstance(Lookup):
         self.is_straight = instance.distances is None and instance.travel_times is None
         self.problem = problem_of(instance, origins=0 if self.is_straight else None)
         self._axes = site_axes(instance) if self.is_straight else np.empty((0, 0))
-        self.site_index = {site.id: index for index, site in enumerate(instance.sites)}
         self.type_index = {vehicle.id: index for index, vehicle in enumerate(instance.vehicles)}
 
     def travel_times(self, origins: np.ndarray, ends: np.ndarray) -> np.ndarray:
@@ -76,10 +75,10 @@ class TimedPlan:
 
     def busiest_trips(self, among: np.ndarray) -> list[Trip]:
         """Those of the period in which a vehicle of these types works longest. No other period is timed."""
-        problem = self.problem
-        units = [route.unit or 0 for period in self._periods for route in period.routes]
         if not among[self.vehicle].any():
             return []
+        problem = self.problem
+        units = [route.unit or 0 for period in self._periods for route in period.routes]
         hours = self._along_trips(self.indexed.travel_times)
         hours += np.bincount(self.trip, problem.service_time[self.point], len(units))
         own = np.where(units, units, -np.arange(len(units)))  # a route without a unit is a vehicle of its own

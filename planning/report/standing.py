@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import cache
 
 import numpy as np
 
@@ -112,16 +111,19 @@ def wanted_rules(front: Front, indexed: IndexedInstance | None = None) -> list[s
     if not front.plans:
         return []
     instance, indexed = front.instance, indexed or IndexedInstance(front.instance)
-    timed = cache(lambda number: TimedPlan(indexed, front.plans[number - 1].periods))
-    shown = {name: timed(front.number(name)) for name, _ in headline_plans(front)}
+    # A plan that has several names is worked through once.
+    numbers = {name: front.number(name) for name, _ in headline_plans(front)}
+    timed = {number: TimedPlan(indexed, front.plans[number - 1].periods) for number in set(numbers.values())}
+    shown = {name: timed[number] for name, number in numbers.items()}
     unlimited = np.isinf(indexed.problem.shift)
+    busiest = {number: plan.busiest_trips(unlimited) for number, plan in timed.items()}
     # The others leave goods behind by choice, which no rule would change.
     fullest = max(reversed(shown), key=lambda name: front.pick(name).demand_met)
     return [
         *_empty_stops(instance, shown),
         *_discarded_supply(instance, fullest, shown[fullest]),
         *_demand_above_any_vehicle(instance, shown[fullest]),
-        *overlong_day(instance, {name: plan.busiest_trips(unlimited) for name, plan in shown.items()}),
+        *overlong_day(instance, {name: busiest[number] for name, number in numbers.items()}),
     ]
 
 
