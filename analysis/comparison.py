@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ..model.errors import InputError, Mistake
+from ..model.files.distance_rule import same_problem
 from ..model.front import ALONE, Front
 from ..model.front.checking import segment_problems
 from ..model.front.resolution import UNIT_SHARE, instance_units, stated_units
@@ -147,7 +148,7 @@ def _distinct(labels: Sequence[str]) -> list[str]:
 def _refuse_different_instances(fronts: dict[str, Front]) -> None:
     named = [(name, front.instance) for name, front in fronts.items()]
     for (name, instance), (other_name, other) in zip(named, named[1:]):
-        if instance.fingerprint() != other.fingerprint():
+        if not same_problem(instance, other):
             fields = [key for key, value in instance if key != "description" and value != getattr(other, key)]
             raise InputError(
                 f"{name} and {other_name} are fronts of different instances, so their values cannot be "

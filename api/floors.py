@@ -12,6 +12,7 @@ from ..model.exact.magnitudes import unsafe_magnitudes
 from ..model.exact.solve import finishes_soon, solve_exact
 from ..model.feasibility.binding_rules import binding_rules
 from ..model.feasibility.most_met import most_met
+from ..model.files.distance_rule import same_problem
 from ..model.front import Front
 from ..model.front.reading import read_front
 from ..model.instance import Instance
@@ -114,7 +115,7 @@ def _saved_floor(instance: Instance, settings: Settings) -> float | None:
         with suppress(InputError):
             saved = read_front(settings.checkpoint)
             floor = saved.instance.min_met
-            is_ours = saved.instance.fingerprint() == instance.with_min_met(floor).fingerprint()
+            is_ours = same_problem(saved.instance, instance.with_min_met(floor))
             return floor if is_ours and isinstance(floor, float) and not saved.complete else None
     return None
 

@@ -52,7 +52,7 @@ def _read(source: str | PathLike[str] | Mapping[str, Any], unrounded: bool, enco
 
 def _with_warnings(instance: Instance, unrounded: bool) -> Instance:
     """Of what was asked for and has no effect."""
-    if unrounded and instance.distances is not None:
+    if unrounded and (instance.distances is not None or instance.distance_rounding != "none"):
         warn_nothing_to_unround(instance.name)
     reloading = next((depot for depot in instance.depots if depot.reload_time), None)
     if reloading and all(vehicle.trips == 1 for vehicle in instance.vehicles):

@@ -26,6 +26,7 @@ Stops = Annotated[int, Field(ge=1, le=LARGEST_NUMBER)]
 Id = Annotated[str, Field(min_length=1)]
 ByPeriod = tuple[Amount, ...]
 Matrix = tuple[tuple[Amount | None, ...], ...]
+Rounding = Literal["nearest", "up", "down", "none"]
 
 
 def key(
@@ -329,6 +330,13 @@ class InstanceFields(Record):
         1.0,
         "Km by road for each km in a straight line. Not used with distances.",
         headings="detour factor, facteur de détour, factor de desvío, fator de desvio, 绕行系数",
+    )
+    distance_rounding: Rounding = key(
+        "none",
+        "nearest, up or down: makes each distance from x and y a whole number, after the road_factor. "
+        "Not used with distances.",
+        rule="Distances are rounded to whole numbers: {}.",
+        since=OPERATIONS_FORMAT,
     )
     whole_units: bool = key(
         False,

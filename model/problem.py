@@ -272,7 +272,7 @@ def _from_positions(instance: Instance, origins: int) -> np.ndarray:
     axes = site_axes(instance)
     distance, starts = np.empty((origins, axes.shape[1])), axes[:, :origins, None]
     for rows in row_blocks(axes.shape[1]):
-        road_lengths(instance, starts[:, rows], axes, out=distance[rows])
+        distance[rows] = road_lengths(instance, starts[:, rows], axes)
     return distance
 
 

@@ -6,7 +6,10 @@ from .errors import InputError
 from .fields import KEYS, RECORDS
 from .instance import Instance
 
-RULES = tuple(name for name, key in KEYS.items() if key.rule and name != "day_starts")  # that is for display
+# No solver meets these: the one is for display, and the other is part of the distances that it is given.
+RULES = tuple(
+    name for name, key in KEYS.items() if key.rule and name not in ("day_starts", "distance_rounding")
+)
 # As (records, key). A record's rule whose default is None is a limit: it can only take plans away.
 LIMITS = tuple(
     (group, name)

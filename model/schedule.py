@@ -9,6 +9,7 @@ from .instance import Instance
 from .plan import Route
 
 EARTH_RADIUS_KM = 6371.0
+WHOLE = {"nearest": lambda length: math.floor(length + 0.5), "up": math.ceil, "down": math.floor}
 
 
 @dataclass(slots=True)
@@ -47,13 +48,17 @@ class Lookup:
         self._length = math.dist if instance.depots[0].lat is None else _on_the_globe
         self._distances, self._times = instance.distances, instance.travel_times
         self._road_factor, self._speed = instance.road_factor, instance.speed or math.nan
+        self._whole = WHOLE.get(instance.distance_rounding)
 
     def road(self, origin: str, destination: str) -> tuple[float, float] | None:
         """The distance and the travel time between two sites, or None where there is no road."""
-        if self._distances is None:
-            distance = self._road_factor * self._length(self._places[origin], self._places[destination])
-        else:
+        if self._distances is not None:
             distance = self._distances[self.site_index[origin]][self.site_index[destination]]
+        elif self._whole:
+            length = _scaled_length(self._places[origin], self._places[destination], self._road_factor)
+            distance = float(self._whole(length))
+        else:
+            distance = self._road_factor * self._length(self._places[origin], self._places[destination])
         if distance is None:
             return None
         if self._times is None:
@@ -133,6 +138,12 @@ def unit_numbers(routes: Sequence[Route]) -> list[int]:
 def tour(route: Route) -> list[str]:
     """The ids of its sites in driving order, from the depot and back."""
     return [route.depot, *(stop.point for stop in route.stops), route.depot]
+
+
+def _scaled_length(a: tuple[float, float], b: tuple[float, float], scale: float) -> float:
+    """In the steps that define a rounded distance. `math.dist` differs in the last bit, which can tip it."""
+    across, up = scale * a[0] - scale * b[0], scale * a[1] - scale * b[1]
+    return math.sqrt(across * across + up * up)
 
 
 def _on_the_globe(a: tuple[float, float], b: tuple[float, float]) -> float:

@@ -1,10 +1,19 @@
 """Distances from the sites' positions, as arrays. The evaluator has its own."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from .fields import Rounding
 from .instance import Instance
 
 EARTH_DIAMETER_KM = 2 * 6371.0
+ROUND: dict[Rounding, Callable[[np.ndarray], np.ndarray]] = {
+    "none": np.asarray,
+    "nearest": lambda lengths: np.floor(lengths + 0.5),
+    "up": np.ceil,
+    "down": np.floor,
+}
 
 
 def on_unit_sphere(lat: np.ndarray, lon: np.ndarray) -> list[np.ndarray]:
@@ -21,11 +30,24 @@ def site_axes(instance: Instance) -> np.ndarray:
     return np.array(on_unit_sphere(*degrees.T))
 
 
-def road_lengths(
-    instance: Instance, origins: np.ndarray, ends: np.ndarray, out: np.ndarray | None = None
-) -> np.ndarray:
+def road_lengths(instance: Instance, origins: np.ndarray, ends: np.ndarray) -> np.ndarray:
     """With the road factor. Both are picked from `site_axes`, and broadcast after their first axis."""
-    straight = np.sqrt(sum((origin - end) ** 2 for origin, end in zip(origins, ends)))
+    if instance.distance_rounding != "none":
+        return rounded_lengths(origins, ends, instance.road_factor, instance.distance_rounding)
+    straight = _lengths(origins, ends)
     if instance.depots[0].lat is not None:
         straight = EARTH_DIAMETER_KM * np.arcsin(np.minimum(straight / 2, 1.0))
-    return np.multiply(straight, instance.road_factor, out=out)
+    return straight * instance.road_factor
+
+
+def rounded_lengths(origins: np.ndarray, ends: np.ndarray, scale: float, rounding: Rounding) -> np.ndarray:
+    """Each step is one that IEEE 754 rounds exactly, so every machine gets the same bits.
+
+    The scale comes before the root, so that a whole distance comes out exact and is not rounded up.
+    """
+    return ROUND[rounding](_lengths(scale * origins, scale * ends))
+
+
+def _lengths(origins: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    first, *others = ((origin - end) ** 2 for origin, end in zip(origins, ends))
+    return np.sqrt(sum(others, first))

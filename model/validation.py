@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from .errors import InputError, Mistake, suggestion
+from .fields import RECORDS
 
 MOST_POINTS = 10_000
 MOST_POINTS_IN_A_MATRIX = 5_000  # an instance holds each entry as a Python number
@@ -13,9 +14,12 @@ MOST_DEPOTS = 500
 MOST_PERIODS = 366
 MOST_VEHICLE_TYPES = 50
 MOST_POINT_PERIODS = 300_000
+RECORD_NAMES = {"depots": "depot", "points": "point", "vehicles": "vehicle type"}
 
 
-def check_size(points: int, depots: int = 1, periods: int = 1, source: str = "", matrix: bool = True) -> None:
+def check_size(
+    points: int, depots: int = 1, periods: int = 1, source: str = "", matrix: bool = False
+) -> None:
     """Refuse an oversized instance. Readers call this before they build any matrix."""
     for count, limit, what in (
         (points, MOST_POINTS, "points"),
@@ -72,7 +76,8 @@ def consistency_problems(data: dict[str, Any]) -> Iterator[Mistake]:
     yield from _excessive_deviations(data)
     yield from _position_problems(data)
     yield from _matrix_problems(data)
-    yield from _field_rule_problems(data)
+    yield from _unknown_ids(data)
+    yield from _idle_holding_costs(data)
 
 
 def _items(value: Any) -> list[Any] | tuple[Any, ...]:
@@ -106,8 +111,9 @@ def _repeated_ids(data: dict[str, Any], *groups: str) -> Iterator[Mistake]:
 def _wrong_lengths(data: dict[str, Any]) -> Iterator[Mistake]:
     periods = _periods(data)
     series: list[tuple[tuple[str | int, ...], Any]] = [(("period_labels",), data.get("period_labels"))]
-    for place, record in _records(data, "depots", "points"):
-        series += [((*place, key), record.get(key)) for key in ("supply", "demand", "deviation")]
+    for group, keys in RECORDS.items():
+        names = [name for name, key in keys.items() if key.by_period]
+        series += [((*at, name), record.get(name)) for at, record in _records(data, group) for name in names]
     for place, values in series:
         if periods and isinstance(values, list | tuple) and len(values) != periods:
             yield Mistake(place, f"wrong length: {len(values)} values for {periods} periods")
@@ -138,6 +144,9 @@ def _position_problems(data: dict[str, Any]) -> Iterator[Mistake]:
             yield Mistake(
                 place, f"has {' and '.join(given)}, but earlier sites have {' and '.join(first_system)}"
             )
+    is_rounded = data.get("distance_rounding", "none") != "none" and data.get("distances") is None
+    if is_rounded and first_system == ("lat", "lon"):
+        yield Mistake(("distance_rounding",), "needs x and y; distances from lat and lon are not rounded")
 
 
 def _matrix_problems(data: dict[str, Any]) -> Iterator[Mistake]:
@@ -154,15 +163,16 @@ def _matrix_problems(data: dict[str, Any]) -> Iterator[Mistake]:
                     )
 
 
-def _field_rule_problems(data: dict[str, Any]) -> Iterator[Mistake]:
-    depots, vehicles = (
-        [str(record.get("id", "")) for _, record in _records(data, group)] for group in ("depots", "vehicles")
-    )
-    for place, record in _records(data, "vehicles"):
-        yield from _unknown_id((*place, "depot"), record.get("depot"), depots, "depot")
-    for place, record in _records(data, "points"):
-        for vehicle in _items(record.get("access")):
-            yield from _unknown_id((*place, "access"), vehicle, vehicles, "vehicle type")
+def _unknown_ids(data: dict[str, Any]) -> Iterator[Mistake]:
+    for group, keys in RECORDS.items():
+        for name, key in ((name, key) for name, key in keys.items() if key.ids):
+            known = [str(record.get("id", "")) for _, record in _records(data, key.ids)]
+            for place, record in _records(data, group):
+                for given in _items(record.get(name)) if key.is_list else [record.get(name)]:
+                    yield from _unknown_id((*place, name), given, known, RECORD_NAMES[key.ids])
+
+
+def _idle_holding_costs(data: dict[str, Any]) -> Iterator[Mistake]:
     if not _is_on(data.get("carry_over")):
         for place, record in _records(data, "depots"):
             if isinstance(cost := record.get("holding_cost"), int | float) and cost > 0:

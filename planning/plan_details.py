@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from ..model.errors import InputError, Mistake
-from ..model.fields import PAPER_FORMAT
 from ..model.front import Front
 from ..model.front.checking import FrontCheck, segment_name
 from ..model.front.wording import figures
@@ -47,7 +46,8 @@ def amount(value: float) -> str:
 
 def goes_by_vehicle(instance: Instance) -> bool:
     """Under any field rule, routes are shown by vehicle and trip. Without one, a route is a vehicle."""
-    return instance.format != PAPER_FORMAT
+    records = (instance, *instance.vehicles, *instance.sites)
+    return any(rule != "distance_rounding" for record in records for rule in record.field_rules())
 
 
 def period_names(instance: Instance) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ from ...model.errors import InputError
 from ...model.files.atomic import read_json
 from ...model.instance import Instance
 from ...model.validation import check_size, field_problems
-from .classic import euclidean, one_period
+from .classic import one_period
 from .irp import read_irp
 from .lines import NUMBER, Line, Record, Words, expect_lines, read_lines, refuse_repeated_ids
 from .vrplib import UNDERSTOOD, VrplibFile
@@ -31,7 +31,8 @@ CORDEAU_TYPES |= dict.fromkeys((4, 5, 6, 7), "a problem with time windows")
 def read_vrplib(lines: list[Line], unrounded: bool) -> Instance:
     file = VrplibFile(lines)
     homes = file.depots()
-    check_size(file.size - len(homes), len(homes), source=file.source)
+    is_listed = file.weight_type == "EXPLICIT"
+    check_size(file.size - len(homes), len(homes), source=file.source, matrix=is_listed)
     service = file.optional("SERVICE_TIME", "amount") or 0
     sites: list[Record] = [{"id": str(node + 1), "service_time": service} for node in range(file.size)]
     file.fill(sites, "DEMAND_SECTION", {"demand": "amount"})
@@ -42,13 +43,14 @@ def read_vrplib(lines: list[Line], unrounded: bool) -> Instance:
     truck = {"capacity": file.value("CAPACITY", "positive"), "count": file.optional("VEHICLES", "whole")}
     truck["shift"] = file.optional("DISTANCE", "positive")
     customers = sorted({*range(file.size)} - {*homes})
-    if (distances := file.distances(sites, unrounded)) is not None:
-        distances = distances[np.ix_(homes + customers, homes + customers)]
+    file.place(sites)
+    rounding = file.rounding(sites, unrounded)
+    distances = file.listed_matrix()[np.ix_(homes + customers, homes + customers)] if is_listed else None
     file.check_end()
     depots, points = [_as_depot(sites[node]) for node in homes], [sites[node] for node in customers]
-    titles = {"name": file.entries.get("NAME"), "description": file.entries.get("COMMENT")}
-    titles = {key: line.text for key, line in titles.items() if line and line.text}
-    return one_period(file.source, depots, points, [truck], distances, **titles)
+    stated = {"name": file.entries.get("NAME"), "description": file.entries.get("COMMENT")}
+    titles: Record = {key: line.text for key, line in stated.items() if line and line.text}
+    return one_period(file.source, depots, points, [truck], distances, rounding, **titles)
 
 
 def read_cordeau(lines: list[Line], unrounded: bool) -> Instance:
@@ -90,8 +92,8 @@ def read_sdvrp(lines: list[Line], unrounded: bool) -> Instance:
     for j, site in enumerate(sites):
         site |= words.position(f"customer {j}" if j else "the depot", total=3 * count + 4)
     words.expect_end()
-    distances = None if unrounded else euclidean(sites, "nearest")
-    return one_period(source, sites[:1], points, [truck], distances, split_deliveries=True)
+    rounding = "none" if unrounded else "nearest"
+    return one_period(source, sites[:1], points, [truck], rounding=rounding, split_deliveries=True)
 
 
 def read_prodhon(lines: list[Line], unrounded: bool) -> Instance:
@@ -112,8 +114,8 @@ def read_prodhon(lines: list[Line], unrounded: bool) -> Instance:
     if (flag := words.take("the cost flag")) not in (0, 1):
         raise words.line.error(f"the cost flag should be 0 or 1, not {flag:g}")
     words.expect_end()
-    distances = None if flag else _prodhon_distances([*depots.values(), *points.values()], unrounded)
-    return one_period(source, [*depots.values()], [*points.values()], [truck], distances)
+    lengths = {} if flag else _prodhon_lengths(unrounded)
+    return one_period(source, [*depots.values()], [*points.values()], [truck], **lengths)
 
 
 def _prodhon_total(customers: float, depots: float) -> float:
@@ -121,9 +123,9 @@ def _prodhon_total(customers: float, depots: float) -> float:
     return 3 * customers + 4 * depots + 5
 
 
-def _prodhon_distances(sites: list[Record], unrounded: bool) -> np.ndarray:
+def _prodhon_lengths(unrounded: bool) -> Record:
     # The format's own note says that costs are truncated, but only rounding up gives the published ones.
-    return euclidean(sites, "none" if unrounded else "up", PRODHON_SCALE)
+    return {"rounding": "none" if unrounded else "up", "scale": PRODHON_SCALE}
 
 
 class _Site(fields.Record):
@@ -163,8 +165,8 @@ def read_schneider(path: Path, unrounded: bool) -> Instance:
     ]
     points = [{"id": f"P{p.index}", "x": p.x, "y": p.y, "demand": p.demand} for p in file.customers]
     truck = {"capacity": file.vehicle_capacity, "fixed_cost": file.vehicle_costs}
-    distances = _prodhon_distances(depots + points, unrounded)
-    return one_period(str(path), depots, points, [truck], distances, name=file.name or path.stem)
+    name = file.name or path.stem
+    return one_period(str(path), depots, points, [truck], name=name, **_prodhon_lengths(unrounded))
 
 
 # Only so that a file too damaged to recognise gets the errors of the format that its name suggests.

@@ -1,6 +1,7 @@
 """A classic routing problem as an instance whose least cost is its optimum."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -8,11 +9,13 @@ from typing import Any
 import numpy as np
 
 from ...model.errors import InputError
-from ...model.fields import KEYS
-from ...model.files.distance_rule import DistanceRule, Rounding
+from ...model.fields import KEYS, Rounding
 from ...model.instance import Instance, parse_instance
 from ...model.messages import notify
+from ...model.straight_lines import rounded_lengths
 from .lines import Record
+
+Legs = Callable[[int], np.ndarray]  # the distances from a site to all sites
 
 
 def one_period(
@@ -21,6 +24,8 @@ def one_period(
     points: list[Record],
     trucks: list[Record],
     distances: np.ndarray | None = None,
+    rounding: Rounding = "none",
+    scale: float = 1.0,
     **settings: Any,
 ) -> Instance:
     """All demand must be served. Supply and demand are single numbers. A depot with none has enough."""
@@ -35,13 +40,18 @@ def one_period(
         "depots": [depot | {"supply": [depot["supply"]]} for depot in depots],
         "points": [point | {"demand": [point["demand"]]} for point in points],
     }
-    saving = _repair_cost(depots, points, trucks, distances, unit)
-    return served_in_full(source, saving, unit, distances, periods=1, **records, **settings)
+    if distances is None:
+        settings |= {"distance_rounding": rounding, "road_factor": scale}
+        outward = inward = euclidean(depots + points, rounding, scale)
+    else:
+        settings["distances"] = distances.tolist()
+        outward, inward = distances.__getitem__, distances.T.__getitem__
+    is_metric = distances is None and rounding == "none"
+    saving = _repair_cost(depots, points, trucks, (outward, inward), is_metric, unit)
+    return served_in_full(source, saving, unit, periods=1, **records, **settings)
 
 
-def served_in_full(
-    source: str, saving: float, unit: Fraction, distances: np.ndarray | None, **keys: Any
-) -> Instance:
+def served_in_full(source: str, saving: float, unit: Fraction, **keys: Any) -> Instance:
     """With the least whole penalty at which a shortage of one `unit` costs more than the `saving` from it."""
     usual = {
         "name": Path(source).stem,
@@ -49,7 +59,6 @@ def served_in_full(
         "cost_per_distance": 1,
         "shortage_penalty": float(math.floor(_exact(saving) / unit) + 1),
         "whole_units": unit.denominator == 1,
-        "distances": None if distances is None else distances.tolist(),
     }
     return parse_instance(usual | keys, source)
 
@@ -79,7 +88,8 @@ def _repair_cost(
     depots: list[Record],
     points: list[Record],
     trucks: list[Record],
-    distances: np.ndarray | None,
+    out_and_in: tuple[Legs, Legs],
+    is_metric: bool,
     unit: Fraction,
 ) -> float:
     """The most that it costs to remove a `unit` of shortage, of which the best deliveries leave a multiple.
@@ -90,18 +100,18 @@ def _repair_cost(
     this bounds any plan's whole cost instead. A key that adds a cost must be counted in both.
     """
     supplies, rents, demands = _column(depots, "supply"), _column(depots, "rent"), _column(points, "demand")
-    lengths = euclidean(depots + points) if distances is None else distances
     first, route_cost = len(depots), max(_column(trucks, "fixed_cost"))
-    longest = max(lengths[:first, first:].max(), lengths[first:, :first].max())
+    longest = max(legs(depot)[first:].max() for legs in out_and_in for depot in range(first))
     spare_supply = sum(map(_exact, supplies)) - sum(map(_exact, demands))
     room_is_certain = spare_supply >= (len(depots) - 1) * (_exact(max(demands)) - unit)
     records = (*trucks, *depots, *points)
     rules = {key for record in records for key, value in record.items() if value and KEYS[key].rule}
-    rules_hold = rules <= ({"depot", "shift"} if distances is None and len(depots) == 1 else {"depot"})
+    rules_hold = rules <= ({"depot", "shift"} if is_metric and len(depots) == 1 else {"depot"})
     counts = [truck["count"] or len(points) for truck in trucks]
     if not (room_is_certain and rules_hold) or min(counts) < len(points):
         all_day = sum(counts) * max(truck.get("shift") or math.inf for truck in trucks)
-        return sum(rents) + len(points) * route_cost + min(len(points) * (longest + lengths.max()), all_day)
+        widest = max(out_and_in[0](site).max() for site in range(first + len(points)))
+        return sum(rents) + len(points) * route_cost + min(len(points) * (longest + widest), all_day)
     if min(supplies) >= math.fsum(demands):
         return route_cost + 2 * longest
     return max(rents) + route_cost + 3 * longest
@@ -111,10 +121,9 @@ def warn_nothing_to_unround(source: str) -> None:
     notify(f"{source}: --unrounded changes nothing, since no distance is rounded in reading this")
 
 
-def euclidean(sites: list[Record], rounding: Rounding = "none", scale: float = 1.0) -> np.ndarray:
-    """By the rule under which a front stores them."""
-    positions = np.array([(site["x"], site["y"]) for site in sites], float)
-    return np.vstack([block for _, block in DistanceRule(scale=scale, rounding=rounding).blocks(positions)])
+def euclidean(sites: list[Record], rounding: Rounding = "none", scale: float = 1.0) -> Legs:
+    axes = np.array([[site[axis] for site in sites] for axis in "xy"], float)
+    return lambda site: rounded_lengths(axes[:, site], axes, scale, rounding)
 
 
 def common_unit(quantities: list[float]) -> Fraction:

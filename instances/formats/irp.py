@@ -20,16 +20,15 @@ def read_irp(lines: list[Line], unrounded: bool) -> Instance:
     depot, points = lines[1].site("stock", "production", "holding_cost"), [_point(n, days) for n in lines[2:]]
     depot.update(rent=0, supply=[depot.pop("production")] * days)
     refuse_repeated_ids(lines[1:], [depot, *points])
-    lengths = euclidean([depot, *points])
     quantities = [capacity, depot["stock"], depot["supply"][0]]
     quantities += [amount for p in points for amount in (p["backlog"], p["storage"], p["demand"][0])]
     # No plan saves as much on the best one that serves everyone.
-    saving = days * (_most_travel(lengths, fleet) + _holding_range(depot, points))
-    distances = None if unrounded else euclidean([depot, *points], "nearest")
+    saving = days * (_most_travel([depot, *points], fleet) + _holding_range(depot, points))
     trucks = [{"id": "truck", "count": fleet, "capacity": capacity}]
     keys = {"periods": days, "visits": "as_needed", "carry_over": True}
+    keys["distance_rounding"] = "none" if unrounded else "nearest"
     keys |= {"vehicles": trucks, "depots": [depot], "points": points}
-    return served_in_full(head.source, saving, common_unit(quantities), distances, **keys)
+    return served_in_full(head.source, saving, common_unit(quantities), **keys)
 
 
 def _point(line: Line, days: int) -> Record:
@@ -43,14 +42,15 @@ def _point(line: Line, days: int) -> Record:
     return point | {"backlog": 0 - stock, "storage": maximum, "demand": [use] * days}
 
 
-def _most_travel(lengths: np.ndarray, fleet: int) -> float:
+def _most_travel(sites: list[Record], fleet: int) -> float:
     """In a day of a best plan: no route need be longer than one tour of everybody, but for rounding."""
-    tour, here, unvisited = 0.0, 0, np.arange(len(lengths)) > 0
+    legs, tour, here, unvisited = euclidean(sites), 0.0, 0, np.arange(len(sites)) > 0
     while unvisited.any():
-        nearest = int(np.where(unvisited, lengths[here], np.inf).argmin())
-        tour, here, unvisited[nearest] = tour + lengths[here, nearest], nearest, False
-    routes = min(fleet, len(lengths) - 1)
-    return routes * (tour + lengths[here, 0]) + (len(lengths) + routes) / 2
+        lengths = np.where(unvisited, legs(here), np.inf)
+        here = int(lengths.argmin())
+        tour, unvisited[here] = tour + lengths[here], False
+    routes = min(fleet, len(sites) - 1)
+    return routes * (tour + legs(here)[0]) + (len(sites) + routes) / 2
 
 
 def _holding_range(depot: Record, points: list[Record]) -> float:

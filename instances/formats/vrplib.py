@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...model.errors import InputError, Mistake
-from ...model.files.distance_rule import Rounding
+from ...model.fields import Rounding
 from ...model.messages import notify
 from ...model.validation import MOST_DEPOTS, MOST_POINTS, check_size
-from .classic import euclidean, warn_nothing_to_unround
+from .classic import warn_nothing_to_unround
 from .lines import Kind, Line, Record
 
 KEYWORD = re.compile(r"([A-Za-z][A-Za-z_]{2,})\s*(:?)\s*(.*)")
@@ -94,43 +94,34 @@ class VrplibFile:
             raise heading.error("DEPOT_SECTION names no depot")
         return sorted({self._node(line, word) for line, word in words})
 
-    def distances(self, sites: list[Record], unrounded: bool) -> np.ndarray | None:
-        """None for exact lengths. Gives the sites their positions, which a listed matrix may do without."""
-        kind = self.entry("EDGE_WEIGHT_TYPE").text.upper()
-        if unrounded and kind not in ROUNDING:
-            warn_nothing_to_unround(self.source)
+    @property
+    def weight_type(self) -> str:
+        return self.entry("EDGE_WEIGHT_TYPE").text.upper()
+
+    def place(self, sites: list[Record]) -> None:
+        """Gives the sites their positions, which a listed matrix may do without."""
+        kind = self.weight_type
         if kind != "EXPLICIT" and "EDGE_WEIGHT_SECTION" in self.sections:
             raise self.entry("EDGE_WEIGHT_SECTION").error(f"weights are listed, but their type is {kind}")
         if kind != "EXPLICIT" or "NODE_COORD_SECTION" in self.sections:
             self.fill(sites, "NODE_COORD_SECTION", {"x": "signed", "y": "signed"})
         elif "DISPLAY_DATA_SECTION" in self.sections:
             self.fill(sites, "DISPLAY_DATA_SECTION", {"x": "signed", "y": "signed"})
-        if kind == "EXPLICIT":
-            return self._listed_matrix()
-        if unrounded or kind == "EXACT_2D":
-            return None
+
+    def rounding(self, sites: list[Record], unrounded: bool) -> Rounding:
+        kind = self.weight_type
+        if unrounded and kind not in ROUNDING:
+            warn_nothing_to_unround(self.source)
+        if unrounded or kind not in ROUNDING:
+            return "none"
         has_decimals = any(site["x"] % 1 or site["y"] % 1 for site in sites)
         if has_decimals or "DISTANCE" in self.entries:
             sign = "the coordinates have decimals" if has_decimals else "it has a DISTANCE limit"
             effect = f"{kind} makes each distance a whole number; costs published for such files often do not"
             notify(f"{self.source}: {sign}, and {effect}. Use --unrounded for exact lengths")
-        return euclidean(sites, ROUNDING[kind])
+        return ROUNDING[kind]
 
-    def check_end(self) -> None:
-        if "EOF" not in self.entries and (last := self.last_line).text.split()[-1] != "-1":
-            if not Path(self.source).read_bytes().rstrip(b" \t\0").endswith((b"\n", b"\r")):
-                raise last.error(
-                    "the file ends within this line, which may be cut short; if not, add a line EOF"
-                )
-            notify(f"{self.source}: there is no EOF, so line {last.number} is taken as its last")
-
-    def _node(self, line: Line, word: str) -> int:
-        """Counted from 0."""
-        if (number := line.value(word, "node", "whole")) > self.size:
-            raise line.error(f"node {number} is beyond the DIMENSION of {self.size}")
-        return number - 1
-
-    def _listed_matrix(self) -> np.ndarray:
+    def listed_matrix(self) -> np.ndarray:
         heading, layout, size = self.entry("EDGE_WEIGHT_SECTION"), self.entry("EDGE_WEIGHT_FORMAT"), self.size
         if (name := layout.text.upper()) == "FULL_MATRIX":
             rows, columns = np.indices((size, size)).reshape(2, -1)
@@ -149,6 +140,20 @@ class VrplibFile:
         matrix[rows, columns] = weights
         np.fill_diagonal(matrix, 0.0)
         return matrix
+
+    def check_end(self) -> None:
+        if "EOF" not in self.entries and (last := self.last_line).text.split()[-1] != "-1":
+            if not Path(self.source).read_bytes().rstrip(b" \t\0").endswith((b"\n", b"\r")):
+                raise last.error(
+                    "the file ends within this line, which may be cut short; if not, add a line EOF"
+                )
+            notify(f"{self.source}: there is no EOF, so line {last.number} is taken as its last")
+
+    def _node(self, line: Line, word: str) -> int:
+        """Counted from 0."""
+        if (number := line.value(word, "node", "whole")) > self.size:
+            raise line.error(f"node {number} is beyond the DIMENSION of {self.size}")
+        return number - 1
 
     def _unmodelled(self) -> Iterator[Mistake]:
         for key, line in self.entries.items():

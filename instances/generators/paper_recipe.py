@@ -63,7 +63,7 @@ def _parse_name(name: str) -> tuple[str, int, int, int]:
             "the families are C1, C2, R and RC, and each count is 1 or more"
         )
     periods, depots, points = map(int, match.groups()[1:])
-    check_size(points, depots, periods, name, matrix=False)
+    check_size(points, depots, periods, name)
     return match[1], periods, depots, points
 
 

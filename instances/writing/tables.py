@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...model.errors import InputError, InputWarning
-from ...model.fields import PAPER_FORMAT, RECORDS, SETTINGS
+from ...model.fields import RECORDS, SETTINGS
 from ...model.files.atomic import ensure_writable, write_together
 from ...model.instance import Instance
 from ..tables.files.csv_file import csv_bytes
@@ -58,7 +58,7 @@ def _settings(instance: Instance) -> Rows:
     values = dict(instance) | dict(instance.uncertainty)
     values |= {key: "yes" if value else "no" for key, value in values.items() if isinstance(value, bool)}
     # The tables' own columns give the number of periods, so that adding a period takes no other change.
-    shown = [name for name, key in SETTINGS.items() if not key.rule or instance.format != PAPER_FORMAT]
+    shown = [name for name, key in SETTINGS.items() if not key.rule or key.since <= instance.format]
     rows = [[name, values[name], note_of(SETTINGS[name])] for name in shown if name != "periods"]
     return [["setting", "value", "meaning"], *rows]
 

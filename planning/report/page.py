@@ -8,6 +8,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from ...model.files.atomic import write_atomically
+from ...model.files.distance_rule import same_problem
 from ...model.front import Front
 from ...model.instance import Instance
 from ...model.messages import notify
@@ -108,9 +109,9 @@ def _trades_spend_for_demand(front: Front) -> bool:
 
 def _difference(front: Front, overlay: Front) -> str | None:
     ours, theirs = front.instance, overlay.instance
-    if ours.fingerprint() == theirs.fingerprint():
+    if same_problem(ours, theirs):
         return None
     alpha, gamma = theirs.uncertainty.alpha, theirs.uncertainty.gamma
-    if ours.with_uncertainty(alpha, gamma).fingerprint() == theirs.fingerprint():
+    if same_problem(ours.with_uncertainty(alpha, gamma), theirs):
         return f"the overlay counts its shortages at alpha {alpha:g} and gamma {gamma:g}, unlike the front"
     return f"the overlay solves other data ({theirs.name}), so its values are not directly comparable"

@@ -44,7 +44,7 @@ def from_map(
     progress: Progress | None = None,
     confirmed: Confirmed = NOTHING_CONFIRMED,
 ) -> Routed:
-    check_size(len(instance.points))
+    check_size(len(instance.points), matrix=True)
     confirmed.check(instance)
     cut_off = among(instance, confirmed.cut_off)
     network = RoadNetwork(instance, osm, lambda _: cut_off, confirmed.idle_closures)
@@ -62,7 +62,7 @@ def from_map(
 def from_server(
     instance: Instance, url: str, progress: Progress | None = None, confirmed: Confirmed = NOTHING_CONFIRMED
 ) -> Routed:
-    check_size(len(instance.points))
+    check_size(len(instance.points), matrix=True)
     confirmed.check(instance)
     km, hours = ask_osrm(instance, url, confirmed, progress)
     _part(km, hours, among(instance, confirmed.cut_off))

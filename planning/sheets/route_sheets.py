@@ -96,6 +96,7 @@ def write_route_sheets(
 def _working_days(evaluator: Evaluator, plan: Plan, result: Evaluation) -> list[list[TripSheet]]:
     """What each driver is handed: one vehicle's trips in one period."""
     instance, types, days = evaluator.instance, list(evaluator.vehicles), []
+    in_order = sorted if goes_by_vehicle(instance) else list
     for name, period, shortage in zip(period_names(instance), plan.periods, result.shortage):
         short = dict(zip(evaluator.points, shortage))
         calls = Counter(stop.point for route in period.routes for stop in route.stops)
@@ -104,7 +105,7 @@ def _working_days(evaluator: Evaluator, plan: Plan, result: Evaluation) -> list[
             points = [stop.point for stop in trip.route.stops]
             sheet = TripSheet(name, route, trip, [short[j] for j in points], [calls[j] > 1 for j in points])
             vehicles.setdefault((types.index(trip.vehicle.id), trip.unit), []).append(sheet)
-        days += [vehicles[key] for key in (sorted(vehicles) if goes_by_vehicle(instance) else vehicles)]
+        days += [vehicles[key] for key in in_order(vehicles)]
     return days
 
 

@@ -10,6 +10,7 @@ from mmrlrp.instances.formats.classic import one_period
 from mmrlrp.model.errors import InputWarning
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.plan import Period, Route, Stop
+from mmrlrp.model.problem import problem_of
 
 DAT = "2\n1\n\n0 0\n\n3 4\n1 1\n\n10\n\n20\n\n4\n5\n\n700\n\n50\n\n0\n"
 VRP = """NAME : tiny
@@ -52,7 +53,19 @@ def test_a_prodhon_plan_costs_the_published_objective(load, flag, travel):
 def test_a_vrp_file_puts_its_depot_first_and_rounds_to_the_nearest(load):
     instance = load(VRP, ".vrp")
     assert [site.id for site in instance.sites] == ["2", "1", "3"]
-    assert instance.distances == ((0, 5, 3), (5, 0, 2), (3, 2, 0))
+    assert problem_of(instance).distance.tolist() == [[0, 5, 3], [5, 0, 2], [3, 2, 0]]
+
+
+@pytest.mark.slow
+def test_only_a_listed_matrix_is_held_to_fewer_points(load):
+    nodes = range(1, 10_002)
+    text = "DIMENSION: 10001\nCAPACITY: 9\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n"
+    text += "".join(f"{n} {n} {n % 7}\n" for n in nodes) + "DEMAND_SECTION\n"
+    text += "".join(f"{n} {int(n > 1)}\n" for n in nodes) + "DEPOT_SECTION\n1\n-1\nEOF"
+    instance = load(text, ".vrp")
+    assert (len(instance.points), Evaluator(instance).road("1", "3")) == (10_000, (3, 3))
+    with pytest.raises(InputError, match="10,000 points with a matrix"):
+        load(text.replace("EUC_2D", "EXPLICIT"), ".vrp")
 
 
 @pytest.mark.parametrize(

@@ -108,7 +108,7 @@ def _periods(book: Book, data: Data, found: list[Series]) -> list[PeriodKey]:
     listed = sorted((series for series in found if series.periods), key=lambda s: -len(s.periods))
     stated = data.get("periods")
     count = len(listed[0].periods) if listed else stated if isinstance(stated, int) else 1
-    check_size(len(data["points"]), periods=count, matrix=False)
+    check_size(len(data["points"]), periods=count)
     periods: list[PeriodKey] = listed[0].periods if listed else [*range(1, count + 1)]
     for series in listed:
         if series.periods != periods:

@@ -10,6 +10,7 @@ from pydantic import BaseModel, PositiveInt, ValidationError
 from ...errors import InputError
 from ...evaluator import Evaluator, faults_of, plan_of
 from ...fields import Number
+from ...files.distance_rule import same_problem
 from ...front import Front, write_front_json
 from ...front.reading import read_front
 from ...instance import Instance
@@ -110,7 +111,7 @@ def read_checkpoint(path: Path | None, instance: Instance) -> tuple[Front, _Deta
         raise InputError(f"not a sweep that this version can resume. {AFRESH}", str(path)) from None
     if sum(details.lines) > len(front.plans):
         raise InputError(f"its lines need more plans than it holds. {AFRESH}", str(path))
-    if front.instance.fingerprint() != instance.fingerprint():
+    if not same_problem(front.instance, instance):
         if front.complete:
             return None
         raise InputError(f"the instance has changed since this unfinished sweep began. {AFRESH}", str(path))
