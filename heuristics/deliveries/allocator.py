@@ -138,8 +138,9 @@ class Allocator:
 
     def trimmed(self, candidate: Candidate) -> Candidate:
         """The same deliveries, without the stops that get nothing and that may be left out."""
-        stops = np.count_nonzero(candidate.tours["point"] + 1)
-        if not self.problem.visits_vary or np.count_nonzero(candidate.loads) == stops:
+        if not self.problem.visits_vary:
+            return candidate
+        if np.count_nonzero(candidate.loads) == np.count_nonzero(candidate.tours["point"] + 1):
             return candidate
         tours = copied(candidate.tours)
         loads = candidate.loads.copy() if self.problem.split_deliveries else candidate.loads

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit.compiled import Records, helper, kernel
+from ..jit.compiled import Records, helper, hot, kernel
 from ..tours import load_column, put_stop, route_end
 from .curves import PIECE
 from .flow import Deliveries, FlowNetwork
@@ -13,6 +13,7 @@ from .flow import Deliveries, FlowNetwork
 # from the present amount, and each bin acts at its nearest bend. So the curve is exact nearby and pessimistic
 # far away: whatever the small flow gains, the plan gains too.
 BINS_A_SIDE, NEAREST_BIN, BIN_RATIO = 10, 0.2, 1.7
+BIN_EDGES = np.append(1e-9, np.cumprod([NEAREST_BIN] + [BIN_RATIO] * (BINS_A_SIDE - 2)))
 MET_BIN = 2 * BINS_A_SIDE + 1
 FOLDED_PIECES = MET_BIN + 2
 OUTSIDE = -1
@@ -22,6 +23,7 @@ class Patch(NamedTuple):
     """Periods count from `first`."""
 
     first: int
+    stride: int  # one later period stands for so many; above 1, a gain in the patch is only an estimate
     points: np.ndarray  # their numbers in the plan
     numbers: np.ndarray  # [point of the plan]: its number here, or OUTSIDE
     reference: np.ndarray  # [point]: about one period's demand
@@ -99,34 +101,39 @@ def _fold(
     for entry in bins:
         entry.end, entry.cost, entry.disutility, entry.met = np.inf, 0.0, 0.0, 0.0
     room, cost, disutility = np.inf, 0.0, 0.0
-    for period in range(patch.first + last, len(quantity)):
+    for ahead, period in enumerate(range(patch.first + last, len(quantity))):
         if not net.active[period, point]:
             break
-        received += quantity[period, point] if period > patch.first + last else 0.0
+        received += quantity[period, point] if ahead else 0.0
         patch.promised[last, index] = max(patch.promised[last, index], promised[period, point] - received)
         pieces, top = net.pieces[period, point], 0
+        room = min(room, max(0.0, pieces[-1].end - received))
+        continues = period + 1 < len(quantity) and net.active[period + 1, point]
+        times = patch.stride * (ahead % patch.stride == patch.stride // 2) if ahead and continues else 1
+        if not times:
+            continue
         while pieces[top].end < pieces[-1].end:
             below, above, end = pieces[top], pieces[top + 1], pieces[top].end - received
             if end > 0:
                 entry = bins[_bin_of((end - inside) / patch.reference[index])]
                 entry.end = end if abs(end - inside) < abs(entry.end - inside) else entry.end
-                entry.cost += below.cost - above.cost
-                entry.disutility += below.disutility - above.disutility
+                entry.cost += times * (below.cost - above.cost)
+                entry.disutility += times * (below.disutility - above.disutility)
                 if below.met > 0 and not above.met > 0:
                     bins[MET_BIN].end, bins[MET_BIN].met = end, 1.0
             top += 1
         if pieces[top].met > 0:
             bins[MET_BIN].met = 1.0
-        room = min(room, max(0.0, pieces[top].end - received))
-        cost, disutility = cost + pieces[top].cost, disutility + pieces[top].disutility
+        cost, disutility = cost + times * pieces[top].cost, disutility + times * pieces[top].disutility
     _write_curve(bins, room, cost, disutility, patch.pieces[last, index])
 
 
-@helper
+@hot
 def _bin_of(distance: float) -> int:
-    steps, edge = int(abs(distance) > 1e-9), NEAREST_BIN
-    while steps < BINS_A_SIDE and abs(distance) > edge:
-        steps, edge = steps + 1, edge * BIN_RATIO
+    """Counting the edges passed is quicker than a search, whose end the processor cannot foresee."""
+    steps = 0
+    for index in range(BINS_A_SIDE):
+        steps += abs(distance) > BIN_EDGES[index]
     return BINS_A_SIDE + (steps if distance > 0 else -steps)
 
 

@@ -15,20 +15,13 @@ from .patch import FOLDED_PIECES, OUTSIDE, Patch, cut_out, empty_bins
 
 LARGE = 2_000  # points x periods
 PATCH_VISITS = 3500  # a flow's time for each visit grows with its size, and so does what it can find
-SHORTEST_WINDOW, LONGEST_WINDOW = 3, 20  # periods
+SHORTEST_WINDOW, LONGEST_WINDOW = 7, 20  # periods
+MOST_SAMPLED_PERIODS = 36  # or reworking a horizon would take time in the square of its length
 
 
 def is_large(problem: Problem) -> bool:
     """Too large to solve the whole flow after each change."""
     return len(problem.need) > 1 and problem.need.size > LARGE
-
-
-def window_around(period: int, shape: tuple[int, int]) -> slice:
-    """The periods that share their patches with this one: more of them where there are few points."""
-    periods, points = shape
-    length = min(periods, int(np.clip(PATCH_VISITS // points, SHORTEST_WINDOW, LONGEST_WINDOW)))
-    first = int(np.clip(period - length // 2, 0, periods - length))
-    return slice(first, first + length)
 
 
 class Sweeps:
@@ -69,17 +62,39 @@ class Sweeps:
             self.solve_patch(span, points)
 
     def sweep_horizon(self, rng: np.random.Generator) -> None:
-        """Cover all periods once, in long windows that overlap."""
-        periods, window = len(self.tours), window_around(0, self.plan.quantity.shape).stop
-        length = min(periods, max(window, 7))
+        """Cover all periods once, in windows that overlap: longer ones where there are few points."""
+        periods = len(self.tours)
+        length = min(periods, max(SHORTEST_WINDOW, min(PATCH_VISITS // self._points, LONGEST_WINDOW)))
         starts = range(-int(rng.integers(length // 2 + 1)), periods - 1, max(1, length - 1))
         for first in sorted({int(np.clip(start, 0, periods - length)) for start in starts} | {0}):
             self.sweep(slice(first, first + length), first + int(rng.integers(length)))
 
     def solve_patch(self, span: slice, points: np.ndarray, myopic: bool = False) -> None:
-        network, plan, seen = self.network, self.plan, self.tours[: span.stop if myopic else None]
-        patch = self._blank(span, points, folded=span.stop < len(seen))
-        cut_out(network, seen, plan, self.request.promised, patch)
+        self._solve(self._cut(span, points, myopic, stride=1))
+
+    def outlook(self, period: int) -> Patch:
+        """One whole period, with a sample of the later ones folded into its curves."""
+        stride = -(-(len(self.tours) - period) // MOST_SAMPLED_PERIODS)
+        return self._cut(slice(period, period + 1), np.arange(self._points), False, stride)
+
+    def refill(self, outlook: Patch) -> None:
+        """Give loads to the period of an outlook. Nothing but its routes may have changed since.
+
+        The loads keep the rules, but on a long horizon they may be worse than before.
+        """
+        tours = self.tours[outlook.first, None]
+        positions, taken = np.arange(tours.size)[None], np.zeros(tours.shape)
+        self._solve(outlook._replace(tours=tours, positions=positions, taken=taken))
+
+    def _cut(self, span: slice, points: np.ndarray, myopic: bool, stride: int) -> Patch:
+        seen = self.tours[: span.stop if myopic else None]
+        patch = self._blank(span, points, stride, folded=span.stop < len(seen))
+        cut_out(self.network, seen, self.plan, self.request.promised, patch)
+        return patch
+
+    def _solve(self, patch: Patch) -> None:
+        network, plan, points = self.network, self.plan, patch.points
+        span = slice(patch.first, patch.first + len(patch.tours))
         plan.shipped[span] = patch.shipped
         if network.carry_over:
             supply = np.diff(stock_for(network.supply, plan.shipped, span), axis=0, prepend=0)
@@ -107,12 +122,13 @@ class Sweeps:
         met = np.minimum(received[points], counted) - np.minimum(received[points] - present.sum(0), counted)
         return max(0.0, float(met.sum() + self.request.floor - np.minimum(received, owed).sum()))
 
-    def _blank(self, span: slice, points: np.ndarray, folded: bool) -> Patch:
+    def _blank(self, span: slice, points: np.ndarray, stride: int, folded: bool) -> Patch:
         periods, width = span.stop - span.start, int(self.problem.calls[points].sum())
         numbers = np.full(self._points, OUTSIDE)
         numbers[points] = np.arange(len(points))
         return Patch(
             span.start,
+            stride,
             points,
             numbers,
             self.problem.reference[span.stop - 1, points],

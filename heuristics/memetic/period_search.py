@@ -65,6 +65,7 @@ class Approach(NamedTuple):
     loss_weight: float = 1.0  # see Cooling
     rivals: Sequence[np.ndarray] = ()  # tours to start from, if they suit the period better than its own
     depots: np.ndarray | None = None  # [depot]: the only ones to use, in a plan that must serve everyone
+    folded: np.ndarray | None = None  # see demand_curves
 
 
 class PeriodSearch:
@@ -99,7 +100,7 @@ class PeriodSearch:
         )
         others = OtherPeriods(expected, self.allocator.worth(task.weights), 0.0)
         for period in range(len(tours)):
-            self.build(tours, period, others, task, 1.0, rng)
+            self.build(tours, period, others, task, Approach(0.0), rng)
 
     def build(
         self,
@@ -107,15 +108,17 @@ class PeriodSearch:
         period: int,
         others: OtherPeriods,
         task: ChildTask,
-        loss_weight: float,
+        approach: Approach,
         rng: np.random.Generator,
     ) -> None:
         """Route one period of a plan in the making."""
-        subproblem = self.router.subproblem(period, task.weights, others)
+        subproblem = self.router.subproblem(period, task.weights, others, approach.folded)
         if tours[period]["point"][0] < 0:
             subproblem = subproblem._replace(paid=self._depot_choice(subproblem, rng).first())
         cooling = cooling_for(task.effort * self._stops[period], task.effort, 0, rng)
-        self.router.improve(tours[period], subproblem, cooling._replace(first_loss_weight=loss_weight))
+        self.router.improve(
+            tours[period], subproblem, cooling._replace(first_loss_weight=approach.loss_weight)
+        )
 
     def rework(
         self,
@@ -129,7 +132,7 @@ class PeriodSearch:
         others = OtherPeriods(start.deliveries, self.allocator.worth(task.weights), approach.flexibility)
         if start.candidate.met < NEAR_FLOOR * self.allocator.floor:
             others = self._rewarding_demand_met(others, tours, task, rng)
-        subproblem = self.router.subproblem(period, task.weights, others)
+        subproblem = self.router.subproblem(period, task.weights, others, approach.folded)
         stops, effort = self._stops[period], task.effort
         if approach.depots is not None:
             subproblem = self._from_only(subproblem, approach.depots, approach.depots)

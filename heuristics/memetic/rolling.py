@@ -5,7 +5,7 @@ import numpy as np
 from ..candidate import Candidate
 from ..deliveries.allocator import Priced
 from ..deliveries.flow import Deliveries
-from ..deliveries.sweeps import Sweeps, window_around
+from ..deliveries.sweeps import Sweeps
 from ..horizon.window_router import MOST_PERIODS
 from ..routing.demand_curves import OtherPeriods
 from ..tours import copied
@@ -15,8 +15,6 @@ from .period_search import Approach
 
 FIRST_PERIOD_SHARE = 0.25  # of a first plan's annealing; the later periods start from its routes
 MOST_ROUTED_PERIODS = 45  # of a first plan; those between keep the routes of the one before
-# Without flexibility a step needs no prices and no sweep, and here it gains more in the same time.
-FLEXIBILITIES = (0.0,) * 8 + (0.25, 0.5)
 # Where all supply is shipped, stops pass between depots only if leaving some behind is cheap at first.
 SOLD_OUT, LOSS_WEIGHTS = 0.95, (1.0, 0.5, 0.35, 0.25)
 RUNS_IN_A_HORIZON = 5  # a child works on about this part of a long horizon
@@ -42,7 +40,8 @@ class RollingBreeder(MemeticBreeder):
                 loss_weight = (
                     LOSS_WEIGHTS[2] if period and self._is_sold_out(sweeps.plan, period - 1) else 1.0
                 )
-                self.periods.build(tours, period, others, task._replace(effort=effort), loss_weight, rng)
+                approach = Approach(0.0, loss_weight, folded=sweeps.outlook(period).pieces)
+                self.periods.build(tours, period, others, task._replace(effort=effort), approach, rng)
             sweeps.fill([period], myopic=True)
         if not self.router.watch.halted():
             sweeps.sweep_horizon(rng)
@@ -93,22 +92,18 @@ class RollingBreeder(MemeticBreeder):
     def _rerouted(
         self, current: Priced, period: int, previous: int, task: ChildTask, rng: np.random.Generator
     ) -> Priced:
-        flexibility, span = float(rng.choice(FLEXIBILITIES)), window_around(period, self.problem.need.shape)
-        if flexibility:
-            sweeps = self._continued(current, task)
-            sweeps.sweep(span, period)
-            current = self.periods.priced(sweeps.tours, sweeps.plan)
+        """The other periods keep their loads. Trading with them takes two sweeps, and gains no more."""
         tours = copied(current.candidate.tours)
+        sweeps = self._continued(current, task, tours)
+        outlook = sweeps.outlook(period)
         rivals = [tours[previous]] if 0 <= previous < len(tours) else []
         rivals += [donor.tours[period] for donor in task.donors]
         loss_weight = (
             float(rng.choice(LOSS_WEIGHTS)) if self._is_sold_out(current.deliveries, period) else 1.0
         )
-        self.periods.rework(tours, period, current, task, Approach(flexibility, loss_weight, rivals), rng)
-        sweeps = self._continued(current, task, tours)
-        sweeps.fill([period])
-        if flexibility:
-            sweeps.sweep(span, period)
+        approach = Approach(0.0, loss_weight, rivals, folded=outlook.pieces)
+        self.periods.rework(tours, period, current, task, approach, rng)
+        sweeps.refill(outlook)
         return better(current, self.periods.priced(tours, sweeps.plan), task)
 
     def _rescheduled(self, current: Priced, task: ChildTask, rng: np.random.Generator) -> Priced:

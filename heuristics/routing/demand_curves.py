@@ -50,7 +50,15 @@ class DemandCurves(NamedTuple):
     width: np.ndarray  # [band]
 
 
-def demand_curves(demand: Demand, period: int, others: OtherPeriods) -> DemandCurves:
+def demand_curves(
+    demand: Demand, period: int, others: OtherPeriods, folded: Records | None = None
+) -> DemandCurves:
+    """`folded` pieces stand for this period and all later ones, which are then not read; see patch.py."""
+    if folded is not None:
+        now = slice(period, period + 1)
+        demand, period = Demand(folded, demand.active[now], demand.reference[now], demand.most), 0
+        held = others.deliveries._replace(quantity=others.deliveries.quantity[now])
+        others = others._replace(deliveries=held, flexibility=0.0)
     periods, points = demand.active.shape
     bands = BANDS_WHEN_SMALL if points <= SMALL else BANDS
     curves = DemandCurves(np.zeros((points + 1, bands)), np.zeros(bands))

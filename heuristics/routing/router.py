@@ -59,12 +59,14 @@ class Router:
         calls["route"], calls["site"], calls["worth"] = ABSENT, depots + self._point_of, np.inf
         calls["barred"] = (~problem.access @ 2 ** np.arange(len(problem.fleet)))[self._point_of]
 
-    def subproblem(self, period: int, weights: np.ndarray, others: OtherPeriods) -> Subproblem:
+    def subproblem(
+        self, period: int, weights: np.ndarray, others: OtherPeriods, folded: np.ndarray | None = None
+    ) -> Subproblem:
         problem, everywhere = self.problem, np.ones(len(self.problem.rent), bool)
         if problem.carry_over:
             saved = others.worth.cost * problem.depot_holding_cost.max() * (len(problem.need) - period)
             others = others._replace(rebate=float(saved))
-        found = demand_curves(self._demand, period, others)
+        found = demand_curves(self._demand, period, others, folded)
         supply, loads = supply_by_band(problem, period, others, found.width), others.deliveries.loads[period]
         return Subproblem(period, weights, found, supply, loads, everywhere, ~everywhere)
 

@@ -69,6 +69,39 @@ def test_no_patch_breaks_a_rule_or_makes_the_plan_worse(instance, seed, weights)
         before = after
 
 
+@pytest.mark.slow
+@given(any_toys, seeds, WEIGHTS, st.sampled_from([1, 2, 36]))
+def test_new_routes_get_the_same_loads_from_an_outlook_and_legal_ones_from_a_sample(
+    instance, seed, weights, sampled
+):
+    rng = np.random.default_rng(seed)
+    (flows, work), (_, twin) = (filled(instance, weights, np.random.default_rng(seed)) for _ in range(2))
+    period, other = (
+        rng.integers(instance.periods),
+        filled(instance, weights, np.random.default_rng(seed + 1))[1],
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sweeps, "MOST_SAMPLED_PERIODS", sampled)
+        outlook = work.outlook(period)
+    work.tours[period] = twin.tours[period] = other.tours[period]
+    work.refill(outlook)
+    twin.fill([period])
+    found = judged(instance, flows, work)
+    assert outlook.stride > 1 or found.values == pytest.approx(judged(instance, flows, twin).values)
+
+
+def test_a_sample_of_a_long_horizon_prices_goods_much_as_the_whole_does(monkeypatch):
+    _, work = filled(random_toy(0, periods=120), np.array([0, 1.0, 30]), np.random.default_rng(0))
+    sample = work.outlook(5)
+    monkeypatch.setattr(sweeps, "MOST_SAMPLED_PERIODS", 120)
+    whole = work.outlook(5)
+    assert (sample.stride, whole.stride) == (4, 1)
+    first_unit = [
+        np.array([curve[curve["end"] > 0][0]["cost"] for curve in each.pieces[0]]) for each in (sample, whole)
+    ]
+    assert first_unit[0] == pytest.approx(first_unit[1], abs=0.05 * first_unit[1].max())
+
+
 @given(any_toys, seeds, WEIGHTS)
 def test_a_patch_of_everything_is_the_exact_flow(instance, seed, weights):
     instance = instance.with_min_met(0) if instance.whole_units else instance
