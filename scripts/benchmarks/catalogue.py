@@ -8,7 +8,7 @@ from ...instances.generators.random_toy import library_instances
 from ...instances.library import library_names
 from ..studies.grid import ONE_OF_EACH_FAMILY
 from ..studies.tasks import solve_for_values
-from . import exact, files, peer, quality, quick, report, speed, waiting
+from . import exact, files, peer, quality, quick, report, sizes, speed, waiting
 from .field_rules import TRIPS
 from .files import CVRPLIB_OPTIMA, drawn, if_data, made, named, no_file, public, solomon
 from .protocol import Benchmark, Context, File, Files
@@ -124,6 +124,19 @@ BENCHMARKS = {
         [named("plain", "clinics", compiling=True)],
         None,
         waiting.time_the_start,
+        alone=True,
+    ),
+    "sizes": Benchmark(
+        "Each command and function, on 300 points, 12 periods and 4 plans, and on 30 times as many of each.",
+        [
+            named("RC-12-10-300", plans=4, repeats=2),
+            named("RC-12-10-300", plans=120, repeats=2, more="plans"),
+            named("RC-360-10-300", plans=4, repeats=2, more="periods"),
+            named("RC-12-10-9000", plans=4, repeats=2, more="points"),
+        ],
+        None,
+        sizes.time_the_jobs,
+        sizes.against_the_small,
         alone=True,
     ),
     "deliveries": Benchmark(

@@ -9,10 +9,11 @@ import pytest
 from mmrlrp.analysis.indicators import best_gaps
 from mmrlrp.instances.generators.paper_recipe import generate_instance
 from mmrlrp.instances.library import library_front
-from mmrlrp.scripts.benchmarks import field_rules, files, quality, quick, speed, waiting
+from mmrlrp.scripts.benchmarks import field_rules, files, quality, quick, sizes, speed, waiting
 from mmrlrp.scripts.benchmarks.catalogue import BENCHMARKS
 from mmrlrp.scripts.benchmarks.peer import Script, solve_like_a_practitioner, solve_with_pyvrp
-from mmrlrp.scripts.benchmarks.protocol import Context, File
+from mmrlrp.scripts.benchmarks.protocol import Context, File, Outcome
+from mmrlrp.scripts.cli import COMMANDS
 from mmrlrp.scripts.commands.bench import bench
 from mmrlrp.scripts.outputs import NO_PLAN_YET
 
@@ -211,6 +212,21 @@ def test_the_speed_probes_run():
     cells = waiting.solve_by_command(instance, time_limit=0.2, seed=0)["cells"]
     assert cells["plans"] and cells["waited (s)"] >= cells["longest silence (s)"]
     assert 10 < cells["peak MB"] < 10_000
+
+
+@pytest.mark.slow
+def test_sizes_has_a_job_for_each_command_and_function_that_takes_an_input(tmp_path):
+    assert {*COMMANDS.split()} - {line.split()[0] for line in sizes.COMMANDS} == {"demo", "study", "bench"}
+    jobs = sizes.function_jobs(generate_instance("RC-12-10-12"), 2, 0, tmp_path)
+    assert {name for name in mmrlrp.__all__ if name.islower()} <= {job.split(",")[0] for job in jobs}
+    assert jobs["evaluate, a table"][1]().values == pytest.approx(jobs["evaluate, a Plan"][1]().values)
+
+
+def test_sizes_gives_each_job_its_worst_ratio():
+    columns = {"": {"a": 2.0, "b": 1.0}, "plans": {"a": 10.0}, "points": {"a": 80.0}}
+    outcomes = [Outcome(File("", None, {"more": more}), 0, cells, {}) for more, cells in columns.items()]
+    rows = [[*row.values()] for row in sizes.against_the_small(outcomes, None)]
+    assert rows == [["a", 2, 10, 80, 40], ["b", 1, None, None, None]]
 
 
 def test_growth_is_measured_against_the_runs_beside_it():
