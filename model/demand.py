@@ -3,7 +3,10 @@
 The solvers take their own versions from problem.py. Periods count from 0.
 """
 
-from collections.abc import Sequence
+from bisect import insort
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from operator import neg
 
 from .fields import Point
 from .instance import Instance
@@ -28,29 +31,30 @@ def total_owed(point: Point) -> float:
 def deviations(instance: Instance, point: Point) -> Sequence[float]:
     if point.deviation is not None:
         return point.deviation
-    return [instance.uncertainty.alpha * demand for demand in point.demand]
+    alpha = instance.uncertainty.alpha
+    return [alpha * demand for demand in point.demand]
 
 
 def is_uncertain(instance: Instance) -> bool:
     return any(any(deviations(instance, point)) for point in instance.points)
 
 
-def protection(deviations_so_far: Sequence[float], gamma: float) -> float:
-    """(42) The most that demand can exceed its forecast within the budget of uncertainty."""
-    uncertain = sorted(filter(None, deviations_so_far), reverse=True)
-    budget = gamma * len(uncertain)
-    whole = int(budget)
-    return sum(uncertain[:whole]) + (budget - whole) * sum(uncertain[whole : whole + 1])
+def protections(spread: Sequence[float], gamma: float) -> Iterator[float]:
+    """(42) For each period, the most that demand so far can exceed its forecast within the budget."""
+    uncertain: list[float] = []  # the largest first
+    for deviation in spread:
+        if deviation and gamma:
+            insort(uncertain, deviation, key=neg)
+        budget = gamma * len(uncertain)
+        whole = int(budget)
+        yield sum(uncertain[:whole]) + ((budget - whole) * uncertain[whole] if budget > whole else 0.0)
 
 
 def cumulative_need(instance: Instance, point: Point) -> list[float]:
-    spread, gamma = deviations(instance, point), instance.uncertainty.gamma
-    needs = [
-        point.backlog + sum(point.demand[: t + 1]) + protection(spread[: t + 1], gamma)
-        for t in range(instance.periods)
-    ]
+    margins, backlog = protections(deviations(instance, point), instance.uncertainty.gamma), point.backlog
+    needs = [backlog + so_far + margin for so_far, margin in zip(accumulate(point.demand), margins)]
     # Proportional fairness counts the needs above 0, so stock that just covers one must leave no rounding.
-    return [need if abs(need) > -1e-12 * point.backlog else 0.0 for need in needs]
+    return [need if abs(need) > -1e-12 * backlog else 0.0 for need in needs]
 
 
 def reference_demand(point: Point, period: int) -> float:

@@ -18,6 +18,7 @@ from .demand import (
 from .fields import Point
 from .instance import Instance
 from .plan import OBJECTIVES, Period, Plan, Route, Values
+from .runtime.interpreter import collector_paused
 from .schedule import Lookup, Trip, timetable
 
 TOLERANCE = 1e-6
@@ -66,11 +67,13 @@ class Evaluation:
 class Evaluator(Lookup):
     """Scores plans for one instance and names every rule that they break."""
 
+    @collector_paused()
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self._access = {point.id: point.access for point in instance.points if point.access is not None}
         self._references = [
-            [reference_demand(point, t) for t in range(instance.periods)] for point in instance.points
+            [demand or reference_demand(point, t) for t, demand in enumerate(point.demand)]
+            for point in instance.points
         ]
         self._active = [charged_periods(instance, point) for point in instance.points]
         self._need = [cumulative_need(instance, point) for point in instance.points]
@@ -82,6 +85,7 @@ class Evaluator(Lookup):
             for t in range(instance.periods)
         ]
 
+    @collector_paused()
     def evaluate(self, periods: Sequence[Period]) -> Evaluation:
         result = Evaluation()
         if len(periods) != self.instance.periods:
@@ -107,7 +111,9 @@ class Evaluator(Lookup):
     def trip_faults(self, trip: Trip) -> list[str]:
         """The rules that one trip breaks, whatever else the plan holds."""
         route, vehicle, whole = trip.route, trip.vehicle, self.instance.whole_units
-        broken = [f"no road from {here} to {there}" for here, there in trip.missing_roads]
+        broken = []
+        for here, there in trip.missing_roads:
+            broken.append(f"no road from {here} to {there}")
         if vehicle.depot not in (None, route.depot):
             broken.append(
                 f"home depot: {vehicle.id} leaves from {route.depot}, but its home is {vehicle.depot}"
@@ -140,7 +146,7 @@ class Evaluator(Lookup):
         days: dict[tuple[str, int], list[Trip]] = {}
         visits = dict.fromkeys(self.points, 0)
         received = dict.fromkeys(self.points, 0.0)
-        unusable = [self._unusable(route) for route in period.routes]
+        unusable = [*map(self._unusable, period.routes)]
         trips = iter(timetable(self, [route for route, faults in zip(period.routes, unusable) if not faults]))
         for number, (route, faults) in enumerate(zip(period.routes, unusable), 1):
             if not faults:
@@ -153,7 +159,8 @@ class Evaluator(Lookup):
                 result.vehicle_cost += trip.vehicle.fixed_cost
                 result.travel_cost += trip.travel_cost
                 faults = self.trip_faults(trip)
-            broken += [f"route {number}: {fault}" for fault in faults]
+            for fault in faults:
+                broken.append(f"route {number}: {fault}")
         broken += self._add_depots(result, t, shipped)
         broken += self._add_working_days(result, list(days.values()))
         broken += self._visit_faults(t, visits)
@@ -190,7 +197,7 @@ class Evaluator(Lookup):
         for (point, count), active in zip(visits.items(), self._active):
             if t not in active and count:
                 due = "never while it is inactive"
-            elif t in active and count != 1 and not (split if count else optional):
+            elif count != 1 and t in active and not (split if count else optional):
                 due = "at most once" if optional else "at least once" if split else "exactly once"
             else:
                 continue
@@ -198,7 +205,10 @@ class Evaluator(Lookup):
         return broken
 
     def _unusable(self, route: Route) -> list[str]:
-        faults = [f"unknown point '{point}'" for point, _ in route.stops if point not in self.points]
+        faults = []
+        for point, _ in route.stops:
+            if point not in self.points:
+                faults.append(f"unknown point '{point}'")
         if route.depot not in self.depots:
             faults.append(f"unknown depot '{route.depot}'")
         if route.vehicle not in self.vehicles:
@@ -208,11 +218,11 @@ class Evaluator(Lookup):
     def _add_shortages(self, result: Evaluation) -> None:
         result.shortage = [[0.0] * len(self.points) for _ in result.delivered]
         proportional = self.instance.fairness == "proportional"
-        for j, point in enumerate(self.instance.points):
+        for j, (point, delivered) in enumerate(zip(self.instance.points, zip(*result.delivered))):
             received, priority, needs, references = 0.0, point.priority, self._need[j], self._references[j]
             penalty = priority * self.instance.shortage_penalty
             for t in self._active[j]:
-                received += result.delivered[t][j]
+                received += delivered[t]
                 if (short := (need := needs[t]) - received) > 0:
                     result.shortage[t][j] = short
                     result.shortage_cost += penalty * short
@@ -279,7 +289,7 @@ def day_faults(day: Sequence[Trip]) -> list[str]:
         broken.append(f"fleet size: there is no {name}")
     if len(day) > vehicle.trips:
         broken.append(f"trips: {name} makes {len(day)} trips, and may make {vehicle.trips}")
-    if len(depots := dict.fromkeys(trip.depot.id for trip in day)) > 1:
+    if len(day) > 1 and len(depots := dict.fromkeys(trip.depot.id for trip in day)) > 1:
         broken.append(f"trips: {name} leaves from {' and '.join(depots)}, and must keep to one depot")
     if vehicle.shift is not None and _exceeds(worked, vehicle.shift, vehicle.shift):
         broken.append(f"shift: {name} works {worked:g}, and its shift is {vehicle.shift:g}")

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from sys import intern
 
-from .fields import Depot, Vehicle
+from .fields import Depot, Point, Site, Vehicle
 from .instance import Instance
 from .plan import Route
 
@@ -31,20 +32,27 @@ class Trip:
     missing_roads: list[tuple[str, str]]  # these legs add no distance or time
 
 
+@dataclass(slots=True)
+class Place:
+    """All that a trip needs of a site, so that a stop takes one look-up."""
+
+    id: str
+    row: int
+    position: tuple[float, float]
+    service_time: float
+
+
 class Lookup:
     """An instance's records by id, and the road between any two of its sites."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+        self.instance, self.cost_per_distance = instance, instance.cost_per_distance
         self.depots = {depot.id: depot for depot in instance.depots}
-        self.points = {point.id: point for point in instance.points}
+        # A front's ids are interned when it is read, and then match these without comparing their letters.
+        self.points = {intern(point.id): point for point in instance.points}
         self.vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
-        self.service_times = {point.id: point.service_time for point in instance.points}
-        self.site_index = {site.id: row for row, site in enumerate(instance.sites)}
-        self._places = {
-            site.id: (site.x or 0.0, site.y or 0.0) if site.lat is None else (site.lat, site.lon or 0.0)
-            for site in instance.sites
-        }
+        self.site_index = {intern(site.id): row for row, site in enumerate(instance.sites)}
+        self.places = {intern(site.id): _place(row, site) for row, site in enumerate(instance.sites)}
         self._length = math.dist if instance.depots[0].lat is None else _on_the_globe
         self._distances, self._times = instance.distances, instance.travel_times
         self._road_factor, self._speed = instance.road_factor, instance.speed or math.nan
@@ -52,72 +60,85 @@ class Lookup:
 
     def road(self, origin: str, destination: str) -> tuple[float, float] | None:
         """The distance and the travel time between two sites, or None where there is no road."""
+        return self.leg(self.places[origin], self.places[destination])
+
+    def leg(self, origin: Place, destination: Place) -> tuple[float, float] | None:
         if self._distances is not None:
-            distance = self._distances[self.site_index[origin]][self.site_index[destination]]
+            distance = self._distances[origin.row][destination.row]
         elif self._whole:
-            length = _scaled_length(self._places[origin], self._places[destination], self._road_factor)
-            distance = float(self._whole(length))
+            distance = float(
+                self._whole(_scaled_length(origin.position, destination.position, self._road_factor))
+            )
         else:
-            distance = self._road_factor * self._length(self._places[origin], self._places[destination])
+            distance = self._road_factor * self._length(origin.position, destination.position)
         if distance is None:
             return None
         if self._times is None:
             return distance, distance / self._speed
-        time = self._times[self.site_index[origin]][self.site_index[destination]]
+        time = self._times[origin.row][destination.row]
         return None if time is None else (distance, time)
+
+
+def _place(row: int, site: Site) -> Place:
+    position = (site.x or 0.0, site.y or 0.0) if site.lat is None else (site.lat, site.lon or 0.0)
+    return Place(site.id, row, position, site.service_time if isinstance(site, Point) else 0.0)
 
 
 def schedule(lookup: Lookup, routes: Sequence[Route], unit: int) -> list[Trip]:
     """One vehicle's trips in one period, in driving order. It judges nothing, but every id must be known."""
-    home, vehicle = lookup.depots[routes[0].depot], lookup.vehicles[routes[0].vehicle]
-    road, service_times, rate = lookup.road, lookup.service_times, lookup.instance.cost_per_distance
-    trips, worked = [], 0.0
-    for number, route in enumerate(routes, 1):
-        reloading = home.reload_time if trips else 0.0
-        departure, here = home.start_time + worked + reloading, route.depot
-        arrivals, missing_roads = [], []
-        duration = load = distance = 0.0
-        for there, quantity in (*route.stops, (route.depot, 0.0)):
-            if leg := road(here, there):
-                distance += leg[0]
-                duration += leg[1]
-            else:
-                missing_roads.append((here, there))
-            arrivals.append(departure + duration)
-            duration += service_times.get(there, 0.0)
-            load += quantity
-            here = there
-        worked += reloading + duration
-        return_time = arrivals.pop()
-        trip = Trip(
-            route,
-            lookup.depots[route.depot],
-            vehicle,
-            unit,
-            number,
-            departure,
-            arrivals,
-            return_time,
-            worked,
-            load,
-            distance,
-            rate * distance,
-            missing_roads,
-        )
-        trips.append(trip)
-    return trips
+    day: list[Trip] = []
+    for route in routes:
+        _add_trip(lookup, day, route, unit)
+    return day
 
 
 def timetable(lookup: Lookup, routes: Sequence[Route]) -> list[Trip]:
     """The schedules of all vehicles in one period, with the trips in the order listed."""
-    days: dict[tuple[str, int], list[Route]] = {}
-    listed = []
-    for route, unit in zip(routes, unit_numbers(routes)):
-        vehicle = (route.vehicle, unit)
-        days.setdefault(vehicle, []).append(route)
-        listed.append(vehicle)
-    trips = {vehicle: schedule(lookup, day, vehicle[1]) for vehicle, day in days.items()}
-    return [trips[vehicle].pop(0) for vehicle in listed]
+    days: dict[tuple[str, int], list[Trip]] = {}
+    return [
+        _add_trip(lookup, days.setdefault((route.vehicle, unit), []), route, unit)
+        for route, unit in zip(routes, unit_numbers(routes))
+    ]
+
+
+def _add_trip(lookup: Lookup, day: list[Trip], route: Route, unit: int) -> Trip:
+    """The vehicle drives this route after its trips so far."""
+    base, vehicle, stops, _ = route
+    depot, places = lookup.depots[base], lookup.places
+    home, worked, reloading = (
+        (day[0].depot, day[-1].worked, day[0].depot.reload_time) if day else (depot, 0.0, 0.0)
+    )
+    departure, arrivals, missing_roads = home.start_time + worked + reloading, [], []
+    duration = load = distance = 0.0
+    here = places[base]
+    for site, quantity in (*stops, (base, 0.0)):
+        if leg := lookup.leg(here, there := places[site]):
+            distance += leg[0]
+            duration += leg[1]
+        else:
+            missing_roads.append((here.id, site))
+        arrivals.append(departure + duration)
+        duration += there.service_time
+        load += quantity
+        here = there
+    return_time = arrivals.pop()
+    trip = Trip(
+        route,
+        depot,
+        lookup.vehicles[vehicle],
+        unit,
+        len(day) + 1,
+        departure,
+        arrivals,
+        return_time,
+        worked + (reloading + duration),
+        load,
+        distance,
+        lookup.cost_per_distance * distance,
+        missing_roads,
+    )
+    day.append(trip)
+    return trip
 
 
 def unit_numbers(routes: Sequence[Route]) -> list[int]:

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from mmrlrp import Front, InputError, read, read_front
-from mmrlrp.model.demand import active_periods, cumulative_need, protection, reference_demand
+from mmrlrp.model.demand import active_periods, cumulative_need, protections, reference_demand
 from mmrlrp.model.evaluator import Evaluator
 from mmrlrp.model.files.atomic import RECORD, write_atomically
 from mmrlrp.model.front import write_front
@@ -75,12 +75,12 @@ def test_the_evaluator_names_each_broken_rule(plan, changes, rule):
     assert rule in " ".join(Evaluator(read(TRIANGLE | changes)).evaluate(plan).violations)
 
 
-@given(st.lists(st.integers(0, 9), max_size=5), st.floats(0, 1))
+@given(st.lists(st.integers(0, 9), min_size=1, max_size=5), st.floats(0, 1))
 def test_protection_is_the_worst_case_within_the_budget(deviations, gamma):
     budget = gamma * sum(deviation > 0 for deviation in deviations)
     choices = itertools.product((0, budget % 1, 1), repeat=len(deviations))
     worst = max(np.dot(choice, deviations) for choice in choices if sum(choice) <= budget + 1e-12)
-    assert protection(deviations, gamma) == pytest.approx(worst, abs=1e-9)
+    assert [*protections(deviations, gamma)][-1] == pytest.approx(worst, abs=1e-9)
 
 
 @given(toys)
