@@ -5,15 +5,17 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from sys import intern
-from typing import Annotated, Any, TypeVar
+from typing import Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ValidatorFunctionWrapHandler, field_validator
+from pydantic import BaseModel, ValidatorFunctionWrapHandler, field_validator
 from pydantic_core import to_json
 
 from ..fields import Number
 from ..plan import Period, Plan, Route, Stop, route_dict
 
 FINITE = 1e308
+# With the type of its `unit`.
+ROUTE_KEYS = ((("depot", "vehicle", "stops"), type(None)), (("depot", "vehicle", "unit", "stops"), int))
 Part = TypeVar("Part")
 
 
@@ -69,40 +71,46 @@ class _StoredRoute(BaseModel):
     unit: int | None = None
     stops: list[_StoredStop]
 
-    @field_validator("stops", mode="wrap")
-    @classmethod
-    def _as_stops(cls, stops: Any, handler: ValidatorFunctionWrapHandler) -> list[Stop]:
-        """Those that `usual_stop` has made need no second check."""
-        if type(stops) is list and set(map(type, stops)) == {Stop}:
-            return stops
-        return [Stop(stop.point, stop.quantity) for stop in handler(as_written(stops))]
-
-
-def _as_route(route: Any) -> Route:
-    return Route(intern(route.depot), intern(route.vehicle), tuple(route.stops), route.unit)
+    def restored(self) -> Route:
+        stops = tuple(Stop(stop.point, stop.quantity) for stop in self.stops)
+        return Route(intern(self.depot), intern(self.vehicle), stops, self.unit)
 
 
 class StoredPeriod(BaseModel):
-    routes: list[Annotated[_StoredRoute, AfterValidator(_as_route)]]
+    routes: list[_StoredRoute]
+
+    @field_validator("routes", mode="wrap")
+    @classmethod
+    def _as_routes(cls, routes: Any, handler: ValidatorFunctionWrapHandler) -> list[Route]:
+        """Those that `usual_record` has made need no second check."""
+        if type(routes) is list and set(map(type, routes)) == {Route}:
+            return routes
+        return [route.restored() for route in handler(as_written(routes))]
 
     def restored(self) -> Period:
         return Period(tuple(self.routes))  # pyright: ignore[reportArgumentType]
 
 
-def usual_stop(pairs: list[tuple[str, Any]]) -> Stop | None:
-    """The stop that a JSON object stands for, if it is written as we write one."""
+def usual_record(pairs: list[tuple[str, Any]]) -> Stop | Route | None:
+    """The stop or the route that a JSON object stands for, if it is written as we write one."""
     if len(pairs) == 2:
         (first, point), (second, quantity) = pairs
         named = first == "point" and second == "quantity" and type(point) is str
         if named and type(quantity) is float and -FINITE < quantity < FINITE:
             return tuple.__new__(Stop, (intern(point), quantity))
+    elif 2 < len(pairs) < 5:
+        keys, (depot, vehicle, *units, stops) = zip(*pairs)
+        unit = units[0] if units else None
+        named = (keys, type(unit)) in ROUTE_KEYS and type(depot) is type(vehicle) is str
+        if named and type(stops) is list and set(map(type, stops)) == {Stop}:
+            return tuple.__new__(Route, (intern(depot), intern(vehicle), tuple(stops), unit))
     return None
 
 
 def as_written(value: Any) -> Any:
-    """Undoes `usual_stop`."""
+    """Undoes `usual_record`."""
     if type(value) is dict:
         return {key: as_written(item) for key, item in value.items()}
     if type(value) is list:
         return [as_written(item) for item in value]
-    return value._asdict() if type(value) is Stop else value
+    return value._asdict() if type(value) is Stop else route_dict(value) if type(value) is Route else value

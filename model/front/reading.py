@@ -15,7 +15,7 @@ from ..evaluator import Evaluator
 from ..fields import Number
 from ..files.atomic import read_json
 from ..files.distance_rule import DistanceRule, with_distances
-from ..files.stored_plans import StoredPeriod, as_written, usual_stop
+from ..files.stored_plans import StoredPeriod, as_written, usual_record
 from ..instance import parse_instance
 from ..plan import Plan
 from ..runtime.interpreter import collector_paused
@@ -95,7 +95,7 @@ def read_front(path: str | PathLike[str]) -> Front:
     """Read a front.json, or the one in a folder."""
     file = front_path(path)
     with collector_paused():
-        data = read_json(file, usual_stop)
+        data = read_json(file, usual_record)
         with suppress(InputError):
             return parse_front(data)
         del data

@@ -51,7 +51,8 @@ def read_with(tmp_path, stop=None, route=None, **keys):
 
 
 def test_what_other_tools_may_write_is_read(tmp_path):
-    details = {"worst": [{"point": "P1", "quantity": 2.0}]}
+    stops = [{"point": "P1", "quantity": 2.0}]
+    details = {"worst": stops, "longest": {"depot": "D1", "vehicle": "truck", "unit": 1, "stops": stops}}
     front = read_with(tmp_path, {"quantity": 2, "note": "", "point": "P1"}, {"unit": "2"}, details=details)
     route = front.plans[0].periods[0].routes[0]
     assert (route.stops, route.unit, front.details) == ((("P2", 1.0), ("P1", 2.0)), 2, details)
