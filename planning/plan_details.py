@@ -16,14 +16,13 @@ DECIMALS = 4
 def pick_checked(front: Front, choice: str | int) -> tuple[int, Plan]:
     """A plan and its number. One that was edited into breaking a rule never reaches a driver."""
     number = front.number(choice)
-    refuse_faulty(front, [number])
+    refuse_faulty(FrontCheck(front), [number])
     return number, front.pick(number)
 
 
 def refuse_faulty(
-    front: Front, numbers: Iterable[int], source: str = "", segments: Iterable[tuple[int, int]] = ()
+    judge: FrontCheck, numbers: Iterable[int], source: str = "", segments: Iterable[tuple[int, int]] = ()
 ) -> None:
-    judge = FrontCheck(front)
     problems = [Mistake((f"plan {n}",), fault) for n in numbers for fault in judge.plan_faults(n)]
     problems += [Mistake((segment_name(s),), fault) for s in segments for fault in judge.segment_faults(s)]
     if problems:

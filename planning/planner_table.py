@@ -44,6 +44,7 @@ class PlannerTable:
 
             self.source, self.cells = "", Table(frame_grid(sheet, source), headings)
         self.columns, self.periods = self.cells.columns, period_names(instance)
+        self._places = {label: t for t, label in enumerate(self.periods)}
         self.names = {
             "depot": SiteNames((depot.id, depot.name) for depot in instance.depots),
             "point": SiteNames((point.id, point.name) for point in instance.points),
@@ -116,7 +117,7 @@ class PlannerTable:
         except ValueError as error:
             return self.report(row, "period", str(error))
         if meant in labels:
-            return self.periods.index(labels[meant])
+            return self._places[labels[meant]]
         if by_place and (place := period_numbered(meant, self.periods)) is not None:
             return place
         cause = f"is none of the periods, which run from {self.periods[0]} to {self.periods[-1]}"

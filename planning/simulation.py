@@ -15,7 +15,7 @@ from ..model.problem import Problem, problem_of
 from .plan_details import amount
 
 MOST_DRAWS = 1_000_000
-DEMANDS_AT_ONCE = 1_000_000
+DEMANDS_AT_ONCE = 30_000  # so that the arrays in use stay in cache
 
 # Whether each period, and each point, has a draw of its own. Each demand is uniform under all of them.
 SHIFTS = {
@@ -143,7 +143,9 @@ def _replay(
         """To each point at each period's end; a negative balance is stock."""
         return problem.backlog + (demand - delivered).cumsum(axis=-2)
 
-    def holding_cost(balances: np.ndarray) -> np.ndarray:
+    def holding_cost(balances: np.ndarray) -> np.ndarray | float:
+        if not problem.point_holding_cost.any():
+            return 0.0
         return (np.maximum(0.0, -balances) * problem.point_holding_cost).sum(axis=(-2, -1))
 
     # All that is spent is the same in every draw, but for holding stock at the points.

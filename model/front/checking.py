@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..errors import Mistake
-from ..evaluator import Evaluator, agree, faults_of
+from ..evaluator import Evaluation, Evaluator, agree, faults_of
 from ..plan import OBJECTIVES, Plan, mixed, same_routes
 from . import Front
 from .resolution import instance_units
@@ -14,11 +14,17 @@ class FrontCheck:
     def __init__(self, front: Front) -> None:
         self.front, self.evaluator = front, Evaluator(front.instance)
         self._units = dict(zip(OBJECTIVES, instance_units(front.instance).tolist()), demand_met=1.0)
+        self._latest = 0, Evaluation()
+
+    def evaluation(self, number: int) -> Evaluation:
+        """The latest is kept, since a plan that has passed is often used next."""
+        if self._latest[0] != number:
+            self._latest = number, self.evaluator.evaluate(self.front.pick(number).periods)
+        return self._latest[1]
 
     def plan_faults(self, number: int) -> list[str]:
         """The rules that a plan breaks, or else the figures that it misstates."""
-        plan = self.front.pick(number)
-        return faults_of(plan, self.evaluator.evaluate(plan.periods), self._units)
+        return faults_of(self.front.pick(number), self.evaluation(number), self._units)
 
     def segment_faults(self, segment: tuple[int, int]) -> list[str]:
         one, other = map(self.front.pick, segment)

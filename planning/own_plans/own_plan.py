@@ -13,6 +13,7 @@ from ...model.front import OWN_PLAN, Front
 from ...model.instance import Instance
 from ...model.messages import recorded_notices, some
 from ...model.plan import Period, Route, Stop
+from ...model.runtime.interpreter import collector_paused
 from ..plan_details import period_names
 from ..planner_table import PlannerTable
 
@@ -82,6 +83,7 @@ class ListedRoute(NamedTuple):
         return Route(self.label.depot or "", self.label.vehicle or "", stops, self.label.unit)
 
 
+@collector_paused()
 def read_own_plan(
     instance: Instance, source: "str | PathLike[str] | pd.DataFrame", encoding: str | None = None
 ) -> OwnPlan:
@@ -90,9 +92,10 @@ def read_own_plan(
         table = _table(instance, source, encoding)
         routes = _routes(table, instance)
         table.raise_problems()
-    listed = [
-        _in_driving_order([each for each in routes if each.period == t]) for t in range(instance.periods)
-    ]
+    by_period: list[list[ListedRoute]] = [[] for _ in range(instance.periods)]
+    for route in routes:
+        by_period[route.period].append(route)
+    listed = [*map(_in_driving_order, by_period)]
     periods = tuple(Period(tuple(route.route() for route in routes)) for routes in listed)
     evaluator = Evaluator(instance)
     if not (result := evaluator.evaluate(periods)).feasible:

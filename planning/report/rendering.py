@@ -1,5 +1,6 @@
 """The templates beside this file, with users' text escaped."""
 
+from collections.abc import Callable, Mapping
 from importlib.resources import files
 from typing import Any
 
@@ -7,7 +8,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 
-def render(template: str, **values: Any) -> str:
+def render(template: str, filters: Mapping[str, Callable] = {}, **values: Any) -> str:
+    """A filter is several times as quick to call as a function among the values."""
     environment = Environment(
         loader=PackageLoader(str(__package__)),
         autoescape=True,
@@ -15,6 +17,7 @@ def render(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.filters.update(filters)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment.get_template(template).render(asset=_asset, **values)
 

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from markupsafe import Markup
+
 from ...instances.tables.files.csv_file import csv_bytes
 from ...instances.tables.files.grid import Cell
 from ...instances.tables.files.xlsx_writer import workbook_bytes
@@ -12,8 +14,10 @@ from ...model.evaluator import Evaluation, Evaluator
 from ...model.files.atomic import ensure_writable
 from ...model.files.derived_files import write_derived
 from ...model.front import Front
+from ...model.front.checking import FrontCheck
 from ...model.instance import Instance
 from ...model.plan import OBJECTIVES, Plan
+from ...model.runtime.interpreter import collector_paused
 from ...model.schedule import Trip, timetable
 from .. import plan_details as details
 from ..plan_details import goes_by_vehicle, period_names, tidy
@@ -64,14 +68,16 @@ class TripSheet(NamedTuple):
             yield (*label, *call), (trip.unit, trip.number), (clock.moment(arrival),)
 
 
+@collector_paused()
 def write_route_sheets(
     front: Front, choice: str | int, folder: Path, osm: MapSource | None = None
 ) -> list[str]:
     """All of the files change or none. Returns their names. With `osm`, the map layer follows the roads."""
-    number, plan = details.pick_checked(front, choice)
+    number, judge = front.number(choice), FrontCheck(front)
+    details.refuse_faulty(judge, [number])
     ensure_writable(folder, WORKBOOK, STOPS, ROUTES, PAGE, MAP)
-    instance, evaluator, clock = front.instance, Evaluator(front.instance), TimeFormat(front.instance)
-    result = evaluator.evaluate(plan.periods)
+    instance, evaluator, clock = front.instance, judge.evaluator, TimeFormat(front.instance)
+    plan, result = front.pick(number), judge.evaluation(number)
     days = _working_days(evaluator, plan, result)
     sheets = [sheet for day in days for sheet in day]
     stops = _table(
@@ -117,8 +123,9 @@ def _table(instance: Instance, columns: Row, rows: Iterable[Row]) -> list[tuple[
 
 def _page(front: Front, number: int, days: list[list[TripSheet]]) -> str:
     """The report prints the same pages, with templates/sheets.js."""
-    instance, periods = front.instance, front.pick(number).periods
-    ids = [site.id for site in instance.sites]
+    instance, periods, clock = front.instance, front.pick(number).periods, TimeFormat(front.instance)
+    ids, names = [site.id for site in instance.sites], details.site_names(instance)
+    places = map(Markup("<b>{}</b> <small>{}</small>").format, names, details.site_details(instance))
     return render(
         "sheets.html",
         title=f"{instance.name}, plan {number}",
@@ -127,9 +134,12 @@ def _page(front: Front, number: int, days: list[list[TripSheet]]) -> str:
         days=days,
         idle=[name for name, period in zip(period_names(instance), periods) if not period.routes],
         by_vehicle=goes_by_vehicle(instance),
-        names=dict(zip(ids, details.site_names(instance))),
-        details=dict(zip(ids, details.site_details(instance))),
+        names=dict(zip(ids, names)),
+        places=dict(zip(ids, places)),
         notes=sheet_notes(instance),
-        amount=lambda figure: details.amount(tidy(figure) + 1e-6),  # a half goes up, as in the report
-        clock=TimeFormat(instance),
+        filters={"amount": _amount, "moment": clock.moment, "duration": clock.duration, "zip": zip},
     )
+
+
+def _amount(figure: float) -> str:
+    return details.amount(tidy(figure) + 1e-6)  # a half goes up, as in the report

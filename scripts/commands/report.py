@@ -61,9 +61,10 @@ def report(
 
 
 def _read_checked(path: Path) -> "Front":
+    from ...model.front.checking import FrontCheck
     from ...model.front.reading import read_front
     from ...planning.plan_details import refuse_faulty
 
     front = read_front(path)
-    refuse_faulty(front, range(1, len(front.plans) + 1), str(path), front.segments)
+    refuse_faulty(FrontCheck(front), range(1, len(front.plans) + 1), str(path), front.segments)
     return front

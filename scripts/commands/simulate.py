@@ -25,10 +25,10 @@ def simulate(
 ) -> None:
     """Replay a plan against demands that move independently and together, and against the worst case."""
     from ... import api
-    from ...planning.plan_details import headline, pick_checked
+    from ...planning.plan_details import headline
 
     stored = api.read_front(front)
-    number, _ = pick_checked(stored, plan)
+    number = stored.number(plan)
     if out is not None:
         ensure_writable(out, FIGURES)
     simulation = api.simulate(stored, plan=number, draws=draws, seed=seed)

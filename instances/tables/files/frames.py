@@ -31,6 +31,8 @@ def frame_grid(name: str, frame: Any) -> Grid:
 
 
 def _cell(value: Any) -> Cell:
+    if type(value) in (str, int, float):  # nearly every cell
+        return trimmed(value) if isinstance(value, str) else value if value == value else None
     if isinstance(value, list | tuple | set | np.ndarray):
         return quoted_ids(as_text(_cell(item)) for item in value)
     if pd.isna(value) is True:

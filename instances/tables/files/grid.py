@@ -77,6 +77,8 @@ def trimmed(text: str) -> str | None:
 
 def as_text(cell: Cell) -> str:
     """What the user sees in the cell: the id 7 is '7', not '7.0'."""
+    if type(cell) is str:
+        return cell
     if cell is None or isinstance(cell, Unreadable):
         return ""
     if isinstance(cell, datetime):

@@ -35,6 +35,9 @@ class SiteNames(Mapping[str, str]):
             raise KeyError(text)
         return next(iter(sites))
 
+    def __contains__(self, text: object) -> bool:
+        return text in self._ids or len(self._meant(str(text))) == 1
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._ids)
 
