@@ -44,7 +44,7 @@ SMALLEST_INSTANCE = {
     "points": [{"id": "p", "x": 1, "y": 1, "demand": [1]}],
 }
 ANNOUNCEMENT = (
-    "Compiling the heuristic. This takes about a minute, once, and is not counted against the time limit."
+    "Compiling the heuristic. This takes about 15 seconds, once, and is not counted against the time limit."
 )
 
 
@@ -90,9 +90,9 @@ def warm_up(problem: Problem, run: Run) -> None:
 
 def _compile_elsewhere(needs: Needs, shares: list[list[str]], run: Run) -> None:
     """Into the cache. Whatever fails there is compiled here afterwards."""
-    code = (
-        "import gc, json, sys; gc.set_threshold(100_000); "  # Numba's many objects are mostly not garbage
-        f"import {__name__} as m; m.call_kernels(m.Needs(*json.loads(sys.argv[1])), *sys.argv[2:])"
+    code = (  # Numba's many objects are mostly not garbage, and freeing them at exit is slow
+        f"import gc, json, os, sys; gc.disable(); import {__name__} as m; "
+        "m.call_kernels(m.Needs(*json.loads(sys.argv[1])), *sys.argv[2:]); os._exit(0)"
     )
     started, processes = run.elapsed(), []
     quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
@@ -104,7 +104,7 @@ def _compile_elsewhere(needs: Needs, shares: list[list[str]], run: Run) -> None:
             if run.interrupted:
                 raise KeyboardInterrupt
             run.progress(f"compiling, {run.elapsed() - started:.0f} s")
-            time.sleep(0.25)
+            time.sleep(0.1)
     finally:
         for process in processes:
             process.kill()

@@ -13,11 +13,17 @@ import numba
 import numpy as np
 
 from ...model.runtime.compiling import cached
+from .pipeline import Pipeline
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Records = Any  # a NumPy record array, whose fields Numba reads as attributes
 
-_COMMON: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_COMMON: dict[str, Any] = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "pipeline_class": Pipeline,
+}
 
 
 def record(integers: str, floats: str = "", wide: str = "") -> np.dtype:
@@ -32,22 +38,20 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Called from kernels only."""
-    return _compile(function, no_cpython_wrapper=True)
+    """Called from kernels only, and never inlined."""
+    return _part(function, inlined=False)
 
 
 def hot(function: Function) -> Function:
     """A helper in an innermost loop, where passing its arguments would cost more than running it."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+    return _part(function, inlined=True)
 
 
-def section(function: Function) -> Function:
-    """A part of its one caller. A helper is compiled anew with all that it calls, and this is not."""
-    return _compile(function, inline="always")
+section = hot
 
 
-def _compile(function: Any, **options: Any) -> Any:
-    return _compiled_once(numba.njit(**_COMMON, **options)(function))
+def _part(function: Any, inlined: bool) -> Any:
+    return _compiled_once(numba.njit(**_COMMON, no_cpython_wrapper=True, forceinline=inlined)(function))
 
 
 def _compiled_once(compiled: Any) -> Any:

@@ -1,0 +1,69 @@
+"""Numba's compiler, without the work that kernels do not need or that it would repeat."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+from llvmlite import ir
+from numba.core.compiler import CompilerBase, DefaultPassBuilder
+from numba.core.typed_passes import NativeLowering
+from numba.core.types.functions import BaseFunction
+
+from .linking import Part, Whole
+from .lowering import LoweringInSteps
+
+UNNEEDED_PASSES = (
+    "inline_closure_likes",  # no kernel has an inner function
+    "with_lifting",
+    "inline_inlinables",  # LLVM inlines
+    "nopython_rewrites",  # of expressions on whole arrays, which allocate
+    "ir_legalization",  # it frees variables, and ours own no memory
+)
+
+
+class Pipeline(CompilerBase):
+    def define_pipelines(self) -> list[Any]:
+        state: Any = self.state
+        library = Part if state.flags.no_cpython_wrapper else Whole
+        state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library.enable_object_caching()
+        manager = DefaultPassBuilder.define_nopython_pipeline(state)
+        manager.passes = [
+            (LoweringInSteps if step is NativeLowering else step, description)
+            for step, description in manager.passes
+            if step.name() not in UNNEEDED_PASSES
+        ]
+        manager.finalize()
+        return [manager]
+
+    def compile_extra(self, func: Any) -> Any:
+        with _replaced(BaseFunction, "get_call_type", _call_type), _replaced(ir.Type, "get_abi_size", _size):
+            return super().compile_extra(func)
+
+
+@contextmanager
+def _replaced(owner: type, name: str, method: Any) -> Iterator[None]:
+    """Numba's lock lets no other thread compile meanwhile."""
+    usual = getattr(owner, name)
+    setattr(owner, name, method)
+    try:
+        yield
+    finally:
+        setattr(owner, name, usual)
+
+
+def _call_type(function: Any, context: Any, given: Any, named: dict[str, Any]) -> Any:
+    """Numba would search all that `+` can mean at each `+`, several times over."""
+    signature, implementation = _resolved(function, context, tuple(given), **named)
+    function._impl_keys[signature.args] = implementation  # other code may have had one with other options
+    return signature
+
+
+@cache
+def _resolved(function: Any, context: Any, given: tuple, /, **named: Any) -> tuple[Any, Any]:
+    signature = _resolve(function, context, given, named)
+    return signature, function.get_impl_key(signature)
+
+
+_resolve, _size = BaseFunction.get_call_type, cache(ir.Type.get_abi_size)
