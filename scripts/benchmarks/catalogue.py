@@ -56,6 +56,7 @@ BENCHMARKS = {
     "prodhon": cheapest("Prodhon's location-routing", 30, public("prodhon")),
     "schneider": cheapest("Schneider and Löffler's location-routing", 60, public("schneider")),
     "cvrp": cheapest("CVRPLIB", 30, public("cvrp", costs=CVRPLIB_OPTIMA), **PYVRP),
+    "cvrp-x": cheapest("The X set of CVRPLIB", 30, public("cvrp-x"), seeds=2, **PYVRP),
     "leuven": cheapest("3,000 customers", 60, public("cvrp", costs={"Leuven1.vrp": 192848}), **PYVRP),
     "sdvrp": cheapest("Split deliveries", 30, public("sdvrp")),
     "irp": cheapest("Inventory routing", 30, public("irp", "S_*"), public("irp", "L_*", time_limit=120)),
@@ -159,6 +160,17 @@ BENCHMARKS = {
         [solomon("C1-3-5-50")],
         None,
         speed.time_the_evaluations,
+    ),
+    "workers": Benchmark(
+        "The children a second in the search for a front, on two workers against one.",
+        [
+            named("wuhan", "clinics", "C1-3-5-50", generations=20, repeats=3),
+            named("R-5-10-200", generations=4, repeats=3),
+            named("R-7-20-1000", generations=1, repeats=1),
+        ],
+        None,
+        speed.two_workers,
+        alone=True,
     ),
     "runner": Benchmark(
         "A study on two local workers against one.",

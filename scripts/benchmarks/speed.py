@@ -105,6 +105,18 @@ def _plans_a_second(evaluate_a_batch: Callable[[], object]) -> float:
     return BATCH * batches / seconds
 
 
+def two_workers(instance: Instance, generations: int, repeats: int, seed: int) -> Row:
+    """Both make the same children. They take turns, and each figure is the median of its runs."""
+
+    def children_a_second(workers: int) -> float:
+        result = solve_for_values(instance, workers=workers, generations=generations, seed=seed)
+        return result["evaluations"] / result["seconds"]
+
+    solve_for_values(instance, generations=0)  # compiling is left out
+    one, two = np.array([[children_a_second(1), children_a_second(2)] for _ in range(repeats)]).T
+    return {"one worker": median(one), "two": median(two), "speed-up": median(two / one)}
+
+
 def local_workers(instance: Instance, repeats: int, seed: int) -> Row:
     """Runs of 200 generations in the paper's form, start-up included."""
     given, seconds = {"instance": instance, "local_search": False, "generations": 200}, []

@@ -209,6 +209,8 @@ def test_the_speed_probes_run():
     instance = generate_instance("R-2-3-12")
     assert speed.gaps_of_deliveries(instance, seed=0)["largest gap"] == "0.00%"
     assert min(speed.time_the_evaluations(instance, seed=0).values()) > 0
+    one, two, ratio = speed.two_workers(instance, generations=1, repeats=1, seed=0).values()
+    assert ratio == pytest.approx(two / one)
     cells = waiting.solve_by_command(instance, time_limit=0.2, seed=0)["cells"]
     assert cells["plans"] and cells["waited (s)"] >= cells["longest silence (s)"]
     assert 10 < cells["peak MB"] < 10_000
