@@ -335,7 +335,7 @@ class InstanceFields(Record):
         "none",
         "nearest, up or down: makes each distance from x and y a whole number, after the road_factor. "
         "Not used with distances.",
-        rule="Distances are rounded to whole numbers: {}.",
+        rule="Distances from x and y are rounded to whole numbers: {}.",
         since=OPERATIONS_FORMAT,
     )
     whole_units: bool = key(

@@ -66,9 +66,8 @@ class Lookup:
         if self._distances is not None:
             distance = self._distances[origin.row][destination.row]
         elif self._whole:
-            distance = float(
-                self._whole(_scaled_length(origin.position, destination.position, self._road_factor))
-            )
+            length = _scaled_length(origin.position, destination.position, self._road_factor)
+            distance = float(self._whole(length))
         else:
             distance = self._road_factor * self._length(origin.position, destination.position)
         if distance is None:
@@ -105,9 +104,8 @@ def _add_trip(lookup: Lookup, day: list[Trip], route: Route, unit: int) -> Trip:
     """The vehicle drives this route after its trips so far."""
     base, vehicle, stops, _ = route
     depot, places = lookup.depots[base], lookup.places
-    home, worked, reloading = (
-        (day[0].depot, day[-1].worked, day[0].depot.reload_time) if day else (depot, 0.0, 0.0)
-    )
+    home = day[0].depot if day else depot
+    worked, reloading = (day[-1].worked, home.reload_time) if day else (0.0, 0.0)
     departure, arrivals, missing_roads = home.start_time + worked + reloading, [], []
     duration = load = distance = 0.0
     here = places[base]
