@@ -12,6 +12,7 @@ from pydantic_core import to_json
 
 from ..fields import Number
 from ..plan import Period, Plan, Route, Stop, route_dict
+from ..runtime.interpreter import collector_paused
 
 FINITE = 1e308
 # With the type of its `unit`.
@@ -85,7 +86,8 @@ class StoredPeriod(BaseModel):
         """Those that `usual_record` has made need no second check."""
         if type(routes) is list and set(map(type, routes)) == {Route}:
             return routes
-        return [route.restored() for route in handler(as_written(routes))]
+        with collector_paused():
+            return [route.restored() for route in handler(as_written(routes))]
 
     def restored(self) -> Period:
         return Period(tuple(self.routes))  # pyright: ignore[reportArgumentType]
