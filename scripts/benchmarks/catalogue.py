@@ -121,8 +121,8 @@ BENCHMARKS = {
         600,
     ),
     "start-up": Benchmark(
-        "--help, a start with the kernels cached, and the first compilation.",
-        [named("plain", "clinics", compiling=True)],
+        "--help, a start with the kernels cached, the first compilation, and a solve of three points.",
+        [named("plain", "clinics", compiling=True), named("lib-01", compiling=False, whole=True)],
         None,
         waiting.time_the_start,
         alone=True,

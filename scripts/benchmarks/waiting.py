@@ -105,12 +105,15 @@ def waits(outcomes: Sequence[Outcome], context: Context) -> Iterator[Row]:
         yield row
 
 
-def time_the_start(instance: Instance, seed: int, compiling: bool) -> Row:
+def time_the_start(instance: Instance, seed: int, compiling: bool, whole: bool = False) -> Row:
     """A start is the whole of `solve --generations 0`. Short waits are medians of five."""
     with TemporaryDirectory() as folder:
         start = partial(run_mmrlrp, "solve", instance.name, "--generations", 0, "--out", folder)
         row = {"--help (s)": median(run_mmrlrp("--help").seconds for _ in range(REPEATS))}
         row["a start (s)"] = median(start().seconds for _ in range(REPEATS))
+        if whole:  # each in a new folder, or it would resume the last
+            runs = (run_mmrlrp("solve", instance.name, "--out", Path(folder, str(k))) for k in range(REPEATS))
+            row["with no flags (s)"] = median(run.seconds for run in runs)
         if compiling:
             first = start(NUMBA_CACHE_DIR=str(Path(folder, "kernels")))
             row |= {"with nothing compiled (s)": first.seconds, "its longest silence": first.longest_silence}
