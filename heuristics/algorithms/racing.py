@@ -11,11 +11,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..candidate import Candidate, open_depots, weighted
-from ..memetic.child import ChildTask
+from ..memetic.child import FULL_HEAT, ChildTask
 from ..memetic.location import can_relocate, relocated
 from ..search import Search
 
 EFFORTS = (15, 80, 400, 2000)
+TOP = len(EFFORTS) - 1
 BATCHES = (16, 8, 4, 2)
 WORK_SHARES = np.array([1.0, 1.0, 1.5, 2.5])
 # With one depot or no rents there is little to race, and long runs are what counts.
@@ -25,9 +26,10 @@ MOST_SETS = 200
 BATCHES_WHEN_LARGE = (2, 2, 2, 2)
 # Facility location proposes depots at the start, until it fails so often in a row, and later now and then.
 RELOCATIONS_IN_VAIN, MOST_RELOCATIONS, RELOCATE_EVERY = 6, 30, 5
-# With many stops and a time limit, one run as long as the time allows beats any series of shorter ones.
-FEWEST_STOPS_FOR_A_FINAL, MOST_FINAL_EFFORT, FINAL_SHARE, FINAL_HEAT = 250, 20_000, 0.45, 0.3
-FINAL_MARGIN = 0.97  # of the time left: a final that is cut short has not cooled
+# Under a time limit, a few very long runs beat any series of shorter ones. They get this share of the time.
+MOST_FINAL_EFFORT, FINAL_SHARE = 40_000, 0.45
+FINAL_MARGIN = 0.93  # of the time left: a final that is cut short has not cooled
+POLISH_HEAT = 0.15  # for what a final leaves of the time
 # Of the challengers: depots matter most, so most get others. Of the rest, these are kicked and not crossed.
 NEW_DEPOTS, KICKED = 0.7, 0.15
 # The chance that a parent is the leader, or else the next, and so on. Facility location is too dear to roam.
@@ -45,7 +47,7 @@ class Race:
         self.batches = BATCHES_WHEN_LARGE if search.memetic.allocator.large else self.batches
         self.final_share = FINAL_SHARE if choice else 1.0
         self.proposed: list[np.ndarray] = []
-        self.started, self.seconds_an_effort = self.search.run.elapsed(), 0.0
+        self.started, self.seconds_an_effort, self.longest_final = self.search.run.elapsed(), 0.0, 0
         self.shares = WORK_SHARES if choice else WORK_SHARES_WITHOUT_CHOICE
 
     def run(self) -> None:
@@ -56,12 +58,11 @@ class Race:
         self._play([self._task(1.0, None) for _ in range(self.batches[0])], 0)
         self._relocate_until_in_vain()
         for turn in itertools.count(1):
-            if effort := self._final_effort():
-                search.cut.finals[search.generation] = effort, search.settings.workers
-            if final := search.cut.finals.get(search.generation):
-                effort, leaders = final[0], self._ranking()[:1] * final[1]
-                tasks = [self._task(effort, self.best[key])._replace(heat=FINAL_HEAT) for key in leaders]
-                self._play(tasks, len(EFFORTS) - 1)
+            while final := self._final():
+                effort, workers = final
+                heat = FULL_HEAT if 3 * effort > self.longest_final else POLISH_HEAT
+                self.longest_final, leader = max(self.longest_final, effort), self.best[self._ranking()[0]]
+                self._play([self._task(effort, leader)._replace(heat=heat) for _ in range(workers)], TOP)
             if self.proposed and turn % RELOCATE_EVERY == 0:
                 self._relocate()
             due = (self.spent + np.multiply(EFFORTS, self.batches)) / self.shares
@@ -89,17 +90,22 @@ class Race:
             tasks = [self._task(EFFORTS[1], replace(plan, tours=tours)) for tours in found]
             self._enter(self._timed(tasks), 1)
 
+    def _final(self) -> tuple[int, int] | None:
+        """The effort and number of the next finals. A replay finds them written down."""
+        search = self.search
+        if effort := self._final_effort():
+            search.cut.finals[search.generation] = effort, search.settings.workers
+        return search.cut.finals.get(search.generation)
+
     def _final_effort(self) -> int:
-        """That of a run to the time limit, if it is time for one. A count of generations rules it out."""
-        search, now = self.search, self.search.run.elapsed()
-        left, stops = search.deadline - now, search.problem.need.size
-        plain = len(search.problem.need) == 1 and not search.memetic.windows
-        timed = search.settings.generations is None and left < math.inf
-        if not (plain and timed and stops >= FEWEST_STOPS_FOR_A_FINAL and self.seconds_an_effort):
+        """That of equal runs to the time limit, if it is time. A count of generations rules them out."""
+        search, left = self.search, self.search.deadline - self.search.run.elapsed()
+        timed = search.settings.generations is None and left < math.inf and self.seconds_an_effort
+        if not timed or len(search.problem.need) > 1:
             return 0
-        effort = int(FINAL_MARGIN * left / self.seconds_an_effort)
-        is_time = left <= self.final_share * (search.deadline - self.started)
-        return effort if is_time and EFFORTS[1] < effort <= MOST_FINAL_EFFORT else 0
+        effort = FINAL_MARGIN * left / self.seconds_an_effort
+        is_time = effort > EFFORTS[1] and left <= self.final_share * (search.deadline - self.started)
+        return int(effort / math.ceil(effort / MOST_FINAL_EFFORT)) if is_time else 0
 
     def _timed(self, tasks: list[ChildTask]) -> list[Candidate]:
         started, children = self.search.run.elapsed(), self.search.work(tasks)

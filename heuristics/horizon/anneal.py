@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..halting import ABANDON, look
-from ..jit.compiled import Records, helper, hot, kernel, random_below, section
+from ..jit.compiled import Records, helper, hot, kernel, random_below
 from ..jit.references import by_reference, nth, overwrite
 from ..routing.anneal import (
     STOPS_EXPORTED_PER_MOVE,
@@ -59,6 +59,8 @@ def anneal_window(
     totals, tallies = window.totals[0], window.tallies
     splits = len(first.waiting) > len(window.points)
     _load(window, tours, calls)
+    for period in range(len(tours)):
+        tallies[period, 0].arc = tuning.stop_cost
     for point in stale:
         _begin(window)
         withdraw(window, point)
@@ -117,7 +119,7 @@ def anneal_window(
         _export(window, tours, quantity)
 
 
-@section
+@hot
 def _load(window: Window, tours: Records, calls: np.ndarray) -> None:
     for period in range(len(tours)):
         load(period_of(window, period), tours[period], calls[period])
@@ -137,7 +139,7 @@ def _begin(window: Window) -> None:
     for index, period in enumerate(window.periods):
         tally = window.tallies[index, 0]
         tally.changes, tally.move, period.bias, period.shadow_price = 0, tally.move + 1, 1.0, 0.0
-        period.cost, period.loss = tally.cost, tally.loss
+        period.cost, period.loss, tally.ruined = tally.cost, tally.loss, 0
         period.excess = tally.excess if tally.breaches else 0.0
 
 
@@ -150,7 +152,7 @@ def _commit(window: Window) -> None:
             window.delivered[period, point] = load_of(window, period, point)
 
 
-@section
+@hot
 def _reject(window: Window) -> None:
     for index, period in enumerate(window.periods):
         tally = window.tallies[index, 0]

@@ -6,7 +6,7 @@ each anew, which adds, drops and moves visits and splits and merges deliveries.
 
 import numpy as np
 
-from ..jit.compiled import chance, random_below, section
+from ..jit.compiled import chance, hot, random_below
 from ..routing.anneal import propose
 from ..routing.moves import take_out_route
 from ..routing.records import ABSENT
@@ -20,7 +20,7 @@ STRING_SHARE = 0.7  # of the ruins; the others take a point's nearest neighbours
 MOST_RELIEVERS = 40
 
 
-@section
+@hot
 def move(window: Window, lots: LotSizing, point: int, ceiling: float, tuning: Tuning) -> bool:
     """Returns False if it was abandoned half-way."""
     period, entry = random_below(len(window.periods)), window.points[point]
@@ -52,7 +52,7 @@ def move(window: Window, lots: LotSizing, point: int, ceiling: float, tuning: Tu
     return _replan_listed(window, lots, period, ceiling, tuning)
 
 
-@section
+@hot
 def _replan_listed(window: Window, lots: LotSizing, ruined: int, ceiling: float, tuning: Tuning) -> bool:
     listed, periods = window.listed[: window.totals[0].listed], window.periods
     state = period_of(window, ruined)
@@ -90,7 +90,7 @@ def _replan_listed(window: Window, lots: LotSizing, ruined: int, ceiling: float,
     return True
 
 
-@section
+@hot
 def _relieve(window: Window, lots: LotSizing, point: int, tuning: Tuning) -> None:
     """Where the point's route is overloaded, let its other stops take less, or take it in another period."""
     entry, budget = window.points[point], MOST_RELIEVERS

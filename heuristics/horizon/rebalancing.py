@@ -1,6 +1,6 @@
 """With split deliveries, an overload can be passed from route to route through the points that they share."""
 
-from ..jit.compiled import Records, helper, record, section
+from ..jit.compiled import Records, helper, hot, record
 from ..routing.records import ABSENT, Routing
 from ..routing.state import detach, is_call, reload, ring
 from .window import Window
@@ -20,7 +20,7 @@ def rebalance(window: Window, state: Routing, queue: Records, tolerance: float) 
             _pass_on(state, queue, found)
 
 
-@section
+@hot
 def _path_to_room(window: Window, state: Routing, queue: Records, start: int, tolerance: float) -> int:
     """Breadth first, among the routes of one depot."""
     tally, depot = state.tally[0], state.routes[start].depot
@@ -50,7 +50,7 @@ def _path_to_room(window: Window, state: Routing, queue: Records, start: int, to
     return ABSENT
 
 
-@section
+@hot
 def _pass_on(state: Routing, queue: Records, index: int) -> None:
     amount = queue[index].amount
     while index:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..jit.compiled import chance, helper, hot, section
+from ..jit.compiled import chance, helper, hot
 from ..routing.insertion import cheapest_place, random_new_route
 from ..routing.records import ABSENT, Routing
 from ..routing.state import added_loss, attach, detach, detour, reload, surcharge
@@ -46,7 +46,7 @@ def requantify(window: Window, lots: LotSizing, point: int) -> None:
     deliver(window, lots, point)
 
 
-@section
+@hot
 def _offer_visit(window: Window, lots: LotSizing, period: int, point: int, first: bool, alone: bool) -> bool:
     """Find a place for a likely load. What it can really bring is decided afterwards."""
     state, stage, entry = period_of(window, period), lots.stages[period], window.points[point]
@@ -148,7 +148,7 @@ def _free_stock(state: Routing, depot: int) -> float:
     return max(0.0, state.supply[depot, 0] - state.depot_wants[depot, 0])
 
 
-@section
+@hot
 def _carry_out(window: Window, lots: LotSizing, period: int, point: int) -> None:
     state, stage, entry = period_of(window, period), lots.stages[period], window.points[point]
     visits = 0

@@ -12,6 +12,7 @@ from ..routing.geography import NEIGHBOURS
 
 NEAR_FLOOR = 1.1  # up to this multiple of the floor, it is what decides how much goes out
 LOSS_HEAT = 0.05
+FULL_HEAT = 0.8
 
 
 class ChildTask(NamedTuple):
@@ -38,7 +39,7 @@ def better(current: Priced, changed: Priced, task: ChildTask) -> Priced:
 
 def cooling_for(iterations: float, effort: float, kicks: int, rng: np.random.Generator) -> Cooling:
     """The longer the run for each stop, the hotter it can start and still settle."""
-    heat = min(0.6, 0.04 * math.sqrt(effort + 1)) * rng.lognormal(0, 0.5)
+    heat = min(FULL_HEAT, 0.04 * math.sqrt(effort + 1)) * rng.lognormal(0, 0.5)
     seed = int(rng.integers(2**31))
     return Cooling(seed, kicks, int(iterations), heat, min(heat, 0.02), loss_heat=LOSS_HEAT)
 

@@ -5,12 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ..halting import look
-from ..jit.compiled import Records, helper, hot, kernel, section
+from ..jit.compiled import Records, helper, hot, kernel
 from ..jit.references import by_reference
-from .moves import near_neighbour, reconnect, rehome, splice, swap_homes, take_out_day, take_out_route
+from .moves import (
+    cross_tails,
+    near_neighbour,
+    rehome,
+    reverse,
+    splice,
+    swap_homes,
+    take_out_day,
+    take_out_route,
+)
 from .records import ABSENT, Routing, below, happens, uniform
 from .ruin_recreate import LONGEST_STRING, MEAN_REMOVED, recreate, recruit, remove_strings
-from .state import calls_made, penalised, undo, wait
+from .state import calls_made, is_call, penalised, undo, wait
 from .transfer import export, load
 
 ADAPT_EVERY = 100
@@ -19,6 +28,9 @@ SWEEP_WIDTH = 128
 STOPS_EXPORTED_PER_MOVE = 128  # at most, on average: a young search of many stops improves at every move
 MOST_SOFT_STOPS = 1000  # among more, some route is nearly always overloaded, and few states count
 HARD_AFTER = 0.7  # of the iterations, when a run begins soft
+TIGHT = 1.1  # times the demand: a supply up to this leaves stops little freedom
+TAILS_TRIED = 5
+LEG_SHARE = 0.03  # of another arc's weight in the usual cost
 WORTH_HEAT = 0.01  # of a stop's mean worth, at most
 KEPT_SHARE = 0.3  # a soft limit's price adapts so that about this share of the states keeps the limit
 
@@ -27,7 +39,7 @@ class Cooling(NamedTuple):
     seed: int
     kicks: int  # random moves made first, whatever they cost
     iterations: int
-    first_heat: float  # temperatures, as shares of the mean cost of an arc
+    first_heat: float  # temperatures, as shares of the usual cost of an arc
     last_heat: float
     first_loss_weight: float = 1.0  # the share of the worth of what is not carried that is charged at first
     loss_heat: float = 0.0  # this share of a stop's avoidable loss counts like the cost of an arc
@@ -53,27 +65,27 @@ def anneal(
         tally.changes = 0
     export(state, tour)
     best = _judged(state)
-    typical_arc, mean_worth = mean_arc(state), _total_worth(state) / stops
-    # Where all demand has one price and that is high, charging less lets the search cross overloaded plans.
+    tally.arc, mean_worth = usual_arc(state), _total_worth(state) / stops
+    # Where all demand has one high price and room is tight, charging less lets the search cross overloads.
     soft = len(state.width) == 1 and not (state.rules.optional_calls and _leaves_any_out(state))
-    soft = soft and stops <= MOST_SOFT_STOPS and _supply_suffices(state)
+    soft = soft and stops <= MOST_SOFT_STOPS and _is_tight(state)
     if soft:
-        tally.loss_weight = min(1.0, max(1e-12, 10 * typical_arc / max(mean_worth, 1e-300)))
+        tally.loss_weight = min(1.0, max(1e-12, 10 * tally.arc / max(mean_worth, 1e-300)))
     # Heat follows the worth that routes could still gain. All of a huge penalty would melt them for nothing.
     unavoidable = _beyond_supply(state)
     stake = WORTH_HEAT * tally.loss_weight * mean_worth if soft or unavoidable else 0.0
-    scale = typical_arc + (stake if soft else _at_stake(stake, cooling, tally.loss - unavoidable, stops))
-    heat, hardening = cooling.first_heat, 1.0
+    worth = stake if soft else _at_stake(stake, cooling, tally.loss - unavoidable, stops)
+    hardening = 1.0
     if not soft:
         tally.loss_weight = cooling.first_loss_weight
         hardening = (1 / cooling.first_loss_weight) ** (1 / max(1, HARD_AFTER * cooling.iterations))
-    tally.excess_weight = min(tally.excess_weight, first_excess_weight(state, scale))
-    factor = (cooling.last_heat / cooling.first_heat) ** (1 / max(1, cooling.iterations))
+    tally.excess_weight = min(tally.excess_weight, first_excess_weight(state, tally.arc + worth))
     served = in_limits = exported = 0
     first, spread = below(state, len(focus)), min(len(focus), SWEEP_WIDTH)
     for iteration in range(1, cooling.iterations + 1):
         cost, loss, excess = tally.cost, tally.loss, tally.excess if tally.breaches else 0.0
-        ceiling = penalised(tally) - heat * scale * np.log(1.0 - uniform(state))
+        heat = heat_at(cooling, iteration) * (tally.arc + worth)
+        ceiling = penalised(tally) - heat * np.log(1.0 - uniform(state))
         call = focus[(first + iteration + below(state, spread)) % len(focus)]
         finished = propose(state, call, stops, ceiling, False)
         due = iteration > exported + stops // STOPS_EXPORTED_PER_MOVE
@@ -81,26 +93,33 @@ def anneal(
             best, exported = _judged(state), iteration
             export(state, tour)
             if not soft:
-                scale = typical_arc + _at_stake(stake, cooling, tally.loss - unavoidable, stops)
+                worth = _at_stake(stake, cooling, tally.loss - unavoidable, stops)
         if not finished or penalised(tally) > ceiling:
             undo(state)
             tally.cost, tally.loss, tally.excess = cost, loss, excess
         tally.changes = 0
-        heat *= factor
         tally.loss_weight = min(1.0, tally.loss_weight * hardening)
-        served += tally.loss < 1e-3 * typical_arc
+        served += tally.loss < 1e-3 * tally.arc
         in_limits += tally.breaches == 0
         if iteration % ADAPT_EVERY == 0:
             if soft:
                 tally.loss_weight = min(1.0, max(1e-12, tally.loss_weight * adaptation(served / ADAPT_EVERY)))
             tally.excess_weight = adapted_excess_weight(state, in_limits / ADAPT_EVERY)
             served = in_limits = 0
+            if iteration % (ADAPT_EVERY * (1 + stops // 10)) == 0:
+                tally.arc = usual_arc(state)
             if look(halt, looks):
                 break
     if _judged(state) < best - 1e-10 * abs(best):
         best = _judged(state)
         export(state, tour)
     return best
+
+
+@hot
+def heat_at(cooling: Cooling, iteration: int) -> float:
+    """It falls in a straight line: routes take their shape while it is high, and the polish is quick."""
+    return cooling.first_heat + (cooling.last_heat - cooling.first_heat) * iteration / cooling.iterations
 
 
 @hot
@@ -142,7 +161,7 @@ def propose(state: Routing, call: int, stops: int, ceiling: float, wild: bool) -
     tally.move += 1
     if state.nodes[call].route != ABSENT:
         _move_route(state, call, ceiling, wild)
-    if tally.changes and not tally.waiting and (happens(state, 0.5) or penalised(tally) < ceiling):
+    if tally.changes and not tally.waiting and penalised(tally) < ceiling:
         return True
     remove_strings(state, call, stops, MEAN_REMOVED)
     eagerness = 0.0
@@ -154,7 +173,7 @@ def propose(state: Routing, call: int, stops: int, ceiling: float, wild: bool) -
     return recreate(state, happens(state, 0.3 if wild else 0.04), max(0.0, eagerness), ceiling)
 
 
-@section
+@hot
 def _move_route(state: Routing, call: int, ceiling: float, wild: bool) -> None:
     tally, route = state.tally[0], state.nodes[call].route
     # Moves of a whole route take time in proportion to its length, so long routes get fewer.
@@ -174,11 +193,15 @@ def _move_route(state: Routing, call: int, ceiling: float, wild: bool) -> None:
             rank = state.routes[route].rank + 1 + below(state, tally.routes - 1)
             other_route = int(state.ranking[rank % tally.routes])
         swap_homes(state, route, other_route)
-    elif wild or happens(state, 0.5):
-        reconnect(state, call, ceiling - penalised(tally))
+    elif draw < 0.38:
+        for _ in range(TAILS_TRIED):
+            if cross_tails(state, call):
+                return
+    if not tally.changes and other != ABSENT and other_route == route:
+        reverse(state, call, other, ceiling - penalised(tally))
 
 
-@section
+@hot
 def _complete(state: Routing, tour: Records, calls: np.ndarray) -> int:
     """Load the tour, and offer a place to every call that is not in it. Returns the number of stops."""
     load(state, tour, calls)
@@ -191,12 +214,14 @@ def _complete(state: Routing, tour: Records, calls: np.ndarray) -> int:
 
 
 @helper
-def mean_arc(state: Routing) -> float:
-    total, count = 0.0, 0
-    for node in state.nodes:
+def usual_arc(state: Routing) -> float:
+    """The mean cost between stops. Moves hardly change the legs to a depot, however long those are."""
+    total = count = 0.0
+    for index, node in enumerate(state.nodes):
         if 0 < node.onward < state.roads.no_road and node.route != ABSENT:
-            total, count = total + node.onward, count + 1
-    return total / max(1, count)
+            weight = 1.0 if is_call(state, max(index, node.next)) else LEG_SHARE
+            total, count = total + weight * node.onward, count + weight
+    return total / count if count else 0.0
 
 
 @hot
@@ -223,13 +248,20 @@ def _beyond_supply(state: Routing) -> float:
 
 
 @hot
-def _supply_suffices(state: Routing) -> bool:
-    spare = 0.0
-    for depot in range(len(state.depots)):
-        spare += state.supply[depot, 0] * (1 + 1e-9)
+def _is_tight(state: Routing) -> bool:
+    """The supply suffices, but only if the depots in use share the work well, or no vehicle is spare."""
+    wanted = supply = in_use = largest = 0.0
     for call in range(len(state.wanted) - 1):
-        spare -= state.wanted[call, 0]
-    return spare >= 0
+        wanted += state.wanted[call, 0]
+    for depot in range(len(state.depots)):
+        amount = state.supply[depot, 0] * (1 + 1e-9)
+        supply += amount
+        if state.depots[depot].routes:
+            in_use, largest = in_use + amount, max(largest, amount)
+    tight = largest < wanted and in_use < TIGHT * wanted
+    for vehicle in state.vehicles:
+        tight |= vehicle.free == 0
+    return tight and supply >= wanted
 
 
 @hot

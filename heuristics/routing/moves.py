@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from ..jit.compiled import helper, hot, section
+from ..jit.compiled import helper, hot
 from ..segment import Segment
 from .records import ABSENT, Routing, below, happens, uniform
 from .state import added_loss, arc, assign, free_route, is_call, put_back, ring, start_cost, take_out
 from .working_day import can_reload, free_day, leg_hours, may_leave, new_trip_excess, stop_between
 
 ALL = 2**30
+MOST_STOPS_OVER = 2  # the overload that a trade of tails may leave, in average stops
 
 
 @helper
@@ -63,8 +64,8 @@ def rehome(state: Routing, route: int, must_change: bool) -> None:
             cost += state.roads.no_road * (barred >> vehicle & 1)
             if cost < best_cost:
                 best_home, best_first, best_cost = (depot, vehicle, day), first, cost
-    last = put_back(state, best_first, tally.waiting, assign(state, route, *best_home))
-    put_back(state, 0, best_first, last)
+    last = put_back(state, best_first, tally.waiting, assign(state, route, *best_home), True)
+    put_back(state, 0, best_first, last, True)
     tally.waiting = 0
 
 
@@ -116,8 +117,8 @@ def swap_homes(state: Routing, first: int, second: int) -> None:
     take_out_route(state, first)
     middle = tally.waiting
     take_out_route(state, second)
-    put_back(state, 0, middle, assign(state, first, depots[0], vehicles[0], days[0]))
-    put_back(state, middle, tally.waiting, assign(state, second, depots[1], vehicles[1], days[1]))
+    put_back(state, 0, middle, assign(state, first, depots[0], vehicles[0], days[0]), True)
+    put_back(state, middle, tally.waiting, assign(state, second, depots[1], vehicles[1], days[1]), True)
     tally.waiting = 0
 
 
@@ -127,37 +128,66 @@ def splice(state: Routing, call: int, other: int) -> None:
     forward, home = happens(state, 0.5), state.nodes[ring(state, state.nodes[other].route)]
     take_out(state, other, ALL, forward)
     take_out(state, home.next if forward else home.previous, ALL, forward)
-    put_back(state, 0, state.tally[0].waiting, call)
+    put_back(state, 0, state.tally[0].waiting, call, True)
     state.tally[0].waiting = 0
 
 
 @helper
-def reconnect(state: Routing, call: int, slack: float) -> bool:
-    """2-opt and 2-opt*: make a near neighbour follow `call`, if the two new arcs cost under `slack` more."""
-    nodes, tally = state.nodes, state.tally[0]
-    other = near_neighbour(state, call)
-    if other == ABSENT or other == nodes[call].next:
+def cross_tails(state: Routing, call: int) -> bool:
+    """2-opt*: a near stop of another route comes next to `call`, and the routes trade what lies beyond.
+
+    It is made however long the new arcs are, if the loads nearly fit: the ruin that follows may mend both.
+    """
+    nodes, tally, other = state.nodes, state.tally[0], near_neighbour(state, call)
+    if other == ABSENT or nodes[other].route == nodes[call].route:
         return False
-    same_route = nodes[other].route == nodes[call].route
-    forward = not same_route and happens(state, 0.5)
-    cut = nodes[other].previous if forward else other
-    loose, following = cut if forward else nodes[other].next, nodes[call].next
-    added = arc(state, nodes[call].site, nodes[other].site)
-    added += arc(state, nodes[loose].site, nodes[following].site)
-    if added - nodes[call].onward - nodes[cut].onward >= slack:
+    ahead, forward = happens(state, 0.5), happens(state, 0.5)
+    loose = nodes[call].next if ahead else nodes[call].previous
+    cut = nodes[other].previous if forward else nodes[other].next
+    gained = _load_from(state, other, forward) - _load_from(state, loose, ahead)
+    if not (
+        _nearly_fits(state, nodes[call].route, gained) and _nearly_fits(state, nodes[other].route, -gained)
+    ):
         return False
-    if same_route:
-        _reverse_between(state, call, other)
-    else:
-        home = ring(state, nodes[other].route)
-        take_out(state, other, ALL, forward)
-        middle = tally.waiting
-        tail_end = nodes[ring(state, nodes[call].route)].previous
-        take_out(state, following if forward else tail_end, _steps_to(state, call, tail_end), forward)
-        put_back(state, 0, middle, call)
-        put_back(state, middle, tally.waiting, cut if forward else home)
+    take_out(state, other, ALL, forward)
+    middle = tally.waiting
+    take_out(state, loose, ALL, ahead)
+    put_back(state, 0, middle, call, ahead)
+    put_back(state, middle, tally.waiting, cut, forward)
     tally.waiting = 0
     return True
+
+
+@hot
+def _load_from(state: Routing, node: int, forward: bool) -> float:
+    load = 0.0
+    while is_call(state, node):
+        load += state.wanted[node, 0]
+        node = state.nodes[node].next if forward else state.nodes[node].previous
+    return load
+
+
+@hot
+def _nearly_fits(state: Routing, index: int, gained: float) -> bool:
+    route, load = state.routes[index], state.route_wants[index, 0]
+    return load + gained <= max(load, route.capacity) + MOST_STOPS_OVER * load / route.size
+
+
+@helper
+def reverse(state: Routing, call: int, other: int, slack: float) -> None:
+    """2-opt: make `other`, of the same route, follow `call`, if the two new arcs cost under `slack` more."""
+    one, two = state.nodes[call], state.nodes[other]
+    added = arc(state, one.site, two.site) + arc(
+        state, state.nodes[two.next].site, state.nodes[one.next].site
+    )
+    if added - one.onward - two.onward < slack and other != one.next:
+        length = _steps_to(state, call, other)
+        if length == ABSENT:
+            call, other = other, call
+            length = _steps_to(state, call, other)
+        take_out(state, other, length, False)
+        put_back(state, 0, length, call, True)
+        state.tally[0].waiting = 0
 
 
 @hot
@@ -165,16 +195,6 @@ def near_neighbour(state: Routing, call: int) -> int:
     choices = min(state.roads.reach, max(8, 2 * state.roads.reach // 5))
     other = state.roads.neighbours[call, 1 + below(state, choices)] if choices else call
     return ABSENT if other == call or state.nodes[other].route == ABSENT else other
-
-
-@section
-def _reverse_between(state: Routing, first: int, last: int) -> None:
-    length = _steps_to(state, first, last)
-    if length == ABSENT:
-        first, last = last, first
-        length = _steps_to(state, first, last)
-    take_out(state, last, length, False)
-    put_back(state, 0, length, first)
 
 
 @hot

@@ -25,8 +25,11 @@ CHANGE = record("call after route depot vehicle day", "wanted")
 WAITING = record("call", "key")
 # `loss` is the worth of what is wanted but cannot be carried, and `excess` is as in segment.py. The search
 # charges each at its weight. `breaches` counts the days with any excess. A route is `seen` at a `stamp`.
+# The move in hand has `ruined` the first routes of the ranking. `arc` is the usual cost between two stops.
 TALLY = record(
-    "routes days breaches changes waiting stamp move", "cost loss loss_weight excess excess_weight", "seed"
+    "routes ruined days breaches changes waiting stamp move",
+    "cost loss loss_weight excess excess_weight arc",
+    "seed",
 )
 ABSENT = -1
 MOST_CHANGES_PER_CALL = 16  # in one move
@@ -40,7 +43,6 @@ class Roads(NamedTuple):
     service_time: np.ndarray  # [site]
     neighbours: np.ndarray  # [call, rank], the call itself first
     reach: int  # how many of them an insertion tries
-    ends: int  # at the ends of how many routes it tries too
     near_depots: np.ndarray  # [site, rank]
     per_distance: float  # above 0, so that a missing road stays infinite
     per_time: float  # 0 when time is proportional to distance and folded into per_distance
@@ -75,6 +77,7 @@ class Routing(NamedTuple):
     supply: np.ndarray  # [depot, band]
     journal: Records
     waiting: Records  # the calls taken out
+    shortlist: np.ndarray  # the nodes that an insertion tries beside
     tally: Records  # one record
 
 
@@ -98,6 +101,7 @@ def unstacked(stack: Routing, period: int) -> Routing:
         stack.supply[period],
         stack.journal[period],
         stack.waiting[period],
+        stack.shortlist[period],
         stack.tally[period],
     )
 

@@ -11,11 +11,11 @@ from . import records, splitting
 from .anneal import Cooling, anneal
 from .demand_curves import Demand, DemandCurves, OtherPeriods, demand_curves, supply_by_band
 from .geography import Geography
+from .insertion import ROUTE_ENDS
 from .records import ABSENT, Roads, Routing, Rules, unstacked
 
 # The neighbours that an insertion tries; more where many of them are not visited.
 REACH, WIDE_REACH = 20, 36
-ROUTE_ENDS, ROUTE_ENDS_WHEN_LARGE, LARGE = 24, 8, 500  # among many routes, a random one is rarely of use
 
 
 class Subproblem(NamedTuple):
@@ -143,6 +143,7 @@ class Router:
             supply=np.zeros((*depots.shape, bands)),
             journal=np.empty((periods, records.MOST_CHANGES_PER_CALL * calls), records.CHANGE),
             waiting=np.empty((periods, calls), records.WAITING),
+            shortlist=np.empty((periods, WIDE_REACH + ROUTE_ENDS + 1), np.int32),
             tally=tally,
         )
 
@@ -173,7 +174,6 @@ class Router:
             self._service_time,
             self._near_calls,
             self.wide_reach if problem.split_deliveries else min(REACH, self.wide_reach),
-            ROUTE_ENDS if problem.need.shape[1] <= LARGE else ROUTE_ENDS_WHEN_LARGE,
             self._map.near_depots,
             per_distance,
             per_time,

@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from ..jit.compiled import helper, section
-from .insertion import cheapest_place, random_new_route
+from ..jit.compiled import helper, hot
+from .insertion import cheapest_place, random_new_route, smaller_neighbour
 from .records import ABSENT, Routing, below, happens, uniform
 from .state import arc, attach, detach, is_call, penalised, take_out, wait
+from .working_day import rerank
 
 LONGEST_STRING = 10
 MEAN_REMOVED = 10
 MOST_RECRUITED = 6
+MOST_OUSTED = 3  # in one move
 MOST_OVERTAKEN = 1000  # in the sort of the waiting calls, whose time would grow with their number squared
 
 
@@ -19,22 +21,23 @@ def remove_strings(state: Routing, centre: int, stops: int, mean_removed: float)
     tally = state.tally[0]
     longest = min(LONGEST_STRING, mean_removed, stops / max(1, tally.routes))
     strings = 1 + int(uniform(state) * max(0.0, 4 * min(mean_removed, 1 + stops / 3) / (1 + longest) - 1))
-    tally.stamp += 1
+    tally.ruined = 0
     for call in state.roads.neighbours[centre]:
         if state.nodes[call].route == ABSENT:
             continue
         route = state.routes[state.nodes[call].route]
-        # A long route passes the same place more than once, so it may lose several strings.
-        if route.seen == tally.stamp and route.size < 3 * LONGEST_STRING:
+        if route.rank >= tally.ruined:
+            rerank(state.routes, state.ranking, state.nodes[call].route, tally.ruined)
+            tally.ruined += 1
+        elif route.size < 3 * LONGEST_STRING:  # a longer one passes here more than once, and may lose more
             continue
-        route.seen = tally.stamp
         _remove_string(state, call, 1 + int(uniform(state) * min(route.size, longest)))
         strings -= 1
         if strings == 0:
             return
 
 
-@section
+@hot
 def _remove_string(state: Routing, call: int, length: int) -> None:
     """Half of the time the string is split, and some stops in its middle stay."""
     nodes, size = state.nodes, state.routes[state.nodes[call].route].size
@@ -73,29 +76,40 @@ def recreate(state: Routing, force_new_route: bool, eagerness: float, give_up_ab
     """Insert each waiting call where it costs least, or leave it out if that costs less.
 
     `eagerness` is added to the worth of each: a far cluster may pay though none of its stops would alone.
+    The last calls often find no room nearby, so they may oust a smaller stop, which is easier to place.
     Returns False if the cost passed `give_up_above`.
     """
     tally = state.tally[0]
     order_waiting(state)
     count, tally.waiting = tally.waiting, 0
-    for index in range(count):
+    index, oustings = 0, MOST_OUSTED * (give_up_above < np.inf)
+    while index < count:
         call = state.waiting[index].call
         worth = state.nodes[call].worth
         after = random_new_route(state, call) if force_new_route and index == 0 else ABSENT
         if after == ABSENT:
-            after = cheapest_place(state, call, worth + eagerness)[0]
+            spare = np.inf if eagerness > 0 else give_up_above - penalised(tally)
+            after, cost = cheapest_place(state, call, min(worth + eagerness, spare))
+            if oustings and index >= count - 2 and cost > 2 * tally.arc:
+                other = smaller_neighbour(state, call, cost)
+                if other != ABSENT:
+                    detach(state, other)
+                    attach(state, call, state.nodes[other].previous)
+                    state.waiting[index].call, oustings = other, oustings - 1
+                    continue
         if after != ABSENT:
             attach(state, call, after)
         else:
             tally.cost += min(worth, state.roads.no_road)
         if eagerness == 0 and penalised(tally) > give_up_above:
             return False
+        index += 1
     for index in range(count if eagerness > 0 else 0):
         _drop_if_cheaper(state, state.waiting[index].call)
     return True
 
 
-@section
+@hot
 def _drop_if_cheaper(state: Routing, call: int) -> None:
     node, tally = state.nodes[call], state.tally[0]
     if node.route != ABSENT and node.worth < np.inf:

@@ -19,7 +19,7 @@ def penalised(tally: Records) -> float:
 
 
 @hot
-def _lesser(one: float, other: float) -> float:
+def lesser(one: float, other: float) -> float:
     """One instruction, where `min` takes several to mind NaN."""
     return one if one < other else other
 
@@ -32,7 +32,7 @@ def _weighted(state: Routing, distance: float, origin: int, destination: int) ->
         cost += roads.per_time * roads.travel_time[np.uint64(origin), np.uint64(destination)]
     if state.rules.service_varies and origin != destination:
         cost += roads.per_service * roads.service_time[np.uint64(destination)]
-    return _lesser(cost, roads.no_road)
+    return lesser(cost, roads.no_road)
 
 
 @hot
@@ -88,8 +88,8 @@ def added_loss(state: Routing, call: int, route: int, depot: int, capacity: floa
     supply, shipped = state.supply[np.uint64(depot)], state.depot_wants[np.uint64(depot)]
     loss = 0.0
     for band in range(np.uint64(len(wanted))):
-        free = _lesser(capacity - on_board[band], supply[band] - shipped[band])
-        loss += state.width[band] * (wanted[band] - _lesser(wanted[band], free if free > 0 else 0.0))
+        free = lesser(capacity - on_board[band], supply[band] - shipped[band])
+        loss += state.width[band] * (wanted[band] - lesser(wanted[band], free if free > 0 else 0.0))
     return loss
 
 
@@ -201,12 +201,12 @@ def wait(state: Routing, call: int) -> None:
 
 
 @helper
-def put_back(state: Routing, first: int, end: int, after: int) -> int:
-    """Attach waiting calls in their order, and return the last."""
+def put_back(state: Routing, first: int, end: int, node: int, forward: bool) -> int:
+    """Attach waiting calls in their order, onwards or backwards from `node`, and return the last."""
     for index in range(first, end):
-        attach(state, state.waiting[index].call, after)
-        after = state.waiting[index].call
-    return after
+        attach(state, state.waiting[index].call, node if forward else state.nodes[node].previous)
+        node = state.waiting[index].call
+    return node
 
 
 @helper
@@ -260,7 +260,7 @@ def _add_wants(state: Routing, call: int, route: int, sign: float) -> None:
     for band in range(np.uint64(len(wanted))):
         before = on_board[band]
         after = on_board[band] = before + sign * wanted[band]
-        shipped[band] += _lesser(after, capacity) - _lesser(before, capacity)
+        shipped[band] += lesser(after, capacity) - lesser(before, capacity)
 
 
 @hot

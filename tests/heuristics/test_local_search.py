@@ -1,12 +1,16 @@
+import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from mmrlrp.heuristics.candidate import from_periods, scored, to_periods
 from mmrlrp.heuristics.deliveries.allocator import Allocator
 from mmrlrp.heuristics.deliveries.curves import pieces_of
+from mmrlrp.heuristics.jit.references import by_reference
 from mmrlrp.heuristics.routing.anneal import Cooling, anneal
 from mmrlrp.heuristics.routing.demand_curves import OtherPeriods
+from mmrlrp.heuristics.routing.insertion import cheapest_place
 from mmrlrp.heuristics.routing.router import Router
+from mmrlrp.heuristics.routing.state import attach, detach, penalised
 from mmrlrp.heuristics.search.pareto_local_search import ParetoLocalSearch
 from mmrlrp.heuristics.tours import empty_tours
 from mmrlrp.instances.generators.random_toy import random_toy
@@ -94,6 +98,39 @@ def test_a_demand_curve_holds_what_a_full_load_saves_in_all_later_periods(seed):
         none[period, point], full[period, point] = 0, problem.largest_load[point]
         saved = scored(problem, no_routes, none).values - scored(problem, no_routes, full).values
         assert wanted[point] @ width == pytest.approx(saved @ WEIGHTS, abs=1e-4)
+
+
+@numba.njit(_nrt=False)
+def placing_costs(arrays, call, ruined):
+    """Of the place that an insertion finds, and of the best of all on the routes, each tried for real."""
+    state = by_reference(arrays)
+    tally, best = state.tally[0], np.inf
+    detach(state, call)
+    for after in range(len(state.nodes)):
+        route = state.nodes[after].route
+        if route >= 0 and state.routes[route].size:
+            before = penalised(tally)
+            attach(state, call, after)
+            best = min(best, penalised(tally) - before)
+            detach(state, call)
+            tally.changes = 0
+    tally.ruined, before = ruined, penalised(tally)
+    after, claimed = cheapest_place(state, call, np.inf)
+    attach(state, call, after)
+    return claimed, penalised(tally) - before, best
+
+
+@pytest.mark.slow
+@given(seeds)
+def test_an_insertion_passes_over_no_better_place(seed):
+    instance = random_toy(seed, points=12, periods=1, features=("mixed_fleet", "priority"))
+    _, tours, router, subproblem = set_up(instance, seed)
+    calls, watch = router.calls_of(tours[0], 0), router.watch
+    state = router.state(subproblem, calls, seed)
+    anneal(state, tours[0], calls, router.first_call, Cooling(seed, 5, 0, 1.0, 1.0), watch.flag, watch.looks)
+    for call in range(12):
+        claimed, paid, best = placing_costs(state, call, call % 4)
+        assert claimed == pytest.approx(paid, abs=1e-6) and paid <= best + 1e-6
 
 
 def test_closed_depots_lose_their_routes():
