@@ -51,7 +51,8 @@ section = hot
 
 
 def _part(function: Any, inlined: bool) -> Any:
-    return _compiled_once(numba.njit(**_COMMON, no_cpython_wrapper=True, forceinline=inlined)(function))
+    options: dict[str, Any] = _COMMON | {"no_cpython_wrapper": True, "forceinline": inlined}
+    return _compiled_once(numba.njit(**options)(function))
 
 
 def _compiled_once(compiled: Any) -> Any:

@@ -8,19 +8,28 @@ from collections import deque
 from types import SimpleNamespace
 from typing import Any
 
+from llvmlite import binding as llvm
 from numba.core.codegen import JITCodeLibrary
 
-# At level 1 the annealers run 5% slower. Level 3 and vector instructions gain nothing.
-OPTIMISATION = {"opt": 2, "loop_vectorize": False}
+# At level 1 the annealers run 5% slower. Level 3 and unrolled loops gain nothing.
+OPTIMISATION_LEVEL = 2
 
 
 class _Library(JITCodeLibrary):
+    def add_ir_module(self, ir_module: Any) -> None:
+        """LLVM would merge each function into its only caller, and it is slow on huge functions."""
+        for function in ir_module.functions:
+            if not function.is_declaration and "alwaysinline" not in function.attributes:
+                function.attributes.add("noinline")
+        super().add_ir_module(ir_module)
+
     def _optimize_functions(self, ll_module: Any) -> None:
         """That waits for the whole kernel."""
 
     def _with_callees(self) -> Any:
         """A new module, in which only this library's own functions can be called from outside."""
-        parts, finished = [self], {}
+        parts: list[_Library] = [self]
+        finished = {}
         for part in parts:
             for callee in part._linking_libraries:
                 if not isinstance(callee, Part):
@@ -65,6 +74,9 @@ class Whole(_Library):
     def finalize(self) -> None:
         self._codegen._check_llvm_bugs()
         self._final_module = self._with_callees()
-        passes, builder = self._codegen._module_pass_manager(**OPTIMISATION)
-        passes.run(self._final_module, builder)
+        options = llvm.create_pipeline_tuning_options(OPTIMISATION_LEVEL)
+        options.loop_unrolling = options.loop_interleaving = False
+        options.loop_vectorization = True  # the archive's comparisons are several times as quick
+        builder = llvm.create_pass_builder(self._codegen._tm, options)
+        builder.getModulePassManager().run(self._final_module, builder)
         self._finalize_final_module()

@@ -1,17 +1,12 @@
 """Numba's compiler, without the work that kernels do not need or that it would repeat."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-from llvmlite import ir
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
-from numba.core.typed_passes import NativeLowering
 from numba.core.types.functions import BaseFunction
 
 from .linking import Part, Whole
-from .lowering import LoweringInSteps
 
 UNNEEDED_PASSES = (
     "inline_closure_likes",  # no kernel has an inner function
@@ -29,34 +24,23 @@ class Pipeline(CompilerBase):
         state.library = library(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
         manager = DefaultPassBuilder.define_nopython_pipeline(state)
-        manager.passes = [
-            (LoweringInSteps if step is NativeLowering else step, description)
-            for step, description in manager.passes
-            if step.name() not in UNNEEDED_PASSES
-        ]
+        manager.passes = [(step, text) for step, text in manager.passes if step.name() not in UNNEEDED_PASSES]
         manager.finalize()
         return [manager]
 
     def compile_extra(self, func: Any) -> Any:
-        with _replaced(BaseFunction, "get_call_type", _call_type), _replaced(ir.Type, "get_abi_size", _size):
+        """Numba's lock lets no other thread compile meanwhile."""
+        before, BaseFunction.get_call_type = BaseFunction.get_call_type, _call_type
+        try:
             return super().compile_extra(func)
+        finally:
+            BaseFunction.get_call_type = before
 
 
-@contextmanager
-def _replaced(owner: type, name: str, method: Any) -> Iterator[None]:
-    """Numba's lock lets no other thread compile meanwhile."""
-    usual = getattr(owner, name)
-    setattr(owner, name, method)
-    try:
-        yield
-    finally:
-        setattr(owner, name, usual)
-
-
-def _call_type(function: Any, context: Any, given: Any, named: dict[str, Any]) -> Any:
+def _call_type(self: Any, context: Any, args: Any, kws: Any) -> Any:
     """Numba would search all that `+` can mean at each `+`, several times over."""
-    signature, implementation = _resolved(function, context, tuple(given), **named)
-    function._impl_keys[signature.args] = implementation  # other code may have had one with other options
+    signature, implementation = _resolved(self, context, tuple(args), **kws)
+    self._impl_keys[signature.args] = implementation  # other code may have had one with other options
     return signature
 
 
@@ -66,4 +50,4 @@ def _resolved(function: Any, context: Any, given: tuple, /, **named: Any) -> tup
     return signature, function.get_impl_key(signature)
 
 
-_resolve, _size = BaseFunction.get_call_type, cache(ir.Type.get_abi_size)
+_resolve = BaseFunction.get_call_type

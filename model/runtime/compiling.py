@@ -11,11 +11,15 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core import config
 from numba.core.serialize import dumps
 
-from ..errors import InputWarning
+from ..errors import InputError, InputWarning
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+if vars(config)["DISABLE_JIT"]:
+    raise InputError("NUMBA_DISABLE_JIT is set, but the kernels run only as compiled code. Unset it")
 
 
 def cached(function: Function, **options: Any) -> Function:

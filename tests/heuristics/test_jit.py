@@ -1,9 +1,11 @@
 """Our own way through Numba's compiler gives what Python gives, and makes machine code once."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numba
 import numpy as np
 import pytest
-from mmrlrp.heuristics.jit.compiled import helper, hot, kernel, record
+from mmrlrp.heuristics.jit.compiled import helper, hot, kernel
 from numba.core.codegen import JitEngine
 from numba.core.types.functions import BaseFunction
 
@@ -13,20 +15,18 @@ def empty_cache(tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
 
 
-def indexing(matrix, records, row, column):
-    # Steps that differ only in a constant, in a field's name or in an array's layout must not be mixed up.
-    corners = matrix[0, 1] + 3 * matrix[1, 0] + 5 * matrix[-1][column] + 7 * matrix.T[column, row]
-    fields = records.first[row] - 2 * records.second[row] + 11 * records[-1].second
-    return corners + fields + matrix[row, row] * matrix[row:][0, np.uint64(1)]
+def element(numbers, index):
+    return numbers[index]
 
 
 @pytest.mark.slow
-def test_arrays_are_indexed_as_python_does():
-    rng, compiled = np.random.default_rng(0), kernel(indexing)
-    records = np.rec.fromarrays(rng.integers(99, size=(2, 4)), record("first second"))
-    for row, column in rng.integers(-4, 4, (30, 2)).tolist():
-        given = rng.random((4, 5)), records, row, column
-        assert compiled(*given) == indexing(*given)
+def test_bounds_are_checked_when_numba_is_asked_to(monkeypatch):
+    monkeypatch.setattr(numba.config, "BOUNDSCHECK", 1)
+    inner = helper(element)
+    compiled = kernel(lambda numbers, index: inner(numbers, index))
+    assert compiled(np.arange(3), 2) == 2
+    with pytest.raises(IndexError):
+        compiled(np.arange(3), 3)
 
 
 @helper
@@ -69,4 +69,23 @@ def test_a_helper_is_not_inlined_though_a_hot_function_calls_it():
 def test_numba_is_left_as_it_was_even_by_a_kernel_that_fails():
     with pytest.raises(numba.TypingError):
         kernel(tripled)((1, 2))
+    assert BaseFunction.get_call_type.__module__ == BaseFunction.__module__
+
+
+@pytest.mark.slow
+def test_a_users_function_can_call_a_kernel_whether_it_is_compiled_or_loaded():
+    def through(compiled):
+        return numba.njit(lambda number: np.full(2, compiled(number)).sum())(4), len(
+            compiled.stats.cache_hits
+        )
+
+    assert [through(kernel(tripled)), through(kernel(tripled))] == [(24, 0), (24, 1)]
+
+
+@pytest.mark.slow
+def test_threads_can_compile_kernels_and_other_code_at_once():
+    compilers = [kernel, numba.njit] * 2
+    with ThreadPoolExecutor(4) as threads:
+        found = threads.map(lambda compiler, number: compiler(tripled)(number), compilers, (1, 2, 0.5, 1.5))
+    assert list(found) == [3, 6, 1.5, 4.5]
     assert BaseFunction.get_call_type.__module__ == BaseFunction.__module__

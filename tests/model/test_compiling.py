@@ -69,3 +69,10 @@ def test_without_a_writable_folder_a_kernel_is_compiled_in_memory(monkeypatch):
     with pytest.warns(InputWarning, match="no cache folder is writable"):
         double = compiling.cached(lambda x: 2 * x)
     assert double(4) == 8
+
+
+@pytest.mark.slow
+def test_a_run_with_compiling_switched_off_says_so(cli, monkeypatch):
+    monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
+    result = cli("solve", "plain", "--generations", 0, "--out", "out")
+    assert result.returncode == 2 and "error: NUMBA_DISABLE_JIT is set" in result.stderr
