@@ -7,6 +7,7 @@ progress and to answer Ctrl-C.
 import json
 import subprocess
 import sys
+import threading
 import time
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -64,11 +65,17 @@ class _NotCached(Exception):
 
 
 class _Refuser(event.Listener):
+    """Numba tells it of every thread's compiling, and it stops only that of its own."""
+
+    def __init__(self) -> None:
+        self.thread = threading.current_thread()
+
     def on_start(self, event: Any) -> None:
-        raise _NotCached
+        if threading.current_thread() is self.thread:
+            raise _NotCached
 
     def on_end(self, event: Any) -> None:
-        """Nothing has begun."""
+        """There is nothing to stop."""
 
 
 def warm_up(problem: Problem, run: Run) -> None:
