@@ -1,5 +1,6 @@
 """Chooses the solver for a run, settles an "auto" floor, and lets the heuristic seed the exact method."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ from ..model.plan import OBJECTIVES, Plan
 from ..model.problem import Problem, problem_of
 from ..model.rules import refuse_rules
 from ..model.run import Run
+from ..model.runtime.interpreter import spare_scipy_stats
 from ..model.settings import Settings
 from . import floors
 
@@ -20,6 +22,8 @@ SEEDING_GENERATIONS, SEEDING_GENERATIONS_FOR_ONE_PLAN = 60, 8
 # On the smallest instances a longer search for seeds costs more than it saves the sweep.
 FEW_VISITS, SEEDING_GENERATIONS_FOR_FEW_VISITS = 12, 15
 SEEDING_SHARE_OF_TIME = 0.2
+# Up to these visits a sweep is over before seeds could pay. In fewer seconds it might find no plan.
+TINY_VISITS, SECONDS_FOR_A_TINY_SWEEP = 10, 2.0
 # The paper's chromosome has one visit for each point and one trip for each vehicle.
 PAPER_FORM_RULES = ("min_met", "stock", "priority", "fairness")
 
@@ -74,6 +78,7 @@ def _refuse_unsuited(instance: Instance, settings: Settings) -> None:
 def _solved(instance: Instance, problem: Problem, run: Run, start: Sequence[Plan]) -> Front:
     settings, is_exact = run.settings, run.settings.method == "exact"
     if is_exact:
+        spare_scipy_stats()
         refuse_unsafe_magnitudes(instance, problem)
     refuse_infeasible(instance, problem)
     warn_of_unreachable(instance, problem)
@@ -100,7 +105,7 @@ def _heuristically(instance: Instance, problem: Problem, run: Run, start: Sequen
 
 
 def _exactly(instance: Instance, problem: Problem, run: Run, start: Sequence[Plan]) -> Front:
-    if run.settings.seeded:
+    if run.settings.seeded and (start or _seeds_pay(instance, problem, run.settings)):
         from ..heuristics.solve import solve_heuristic
 
         seeds = solve_heuristic(instance, problem, _seeding(problem, run), start)
@@ -111,6 +116,13 @@ def _exactly(instance: Instance, problem: Problem, run: Run, start: Sequence[Pla
         front = solve_exact(instance, run, start, problem)
     front.details["seconds"] = round(run.elapsed(), 3)
     return front
+
+
+def _seeds_pay(instance: Instance, problem: Problem, settings: Settings) -> bool:
+    is_tiny = problem.active.sum() <= TINY_VISITS and finishes_soon(instance, Settings())
+    is_slow = settings.formulation == "arcs" or settings.search != "tree"
+    is_hurried = (settings.time_limit or math.inf) < SECONDS_FOR_A_TINY_SWEEP
+    return not is_tiny or is_slow or is_hurried or settings.generations is not None
 
 
 def _seeding(problem: Problem, run: Run) -> Run:

@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 
@@ -19,6 +19,17 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_on:
             gc.enable()
+
+
+def spare_scipy_stats() -> None:
+    """Pyomo would load it as soon as anything loads SciPy, which doubles the time of a small solve.
+
+    It still does once it needs SciPy itself.
+    """
+    from pyomo.common import dependencies
+
+    with suppress(AttributeError):  # a later Pyomo costs only time
+        dependencies.DeferredImportCallbackFinder._callbacks.pop("scipy", None)
 
 
 def start_python(code: str, *arguments: str, **streams: Any) -> subprocess.Popen:
