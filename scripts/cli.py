@@ -1,5 +1,7 @@
 """The `mmrlrp` command. Subcommands import what they need when they run, so --help answers at once."""
 
+import atexit
+import gc
 import sys
 import warnings
 from importlib import import_module
@@ -49,6 +51,7 @@ def _options(
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # or Python spends 0.1 s on its way out, freeing the libraries' objects
     treat_endings_as_ctrl_c()
     tolerate_any_character()
     warnings.simplefilter("always", InputWarning)
