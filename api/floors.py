@@ -44,6 +44,16 @@ def fullest_for_a_floor(instance: Instance, problem: Problem, run: Run) -> Front
     return _fullest(instance, problem, run, limit and SHARE_OF_TIME * limit)
 
 
+def exactly_at_the_ceiling(instance: Instance, problem: Problem, run: Run) -> Front | None:
+    """A plan that meets all that any could, if there is one. It spares a tiny instance the heuristic."""
+    ceiling, once = most_met(problem), run.aside(Settings("exact", SECONDS_TO_DECIDE, minimize="cost"))
+    with suppress(InputError):  # there is none
+        front = solve_exact(instance.with_min_met(ceiling), once, problem=problem._replace(min_met=ceiling))
+        if front.complete and _floor_for(front.plans[0].demand_met) == _floor_for(ceiling):
+            return front
+    return None
+
+
 def automatic_floor(fullest: Front, problem: Problem, run: Run) -> float:
     most, saved = fullest.plans[0].demand_met, _saved_floor(fullest.instance, run.settings)
     floor, run.details["min_met"] = _floor_for(most), "auto"

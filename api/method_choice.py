@@ -83,12 +83,14 @@ def _solved(instance: Instance, problem: Problem, run: Run, start: Sequence[Plan
     refuse_infeasible(instance, problem)
     warn_of_unreachable(instance, problem)
     if floors.is_automatic(instance, settings):
-        best = floors.fullest_for_a_floor(instance, problem, run)
+        is_alone = is_exact and not _seeds_pay(instance, problem, settings)
+        exact = floors.exactly_at_the_ceiling(instance, problem, run) if is_alone else None
+        best = exact or floors.fullest_for_a_floor(instance, problem, run)
         if not best.plans or best.interrupted:
             return _unless_empty(best)
         floor = floors.automatic_floor(best, problem, run)
         instance, problem = instance.with_min_met(floor), problem._replace(min_met=floor)
-        if settings.local_search and (settings.seeded or not is_exact):
+        if not exact and settings.local_search and (settings.seeded or not is_exact):
             start = [*start, *best.plans]
     return _unless_empty((_exactly if is_exact else _heuristically)(instance, problem, run.stage(), start))
 

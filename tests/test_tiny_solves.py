@@ -48,3 +48,16 @@ def test_the_front_is_unseeded_and_matches_every_plan_of_brute_force(seed):
 def test_seeds_are_taken_where_they_are_needed_or_asked_for(options):
     front = mmrlrp.solve(TINY, "exact", workers=1, **options)
     assert front.plans and front.details["seeded"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("capacity", "reaches_the_ceiling"), [(100, True), (15, False)])
+def test_an_automatic_floor_is_that_of_the_heuristic(capacity, reaches_the_ceiling):
+    # Two lorries of 15 could carry all, but each point gets one visit.
+    points = [{"id": f"P{n}", "x": n, "y": 1, "demand": [10]} for n in range(3)]
+    instance = {"periods": 1, "speed": 1, "cost_per_distance": 1, "shortage_penalty": 9, "points": points}
+    instance |= {"visits": "as_needed", "vehicles": [{"id": "lorry", "count": 2, "capacity": capacity}]}
+    instance |= {"depots": [{"id": "D", "x": 0, "y": 0, "rent": 1, "supply": [28]}]}
+    exact, searched = mmrlrp.solve(instance, workers=1), mmrlrp.solve(instance, generations=0, workers=1)
+    assert exact.complete and exact.details["seeded"] != reaches_the_ceiling
+    assert exact.instance.min_met == searched.instance.min_met == (0.84 if reaches_the_ceiling else 0.75)
