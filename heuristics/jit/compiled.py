@@ -47,9 +47,6 @@ def hot(function: Function) -> Function:
     return _part(function, inlined=True)
 
 
-section = hot
-
-
 def _part(function: Any, inlined: bool) -> Any:
     options: dict[str, Any] = _COMMON | {"no_cpython_wrapper": True, "forceinline": inlined}
     return _compiled_once(numba.njit(**options)(function))
