@@ -5,10 +5,11 @@ microseconds, thousands of blind changes can.
 """
 
 from collections import deque
+from itertools import compress
 
 import numpy as np
 
-from ..archive import Archive, covers, uncovered
+from ..archive import Archive, uncovered
 from ..candidate import Candidate, scored
 from ..deliveries.allocator import DISUTILITY, Allocator
 from ..deliveries.flow import workspace
@@ -17,42 +18,58 @@ from ..tours import STOP, copied
 from .perturb import TrialScratch, perturb
 
 MOST_POINTS = 12
-VISITS_PER_ROUND = 15_000
+# A round's trials grow with points x visits, as the number of single changes does.
+TRIALS_PER_CHANGE, MOST_VISITS_PER_ROUND = 25, 45_000
+REMEMBERED = 2**19  # tours that need not be tried again
+# A plan in a hollow often has only beaten neighbours, so those beaten by up to this share are changed too.
+NEAR, MOST_NEAR_MISSES = 0.01, 150
 MOST_TRACED_PER_ROUND = 40
-STEP, MOST_STEPS = 0.006, 64  # along the trade-off that one set of routes offers
+STEP, MOST_STEPS = 0.003, 128  # along the trade-off that one set of routes offers
+
+ToursByIdeal = dict[tuple[float, ...], np.ndarray]
 
 
 class ParetoLocalSearch:
     def __init__(self, allocator: Allocator, caps: np.ndarray) -> None:
         self.allocator, self.problem, self.caps = allocator, allocator.problem, caps
-        # Tours by their ideal values, for as long as no archived plan matches those.
-        self._promising: dict[tuple[float, ...], np.ndarray] = {}
+        self._promising: ToursByIdeal = {}  # for as long as no archived plan beats their ideal values
+        self._near_misses: ToursByIdeal = {}
+        self._seen = np.zeros(REMEMBERED, np.int64)
 
     def round(self, archive: Archive, starts: list[Candidate], rng: np.random.Generator) -> list[Candidate]:
         """New plans near the archived ones and the `starts`."""
-        known = [*self._promising.values(), *(start.tours for start in starts)]
-        words = np.array([tours.view(np.int32) for tours in known])  # see tours.copied
-        drawn = rng.integers(len(known), size=1 + VISITS_PER_ROUND // self.problem.need.size)
-        pool, trials = words.view(STOP), words[drawn].view(STOP)
-        ideals = self.vary(pool, trials, int(rng.integers(2**31)))
-        hopeful = (ideals < np.inf).all(1) & (ideals <= self.caps).all(1) & uncovered(archive.values, ideals)
-        fresh = {tuple(ideals[row].round(6).tolist()): copied(trials[row]) for row in np.flatnonzero(hopeful)}
-        found = []
-        for ideal in [ideal for ideal in fresh if ideal not in self._promising][:MOST_TRACED_PER_ROUND]:
-            self._promising[ideal] = fresh[ideal]
-            found += self._trade_off(fresh[ideal], archive)
-        promising = np.array(list(self._promising)).reshape(-1, 3)
-        beaten = covers(archive.values, promising - 1e-5).sum(0)
-        self._promising = {
-            key: tours for (key, tours), out in zip(self._promising.items(), beaten) if not out
-        }
+        starts = [*starts, *{member.values[0]: member for member in archive.members}.values()]
+        known = [*self._promising.values(), *self._near_misses.values(), *(start.tours for start in starts)]
+        near = _those(self._near_misses, _are_near(archive, _ideals(self._near_misses), rng))
+        near |= self._near_trials(known, archive, rng)
+        hopeful = _those(near, uncovered(archive.values, _ideals(near) + 1e-6))
+        fresh, found = [ideal for ideal in hopeful if ideal not in self._promising], []
+        for ideal in fresh[:MOST_TRACED_PER_ROUND]:
+            self._promising[ideal] = near.pop(ideal)
+            found += self._trade_off(self._promising[ideal], archive)
+        if len(fresh) > MOST_TRACED_PER_ROUND:  # the others must be free to turn up again
+            self._seen[:] = 0
+        self._near_misses = dict(list(near.items())[-MOST_NEAR_MISSES:])
+        self._promising = _those(self._promising, uncovered(archive.values, _ideals(self._promising) - 1e-5))
         return found
+
+    def _near_trials(
+        self, known: list[np.ndarray], archive: Archive, rng: np.random.Generator
+    ) -> ToursByIdeal:
+        words = np.array([tours.view(np.int32) for tours in known])  # see tours.copied
+        visits, points = self.problem.need.size, self.problem.need.shape[1]
+        count = min(TRIALS_PER_CHANGE * visits * points, 1 + MOST_VISITS_PER_ROUND // visits)
+        trials = words[rng.integers(len(known), size=count)].view(STOP)
+        ideals = self.vary(words.view(STOP), trials, int(rng.integers(2**31)))
+        rows = np.flatnonzero((ideals < np.inf).all(1) & (ideals <= self.caps).all(1))
+        rows = rows[_are_near(archive, ideals[rows], rng)]
+        return {tuple(ideal): copied(trials[row]) for ideal, row in zip(ideals[rows].round(6).tolist(), rows)}
 
     def vary(self, pool: np.ndarray, trials: np.ndarray, seed: int) -> np.ndarray:
         """Change the trials in place, and return the best that each allows in every objective."""
         problem, allocator = self.problem, self.allocator
         counters = counters_for(problem, trials.shape[2])
-        scratch = TrialScratch(*workspace(allocator.network), counters, np.empty(SCORES))
+        scratch = TrialScratch(*workspace(allocator.network), counters, np.empty(SCORES), self._seen)
         # Each flow starts from the one before, which is usually close.
         cheap, fair = (
             allocator.request(weights, scratch.deliveries.quantity) for weights in allocator.extreme_weights
@@ -77,3 +94,17 @@ class ParetoLocalSearch:
                     found.append(middle)
                     stretches += [(cheap, middle), (middle, fair)]
         return found
+
+
+def _are_near(archive: Archive, ideals: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The less the archive beats a row by, the better its chance."""
+    units = np.minimum(ideals, np.ptp(archive.values, axis=0) if archive.members else 0.0)
+    return uncovered(archive.values, ideals - NEAR * units * rng.random((len(ideals), 1)))
+
+
+def _ideals(tours: ToursByIdeal) -> np.ndarray:
+    return np.array(list(tours)).reshape(-1, 3)
+
+
+def _those(tours: ToursByIdeal, chosen: np.ndarray) -> ToursByIdeal:
+    return dict(compress(tours.items(), chosen))

@@ -10,7 +10,11 @@ from ..deliveries.simplex import Graph
 from ..jit.compiled import Records, chance, helper, hot, kernel, random_below
 from ..jit.references import by_reference
 from ..scoring import FAULTS, MET, Counters, score, score_routes
-from ..tours import calls_at, put_stop, remove_stop, stop_count
+from ..tours import calls_at, put_stop, remove_stop, route_end, stop_count
+
+MOST_CHANGES = 6  # of a trial, which is changed until it is both new and drivable
+SCRAMBLER = 0x2545F4914F6CDD1D  # the multiplier of xorshift*
+STRAIGHTENED = 0.9  # of the changes; an order that is longer may still be quicker
 
 
 class TrialScratch(NamedTuple):
@@ -19,6 +23,7 @@ class TrialScratch(NamedTuple):
     deliveries: Deliveries
     counters: Counters
     scores: np.ndarray
+    seen: np.ndarray  # a hash table of fingerprints, in which a newcomer takes the place of another
 
 
 @kernel
@@ -41,9 +46,8 @@ def perturb(
     problem, found, scores = by_reference(arrays), scratch.deliveries, scratch.scores
     for index in range(len(trials)):
         tours, period = trials[index], random_below(pool.shape[1])
-        for _ in range(np.random.geometric(0.5)):
-            period = period if chance(0.6) else random_below(len(tours))
-            if chance(0.2):
+        for _ in range(MOST_CHANGES):
+            if len(tours) > 1 and chance(0.2):
                 origin = random_below(len(tours)) if problem.as_needed and chance(0.4) else period
                 donor = pool[random_below(len(pool)), origin]
                 for position in range(len(donor)):
@@ -52,7 +56,12 @@ def perturb(
                 _change_visits(problem, tours, period)
             else:
                 _change(problem, tours[period])
-        score_routes(problem, tours, scratch.counters, scores)
+            if chance(STRAIGHTENED):
+                _straighten(problem, tours[period])
+            score_routes(problem, tours, scratch.counters, scores)
+            if not scores[FAULTS] and _is_new(tours, scores, scratch.seen):
+                break
+            period = period if chance(0.6) else random_below(len(tours))
         for objective in range(1, 1 if scores[FAULTS] else 3):
             request = requests[objective - 1]
             solve_flow(network, tours, request, scratch.graph, scratch.totals, found)
@@ -60,6 +69,24 @@ def perturb(
             if scores[MET] < request.floor - (1.0 if problem.whole_units else 1e-6):
                 break
             ideals[index, 0], ideals[index, objective] = scores[0], scores[objective]
+
+
+@hot
+def _is_new(tours: Records, scores: np.ndarray, seen: np.ndarray) -> bool:
+    """Note their fingerprint. It is of each route's set of points; the scores stand for the order."""
+    mark = int(1e9 * (1 / (1 + scores[0]) + 1e3 / (1e3 + scores[1])))  # bounded, and blind to rounding noise
+    for period in range(len(tours)):
+        tour, start = tours[period], 0
+        while start < len(tour) and tour[start].point >= 0:
+            end, first = route_end(tour, start), tour[start]
+            route = period << 48 | first.depot << 32 | first.vehicle << 24
+            for position in range(start, end):
+                route += 1 << tour[position].point
+            route *= SCRAMBLER
+            mark, start = mark + (route ^ route >> 32) * SCRAMBLER, end
+    slot = (mark ^ mark >> 32) % len(seen)
+    known, seen[slot] = seen[slot], mark
+    return known != mark
 
 
 @hot
@@ -94,7 +121,8 @@ def _change(problem: Problem, tour: Records) -> None:
     if kind < 2:
         tour[here].point, tour[there].point = tour[there].point, tour[here].point
     elif kind < 6:
-        _relocate(tour, here, there)
+        for _ in range(np.random.geometric(0.7)):  # its neighbours follow it
+            _relocate(tour, here, there)
     elif kind < 7:
         low, high = min(here, there), max(here, there)
         for step in range((high - low + 1) // 2):
@@ -107,6 +135,28 @@ def _change(problem: Problem, tour: Records) -> None:
             here -= 1
         _random_home(problem, tour, here, stops)
     _follow_first_stops(tour, stops)
+
+
+@hot
+def _straighten(problem: Problem, tour: Records) -> None:
+    """Move stops to their cheapest places in their own routes, which leaves the deliveries as they are."""
+    depots, distance, start = len(problem.rent), problem.distance, 0
+    while start < len(tour) and tour[start].point >= 0:
+        last, depot = route_end(tour, start) - 1, int(tour[start].depot)
+        for here in range(start, last + 1):
+            point, before, best, least = tour[here].point, depot, here, np.inf
+            for position in range(here, last):
+                tour[position].point = tour[position + 1].point
+            for position in range(start, last + 1):
+                site, after = depots + point, depots + tour[position].point if position < last else depot
+                detour = distance[before, site] + distance[site, after] - distance[before, after]
+                if detour < least:
+                    best, least = position, detour
+                before = after
+            for position in range(last, best, -1):
+                tour[position].point = tour[position - 1].point
+            tour[best].point = point
+        start = last + 1
 
 
 @helper

@@ -142,6 +142,13 @@ def test_closed_depots_lose_their_routes():
     assert set(tours[0]["depot"]) == {2}
 
 
+def test_blind_changes_seldom_repeat_themselves():
+    problem, tours, _, _ = set_up(random_toy(1, points=9, depots=3), seed=4)
+    search = ParetoLocalSearch(Allocator(problem), np.zeros(3))
+    first, again = (search.vary(tours[None], np.repeat(tours[None], 100, axis=0), seed=0) for _ in range(2))
+    assert len(np.unique(np.vstack([first, again]), axis=0)) > 170
+
+
 @pytest.mark.slow
 @settings(max_examples=80)
 @given(any_toys, seeds)
