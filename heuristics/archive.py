@@ -1,6 +1,7 @@
 """The non-dominated plans found so far."""
 
 from collections.abc import Iterable
+from functools import reduce
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from .jit.compiled import hot, kernel
 NOISE = 1e-9
 # A front's size: the most plans, as far as their stops in all stay within a budget, but never very few.
 SIZES = ((600, 250_000), (250, 2_300_000), (12, np.inf))
+CLOSER, MOST_STAND_INS = 0.7, 12  # a stand-in for a row must cut its mismatch to this share
 FRONTS_IN_AN_ARCHIVE = 3  # so that there is a choice of plans to spread over the front
 
 
@@ -119,18 +121,35 @@ def _mark_non_dominated(values: np.ndarray, result: np.ndarray) -> None:
                 break
 
 
-def spread_order(values: np.ndarray, size: int) -> list[int]:
+def spread_order(values: np.ndarray, size: int, careful: bool = False) -> list[int]:
     """Choose rows that stand in well for all: each objective's best, then always the worst-matched row.
 
     A mismatch counts against the front's range or against the row's own value, whichever is smaller.
+    `careful` may take a neighbour of that row instead, which is slower, and matches the rest more closely.
     """
     units = np.minimum(np.maximum(np.ptp(values, axis=0), 1e-12), np.maximum(1.0, values))
     best = list(dict.fromkeys(values.argmin(0).tolist()))
     chosen: list[int] = []
-    mismatch = np.full(len(values), np.inf)
+    misses = np.full(len(values), np.inf)
     while len(chosen) < min(size, len(values)):
-        row = best[len(chosen)] if len(chosen) < len(best) else int(mismatch.argmax())
+        row = best[len(chosen)] if len(chosen) < len(best) else int(misses.argmax())
+        if careful and len(best) <= len(chosen) and size < len(values) and misses[row] > 0:
+            row = _best_stand_in(row, values, units, misses)
         chosen.append(row)
-        mismatch = np.minimum(mismatch, ((values[row] - values) / units).max(1))
-        mismatch[row] = -np.inf
+        misses = np.minimum(misses, mismatch(values[row], values, units))
+        misses[row] = -np.inf
     return chosen
+
+
+def _best_stand_in(row: int, values: np.ndarray, units: np.ndarray, misses: np.ndarray) -> int:
+    """Of the rows that match this one well, that which leaves the least sum of the misses' fourth powers."""
+    offers = mismatch(values, values[row], units[row])
+    options = np.flatnonzero(offers <= CLOSER * misses[row])
+    options = options[np.argsort(offers[options], kind="stable")[:MOST_STAND_INS]]
+    left = np.minimum(misses, mismatch(values[options, None], values, units)).clip(0)
+    return int(options[np.square(np.square(left)).sum(1).argmin()])
+
+
+def mismatch(stand_in: np.ndarray, values: np.ndarray, units: np.ndarray) -> np.ndarray:
+    """By how much it falls short of the values, in the worst of the objectives, which are the last axis."""
+    return reduce(np.maximum, ((stand_in[..., k] - values[..., k]) / units[..., k] for k in range(3)))

@@ -172,7 +172,7 @@ class Handover:
             return []
         if minimize := self.search.settings.minimize:
             return [_best(archive.members, OBJECTIVES.index(minimize))]
-        return [archive.members[index] for index in spread_order(archive.values, self.size)]
+        return [archive.members[index] for index in spread_order(archive.values, self.size, careful=True)]
 
     def _front(self, plans: list[Plan]) -> Front:
         search, settings = self.search, self.search.settings

@@ -111,11 +111,21 @@ def test_the_archive_holds_exactly_the_non_dominated_values(seed):
     assert [member.values.tolist() for member in archive.members] == archive.values.tolist()
 
 
-def test_thinning_keeps_the_extremes_and_does_not_follow_the_crowd():
+@pytest.mark.parametrize("careful", [False, True])
+def test_thinning_keeps_the_extremes_and_does_not_follow_the_crowd(careful):
     along = np.concatenate([np.linspace(0, 0.01, 500), np.linspace(0, 1, 101)])
-    kept = np.sort(along[spread_order(np.column_stack([along, 1 - along, 0 * along]), 20)])
+    kept = np.sort(along[spread_order(np.column_stack([along, 1 - along, 0 * along]), 20, careful)])
     assert (len(kept), kept[0], kept[-1]) == (20, 0, 1)
     assert np.diff(kept).max() < 0.1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_careful_thinning_matches_the_rest_more_closely(seed):
+    values = np.random.default_rng(seed).dirichlet(np.ones(3), 400)
+    rows, spread = spread_order(values, 60, careful=True), spread_order(values, 60)
+    assert len(set(rows)) == 60 and rows[:3] == spread[:3] == values.argmin(0).tolist()
+    ours, theirs = ((values[kept, None] - values).max(2).min(0).max() for kept in (rows, spread))
+    assert ours < 0.95 * theirs
 
 
 @given(seeds)
