@@ -8,7 +8,7 @@ from ..archive import Archive
 from ..candidate import Candidate, Mating, weighted
 from ..scale import Scale
 from .child import ChildTask
-from .gaps import draw_gap
+from .gaps import draw_gap, draw_hole, kindest
 
 FOUNDING_EFFORT = 1.0
 EFFORT_PER_GENERATION = 0.4  # light children spread a young front; an older one needs longer runs to improve
@@ -17,15 +17,17 @@ LATTICE_PULL = 7.0  # a few dozen fixed directions, half of them on an edge, wou
 # Of the children, these start beside a gap; of the rest, from the best plan for their weights, or from any.
 AT_A_GAP, FROM_BEST, FROM_BEST_WHEN_AIMED, FROM_ANY = 0.25, 0.35, 0.65, 0.35
 NEAR_ZERO = 2e-3  # of an objective's range
-DONORS, DONORS_WHEN_LARGE, LARGE = 5, 2, 1000  # a flow's time grows faster than the number of visits
+DONORS, FEW_DONORS, LARGE = 5, 2, 1000  # few where each costs a slow flow
 # The rest is for large plans.
 # The first plans' weights and efforts. Planning for cost alone, with no thought of later periods, starves far
 # points until their backlog is dear to clear. Fairness alone asks little of the routes.
 FOUNDERS = (((1.0, 0.0, 0.0), 6.0), ((0.2, 0.6, 0.2), 6.0), ((0.0, 0.0, 1.0), 1.0), ((0.3, 0.1, 0.6), 1.5))
 LATER_ROUNDS, LATER_EFFORT = 3, 1.5
-# The other children start from the algorithm's parents, from a mix of the plans beside a gap, from one of
-# those plans, or else from the best plan for their weights.
-MATED, MIXED, PUSHED = 0.15, 0.2, 0.3
+# Of the other children, the first anneal a few periods of the algorithm's parents. The next only mix the
+# plans around a hole, in a tenth of the time. The next lightly rework every period of a plan beside a gap,
+# which spreads the donors' best routes. The rest do so for longer, under weights that have just gained most.
+MATED, MIXED, AT_A_LARGE_GAP = 0.05, 0.58, 0.25
+LIGHT_HEAT = 0.02  # so few iterations could not undo what more heat does
 ENOUGH_PLANS, MOST_MIXING_GENERATIONS = 40, 4  # a thinner front gets mixes alone, which are quick
 
 
@@ -59,9 +61,8 @@ class ChildTasks:
             first = archive.best_for(raw)
         elif archive.members and source < from_best + FROM_ANY and not extreme:
             first, raw = _any_member(archive, scale, rng)
-        task = ChildTask(
-            raw, fresh_seed(rng), effort, first, donors=donors_for(archive, raw, rng), depot_change=0.2
-        )
+        donors = donors_for(archive, raw, DONORS if first.tours.size <= LARGE else FEW_DONORS, rng)
+        task = ChildTask(raw, fresh_seed(rng), effort, first, donors=donors, depot_change=0.2)
         if extreme:
             return task._replace(effort=self.extreme_factor * effort, every_period=True)
         if kind < (0.1 if first.tours.size <= 200 else 0.03):
@@ -99,11 +100,12 @@ def jittered(weights: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return (weights + 0.02 * np.square(np.square(rng.random(3)))) * rng.lognormal(0, 0.6, 3)
 
 
-def donors_for(archive: Archive, weights: np.ndarray, rng: np.random.Generator) -> tuple[Candidate, ...]:
-    """Archived plans that do well under these weights. Trying a period of theirs costs just one flow."""
+def donors_for(
+    archive: Archive, weights: np.ndarray, count: int, rng: np.random.Generator
+) -> tuple[Candidate, ...]:
+    """Archived plans that do well under these weights."""
     if not archive.members or len(archive.members[0].tours) == 1:
         return ()
-    count = DONORS if archive.members[0].tours.size <= LARGE else DONORS_WHEN_LARGE
     ranking = np.argsort(weighted(archive.values, weights), kind="stable")
     return tuple(archive.members[row] for row in ranking[(len(ranking) * rng.random(count) ** 3).astype(int)])
 
@@ -112,9 +114,8 @@ def _any_member(archive: Archive, scale: Scale, rng: np.random.Generator) -> tup
     """A random archived plan, and weights under which it is nearly the best."""
     member = archive.members[rng.integers(len(archive.members))]
     options = rng.dirichlet(np.full(3, 0.6), 12)
-    behind = scale.normalised(member.values) - scale.normalised(archive.values)
-    regret = weighted(behind, options.T[..., None]).max(1)
-    return member, scale.steered(options[regret.argmin()], rng)
+    weights = kindest(options, scale.normalised(member.values), scale.normalised(archive.values))
+    return member, scale.steered(weights, rng)
 
 
 def fresh_seed(rng: np.random.Generator) -> int:
@@ -124,7 +125,13 @@ def fresh_seed(rng: np.random.Generator) -> int:
 class RollingTasks(ChildTasks):
     """A run on a large plan has few children, so they go where the front needs them."""
 
-    first_effort, most_effort, extreme_factor = 3.0, 40.0, 2.5
+    first_effort, most_effort, extreme_factor = 3.0, 40.0, 1.5
+
+    def __init__(self, archive: Archive, scale: Scale, rng: np.random.Generator) -> None:
+        super().__init__(archive, scale, rng)
+        self._front = self._expected = archive.values  # the latter with the mixes that are not yet made
+        self._aims: list[np.ndarray] = []  # the weights of this generation's reworked plans
+        self._gaining: list[np.ndarray] = []  # those of the last, with the one that gained most at the end
 
     def founding_rounds(self, lattice: np.ndarray) -> Iterator[list[ChildTask]]:
         """Many of the lattice's weights would give much the same plan, so later rounds aim at the gaps."""
@@ -141,33 +148,52 @@ class RollingTasks(ChildTasks):
 
     def mating(self, mating: Mating, generation: int) -> ChildTask:
         rng, scale, plans = self.rng, self.scale, len(self.archive.members)
+        if self._front is not self.archive.values:
+            self._take_stock()
         thin = 2 <= plans < min(ENOUGH_PLANS, self.archive.capacity // 2)
         if thin and generation < MOST_MIXING_GENERATIONS:
-            one, other, raw = self._across_a_gap()
-            return self._task(raw, 0.0, one)._replace(second=other)
+            return self._mix()
         weights = rng.dirichlet(np.ones(3)) if mating.weights is None else mating.weights
         effort, kind = self._effort(generation), rng.random()
         if plans and self._is_extreme(weights, generation):
             raw = scale.steered(weights, rng)
             task = self._task(raw, self.extreme_factor * effort, self.archive.best_for(raw))
             return task._replace(every_period=True, depot_change=0.05)
-        effort **= rng.uniform(0.5, 1)
         if kind < MATED or plans < 2:
-            return self._task(scale.steered(jittered(weights, rng), rng), effort, mating.first, mating.second)
-        one, other, raw = self._across_a_gap()
+            raw = scale.steered(jittered(weights, rng), rng)
+            return self._task(raw, effort ** rng.uniform(0.5, 1), mating.first, mating.second)
         if kind < MATED + MIXED:
-            return self._task(raw, effort * (rng.random() < 0.5), one, other)._replace(second=other)
-        if kind < MATED + MIXED + PUSHED:
-            return self._task(raw, effort, one, other)
-        raw = raw * rng.lognormal(0, 0.2, 3)
-        return self._task(raw, effort, self.archive.best_for(raw))
+            return self._mix()
+        if kind < MATED + MIXED + AT_A_LARGE_GAP or not self._gaining:
+            one, other, raw = self._across_a_gap()
+            task = self._task(raw * rng.lognormal(0, 0.15, 3), effort ** rng.uniform(0, 0.5), one, other)
+        else:
+            raw = self._gaining.pop() * rng.lognormal(0, 0.1, 3)
+            task = self._task(raw, effort ** rng.uniform(0.3, 0.8), self.archive.best_for(raw))
+        self._aims.append(task.weights)
+        return task._replace(every_period=True, depot_change=0.0, heat=LIGHT_HEAT)
+
+    def _take_stock(self) -> None:
+        """Rank the last generation's aims by the share that the front has gained under them."""
+        before, now = self._front, self.archive.values
+        self._gaining = sorted(
+            self._aims, key=lambda aim: weighted(before, aim).min() / (weighted(now, aim).min() or 1.0)
+        )
+        self._front, self._expected, self._aims = now, now, []
+
+    def _mix(self) -> ChildTask:
+        archive, scale, rng = self.archive, self.scale, self.rng
+        hole = draw_hole(archive.values, self._expected, NEAR_ZERO * scale.modest_span(), rng)
+        self._expected, weights = np.vstack([self._expected, hole.middle]), hole.weights * scale.span
+        first, second = (archive.members[row] for row in rng.permutation(hole[:2]))
+        return ChildTask(scale.pressed(weights / weights.sum(), rng), fresh_seed(rng), 0.0, first, second)
 
     def _task(self, weights: np.ndarray, effort: float, *parents: Candidate) -> ChildTask:
         """From the first parent, if any. The others offer their periods."""
         task = ChildTask(weights, fresh_seed(self.rng), effort)
         if not parents:
             return task
-        donors = (*parents[1:], *donors_for(self.archive, weights, self.rng))
+        donors = (*parents[1:], *donors_for(self.archive, weights, DONORS, self.rng))
         return task._replace(first=parents[0], donors=donors, depot_change=0.15)
 
     def _gap_weights(self) -> np.ndarray:

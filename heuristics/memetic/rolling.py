@@ -11,12 +11,14 @@ from ..routing.demand_curves import OtherPeriods
 from ..tours import copied
 from .breeder import MemeticBreeder
 from .child import NEAR_FLOOR, ChildTask, better
+from .child_tasks import LIGHT_HEAT
 from .period_search import Approach
 
 FIRST_PERIOD_SHARE = 0.25  # of a first plan's annealing; the later periods start from its routes
 MOST_ROUTED_PERIODS = 45  # of a first plan; those between keep the routes of the one before
 # Where all supply is shipped, stops pass between depots only if leaving some behind is cheap at first.
 SOLD_OUT, LOSS_WEIGHTS = 0.95, (1.0, 0.5, 0.35, 0.25)
+RUNS_TRIED = 4  # for a mix; more would give the same mix of two plans every time
 RUNS_IN_A_HORIZON = 5  # a child works on about this part of a long horizon
 
 
@@ -72,8 +74,7 @@ class RollingBreeder(MemeticBreeder):
         assert first
         if second is None:
             return self.allocator.sweeps(first.tours, first.quantity, first.loads, task.weights)
-        periods = len(first.tours)
-        donated = (rng.integers(periods) + np.arange(rng.integers(1, periods // 2 + 1))) % periods
+        donated = _halfway((second.quantity - first.quantity).sum(1), rng)
         tours, quantity = copied(first.tours), first.quantity.copy()
         tours[donated], quantity[donated] = second.tours[donated], second.quantity[donated]
         sweeps = self.allocator.sweeps(tours, quantity, first.loads, task.weights)
@@ -98,9 +99,8 @@ class RollingBreeder(MemeticBreeder):
         outlook = sweeps.outlook(period)
         rivals = [tours[previous]] if 0 <= previous < len(tours) else []
         rivals += [donor.tours[period] for donor in task.donors]
-        loss_weight = (
-            float(rng.choice(LOSS_WEIGHTS)) if self._is_sold_out(current.deliveries, period) else 1.0
-        )
+        softens = task.heat != LIGHT_HEAT and self._is_sold_out(current.deliveries, period)
+        loss_weight = float(rng.choice(LOSS_WEIGHTS)) if softens else 1.0
         approach = Approach(0.0, loss_weight, rivals, folded=outlook.pieces)
         self.periods.rework(tours, period, current, task, approach, rng)
         sweeps.refill(outlook)
@@ -132,3 +132,13 @@ class RollingBreeder(MemeticBreeder):
 
     def _is_sold_out(self, plan: Deliveries, period: int) -> bool:
         return bool(plan.shipped[period].sum() > SOLD_OUT * self.problem.supply[period].sum())
+
+
+def _halfway(extra: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Of a few runs of periods, that which holds about half of all the `extra` goods."""
+    periods = len(extra)
+    runs = [
+        (rng.integers(periods) + np.arange(rng.integers(1, periods // 2 + 1))) % periods
+        for _ in range(RUNS_TRIED)
+    ]
+    return min(runs, key=lambda run: abs(extra[run].sum() - extra.sum() / 2))

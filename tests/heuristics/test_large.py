@@ -14,7 +14,7 @@ from mmrlrp.heuristics import search
 from mmrlrp.heuristics.candidate import from_periods, open_depots, scored, to_periods
 from mmrlrp.heuristics.deliveries import allocator, sweeps
 from mmrlrp.heuristics.memetic import location
-from mmrlrp.heuristics.memetic.gaps import draw_gap
+from mmrlrp.heuristics.memetic.gaps import draw_gap, draw_hole
 from mmrlrp.heuristics.routing.geography import Geography
 from mmrlrp.heuristics.search import handover
 from mmrlrp.heuristics.search.ordering import hilbert_order, in_map_order
@@ -202,6 +202,14 @@ def test_a_gap_is_drawn_between_plans_on_the_hull_with_weights_that_tie_them():
     assert {gap[:2] for gap in gaps} == {(2, 3)}
     assert all(gap.weights @ front[2] == pytest.approx(gap.weights @ front[3]) for gap in gaps)
     assert draw_gap(front[:1], np.zeros(3), np.random.default_rng(0)) is None
+
+
+def test_a_hole_is_drawn_where_the_front_lacks_plans_until_one_is_expected_there():
+    times = np.delete(np.linspace(10, 20, 41), range(17, 24))
+    front, rng = np.column_stack([times, 30 - times, 30 - times]), np.random.default_rng(0)
+    hole = draw_hole(front, front, np.zeros(3), rng)
+    assert hole.middle == pytest.approx([15, 15, 15]) == (front[hole.one] + front[hole.other]) / 2
+    assert draw_hole(front, np.vstack([front, hole.middle]), np.zeros(3), rng).middle[0] != 15
 
 
 def test_the_size_of_a_front_falls_with_the_size_of_its_plans():
