@@ -33,6 +33,7 @@ ENOUGH_PLANS, MOST_MIXING_GENERATIONS = 40, 4  # a thinner front gets mixes alon
 
 class ChildTasks:
     first_effort, most_effort, extreme_factor = 5.0, 60.0, 5.0
+    at_once = 12  # children made side by side
 
     def __init__(self, archive: Archive, scale: Scale, rng: np.random.Generator) -> None:
         self.archive, self.scale, self.rng = archive, scale, rng
@@ -106,8 +107,11 @@ def donors_for(
     """Archived plans that do well under these weights."""
     if not archive.members or len(archive.members[0].tours) == 1:
         return ()
-    ranking = np.argsort(weighted(archive.values, weights), kind="stable")
-    return tuple(archive.members[row] for row in ranking[(len(ranking) * rng.random(count) ** 3).astype(int)])
+    sums = weighted(archive.values, weights)
+    drawn = np.sort(sums)[
+        (len(sums) * rng.random(count) ** 3).astype(int)
+    ]  # far quicker than a stable argsort
+    return tuple(archive.members[row] for row in (sums == drawn[:, None]).argmax(1))
 
 
 def _any_member(archive: Archive, scale: Scale, rng: np.random.Generator) -> tuple[Candidate, np.ndarray]:
@@ -126,6 +130,7 @@ class RollingTasks(ChildTasks):
     """A run on a large plan has few children, so they go where the front needs them."""
 
     first_effort, most_effort, extreme_factor = 3.0, 40.0, 1.5
+    at_once = 36  # most are quick mixes, so fewer would leave a worker idle
 
     def __init__(self, archive: Archive, scale: Scale, rng: np.random.Generator) -> None:
         super().__init__(archive, scale, rng)

@@ -31,7 +31,6 @@ from .replay import Cut, Reason
 
 # Of the weight lattice, up to each number of points x periods: populations of 36, 15 and 10, and of 105.
 DIVISIONS, PAPER_DIVISIONS = ((15_000, 7), (120_000, 4), (math.inf, 3)), 13
-CHILDREN_AT_ONCE = 12  # children made side by side
 SECONDS_BETWEEN_LOOKS = 0.25
 FEWEST_VISITS_FOR_THREADS = 30
 # A generation that is cut this soon is dropped, so that the count of the whole ones replays the run.
@@ -164,7 +163,7 @@ class Search:
 
     def _in_batches(self, matings: Sequence[Mating]) -> list[Candidate]:
         """Each batch starts from what the earlier ones found. The extremes are dealt out among them."""
-        count, children = max(1, len(matings) // CHILDREN_AT_ONCE), [mating.first for mating in matings]
+        count, children = max(1, len(matings) // self._tasks.at_once), [mating.first for mating in matings]
         for batch in range(count):
             tasks = [self._tasks.mating(mating, self.generation) for mating in matings[batch::count]]
             children[batch::count] = self.work(tasks)
