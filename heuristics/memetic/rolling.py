@@ -19,6 +19,7 @@ MOST_ROUTED_PERIODS = 45  # of a first plan; those between keep the routes of th
 # Where all supply is shipped, stops pass between depots only if leaving some behind is cheap at first.
 SOLD_OUT, LOSS_WEIGHTS = 0.95, (1.0, 0.5, 0.35, 0.25)
 RUNS_TRIED = 4  # for a mix; more would give the same mix of two plans every time
+MOST_JUDGEMENTS = 36  # in a horizon, as each scores the whole plan. A change of depots is judged alone
 RUNS_IN_A_HORIZON = 5  # a child works on about this part of a long horizon
 
 
@@ -60,9 +61,11 @@ class RollingBreeder(MemeticBreeder):
             for _ in range(-(-len(sweeps.tours) // MOST_PERIODS) if task.every_period else 1):
                 current = self._rescheduled(current, task, rng)
         else:
-            for period, previous in self._run_of_periods(task, rng):
+            run = self._run_of_periods(task, rng)
+            together = 1 if task.depot_change else -(-len(sweeps.tours) // MOST_JUDGEMENTS)
+            for first in range(0, len(run), together):
                 if not self.router.watch.halted():
-                    current = self._rerouted(current, period, previous, task, rng)
+                    current = self._rerouted(current, run[first : first + together], task, rng)
             current = self._settled(self._continued(current, task), rng)
         if not current.candidate.feasible and task.first and not task.first.feasible:
             current = self._raised_to_floor(current, task, rng)
@@ -91,19 +94,20 @@ class RollingBreeder(MemeticBreeder):
         return [(period, period - way) for period in range(first, first + length)[::way]]
 
     def _rerouted(
-        self, current: Priced, period: int, previous: int, task: ChildTask, rng: np.random.Generator
+        self, current: Priced, run: list[tuple[int, int]], task: ChildTask, rng: np.random.Generator
     ) -> Priced:
         """The other periods keep their loads. Trading with them takes two sweeps, and gains no more."""
         tours = copied(current.candidate.tours)
         sweeps = self._continued(current, task, tours)
-        outlook = sweeps.outlook(period)
-        rivals = [tours[previous]] if 0 <= previous < len(tours) else []
-        rivals += [donor.tours[period] for donor in task.donors]
-        softens = task.heat != LIGHT_HEAT and self._is_sold_out(current.deliveries, period)
-        loss_weight = float(rng.choice(LOSS_WEIGHTS)) if softens else 1.0
-        approach = Approach(0.0, loss_weight, rivals, folded=outlook.pieces)
-        self.periods.rework(tours, period, current, task, approach, rng)
-        sweeps.refill(outlook)
+        for period, previous in run:
+            outlook = sweeps.outlook(period)
+            rivals = [tours[previous]] if 0 <= previous < len(tours) else []
+            rivals += [donor.tours[period] for donor in task.donors]
+            softens = task.heat != LIGHT_HEAT and self._is_sold_out(sweeps.plan, period)
+            loss_weight = float(rng.choice(LOSS_WEIGHTS)) if softens else 1.0
+            approach = Approach(0.0, loss_weight, rivals, folded=outlook.pieces)
+            self.periods.rework(tours, period, current._replace(deliveries=sweeps.plan), task, approach, rng)
+            sweeps.refill(outlook)
         return better(current, self.periods.priced(tours, sweeps.plan), task)
 
     def _rescheduled(self, current: Priced, task: ChildTask, rng: np.random.Generator) -> Priced:

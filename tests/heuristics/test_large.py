@@ -13,7 +13,7 @@ from mmrlrp.api.solving import solve_in
 from mmrlrp.heuristics import search
 from mmrlrp.heuristics.candidate import from_periods, open_depots, scored, to_periods
 from mmrlrp.heuristics.deliveries import allocator, sweeps
-from mmrlrp.heuristics.memetic import location
+from mmrlrp.heuristics.memetic import location, rolling
 from mmrlrp.heuristics.memetic.gaps import draw_gap, draw_hole
 from mmrlrp.heuristics.routing.geography import Geography
 from mmrlrp.heuristics.search import handover
@@ -35,6 +35,7 @@ def all_is_large(monkeypatch):
     monkeypatch.setattr(allocator, "MOST_EXACT_VISITS", 0)
     monkeypatch.setattr(search, "DIVISIONS", ((np.inf, 3),))
     monkeypatch.setattr(sweeps, "PATCH_VISITS", 24)
+    monkeypatch.setattr(rolling, "MOST_JUDGEMENTS", 2)
 
 
 def filled(instance, weights, rng):
@@ -137,8 +138,8 @@ def test_the_rolling_search_comes_near_the_usual_one(features, request):
     instance = random_toy(4, points=14, depots=2, periods=4, features=features)
     usual = mmrlrp.solve(instance, HEURISTIC, generations=1)
     request.getfixturevalue("all_is_large")
-    rolling = mmrlrp.solve(usual.instance, HEURISTIC, generations=10)
-    assert (values(rolling.plans).min(0) <= 1.1 * values(usual.plans).min(0) + 0.05).all()
+    rolled = mmrlrp.solve(usual.instance, HEURISTIC, generations=10)
+    assert (values(rolled.plans).min(0) <= 1.1 * values(usual.plans).min(0) + 0.05).all()
 
 
 @pytest.mark.slow
