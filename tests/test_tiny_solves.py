@@ -21,7 +21,7 @@ def test_the_command_loads_neither_numba_nor_scipys_statistics(tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "mmrlrp", "solve", "tiny.json", "--out", "out"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     loaded = {line.rpartition(" ")[2] for line in result.stderr.splitlines()}
-    assert loaded & {"highspy", "numba", "scipy.stats"} == {"highspy"}
+    assert loaded & {"highspy", "numba", "pyomo.environ", "scipy.stats"} == {"highspy"}
     assert "by exact; complete" in result.stdout
 
 

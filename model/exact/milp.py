@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ..evaluator import Evaluator
 from ..formulations.common import GOODS, Assignment, Formulation

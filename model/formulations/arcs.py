@@ -5,7 +5,7 @@ from functools import partial
 from itertools import pairwise, permutations
 from typing import Any
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from ..instance import Instance
 from ..plan import Period, Route, Stop
