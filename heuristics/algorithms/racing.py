@@ -10,7 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..candidate import Candidate, open_depots, weighted
+from ..candidate import Candidate, open_depots, serves_everyone, weighted
+from ..horizon.window_router import MOST_PERIODS
 from ..memetic.child import FULL_HEAT, ChildTask
 from ..memetic.location import can_relocate, relocated
 from ..search import Search
@@ -27,7 +28,7 @@ BATCHES_WHEN_LARGE = (2, 2, 2, 2)
 # Facility location proposes depots at the start, until it fails so often in a row, and later now and then.
 RELOCATIONS_IN_VAIN, MOST_RELOCATIONS, RELOCATE_EVERY = 6, 30, 5
 # Under a time limit, a few very long runs beat any series of shorter ones. They get this share of the time.
-MOST_FINAL_EFFORT, FINAL_SHARE = 40_000, 0.45
+MOST_FINAL_EFFORT, MOST_FINAL_EFFORT_IN_WINDOWS, FINAL_SHARE = 40_000, 12_000, 0.45
 FINAL_MARGIN = 0.93  # of the time left: a final that is cut short has not cooled
 POLISH_HEAT = 0.15  # for what a final leaves of the time
 # Of the challengers: depots matter most, so most get others. Of the rest, these are kicked and not crossed.
@@ -101,11 +102,19 @@ class Race:
         """That of equal runs to the time limit, if it is time. A count of generations rules them out."""
         search, left = self.search, self.search.deadline - self.search.run.elapsed()
         timed = search.settings.generations is None and left < math.inf and self.seconds_an_effort
-        if not timed or len(search.problem.need) > 1:
+        if not (timed and self._is_one_run()):
             return 0
         effort = FINAL_MARGIN * left / self.seconds_an_effort
         is_time = effort > EFFORTS[1] and left <= self.final_share * (search.deadline - self.started)
-        return int(effort / math.ceil(effort / MOST_FINAL_EFFORT)) if is_time else 0
+        most = MOST_FINAL_EFFORT_IN_WINDOWS if search.memetic.windows else MOST_FINAL_EFFORT
+        return int(effort / math.ceil(effort / most)) if is_time else 0
+
+    def _is_one_run(self) -> bool:
+        """Whether a long task on the leader is one annealing run, over all its periods."""
+        problem, leader = self.search.problem, self.best[self._ranking()[0]]
+        if self.search.memetic.windows:
+            return len(problem.need) <= MOST_PERIODS and serves_everyone(problem, leader)
+        return len(problem.need) == 1
 
     def _timed(self, tasks: list[ChildTask]) -> list[Candidate]:
         started, children = self.search.run.elapsed(), self.search.work(tasks)

@@ -11,6 +11,7 @@ from ..routing.anneal import (
     adaptation,
     adapted_excess_weight,
     first_excess_weight,
+    heat_at,
 )
 from ..routing.records import ABSENT, unstacked
 from ..routing.state import undo
@@ -57,7 +58,6 @@ def anneal_window(
         overwrite(nth(first, period), _unstacked(arrays.first, period))
     window, lots = by_reference(Window(*((first,) + arrays[1:]))), by_reference(scratch)
     totals, tallies = window.totals[0], window.tallies
-    splits = len(first.waiting) > len(window.points)
     _load(window, tours, calls)
     for period in range(len(tours)):
         tallies[period, 0].arc = tuning.stop_cost
@@ -70,23 +70,17 @@ def anneal_window(
             break
     _export(window, tours, quantity)
     best = _judged(window, tuning.tolerance)
-    heat = cooling.first_heat * tuning.stop_cost
-    factor = (cooling.last_heat / cooling.first_heat) ** (1 / max(1, cooling.iterations))
     excess_weight = tallies[0, 0].excess_weight
     for period in range(len(tallies)):
         excess_weight = min(excess_weight, first_excess_weight(period_of(window, period), tuning.stop_cost))
     _set_prices(window, tallies[0, 0].loss_weight, excess_weight)
     carried = in_limits = floor_kept = exported = 0
     for iteration in range(1, cooling.iterations + 1):
+        heat = heat_at(cooling, iteration) * tuning.stop_cost
         ceiling = penalised_cost(window) - heat * np.log(1.0 - np.random.random())
         cost, met = totals.cost, totals.met
         _begin(window)
-        finished = move(window, lots, focus[random_below(len(focus))], ceiling, tuning)
-        if finished and splits and plain_cost(window) < ceiling:
-            for period in range(len(tallies)):
-                if tallies[period, 0].changes:
-                    rebalance(window, period_of(window, period), lots.queue, tuning.tolerance)
-                    share_changed_stock(window, period, tallies[period, 0].changes)
+        finished = _moved(window, lots, focus[random_below(len(focus))], ceiling, tuning)
         accepted = finished and penalised_cost(window) <= ceiling
         due = iteration > exported + quantity.size // (4 * STOPS_EXPORTED_PER_MOVE)
         if finished and due and _judged(window, tuning.tolerance) < best - 1e-10 * abs(best):
@@ -97,7 +91,6 @@ def anneal_window(
         else:
             _reject(window)
             totals.cost, totals.met = cost, met
-        heat *= factor
         overload, breaches = _breaches(window)
         carried, in_limits = carried + (overload < tuning.tolerance), in_limits + (breaches == 0)
         floor_kept += totals.met > totals.floor - tuning.tolerance
@@ -117,6 +110,23 @@ def anneal_window(
             break
     if _judged(window, tuning.tolerance) < best - 1e-10 * abs(best):
         _export(window, tours, quantity)
+
+
+@hot
+def _moved(window: Window, lots: LotSizing, point: int, ceiling: float, tuning: Tuning) -> bool:
+    """Most overloads can be passed on afterwards, so a move pays only a random part of their price."""
+    tally, periods = window.tallies[0, 0], len(window.periods)
+    price, splits = tally.loss_weight, len(window.first.waiting) > len(window.points)
+    if tuning.soft and periods > 1:
+        share = np.random.random()
+        _set_prices(window, price * share * share * share, tally.excess_weight)
+    finished = move(window, lots, point, ceiling, tuning)
+    _set_prices(window, price, tally.excess_weight)
+    if finished and (splits or tuning.soft) and plain_cost(window) < ceiling:
+        for period in range(periods):
+            if window.tallies[period, 0].changes:
+                rebalance(window, period, lots.queue, tuning)
+    return finished
 
 
 @hot

@@ -11,13 +11,12 @@ from ..routing.anneal import propose
 from ..routing.moves import take_out_route
 from ..routing.records import ABSENT
 from ..routing.ruin_recreate import order_waiting, remove_strings
-from ..routing.state import calls_made, is_call, penalised
+from ..routing.state import calls_made, penalised
 from .lot_sizing import LotSizing
 from .visits import replan, requantify, withdraw
 from .window import Tuning, Window, enlist, penalised_cost, period_of, plain_cost, share_changed_stock
 
 STRING_SHARE = 0.7  # of the ruins; the others take a point's nearest neighbours, visited or not
-MOST_RELIEVERS = 40
 
 
 @hot
@@ -84,24 +83,4 @@ def _replan_listed(window: Window, lots: LotSizing, ruined: int, ceiling: float,
         period.shadow_price = 0.0
     for point in listed[: len(listed) if price_share else 0]:
         requantify(window, lots, point)
-    if tuning.soft and len(periods) > 1 and plain_cost(window) < ceiling < penalised_cost(window):
-        for point in listed:
-            _relieve(window, lots, point, tuning)
     return True
-
-
-@hot
-def _relieve(window: Window, lots: LotSizing, point: int, tuning: Tuning) -> None:
-    """Where the point's route is overloaded, let its other stops take less, or take it in another period."""
-    entry, budget = window.points[point], MOST_RELIEVERS
-    for period in range(len(window.periods)):
-        state = period_of(window, period)
-        for call in range(entry.first_call, entry.first_call + entry.calls):
-            route, node = state.nodes[call].route, state.nodes[call].next
-            while route != ABSENT and budget and state.nodes[node].route == route and node != call:
-                if state.route_wants[route, 0] < state.routes[route].capacity + tuning.tolerance:
-                    break
-                other, node = node, state.nodes[node].next
-                if is_call(state, other):
-                    requantify(window, lots, state.nodes[other].site - len(state.depots))
-                budget -= 1

@@ -1,61 +1,131 @@
-"""With split deliveries, an overload can be passed from route to route through the points that they share."""
+"""An overload can be passed from route to route through the points that they share.
+
+With split deliveries those routes may be of one period. Otherwise a point takes its goods earlier, as far as
+it can store them, or later or never, as far as it can do without.
+"""
 
 from ..jit.compiled import Records, helper, hot, record
-from ..routing.records import ABSENT, Routing
+from ..routing.records import ABSENT
 from ..routing.state import detach, is_call, reload, ring
-from .window import Window
+from .window import COMPULSORY, Tuning, Window, enlist, load_of, period_of, recount, share_stock
 
 # A route reached from the `previous` entry: the call `giver` there would bring less, and `taker` here more.
-REACHED = record("route previous giver taker", "amount")
+REACHED = record("period route previous giver taker", "amount")
 
 
 @helper
-def rebalance(window: Window, state: Routing, queue: Records, tolerance: float) -> None:
+def rebalance(window: Window, period: int, queue: Records, tuning: Tuning) -> None:
+    state = period_of(window, period)
     for rank in range(state.tally[0].routes - 1, -1, -1):
         route = state.ranking[rank]
-        while state.route_wants[route, 0] > state.routes[route].capacity + tolerance:
-            found = _path_to_room(window, state, queue, route, tolerance)
+        while state.route_wants[route, 0] > state.routes[route].capacity + tuning.tolerance:
+            queue[0].period, queue[0].route = period, route
+            queue[0].amount = state.route_wants[route, 0] - state.routes[route].capacity
+            found = _path_to_room(window, queue, tuning)
             if found == ABSENT:
                 break
-            _pass_on(state, queue, found)
+            _pass_on(window, queue, found)
 
 
 @hot
-def _path_to_room(window: Window, state: Routing, queue: Records, start: int, tolerance: float) -> int:
-    """Breadth first, among the routes of one depot."""
-    tally, depot = state.tally[0], state.routes[start].depot
-    tally.stamp += 1
-    state.routes[start].seen, queue[0].route = tally.stamp, start
-    queue[0].amount = state.route_wants[start, 0] - state.routes[start].capacity
+def _path_to_room(window: Window, queue: Records, tuning: Tuning) -> int:
+    """Breadth first, and through each point once."""
+    window.totals[0].stamp += 1
+    for period in range(len(window.periods)):
+        window.tallies[period, 0].stamp += 1
+    state = period_of(window, queue[0].period)
+    state.routes[queue[0].route].seen = state.tally[0].stamp
     head, tail = 0, 1
     while head < tail:
+        state = period_of(window, queue[head].period)
         giver = int(state.nodes[ring(state, queue[head].route)].next)
         while is_call(state, giver):
-            point = window.points[state.nodes[giver].site - len(state.depots)]
-            takers = point.calls if state.wanted[giver, 0] > tolerance else 0
-            for taker in range(point.first_call, point.first_call + takers):
-                index = state.nodes[taker].route
-                unseen = index != ABSENT and state.routes[index].seen != tally.stamp
-                if unseen and state.routes[index].depot == depot:
-                    state.routes[index].seen, entry = tally.stamp, queue[tail]
-                    entry.route, entry.previous, entry.giver, entry.taker = index, head, giver, taker
-                    entry.amount = min(queue[head].amount, state.wanted[giver, 0])
-                    room = state.routes[index].capacity - state.route_wants[index, 0]
-                    if room > tolerance:
-                        entry.amount = min(entry.amount, room)
-                        return tail
-                    tail += 1
+            point = state.nodes[giver].site - len(state.depots)
+            if (
+                window.points[point].seen != window.totals[0].stamp
+                and state.wanted[giver, 0] > tuning.tolerance
+            ):
+                window.points[point].seen = window.totals[0].stamp
+                tail, found = _through(window, queue, head, tail, point, giver, tuning)
+                if found:
+                    return tail
             giver = int(state.nodes[giver].next)
         head += 1
     return ABSENT
 
 
 @hot
-def _pass_on(state: Routing, queue: Records, index: int) -> None:
+def _through(
+    window: Window, queue: Records, head: int, tail: int, point: int, giver: int, tuning: Tuning
+) -> tuple[int, bool]:
+    """Queue the point's other routes. Returns the new tail, and whether the entry there ends the path."""
+    origin, periods, first = queue[head].period, len(window.periods), window.points[point].first_call
+    most = min(queue[head].amount, period_of(window, origin).wanted[giver, 0])
+    _find_leeway(window, point, origin, most, window.tallies[0, 0].loss_weight if tuning.soft else 0.0)
+    for period in range(periods + 1):
+        amount = window.leeway[period]
+        if period == periods and amount > tuning.tolerance:
+            entry = queue[tail]
+            entry.previous, entry.giver, entry.taker, entry.amount = head, giver, ABSENT, amount
+            return tail, True
+        for taker in range(first, first + window.points[point].calls if amount > tuning.tolerance else 0):
+            state = period_of(window, period)
+            index = state.nodes[taker].route
+            if index != ABSENT and state.routes[index].seen != state.tally[0].stamp:
+                route, entry = state.routes[index], queue[tail]
+                route.seen, entry.period, entry.route = state.tally[0].stamp, period, index
+                entry.previous, entry.giver, entry.taker, entry.amount = head, giver, taker, amount
+                stock = state.supply[route.depot, 0] - state.depot_wants[route.depot, 0]
+                room = min(route.capacity - state.route_wants[index, 0], stock)
+                if room > tuning.tolerance:
+                    entry.amount = min(amount, room)
+                    return tail, True
+                tail += 1
+    return tail, False
+
+
+@hot
+def _find_leeway(window: Window, point: int, origin: int, most: float, price: float) -> None:
+    """How much of its load the point could take in each other period, or last not at all.
+
+    It keeps the goods that are worth more than `price` to it.
+    """
+    leeway, received = window.leeway, 0.0
+    leeway[origin] = most
+    for period in range(len(window.periods)):
+        received += load_of(window, period, point)
+        needed = stored = 0.0
+        for piece in window.curves[
+            window.curve_starts[point, period] : window.curve_starts[point, period + 1]
+        ]:
+            needed, stored = (piece.end if piece.slope < -price else needed), piece.end
+        if period < origin:
+            leeway[period] = stored - received
+        else:
+            leeway[period + 1] = min(leeway[period], received - needed)
+    for period in range(origin - 1, -1, -1):
+        leeway[period] = min(leeway[period], leeway[period + 1])
+
+
+@hot
+def _pass_on(window: Window, queue: Records, index: int) -> None:
     amount = queue[index].amount
     while index:
-        giver, taker, index = queue[index].giver, queue[index].taker, int(queue[index].previous)
-        reload(state, taker, state.wanted[taker, 0] + amount)
-        reload(state, giver, state.wanted[giver, 0] - amount)
-        if state.wanted[giver, 0] == 0:
-            detach(state, giver)
+        entry, index = queue[index], int(queue[index].previous)
+        period, state = queue[index].period, period_of(window, queue[index].period)
+        point = state.nodes[entry.giver].site - len(state.depots)
+        enlist(window, point)
+        if entry.taker != ABSENT:
+            _add_load(window, entry.period, entry.taker, amount)
+        _add_load(window, period, entry.giver, -amount)
+        spare = window.duty[period, point] != COMPULSORY or load_of(window, period, point) > 0
+        if spare and state.wanted[entry.giver, 0] == 0:
+            detach(state, entry.giver)
+        recount(window, point)
+
+
+@helper
+def _add_load(window: Window, period: int, call: int, amount: float) -> None:
+    state = period_of(window, period)
+    reload(state, call, state.wanted[call, 0] + amount)
+    share_stock(window, state.routes[state.nodes[call].route].depot)

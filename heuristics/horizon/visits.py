@@ -5,25 +5,36 @@ import numpy as np
 from ..jit.compiled import chance, helper, hot
 from ..routing.insertion import cheapest_place, random_new_route
 from ..routing.records import ABSENT, Routing
-from ..routing.state import added_loss, attach, detach, detour, reload, surcharge
+from ..routing.state import added_loss, arc, attach, detach, reload, surcharge
 from .lot_sizing import LotSizing, add_offer, choose
 from .window import COMPULSORY, NEVER, Window, book, enlist, period_of, recount, share_stock
 
-TOLERANCE = 1e-9  # of a load
+TOLERANCE = 1e-9  # of a load or an arc's cost
 
 
 @helper
 def withdraw(window: Window, point: int) -> None:
+    """A further visit that brings nothing is a short cut, and stays."""
     enlist(window, point)
     book(window, point, 0.0, 0.0)
-    first = window.points[point].first_call
+    first, calls = window.points[point].first_call, window.points[point].calls
     for period in range(len(window.periods)):
         state = period_of(window, period)
-        for call in range(first, first + window.points[point].calls):
+        for call in range(first, first + calls):
             route = state.nodes[call].route
-            if route != ABSENT:
+            if route != ABSENT and (
+                calls == 1 or state.wanted[call, 0] > 0 or not _is_short_cut(state, call)
+            ):
                 detach(state, call)
                 share_stock(window, state.routes[route].depot)
+
+
+@hot
+def _is_short_cut(state: Routing, call: int) -> bool:
+    node = state.nodes[call]
+    before, following = state.nodes[node.previous], state.nodes[node.next]
+    saved = arc(state, before.site, following.site) - before.onward - node.onward
+    return state.routes[node.route].size > 1 and saved > TOLERANCE * node.onward
 
 
 @helper
@@ -48,7 +59,10 @@ def requantify(window: Window, lots: LotSizing, point: int) -> None:
 
 @hot
 def _offer_visit(window: Window, lots: LotSizing, period: int, point: int, first: bool, alone: bool) -> bool:
-    """Find a place for a likely load. What it can really bring is decided afterwards."""
+    """Find a place for a likely load. What it can really bring is decided afterwards.
+
+    If the point's other visits have room, only a short cut is of use.
+    """
     state, stage, entry = period_of(window, period), lots.stages[period], window.points[point]
     stage.new, stage.must, stage.prefer = ABSENT, False, False
     if window.duty[period, point] == NEVER:
@@ -63,13 +77,13 @@ def _offer_visit(window: Window, lots: LotSizing, period: int, point: int, first
             depot = state.routes[index].depot
             over = max(over, state.depot_wants[depot, 0] - state.supply[depot, 0])
             excess, full = excess + max(0.0, min(over, state.wanted[other, 0])), full or over > -TOLERANCE
-    if call == ABSENT or not full:
+    if call == ABSENT:
         return False
     before = window.delivered[period, point]
     likely = min(excess or (before if first else 0.0), entry.most_load)
     if likely == 0 or chance(0.6 if entry.calls > 1 else 0.3):
         likely = (likely if entry.calls > 1 and likely > 0 else entry.most_load) * np.random.random()
-    state.wanted[call, 0] = likely
+    state.wanted[call, 0] = likely = likely if full else 0.0
     after, cost = random_new_route(state, call) if alone and first else ABSENT, 0.0
     if after == ABSENT:
         after, cost = cheapest_place(state, call, np.inf)
@@ -79,6 +93,8 @@ def _offer_visit(window: Window, lots: LotSizing, period: int, point: int, first
         route = state.routes[index]
         cost -= state.tally[0].loss_weight * added_loss(state, call, index, route.depot, route.capacity)
         cost -= state.depots[route.depot].price * likely
+        if not full and cost >= -TOLERANCE * state.tally[0].arc:
+            return False
         cost *= window.periods[period].bias if cost < state.roads.no_road / 2 else 1.0
     else:
         route = state.routes[state.nodes[after].route]
@@ -168,12 +184,8 @@ def _carry_out(window: Window, lots: LotSizing, period: int, point: int) -> None
             reload(state, call, amount)
         share_stock(window, depot)
     for call in range(entry.first_call, entry.first_call + entry.calls):
-        node = state.nodes[call]
         spare = visits > 1 or window.duty[period, point] != COMPULSORY
-        if spare and node.route != ABSENT and state.wanted[call, 0] == 0:
+        empty = state.nodes[call].route != ABSENT and state.wanted[call, 0] == 0
+        if spare and empty and not _is_short_cut(state, call):
             detach(state, call)
-            others = state.routes[state.nodes[node.previous].route].size
-            if others and detour(state, node.site, node.previous) < 0:
-                attach(state, call, node.previous)
-            else:
-                visits -= 1
+            visits -= 1

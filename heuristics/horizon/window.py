@@ -16,12 +16,12 @@ from ..routing.state import penalised
 # A point's cost in one period against all that it has received in the window: convex, and 0 at its least.
 CURVE = record("", "end slope")
 # `cost` and `met` are those of the accepted state, and the `trial_` ones those of the move in hand.
-POINT = record("first_call calls listed", "cost met trial_cost trial_met owed most_load")
+POINT = record("first_call calls listed seen", "cost met trial_cost trial_met owed most_load")
 # `bias` multiplies the cost of a new visit, and `shadow_price` is added to the price of goods. Both steer
 # choices alone. The other fields are what a rejected move goes back to.
 PERIOD = record("", "bias shadow_price going_price cost loss excess")
 # `reward` is the price of each unit by which `met` is below `floor`.
-TOTALS = record("listed move", "cost met floor reward")
+TOTALS = record("listed move stamp", "cost met floor reward")
 NEVER, OPTIONAL, COMPULSORY = 0, 1, 2
 
 
@@ -33,7 +33,7 @@ class Moves(NamedTuple):
 
 
 # With one period there is no other to move visits to, and planning points anew is the better way to reroute.
-ACROSS_PERIODS, IN_ONE_PERIOD = Moves(0.65, 6.0, 0.2, 0.5), Moves(0.15, 5.0, 0.03, 0.3)
+ACROSS_PERIODS, IN_ONE_PERIOD = Moves(0.65, 6.0, 0.2, 0.5), Moves(0.15, 4.0, 0.03, 0.3)
 
 
 class Tuning(NamedTuple):
@@ -57,6 +57,7 @@ class Window(NamedTuple):
     points: Records
     periods: Records
     listed: np.ndarray  # the points that the move in hand changes
+    leeway: np.ndarray  # [period and one more], see rebalancing.py
     totals: Records  # one record
 
 

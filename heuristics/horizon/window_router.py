@@ -43,6 +43,7 @@ class Scope(NamedTuple):
     paid: np.ndarray  # likewise: its rent is taken as spent
     stale: np.ndarray  # points that are planned anew first
     focus: np.ndarray  # points around which the search works
+    fleet: np.ndarray | None = None  # [vehicle type]: fewer than there are
 
 
 class SetUp(NamedTuple):
@@ -119,7 +120,18 @@ class WindowRouter:
         pieces, starts = packed(curves, last_curves)
         shared = stack.tally, stack.depot_wants, stack.supply
         window = Window(
-            stack, *shared, pieces, starts, duty, delivered, stock, points, periods, listed, totals
+            stack,
+            *shared,
+            pieces,
+            starts,
+            duty,
+            delivered,
+            stock,
+            points,
+            periods,
+            listed,
+            np.zeros(len(calls) + 1),
+            totals,
         )
         return window, calls
 
@@ -136,7 +148,7 @@ class WindowRouter:
             np.zeros((periods, visits), np.int64),
             np.zeros_like(window.stock),
             window.curves,
-            np.zeros(window.first.routes.shape[1], REACHED),
+            np.zeros(window.first.routes.size + 1, REACHED),
         )
 
     def _stack(
@@ -145,6 +157,8 @@ class WindowRouter:
         problem, span = self.problem, scope.periods
         stack = self.router.blank(weights, scope.allowed, scope.paid, np.ones(1), worth)
         stack.supply[:] = problem.supply[span, :, None]
+        if scope.fleet is not None:
+            stack.vehicles["free"] = scope.fleet
         periods, positions = np.nonzero(calls != ABSENT)
         columns = positions if problem.split_deliveries else calls[periods, positions]
         stack.wanted[periods, calls[periods, positions], 0] = start.loads[span][periods, columns]

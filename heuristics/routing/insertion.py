@@ -31,10 +31,10 @@ def cheapest_place(state: Routing, call: int, best_cost: float) -> tuple[int, fl
         if _is_walked(state, index) & (_room(state, index) > too_little):
             places = state.routes[np.uint64(index)].size + 1
             best, best_cost = _along(state, call, ring(state, index), places, blink, best, best_cost)
+    best, best_cost = _new_vehicle_if_cheaper(state, call, best, best_cost)
     for rank in range(np.uint64(_shortlisted(state, call, _too_little_room(state, call, best_cost)))):
         before = state.nodes[np.uint64(state.shortlist[rank])].previous
         best, best_cost = _along(state, call, before, 2, blink, best, best_cost)
-    best, best_cost = _new_vehicle_if_cheaper(state, call, best, best_cost)
     if state.rules.working_day:
         return _further_trip_if_cheaper(state, call, best, best_cost)
     return best, best_cost

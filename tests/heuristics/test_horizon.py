@@ -1,9 +1,11 @@
 from itertools import product
 
+import mmrlrp
 import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis.strategies import booleans
 from mmrlrp.heuristics.candidate import from_periods, scored
 from mmrlrp.heuristics.deliveries.allocator import Allocator, Priced
 from mmrlrp.heuristics.deliveries.curves import pieces_of
@@ -18,21 +20,24 @@ from recounts import WEIGHTS, carried, linked_routes, plain_cost, plain_excess, 
 from reference import field_toys, random_routes, seeds
 
 
-def annealed(instance, seed, iterations):
-    """The window as the search leaves it, and its plan's quantities and loads."""
+def annealed(instance, seed, iterations, loose=False):
+    """The window as the search leaves it, and its plan. A `loose` one has all periods and cheap overloads."""
     problem, rng = problem_of(instance), np.random.default_rng(seed)
     allocator, routes = Allocator(problem), from_periods(problem, instance, random_routes(instance, rng))
     deliveries = allocator.solve(routes.tours, WEIGHTS, routes.quantity)
     start = allocator.candidate(routes.tours, deliveries)
-    first = seed % instance.periods
-    span = slice(first, first + 1 + seed // 7 % (instance.periods - first))
+    first = 0 if loose else seed % instance.periods
+    span = slice(first, instance.periods if loose else first + 1 + seed // 7 % (instance.periods - first))
     everywhere, points = (
         np.ones((span.stop - first, len(instance.depots)), bool),
         np.arange(len(instance.points)),
     )
     scope = Scope(span, everywhere, ~everywhere, points[:0], points)
     scheduler = WindowRouter(allocator, Router(problem, pieces_of(problem), np.zeros(1, np.int64)))
-    window, calls, _ = set_up = scheduler.set_up(Priced(start, deliveries), WEIGHTS, scope)
+    window, calls, tuning = set_up = scheduler.set_up(Priced(start, deliveries), WEIGHTS, scope)
+    if loose:
+        set_up = set_up._replace(tuning=tuning._replace(soft=True))
+        window.tallies["loss_weight"] = 100.0
     scheduler.anneal(set_up, start, scope, Cooling(seed, 0, iterations, 3.0, 1.0))
     states = [unstacked(window.first, t) for t in range(len(calls))]
     return problem, start, span, window, states
@@ -51,11 +56,33 @@ def delivery_cost(problem, start, span, window):
     ).sum(), plan.met
 
 
+def stocked_points(seed):
+    """Full vehicles and small stores, so that overloads are passed from period to period."""
+    rng = np.random.default_rng(seed)
+    points = [
+        {"id": f"p{i}", "x": x, "y": y, "demand": [use] * 4, "backlog": -use, "storage": use * days}
+        for i, (x, y, use, days) in enumerate(rng.integers((0, 0, 5, 2), (50, 50, 20, 4), (9, 4)).tolist())
+    ]
+    return mmrlrp.read(
+        {
+            "periods": 4,
+            "speed": 1,
+            "cost_per_distance": 1,
+            "visits": "as_needed",
+            "split_deliveries": seed % 2 == 0,
+            "shortage_penalty": 1000,
+            "depots": [{"id": "d", "x": 25, "y": 25, "rent": 0, "supply": [500] * 4}],
+            "vehicles": [{"id": "v", "count": 3, "capacity": 50, "fixed_cost": 0}],
+            "points": points,
+        }
+    )
+
+
 @pytest.mark.slow
-@settings(max_examples=120)
-@given(field_toys, seeds)
-def test_the_running_totals_equal_a_recount_after_any_moves(instance, seed):
-    problem, start, span, window, states = annealed(instance, seed, 200)
+@settings(max_examples=180)
+@given(field_toys | seeds.map(stocked_points), seeds, booleans())
+def test_the_running_totals_equal_a_recount_after_any_moves(instance, seed, loose):
+    problem, start, span, window, states = annealed(instance, seed, 200, loose)
     data, routes = problem, [linked_routes(state) for state in states]
     for t, (state, linked) in enumerate(zip(states, routes)):
         assert state.tally["cost"][0] == pytest.approx(plain_cost(problem, state, linked), abs=1e-6)
@@ -77,7 +104,7 @@ def test_the_running_totals_equal_a_recount_after_any_moves(instance, seed):
         )
         loss += (shipped - window.stock).max(0).clip(0).sum()
     assert window.tallies["loss"].sum() == pytest.approx(loss, abs=1e-6)
-    untouched = annealed(instance, seed, 0)[3]
+    untouched = annealed(instance, seed, 0, loose)[3]
     before, after = (np.array(delivery_cost(problem, start, span, w)) for w in (untouched, window))
     change = [window.totals[field][0] - untouched.totals[field][0] for field in ("cost", "met")]
     assert change == pytest.approx(after - before, abs=1e-6)
