@@ -107,6 +107,7 @@ class Race:
         effort = FINAL_MARGIN * left / self.seconds_an_effort
         is_time = effort > EFFORTS[1] and left <= self.final_share * (search.deadline - self.started)
         most = MOST_FINAL_EFFORT_IN_WINDOWS if search.memetic.windows else MOST_FINAL_EFFORT
+        most /= math.sqrt(len(search.problem.need))  # more periods, more ways to share out the visits to try
         return int(effort / math.ceil(effort / most)) if is_time else 0
 
     def _is_one_run(self) -> bool:

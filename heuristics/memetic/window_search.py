@@ -15,7 +15,8 @@ from .child import NEAR_FLOOR, ChildTask, cooling_for, keeps_to_a_district
 SHARE, SHARE_WHEN_SUITED, LONG_RUN = 0.25, 0.55, 60
 # Moving a district to other periods costs many arcs before it pays. So long runs start hotter.
 HOTTEST_EFFORT, MOST_EXTRA_HEAT = 400, 2
-SPLIT_HEAT = 0.15  # loads that can be split leave only low barriers between plans
+SAG = 0.7  # loads settle only once it is cold
+SPLIT_HEAT = 0.18  # loads that can be split leave only low barriers between plans
 # Of the long runs with split deliveries, these get no further vehicle, and these among them one less.
 SAME_FLEET, SMALLER_FLEET = 0.6, 0.35
 
@@ -95,8 +96,8 @@ class WindowSearch:
         cooling = cooling_for(task.effort * stops, effort, 0, rng)
         first, last = task.heat or cooling.first_heat, cooling.last_heat
         if self.problem.as_needed and length > 1:
-            first, last = first * (1 + MOST_EXTRA_HEAT * min(1.0, effort / HOTTEST_EFFORT)), 2 * last
+            first, last = first * (1 + MOST_EXTRA_HEAT * min(1.0, effort / HOTTEST_EFFORT)), last
         elif self.problem.split_deliveries:
             first, last = SPLIT_HEAT * first, SPLIT_HEAT * 2 * last
-        cooling = cooling._replace(first_heat=first, last_heat=min(first, last))
+        cooling = cooling._replace(first_heat=first, last_heat=min(first, last), sag=SAG)
         return self.window_router.improve(start, task.weights, scope, cooling)

@@ -43,6 +43,7 @@ class Cooling(NamedTuple):
     last_heat: float
     first_loss_weight: float = 1.0  # the share of the worth of what is not carried that is charged at first
     loss_heat: float = 0.0  # this share of a stop's avoidable loss counts like the cost of an arc
+    sag: float = 0.0  # at 0 the heat falls in a straight line, and at 1 in a parabola that ends level
 
 
 @kernel
@@ -118,8 +119,10 @@ def anneal(
 
 @hot
 def heat_at(cooling: Cooling, iteration: int) -> float:
-    """It falls in a straight line: routes take their shape while it is high, and the polish is quick."""
-    return cooling.first_heat + (cooling.last_heat - cooling.first_heat) * iteration / cooling.iterations
+    left = 1 - iteration / cooling.iterations
+    return cooling.last_heat + (cooling.first_heat - cooling.last_heat) * left * (
+        1 - cooling.sag * (1 - left)
+    )
 
 
 @hot
