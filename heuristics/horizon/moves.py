@@ -7,8 +7,8 @@ each anew, which adds, drops and moves visits and splits and merges deliveries.
 import numpy as np
 
 from ..jit.compiled import chance, hot, random_below
-from ..routing.anneal import propose
 from ..routing.moves import take_out_route
+from ..routing.proposing import propose
 from ..routing.records import ABSENT
 from ..routing.ruin_recreate import order_waiting, remove_strings
 from ..routing.state import calls_made, penalised

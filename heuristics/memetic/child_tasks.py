@@ -108,9 +108,8 @@ def donors_for(
     if not archive.members or len(archive.members[0].tours) == 1:
         return ()
     sums = weighted(archive.values, weights)
-    drawn = np.sort(sums)[
-        (len(sums) * rng.random(count) ** 3).astype(int)
-    ]  # far quicker than a stable argsort
+    ranks = (len(sums) * rng.random(count) ** 3).astype(int)
+    drawn = np.sort(sums)[ranks]  # far quicker than a stable argsort
     return tuple(archive.members[row] for row in (sums == drawn[:, None]).argmax(1))
 
 

@@ -114,7 +114,7 @@ class RollingBreeder(MemeticBreeder):
         assert self.windows
         if self.router.watch.halted():
             return current
-        tours, guess = self.windows.rework(current, task, rng)
+        tours, guess = self.windows.rework(current, task._replace(heat=None), rng)
         changed = np.flatnonzero((tours.view(np.int32) != current.candidate.tours.view(np.int32)).any(1))
         if not len(changed):
             return current

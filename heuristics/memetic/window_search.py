@@ -96,7 +96,7 @@ class WindowSearch:
         cooling = cooling_for(task.effort * stops, effort, 0, rng)
         first, last = task.heat or cooling.first_heat, cooling.last_heat
         if self.problem.as_needed and length > 1:
-            first, last = first * (1 + MOST_EXTRA_HEAT * min(1.0, effort / HOTTEST_EFFORT)), last
+            first *= 1 + MOST_EXTRA_HEAT * min(1.0, effort / HOTTEST_EFFORT)
         elif self.problem.split_deliveries:
             first, last = SPLIT_HEAT * first, SPLIT_HEAT * 2 * last
         cooling = cooling._replace(first_heat=first, last_heat=min(first, last), sag=SAG)

@@ -7,18 +7,9 @@ import numpy as np
 from ..halting import look
 from ..jit.compiled import Records, helper, hot, kernel
 from ..jit.references import by_reference
-from .moves import (
-    cross_tails,
-    near_neighbour,
-    rehome,
-    reverse,
-    splice,
-    swap_homes,
-    take_out_day,
-    take_out_route,
-)
-from .records import ABSENT, Routing, below, happens, uniform
-from .ruin_recreate import LONGEST_STRING, MEAN_REMOVED, recreate, recruit, remove_strings
+from .proposing import propose
+from .records import ABSENT, Routing, below, uniform
+from .ruin_recreate import recreate
 from .state import calls_made, is_call, penalised, undo, wait
 from .transfer import export, load
 
@@ -29,7 +20,6 @@ STOPS_EXPORTED_PER_MOVE = 128  # at most, on average: a young search of many sto
 MOST_SOFT_STOPS = 1000  # among more, some route is nearly always overloaded, and few states count
 HARD_AFTER = 0.7  # of the iterations, when a run begins soft
 TIGHT = 1.1  # times the demand: a supply up to this leaves stops little freedom
-TAILS_TRIED = 5
 LEG_SHARE = 0.03  # of another arc's weight in the usual cost
 WORTH_HEAT = 0.01  # of a stop's mean worth, at most
 KEPT_SHARE = 0.3  # a soft limit's price adapts so that about this share of the states keeps the limit
@@ -119,10 +109,9 @@ def anneal(
 
 @hot
 def heat_at(cooling: Cooling, iteration: int) -> float:
-    left = 1 - iteration / cooling.iterations
-    return cooling.last_heat + (cooling.first_heat - cooling.last_heat) * left * (
-        1 - cooling.sag * (1 - left)
-    )
+    done = iteration / cooling.iterations
+    share = (1 - done) * (1 - cooling.sag * done)
+    return cooling.last_heat + share * (cooling.first_heat - cooling.last_heat)
 
 
 @hot
@@ -155,53 +144,6 @@ def first_excess_weight(state: Routing, stop_cost: float) -> float:
 def _judged(state: Routing) -> float:
     tally = state.tally[0]
     return tally.cost + tally.loss + (state.roads.no_road * (1 + tally.excess) if tally.breaches else 0.0)
-
-
-@helper
-def propose(state: Routing, call: int, stops: int, ceiling: float, wild: bool) -> bool:
-    """Make one random move near `call`. Returns False if it was abandoned half-way."""
-    tally = state.tally[0]
-    tally.move += 1
-    if state.nodes[call].route != ABSENT:
-        _move_route(state, call, ceiling, wild)
-    if tally.changes and not tally.waiting and penalised(tally) < ceiling:
-        return True
-    remove_strings(state, call, stops, MEAN_REMOVED)
-    eagerness = 0.0
-    if state.rules.optional_calls:
-        recruit(state, call)
-        if happens(state, 0.15):
-            worth = min(state.nodes[call].worth, ceiling)
-            eagerness = np.inf if happens(state, 0.5) else worth * uniform(state)
-    return recreate(state, happens(state, 0.3 if wild else 0.04), max(0.0, eagerness), ceiling)
-
-
-@hot
-def _move_route(state: Routing, call: int, ceiling: float, wild: bool) -> None:
-    tally, route = state.tally[0], state.nodes[call].route
-    # Moves of a whole route take time in proportion to its length, so long routes get fewer.
-    draw = uniform(state) * (0.15 if wild else max(1.0, state.routes[route].size / (3 * LONGEST_STRING)))
-    other = near_neighbour(state, call)
-    other_route = route if other == ABSENT else state.nodes[other].route
-    if draw < 0.002 and tally.days < tally.routes and state.rules.working_day:
-        take_out_day(state, state.routes[route].day)
-    elif draw < 0.01:
-        take_out_route(state, route)
-    elif draw < 0.05:
-        rehome(state, route, wild or draw < 0.04)
-    elif draw < 0.06 and other_route != route:
-        splice(state, call, other)
-    elif draw < 0.08 and tally.routes > 1:
-        if other_route == route or (state.rules.working_day and happens(state, 0.5)):
-            rank = state.routes[route].rank + 1 + below(state, tally.routes - 1)
-            other_route = int(state.ranking[rank % tally.routes])
-        swap_homes(state, route, other_route)
-    elif draw < 0.38:
-        for _ in range(TAILS_TRIED):
-            if cross_tails(state, call):
-                return
-    if not tally.changes and other != ABSENT and other_route == route:
-        reverse(state, call, other, ceiling - penalised(tally))
 
 
 @hot

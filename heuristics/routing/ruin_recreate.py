@@ -99,6 +99,8 @@ def recreate(state: Routing, force_new_route: bool, eagerness: float, give_up_ab
                     continue
         if after != ABSENT:
             attach(state, call, after)
+        elif worth == np.inf and give_up_above < np.inf:  # no later move would bring it back
+            return False
         else:
             tally.cost += min(worth, state.roads.no_road)
         if eagerness == 0 and penalised(tally) > give_up_above:

@@ -15,6 +15,7 @@ from mmrlrp.heuristics.search.pareto_local_search import ParetoLocalSearch
 from mmrlrp.heuristics.tours import empty_tours
 from mmrlrp.instances.generators.random_toy import random_toy
 from mmrlrp.model.evaluator import Evaluator
+from mmrlrp.model.instance import Instance
 from mmrlrp.model.problem import problem_of
 from recounts import WEIGHTS, linked_routes, plain_cost, plain_excess, plain_loss
 from reference import any_toys, best_deliveries, random_routes, seeds
@@ -131,6 +132,20 @@ def test_an_insertion_passes_over_no_better_place(seed):
     for call in range(12):
         claimed, paid, best = placing_costs(state, call, call % 4)
         assert claimed == pytest.approx(paid, abs=1e-6) and paid <= best + 1e-6
+
+
+@pytest.mark.slow
+def test_no_move_drops_a_compulsory_stop_to_keep_a_shift():
+    toy = random_toy(0, points=9, periods=1, features=("shift",)).to_dict()
+    for vehicle in toy["vehicles"]:
+        vehicle["count"], vehicle["shift"] = 1, 0.3 * vehicle["shift"]
+    _, tours, router, subproblem = set_up(Instance.model_validate(toy), 0)
+    calls, watch = router.calls_of(tours[0], 0), router.watch
+    state = router.state(subproblem, calls, 0)
+    anneal(
+        state, tours[0], calls, router.first_call, Cooling(0, 0, 20_000, 0.5, 0.1), watch.flag, watch.looks
+    )
+    assert sorted(call for route in linked_routes(state) for call in route.calls) == list(range(9))
 
 
 def test_closed_depots_lose_their_routes():
