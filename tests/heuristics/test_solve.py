@@ -83,9 +83,8 @@ def test_caps_steer_the_search_rather_than_filter_it():
     assert capped[:, 0].max() <= time
     assert len(capped) > 1.5 * (free[:, 0] <= time).sum()
     goal = {"generations": 12, "minimize": "time", "max_disutility": disutility}
-    plans = [
-        solve(instance, HEURISTIC, seed=seed, **goal).plans[0] for seed in range(3)
-    ]  # they scatter by 1%
+    # One run scatters by about 1%.
+    plans = [solve(instance, HEURISTIC, seed=seed, **goal).plans[0] for seed in range(3)]
     assert max(plan.disutility for plan in plans) <= disutility
     assert np.median([plan.time for plan in plans]) <= 1.025 * free[free[:, 2] <= disutility, 0].min()
 
