@@ -6,7 +6,7 @@ it can store them, or later or never, as far as it can do without.
 
 from ..jit.compiled import Records, helper, hot, record
 from ..routing.records import ABSENT
-from ..routing.state import detach, is_call, reload, ring
+from ..routing.state import detach, free_stock, is_call, reload, ring, room_on
 from .window import COMPULSORY, Tuning, Window, enlist, load_of, period_of, recount, share_stock
 
 # A route reached from the `previous` entry: the call `giver` there would bring less, and `taker` here more.
@@ -18,9 +18,8 @@ def rebalance(window: Window, period: int, queue: Records, tuning: Tuning) -> No
     state = period_of(window, period)
     for rank in range(state.tally[0].routes - 1, -1, -1):
         route = state.ranking[rank]
-        while state.route_wants[route, 0] > state.routes[route].capacity + tuning.tolerance:
-            queue[0].period, queue[0].route = period, route
-            queue[0].amount = state.route_wants[route, 0] - state.routes[route].capacity
+        while room_on(state, route) < -tuning.tolerance:
+            queue[0].period, queue[0].route, queue[0].amount = period, route, -room_on(state, route)
             found = _path_to_room(window, queue, tuning)
             if found == ABSENT:
                 break
@@ -30,22 +29,18 @@ def rebalance(window: Window, period: int, queue: Records, tuning: Tuning) -> No
 @hot
 def _path_to_room(window: Window, queue: Records, tuning: Tuning) -> int:
     """Breadth first, and through each point once."""
-    window.totals[0].stamp += 1
     for period in range(len(window.periods)):
         window.tallies[period, 0].stamp += 1
     state = period_of(window, queue[0].period)
     state.routes[queue[0].route].seen = state.tally[0].stamp
-    head, tail = 0, 1
+    head, tail, stamp = 0, 1, window.tallies[0, 0].stamp
     while head < tail:
         state = period_of(window, queue[head].period)
         giver = int(state.nodes[ring(state, queue[head].route)].next)
         while is_call(state, giver):
             point = state.nodes[giver].site - len(state.depots)
-            if (
-                window.points[point].seen != window.totals[0].stamp
-                and state.wanted[giver, 0] > tuning.tolerance
-            ):
-                window.points[point].seen = window.totals[0].stamp
+            if window.points[point].seen != stamp and state.wanted[giver, 0] > tuning.tolerance:
+                window.points[point].seen = stamp
                 tail, found = _through(window, queue, head, tail, point, giver, tuning)
                 if found:
                     return tail
@@ -62,26 +57,22 @@ def _through(
     origin, periods, first = queue[head].period, len(window.periods), window.points[point].first_call
     most = min(queue[head].amount, period_of(window, origin).wanted[giver, 0])
     _find_leeway(window, point, origin, most, window.tallies[0, 0].loss_weight if tuning.soft else 0.0)
-    for period in range(periods + 1):
-        amount = window.leeway[period]
-        if period == periods and amount > tuning.tolerance:
-            entry = queue[tail]
-            entry.previous, entry.giver, entry.taker, entry.amount = head, giver, ABSENT, amount
-            return tail, True
+    for period in range(periods):
+        state, amount = period_of(window, period), window.leeway[period]
         for taker in range(first, first + window.points[point].calls if amount > tuning.tolerance else 0):
-            state = period_of(window, period)
             index = state.nodes[taker].route
             if index != ABSENT and state.routes[index].seen != state.tally[0].stamp:
                 route, entry = state.routes[index], queue[tail]
                 route.seen, entry.period, entry.route = state.tally[0].stamp, period, index
                 entry.previous, entry.giver, entry.taker, entry.amount = head, giver, taker, amount
-                stock = state.supply[route.depot, 0] - state.depot_wants[route.depot, 0]
-                room = min(route.capacity - state.route_wants[index, 0], stock)
+                room = min(room_on(state, index), free_stock(state, route.depot))
                 if room > tuning.tolerance:
                     entry.amount = min(amount, room)
                     return tail, True
                 tail += 1
-    return tail, False
+    entry = queue[tail]  # the point may do without
+    entry.previous, entry.giver, entry.taker, entry.amount = head, giver, ABSENT, window.leeway[periods]
+    return tail, entry.amount > tuning.tolerance
 
 
 @hot

@@ -5,7 +5,7 @@ import numpy as np
 from ..jit.compiled import chance, helper, hot
 from ..routing.insertion import cheapest_place, random_new_route
 from ..routing.records import ABSENT, Routing
-from ..routing.state import added_loss, arc, attach, detach, reload, surcharge
+from ..routing.state import added_loss, arc, attach, detach, free_stock, reload, room_on, surcharge
 from .lot_sizing import LotSizing, add_offer, choose
 from .window import COMPULSORY, NEVER, Window, book, enlist, period_of, recount, share_stock
 
@@ -73,7 +73,7 @@ def _offer_visit(window: Window, lots: LotSizing, period: int, point: int, first
         if index == ABSENT:
             call = other
         else:
-            over = state.route_wants[index, 0] - state.routes[index].capacity
+            over = -room_on(state, index)
             depot = state.routes[index].depot
             over = max(over, state.depot_wants[depot, 0] - state.supply[depot, 0])
             excess, full = excess + max(0.0, min(over, state.wanted[other, 0])), full or over > -TOLERANCE
@@ -146,22 +146,17 @@ def _list_offers(window: Window, lots: LotSizing, period: int, point: int) -> No
             lots.depots[period, visit] = ABSENT if index == ABSENT else state.routes[index].depot
             if index != ABSENT:
                 route = state.routes[index]
-                on_board = max(0.0, route.capacity - state.route_wants[index, 0])
-                length = min(on_board, _free_stock(state, route.depot))
+                on_board = max(0.0, room_on(state, index))
+                length = min(on_board, free_stock(state, route.depot))
                 price = state.depots[route.depot].price + window.periods[period].shadow_price
                 if overload:
-                    length = _free_stock(state, route.depot) - length if pooled else np.inf
+                    length = free_stock(state, route.depot) - length if pooled else np.inf
                     price += state.tally[0].loss_weight
                 add_offer(lots, period, visit, length, price)
     for earlier in range(period + 1 if pooled else 0):
         for depot in lots.depots[earlier, : entry.calls]:
             if depot != ABSENT:
-                lots.stock[period, depot] = _free_stock(state, depot)
-
-
-@hot
-def _free_stock(state: Routing, depot: int) -> float:
-    return max(0.0, state.supply[depot, 0] - state.depot_wants[depot, 0])
+                lots.stock[period, depot] = free_stock(state, depot)
 
 
 @hot
@@ -176,7 +171,7 @@ def _carry_out(window: Window, lots: LotSizing, period: int, point: int) -> None
             continue
         amount = lots.amounts[period, visit]
         if len(window.stock) or visits > 1:
-            amount = min(amount, _free_stock(state, depot))
+            amount = min(amount, free_stock(state, depot))
         if visit == stage.new:
             state.wanted[call, 0], state.nodes[call].moved = amount, state.tally[0].move
             attach(state, call, stage.after)

@@ -21,7 +21,7 @@ POINT = record("first_call calls listed seen", "cost met trial_cost trial_met ow
 # choices alone. The other fields are what a rejected move goes back to.
 PERIOD = record("", "bias shadow_price going_price cost loss excess")
 # `reward` is the price of each unit by which `met` is below `floor`.
-TOTALS = record("listed move stamp", "cost met floor reward")
+TOTALS = record("listed move", "cost met floor reward")
 NEVER, OPTIONAL, COMPULSORY = 0, 1, 2
 
 

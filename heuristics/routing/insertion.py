@@ -4,7 +4,19 @@ import numpy as np
 
 from ..jit.compiled import helper, hot
 from .records import ABSENT, Routing, below, happens, uniform
-from .state import added_loss, arc, arc_into, assign, detour, free_route, lesser, ring, start_cost, surcharge
+from .state import (
+    added_loss,
+    arc,
+    arc_into,
+    assign,
+    detour,
+    free_route,
+    lesser,
+    ring,
+    room_on,
+    start_cost,
+    surcharge,
+)
 from .working_day import added_excess, can_reload, free_day, may_leave, new_trip_excess, stop_between
 
 BLINK_EVERY = 64  # one place in so many is overlooked, which varies the insertions
@@ -28,7 +40,7 @@ def cheapest_place(state: Routing, call: int, best_cost: float) -> tuple[int, fl
     too_little = _too_little_room(state, call, best_cost)
     for rank in range(np.uint64(tally.ruined)):
         index = state.ranking[rank]
-        if _is_walked(state, index) & (_room(state, index) > too_little):
+        if _is_walked(state, index) & (room_on(state, index) > too_little):
             places = state.routes[np.uint64(index)].size + 1
             best, best_cost = _along(state, call, ring(state, index), places, blink, best, best_cost)
     best, best_cost = _new_vehicle_if_cheaper(state, call, best, best_cost)
@@ -47,11 +59,6 @@ def _is_walked(state: Routing, index: int) -> bool:
 
 
 @hot
-def _room(state: Routing, index: int) -> float:
-    return state.routes[np.uint64(index)].capacity - state.route_wants[np.uint64(index), 0]
-
-
-@hot
 def _too_little_room(state: Routing, call: int, best_cost: float) -> float:
     """With no more than this, what the call would lose in the first band alone reaches `best_cost`."""
     room = state.wanted[np.uint64(call), 0] - best_cost / (state.tally[0].loss_weight * state.width[0])
@@ -66,13 +73,13 @@ def _shortlisted(state: Routing, call: int, too_little: float) -> int:
         state.shortlist[np.uint64(count)] = other = state.roads.neighbours[np.uint64(call), rank]
         route = state.nodes[np.uint64(other)].route
         index = max(route, 0)
-        count += (route != ABSENT) & ~_is_walked(state, index) & (_room(state, index) > too_little)
+        count += (route != ABSENT) & ~_is_walked(state, index) & (room_on(state, index) > too_little)
     ends = min(tally.routes, ROUTE_ENDS)
     first = below(state, tally.routes - ends + 1)
     for rank in range(np.uint64(first), np.uint64(first + ends)):
         index = state.ranking[rank]
         state.shortlist[np.uint64(count)] = ring(state, index)
-        count += ~_is_walked(state, index) & (_room(state, index) > too_little)
+        count += ~_is_walked(state, index) & (room_on(state, index) > too_little)
     return count
 
 
@@ -163,7 +170,7 @@ def smaller_neighbour(state: Routing, call: int, best_cost: float) -> int:
     nodes, site, wanted, best = state.nodes, state.nodes[call].site, state.wanted[call, 0], ABSENT
     for other in state.roads.neighbours[call, 1 : 1 + OUSTABLE]:
         node, its_load = nodes[other], state.wanted[other, 0]
-        if node.route != ABSENT and 0 < wanted - _room(state, node.route) <= its_load < wanted:
+        if node.route != ABSENT and 0 < wanted - room_on(state, node.route) <= its_load < wanted:
             before = nodes[node.previous]
             cost = arc_into(state, site, before.site) + arc(state, site, nodes[node.next].site)
             cost -= before.onward + node.onward

@@ -82,6 +82,17 @@ def surcharge(state: Routing, call: int, depot: int, vehicle: int) -> float:
 
 
 @hot
+def room_on(state: Routing, route: int) -> float:
+    """In the first band; negative if the route is overloaded."""
+    return state.routes[np.uint64(route)].capacity - state.route_wants[np.uint64(route), 0]
+
+
+@hot
+def free_stock(state: Routing, depot: int) -> float:
+    return max(0.0, state.supply[depot, 0] - state.depot_wants[depot, 0])
+
+
+@hot
 def added_loss(state: Routing, call: int, route: int, depot: int, capacity: float) -> float:
     """The worth of the part of this call's wants that the route or its depot could not carry."""
     wanted, on_board = state.wanted[np.uint64(call)], state.route_wants[np.uint64(route)]
